@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+
+/// Each *.simd.cc file is compiled once for each instruction set, and one version is picked at run time.
+namespace shoal::simd {
+
+enum class Target { portable, avx2, avx512 };
+
+/// The best that this processor has, or a lower one named in the environment variable SHOAL_SIMD.
+Target target();
+std::string target_name();
+
+/// A kernel file specialises this for its table of functions.
+template <typename Kernels, Target> Kernels compiled();
+
+template <typename Kernels> Kernels kernels() {
+#ifdef __x86_64__
+  if (target() == Target::avx512) return compiled<Kernels, Target::avx512>();
+  if (target() == Target::avx2) return compiled<Kernels, Target::avx2>();
+#endif
+  return compiled<Kernels, Target::portable>();
+}
+
+} // namespace shoal::simd

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+#include <span>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+/// Collective operations over all ranks. On one rank they do not touch MPI, which then need not be started.
+namespace shoal::mpi {
+
+/// True under mpirun, srun and their kin.
+bool was_launched();
+/// Starts MPI if it is not running. It stops when the program ends.
+void start();
+
+int rank();
+int size();
+inline bool is_root() { return rank() == 0; }
+
+enum class Operation { sum, min, max };
+void reduce(std::span<double> values, Operation operation);
+
+double sum(double value);
+double min(double value);
+double max(double value);
+inline bool any(bool value) { return max(value ? 1 : 0) > 0; }
+/// The sum over the lower ranks.
+double sum_before(double value);
+void barrier();
+
+/// After an error: true if every rank gets here soon, false if some wait in another collective call.
+bool all_ranks_failed();
+[[noreturn]] void abort(int status);
+
+using Bytes = std::vector<std::byte>;
+std::vector<Bytes> all_to_all_bytes(const std::vector<std::span<const std::byte>> &outgoing);
+
+/// Sends outgoing[r] to rank r, and returns what each rank sent here.
+template <typename T> std::vector<std::vector<T>> all_to_all(const std::vector<std::span<const T>> &outgoing) {
+  static_assert(std::is_trivially_copyable_v<T>);
+  std::vector<std::span<const std::byte>> bytes;
+  bytes.reserve(outgoing.size());
+  for (const auto &part : outgoing) bytes.push_back(std::as_bytes(part));
+  std::vector<std::vector<T>> incoming;
+  for (const Bytes &part : all_to_all_bytes(bytes)) {
+    incoming.emplace_back(part.size() / sizeof(T));
+    if (!part.empty()) std::memcpy(static_cast<void *>(incoming.back().data()), part.data(), part.size());
+  }
+  return incoming;
+}
+
+template <typename T> std::vector<std::vector<T>> all_to_all(const std::vector<std::vector<T>> &outgoing) {
+  return all_to_all(std::vector<std::span<const T>>(outgoing.begin(), outgoing.end()));
+}
+
+/// Every rank's list, on every rank.
+template <typename T> std::vector<std::vector<T>> all_gather(const std::vector<T> &mine) {
+  return all_to_all(std::vector<std::span<const T>>(size(), mine));
+}
+
+template <typename T> std::vector<T> joined(const std::vector<std::vector<T>> &lists) {
+  std::vector<T> all;
+  for (const auto &list : lists) all.insert(all.end(), list.begin(), list.end());
+  return all;
+}
+
+/// All ranks' lists joined on rank 0, and nothing elsewhere.
+template <typename T> std::vector<T> gather(const std::vector<T> &mine) {
+  if (size() == 1) return mine;
+  std::vector<std::span<const T>> outgoing(size());
+  outgoing[0] = mine;
+  return joined(all_to_all(outgoing));
+}
+
+/// Hands the ranks' lists to `use` on rank 0, one at a time, so that it never holds them all.
+template <typename T, typename Use> void in_turn(const std::vector<T> &mine, const Use &use) {
+  if (is_root()) use(mine);
+  for (int sender = 1; sender < size(); ++sender) {
+    const std::vector<T> part = gather(rank() == sender ? mine : std::vector<T>());
+    if (is_root()) use(part);
+  }
+}
+
+/// The `item` of the rank whose `measure` is smallest.
+template <typename T> T with_least(double measure, const T &item) {
+  if (size() == 1) return item;
+  const bool is_least = !(measure > min(measure));
+  return joined(all_gather(is_least ? std::vector<T>{item} : std::vector<T>{})).front();
+}
+
+/// A message to or from one rank.
+struct Message {
+  int rank;
+  std::span<double> values;
+};
+void send_and_receive(const std::vector<Message> &outgoing, const std::vector<Message> &incoming);
+
+} // namespace shoal::mpi

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace shoal {
+
+std::string_view trimmed(std::string_view text);
+std::string lower_case(std::string_view text);
+
+/// The form in which names are compared: lower case, with single spaces for blanks and underscores.
+std::string folded(std::string_view name);
+
+/// The trimmed parts between separators. Blank text has none.
+std::vector<std::string> split(std::string_view text, char separator);
+/// The parts between runs of blanks and commas.
+std::vector<std::string_view> words(std::string_view text);
+std::string join(const std::vector<std::string> &parts, std::string_view separator = ", ");
+std::string replaced(std::string text, std::string_view old_part, std::string_view new_part);
+
+/// The finite number that is the whole text. Takes Fortran's exponents (1.D-3, 1.5-300) and a Unicode minus.
+std::optional<double> to_number(std::string_view text);
+
+/// " Did you mean 'x'?" if one of the names is close to the word, else nothing.
+std::string did_you_mean(std::string_view word, const std::vector<std::string> &names);
+
+/// "2 h 05 min", "3.2 s".
+std::string format_duration(double seconds);
+
+/// Text that stays text in CSV (spreadsheets included), in XML or HTML, and in LaTeX.
+std::string csv_escaped(std::string_view text);
+std::string xml_escaped(std::string_view text);
+std::string latex_escaped(std::string_view text);
+
+} // namespace shoal

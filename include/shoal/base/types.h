@@ -1,0 +1,77 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <numbers>
+#include <utility>
+
+namespace shoal {
+
+/// Position in one rank's arrays.
+using Index = std::uint32_t;
+constexpr Index no_index = std::numeric_limits<Index>::max();
+
+/// Name of a node, face or cell that is the same on every rank and for every number of ranks.
+using Key = std::uint64_t;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+constexpr double pi = std::numbers::pi;
+constexpr double degree = pi / 180;
+constexpr double seconds_per_day = 86400;
+
+/// The SplitMix64 finaliser: a bijection that spreads every input bit over the output.
+constexpr Key scramble(Key key) {
+  key += 0x9e3779b97f4a7c15U;
+  key = (key ^ (key >> 30U)) * 0xbf58476d1ce4e5b9U;
+  key = (key ^ (key >> 27U)) * 0x94d049bb133111ebU;
+  return key ^ (key >> 31U);
+}
+
+/// A key for the unordered pair {a, b}.
+constexpr Key pair_key(Key a, Key b) { return a < b ? scramble(scramble(a) + b) : scramble(scramble(b) + a); }
+
+template <typename Number> constexpr Number square(Number x) { return x * x; }
+
+struct Vec2 {
+  double x = 0;
+  double y = 0;
+
+  Vec2 &operator+=(Vec2 other) { return *this = {x + other.x, y + other.y}; }
+  Vec2 &operator-=(Vec2 other) { return *this = {x - other.x, y - other.y}; }
+  bool operator==(const Vec2 &) const = default;
+};
+
+inline Vec2 operator+(Vec2 a, Vec2 b) { return a += b; }
+inline Vec2 operator-(Vec2 a, Vec2 b) { return a -= b; }
+inline Vec2 operator-(Vec2 a) { return {-a.x, -a.y}; }
+inline Vec2 operator*(double s, Vec2 a) { return {s * a.x, s * a.y}; }
+inline Vec2 operator/(Vec2 a, double s) { return {a.x / s, a.y / s}; }
+inline double dot(Vec2 a, Vec2 b) { return a.x * b.x + a.y * b.y; }
+inline double cross(Vec2 a, Vec2 b) { return a.x * b.y - a.y * b.x; }
+inline double norm(Vec2 a) { return std::sqrt(dot(a, a)); }
+/// k x a: a quarter turn to the left.
+inline Vec2 turn_left(Vec2 a) { return {-a.y, a.x}; }
+inline Vec2 scaled(Vec2 a, Vec2 factors) { return {a.x * factors.x, a.y * factors.y}; }
+
+/// Kahan-Neumaier summation, for budgets that take millions of small terms.
+class Sum {
+public:
+  Sum &operator+=(double term) {
+    const double next = total + term;
+    lost += std::abs(total) >= std::abs(term) ? (total - next) + term : (term - next) + total;
+    total = next;
+    return *this;
+  }
+  double value() const { return total + lost; }
+
+  template <typename Archive> void serialize(Archive &archive, unsigned /*version*/) { archive &total &lost; }
+
+private:
+  double total = 0;
+  double lost = 0;
+};
+
+} // namespace shoal

@@ -1,0 +1,116 @@
+#include <shoal/base/mpi.h>
+#include <shoal/base/stopwatch.h>
+
+#define OMPI_SKIP_MPICXX
+#include <mpi.h>
+
+#include <cstdlib>
+#include <thread>
+
+namespace shoal::mpi {
+namespace {
+
+int this_rank = 0;
+int rank_count = 1;
+/// Kept apart so that a failing rank cannot be matched with another rank's ordinary call.
+MPI_Comm failure_channel;
+
+double reduced(double value, Operation operation) {
+  reduce({&value, 1}, operation);
+  return value;
+}
+
+} // namespace
+
+bool was_launched() {
+  for (const char *name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"})
+    if (std::getenv(name) != nullptr) return true;
+  return false;
+}
+
+void start() {
+  int running = 0;
+  MPI_Initialized(&running);
+  if (running != 0) return;
+  if (!was_launched()) {
+    // A lone process needs neither Open MPI's daemon nor its search for networks.
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+  }
+  MPI_Init(nullptr, nullptr);
+  MPI_Comm_rank(MPI_COMM_WORLD, &this_rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &rank_count);
+  MPI_Comm_dup(MPI_COMM_WORLD, &failure_channel);
+  std::atexit([] { MPI_Finalize(); });
+}
+
+int rank() { return this_rank; }
+int size() { return rank_count; }
+
+void reduce(std::span<double> values, Operation operation) {
+  if (size() == 1) return;
+  MPI_Op op = operation == Operation::sum ? MPI_SUM : operation == Operation::min ? MPI_MIN : MPI_MAX;
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, op, MPI_COMM_WORLD);
+}
+
+double sum(double value) { return reduced(value, Operation::sum); }
+double min(double value) { return reduced(value, Operation::min); }
+double max(double value) { return reduced(value, Operation::max); }
+
+double sum_before(double value) {
+  double before = 0;
+  if (size() > 1) MPI_Exscan(&value, &before, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  return is_root() ? 0 : before;
+}
+
+void barrier() {
+  if (size() > 1) MPI_Barrier(MPI_COMM_WORLD);
+}
+
+bool all_ranks_failed() {
+  if (size() == 1) return true;
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(failure_channel, &request);
+  int done = 0;
+  for (const Stopwatch waited; done == 0 && waited.seconds() < 3; std::this_thread::yield())
+    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+  return done != 0;
+}
+
+void abort(int status) {
+  MPI_Abort(MPI_COMM_WORLD, status);
+  std::_Exit(status);
+}
+
+std::vector<Bytes> all_to_all_bytes(const std::vector<std::span<const std::byte>> &outgoing) {
+  if (size() == 1) return {Bytes(outgoing[0].begin(), outgoing[0].end())};
+  std::vector<int> sent(size());
+  std::vector<int> received(size());
+  for (int r = 0; r < size(); ++r) sent[r] = static_cast<int>(outgoing[r].size());
+  MPI_Alltoall(sent.data(), 1, MPI_INT, received.data(), 1, MPI_INT, MPI_COMM_WORLD);
+  std::vector<Bytes> incoming(size());
+  std::vector<MPI_Request> requests;
+  for (int r = 0; r < size(); ++r) {
+    incoming[r].resize(received[r]);
+    if (received[r] > 0)
+      MPI_Irecv(incoming[r].data(), received[r], MPI_BYTE, r, 0, MPI_COMM_WORLD, &requests.emplace_back());
+    if (sent[r] > 0) MPI_Isend(outgoing[r].data(), sent[r], MPI_BYTE, r, 0, MPI_COMM_WORLD, &requests.emplace_back());
+  }
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  return incoming;
+}
+
+void send_and_receive(const std::vector<Message> &outgoing, const std::vector<Message> &incoming) {
+  static std::vector<MPI_Request> requests;
+  requests.clear();
+  for (const auto &[from, values] : incoming)
+    MPI_Irecv(values.data(), static_cast<int>(values.size()), MPI_DOUBLE, from, 1, MPI_COMM_WORLD,
+              &requests.emplace_back());
+  for (const auto &[to, values] : outgoing)
+    MPI_Isend(values.data(), static_cast<int>(values.size()), MPI_DOUBLE, to, 1, MPI_COMM_WORLD,
+              &requests.emplace_back());
+  if (!requests.empty()) MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+}
+
+} // namespace shoal::mpi
