@@ -1,0 +1,76 @@
+#pragma once
+
+#include <shoal/base/errors.h>
+#include <shoal/base/files.h>
+#include <shoal/base/types.h>
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace shoal {
+
+/// What a field needs to know of the case around it.
+struct FieldContext {
+  std::map<std::string, double> constants;
+  std::optional<double> start_date;
+  /// Data in time must cover [0, end_time].
+  double end_time = 0;
+  /// Values are degrees, interpolated the short way round.
+  bool is_angle = false;
+};
+
+/// A number, formula, raster or table, as a function of place (in the mesh's coordinates) and time.
+class Field {
+public:
+  struct Source {
+    std::function<double(Vec2, double)> value;
+    bool varies_in_space = true;
+    bool varies_in_time = false;
+  };
+
+  explicit Field(double value = 0) : constant(value) {}
+  Field(Source source, Location where, std::string name);
+
+  /// Reads a number, a formula or "file:PATH[column]", whose path has been resolved.
+  static Field parse(const std::string &text, const Location &where, const std::string &name,
+                     const FieldContext &context);
+
+  double operator()(Vec2 point, double time = 0) const { return source ? source->value(point, time) : constant; }
+  /// The same, but a value that is not finite, or is below the least allowed, is an InputError.
+  double checked(Vec2 point, double time = 0) const;
+  /// This field, with checked() refusing negative values.
+  Field not_negative() const;
+
+  bool varies_in_space() const { return source && source->varies_in_space; }
+  bool varies_in_time() const { return source && source->varies_in_time; }
+  bool is_zero() const { return !source && constant == 0; }
+
+private:
+  double constant = 0;
+  double least = -infinity;
+  std::shared_ptr<const Source> source;
+  Location where;
+  std::string name;
+};
+
+/// The value at x of the line through the points (xs, ys), held level beyond the ends. xs increases.
+double interpolate(const std::vector<double> &xs, const std::vector<double> &ys, double x);
+
+/// Fails unless the times cover the run.
+void require_time_cover(double first, double last, const FieldContext &context, const Location &where);
+
+/// The sources behind Field::parse. `cited` is the line that names the file.
+Field::Source table_source(const Path &path, const std::string &column, const Location &cited,
+                           const FieldContext &context);
+Field::Source scattered_source(const std::vector<Vec2> &points, const std::vector<double> &values, bool is_angle);
+Field::Source ascii_raster_source(const Path &path, const Location &cited, const FieldContext &context);
+Field::Source gdal_raster_source(const Path &path, const std::string &part, const Location &cited,
+                                 const FieldContext &context);
+/// Nothing if the variable has no time axis.
+std::optional<Field::Source> netcdf_series_source(const Path &path, const std::string &variable, const Location &cited,
+                                                  const FieldContext &context);
+
+} // namespace shoal

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <shoal/base/errors.h>
+#include <shoal/base/files.h>
+
+#include <optional>
+#include <vector>
+
+namespace shoal {
+
+/// A netCDF file open for reading. Every failure is an InputError that names it.
+class NetcdfReader {
+public:
+  NetcdfReader(const Path &path, const Location &cited);
+  NetcdfReader(const NetcdfReader &) = delete;
+  NetcdfReader &operator=(const NetcdfReader &) = delete;
+  ~NetcdfReader();
+
+  static bool recognises(const Path &path);
+
+  struct Dimension {
+    std::string name;
+    std::size_t size;
+  };
+  std::vector<std::string> variables() const;
+  std::vector<Dimension> dimensions(const std::string &variable) const;
+  std::string text_attribute(const std::string &variable, const char *name) const;
+
+  /// The whole variable, or one index of its first dimension. Values are unpacked, and fill values become NaN.
+  std::vector<double> read(const std::string &variable, std::optional<std::size_t> record = std::nullopt) const;
+
+  [[noreturn]] void fail(const std::string &message) const { throw InputError({name}, message); }
+
+private:
+  void check(int status) const;
+  int id_of(const std::string &variable) const;
+  std::optional<double> number_attribute(int variable, const char *attribute) const;
+
+  std::string name;
+  int file = -1;
+};
+
+} // namespace shoal

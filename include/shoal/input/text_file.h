@@ -1,0 +1,51 @@
+#pragma once
+
+#include <shoal/base/errors.h>
+#include <shoal/base/files.h>
+
+#include <fstream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace shoal {
+
+/// Reads a text file line by line, as UTF-8. The file may be UTF-8 with or without a mark, UTF-16 or Windows-1252, with
+/// any kind of line end. Only UTF-16 files are held in memory whole.
+class TextFile {
+public:
+  /// `cited` is where the file was named, for the error if it cannot be read.
+  explicit TextFile(const Path &path, const Location &cited = {});
+
+  /// False at the end of the file.
+  bool next_line(std::string &line);
+  /// The next line that is not blank. Fails at the end of the file, saying that `expected` is missing.
+  std::string need_line(std::string_view expected);
+  /// A record of a Fortran list-directed read: `count` numbers from the next lines, the rest of the last one ignored.
+  std::vector<double> need_numbers(std::size_t count, std::string_view expected);
+  double need_number(std::string_view expected) { return need_numbers(1, expected)[0]; }
+  /// Up to `most` numbers from the start of the next line that is not blank, and at least `least`.
+  std::vector<double> need_row(std::size_t least, std::size_t most, std::string_view expected);
+  /// A number of things that follow in this file: whole, not negative, and no more than the file has room for.
+  std::size_t checked_count(double count, std::string_view things) const;
+
+  /// True if only blanks remain.
+  bool at_end();
+  /// True if the last line read had no line end.
+  bool ended_abruptly() const { return abrupt; }
+
+  Location location() const { return {name, line_number}; }
+  [[noreturn]] void fail(const std::string &message) const { throw InputError(location(), message); }
+
+private:
+  std::string name;
+  std::unique_ptr<std::istream> stream;
+  std::size_t bytes = 0;
+  int line_number = 0;
+  bool abrupt = false;
+};
+
+/// Fails unless the path is a readable file, suggesting a similar name in its folder.
+void require_file(const Path &path, const Location &cited);
+
+} // namespace shoal

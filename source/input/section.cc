@@ -1,0 +1,225 @@
+#include <shoal/base/text.h>
+#include <shoal/input/dates.h>
+#include <shoal/input/formula.h>
+#include <shoal/input/parameters.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+namespace shoal {
+namespace {
+
+std::string unquoted(const std::string &text) {
+  const bool quoted =
+      text.size() > 1 && (text[0] == '"' || text[0] == '\'') && text.find(text[0], 1) == text.size() - 1;
+  return quoted ? text.substr(1, text.size() - 2) : text;
+}
+
+bool is_automatic(const std::string &value) { return value.empty() || folded(value) == "auto"; }
+
+} // namespace
+
+Path resolve_path(std::string text, const Path &folder, const Location &where) {
+  text = unquoted(std::string(trimmed(text)));
+  if (text.starts_with("~/")) text = "${HOME}" + text.substr(1);
+  for (auto open = text.find("${"); open != std::string::npos; open = text.find("${", open)) {
+    const auto close = text.find('}', open);
+    if (close == std::string::npos) throw InputError(where, "'${' is never closed. Add '}'.");
+    const std::string name = text.substr(open + 2, close - open - 2);
+    const char *value = std::getenv(name.c_str());
+    if (value == nullptr)
+      throw InputError(where, "the environment variable " + name + " is not set. Set it, or write the path out.");
+    text.replace(open, close + 1 - open, value);
+    open += std::string_view(value).size();
+  }
+  return (std::filesystem::current_path() / folder / replaced(text, "\\", "/")).lexically_normal();
+}
+
+ParameterPath Section::path_of(const std::string &name) const {
+  ParameterPath result = path;
+  result.push_back(name);
+  return result;
+}
+
+const ParameterFile::Setting *Section::setting(const std::string &name) const {
+  const ParameterPath wanted = path_of(name);
+  for (const auto &candidate : parameters->file.settings)
+    if (same_path(candidate.path, wanted)) return &candidate;
+  return nullptr;
+}
+
+Section Section::subsection(const std::string &name) const {
+  Section inner = *this;
+  inner.path.push_back(name);
+  parameters->known_sections.push_back(inner.path);
+  return inner;
+}
+
+std::vector<std::string> Section::named_subsections() const {
+  if (is_for_reference()) return {"NAME"};
+  std::vector<std::string> names;
+  for (const auto &candidate : parameters->file.subsections) {
+    const std::string &name = candidate.path.back();
+    const auto is_same = [&](const std::string &other) { return folded(other) == folded(name); };
+    if (same_path(candidate.path, path_of(name)) && std::none_of(names.begin(), names.end(), is_same))
+      names.push_back(name);
+  }
+  return names;
+}
+
+Section Section::only_if(bool condition, const std::string &reason) const {
+  Section result = *this;
+  if (!condition && is_used()) result.unused_because = reason;
+  return result;
+}
+
+Section Section::until(double time) const {
+  Section result = *this;
+  result.needed_until = time;
+  return result;
+}
+
+bool Section::is_set(const std::string &name) const {
+  const auto *found = setting(name);
+  return found != nullptr && !found->value.empty();
+}
+
+void Section::require(const std::string &name) const {
+  if (is_used() && !is_set(name))
+    parameters->missing.emplace_back(
+        where(name), fmt::format("'{}' is missing. Add 'set {} = ...'.", join(path_of(name), "/"), name));
+}
+
+Location Section::where(const std::string &name) const {
+  if (const auto *found = setting(name)) return found->where;
+  for (const auto &candidate : parameters->file.subsections)
+    if (same_path(candidate.path, path)) return candidate.where;
+  return {parameters->file.path.string()};
+}
+
+void Section::fail(const std::string &name, const std::string &message) const {
+  throw InputError(where(name), "'" + join(path_of(name), "/") + "' " + message);
+}
+
+std::string Section::text(const std::string &name, const std::string &fallback, const std::string &help) const {
+  std::string value = is_set(name) ? unquoted(setting(name)->value) : fallback;
+  if (is_set(name) && lower_case(value).starts_with("file:")) {
+    const auto column = value.ends_with(']') ? std::min(value.rfind('['), value.size()) : value.size();
+    if (is_used())
+      value = "file:" + resolve_path(value.substr(5, column - 5), setting(name)->folder, where(name)).string() +
+              value.substr(column);
+    else value = fallback;
+  }
+  parameters->declarations.push_back({path_of(name), fallback, help, value, unused_because});
+  return value;
+}
+
+std::string Section::choice(const std::string &name, const std::string &fallback,
+                            const std::vector<std::string> &options, const std::string &help) const {
+  std::string value = text(name, fallback, help + " One of: " + join(options) + ".");
+  for (const std::string &option : options)
+    if (folded(option) == folded(value)) return option;
+  if (value.empty()) return value;
+  fail(name, fmt::format("cannot be '{}'.{} Choose one of: {}.", value, did_you_mean(value, options), join(options)));
+}
+
+bool Section::flag(const std::string &name, bool fallback, const std::string &help) const {
+  const std::string value = folded(text(name, fallback ? "true" : "false", help));
+  if (value == "true" || value == "yes" || value == "on" || value == "1") return true;
+  if (value == "false" || value == "no" || value == "off" || value == "0") return false;
+  fail(name, "cannot be '" + value + "'. Write true or false.");
+}
+
+double Section::checked(const std::string &name, double value, Bounds bounds) const {
+  if (!std::isfinite(value)) fail(name, "is not a finite number. Correct it.");
+  if (value < bounds.least || (bounds.excludes_least && value == bounds.least))
+    fail(name, fmt::format("is {:g}, but must be {} {:g}.", value, bounds.excludes_least ? "above" : "at least",
+                           bounds.least));
+  if (value > bounds.most) fail(name, fmt::format("is {:g}, but must be at most {:g}.", value, bounds.most));
+  return value;
+}
+
+std::vector<double> Section::numbers_in(const std::string &name, const std::string &part, std::size_t count) const {
+  std::vector<std::string> pieces = split(part, ',');
+  if (pieces.size() == 1 && count > 1)
+    if (const auto blank_separated = words(part); blank_separated.size() == count)
+      pieces.assign(blank_separated.begin(), blank_separated.end());
+  if (count == 1 && part.find('(') != std::string::npos) pieces = {part};
+  if (pieces.size() != count)
+    fail(name, fmt::format("needs {} where it has '{}'. Use a point for decimals.",
+                           count == 1 ? "one number" : fmt::format("{} numbers, with commas between,", count), part));
+  std::vector<double> values;
+  for (const std::string &piece : pieces) {
+    const auto plain = to_number(piece);
+    values.push_back(checked(name, plain ? *plain : Formula(piece, {}, context().constants, where(name))({}), {}));
+  }
+  return values;
+}
+
+double Section::number(const std::string &name, const std::string &fallback, const std::string &help,
+                       Bounds bounds) const {
+  return checked(name, numbers_in(name, text(name, fallback, help), 1)[0], bounds);
+}
+
+int Section::integer(const std::string &name, int fallback, const std::string &help, Bounds bounds) const {
+  const double value = number(name, std::to_string(fallback), help, bounds);
+  if (value != std::floor(value)) fail(name, fmt::format("is {:g}, but must be a whole number.", value));
+  return static_cast<int>(value);
+}
+
+std::optional<double> Section::optional_number(const std::string &name, const std::string &fallback,
+                                               const std::string &help, Bounds bounds) const {
+  const std::string value = text(name, fallback, help);
+  return is_automatic(value) ? std::nullopt : std::optional(checked(name, numbers_in(name, value, 1)[0], bounds));
+}
+
+std::optional<double> Section::duration(const std::string &name, const std::string &fallback, const std::string &help,
+                                        Bounds bounds) const {
+  const std::string value = text(name, fallback, help);
+  if (is_automatic(value)) return std::nullopt;
+  if (const auto seconds = to_duration(value)) return checked(name, *seconds, bounds);
+  if (const auto parts = words(value);
+      parts.size() == 2 && to_number(parts[0]) && Formula::is_name(std::string(parts[1])))
+    fail(name, "has an unknown unit in '" + value + "'. Use s, min, h or days.");
+  return checked(name, numbers_in(name, value, 1)[0], bounds);
+}
+
+Vec2 Section::pair(const std::string &name, const std::string &fallback, const std::string &help, Bounds bounds) const {
+  const std::vector<double> values = numbers_in(name, text(name, fallback, help), 2);
+  return {checked(name, values[0], bounds), checked(name, values[1], bounds)};
+}
+
+Field Section::parse_field(const std::string &name, const std::string &value, bool is_angle) const {
+  if (value.empty()) return Field();
+  FieldContext around = context();
+  around.end_time = std::min(around.end_time, needed_until);
+  around.is_angle = is_angle;
+  return Field::parse(value, where(name), join(path_of(name), "/"), around);
+}
+
+Field Section::field(const std::string &name, const std::string &fallback, const std::string &help) const {
+  return parse_field(name, text(name, fallback, "Field. " + help), false);
+}
+
+Field Section::angle_field(const std::string &name, const std::string &fallback, const std::string &help) const {
+  return parse_field(name, text(name, fallback, "Field. " + help), true);
+}
+
+std::optional<Field> Section::optional_field(const std::string &name, const std::string &fallback,
+                                             const std::string &help, const std::string &keyword) const {
+  const std::string value = text(name, fallback, "Field. " + help);
+  return value.empty() || folded(value) == keyword ? std::nullopt : std::optional(parse_field(name, value, false));
+}
+
+Path Section::file(const std::string &name, const std::string &help) const {
+  const std::string value = text(name, "", help);
+  if (value.empty() || !is_used()) return {};
+  Path resolved =
+      value.starts_with("file:") ? Path(value.substr(5)) : resolve_path(value, setting(name)->folder, where(name));
+  parameters->declarations.back().value = resolved.string();
+  return resolved;
+}
+
+} // namespace shoal
