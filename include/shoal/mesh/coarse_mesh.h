@@ -1,0 +1,102 @@
+#pragma once
+
+#include <shoal/base/errors.h>
+#include <shoal/base/files.h>
+#include <shoal/base/key_map.h>
+
+#include <map>
+#include <string>
+#include <vector>
+
+namespace shoal {
+
+struct BoundaryLabel {
+  std::string name;
+  /// Other names that select it. Boundaries may share one, such as "land".
+  std::vector<std::string> aliases = {};
+  /// The condition that it gets when the case gives it none.
+  std::string default_type = {};
+};
+
+/// What lies beyond an edge.
+struct EdgeTag {
+  int boundary = -1;
+  /// 2 * (index of the weir segment) + side, or -1.
+  int weir = -1;
+};
+
+/// The stretch of a weir along one edge, or between two facing edges.
+struct WeirSegment {
+  double crest;
+  double free_coefficient;
+  double drowned_coefficient;
+  bool two_sided;
+};
+
+/// A mesh as a file or a generator gives it. Every rank holds all of it.
+struct CoarseMesh {
+  /// Corners in order round the cell. A triangle's last is no_index.
+  using Cell = std::array<Index, 4>;
+  struct Edge {
+    Index first;
+    Index second;
+    EdgeTag tag;
+  };
+
+  std::vector<Vec2> points;
+  /// Bed elevation at the points; empty if the source has none.
+  std::vector<double> bed;
+  std::vector<Cell> cells;
+  std::vector<Edge> edges;
+  std::vector<BoundaryLabel> boundaries;
+  std::vector<WeirSegment> weirs;
+
+  int add_boundary(BoundaryLabel label) {
+    boundaries.push_back(std::move(label));
+    return static_cast<int>(boundaries.size()) - 1;
+  }
+  Vec2 centre(const Cell &cell) const;
+};
+
+inline Index n_corners(const CoarseMesh::Cell &cell) { return cell[3] == no_index ? 3 : 4; }
+
+/// A mesh with what its file says about it.
+struct MeshFile : CoarseMesh {
+  std::string path;
+  /// The file's number of each point.
+  std::vector<double> labels;
+  /// The line of each cell, where known.
+  std::vector<int> cell_lines;
+  /// For fort.14: the points of each boundary in the file's order, and its IBTYPE (-1 if open).
+  std::vector<std::vector<Index>> boundary_points;
+  std::vector<int> boundary_codes;
+
+  void add_point(double label, Vec2 point, double elevation, const Location &where);
+  Index point_index(double label, const Location &where) const;
+
+private:
+  KeyMap indices;
+};
+
+MeshFile read_adcirc_mesh(const Path &path, const Location &cited);
+MeshFile read_sms_mesh(const Path &path, const Location &cited);
+MeshFile read_gmsh_mesh(const Path &path, const Location &cited);
+/// Picks the reader by the file's name, and tidies what it reads.
+MeshFile read_mesh(const Path &path, const Location &cited);
+
+/// nx x ny quadrilaterals, with the sides called left, right, bottom and top.
+CoarseMesh rectangle_mesh(Vec2 lower, Vec2 upper, Index nx, Index ny);
+/// A sector about the origin, with the sides inner, outer, start and end. Angles are in degrees.
+CoarseMesh annulus_mesh(Vec2 radii, Vec2 angles, Index radial, Index angular);
+
+/// Turns cells anticlockwise and drops repeated ones. A flat cell is an error.
+void orient_cells(MeshFile &mesh);
+/// Keeps only tags on the outline, gives the name `rest` to the untagged part, and drops boundaries left empty.
+void label_outline(CoarseMesh &mesh, const BoundaryLabel &rest, const Location &where);
+bool has_only_convex_quadrilaterals(const CoarseMesh &mesh);
+/// Cuts each quadrilateral along its shorter inner diagonal.
+void cut_into_triangles(CoarseMesh &mesh);
+/// Orders the cells by recursive bisection, so that any stretch of the list is compact in space.
+void sort_cells(CoarseMesh &mesh);
+
+} // namespace shoal

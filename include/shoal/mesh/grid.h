@@ -1,0 +1,75 @@
+#pragma once
+
+#include <shoal/base/arrays.h>
+#include <shoal/base/exchange.h>
+#include <shoal/mesh/coarse_mesh.h>
+#include <shoal/mesh/metric.h>
+
+namespace shoal {
+
+/// One rank's part of the mesh, as flat arrays: its own cells, then a layer of ghosts that share a node with them.
+/// Cells are anticlockwise polygons. A hanging node is one more vertex of the coarse cell, so the mesh always conforms.
+struct Grid {
+  struct Face {
+    /// In anticlockwise order for cells[0].
+    std::array<Index, 2> nodes;
+    /// The second is no_index on the boundary, and at the far side of a ghost.
+    std::array<Index, 2> cells;
+    EdgeTag tag;
+  };
+
+  Metric metric;
+
+  /// Owned nodes come first.
+  std::vector<Vec2> points;
+  std::vector<Key> node_keys;
+  /// The mesh file's bed at the nodes; empty if it has none.
+  std::vector<double> file_bed;
+  Index n_owned_nodes = 0;
+  Exchange node_exchange;
+
+  Lists cell_nodes;
+  /// Entry k of a cell joins its nodes k and k + 1. It shares the row starts of cell_nodes.
+  std::vector<Index> cell_face_entries;
+  std::vector<Key> cell_keys;
+  /// Bit k is set if the cell's node k is a hanging node.
+  std::vector<std::uint8_t> hanging;
+  std::vector<Vec2> centres;
+  /// In square metres.
+  std::vector<double> areas;
+  Index n_owned_cells = 0;
+  Exchange cell_exchange;
+
+  /// The faces of owned cells come first.
+  std::vector<Face> faces;
+  Index n_near_faces = 0;
+
+  /// Over all ranks.
+  double total_cells = 0;
+  double total_nodes = 0;
+
+  Index n_nodes() const { return static_cast<Index>(points.size()); }
+  Index n_cells() const { return static_cast<Index>(cell_keys.size()); }
+  Lists::Row cell_faces(Index cell) const {
+    return {cell_face_entries.data() + cell_nodes.start[cell], cell_face_entries.data() + cell_nodes.start[cell + 1]};
+  }
+  Index neighbour(Index cell, Index face) const { return faces[face].cells[faces[face].cells[0] == cell ? 1 : 0]; }
+  /// 1 if the face's normal points out of the cell, else -1.
+  double outward(Index cell, Index face) const { return faces[face].cells[0] == cell ? 1 : -1; }
+  bool owns_face(Index face) const { return faces[face].cells[0] < n_owned_cells; }
+  Key face_key(Index face) const { return pair_key(node_keys[faces[face].nodes[0]], node_keys[faces[face].nodes[1]]); }
+  Vec2 face_centre(Index face) const { return 0.5 * (points[faces[face].nodes[0]] + points[faces[face].nodes[1]]); }
+  /// Out of cells[0], and as long as the face, in metres.
+  Vec2 face_normal(Index face) const {
+    return -turn_left(metric.displacement(points[faces[face].nodes[0]], points[faces[face].nodes[1]]));
+  }
+  /// From the cell's centre to the point, in metres.
+  Vec2 offset(Index cell, Vec2 point) const { return scaled(point - centres[cell], metric.scale(centres[cell])); }
+};
+
+/// Finds the faces, given the tag of each entry of cell_nodes that lies on the boundary.
+void connect_faces(Grid &grid, const std::vector<std::pair<Index, EdgeTag>> &tags);
+/// Fills in the centres and areas.
+void measure_cells(Grid &grid);
+
+} // namespace shoal

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <shoal/mesh/grid.h>
+#include <shoal/mesh/mesh.h>
+
+namespace shoal {
+
+/// Collects the elements that this rank owns, and makes them a Grid.
+class GridBuilder {
+public:
+  GridBuilder(const Mesh &mesh, std::size_t expected_cells);
+
+  void add(const Element &element);
+  /// Collective.
+  Grid finish(bool may_have_hanging_nodes);
+
+private:
+  /// A cell as it travels between ranks.
+  struct Polygon {
+    Key key;
+    Index n;
+    std::uint8_t hanging;
+    std::array<Vertex, 8> vertices;
+    std::array<EdgeTag, 8> tags;
+  };
+
+  Index node(const Vertex &vertex);
+  Vertex vertex(Index node) const { return {grid.node_keys[node], grid.points[node], grid.file_bed[node]}; }
+  template <typename Cell> void append(const Cell &cell, const Vertex *vertices, std::uint8_t hanging);
+  /// Marks the nodes that this rank's cells do not surround.
+  std::vector<bool> rim() const;
+  std::vector<std::vector<Key>> gather_rims(const std::vector<bool> &on_rim) const;
+  void insert_hanging_nodes();
+  void add_ghosts();
+  void perturb();
+
+  const Mesh &mesh;
+  Grid grid;
+  KeyMap nodes;
+  /// By entry of cell_nodes, in rising order.
+  std::vector<std::pair<Index, EdgeTag>> tags;
+};
+
+/// This rank's share of the mesh, with `extra_refinements` on top of its own. Collective.
+Grid uniform_grid(const Mesh &mesh, int extra_refinements = 0);
+
+} // namespace shoal

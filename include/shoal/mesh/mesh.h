@@ -1,0 +1,82 @@
+#pragma once
+
+#include <shoal/input/parameters.h>
+#include <shoal/mesh/coarse_mesh.h>
+#include <shoal/mesh/metric.h>
+
+namespace shoal {
+
+struct Vertex {
+  Key key = 0;
+  Vec2 point;
+  /// The mesh file's bed elevation.
+  double bed = 0;
+};
+
+/// A triangle or quadrilateral at any level of refinement. Edge k runs anticlockwise from corner k.
+struct Element {
+  Key key = 0;
+  Index n = 0;
+  std::array<Vertex, 4> corners;
+  std::array<EdgeTag, 4> tags;
+};
+
+/// The `Mesh` section of a case.
+struct MeshSettings {
+  explicit MeshSettings(const Section &section);
+
+  Section section;
+  std::string source;
+  Vec2 lower, upper, radii, angles, cells;
+  Path file;
+  std::string shape;
+  Metric metric;
+  int refinements;
+  double bed_factor;
+  std::optional<Field> removed;
+  std::optional<Field> map_x, map_y;
+  double perturbation;
+  int seed;
+  struct Circle {
+    Vec2 centre;
+    double radius;
+  };
+  std::vector<Circle> circles;
+};
+
+/// The starting mesh, and the rule by which its cells are refined.
+class Mesh {
+public:
+  /// With `for_adaptivity`, triangles are cut into quadrilaterals, and the uniform refinements are made at once.
+  explicit Mesh(const MeshSettings &settings, bool for_adaptivity = false);
+
+  Element element(Index cell) const;
+  /// Child k touches corner k. A triangle's last child is its middle.
+  std::array<Element, 4> children(const Element &parent) const;
+  Vertex midpoint(const Vertex &a, const Vertex &b, bool on_boundary) const;
+  /// Where a vertex lies once `Map x` and `Map y` are applied.
+  Vec2 mapped(Vec2 point) const;
+
+  bool has_triangles() const { return n_corners(coarse.cells[0]) == 3; }
+  /// Fails if this many cells are too many for the ranks at hand.
+  void check_size(double cells) const;
+
+  MeshSettings settings;
+  CoarseMesh coarse;
+  /// The uniform refinements still to be applied to `coarse`, which each rank makes for its own part.
+  int refinements = 0;
+  /// The corners of the bounding box.
+  Vec2 lower, upper;
+
+private:
+  void index_edges();
+  Vertex centre(const Element &element, const std::array<Vertex, 4> &midpoints) const;
+  /// The quadrilateral at each corner of the element.
+  std::array<Element, 4> corner_quadrilaterals(const Element &parent) const;
+  void refine_coarse_mesh(bool into_quadrilaterals);
+  void remove_cells();
+
+  KeyMap tagged_edges;
+};
+
+} // namespace shoal

@@ -1,0 +1,179 @@
+#include <shoal/base/arrays.h>
+#include <shoal/base/text.h>
+#include <shoal/input/text_file.h>
+#include <shoal/mesh/coarse_mesh.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+namespace shoal {
+namespace {
+
+/// Twice the area of the triangle of corner k and its neighbours; negative at a reflex corner.
+double corner_area(const CoarseMesh &mesh, const CoarseMesh::Cell &cell, Index k) {
+  const Index n = n_corners(cell);
+  const Vec2 corner = mesh.points[cell[k]];
+  return cross(mesh.points[cell[(k + 1) % n]] - corner, mesh.points[cell[(k + n - 1) % n]] - corner);
+}
+
+struct Placed {
+  Vec2 centre;
+  Index cell;
+};
+
+void bisect(Placed *first, Placed *last) {
+  if (last - first <= 64)
+    return std::sort(first, last, [](const Placed &a, const Placed &b) { return a.cell < b.cell; });
+  Vec2 low = first->centre;
+  Vec2 high = low;
+  for (const Placed *p = first; p != last; ++p) {
+    low = {std::min(low.x, p->centre.x), std::min(low.y, p->centre.y)};
+    high = {std::max(high.x, p->centre.x), std::max(high.y, p->centre.y)};
+  }
+  const auto axis = high.x - low.x > high.y - low.y ? &Vec2::x : &Vec2::y;
+  Placed *middle = first + (last - first) / 2;
+  std::nth_element(first, middle, last, [axis](const Placed &a, const Placed &b) {
+    return std::pair(a.centre.*axis, a.cell) < std::pair(b.centre.*axis, b.cell);
+  });
+  bisect(first, middle);
+  bisect(middle, last);
+}
+
+} // namespace
+
+Vec2 CoarseMesh::centre(const Cell &cell) const {
+  Vec2 sum;
+  for (Index k = 0; k < n_corners(cell); ++k) sum += points[cell[k]];
+  return sum / n_corners(cell);
+}
+
+void MeshFile::add_point(double label, Vec2 point, double elevation, const Location &where) {
+  const auto index = static_cast<Index>(points.size());
+  if (indices.insert(scramble(std::bit_cast<Key>(label)), index) != index)
+    throw InputError(where, fmt::format("node {} is listed twice. Give each node its own number.", label));
+  labels.push_back(label);
+  points.push_back(point);
+  bed.push_back(elevation);
+}
+
+Index MeshFile::point_index(double label, const Location &where) const {
+  const Index index = indices.find(scramble(std::bit_cast<Key>(label)));
+  if (index == no_index)
+    throw InputError(where,
+                     fmt::format("node {} is not in the node table. Correct the number, or add the node.", label));
+  return index;
+}
+
+MeshFile read_mesh(const Path &path, const Location &cited) {
+  require_file(path, cited);
+  const std::string extension = lower_case(path.extension().string());
+  MeshFile mesh;
+  if (extension == ".msh" || extension == ".geo") mesh = read_gmsh_mesh(path, cited);
+  else if (extension == ".2dm") mesh = read_sms_mesh(path, cited);
+  else if (extension == ".14" || extension == ".grd" || extension == ".gr3" || extension == ".ll")
+    mesh = read_adcirc_mesh(path, cited);
+  else
+    throw InputError(cited, "cannot tell the format of " + path.string() +
+                                ". Its name must end in .msh, .geo, .14, .grd, .gr3 or .2dm.");
+  mesh.path = path.string();
+  if (mesh.cells.empty())
+    throw InputError({mesh.path},
+                     "the mesh has no triangles or quadrilaterals. Mesh its surface, and export that too.");
+  orient_cells(mesh);
+  return mesh;
+}
+
+void orient_cells(MeshFile &mesh) {
+  KeyMap seen(mesh.cells.size());
+  Index kept = 0;
+  for (Index c = 0; c < mesh.cells.size(); ++c) {
+    CoarseMesh::Cell cell = mesh.cells[c];
+    // Some programs write a triangle as a quadrilateral with a corner repeated.
+    if (cell[3] == cell[0] || cell[3] == cell[2]) cell[3] = no_index;
+    const Index n = n_corners(cell);
+    const double area = corner_area(mesh, cell, 0) + (n == 4 ? corner_area(mesh, cell, 2) : 0);
+    if (area < 0) std::reverse(cell.begin() + 1, cell.begin() + n);
+    Key key = 0;
+    Index convex = 0;
+    for (Index k = 0; k < n; ++k) {
+      const Vec2 edge = mesh.points[cell[(k + 1) % n]] - mesh.points[cell[k]];
+      convex += corner_area(mesh, cell, k) > 1e-12 * dot(edge, edge) ? 1 : 0;
+      key += scramble(cell[k]);
+    }
+    if (convex < 3)
+      throw InputError({mesh.path, mesh.cell_lines.empty() ? 0 : mesh.cell_lines[c]},
+                       fmt::format("the cell at ({:.8g}, {:.8g}) is flat or twisted. Correct its nodes, or remove it.",
+                                   mesh.centre(cell).x, mesh.centre(cell).y));
+    if (seen.insert(key, kept) == kept) mesh.cells[kept++] = cell;
+  }
+  mesh.cells.resize(kept);
+}
+
+void label_outline(CoarseMesh &mesh, const BoundaryLabel &rest, const Location &where) {
+  const Lists next = Lists::collect(mesh.points.size(), [&](const auto &add) {
+    for (const auto &cell : mesh.cells)
+      for (Index k = 0; k < n_corners(cell); ++k) add(cell[k], cell[(k + 1) % n_corners(cell)]);
+  });
+  KeyMap tagged(mesh.edges.size());
+  for (Index e = 0; e < mesh.edges.size(); ++e) tagged.insert(pair_key(mesh.edges[e].first, mesh.edges[e].second), e);
+  const int rest_id = mesh.add_boundary(rest);
+
+  std::vector<CoarseMesh::Edge> outline;
+  std::map<int, int> new_ids;
+  for (Index a = 0; a < next.size(); ++a)
+    for (const Index b : next[a]) {
+      if (std::count(next[a].begin(), next[a].end(), b) > 1)
+        throw InputError(where, fmt::format("cells overlap at ({:.8g}, {:.8g}). Repair the mesh there.",
+                                            mesh.points[a].x, mesh.points[a].y));
+      if (std::count(next[b].begin(), next[b].end(), a) > 0) continue;
+      const Index e = tagged.find(pair_key(a, b));
+      outline.push_back({a, b, e == no_index ? EdgeTag{rest_id} : mesh.edges[e].tag});
+      new_ids[outline.back().tag.boundary] = 0;
+    }
+  const std::vector<BoundaryLabel> labels = std::exchange(mesh.boundaries, {});
+  for (auto &[old_id, new_id] : new_ids) new_id = mesh.add_boundary(labels[old_id]);
+  for (auto &edge : outline) edge.tag.boundary = new_ids[edge.tag.boundary];
+  mesh.edges = outline;
+}
+
+bool has_only_convex_quadrilaterals(const CoarseMesh &mesh) {
+  for (const auto &cell : mesh.cells)
+    for (Index k = 0; k < 4; ++k)
+      if (n_corners(cell) == 3 || corner_area(mesh, cell, k) <= 1e-9 * corner_area(mesh, cell, (k + 2) % 4))
+        return false;
+  return true;
+}
+
+void cut_into_triangles(CoarseMesh &mesh) {
+  std::vector<CoarseMesh::Cell> triangles;
+  triangles.reserve(2 * mesh.cells.size());
+  for (const auto &cell : mesh.cells) {
+    if (n_corners(cell) == 3) {
+      triangles.push_back(cell);
+      continue;
+    }
+    const auto diagonal = [&](Index k) {
+      const double one = corner_area(mesh, cell, k + 1);
+      const double other = corner_area(mesh, cell, (k + 3) % 4);
+      return std::min(one, other) > 1e-9 * std::max(one, other) ? norm(mesh.points[cell[k + 2]] - mesh.points[cell[k]])
+                                                                : infinity;
+    };
+    const Index k = diagonal(1) < (1 - 1e-6) * diagonal(0) ? 1 : 0;
+    triangles.push_back({cell[k], cell[k + 1], cell[k + 2], no_index});
+    triangles.push_back({cell[k], cell[k + 2], cell[(k + 3) % 4], no_index});
+  }
+  mesh.cells = std::move(triangles);
+}
+
+void sort_cells(CoarseMesh &mesh) {
+  std::vector<Placed> order(mesh.cells.size());
+  for (Index c = 0; c < order.size(); ++c) order[c] = {mesh.centre(mesh.cells[c]), c};
+  bisect(order.data(), order.data() + order.size());
+  std::vector<CoarseMesh::Cell> sorted(order.size());
+  for (Index c = 0; c < order.size(); ++c) sorted[c] = mesh.cells[order[c].cell];
+  mesh.cells = std::move(sorted);
+}
+
+} // namespace shoal

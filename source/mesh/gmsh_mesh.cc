@@ -1,0 +1,137 @@
+// Gmsh's .msh (2.2 and 4.1, text and binary) and .geo, through Gmsh's own library.
+
+#include <shoal/base/text.h>
+#include <shoal/input/text_file.h>
+#include <shoal/mesh/coarse_mesh.h>
+
+#include <gmsh.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <sstream>
+
+namespace shoal {
+namespace {
+
+/// The file as Gmsh wants it. Gmsh would run any other text as a script, and gives no line for a torn file.
+std::string checked_contents(const Path &path, const Location &cited) {
+  std::ifstream raw(path, std::ios::binary);
+  std::string bytes(std::istreambuf_iterator<char>(raw), {});
+  const auto head = words(std::string_view(bytes).substr(0, 40));
+  const bool binary = head.size() > 2 && head[0] == "$MeshFormat" && head[2] == "1";
+  if (binary) {
+    if (bytes.find("$EndElements") == std::string::npos)
+      throw InputError({path.string()}, "the file ends before $EndElements. It looks cut short: export it again.");
+    return bytes;
+  }
+  TextFile file(path, cited);
+  bytes = std::string(trimmed(file.need_line("$MeshFormat"))) + '\n';
+  if (bytes != "$MeshFormat\n")
+    file.fail("a Gmsh mesh starts with $MeshFormat. Export it from Gmsh as version 2 or 4.");
+  std::string open = "MeshFormat";
+  bool opens_section = true;
+  for (std::string whole; file.next_line(whole);) {
+    const std::string line(trimmed(whole));
+    if (line.starts_with('$') && !open.empty() && line != "$End" + open)
+      file.fail("$End" + open + " is missing before this line. Export the mesh again.");
+    if (open == "Nodes" || open == "Elements")
+      for (const std::string_view word : words(line)) {
+        if (line[0] != '$' && !to_number(word))
+          file.fail("'" + std::string(word.substr(0, 60)) + "' is not a number. Correct it, or export the mesh again.");
+        if (opens_section) file.checked_count(to_number(word).value_or(0), lower_case(open));
+        opens_section = false;
+      }
+    if (line.starts_with('$')) open = open.empty() ? line.substr(1) : "";
+    opens_section = line.starts_with('$');
+    if (!line.empty()) bytes += line + '\n';
+  }
+  if (!open.empty()) file.fail("the file ends inside $" + open + ". It looks cut short: export it again.");
+  return bytes;
+}
+
+/// Gmsh's global state, and the scratch file that it reads.
+struct Session {
+  Session() {
+    gmsh::initialize(0, nullptr, false);
+    gmsh::option::setNumber("General.Terminal", 0);
+    std::string pattern = (std::filesystem::temp_directory_path() / "shoal-XXXXXX.msh").string();
+    close(mkstemps(pattern.data(), 4));
+    scratch = pattern;
+  }
+  Session(const Session &) = delete;
+  Session &operator=(const Session &) = delete;
+  ~Session() {
+    gmsh::finalize();
+    unlink(scratch.c_str());
+  }
+  Path scratch;
+};
+
+/// Calls `use` with the corners of each element of an entity, or of all entities if `entity` is -1.
+template <typename Use>
+void for_elements(const MeshFile &mesh, int dimension, int entity, const Location &where, const Use &use) {
+  std::vector<int> types;
+  std::vector<std::vector<std::size_t>> tags;
+  std::vector<std::vector<std::size_t>> nodes;
+  gmsh::model::mesh::getElements(types, tags, nodes, dimension, entity);
+  for (std::size_t t = 0; t < types.size(); ++t) {
+    std::string name;
+    std::vector<double> reference;
+    int unused = 0;
+    int stride = 0;
+    int corners = 0;
+    gmsh::model::mesh::getElementProperties(types[t], name, unused, unused, stride, reference, corners);
+    for (std::size_t first = 0; first < nodes[t].size() && corners <= 4; first += stride) {
+      CoarseMesh::Cell cell{0, 0, 0, no_index};
+      for (int k = 0; k < corners; ++k) cell[k] = mesh.point_index(static_cast<double>(nodes[t][first + k]), where);
+      use(cell);
+    }
+  }
+}
+
+MeshFile current_model(const Location &where) {
+  MeshFile mesh;
+  std::vector<std::size_t> tags;
+  std::vector<double> xyz;
+  std::vector<double> parametric;
+  gmsh::model::mesh::getNodes(tags, xyz, parametric, -1, -1, false, false);
+  for (std::size_t i = 0; i < tags.size(); ++i)
+    mesh.add_point(static_cast<double>(tags[i]), {xyz[3 * i], xyz[3 * i + 1]}, xyz[3 * i + 2], where);
+  if (std::all_of(mesh.bed.begin(), mesh.bed.end(), [](double z) { return z == 0; })) mesh.bed.clear();
+  for_elements(mesh, 2, -1, where, [&](const CoarseMesh::Cell &cell) { mesh.cells.push_back(cell); });
+
+  gmsh::vectorpair groups;
+  gmsh::model::getPhysicalGroups(groups, 1);
+  for (const auto &group : groups) {
+    std::string name;
+    gmsh::model::getPhysicalName(1, group.second, name);
+    const std::string number = std::to_string(group.second);
+    const int id = mesh.add_boundary(name.empty() ? BoundaryLabel{number} : BoundaryLabel{name, {number}});
+    std::vector<int> curves;
+    gmsh::model::getEntitiesForPhysicalGroup(1, group.second, curves);
+    for (const int curve : curves)
+      for_elements(mesh, 1, std::abs(curve), where, [&](const CoarseMesh::Cell &ends) {
+        mesh.edges.push_back({ends[0], ends[1], {id}});
+      });
+  }
+  return mesh;
+}
+
+} // namespace
+
+MeshFile read_gmsh_mesh(const Path &path, const Location &cited) {
+  const bool is_script = lower_case(path.extension().string()) == ".geo";
+  const Session session;
+  if (!is_script) write_file(session.scratch, checked_contents(path, cited));
+  try {
+    gmsh::open((is_script ? path : session.scratch).string());
+    if (is_script) gmsh::model::mesh::generate(2);
+    return current_model({path.string()});
+  } catch (const std::string &message) { // NOLINT(misc-throw-by-value-catch-by-reference): Gmsh throws strings
+    throw InputError({path.string()},
+                     "Gmsh cannot read this file: " + replaced(message, session.scratch.string(), path.string()) +
+                         ". Open it in Gmsh, and export it again.");
+  }
+}
+
+} // namespace shoal

@@ -1,0 +1,197 @@
+#include <shoal/mesh/grid_builder.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace shoal {
+namespace {
+
+/// Adds the leaves below `element` whose numbers lie in [first, last). It has `count` leaves, numbered from `number`.
+void add_leaves(const Mesh &mesh, GridBuilder &builder, const Element &element, Key number, Key count, Key first,
+                Key last) {
+  if (number >= last || number + count <= first) return;
+  if (count == 1) return builder.add(element);
+  for (const Element &child : mesh.children(element)) {
+    add_leaves(mesh, builder, child, number, count / 4, first, last);
+    number += count / 4;
+  }
+}
+
+template <typename T> void move_to(std::vector<T> &values, const std::vector<Index> &new_index) {
+  std::vector<T> moved(values.size());
+  for (Index i = 0; i < values.size(); ++i) moved[new_index[i]] = values[i];
+  values = std::move(moved);
+}
+
+} // namespace
+
+GridBuilder::GridBuilder(const Mesh &mesh, std::size_t expected_cells)
+    : mesh(mesh), nodes(mesh.has_triangles() ? expected_cells / 2 : expected_cells) {
+  grid.metric = mesh.settings.metric;
+  grid.cell_nodes.entries.reserve((mesh.has_triangles() ? 3 : 4) * expected_cells);
+}
+
+Index GridBuilder::node(const Vertex &vertex) {
+  const Index index = nodes.insert(vertex.key, grid.n_nodes());
+  if (index == grid.n_nodes()) {
+    grid.points.push_back(vertex.point);
+    grid.node_keys.push_back(vertex.key);
+    grid.file_bed.push_back(vertex.bed);
+  }
+  return index;
+}
+
+template <typename Cell> void GridBuilder::append(const Cell &cell, const Vertex *vertices, std::uint8_t hanging) {
+  for (Index k = 0; k < cell.n; ++k) {
+    if (cell.tags[k].boundary >= 0) tags.emplace_back(grid.cell_nodes.entries.size(), cell.tags[k]);
+    grid.cell_nodes.entries.push_back(node(vertices[k]));
+  }
+  grid.cell_nodes.close_row();
+  grid.cell_keys.push_back(cell.key);
+  grid.hanging.push_back(hanging);
+}
+
+void GridBuilder::add(const Element &element) { append(element, element.corners.data(), 0); }
+
+std::vector<bool> GridBuilder::rim() const {
+  // Round an inner node, each neighbour is once the next vertex of a cell and once the previous one.
+  std::vector<Key> balance(grid.n_nodes(), 0);
+  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+    const auto ring = grid.cell_nodes[cell];
+    for (Index k = 0, before = ring.size() - 1; k < ring.size(); before = k++) {
+      balance[ring[before]] += grid.node_keys[ring[k]];
+      balance[ring[k]] -= grid.node_keys[ring[before]];
+    }
+  }
+  return {balance.begin(), balance.end()};
+}
+
+std::vector<std::vector<Key>> GridBuilder::gather_rims(const std::vector<bool> &on_rim) const {
+  std::vector<Key> keys;
+  for (Index i = 0; i < on_rim.size() && mpi::size() > 1; ++i)
+    if (on_rim[i]) keys.push_back(grid.node_keys[i]);
+  return mpi::all_gather(keys);
+}
+
+void GridBuilder::insert_hanging_nodes() {
+  const std::vector<bool> on_rim = rim();
+  const KeyMap remote(mpi::joined(gather_rims(on_rim)));
+  Lists rings;
+  rings.entries.reserve(grid.cell_nodes.entries.size() * 9 / 8);
+  auto tag = tags.begin();
+  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+    const auto ring = grid.cell_nodes[cell];
+    for (Index k = 0; k < ring.size(); ++k) {
+      if (tag != tags.end() && tag->first == grid.cell_nodes.start[cell] + k)
+        (tag++)->first = static_cast<Index>(rings.entries.size());
+      const Index a = ring[k];
+      const Index b = ring[k + 1 == ring.size() ? 0 : k + 1];
+      rings.entries.push_back(a);
+      if (!on_rim[a] || !on_rim[b]) continue;
+      if (const Key middle = pair_key(grid.node_keys[a], grid.node_keys[b]);
+          nodes.contains(middle) || remote.contains(middle)) {
+        grid.hanging[cell] |= 1U << (rings.entries.size() - rings.start.back());
+        rings.entries.push_back(node(mesh.midpoint(vertex(a), vertex(b), false)));
+      }
+    }
+    rings.close_row();
+  }
+  grid.cell_nodes = std::move(rings);
+}
+
+void GridBuilder::add_ghosts() {
+  const auto rims = gather_rims(rim());
+  const Lists sharers = Lists::collect(grid.n_nodes(), [&](const auto &add) {
+    for (int rank = 0; rank < mpi::size(); ++rank)
+      for (const Key key : rims[rank])
+        if (rank != mpi::rank() && nodes.contains(key)) add(nodes.find(key), rank);
+  });
+  std::vector<std::vector<Polygon>> outgoing(mpi::size());
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    const auto ring = grid.cell_nodes[cell];
+    for (const Index shared : ring)
+      for (const Index rank : sharers[shared]) {
+        if (!outgoing[rank].empty() && outgoing[rank].back().key == grid.cell_keys[cell]) continue;
+        Polygon &polygon =
+            outgoing[rank].emplace_back(Polygon{grid.cell_keys[cell], ring.size(), grid.hanging[cell], {}, {}});
+        for (Index k = 0; k < ring.size(); ++k) polygon.vertices[k] = vertex(ring[k]);
+        const Index first = grid.cell_nodes.start[cell];
+        auto tag =
+            std::partition_point(tags.begin(), tags.end(), [&](const auto &entry) { return entry.first < first; });
+        for (; tag != tags.end() && tag->first < first + ring.size(); ++tag)
+          polygon.tags[tag->first - first] = tag->second;
+      }
+  }
+  for (const Polygon &polygon : mpi::joined(mpi::all_to_all(outgoing)))
+    append(polygon, polygon.vertices.data(), polygon.hanging);
+
+  // A shared node belongs to the lowest rank.
+  const auto is_owned = [&](Index i) {
+    return i < sharers.size() && (sharers[i].size() == 0 || static_cast<int>(sharers[i][0]) > mpi::rank());
+  };
+  std::vector<Index> new_index(grid.n_nodes());
+  Index count = 0;
+  for (const bool owned : {true, false}) {
+    grid.n_owned_nodes = count;
+    for (Index i = 0; i < grid.n_nodes(); ++i)
+      if (is_owned(i) == owned) new_index[i] = count++;
+  }
+  move_to(grid.points, new_index);
+  move_to(grid.node_keys, new_index);
+  move_to(grid.file_bed, new_index);
+  for (Index &entry : grid.cell_nodes.entries) entry = new_index[entry];
+}
+
+void GridBuilder::perturb() {
+  std::vector<double> reach(grid.n_nodes(), infinity);
+  for (const Grid::Face &face : grid.faces)
+    for (const Index end : face.nodes)
+      reach[end] = std::min(
+          reach[end], face.cells[1] == no_index ? 0 : norm(grid.points[face.nodes[1]] - grid.points[face.nodes[0]]));
+  for (Index i = 0; i < grid.n_owned_nodes; ++i) {
+    const double angle =
+        2 * pi * std::ldexp(static_cast<double>(scramble(grid.node_keys[i] + mesh.settings.seed)), -64);
+    grid.points[i] += mesh.settings.perturbation * reach[i] * Vec2{std::cos(angle), std::sin(angle)};
+  }
+  grid.node_exchange.update(grid.points);
+}
+
+Grid GridBuilder::finish(bool may_have_hanging_nodes) {
+  if (may_have_hanging_nodes) insert_hanging_nodes();
+  grid.n_owned_cells = grid.n_cells();
+  grid.n_owned_nodes = grid.n_nodes();
+  if (mpi::size() > 1) add_ghosts();
+  nodes = KeyMap();
+  if (mesh.coarse.bed.empty()) grid.file_bed = {};
+  grid.node_exchange = Exchange(grid.node_keys, grid.n_owned_nodes);
+  grid.cell_exchange = Exchange(grid.cell_keys, grid.n_owned_cells);
+  grid.total_cells = mpi::sum(grid.n_owned_cells);
+  grid.total_nodes = mpi::sum(grid.n_owned_nodes);
+  connect_faces(grid, tags);
+  for (Vec2 &point : grid.points) point = mesh.mapped(point);
+  if (mesh.settings.perturbation > 0) perturb();
+  measure_cells(grid);
+  for (Index cell = 0; cell < grid.n_cells(); ++cell)
+    if (const Vec2 corner = grid.points[grid.cell_nodes[cell][0]]; !(grid.areas[cell] > 0))
+      throw InputError(
+          mesh.settings.section.where(),
+          fmt::format("the cell at ({:.8g}, {:.8g}) is turned inside out. Soften the map, perturbation or circles.",
+                      corner.x, corner.y));
+  return std::move(grid);
+}
+
+Grid uniform_grid(const Mesh &mesh, int extra_refinements) {
+  const int levels = mesh.refinements + extra_refinements;
+  mesh.check_size(std::ldexp(mesh.coarse.cells.size(), 2 * levels));
+  const Key leaves = Key{1} << (2 * levels);
+  const Key total = leaves * mesh.coarse.cells.size();
+  const Key first = total * mpi::rank() / mpi::size();
+  const Key last = total * (mpi::rank() + 1) / mpi::size();
+  GridBuilder builder(mesh, last - first);
+  for (Key cell = first / leaves; cell * leaves < last; ++cell)
+    add_leaves(mesh, builder, mesh.element(cell), cell * leaves, leaves, first, last);
+  return builder.finish(false);
+}
+
+} // namespace shoal

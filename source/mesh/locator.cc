@@ -1,0 +1,64 @@
+#include <shoal/mesh/locator.h>
+
+#include <algorithm>
+
+namespace shoal {
+namespace {
+
+void enclose(Vec2 point, Vec2 &lower, Vec2 &upper) {
+  lower = {std::min(lower.x, point.x), std::min(lower.y, point.y)};
+  upper = {std::max(upper.x, point.x), std::max(upper.y, point.y)};
+}
+
+} // namespace
+
+Locator::Locator(const Grid &grid) : grid(grid) {
+  for (const Vec2 point : grid.points) enclose(point, lower, upper);
+  if (grid.n_owned_cells > 0) {
+    const double wanted = 1 + grid.n_owned_cells / 16.;
+    counts[0] =
+        static_cast<Index>(std::clamp(std::sqrt(wanted * (upper.x - lower.x) / (upper.y - lower.y)), 1., wanted));
+    counts[1] = static_cast<Index>(wanted / counts[0]);
+  }
+  bins = Lists::collect(counts[0] * counts[1], [&](const auto &add) {
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+      Vec2 low = grid.centres[cell];
+      Vec2 high = low;
+      for (const Index node : grid.cell_nodes[cell]) enclose(grid.points[node], low, high);
+      const auto first = bin(low - 0.1 * (high - low));
+      const auto last = bin(high + 0.1 * (high - low));
+      for (Index j = first[1]; j <= last[1]; ++j)
+        for (Index i = first[0]; i <= last[0]; ++i) add(j * counts[0] + i, cell);
+    }
+  });
+}
+
+std::array<Index, 2> Locator::bin(Vec2 point) const {
+  const auto along = [](double fraction, Index count) {
+    return fraction > 0 ? static_cast<Index>(std::min(fraction * count, count - 1.)) : 0;
+  };
+  return {along((point.x - lower.x) / (upper.x - lower.x), counts[0]),
+          along((point.y - lower.y) / (upper.y - lower.y), counts[1])};
+}
+
+std::vector<Index> Locator::cells_at(Vec2 point, double tolerance) const {
+  std::vector<Index> found;
+  const auto [i, j] = bin(point);
+  for (const Index cell : bins[j * counts[0] + i]) {
+    const auto ring = grid.cell_nodes[cell];
+    // Crossing a ray tells inside from outside also where a curved hanging edge makes the cell concave.
+    bool inside = false;
+    bool on_edge = false;
+    for (Index k = 0, before = ring.size() - 1; k < ring.size(); before = k++) {
+      const Vec2 a = grid.points[ring[before]] - point;
+      const Vec2 b = grid.points[ring[k]] - point;
+      if ((a.y > 0) != (b.y > 0) && (cross(a, b) > 0) == (b.y > 0)) inside = !inside;
+      const Vec2 nearest = a + std::clamp(dot(a, a - b) / dot(a - b, a - b), 0., 1.) * (b - a);
+      on_edge = on_edge || dot(nearest, nearest) <= square(tolerance) * dot(a - b, a - b);
+    }
+    if (inside || on_edge) found.push_back(cell);
+  }
+  return found;
+}
+
+} // namespace shoal
