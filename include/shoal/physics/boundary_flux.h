@@ -1,0 +1,26 @@
+#pragma once
+
+#include <shoal/physics/boundary_condition.h>
+
+namespace shoal {
+
+/// What leaves through a unit length of boundary.
+struct BoundaryFlux {
+  double volume = 0;
+  /// The momentum that the water carries.
+  Vec2 advected = {};
+  /// The pressure force along the normal, above that of the water inside.
+  double pressure = 0;
+  /// Of the fastest wave.
+  double speed = 0;
+};
+
+/// Joins the prescription with the characteristic that leaves the domain, whatever the flow regime.
+BoundaryFlux boundary_flux(const Equations &equations, const Water &inside, Vec2 normal,
+                           const Prescription &prescription);
+
+/// What a `state` boundary can impose on this flow: the discharge of a subcritical inflow, the level of an outflow,
+/// or, for a supercritical inflow, the state itself. Other kinds come back as they are.
+Prescription::Kind regime_of(const Prescription &prescription, double bed, Vec2 normal, double gravity);
+
+} // namespace shoal

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <shoal/input/parameters.h>
+
+namespace shoal {
+
+/// One tidal constituent: nodal_factor * amplitude * cos(frequency t + argument - phase).
+struct Constituent {
+  std::string name;
+  /// In rad/s.
+  double frequency = 0;
+  double nodal_factor = 1;
+  /// The equilibrium argument at t = 0, in radians.
+  double argument = 0;
+  /// The equilibrium tide's amplitude [m], and the factor for the solid earth's own tide.
+  double potential = 0;
+  double earth_factor = 0.693;
+};
+
+std::vector<std::string> constituent_names();
+/// With a start date it has its nodal factor (for the middle of the run) and its equilibrium argument.
+std::optional<Constituent> named_constituent(const std::string &name, const FieldContext &context);
+/// From a subsection named after the constituent, which may override every number.
+Constituent read_constituent(const Section &section);
+
+/// The equilibrium tide, as an elevation.
+class TidalPotential {
+public:
+  TidalPotential() = default;
+  explicit TidalPotential(const Section &section);
+
+  bool empty() const { return constituents.empty(); }
+  /// The elevation is the dot product of these two: one of place (longitude, latitude) and one of time.
+  using Terms = std::array<double, 5>;
+  static Terms place_terms(Vec2 point);
+  Terms time_terms(double time) const;
+
+private:
+  std::vector<Constituent> constituents;
+};
+
+} // namespace shoal

@@ -1,0 +1,155 @@
+// The conditions that give a discharge: per unit width, in total, or by a rating curve.
+
+#include <shoal/base/mpi.h>
+#include <shoal/input/formula.h>
+#include <shoal/input/table.h>
+#include <shoal/physics/problem.h>
+#include <shoal/physics/sampled_field.h>
+
+namespace shoal {
+namespace {
+
+using Kind = Prescription::Kind;
+
+/// Shares a total inflow among the sites by their conveyance h^(5/3) / n under one level surface. That is the mean
+/// level of the wet sites, but no lower than the level at which the inflow would be critical, so dry ground takes it
+/// into its lowest part.
+class Conveyance {
+public:
+  Conveyance(const std::vector<BoundarySite> &sites, const Problem &problem)
+      : sites(sites), all_sites(mpi::joined(mpi::all_gather(sites))), gravity(problem.equations.gravity) {
+    const bool manning = problem.friction.kind == FrictionLaw::Kind::manning;
+    for (const BoundarySite &site : sites)
+      smoothness.push_back(manning ? 1 / std::max(1e-6, problem.friction_coefficient(site.point)) : 1);
+    for (const BoundarySite &site : all_sites) lowest = std::min(lowest, site.bed);
+  }
+
+  /// Weighted by the wetted area.
+  double mean_level(std::span<const Water> inside) const {
+    std::array<double, 2> sums{};
+    for (std::size_t i = 0; i < sites.size(); ++i) {
+      sums[0] += sites[i].length * inside[i].depth * (inside[i].elevation - lowest);
+      sums[1] += sites[i].length * inside[i].depth;
+    }
+    mpi::reduce(sums, mpi::Operation::sum);
+    return lowest + (sums[1] > 0 ? sums[0] / sums[1] : 0);
+  }
+
+  void share(double total, double level, std::span<Prescription> result) const {
+    if (total > critical_discharge(level)) {
+      double rise = 1e-3;
+      while (critical_discharge(level + rise) < total) rise *= 2;
+      for (int halving = 0; halving < 20; ++halving) {
+        rise /= 2;
+        level += critical_discharge(level + rise) < total ? rise : 0;
+      }
+      level += rise;
+    }
+    double sum = 0;
+    for (std::size_t i = 0; i < sites.size(); ++i) {
+      const double depth = std::max(0., level - sites[i].bed);
+      const double weight = smoothness[i] * depth * std::cbrt(depth * depth);
+      result[i] = {Kind::flux, 0, -weight * sites[i].normal};
+      sum += weight * sites[i].length;
+    }
+    sum = mpi::sum(sum);
+    for (Prescription &one : result) one.discharge = (sum > 0 ? total / sum : 0) * one.discharge;
+  }
+
+private:
+  double critical_discharge(double level) const {
+    double sum = 0;
+    for (const BoundarySite &site : all_sites)
+      if (const double depth = level - site.bed; depth > 0) sum += site.length * depth * std::sqrt(gravity * depth);
+    return sum;
+  }
+
+  std::vector<BoundarySite> sites;
+  std::vector<BoundarySite> all_sites;
+  std::vector<double> smoothness;
+  double gravity;
+  double lowest = infinity;
+};
+
+class Discharge final : public BoundaryCondition {
+public:
+  explicit Discharge(const Section &section)
+      : per_width(section.field("Discharge", "", "For discharge: per unit width, positive inward [m^2/s].")),
+        total(section.optional_field(
+            "Total discharge", "",
+            "For discharge: a hydrograph for the whole boundary, shared by conveyance [m^3/s].")),
+        ramp_time(section.duration("Ramp time", "auto", "For discharge: its own ramp, in place of the case's [s].")) {
+    if (!total) section.require("Discharge");
+    if (total && section.is_set("Discharge"))
+      section.fail("Total discharge", "is set together with 'Discharge'. Keep one.");
+    if (total && total->varies_in_space())
+      section.fail("Total discharge", "may vary only in time. Use 'Discharge' for a profile.");
+  }
+
+  std::vector<Kind> kinds() const override { return {Kind::flux}; }
+
+  Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
+    const double duration = ramp_time.value_or(problem.ramp_time);
+    if (total)
+      return [this, duration, conveyance = Conveyance(sites, problem)](double time, std::span<const Water> inside,
+                                                                       std::span<Prescription> result) {
+        conveyance.share(ramp_factor(time, duration) * (*total)({}, time), conveyance.mean_level(inside), result);
+      };
+    return [sites, duration, given = SampledField(per_width, sites)](double time, std::span<const Water> /*inside*/,
+                                                                     std::span<Prescription> result) mutable {
+      const Column &inflow = given.at(time);
+      const double ramp = ramp_factor(time, duration);
+      for (std::size_t i = 0; i < sites.size(); ++i) result[i] = {Kind::flux, 0, -ramp * inflow[i] * sites[i].normal};
+    };
+  }
+
+private:
+  Field per_width;
+  std::optional<Field> total;
+  std::optional<double> ramp_time;
+};
+
+class RatingCurve final : public BoundaryCondition {
+public:
+  explicit RatingCurve(const Section &section) {
+    const std::string text = section.text(
+        "Rating curve", "",
+        "For rating curve: the outflow [m^3/s], as a formula in 'level' or a table file:PATH of elevation,discharge.");
+    section.require("Rating curve");
+    if (text.starts_with("file:")) {
+      const Table table(text.substr(5), section.where("Rating curve"), {"elevation", "level", "stage"});
+      const std::vector<double> levels = table.numbers(0);
+      const std::vector<double> flows = table.numbers(1);
+      table.require_increasing(levels);
+      if (levels.size() < 2) throw InputError(table.location(0), "a rating curve needs two rows. Add one.");
+      // Above the table, its last slope goes on.
+      const double slope = (flows.back() - flows[flows.size() - 2]) / (levels.back() - levels[levels.size() - 2]);
+      outflow = [=](double level) {
+        return level < levels[0] ? 0 : interpolate(levels, flows, level) + slope * std::max(0., level - levels.back());
+      };
+    } else if (!text.empty()) {
+      outflow = [formula = Formula(text, {"level"}, section.context().constants, section.where("Rating curve"))](
+                    double level) { return formula({level}); };
+    }
+  }
+
+  std::vector<Kind> kinds() const override { return {Kind::flux}; }
+
+  Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
+    return [this, conveyance = Conveyance(sites, problem)](double /*time*/, std::span<const Water> inside,
+                                                           std::span<Prescription> result) {
+      const double level = conveyance.mean_level(inside);
+      // A formula such as (level - crest)^1.5 is not a number below the crest, where nothing flows.
+      conveyance.share(-std::fmax(0., outflow(level)), level, result);
+    };
+  }
+
+private:
+  std::function<double(double)> outflow;
+};
+
+const Registration<BoundaryCondition, Discharge> discharge("discharge", "A given flow through it.");
+const Registration<BoundaryCondition, RatingCurve> rating("rating curve", "An outflow that depends on the level.");
+
+} // namespace
+} // namespace shoal

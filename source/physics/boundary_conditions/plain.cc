@@ -1,0 +1,33 @@
+// The conditions that take no data.
+
+#include <shoal/physics/problem.h>
+
+#include <algorithm>
+
+namespace shoal {
+namespace {
+
+using Kind = Prescription::Kind;
+
+template <Kind Only> class Plain final : public BoundaryCondition {
+public:
+  explicit Plain(const Section & /*section*/) {}
+  std::vector<Kind> kinds() const override { return {Only}; }
+  Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
+    return [sites, &problem](double time, std::span<const Water> /*inside*/, std::span<Prescription> result) {
+      std::fill(result.begin(), result.end(), Prescription{Only});
+      for (std::size_t i = 0; i < sites.size() && Only == Kind::exact; ++i) {
+        const ExactSolution::Value value = problem.exact->value(sites[i].point, time);
+        result[i] = {Only, value.elevation, value.discharge};
+      }
+    };
+  }
+};
+
+const Registration<BoundaryCondition, Plain<Kind::wall>> wall("wall", "No flow through it, and free slip along it.");
+const Registration<BoundaryCondition, Plain<Kind::outflow>> outflow("outflow", "Water leaves as it arrives.");
+const Registration<BoundaryCondition, Plain<Kind::outfall>> outfall("outfall", "Water drops over an edge.");
+const Registration<BoundaryCondition, Plain<Kind::exact>> exact("exact", "The exact solution's values.");
+
+} // namespace
+} // namespace shoal

@@ -1,0 +1,76 @@
+#include <shoal/physics/problem.h>
+#include <shoal/physics/sampled_field.h>
+
+namespace shoal {
+namespace {
+
+/// level = mean + ramp * sum f A cos(w t + V - phase).
+class Tide final : public BoundaryCondition {
+public:
+  explicit Tide(const Section &section)
+      : mean(section.field("Mean level", "0", "For tide: the level about which it swings [m].")),
+        radiating(section.flag("Radiating", false,
+                               "For tide: it is the incoming wave of an absorbing boundary, not the level there.")) {
+    if (!section.is_used() && !section.is_for_reference()) return;
+    for (const std::string &name : section.named_subsections()) {
+      const Section own = section.subsection(name);
+      waves.push_back({read_constituent(own),
+                       own.field("Amplitude", "", "Of this tidal constituent, named as M2 is or freely [m]."),
+                       own.angle_field("Phase", "0", "Its lag [degrees].")});
+      own.require("Amplitude");
+    }
+    if (waves.empty())
+      throw InputError(
+          section.where(),
+          "a tide needs a constituent. Add 'subsection M2' with 'set Amplitude = ...' inside this boundary.");
+  }
+
+  std::vector<Prescription::Kind> kinds() const override {
+    return {radiating ? Prescription::Kind::radiating : Prescription::Kind::level};
+  }
+
+  Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
+    // f A (cos phase, sin phase), by wave and site.
+    std::vector<Vec2> phasors;
+    for (const Wave &wave : waves)
+      for (const BoundarySite &site : sites) phasors.push_back(wave.phasor(site.point, 0));
+    return [this, sites, phasors, &problem, kind = kinds()[0], means = SampledField(mean, sites)](
+               double time, std::span<const Water> /*inside*/, std::span<Prescription> result) mutable {
+      const Column &level = means.at(time);
+      for (std::size_t i = 0; i < sites.size(); ++i) result[i] = {kind, level[i]};
+      const double ramp = problem.ramp(time);
+      for (std::size_t w = 0; w < waves.size(); ++w) {
+        const double angle = waves[w].constituent.frequency * time + waves[w].constituent.argument;
+        const Vec2 turn = ramp * Vec2{std::cos(angle), std::sin(angle)};
+        const bool steady = !waves[w].amplitude.varies_in_time() && !waves[w].phase.varies_in_time();
+        for (std::size_t i = 0; i < sites.size(); ++i)
+          result[i].elevation +=
+              dot(turn, steady ? phasors[w * sites.size() + i] : waves[w].phasor(sites[i].point, time));
+      }
+      // A wave that travels inward carries the discharge c (level - mean).
+      for (std::size_t i = 0; i < sites.size() && radiating; ++i)
+        result[i].discharge = std::sqrt(problem.equations.gravity * std::max(0., level[i] - sites[i].bed)) *
+                              (level[i] - result[i].elevation) * sites[i].normal;
+    };
+  }
+
+private:
+  struct Wave {
+    Constituent constituent;
+    Field amplitude;
+    Field phase;
+
+    Vec2 phasor(Vec2 point, double time) const {
+      const double lag = degree * phase.checked(point, time);
+      return constituent.nodal_factor * amplitude.checked(point, time) * Vec2{std::cos(lag), std::sin(lag)};
+    }
+  };
+  Field mean;
+  bool radiating;
+  std::vector<Wave> waves;
+};
+
+const Registration<BoundaryCondition, Tide> entry("tide", "A level made of tidal constituents.");
+
+} // namespace
+} // namespace shoal

@@ -1,0 +1,228 @@
+#include <shoal/base/text.h>
+#include <shoal/physics/problem.h>
+
+#include <algorithm>
+
+namespace shoal {
+
+Problem::Problem(const Section &top)
+    : top(top), end_time(top.context().end_time), boundaries(top.subsection("Boundaries")) {
+  bed = top.subsection("Bed").optional_field(
+      "Elevation", "", "Positive up. By default the mesh file's, or the exact solution's, or 0 [m].");
+  if (bed && bed->varies_in_time()) top.subsection("Bed").fail("Elevation", "may not vary in time. Remove t from it.");
+
+  const Section physics = top.subsection("Physics");
+  equations.gravity = physics.number("Gravity", "9.81", "[m/s^2]", positive);
+  read_friction(physics);
+  viscosity = physics.field("Eddy viscosity", "0", "Constant in time [m^2/s].").not_negative();
+  if (viscosity.varies_in_time()) physics.fail("Eddy viscosity", "may not vary in time. Remove t from it.");
+  smagorinsky = physics.number("Smagorinsky coefficient", "0",
+                               "Adds this times the cell's area times the strain rate to the eddy viscosity.", {0, 1});
+  const auto given_coriolis =
+      physics.optional_field("Coriolis parameter", "0", "Or 'latitude', on a geographic mesh [1/s].", "latitude");
+  coriolis_from_latitude = !given_coriolis;
+  coriolis = given_coriolis.value_or(
+      Field({[](Vec2 point, double /*time*/) { return 2 * 7.29212e-5 * std::sin(degree * point.y); }}, {},
+            "Coriolis parameter"));
+  rainfall = physics.field("Rainfall", "0", "Negative for evaporation [m/s].");
+  read_weather(physics);
+  ramp_time =
+      physics
+          .duration("Ramp time", "0",
+                    "Boundary levels and discharges, weather and the tidal potential grow as tanh(2 t / this) [s].")
+          .value_or(0);
+  equations.advection = physics.flag("Advection", true, "False leaves out the advection of momentum.");
+  equations.finite_amplitude = physics.flag(
+      "Finite amplitude", true, "False puts the still-water depth in place of the depth. Nothing then dries.");
+  equations.still_level = physics.only_if(!equations.finite_amplitude, "'Finite amplitude' is true")
+                              .number("Still water level", "0", "About which the equations are linearised [m].");
+  given_dry_depth = physics.optional_number("Dry depth", "auto",
+                                            "For the finite element schemes, a node with less water is dry. By default "
+                                            "a thousandth of the greatest initial depth, within 0.01 mm and 50 mm [m].",
+                                            positive);
+  potential = TidalPotential(physics.subsection("Tidal potential"));
+
+  const Section solution = top.subsection("Exact solution");
+  exact = read_exact_solution(solution);
+  manufactured =
+      solution.flag("Manufactured", false, "Adds the sources that make it a solution of the equations in force.");
+  if (manufactured && !exact) solution.require("Elevation");
+  read_initial_condition(top.subsection("Initial condition"));
+}
+
+void Problem::read_friction(const Section &physics) {
+  const std::vector<std::string> laws{"none", "linear", "quadratic", "manning", "chezy", "hybrid"};
+  const std::string law = physics.choice("Friction law", "none", laws, "Of the bed.");
+  friction.kind = static_cast<FrictionLaw::Kind>(std::find(laws.begin(), laws.end(), law) - laws.begin());
+  const auto with = [&](bool condition) { return physics.only_if(condition, "'Friction law' is " + law); };
+  friction_coefficient =
+      with(law != "none")
+          .field(
+              "Friction coefficient", "0",
+              "A rate [1/s], a drag coefficient (quadratic, hybrid), Manning's n [s/m^(1/3)] or Chezy's C [m^(1/2)/s].")
+          .not_negative();
+  with(law != "none").require("Friction coefficient");
+  if (law == "chezy" && friction_coefficient.is_zero())
+    physics.fail("Friction coefficient", "must be above 0 for Chezy's law.");
+  friction.least_drag =
+      with(law == "manning")
+          .number("Least drag", "0", "For manning: a floor under the drag coefficient.", not_negative);
+  friction.break_depth =
+      with(law == "hybrid").number("Break depth", "1", "For hybrid: drag rises in shallower water [m].", positive);
+  friction.theta =
+      with(law == "hybrid").number("Hybrid theta", "10", "For hybrid: how sharply it starts to.", {0, 20, true});
+  friction.gamma =
+      with(law == "hybrid").number("Hybrid gamma", "1/3", "For hybrid: the power of depth with which it does.", {0, 5});
+}
+
+void Problem::read_weather(const Section &physics) {
+  wind_is_velocity = physics.is_set("Wind velocity x") || physics.is_set("Wind velocity y");
+  const Section by_stress = physics.only_if(!wind_is_velocity, "a wind velocity is given");
+  const Section by_velocity = physics.only_if(wind_is_velocity, "no wind velocity is given");
+  const std::array stress{by_stress.field("Wind stress x", "0", "[Pa]"), by_stress.field("Wind stress y", "0", "[Pa]")};
+  const std::array velocity{by_velocity.field("Wind velocity x", "0", "At 10 m, in place of the stress [m/s]."),
+                            by_velocity.field("Wind velocity y", "0", "Likewise [m/s].")};
+  wind_x = wind_is_velocity ? velocity[0] : stress[0];
+  wind_y = wind_is_velocity ? velocity[1] : stress[1];
+  wind_drag = by_velocity.optional_number("Wind drag", "auto",
+                                          "By default Garratt's (0.75 + 0.067 |W|) / 1000, at most 0.0035.", positive);
+  air_density = by_velocity.number("Air density", "1.225", "[kg/m^3]", positive);
+  pressure = physics.optional_field("Atmospheric pressure", "", "[Pa]");
+  reference_pressure = physics.only_if(pressure.has_value(), "no pressure is given")
+                           .number("Reference pressure", "101325", "From which the ramp starts [Pa].");
+  density = physics.only_if(pressure || has_wind(), "there is no wind or pressure")
+                .number("Water density", "1000", "[kg/m^3]", positive);
+}
+
+void Problem::read_initial_condition(const Section &section) {
+  const std::array names{"Elevation", "Depth", "Discharge x", "Discharge y", "Velocity x", "Velocity y"};
+  starts_from_exact =
+      exact && std::none_of(names.begin(), names.end(), [&](const char *name) { return section.is_set(name); });
+  const Section own = section.only_if(!starts_from_exact, "the exact solution gives the initial state");
+  initial_depth = own.optional_field("Depth", "", "In place of the elevation [m].");
+  initial_elevation =
+      own.only_if(!initial_depth, "'Depth' is set")
+          .field("Elevation", "0",
+                 "Dry where it is below the bed. If this section is empty, an exact solution gives the state [m].");
+  initial_is_velocity = own.is_set("Velocity x") || own.is_set("Velocity y");
+  const Section by_discharge = own.only_if(!initial_is_velocity, "a velocity is given");
+  const Section by_velocity = own.only_if(initial_is_velocity, "no velocity is given");
+  const std::array discharge{by_discharge.field("Discharge x", "0", "[m^2/s]"),
+                             by_discharge.field("Discharge y", "0", "[m^2/s]")};
+  const std::array velocity{by_velocity.field("Velocity x", "0", "In place of the discharge [m/s]."),
+                            by_velocity.field("Velocity y", "0", "Likewise [m/s].")};
+  initial_x = initial_is_velocity ? velocity[0] : discharge[0];
+  initial_y = initial_is_velocity ? velocity[1] : discharge[1];
+}
+
+void Problem::check_against(const Mesh &mesh) const {
+  const Section physics = top.subsection("Physics");
+  if (coriolis_from_latitude && !metric.geographic)
+    physics.fail("Coriolis parameter",
+                 "is 'latitude', but the mesh is cartesian. Give a number, or set 'Mesh/Coordinates = geographic'.");
+  if (!potential.empty() && !metric.geographic)
+    throw InputError(physics.subsection("Tidal potential").where(),
+                     "the tidal potential needs 'Mesh/Coordinates = geographic'. Set it, or remove this.");
+  if (const auto *group = boundaries.with_kind(Prescription::Kind::exact); group != nullptr && !exact)
+    throw InputError(group->section.where(),
+                     "boundary '" + group->name + "' is of type exact, but the case has no 'Exact solution'. Add one.");
+  if (manufactured && (metric.geographic || (!bed && !mesh.coarse.bed.empty())))
+    top.subsection("Exact solution")
+        .fail("Manufactured", "needs cartesian coordinates, and 'Bed/Elevation' as a formula. Give them.");
+}
+
+void Problem::attach(const Mesh &mesh) {
+  metric = mesh.settings.metric;
+  lower = mesh.lower;
+  upper = mesh.upper;
+  weirs = mesh.coarse.weirs;
+  boundaries.attach(mesh.coarse.boundaries);
+  check_against(mesh);
+  inner_point = mesh.mapped(mesh.coarse.centre(mesh.coarse.cells[0]));
+  if (exact) exact->prepare(*this);
+  if (!bed && exact && exact->bed(inner_point))
+    bed = Field({[this](Vec2 point, double /*time*/) { return *exact->bed(point); }}, top.where(), "Bed/Elevation");
+  if (!bed && mesh.coarse.bed.empty()) bed = Field();
+
+  // A sample of the cells is enough for these scales.
+  greatest_depth = -1;
+  for (std::size_t c = 0; c < mesh.coarse.cells.size(); c += 1 + mesh.coarse.cells.size() / 20011) {
+    const auto &cell = mesh.coarse.cells[c];
+    const Vec2 point = mesh.mapped(mesh.coarse.centre(cell));
+    const Water water = initial_water(point, bed ? bed->checked(point) : mesh.coarse.bed[cell[0]]);
+    if (water.depth <= greatest_depth) continue;
+    greatest_depth = water.depth;
+    datum = water.elevation;
+    inner_point = point;
+  }
+  dry_depth = given_dry_depth.value_or(greatest_depth > 0 ? std::clamp(1e-3 * greatest_depth, 1e-5, 0.05) : 1e-3);
+}
+
+double Problem::node_bed(const Grid &grid, Index node) const {
+  return bed ? bed->checked(grid.points[node]) : grid.file_bed[node];
+}
+
+double Problem::cell_bed(const Grid &grid, Index cell) const {
+  if (bed) return bed->checked(grid.centres[cell]);
+  const auto nodes = grid.cell_nodes[cell];
+  double rise = 0;
+  for (Index k = 0; k < nodes.size(); ++k)
+    rise += (grid.hanging[cell] >> k & 1U) != 0 ? 0 : grid.file_bed[nodes[k]] - grid.file_bed[nodes[0]];
+  return grid.file_bed[nodes[0]] + rise / (nodes.size() == 3 ? 3 : 4);
+}
+
+Water Problem::exact_water(Vec2 point, double bed_here, double time) const {
+  const ExactSolution::Value value = exact->value(point, time);
+  if (value.elevation <= bed_here && equations.finite_amplitude) return {bed_here, 0, {}};
+  return {value.elevation, value.elevation - bed_here, value.discharge};
+}
+
+Water Problem::initial_water(Vec2 point, double bed_here) const {
+  if (starts_from_exact) return exact_water(point, bed_here, 0);
+  const double depth = initial_depth ? initial_depth->checked(point) : initial_elevation.checked(point) - bed_here;
+  if (depth <= 0) return {bed_here, 0, {}};
+  Water water{bed_here + depth, depth, {initial_x.checked(point), initial_y.checked(point)}};
+  if (initial_is_velocity) water.discharge = equations.flow_depth(water) * water.discharge;
+  return water;
+}
+
+Water Problem::initial_water_at_node(Vec2 point, double bed_here) const {
+  const Water here = initial_water(point, bed_here);
+  const Field &level = initial_depth ? *initial_depth : initial_elevation;
+  if (!starts_from_exact && !level.varies_in_space()) return here;
+  const Vec2 nudge = 1e-10 * (upper - lower);
+  Water mean;
+  for (const Vec2 side : {Vec2{1, 0.7}, Vec2{-0.7, 1}, Vec2{-1, -0.7}, Vec2{0.7, -1}}) {
+    const Vec2 near = point + scaled(side, nudge);
+    const bool inside = near.x >= lower.x && near.x <= upper.x && near.y >= lower.y && near.y <= upper.y;
+    const Vec2 sample =
+        inside ? near : Vec2{std::clamp(near.x, lower.x, upper.x), std::clamp(near.y, lower.y, upper.y)};
+    if (!starts_from_exact && !std::isfinite(level(sample))) return here;
+    mean += 0.25 * initial_water(sample, bed_here);
+  }
+  return std::abs(mean.depth - here.depth) > 1e-6 * greatest_depth ? mean : here;
+}
+
+Vec2 Problem::wind_stress(Vec2 point, double time) const {
+  const Vec2 given{wind_x(point, time), wind_y(point, time)};
+  const double speed = norm(given);
+  const double factor =
+      wind_is_velocity ? air_density * speed * wind_drag.value_or(std::min(0.0035, 1e-3 * (0.75 + 0.067 * speed))) : 1;
+  return ramp(time) * factor / density * given;
+}
+
+double Problem::pressure_head(Vec2 point, double time) const {
+  return pressure ? ((*pressure)(point, time) - reference_pressure) / (density * equations.gravity) : 0;
+}
+
+double Problem::head(Vec2 point, double time) const {
+  double result = pressure_head(point, time);
+  if (!potential.empty()) {
+    const auto place = TidalPotential::place_terms(point);
+    const auto when = potential.time_terms(time);
+    for (std::size_t k = 0; k < place.size(); ++k) result -= place[k] * when[k];
+  }
+  return ramp(time) * result;
+}
+
+} // namespace shoal

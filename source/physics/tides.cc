@@ -1,0 +1,146 @@
+#include <shoal/base/text.h>
+#include <shoal/physics/tides.h>
+
+#include <algorithm>
+
+namespace shoal {
+namespace {
+
+/// A constituent's argument is T * (hour angle of the mean sun) + s, h, p times the mean longitudes of the moon, the
+/// sun and the lunar perigee, plus a constant. Its nodal correction is that of `like`, to the power `times`.
+struct Astronomy {
+  const char *name;
+  std::array<double, 4> multiples;
+  double constant;
+  std::string_view like;
+  double times;
+  double potential;
+  double earth_factor;
+};
+
+// clang-format off
+const std::vector<Astronomy> table{
+    {"M2",  {2, -2, 2, 0},    0, "M2",  1, 0.242334, 0.693}, {"S2",  {2, 0, 0, 0},     0, "M2",  0, 0.112841, 0.693},
+    {"N2",  {2, -3, 2, 1},    0, "M2",  1, 0.046398, 0.693}, {"K2",  {2, 0, 2, 0},     0, "K2",  1, 0.030704, 0.693},
+    {"K1",  {1, 0, 1, 0},   -90, "K1",  1, 0.141565, 0.736}, {"O1",  {1, -2, 1, 0},   90, "O1",  1, 0.100514, 0.695},
+    {"P1",  {1, 0, -1, 0},   90, "M2",  0, 0.046843, 0.706}, {"Q1",  {1, -3, 1, 1},   90, "O1",  1, 0.019256, 0.695},
+    {"Mf",  {0, 2, 0, 0},     0, "Mf",  1, 0.041742, 0.693}, {"Mm",  {0, 1, 0, -1},    0, "Mm",  1, 0.022026, 0.693},
+    {"Ssa", {0, 0, 2, 0},     0, "M2",  0, 0.019446, 0.693}, {"Sa",  {0, 0, 1, 0},     0, "M2",  0, 0, 0.693},
+    {"2N2", {2, -4, 2, 2},    0, "M2",  1, 0, 0.693},        {"MU2", {2, -4, 4, 0},    0, "M2",  1, 0, 0.693},
+    {"NU2", {2, -3, 4, -1},   0, "M2",  1, 0, 0.693},        {"M4",  {4, -4, 4, 0},    0, "M2",  2, 0, 0.693},
+    {"MS4", {4, -2, 2, 0},    0, "M2",  1, 0, 0.693},        {"MN4", {4, -5, 4, 1},    0, "M2",  2, 0, 0.693},
+    {"S4",  {4, 0, 0, 0},     0, "M2",  0, 0, 0.693},        {"M6",  {6, -6, 6, 0},    0, "M2",  3, 0, 0.693},
+    {"M8",  {8, -8, 8, 0},    0, "M2",  4, 0, 0.693}};
+
+/// f = sum_k a_k cos kN and u = sum_k b_k sin kN [degrees], N the longitude of the moon's node.
+const std::map<std::string_view, std::array<std::array<double, 4>, 2>> nodal_series{
+    {"M2", {{{1.0004, -0.0373, 0.0002, 0},      {0, -2.14, 0, 0}}}},
+    {"K2", {{{1.0241, 0.2863, 0.0083, -0.0015}, {0, -17.74, 0.68, -0.04}}}},
+    {"K1", {{{1.0060, 0.1150, -0.0088, 0.0006}, {0, -8.86, 0.68, -0.07}}}},
+    {"O1", {{{1.0089, 0.1871, -0.0147, 0.0014}, {0, 10.80, -1.34, 0.19}}}},
+    {"Mf", {{{1.0429, 0.4135, -0.0040, 0},      {0, -23.74, 2.68, -0.38}}}},
+    {"Mm", {{{1.0000, -0.1300, 0.0013, 0},      {0, 0, 0, 0}}}}};
+// clang-format on
+
+/// T, s, h, p and N in degrees at 2000-01-01 12:00 UTC, and their rates in degrees a day.
+constexpr double epoch = 946728000;
+constexpr std::array<double, 5> at_epoch{0, 218.3165, 280.4665, 83.3532, 125.0445};
+constexpr std::array<double, 5> daily{360, 13.17639648, 0.98564736, 0.11140352, -0.05295376};
+
+double longitude(std::size_t k, double date) { return at_epoch[k] + daily[k] * (date - epoch) / seconds_per_day; }
+
+} // namespace
+
+std::vector<std::string> constituent_names() {
+  std::vector<std::string> names(table.size());
+  std::transform(table.begin(), table.end(), names.begin(), [](const Astronomy &entry) { return entry.name; });
+  return names;
+}
+
+std::optional<Constituent> named_constituent(const std::string &name, const FieldContext &context) {
+  const auto entry =
+      std::find_if(table.begin(), table.end(), [&](const Astronomy &row) { return folded(row.name) == folded(name); });
+  if (entry == table.end()) return std::nullopt;
+  Constituent result{entry->name, 0, 1, 0, entry->potential, entry->earth_factor};
+  for (std::size_t k = 0; k < 4; ++k) result.frequency += entry->multiples[k] * daily[k] * degree / seconds_per_day;
+  if (!context.start_date) return result;
+
+  const double node = degree * longitude(4, *context.start_date + context.end_time / 2);
+  const auto &[cosines, sines] = nodal_series.at(entry->like);
+  double factor = 0;
+  double argument = entry->constant;
+  for (std::size_t k = 0; k < 4; ++k) {
+    factor += cosines[k] * std::cos(static_cast<double>(k) * node);
+    argument += entry->multiples[k] * longitude(k, *context.start_date) +
+                entry->times * sines[k] * std::sin(static_cast<double>(k) * node);
+  }
+  result.nodal_factor = std::pow(factor, entry->times);
+  result.argument = degree * (argument - 360 * std::floor(argument / 360));
+  return result;
+}
+
+Constituent read_constituent(const Section &section) {
+  Constituent result = named_constituent(section.name(), section.context()).value_or(Constituent{section.name(), -1});
+  const auto period = section.duration("Period", "", "Of a constituent that is not known by its name [s].", positive);
+  const auto frequency = section.optional_number("Frequency", "", "In place of the period [rad/s].", not_negative);
+  if (period && frequency) section.fail("Period", "is set together with 'Frequency'. Keep one.");
+  result.frequency = period ? 2 * pi / *period : frequency.value_or(result.frequency);
+  if (result.frequency < 0 && !section.is_for_reference())
+    throw InputError(section.where(), "'" + section.name() + "' is not a known constituent." +
+                                          did_you_mean(section.name(), constituent_names()) +
+                                          " Give its 'Period', or use one of: " + join(constituent_names()) + ".");
+  result.nodal_factor =
+      section.optional_number("Nodal factor", "auto", "From 'Start date', or 1 without one.", not_negative)
+          .value_or(result.nodal_factor);
+  if (const auto argument =
+          section.optional_number("Equilibrium argument", "auto", "From 'Start date', or 0 without one [degrees]."))
+    result.argument = degree * *argument;
+  return result;
+}
+
+TidalPotential::TidalPotential(const Section &section) {
+  for (const std::string &name :
+       split(section.text(
+                 "Constituents", "",
+                 "Named constituents of the equilibrium tide, such as 'M2, S2, K1'. It needs geographic coordinates."),
+             ',')) {
+    const auto named = named_constituent(name, section.context());
+    if (!named || named->potential == 0)
+      section.fail("Constituents",
+                   "has '" + name + "', whose potential is not known. Give it a subsection of its own.");
+    constituents.push_back(*named);
+  }
+  for (const std::string &name : section.named_subsections()) {
+    const Section own = section.subsection(name);
+    Constituent constituent = read_constituent(own);
+    constituent.potential = own.optional_number("Amplitude", "auto", "Of the equilibrium tide [m].", not_negative)
+                                .value_or(constituent.potential);
+    constituent.earth_factor =
+        own.optional_number("Earth tide factor", "auto", "The part that the solid earth's tide leaves.")
+            .value_or(constituent.earth_factor);
+    if (constituent.potential == 0) own.require("Amplitude");
+    std::erase_if(constituents, [&](const Constituent &other) { return other.name == constituent.name; });
+    constituents.push_back(constituent);
+  }
+}
+
+TidalPotential::Terms TidalPotential::place_terms(Vec2 point) {
+  const double longitude = degree * point.x;
+  const double diurnal = std::sin(2 * degree * point.y);
+  const double semidiurnal = square(std::cos(degree * point.y));
+  return {1.5 * semidiurnal - 1, diurnal * std::cos(longitude), -diurnal * std::sin(longitude),
+          semidiurnal * std::cos(2 * longitude), -semidiurnal * std::sin(2 * longitude)};
+}
+
+TidalPotential::Terms TidalPotential::time_terms(double time) const {
+  Terms terms{};
+  for (const Constituent &c : constituents) {
+    const auto species = static_cast<std::size_t>(std::min(std::round(c.frequency / 7e-5), 2.));
+    const double amplitude = c.earth_factor * c.potential * c.nodal_factor;
+    terms[species == 0 ? 0 : 2 * species - 1] += amplitude * std::cos(c.frequency * time + c.argument);
+    if (species > 0) terms[2 * species] += amplitude * std::sin(c.frequency * time + c.argument);
+  }
+  return terms;
+}
+
+} // namespace shoal
