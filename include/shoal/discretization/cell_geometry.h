@@ -1,0 +1,77 @@
+#pragma once
+
+#include <shoal/mesh/grid.h>
+#include <shoal/physics/water.h>
+
+#include <algorithm>
+
+namespace shoal {
+
+/// A cell has at most four corners and four hanging nodes.
+constexpr Index max_vertices = 8;
+
+/// Area over the longest edge, doubled for a triangle: the cell's least height.
+double cell_size(const Grid &grid, Index cell);
+
+/// The linear or bilinear map from the unit triangle or square to a cell's corners.
+class CellMap {
+public:
+  CellMap(const Grid &grid, Index cell);
+
+  bool is_triangle() const { return triangle; }
+  Vec2 point(Vec2 unit) const { return origin + unit.x * along + unit.y * across + unit.x * unit.y * twist; }
+  Vec2 unit_point(Vec2 point) const;
+  /// The derivatives of the point by the two unit coordinates, in metres.
+  std::array<Vec2, 2> tangents(Vec2 unit) const {
+    return {scaled(along + unit.y * twist, scale), scaled(across + unit.x * twist, scale)};
+  }
+  double jacobian(Vec2 unit) const { return cross(tangents(unit)[0], tangents(unit)[1]); }
+
+private:
+  bool triangle;
+  Vec2 origin, along, across, twist, scale;
+};
+
+/// A cell as triangles of its own vertices, each of which counts with the same share of its area.
+struct CellTriangles {
+  /// Positions in the cell's ring of nodes.
+  std::array<std::array<std::uint8_t, 3>, max_vertices - 2> corners;
+  Index count = 0;
+  double share = 1;
+};
+
+/// With `both_diagonals`, a quadrilateral gives its four corner triangles at half weight. That is the bilinear element
+/// under nodal quadrature: it has its lumped masses and its symmetry, and no hourglass mode.
+CellTriangles triangles_of(const Grid &grid, Index cell, bool both_diagonals);
+
+/// The gradient that fits the neighbours best is the sum over the faces of weight * (neighbour - own). A boundary face
+/// has no weight, and a direction in which there is no neighbour has no gradient.
+std::array<Vec2, max_vertices> gradient_weights(const Grid &grid, Index cell);
+
+/// That gradient of value(cell), limited so that no inner face's midpoint lies beyond the neighbours' values.
+template <typename Value>
+Vec2 limited_gradient(const Grid &grid, Index cell, const std::array<Vec2, max_vertices> &weights, const Value &value) {
+  const auto faces = grid.cell_faces(cell);
+  Vec2 gradient;
+  double low = 0;
+  double high = 0;
+  for (Index k = 0; k < faces.size(); ++k)
+    if (const Index other = grid.neighbour(cell, faces[k]); other != no_index) {
+      const double rise = value(other) - value(cell);
+      gradient += rise * weights[k];
+      low = std::min(low, rise);
+      high = std::max(high, rise);
+    }
+  double factor = 1;
+  for (const Index face : faces) {
+    const double rise = dot(gradient, grid.offset(cell, grid.face_centre(face)));
+    if (grid.neighbour(cell, face) != no_index && std::abs(rise) > 1e-9 * (high - low))
+      factor = std::min(factor, (rise > 0 ? high : low) / rise);
+  }
+  return factor * gradient;
+}
+
+/// The limited linear function through cell means, at a point of an owned cell.
+Water reconstructed_water(const Grid &grid, const std::vector<Water> &means, Index cell, Vec2 point);
+
+} // namespace shoal

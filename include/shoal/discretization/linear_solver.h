@@ -1,0 +1,45 @@
+#pragma once
+
+#include <shoal/base/exchange.h>
+
+#include <memory>
+#include <span>
+
+namespace shoal {
+
+/// Solves with a fixed symmetric positive definite matrix through Trilinos: by a factorisation if it is small, else by
+/// conjugate gradients with algebraic multigrid. All ranks call it together.
+class LinearSolver {
+public:
+  /// Entries with the same row and column are added.
+  struct Entry {
+    Index row;
+    Index column;
+    double value;
+  };
+  struct Unknowns {
+    /// Ghosts have false, and padding too.
+    std::vector<bool> owned;
+    /// These keep the value that they come with. Their rows are ignored.
+    std::vector<bool> fixed;
+    const Exchange &exchange;
+  };
+
+  /// Entries in rows that are not owned are ignored.
+  LinearSolver(const Unknowns &unknowns, const std::vector<Entry> &entries);
+  ~LinearSolver();
+
+  /// x holds the fixed values, ghosts included, and gets the others. Throws a RunError if the iteration fails.
+  void solve(std::span<const double> right_side, std::span<double> x, double tolerance = 1e-12);
+
+private:
+  struct Trilinos;
+  std::unique_ptr<Trilinos> trilinos;
+  const Exchange &exchange;
+  /// The local index of each of this rank's rows.
+  std::vector<Index> rows;
+  /// The entries in fixed columns, by row of the system.
+  std::vector<Entry> lifted;
+};
+
+} // namespace shoal

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <shoal/discretization/scheme.h>
+
+namespace shoal {
+
+/// A solver whose depth is linear between the nodes.
+class NodalSolver : public Solver {
+public:
+  NodalSolver(const SolverSetup &setup, bool both_diagonals);
+
+  const std::vector<Water> &observe() override;
+  Water value(Index cell, Vec2 point) const override;
+
+protected:
+  /// Puts the water at the owned nodes into `nodes`.
+  virtual void show_nodes() = 0;
+  /// The same, and then the ghosts.
+  void refresh_nodes();
+  Water initial_water(Index node) const { return problem.initial_water_at_node(grid.points[node], beds[node]); }
+  /// Adds step times the flux of `nodes` through each inner face.
+  void add_inner_face_volumes(double step, std::vector<double> &volumes);
+  /// The greatest rate that inflow or rain may bring, in units of speed / cell size.
+  double incoming_rate() const;
+
+  std::vector<double> beds;
+  std::vector<Water> nodes;
+  std::vector<Water> means;
+
+private:
+  bool both_diagonals;
+  /// Each vertex's part in its cell's mean, by entry of cell_nodes. Empty on triangles.
+  std::vector<double> vertex_shares;
+  std::vector<Vec2> face_normals;
+};
+
+} // namespace shoal

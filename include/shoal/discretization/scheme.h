@@ -1,0 +1,135 @@
+#pragma once
+
+#include <shoal/physics/problem.h>
+
+namespace shoal {
+
+/// One rank's account of the water, kept through changes of mesh and through checkpoints.
+struct Ledger {
+  /// The net volume that has come in through each boundary.
+  std::vector<Sum> inflow;
+  /// Rain, less evaporation, and a manufactured solution's source.
+  Sum rain;
+  /// By a drying rule that does not conserve.
+  Sum created;
+  /// By keeping the level over a bed that refinement has changed.
+  Sum remeshed;
+  double min_depth = infinity;
+  double cell_steps = 0;
+};
+
+/// `width` numbers for each node or cell of a grid, ghosts included.
+struct Block {
+  unsigned width = 0;
+  std::vector<double> values;
+
+  Block() = default;
+  Block(Index rows, unsigned width, double fill = 0) : width(width), values(std::size_t{rows} * width, fill) {}
+  double *operator[](Index row) { return values.data() + std::size_t{row} * width; }
+  const double *operator[](Index row) const { return values.data() + std::size_t{row} * width; }
+};
+
+/// All that a solver needs to go on, in a form that checkpoints and refinement handle without knowing the scheme.
+struct SavedState {
+  /// If the scheme has its depth at the nodes, that is the first number. Refinement interpolates the others.
+  Block nodes;
+  /// Otherwise the depth is the first number here. Refinement conserves the integral of each.
+  Block cells;
+  /// What else belongs to a cell. Refinement leaves NaN in the cells that it changes.
+  Block details;
+  /// The same on every rank.
+  std::vector<double> scalars;
+  /// False if the mesh has changed since it was saved.
+  bool same_mesh = true;
+};
+
+struct StepLimit {
+  /// The step to take, and the step at which the scheme turns unstable. Both are NaN if the state is not finite.
+  double advised;
+  double critical;
+};
+
+/// How a run will use its solver.
+struct Usage {
+  bool fixed_step = false;
+  /// Cells may take steps of different lengths.
+  bool local_steps = false;
+  /// add_face_volumes() will be called after every step.
+  bool face_volumes = false;
+  bool adaptive = false;
+};
+
+struct SolverSetup {
+  const Grid &grid;
+  const Problem &problem;
+  Ledger &ledger;
+  Usage usage;
+};
+
+/// The flux nu dU/dn that a Galerkin solver has recovered, divided by nu, at a quadrature point of the boundary.
+struct RecoveredFlux {
+  int boundary;
+  Vec2 point;
+  Vec2 normal;
+  double length;
+  double time;
+  Vec2 value;
+};
+
+/// A scheme at work on one grid. Unless a function is const, all ranks call it together.
+class Solver {
+public:
+  explicit Solver(const SolverSetup &setup)
+      : grid(setup.grid), problem(setup.problem), ledger(setup.ledger), usage(setup.usage) {}
+  virtual ~Solver() = default;
+
+  /// The problem's initial condition, for load().
+  virtual SavedState initial_state() = 0;
+  virtual void load(const SavedState &state, double time) = 0;
+  virtual SavedState save() = 0;
+
+  virtual StepLimit step_limit(double time) = 0;
+  virtual void advance(double time, double step) = 0;
+  /// For each owned cell, 1 / (the step that it could take).
+  virtual std::vector<double> cell_rates() = 0;
+
+  /// The mean of every cell, ghosts included. It also brings value() up to date.
+  virtual const std::vector<Water> &observe() = 0;
+  virtual Water value(Index cell, Vec2 point) const = 0;
+
+  /// Adds the volume that crossed each face of an owned cell, along its normal, in the last step.
+  virtual void add_face_volumes(double step, std::vector<double> &volumes) = 0;
+  /// True if those volumes balance each cell's change exactly.
+  virtual bool is_locally_conservative() const { return false; }
+
+  virtual std::vector<RecoveredFlux> recovered_flux() const { return {}; }
+  /// Its integral over each boundary and over time.
+  virtual std::vector<Vec2> recovered_flux_integrals() const { return {}; }
+
+protected:
+  const Grid &grid;
+  const Problem &problem;
+  Ledger &ledger;
+  Usage usage;
+};
+
+/// A numerical method with its parameters. One file adds another: see Registration.
+class Scheme {
+public:
+  virtual ~Scheme() = default;
+  /// Why it cannot run this case, and the nearest thing that it can; empty if it can.
+  virtual std::string objection(const Problem &problem, const Mesh &mesh, const Usage &usage) const = 0;
+  /// The settings that a saved state depends on.
+  virtual std::string signature(const Problem &problem) const = 0;
+  virtual bool viscosity_acts_on_discharge(const Problem & /*problem*/) const { return false; }
+  virtual std::unique_ptr<Solver> solver(const SolverSetup &setup) const = 0;
+};
+
+/// The limit for the greatest rate (1 / critical step) over all ranks. `rate` is NaN if this rank's state is not
+/// finite.
+StepLimit step_limit_of(double rate, double safety);
+
+/// The objection of the schemes that need both nonlinear terms or no advection.
+std::string objection_to_half_linear(const Equations &equations);
+
+} // namespace shoal

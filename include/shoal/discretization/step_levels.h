@@ -1,0 +1,44 @@
+#pragma once
+
+#include <shoal/discretization/scheme.h>
+
+#include <bit>
+
+namespace shoal {
+
+/// Local time stepping: a cell of level l takes steps 2^l times the shortest. Cells that share a node differ by one
+/// level at most. A solver's step is one step of the top level.
+class StepLevels {
+public:
+  /// The levels travel as the first of each cell's details, and as the first three scalars.
+  static constexpr unsigned n_scalars = 3;
+  void load(const SavedState &state, Index n_cells);
+  void save(SavedState &state) const;
+
+  /// Whether it is time to look for better levels, given the solver's present rate (1 / its longest stable step).
+  bool is_due(double rate) const { return steps_left <= 0 || rate > 1.15 * rate_at_review; }
+  void count_step() { --steps_left; }
+
+  struct Cells {
+    /// 1 / (stable step) of each owned cell.
+    std::vector<double> rates;
+    const std::vector<Water> &water;
+    /// Cells that must share one level.
+    std::vector<Index> tied = {};
+  };
+  /// Collective. Takes new levels if they pay, and then returns true.
+  bool review(const Grid &grid, double gravity, const Cells &cells);
+
+  int of(Index cell) const { return levels[cell]; }
+  int top() const { return top_level; }
+  /// The highest level whose step begins, or ends, at this multiple of the shortest step.
+  int highest_at(Index substep) const { return std::countr_zero(substep | 1U << top_level); }
+
+private:
+  std::vector<std::uint8_t> levels;
+  int top_level = 0;
+  double steps_left = 0;
+  double rate_at_review = 0;
+};
+
+} // namespace shoal

@@ -1,0 +1,16 @@
+#include <shoal/discretization/scheme.h>
+
+namespace shoal {
+
+StepLimit step_limit_of(double rate, double safety) {
+  rate = mpi::max(std::isnan(rate) ? infinity : rate);
+  return rate < infinity ? StepLimit{safety / rate, 1 / rate} : StepLimit{not_a_number, not_a_number};
+}
+
+std::string objection_to_half_linear(const Equations &equations) {
+  return equations.advection && !equations.finite_amplitude
+             ? "it has no advection without finite amplitude. Set 'Physics/Advection = false' too."
+             : "";
+}
+
+} // namespace shoal
