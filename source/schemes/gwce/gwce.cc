@@ -1,0 +1,113 @@
+#include <shoal/schemes/gwce/settings.h>
+
+#include <fmt/core.h>
+
+namespace shoal::gwce {
+namespace {
+
+using Kind = Prescription::Kind;
+
+class Gwce final : public Scheme {
+public:
+  explicit Gwce(const Section &section) {
+    settings.projected =
+        section.choice("Formulation", "classical", {"classical", "projected"},
+                       "The projected one is Dawson and Martinez-Canales's, for verification.") == "projected";
+    settings.degree = section.integer("Degree", 1, "Of the elements.", {1, 2});
+    const std::string mass = section.choice("Mass matrix", "auto", {"auto", "lumped", "consistent"},
+                                            "With auto, lumped for the classical form of degree 1.");
+    settings.consistent = mass == "consistent" || (mass == "auto" && (settings.projected || settings.degree == 2));
+    form = section.choice("Form", "auto", {"auto", "flux", "galerkin"},
+                          "The flux form dries and takes local steps. The Galerkin form has any degree and recovers "
+                          "the boundary flux; auto takes it for degree 2, for the projected formulation, and for "
+                          "consistent mass with a manufactured solution or exact boundaries.");
+    const Section classical = section.only_if(!settings.projected, "the formulation is projected");
+    settings.tau0 =
+        classical.optional_field("Tau0", "auto", "The weight of the continuity equation in the wave equation [1/s].");
+    if (settings.tau0 && settings.tau0->varies_in_time())
+      section.fail("Tau0", "may not vary in time. Remove t from it.");
+    if (settings.tau0) settings.tau0 = settings.tau0->not_negative();
+    const bool implicit = classical.choice("Gravity waves", "explicit", {"explicit", "implicit"},
+                                           "Implicit waves allow steps far above the explicit limit.") == "implicit" &&
+                          !settings.projected;
+    const Section if_implicit = classical.only_if(implicit, "gravity waves are explicit");
+    const double weight =
+        if_implicit.number("Implicit weight", "0.25", "Of the new time level, and of the old one.", {0.25, 0.5});
+    const double multiple = if_implicit.number(
+        "Step multiple", "10", "The automatic step, in explicit limits, as far as advection and viscosity allow.", {1});
+    settings.implicit_weight = implicit ? weight : 0;
+    settings.step_multiple = implicit ? multiple : 1;
+    settings.artificial_viscosity = classical.number("Artificial viscosity", "0.05",
+                                                     "In the flux form with advection, rough flow gets an eddy "
+                                                     "viscosity of at least this times speed times cell size.",
+                                                     {0, 0.2});
+  }
+
+  std::string objection(const Problem &problem, const Mesh & /*mesh*/, const Usage &usage) const override {
+    if (settings.degree == 2 && !settings.consistent)
+      return "degree 2 has no lumped mass. Set 'Mass matrix = consistent'.";
+    if (!is_galerkin(problem))
+      return settings.degree == 2 || settings.projected
+                 ? "the flux form is classical and of degree 1. Set 'Form = galerkin'."
+                 : "";
+    const std::string nearest = " The nearest that does is 'Formulation = classical', 'Degree = 1', 'Form = flux'.";
+    if (usage.adaptive) return "its Galerkin form does not adapt the mesh." + nearest;
+    if (problem.smagorinsky > 0) return "its Galerkin form does not take Smagorinsky's viscosity." + nearest;
+    for (const Kind kind : {Kind::radiating, Kind::outflow, Kind::outfall, Kind::state})
+      if (const auto *group = problem.boundaries.with_kind(kind))
+        return "its Galerkin form does not take the " + group->type + " boundary '" + group->name + "'." + nearest;
+    return "";
+  }
+
+  std::string signature(const Problem &problem) const override {
+    return fmt::format("{} formulation, {} form, degree {}, {} mass, {} waves",
+                       settings.projected ? "projected" : "classical", is_galerkin(problem) ? "Galerkin" : "flux",
+                       settings.degree, settings.consistent ? "consistent" : "lumped",
+                       settings.implicit_weight > 0 ? "implicit" : "explicit");
+  }
+
+  bool viscosity_acts_on_discharge(const Problem &problem) const override { return is_galerkin(problem); }
+
+  std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
+    return is_galerkin(setup.problem) ? galerkin_solver(setup, settings) : flux_form_solver(setup, settings);
+  }
+
+private:
+  bool is_galerkin(const Problem &problem) const {
+    if (form != "auto") return form == "galerkin";
+    const bool verifies = problem.manufactured || problem.boundaries.with_kind(Kind::exact) != nullptr;
+    return settings.projected || settings.degree == 2 || (settings.consistent && verifies);
+  }
+
+  Settings settings;
+  std::string form;
+};
+
+const Registration<Scheme, Gwce> entry("gwce", "The generalised wave continuity equation, for tides and surges.");
+
+} // namespace
+
+double Settings::tau0_at(const Problem &problem, Vec2 point) const {
+  if (tau0) return tau0->checked(point);
+  const double crossing = norm(problem.metric.displacement(problem.lower, problem.upper)) /
+                          std::sqrt(problem.equations.gravity * std::max(problem.greatest_depth, problem.dry_depth));
+  return std::max(2 * pi / crossing,
+                  problem.friction.kind == FrictionLaw::Kind::linear ? 10 * problem.friction_coefficient(point) : 0);
+}
+
+void NodalNormal::add(Vec2 normal) {
+  if (edges++ > 0) alignment = dot(sum, normal) / (norm(sum) * norm(normal));
+  sum += normal;
+}
+
+std::vector<bool> convex_nodes(const Grid &grid) {
+  std::map<Index, std::array<Vec2, 2>> normals;
+  for (Index face = 0; face < grid.faces.size(); ++face)
+    for (Index end = 0; end < 2 && grid.faces[face].tag.boundary >= 0; ++end)
+      normals[grid.faces[face].nodes[end]][end] = grid.face_normal(face);
+  std::vector<bool> convex(grid.n_nodes());
+  for (const auto &[node, pair] : normals) convex[node] = cross(pair[1], pair[0]) > 0;
+  return convex;
+}
+
+} // namespace shoal::gwce
