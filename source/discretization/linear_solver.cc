@@ -11,6 +11,7 @@
 #include <Epetra_CrsMatrix.h>
 #include <Epetra_Map.h>
 #include <Epetra_MpiComm.h>
+#include <optional>
 
 namespace shoal {
 

@@ -37,9 +37,7 @@ const std::vector<Water> &NodalSolver::observe() {
     const auto ring = grid.cell_nodes[cell];
     // Differences from the first vertex keep a level surface exactly level.
     Water rise;
-    for (Index k = 1; k < ring.size(); ++k)
-      rise += (vertex_shares.empty() ? 1. / 3 : vertex_shares[grid.cell_nodes.start[cell] + k]) *
-              (nodes[ring[k]] - nodes[ring[0]]);
+    for (Index k = 1; k < ring.size(); ++k) rise += vertex_share(cell, k) * (nodes[ring[k]] - nodes[ring[0]]);
     means[cell] = nodes[ring[0]] + rise;
   }
   return means;

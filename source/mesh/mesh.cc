@@ -202,7 +202,7 @@ Vec2 Mesh::mapped(Vec2 point) const {
 }
 
 void Mesh::refine_coarse_mesh(bool into_quadrilaterals) {
-  CoarseMesh finer{{}, {}, {}, {}, coarse.boundaries, coarse.weirs};
+  CoarseMesh finer{{}, {}, {}, {}, {}, coarse.boundaries, coarse.weirs};
   KeyMap indices(4 * coarse.cells.size());
   for (Index c = 0; c < coarse.cells.size(); ++c)
     for (const Element &child : into_quadrilaterals ? corner_quadrilaterals(element(c)) : children(element(c))) {

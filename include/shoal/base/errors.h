@@ -26,4 +26,10 @@ public:
   using std::runtime_error::runtime_error;
 };
 
+/// The flow itself has gone wrong. All ranks throw it together.
+class Breakdown : public RunError {
+public:
+  using RunError::RunError;
+};
+
 } // namespace shoal

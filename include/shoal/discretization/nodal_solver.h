@@ -11,6 +11,10 @@ public:
 
   const std::vector<Water> &observe() override;
   Water value(Index cell, Vec2 point) const override;
+  std::span<const Water> at_nodes() const override { return nodes; }
+  double vertex_share(Index cell, Index k) const final {
+    return vertex_shares.empty() ? 1. / 3 : vertex_shares[grid.cell_nodes.start[cell] + k];
+  }
 
 protected:
   /// Puts the water at the owned nodes into `nodes`.

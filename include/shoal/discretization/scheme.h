@@ -1,6 +1,9 @@
 #pragma once
 
+#include <map>
+#include <shoal/mesh/grid.h>
 #include <shoal/physics/problem.h>
+#include <span>
 
 namespace shoal {
 
@@ -41,6 +44,18 @@ struct SavedState {
   std::vector<double> scalars;
   /// False if the mesh has changed since it was saved.
   bool same_mesh = true;
+  /// How cells that are merged get their values.
+  enum class Merging { by_area, by_volume, greatest } merging = Merging::by_area;
+};
+
+/// The saved states of a run's solver, tracers and observers, by name.
+using SavedParts = std::map<std::string, SavedState>;
+
+/// A number for each cell, ghosts included.
+struct CellField {
+  std::string name;
+  std::string unit;
+  std::span<const double> values;
 };
 
 struct StepLimit {
@@ -96,6 +111,10 @@ public:
   /// The mean of every cell, ghosts included. It also brings value() up to date.
   virtual const std::vector<Water> &observe() = 0;
   virtual Water value(Index cell, Vec2 point) const = 0;
+  /// After observe(): the water at every node, if that is where the scheme keeps it.
+  virtual std::span<const Water> at_nodes() const { return {}; }
+  /// If its saved depth is at the nodes: the part of the cell's k-th vertex in the cell's mean.
+  virtual double vertex_share(Index cell, Index /*k*/) const { return 1. / grid.cell_nodes[cell].size(); }
 
   /// Adds the volume that crossed each face of an owned cell, along its normal, in the last step.
   virtual void add_face_volumes(double step, std::vector<double> &volumes) = 0;

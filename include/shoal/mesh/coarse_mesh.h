@@ -46,6 +46,8 @@ struct CoarseMesh {
   std::vector<Vec2> points;
   /// Bed elevation at the points; empty if the source has none.
   std::vector<double> bed;
+  /// The file's number of each point; empty if the points are not a file's.
+  std::vector<double> labels;
   std::vector<Cell> cells;
   std::vector<Edge> edges;
   std::vector<BoundaryLabel> boundaries;
@@ -63,8 +65,7 @@ inline Index n_corners(const CoarseMesh::Cell &cell) { return cell[3] == no_inde
 /// A mesh with what its file says about it.
 struct MeshFile : CoarseMesh {
   std::string path;
-  /// The file's number of each point.
-  std::vector<double> labels;
+
   /// The line of each cell, where known.
   std::vector<int> cell_lines;
   /// For fort.14: the points of each boundary in the file's order, and its IBTYPE (-1 if open).

@@ -91,7 +91,7 @@ void step_velocities(FluxTables &d, Range range, Timing timing) {
   for (Index i = range.begin; i < range.end; i += lanes) {
     const Four now = load_records(d.surface, i);
     const Four impulse = load_records(d.impulse, i);
-    store_records(d.impulse, i, {});
+    store_records(d.impulse, i, Four{});
     const Real mass = load(d.mass, i);
     const Real active_mass = mass - load(d.idle_mass, i);
     const Mask wet = (active_mass > 1e-6 * mass) & (mass > 0.);

@@ -142,6 +142,8 @@ public:
     return sum;
   }
 
+  std::span<const Water> at_nodes() const override { return {water.data(), grid.n_nodes()}; }
+
   void add_face_volumes(double step, std::vector<double> &volumes) override {
     for (Index face = 0; face < grid.n_near_faces; ++face)
       if (const auto [a, b] = grid.faces[face].nodes; grid.faces[face].tag.boundary < 0)

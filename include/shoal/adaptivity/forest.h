@@ -1,0 +1,57 @@
+#pragma once
+
+#include <shoal/base/key_map.h>
+#include <shoal/mesh/grid.h>
+#include <shoal/mesh/mesh.h>
+
+#include <memory>
+
+struct p4est;
+struct p4est_connectivity;
+
+namespace shoal {
+
+/// The refinement of a mesh of quadrilaterals, kept by p4est. This rank's leaves are the owned cells of its grid, in
+/// their order. All calls but element() are collective.
+class Forest {
+public:
+  struct Leaf {
+    Index tree;
+    int level;
+    /// Its place in its tree, in its own widths.
+    Index x, y;
+  };
+
+  explicit Forest(const Mesh &mesh);
+  /// The forest whose cells have these keys.
+  Forest(const Mesh &mesh, const std::vector<Key> &keys);
+  Forest(const Forest &other);
+  Forest(Forest &&) = default;
+  Forest &operator=(const Forest &) = delete;
+  Forest &operator=(Forest &&) = default;
+  ~Forest() = default;
+
+  /// Refines and coarsens each leaf to its level, as far as siblings agree and neighbours stay within one level.
+  void adapt(const std::vector<int> &levels);
+  /// Shares the leaves out evenly. `packets` has `width` numbers for each, and moves with them.
+  void partition(std::vector<double> &packets, unsigned width);
+
+  Grid grid() const;
+  Element element(const Leaf &leaf) const;
+  double total_leaves() const;
+
+  std::vector<Leaf> leaves;
+
+private:
+  void list_leaves();
+
+  const Mesh *mesh;
+  std::shared_ptr<p4est_connectivity> connectivity;
+  std::shared_ptr<::p4est> forest;
+  mutable Index root_tree = no_index;
+  mutable Element root;
+  /// The children along the way to the last leaf that element() was asked for, with the key of their parent.
+  mutable std::vector<std::pair<Key, std::array<Element, 4>>> path;
+};
+
+} // namespace shoal

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <shoal/adaptivity/forest.h>
+#include <shoal/discretization/scheme.h>
+
+namespace shoal {
+
+/// Carries a run's saved parts from one forest to the next. The part named "flow" is the solver's.
+///
+/// Each family of cells that is refined or merged is treated in one of three ways. Under deep water it keeps the
+/// integral of the level, which keeps the volume too unless the bed data change it. On a still shore it keeps the
+/// level. On any other shore, and under films, it keeps the volume. Both calls are collective.
+class Transfer {
+public:
+  struct Source {
+    const Mesh &mesh;
+    const Problem &problem;
+    const Forest &forest;
+    const Grid &grid;
+    Solver &solver;
+    const SavedParts &parts;
+  };
+
+  /// Makes a packet for each leaf of `next`, and partitions it.
+  Transfer(const Source &source, Forest &next);
+  /// `solver` is on the grid of `next`, and need not be loaded.
+  SavedParts unpack(const Grid &grid, const Solver &solver);
+
+  /// A packet starts with these, and goes on with each part's corner values, cell values and details.
+  enum Head : unsigned { keeps, wanted, old_volume, old_hanging, head_size };
+  /// What the family keeps. For a nodal scheme, `wanted` is the cell's mean of that.
+  enum Keeps { level_integral, level, volume };
+  struct Layout {
+    std::string name;
+    /// Its blocks are empty, but have their widths.
+    SavedState blank;
+    unsigned corners, cells, details;
+  };
+
+private:
+  void correct_nodes(const Grid &grid, const Solver &solver, Block &nodes) const;
+  void restore_masses(const Grid &grid, const std::vector<double> &volumes, const std::vector<double> &masses,
+                      Block &cells) const;
+
+  const Problem &problem;
+  std::vector<Layout> layouts;
+  Block packets;
+  /// Of the water, and of each tracer by part, before the transfer.
+  double total_volume = 0;
+  std::map<std::string, std::vector<double>> total_masses;
+};
+
+/// Fills in the packets of the leaves of `next`, which has not been partitioned yet.
+void pack_leaves(const Transfer::Source &source, const Forest &next, const std::vector<Transfer::Layout> &layouts,
+                 Block &packets);
+
+} // namespace shoal

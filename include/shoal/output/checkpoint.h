@@ -1,0 +1,32 @@
+#pragma once
+
+#include <shoal/base/files.h>
+#include <shoal/discretization/scheme.h>
+#include <shoal/mesh/grid.h>
+
+namespace shoal {
+
+/// A run's saved parts in one file, by the keys of their nodes and cells, so that any number of ranks can read it.
+/// doc/formats.md describes the file.
+class Checkpoint {
+public:
+  /// What a run must share with the one that it resumes, by name.
+  using Identity = std::map<std::string, std::string>;
+  static constexpr int format_version = 1;
+
+  /// Collective. The checkpoint before stays, as the previous one.
+  static void write(const Path &directory, const Identity &identity, const Grid &grid, const SavedParts &parts);
+  static bool exists(const Path &directory);
+
+  /// Opens the newest whole checkpoint in the folder. It is an InputError if there is none, or if it is of another
+  /// identity.
+  Checkpoint(const Path &directory, const Identity &identity);
+  /// Of all ranks' cells.
+  std::vector<Key> cell_keys() const;
+  SavedParts parts(const Grid &grid) const;
+
+private:
+  Path path;
+};
+
+} // namespace shoal

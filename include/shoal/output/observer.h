@@ -1,0 +1,92 @@
+#pragma once
+
+#include <shoal/base/files.h>
+#include <shoal/discretization/scheme.h>
+#include <shoal/mesh/grid.h>
+#include <shoal/physics/problem.h>
+
+#include <optional>
+
+namespace shoal {
+
+/// The state of a run at one time. What costs work is found on first use, which is collective.
+class View {
+public:
+  View(const Grid &grid, const Problem &problem, Solver &solver, double time)
+      : grid(grid), problem(problem), solver(solver), time(time) {}
+
+  const std::vector<Water> &means();
+  /// For a scheme that keeps its water in cells, the mean of the wet cells round each node.
+  std::span<const Water> nodes();
+
+  const Grid &grid;
+  const Problem &problem;
+  Solver &solver;
+  double time;
+  bool is_last = false;
+  std::vector<CellField> tracers;
+  /// Other maps, such as the projection's.
+  std::vector<CellField> extras;
+  /// Just after a projection: the volume that has crossed each face since the one before.
+  std::span<const double> face_volumes;
+
+private:
+  const std::vector<Water> *cell_means = nullptr;
+  std::vector<Water> averaged;
+};
+
+/// The multiples of an interval. An interval of 0 has none.
+struct Schedule {
+  double interval = 0;
+
+  /// How many lie in (0, time].
+  double count(double time) const { return interval > 0 ? std::floor(time / interval + 1e-9) : 0; }
+  double next(double time) const { return interval > 0 ? (count(time) + 1) * interval : infinity; }
+  bool hits(double time) const { return interval > 0 && time / interval - count(time) < 1e-9; }
+};
+
+struct Plot;
+
+/// Watches a run and writes about it. All ranks call it together.
+class Observer {
+public:
+  virtual ~Observer() = default;
+  /// The times at which steps must end for it.
+  virtual Schedule schedule() const { return {}; }
+  /// Called for each new grid. `saved` is null at the start of a run.
+  virtual void load(const Grid &grid, const SavedState *saved) = 0;
+  virtual SavedState save() = 0;
+  /// Called at the start and after each step.
+  virtual void observe(View &view) = 0;
+  /// Called at the end of a run that has not broken down.
+  virtual void finish(View & /*view*/) {}
+  /// On rank 0: what it has for the report.
+  virtual void add_plots(std::vector<Plot> & /*plots*/) const {}
+};
+
+/// A text file that rank 0 adds to as the run goes on. A resumed run cuts it back to its size at the checkpoint.
+class Journal {
+public:
+  explicit Journal(Path path) : path(std::move(path)) {}
+  /// The size is the first of the saved scalars. A new journal starts with `header`.
+  void load(const SavedState *saved, const std::string &header);
+  SavedState save() const;
+  void write(std::string_view text);
+
+  const Path path;
+
+private:
+  std::optional<OutputFile> file;
+  double size = 0;
+};
+
+/// A CSV file that all ranks write in turn: `row(i, numbers)` fills in the numbers of this rank's row i. NaN is left
+/// blank.
+void write_table(const Path &path, const std::vector<std::string> &columns, Index rows,
+                 const std::function<void(Index, std::vector<double> &)> &row);
+/// Numbers at full precision, and a line end.
+std::string csv_row(std::span<const double> numbers);
+std::string csv_header(const std::vector<std::string> &columns);
+std::string base64(std::span<const std::byte> bytes);
+
+} // namespace shoal

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <shoal/output/settings.h>
+
+#include <memory>
+
+// The observers that a case can ask for. The settings must outlive them.
+namespace shoal {
+
+std::unique_ptr<Observer> gauge_observer(const OutputSettings &settings, const std::vector<std::string> &tracers);
+std::unique_ptr<Observer> cross_section_observer(const OutputSettings &settings);
+std::unique_ptr<Observer> vtu_observer(const OutputSettings &settings);
+std::unique_ptr<Observer> netcdf_observer(const OutputSettings &settings);
+/// Cell volumes and the flux through each edge, after each projection.
+std::unique_ptr<Observer> edge_flux_observer(const OutputSettings &settings);
+std::unique_ptr<Observer> adcirc_observer(const OutputSettings &settings, const Mesh &mesh);
+std::unique_ptr<Observer> maxima_observer(const OutputSettings &settings);
+std::unique_ptr<Observer> harmonics_observer(const OutputSettings &settings);
+/// The maps of the report.
+std::unique_ptr<Observer> frame_observer(const OutputSettings &settings);
+
+/// Finds the gauges on a grid, and reads them. Both are collective.
+class Probes {
+public:
+  Probes() = default;
+  /// A gauge that is off the mesh is an InputError.
+  Probes(const Grid &grid, const std::vector<Gauge> &gauges);
+  /// For each gauge: elevation, depth, u, v and the tracers. On an edge or a node it is the mean of the cells there.
+  std::vector<double> read(View &view) const;
+
+private:
+  struct Probe {
+    Vec2 point;
+    std::vector<Index> cells;
+  };
+  std::vector<Probe> probes;
+  std::vector<double> counts;
+};
+
+/// One dataset for ParaView: `stem`.vtu, or on several ranks `stem`.pvtu and its pieces. Returns the file's name.
+std::string write_vtu(const Path &stem, const Grid &grid, const Equations &equations, std::span<const Water> means,
+                      std::span<const Water> nodes, const std::vector<CellField> &fields);
+/// final.csv.
+void write_cell_table(const Path &path, View &view);
+/// The recovered flux along the boundary, if the solver has one.
+void write_boundary_flux(const Path &path, View &view);
+
+} // namespace shoal

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <shoal/output/report.h>
+
+#include <map>
+#include <optional>
+
+namespace shoal {
+
+/// final = initial + inflow + sources + remeshed, but for the error.
+struct Budget {
+  double initial = 0, final = 0;
+  /// Net, through the boundaries.
+  double inflow = 0;
+  /// For water, rain less evaporation; for a tracer, its point sources, decay and reactions.
+  double sources = 0;
+  /// By a drying rule that does not conserve.
+  double created = 0;
+  double remeshed = 0;
+
+  double relative_error() const;
+};
+
+/// What summary.json holds.
+struct Summary {
+  struct Tracer {
+    std::string name;
+    double min, max;
+    Budget mass;
+  };
+  struct Boundary {
+    std::string name;
+    double inflow;
+    std::optional<Vec2> recovered_flux;
+  };
+  /// The largest imbalance of a cell over the largest flux through an edge, at its worst; and how often the matrix was
+  /// made.
+  struct Projection {
+    double residual_before = 0, residual_after = 0, defect = 0, factorisations = 0;
+  };
+
+  std::string status = "finished";
+  std::string message;
+  std::string scheme;
+  double time = 0, steps = 0, cells = 0, nodes = 0, cell_steps = 0, adaptations = 0, min_depth = 0;
+  double total_seconds = 0, loop_seconds = 0;
+  bool is_steady = false;
+  Budget volume;
+  std::vector<Boundary> boundaries;
+  std::optional<Projection> projection;
+  std::vector<Tracer> tracers;
+
+  std::string json() const;
+  /// The run's figures and its budgets.
+  std::vector<Report::Table> tables() const;
+};
+
+} // namespace shoal

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <optional>
+#include <shoal/discretization/cell_geometry.h>
+
+namespace shoal {
+
+/// Carries tracers with the volumes that crossed the faces in one interval: second order, and within the bounds of the
+/// neighbours. Each cell takes as many steps as it needs, in powers of two. One that is nearly dry mixes what comes in
+/// with what it holds, which needs no limit on the step. Calls that are not const are collective.
+class Advection {
+public:
+  explicit Advection(const Grid &grid);
+
+  struct Flow {
+    /// By cell, ghosts included. `added` is the water that came or went other than through the faces.
+    const std::vector<double> &before, &after, &added;
+    const std::vector<double> &face_volumes;
+    double dry_depth;
+  };
+  /// The flow must stand until the last carry().
+  void plan(const Flow &given);
+
+  struct Inputs {
+    /// By face: the concentration that comes in through a boundary.
+    std::vector<double> inflow;
+    /// By cell, or empty: the concentration of added water, and the mass from point sources.
+    std::vector<double> rain, load;
+  };
+  /// This rank's net mass through the boundary, and from rain and sources.
+  struct Gains {
+    double inflow = 0, sources = 0;
+  };
+  Gains carry(std::vector<double> &values, const Inputs &inputs);
+
+  /// Spreads them with the given diffusivities times the interval, in the water that there is at its end.
+  void diffuse(std::vector<double> &values, const std::vector<double> &spread);
+
+  /// For each owned cell, the mean of the discharge times the interval.
+  std::vector<Vec2> drift;
+
+private:
+  struct Side {
+    Index neighbour;
+    Vec2 weight, offset;
+    double outflow = 0;
+  };
+  struct Link {
+    Index from, to, face;
+    double volume;
+    Vec2 offset;
+  };
+  /// What leaves a cell in its step has the concentration centre + slope . offset.
+  struct Profile {
+    double centre;
+    Vec2 slope;
+  };
+  struct Level {
+    std::vector<Index> cells;
+    std::vector<Link> links;
+  };
+
+  double volume_at(Index cell, double fraction) const {
+    return flow->before[cell] + fraction * (flow->after[cell] - flow->before[cell]);
+  }
+  std::vector<double> choose_levels();
+  Profile profile(Index cell, const std::vector<double> &values, double fraction, double step) const;
+  double concentration(const Link &link, const Inputs &inputs) const {
+    return link.from == no_index ? inputs.inflow[link.face]
+                                 : profiles[link.from].centre + dot(profiles[link.from].slope, link.offset);
+  }
+  void mix(const std::vector<double> &values, const Inputs &inputs, double fraction, Gains &gains);
+
+  const Grid &grid;
+  std::optional<Flow> flow;
+  /// By entry of cell_nodes.
+  std::vector<Side> sides;
+  /// Metres for each unit of the mesh's coordinates, in which links have their offsets and profiles their slopes.
+  std::vector<Vec2> scales;
+  /// Level l takes 2^l steps.
+  std::vector<Level> levels;
+  /// The nearly dry cells, which step with the last level, and what flows into each.
+  std::vector<Index> mixers;
+  std::vector<std::vector<Link>> mixer_inflows;
+  bool has_mixers = false;
+  double largest_volume = 0;
+  std::vector<Profile> profiles;
+  /// The mass that each cell has gained in its step, above that of as much water of its own.
+  std::vector<double> excess;
+};
+
+} // namespace shoal

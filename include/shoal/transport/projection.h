@@ -1,0 +1,52 @@
+#pragma once
+
+#include <shoal/discretization/linear_solver.h>
+#include <shoal/mesh/grid.h>
+#include <shoal/physics/problem.h>
+
+#include <optional>
+
+namespace shoal {
+
+/// Changes the volumes that cross the faces as little as possible, so that each cell balances (Chippada, Dawson,
+/// Martinez and Wheeler, 1998). The change is in the lowest-order Raviart-Thomas space, hybridised. Calls are
+/// collective.
+class Projection {
+public:
+  Projection(const Grid &grid, const Problem &problem);
+
+  /// Makes the matrix. The change is weighted by 1 / weights[cell], and cells of weight 0 are closed off.
+  void prepare(const std::vector<double> &weights);
+  bool is_prepared() const { return solver.has_value(); }
+
+  /// `outflow` is what each owned cell must lose through its faces. Where water is closed in and those do not add up,
+  /// it is adjusted in proportion to `volumes`; the largest such defect is returned.
+  double apply(std::vector<double> &face_volumes, std::vector<double> &outflow, const std::vector<double> &volumes);
+
+  /// What each owned cell must lose, less what it does.
+  std::vector<double> imbalance(const std::vector<double> &face_volumes, const std::vector<double> &outflow) const;
+  /// The largest of those over the largest face volume.
+  double relative(const std::vector<double> &imbalances, const std::vector<double> &face_volumes) const;
+
+private:
+  void eliminate(Index cell, double weight, std::vector<LinearSolver::Entry> &entries);
+  void find_basins(std::vector<bool> &fixed);
+  double spread_defects(const std::vector<double> &face_volumes, std::vector<double> &outflow,
+                        const std::vector<double> &volumes) const;
+
+  const Grid &grid;
+  Exchange face_exchange;
+  /// By face: a boundary whose flux the projection may change.
+  std::vector<bool> is_open;
+  /// By face, 1 if its flux may change.
+  std::vector<double> active;
+  /// By entry of cell_nodes: the face's part of the cell's imbalance, a / alpha. By cell: its matrix S, row by row.
+  std::vector<double> parts, schur;
+  std::vector<std::size_t> schur_start;
+  /// The closed basin of each owned cell, or no_index if it reaches an open boundary.
+  std::vector<Index> basin;
+  Index n_basins = 0;
+  std::optional<LinearSolver> solver;
+};
+
+} // namespace shoal

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <shoal/discretization/scheme.h>
+#include <shoal/mesh/locator.h>
+#include <shoal/mesh/mesh.h>
+#include <shoal/transport/settings.h>
+
+namespace shoal {
+
+/// Plays stored ADCIRC fields back in place of a scheme, on their own mesh or interpolated to another.
+class StoredFlow final : public Scheme {
+public:
+  /// Reads the files through once, to check them before anything is written.
+  StoredFlow(const TransportSettings &settings, const MeshSettings &target);
+
+  std::string objection(const Problem &problem, const Mesh &mesh, const Usage &usage) const override;
+  std::string signature(const Problem &problem) const override;
+  std::unique_ptr<Solver> solver(const SolverSetup &setup) const override;
+
+  /// The points of the stored mesh round a place, with their weights.
+  using Stencil = std::array<std::pair<Index, double>, 3>;
+  Stencil stencil(Vec2 point) const;
+  Field bed() const;
+
+  const TransportSettings &settings;
+  MeshFile mesh;
+  std::vector<double> times;
+
+private:
+  Grid cells;
+  std::optional<Locator> locator;
+};
+
+} // namespace shoal

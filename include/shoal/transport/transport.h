@@ -1,0 +1,65 @@
+#pragma once
+
+#include <shoal/discretization/scheme.h>
+#include <shoal/transport/advection.h>
+#include <shoal/transport/projection.h>
+#include <shoal/transport/settings.h>
+
+namespace shoal {
+
+/// Collects a solver's fluxes over an interval, projects them if need be, and carries the tracers on them.
+/// Calls that are not const are collective.
+class Transport {
+public:
+  /// `saved` is null at the start of a run.
+  Transport(const TransportSettings &settings, const Grid &grid, const Problem &problem, Solver &solver,
+            const SavedState *saved, double time);
+  SavedState save();
+
+  /// After each step of the solver. True if that has ended an interval, as it does if `must_end`.
+  bool follow(double time, double step, bool must_end);
+
+  std::vector<CellField> tracers() const;
+  /// The conservative velocity, and each cell's imbalance before and after the projection.
+  std::vector<CellField> maps() const;
+
+  /// Over all ranks, and over the run.
+  struct Account {
+    double min = infinity, max = -infinity, initial = 0, mass = 0, inflow = 0, sources = 0, remeshed = 0;
+  };
+  std::vector<Account> accounts;
+  bool projects;
+  double residual_before = 0, residual_after = 0, defect = 0, factorisations = 0;
+  /// Those of the interval that has just ended.
+  std::vector<double> balanced_volumes;
+
+private:
+  template <typename Use> void for_scalars(const Use &use);
+  template <typename Use> void for_details(Index cell, const Use &use);
+  void find_sources();
+  std::vector<double> present_volumes();
+  double mass_of(std::size_t tracer, const std::vector<double> &water) const;
+  void end_interval(double time);
+  void update_weights(const std::vector<double> &after);
+  void project(const std::vector<double> &after, double time);
+  void run_reactions(const std::vector<double> &water, double time, double step);
+  Advection::Inputs inputs(std::size_t tracer, double time, bool adds_water) const;
+  void note_extremes();
+
+  const TransportSettings &settings;
+  const Grid &grid;
+  const Problem &problem;
+  Solver &solver;
+  Advection advection;
+  std::optional<Projection> projection;
+  std::vector<Index> boundary_faces;
+  /// By tracer and point source: its cells, and the part of it that each gets.
+  std::vector<std::vector<std::pair<std::vector<Index>, double>>> source_cells;
+
+  double start_time, steps = 0, intervals_on_weights = 0;
+  std::vector<double> face_volumes, volumes, weights;
+  std::vector<std::vector<double>> values;
+  std::array<std::vector<double>, 4> map_values;
+};
+
+} // namespace shoal

@@ -1,0 +1,136 @@
+#define OMPI_SKIP_MPICXX
+#include <shoal/adaptivity/forest.h>
+#include <shoal/base/mpi.h>
+#include <shoal/mesh/grid_builder.h>
+
+#include <p4est_communication.h>
+#include <p4est_extended.h>
+
+namespace shoal {
+namespace {
+
+/// p4est numbers corners row by row, and we anticlockwise.
+constexpr std::array<Index, 4> corner_of{0, 1, 3, 2};
+
+Forest::Leaf leaf_of(p4est_topidx_t tree, const p4est_quadrant_t &quadrant) {
+  const auto shift = static_cast<unsigned>(P4EST_MAXLEVEL - quadrant.level);
+  return {static_cast<Index>(tree), quadrant.level, static_cast<Index>(quadrant.x) >> shift,
+          static_cast<Index>(quadrant.y) >> shift};
+}
+
+template <typename Use> void for_quadrants(p4est_t &forest, const Use &use) {
+  for (p4est_topidx_t tree = forest.first_local_tree; tree <= forest.last_local_tree; ++tree) {
+    sc_array_t &quadrants = p4est_tree_array_index(forest.trees, tree)->quadrants;
+    for (std::size_t q = 0; q < quadrants.elem_count; ++q) use(tree, *p4est_quadrant_array_index(&quadrants, q));
+  }
+}
+
+/// Each quadrant holds its wanted level, and hands it on.
+void inherit(p4est_t * /*forest*/, p4est_topidx_t /*tree*/, int n_old, p4est_quadrant_t **old, int n_new,
+             p4est_quadrant_t **made) {
+  int wanted = 0;
+  for (int k = 0; k < n_old; ++k) wanted = std::max(wanted, old[k]->p.user_int);
+  for (int k = 0; k < n_new; ++k) made[k]->p.user_int = wanted;
+}
+
+} // namespace
+
+Forest::Forest(const Mesh &mesh) : mesh(&mesh) {
+  mpi::start();
+  if (p4est_package_id < 0) p4est_init(nullptr, SC_LP_SILENT);
+  const CoarseMesh &coarse = mesh.coarse;
+  connectivity.reset(p4est_connectivity_new(static_cast<p4est_topidx_t>(coarse.points.size()),
+                                            static_cast<p4est_topidx_t>(coarse.cells.size()), 0, 0),
+                     p4est_connectivity_destroy);
+  std::fill_n(connectivity->vertices, 3 * coarse.points.size(), 0);
+  for (std::size_t k = 0; k < 4 * coarse.cells.size(); ++k) {
+    connectivity->tree_to_vertex[k] = static_cast<p4est_topidx_t>(coarse.cells[k / 4][corner_of[k % 4]]);
+    connectivity->tree_to_tree[k] = static_cast<p4est_topidx_t>(k / 4);
+    connectivity->tree_to_face[k] = static_cast<std::int8_t>(k % 4);
+  }
+  p4est_connectivity_complete(connectivity.get());
+  forest.reset(p4est_new(MPI_COMM_WORLD, connectivity.get(), 0, nullptr, nullptr), p4est_destroy);
+  list_leaves();
+}
+
+Forest::Forest(const Mesh &mesh, const std::vector<Key> &keys) : Forest(mesh) {
+  std::pair<Forest *, KeyMap> context{this, KeyMap(keys)};
+  forest->user_pointer = &context;
+  p4est_refine(
+      forest.get(), 1,
+      [](p4est_t *own, p4est_topidx_t tree, p4est_quadrant_t *quadrant) {
+        const auto &[self, wanted] = *static_cast<decltype(context) *>(own->user_pointer);
+        return static_cast<int>(!wanted.contains(self->element(leaf_of(tree, *quadrant)).key));
+      },
+      nullptr);
+  forest->user_pointer = nullptr;
+  std::vector<double> nothing;
+  partition(nothing, 0);
+}
+
+Forest::Forest(const Forest &other)
+    : leaves(other.leaves), mesh(other.mesh), connectivity(other.connectivity),
+      forest(p4est_copy(other.forest.get(), 0), p4est_destroy) {}
+
+void Forest::list_leaves() {
+  leaves.clear();
+  for_quadrants(*forest, [&](p4est_topidx_t tree, const p4est_quadrant_t &quadrant) {
+    leaves.push_back(leaf_of(tree, quadrant));
+  });
+}
+
+double Forest::total_leaves() const { return static_cast<double>(forest->global_num_quadrants); }
+
+void Forest::adapt(const std::vector<int> &levels) {
+  auto level = levels.begin();
+  for_quadrants(*forest, [&](p4est_topidx_t /*tree*/, p4est_quadrant_t &quadrant) { quadrant.p.user_int = *level++; });
+  p4est_refine_ext(
+      forest.get(), 1, -1,
+      [](p4est_t *, p4est_topidx_t, p4est_quadrant_t *quadrant) {
+        return static_cast<int>(quadrant->level < quadrant->p.user_int);
+      },
+      nullptr, inherit);
+  p4est_coarsen_ext(
+      forest.get(), 1, 0,
+      [](p4est_t *, p4est_topidx_t, p4est_quadrant_t **family) {
+        return static_cast<int>(std::all_of(
+            family, family + 4, [](const p4est_quadrant_t *child) { return child->level > child->p.user_int; }));
+      },
+      nullptr, inherit);
+  p4est_balance(forest.get(), P4EST_CONNECT_FACE, nullptr);
+  list_leaves();
+}
+
+void Forest::partition(std::vector<double> &packets, unsigned width) {
+  if (mpi::size() > 1) {
+    const std::vector<p4est_gloidx_t> before(forest->global_first_quadrant,
+                                             forest->global_first_quadrant + mpi::size() + 1);
+    p4est_partition(forest.get(), 1, nullptr);
+    std::vector<double> moved(static_cast<std::size_t>(forest->local_num_quadrants) * width);
+    if (width > 0)
+      p4est_transfer_fixed(forest->global_first_quadrant, before.data(), MPI_COMM_WORLD, 2, moved.data(),
+                           packets.data(), width * sizeof(double));
+    packets = std::move(moved);
+  }
+  list_leaves();
+}
+
+Element Forest::element(const Leaf &leaf) const {
+  if (root_tree != leaf.tree) root = mesh->element(root_tree = leaf.tree);
+  const Element *result = &root;
+  path.resize(std::max<std::size_t>(path.size(), leaf.level));
+  for (int level = 0; level < leaf.level; ++level) {
+    if (path[level].first != result->key) path[level] = {result->key, mesh->children(*result)};
+    const auto shift = static_cast<unsigned>(leaf.level - 1 - level);
+    result = &path[level].second[corner_of[(leaf.x >> shift & 1U) + 2 * (leaf.y >> shift & 1U)]];
+  }
+  return *result;
+}
+
+Grid Forest::grid() const {
+  GridBuilder builder(*mesh, leaves.size());
+  for (const Leaf &leaf : leaves) builder.add(element(leaf));
+  return builder.finish(true);
+}
+
+} // namespace shoal

@@ -1,0 +1,301 @@
+#include <shoal/adaptivity/transfer.h>
+#include <shoal/discretization/cell_geometry.h>
+
+#include <numeric>
+
+namespace shoal {
+namespace {
+
+using Head = Transfer::Head;
+
+/// The level of the still water round each cell, or NaN where it moves or could.
+std::vector<double> still_levels(const Grid &grid, const Problem &problem, const std::vector<Water> &means,
+                                 std::span<const Water> nodes) {
+  const double tolerance = 1e-9 * (1 + problem.greatest_depth);
+  // x is the highest wet level, and y minus the lowest level of water or ground.
+  const auto span_of = [&](const Water &w) {
+    return Vec2{norm(w.discharge) > tolerance ? infinity : w.depth > tolerance ? w.elevation : -infinity, -w.elevation};
+  };
+  const auto widen = [](Vec2 &span, Vec2 other) { span = {std::max(span.x, other.x), std::max(span.y, other.y)}; };
+  std::vector<Vec2> at_cells(grid.n_cells(), {-infinity, -infinity});
+  std::vector<Vec2> at_nodes(grid.n_nodes(), {-infinity, -infinity});
+  if (nodes.empty()) std::transform(means.begin(), means.end(), at_cells.begin(), span_of);
+  std::transform(nodes.begin(), nodes.end(), at_nodes.begin(), span_of);
+  for (int ring = 0; ring < 2; ++ring) {
+    for (Index cell = 0; cell < grid.n_cells(); ++cell)
+      for (const Index node : grid.cell_nodes[cell]) widen(at_nodes[node], at_cells[cell]);
+    for (Index cell = 0; cell < grid.n_cells(); ++cell)
+      for (const Index node : grid.cell_nodes[cell]) widen(at_cells[cell], at_nodes[node]);
+    grid.cell_exchange.update(at_cells);
+  }
+  std::vector<double> levels(grid.n_owned_cells);
+  for (Index cell = 0; cell < levels.size(); ++cell)
+    levels[cell] = std::abs(at_cells[cell].x + at_cells[cell].y) < tolerance ? at_cells[cell].x : not_a_number;
+  return levels;
+}
+
+/// Packs one family at a time: an old cell and its descendants, or the old cells that become one.
+class Packer {
+public:
+  Packer(const Transfer::Source &source, const Forest &next, const std::vector<Transfer::Layout> &layouts,
+         Block &packets)
+      : source(source), grid(source.grid), problem(source.problem), next(next), layouts(layouts), packets(packets),
+        water(source.solver.observe()), nodes(source.solver.at_nodes()),
+        still(still_levels(grid, problem, water, nodes)),
+        node_of(nodes.empty() && !has_node_values() ? KeyMap() : KeyMap(grid.node_keys)) {
+    for (const auto &layout : layouts) parts.push_back(&source.parts.at(layout.name));
+    flow = static_cast<std::size_t>(std::find(parts.begin(), parts.end(), &source.parts.at("flow")) - parts.begin());
+  }
+
+  void pack(Range from, Range to) {
+    old = from;
+    const bool unchanged = from.end - from.begin == 1 && to.end - to.begin == 1;
+    children.resize(to.end - to.begin);
+    for (Index k = 0; k < children.size(); ++k) describe(children[k], to.begin + k, unchanged);
+    volume = area = 0;
+    for (Index cell = old.begin; cell < old.end; ++cell) volume += grid.areas[cell] * water[cell].depth;
+    for (const Child &child : children) area += child.area;
+    for (Child &child : children) {
+      child.packet[Head::old_volume] = volume * child.area / area;
+      child.packet[Head::old_hanging] = unchanged ? grid.hanging[old.begin] : -1;
+      for (std::size_t p = 0; p < parts.size(); ++p) copy_values(layouts[p], *parts[p], child, unchanged);
+    }
+    if (!nodes.empty()) settle_nodes();
+    else if (!unchanged) settle_cells();
+  }
+
+private:
+  struct Child {
+    double *packet;
+    double area, bed;
+    Vec2 centre;
+    /// The old node at each corner if there is one, its place in the old cell, and its bed.
+    std::array<Index, 4> old_nodes;
+    std::array<Vec2, 4> units;
+    std::array<double, 4> beds;
+  };
+
+  bool has_node_values() const {
+    return std::any_of(layouts.begin(), layouts.end(), [](const auto &layout) { return layout.blank.nodes.width > 0; });
+  }
+
+  std::array<Index, 4> corners_of(Index cell) const {
+    std::array<Index, 4> corners{};
+    for (Index k = 0, count = 0; count < 4; ++k)
+      if ((grid.hanging[cell] >> k & 1U) == 0) corners[count++] = grid.cell_nodes[cell][k];
+    return corners;
+  }
+
+  void describe(Child &child, Index leaf, bool unchanged) const {
+    child = {packets[leaf],
+             grid.areas[old.begin],
+             water[old.begin].bed(),
+             grid.centres[old.begin],
+             corners_of(old.begin),
+             {},
+             {}};
+    for (Index k = 0; k < 4 && unchanged && !nodes.empty(); ++k) child.beds[k] = nodes[child.old_nodes[k]].bed();
+    if (unchanged) return;
+    const Forest::Leaf &own = next.leaves[leaf];
+    const Element element = next.element(own);
+    const Index side = 1U << static_cast<unsigned>(std::max(own.level - source.forest.leaves[old.begin].level, 0));
+    std::array<Vec2, 4> points;
+    double file_bed = 0;
+    for (Index k = 0; k < 4; ++k) {
+      points[k] = source.mesh.mapped(element.corners[k].point);
+      child.old_nodes[k] = node_of.find(element.corners[k].key);
+      child.units[k] = Vec2{own.x % side + (k == 1 || k == 2 ? 1. : 0.), own.y % side + (k >= 2 ? 1. : 0.)} / side;
+      if (!nodes.empty()) child.beds[k] = problem.bed ? problem.bed->checked(points[k]) : element.corners[k].bed;
+      file_bed += element.corners[k].bed - element.corners[0].bed;
+    }
+    const std::array sides{points[1] - points[0], points[2] - points[0], points[3] - points[0]};
+    const double twice_area = cross(sides[0], sides[1]) + cross(sides[1], sides[2]);
+    child.centre = points[0] + (cross(sides[0], sides[1]) * (sides[0] + sides[1]) +
+                                cross(sides[1], sides[2]) * (sides[1] + sides[2])) /
+                                   (3 * twice_area);
+    child.area = twice_area / 2 * grid.metric.scale(child.centre).x * grid.metric.scale(child.centre).y;
+    child.bed = problem.bed ? problem.bed->checked(child.centre) : element.corners[0].bed + file_bed / 4;
+  }
+
+  template <typename Value> double at_corner(const Child &child, Index k, const Value &value) const {
+    if (child.old_nodes[k] != no_index) return value(child.old_nodes[k]);
+    const auto corners = corners_of(old.begin);
+    const double lower = value(corners[0]) + child.units[k].x * (value(corners[1]) - value(corners[0]));
+    return lower +
+           child.units[k].y * (value(corners[3]) + child.units[k].x * (value(corners[2]) - value(corners[3])) - lower);
+  }
+
+  void copy_values(const Transfer::Layout &layout, const SavedState &part, Child &child, bool unchanged) const {
+    for (Index k = 0; k < 4; ++k)
+      for (unsigned c = 0; c < part.nodes.width; ++c)
+        child.packet[layout.corners + k * part.nodes.width + c] =
+            at_corner(child, k, [&](Index node) { return part.nodes[node][c]; });
+    for (unsigned c = 0; c < part.cells.width; ++c) {
+      double &value = child.packet[layout.cells + c] = part.cells[old.begin][c];
+      const bool by_volume = part.merging == SavedState::Merging::by_volume && volume > 0;
+      for (Index cell = old.begin + 1; cell < old.end; ++cell)
+        value = part.merging == SavedState::Merging::greatest
+                    ? std::fmax(value, part.cells[cell][c])
+                    : value + grid.areas[cell] * (by_volume ? water[cell].depth / volume : 1 / area) *
+                                  (part.cells[cell][c] - part.cells[old.begin][c]);
+    }
+    for (unsigned c = 0; c < part.details.width; ++c)
+      child.packet[layout.details + c] = unchanged ? part.details[old.begin][c] : not_a_number;
+  }
+
+  Transfer::Keeps what_to_keep() const {
+    double lowest_level = infinity;
+    double highest_bed = -infinity;
+    const auto include = [&](const Water &w) {
+      lowest_level = std::min(lowest_level, w.elevation);
+      highest_bed = std::max(highest_bed, w.bed());
+    };
+    bool is_still = true;
+    for (Index cell = old.begin; cell < old.end; ++cell) {
+      include(water[cell]);
+      for (Index k = 0; k < grid.cell_nodes[cell].size() && !nodes.empty(); ++k)
+        include(nodes[grid.cell_nodes[cell][k]]);
+      is_still = is_still && !std::isnan(still[cell]);
+    }
+    for (const Child &child : children)
+      highest_bed =
+          std::max(highest_bed, nodes.empty() ? child.bed : *std::max_element(child.beds.begin(), child.beds.end()));
+    return lowest_level > highest_bed + 1e-9 ? Transfer::level_integral : is_still ? Transfer::level : Transfer::volume;
+  }
+
+  /// The old cells' integral of the level above the datum.
+  double level_integral() const {
+    double sum = 0;
+    for (Index cell = old.begin; cell < old.end; ++cell)
+      sum += grid.areas[cell] * (water[cell].depth + (water[cell].bed() - problem.datum));
+    return sum;
+  }
+
+  void settle_nodes() {
+    const Transfer::Keeps keeps = what_to_keep();
+    const Transfer::Layout &layout = layouts[flow];
+    double integral = 0;
+    for (Child &child : children) {
+      child.packet[Head::keeps] = keeps;
+      child.packet[Head::wanted] = 0;
+      for (Index k = 0; k < 4; ++k) {
+        double &depth = child.packet[layout.corners + k * layout.blank.nodes.width];
+        if (child.old_nodes[k] == no_index && keeps == Transfer::level)
+          depth = std::max(0., still[old.begin] - child.beds[k]);
+        if (child.old_nodes[k] == no_index && keeps == Transfer::level_integral)
+          depth += at_corner(child, k, [&](Index node) { return nodes[node].bed() - child.beds[k]; });
+        child.packet[Head::wanted] += (keeps == Transfer::volume ? depth : depth + (child.beds[k] - problem.datum)) / 4;
+      }
+      integral += child.area * child.packet[Head::wanted];
+    }
+    for (Child &child : children) {
+      double &wanted = child.packet[Head::wanted];
+      if (keeps == Transfer::volume) wanted = integral > 0 ? wanted * (volume / integral) : volume / area;
+      else wanted += (level_integral() - integral) / area;
+    }
+  }
+
+  /// Depths under one level that hold the family's volume.
+  std::vector<double> filled() const {
+    const auto [lowest, highest] = std::minmax_element(children.begin(), children.end(),
+                                                       [](const Child &a, const Child &b) { return a.bed < b.bed; });
+    std::vector<double> depths(children.size());
+    double held = 0;
+    // From above, Newton's method reaches the level in as many steps as children fall dry.
+    double level = highest->bed - lowest->bed + volume / area;
+    for (std::size_t pass = 0; pass <= children.size(); ++pass) {
+      double wet_area = 0;
+      held = 0;
+      for (std::size_t k = 0; k < children.size(); ++k) {
+        depths[k] = std::max(0., level - (children[k].bed - lowest->bed));
+        held += children[k].area * depths[k];
+        wet_area += depths[k] > 0 ? children[k].area : 0;
+      }
+      if (held <= volume * (1 + 1e-9)) break;
+      level -= (held - volume) / wet_area;
+    }
+    for (double &depth : depths) depth = held > 0 ? depth * (volume / held) : volume / area;
+    return depths;
+  }
+
+  void settle_cells() {
+    const Transfer::Keeps keeps = what_to_keep();
+    const Block &values = parts[flow]->cells;
+    const unsigned first = layouts[flow].cells;
+    if (keeps == Transfer::level_integral && children.size() > 1 && sloped(values, first)) return;
+    std::vector<double> depths = keeps == Transfer::volume ? filled() : std::vector<double>(children.size());
+    for (std::size_t k = 0; k < children.size(); ++k) {
+      double *own = children[k].packet + first;
+      if (keeps == Transfer::level) depths[k] = std::max(0., still[old.begin] - children[k].bed);
+      for (Index cell = old.begin; cell < old.end && keeps == Transfer::level_integral; ++cell)
+        depths[k] += (children.size() > 1 ? 1 : grid.areas[cell] / area) *
+                     (water[cell].depth + (water[cell].bed() - children[k].bed));
+      // The velocity stays.
+      for (unsigned c = 1; c < values.width; ++c) own[c] *= own[0] > 0 ? depths[k] / own[0] : 0;
+      own[0] = depths[k];
+    }
+  }
+
+  /// Gives the children of a cell its limited slopes, unless it is on a shore.
+  bool sloped(const Block &values, unsigned first) {
+    const Index cell = old.begin;
+    double shallowest = water[cell].depth;
+    for (const Index face : grid.cell_faces(cell))
+      if (const Index other = grid.neighbour(cell, face); other != no_index)
+        shallowest = std::min(shallowest, water[other].depth);
+    const auto weights = gradient_weights(grid, cell);
+    const Vec2 tilt = limited_gradient(grid, cell, weights, [&](Index i) { return water[i].elevation; });
+    const auto rise = [&](const Child &child) {
+      return dot(tilt, grid.offset(cell, child.centre)) + (water[cell].bed() - child.bed);
+    };
+    if (shallowest < water[cell].depth / 2 || std::any_of(children.begin(), children.end(), [&](const Child &child) {
+          return rise(child) < -water[cell].depth / 2;
+        }))
+      return false;
+    for (unsigned c = 0; c < values.width; ++c) {
+      const Vec2 slope = limited_gradient(grid, cell, weights, [&](Index i) { return values[i][c]; });
+      for (Child &child : children)
+        child.packet[first + c] += c == 0 ? rise(child) : dot(slope, grid.offset(cell, child.centre));
+    }
+    return true;
+  }
+
+  const Transfer::Source &source;
+  const Grid &grid;
+  const Problem &problem;
+  const Forest &next;
+  const std::vector<Transfer::Layout> &layouts;
+  Block &packets;
+  const std::vector<Water> &water;
+  std::span<const Water> nodes;
+  std::vector<double> still;
+  KeyMap node_of;
+  std::vector<const SavedState *> parts;
+  std::size_t flow = 0;
+
+  Range old;
+  std::vector<Child> children;
+  double volume = 0, area = 0;
+};
+
+/// The end of the leaves from `first` that fill one leaf of the given level.
+Index family_end(const std::vector<Forest::Leaf> &leaves, Index first, int level) {
+  Index end = first;
+  for (double filled = 0; filled < 1; ++end) filled += std::ldexp(1, 2 * (level - leaves[end].level));
+  return end;
+}
+
+} // namespace
+
+void pack_leaves(const Transfer::Source &source, const Forest &next, const std::vector<Transfer::Layout> &layouts,
+                 Block &packets) {
+  Packer packer(source, next, layouts, packets);
+  for (Range from, to; from.end < source.forest.leaves.size();) {
+    const int level = std::min(source.forest.leaves[from.end].level, next.leaves[to.end].level);
+    from = {from.end, family_end(source.forest.leaves, from.end, level)};
+    to = {to.end, family_end(next.leaves, to.end, level)};
+    packer.pack(from, to);
+  }
+}
+
+} // namespace shoal

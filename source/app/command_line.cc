@@ -1,0 +1,141 @@
+#include <shoal/app/benchmark.h>
+#include <shoal/app/check.h>
+#include <shoal/app/command_line.h>
+#include <shoal/app/import_adcirc.h>
+#include <shoal/app/run.h>
+#include <shoal/app/study.h>
+#include <shoal/base/log.h>
+#include <shoal/base/mpi.h>
+#include <shoal/base/text.h>
+
+#include <CLI/CLI.hpp>
+
+#include <iostream>
+
+namespace shoal {
+namespace {
+
+enum Status { done = 0, bad_input = 2, broke_down = 3, missed_rate = 4 };
+
+struct Arguments {
+  std::string path, output;
+  std::vector<std::string> overrides;
+  bool resume = false, quiet = false, markdown = false, force = false;
+  BenchmarkOptions benchmark;
+
+  ParameterFile file() const {
+    std::vector<std::string> all = overrides;
+    if (!output.empty()) all.push_back("Output/Directory=" + output);
+    return ParameterFile(path.empty() ? shipped_cases() / "bay.prm" : Path(path), all);
+  }
+};
+
+void describe(CLI::App &app, Arguments &arguments) {
+  app.set_version_flag("--version", "shoal " SHOAL_VERSION);
+  app.require_subcommand(1, 1);
+  app.footer("'shoal CASE.prm' is short for 'shoal run CASE.prm'.\nExit status: 0 done, 2 bad input, 3 the run broke "
+             "down, 4 a study missed its expected rate.");
+  const auto add = [&](const char *name, const char *help, bool needs_case) {
+    CLI::App *command = app.add_subcommand(name, help);
+    command
+        ->add_option("case", arguments.path,
+                     needs_case ? "The .prm file" : "The .prm file; by default the shipped tidal bay")
+        ->required(needs_case);
+    command->add_option("--set", arguments.overrides, "Overrides a parameter, as 'Mesh/Cells=80,80'; may be repeated")
+        ->allow_extra_args(false);
+    command->add_option("--output", arguments.output, "The folder for the results");
+    command->add_flag("--quiet", arguments.quiet, "Prints only warnings and errors");
+    return command;
+  };
+  add("run", "Runs one simulation", false)->add_flag("--resume", arguments.resume, "Goes on from the last checkpoint");
+  add("check", "Reads a case and describes it, without running it", false);
+  add("converge", "Runs a convergence or adaptivity study", true);
+  add("project", "Makes a stored flow locally conservative", true)
+      ->add_flag("--resume", arguments.resume, "Goes on from the last checkpoint");
+
+  CLI::App *importer = app.add_subcommand("import-adcirc", "Turns an ADCIRC deck into a case");
+  importer->add_option("deck", arguments.path, "The folder with fort.14 and fort.15")->required();
+  importer->add_option("--output", arguments.output, "The folder for case.prm and its files")->required();
+  importer->add_flag("--force", arguments.force,
+                     "Goes on without physics that cannot be carried over, and replaces an earlier case.prm");
+  importer->add_flag("--quiet", arguments.quiet, "Prints only warnings and errors");
+  app.add_subcommand("parameters", "Lists every parameter with its unit, default and help")
+      ->add_flag("--markdown", arguments.markdown, "As a page of the manual");
+
+  CLI::App *benchmark = app.add_subcommand("benchmark", "Times the schemes, and peers beside them");
+  benchmark->add_option("--only", arguments.benchmark.parts, "The parts to run")
+      ->delimiter(',')
+      ->check(CLI::IsMember(benchmark_parts));
+  benchmark->add_option("--largest", arguments.benchmark.largest, "The most cells to try")->check(CLI::PositiveNumber);
+  benchmark->add_option("--adcirc", arguments.benchmark.adcirc, "The serial adcirc program")->check(CLI::ExistingFile);
+  benchmark
+      ->add_option("--clawpack", arguments.benchmark.clawpack, "An xclaw for the dam break, as the manual describes")
+      ->check(CLI::ExistingFile);
+}
+
+Status execute(const std::string &command, const Arguments &arguments) {
+  if (command == "parameters") {
+    std::cout << (mpi::is_root()
+                      ? Case(ParameterFile(), Case::Purpose::reference).parameters.reference(arguments.markdown)
+                      : "");
+  } else if (command == "import-adcirc") {
+    if (mpi::is_root()) import_adcirc(arguments.path, arguments.output, arguments.force);
+  } else if (command == "benchmark") {
+    run_benchmark(arguments.benchmark);
+  } else if (command == "converge") {
+    return run_study(arguments.file(), true).met_expectation ? done : missed_rate;
+  } else {
+    Case the_case(arguments.file(), command == "project" ? Case::Purpose::project : Case::Purpose::run);
+    the_case.prepare();
+    if (command == "check") log::note(check_case(the_case));
+    else if (Run(the_case, {true, arguments.resume}).to_the_end().status == "failed") return broke_down;
+  }
+  return done;
+}
+
+/// An error may strike one rank or all. Either way it is printed, and no rank is left waiting.
+Status fail(const std::string &message, Status status) {
+  const bool together = mpi::all_ranks_failed();
+  if (mpi::is_root() || !together) std::cerr << "error: " << message << std::endl;
+  if (!together) mpi::abort(status);
+  return status;
+}
+
+} // namespace
+
+int command_line(int argc, const char *const *argv) {
+  CLI::App app("A shallow-water model for coasts, rivers and floods.", "shoal");
+  Arguments arguments;
+  describe(app, arguments);
+  std::vector<std::string> words(argv + 1, argv + argc);
+  std::vector<std::string> commands;
+  for (const CLI::App *command : app.get_subcommands({})) commands.push_back(command->get_name());
+  if (words.empty()) words.emplace_back("--help");
+  if (const auto command = std::find_first_of(words.begin(), words.end(), commands.begin(), commands.end());
+      command != words.end()) {
+    std::rotate(words.begin(), command, command + 1);
+  } else if (words[0] != "--help" && words[0] != "-h" && words[0] != "--version") {
+    if (const std::string hint = did_you_mean(words[0], commands); !hint.empty() && !std::filesystem::exists(words[0]))
+      return fail("there is no command '" + words[0] + "'." + hint, bad_input);
+    words.insert(words.begin(), "run");
+  }
+  try {
+    std::reverse(words.begin(), words.end());
+    app.parse(words);
+  } catch (const CLI::ParseError &error) {
+    return app.exit(error) == 0 ? done : bad_input;
+  }
+  if (mpi::was_launched()) mpi::start();
+  log::set_quiet(arguments.quiet);
+  try {
+    return execute(app.get_subcommands()[0]->get_name(), arguments);
+  } catch (const InputError &error) {
+    return fail(error.what(), bad_input);
+  } catch (const std::bad_alloc &) {
+    return fail("out of memory. Use fewer cells, or more machines.", broke_down);
+  } catch (const std::exception &error) {
+    return fail(error.what(), broke_down);
+  }
+}
+
+} // namespace shoal

@@ -1,0 +1,138 @@
+#include <shoal/base/mpi.h>
+#include <shoal/discretization/cell_geometry.h>
+#include <shoal/mesh/locator.h>
+#include <shoal/output/observers.h>
+
+#include <nlohmann/json.hpp>
+
+namespace shoal {
+namespace {
+
+/// Takes some twenty maps for the report, each a line of JSON, without holding up the steps. A map is a list of
+/// quadrilaterals with a byte for each field. A mesh with too many cells for the page is sampled on a lattice.
+class Frames final : public Observer {
+public:
+  explicit Frames(const OutputSettings &settings)
+      : journal(settings.directory / "report.frames"), times{settings.section.context().end_time / 20} {}
+
+  void load(const Grid & /*grid*/, const SavedState *saved) override {
+    journal.load(saved, "");
+    if (saved != nullptr) next_time = saved->scalars[1];
+    shapes.clear();
+  }
+  SavedState save() override { return {{}, {}, {}, {journal.save().scalars[0], next_time}}; }
+
+  void observe(View &view) override {
+    if (view.time < next_time - 1e-9 * times.interval && !view.is_last) return;
+    next_time = times.next(view.time);
+    const Problem &problem = view.problem;
+    nlohmann::json frame{{"time", view.time}, {"cells", view.grid.total_cells}};
+    if (mpi::any(shapes.empty() && mpi::is_root())) {
+      lay_out(view);
+      const Vec2 size = problem.upper - problem.lower;
+      frame["shapes"] = base64(std::as_bytes(std::span(shapes)));
+      frame["box"] = {problem.lower.x, problem.lower.y, size.x, size.y};
+      frame["aspect"] = problem.metric.scale(problem.lower + 0.5 * size).x / problem.metric.scale({}).y;
+      frame["averaged"] = !bins.empty();
+    }
+    const std::vector<Water> &water = view.means();
+    const auto if_wet = [&](Index i, double value) {
+      return problem.equations.flow_depth(water[i]) > problem.dry_depth ? value : not_a_number;
+    };
+    const auto add = [&](const std::string &name, const std::string &unit, const auto &value) {
+      std::vector<double> values(view.grid.n_owned_cells);
+      for (Index i = 0; i < values.size(); ++i) values[i] = value(i);
+      frame["fields"].push_back(encoded(name + (unit.empty() ? "" : " [" + unit + "]"), collected(values)));
+    };
+    add("elevation", "m", [&](Index i) { return if_wet(i, water[i].elevation); });
+    add("depth", "m", [&](Index i) { return if_wet(i, water[i].depth); });
+    add("speed", "m/s", [&](Index i) { return if_wet(i, norm(problem.equations.velocity(water[i]))); });
+    add("bed", "m", [&](Index i) { return water[i].bed(); });
+    for (const CellField &field : view.tracers)
+      add(field.name, field.unit, [&](Index i) { return if_wet(i, field.values[i]); });
+    for (const CellField &field : view.extras) add(field.name, field.unit, [&](Index i) { return field.values[i]; });
+    journal.write(frame.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + "\n");
+  }
+
+private:
+  /// Four corners, as fractions of the bounding box in 16 bits.
+  using Shape = std::array<std::uint16_t, 8>;
+  static constexpr double most_shapes = 50000;
+
+  void lay_out(const View &view) {
+    const Grid &grid = view.grid;
+    const Vec2 size = view.problem.upper - view.problem.lower;
+    const auto fraction = [&](Vec2 point) { return scaled(point - view.problem.lower, {1 / size.x, 1 / size.y}); };
+    const auto shape = [](const std::array<Vec2, 4> &corners) {
+      Shape result;
+      for (std::size_t k = 0; k < 8; ++k)
+        result[k] = static_cast<std::uint16_t>(
+            std::lround(65535 * std::clamp(k % 2 == 0 ? corners[k / 2].x : corners[k / 2].y, 0., 1.)));
+      return result;
+    };
+    bins.clear();
+    shapes.clear();
+    if (grid.total_cells <= most_shapes) {
+      for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+        const CellMap map(grid, cell);
+        shapes.push_back(shape({fraction(map.point({0, 0})), fraction(map.point({1, 0})),
+                                fraction(map.point({map.is_triangle() ? 0. : 1., 1})), fraction(map.point({0, 1}))}));
+      }
+      shapes = mpi::gather(shapes);
+      return;
+    }
+    const double nx = std::clamp(std::floor(std::sqrt(most_shapes * size.x / size.y)), 1., 4000.);
+    const double ny = std::clamp(std::floor(most_shapes / nx), 1., 4000.);
+    const Locator locator(grid);
+    for (Index j = 0; j < ny; ++j)
+      for (Index i = 0; i < nx; ++i) {
+        const auto corner = [&](double di, double dj) { return Vec2{(i + di) / nx, (j + dj) / ny}; };
+        shapes.push_back(shape({corner(0, 0), corner(1, 0), corner(1, 1), corner(0, 1)}));
+        const std::vector<Index> cells = locator.cells_at(view.problem.lower + scaled(corner(0.5, 0.5), size));
+        bins.push_back(cells.empty() ? no_index : cells[0]);
+      }
+  }
+
+  /// On rank 0, a value for each shape: NaN where it is dry, and minus infinity off the mesh.
+  std::vector<double> collected(const std::vector<double> &values) const {
+    if (bins.empty()) return mpi::gather(values);
+    constexpr double dry = -1e300;
+    std::vector<double> result(bins.size(), -infinity);
+    for (std::size_t b = 0; b < bins.size(); ++b)
+      if (bins[b] != no_index) result[b] = std::fmax(values[bins[b]], dry);
+    mpi::reduce(result, mpi::Operation::max);
+    std::replace(result.begin(), result.end(), dry, not_a_number);
+    return result;
+  }
+
+  /// 0 to 253 span the range; 254 is dry, and 255 is off the mesh.
+  static nlohmann::json encoded(const std::string &name, const std::vector<double> &values) {
+    double low = infinity;
+    double high = -infinity;
+    for (const double value : values)
+      if (std::isfinite(value)) {
+        low = std::min(low, value);
+        high = std::max(high, value);
+      }
+    std::vector<std::uint8_t> bytes(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i)
+      bytes[i] = std::isnan(values[i]) ? 254
+                 : std::isinf(values[i])
+                     ? 255
+                     : static_cast<std::uint8_t>(0.5 + 253 * (values[i] - low) / (high - low + 1e-300));
+    return {{"name", name}, {"low", low}, {"high", high}, {"bytes", base64(std::as_bytes(std::span(bytes)))}};
+  }
+
+  Journal journal;
+  Schedule times;
+  double next_time = 0;
+  std::vector<Shape> shapes;
+  /// The cell at the middle of each square of the lattice, if it is this rank's.
+  std::vector<Index> bins;
+};
+
+} // namespace
+
+std::unique_ptr<Observer> frame_observer(const OutputSettings &settings) { return std::make_unique<Frames>(settings); }
+
+} // namespace shoal

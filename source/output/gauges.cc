@@ -1,0 +1,220 @@
+#include <shoal/base/mpi.h>
+#include <shoal/base/text.h>
+#include <shoal/mesh/locator.h>
+#include <shoal/output/observers.h>
+#include <shoal/output/plot.h>
+
+#include <fmt/format.h>
+
+#include <fstream>
+
+namespace shoal {
+namespace {
+
+/// The columns of a journal of numbers.
+std::vector<std::vector<double>> read_back(const Path &path, std::size_t count) {
+  std::vector<std::vector<double>> columns(count);
+  std::ifstream file(path);
+  for (std::string line; std::getline(file, line);) {
+    const std::vector<std::string> cells = split(line, ',');
+    if (cells.size() != count || !to_number(cells[0])) continue;
+    for (std::size_t c = 0; c < count; ++c) columns[c].push_back(to_number(cells[c]).value_or(not_a_number));
+  }
+  return columns;
+}
+
+/// A table with a row of `values()` at each multiple of the gauge interval.
+class Series : public Observer {
+public:
+  Series(const OutputSettings &settings, const std::string &file)
+      : settings(settings), journal(settings.directory / file) {}
+  Schedule schedule() const override { return settings.gauge_times; }
+  SavedState save() override { return journal.save(); }
+
+  void observe(View &view) override {
+    if (!schedule().hits(view.time) && view.time > 0) return;
+    std::vector<double> row = values(view);
+    row.insert(row.begin(), *to_number(fmt::format("{:.14g}", schedule().count(view.time) * schedule().interval)));
+    journal.write(csv_row(row));
+  }
+
+protected:
+  virtual std::vector<double> values(View &view) = 0;
+
+  double time_unit() const { return settings.section.context().end_time > 4 * 3600 ? 3600 : 1; }
+  Plot empty_plot(const std::string &title, const std::string &quantity) const {
+    return {title, time_unit() > 1 ? "time [h]" : "time [s]", quantity};
+  }
+  Plot::Curve curve(const std::string &name, const std::vector<double> &times,
+                    const std::vector<double> &numbers) const {
+    Plot::Curve result{name, {}};
+    for (std::size_t i = 0; i < times.size(); ++i) result.points.push_back({times[i] / time_unit(), numbers[i]});
+    return result;
+  }
+
+  const OutputSettings &settings;
+  Journal journal;
+  std::vector<std::string> columns{"time"};
+};
+
+class Gauges final : public Series {
+public:
+  Gauges(const OutputSettings &settings, const std::vector<std::string> &tracers)
+      : Series(settings, "gauges.csv"), quantities(gauge_quantities(tracers)) {
+    for (const Gauge &gauge : settings.gauges)
+      for (const std::string &quantity : quantities) columns.push_back(gauge.name + "_" + quantity);
+  }
+
+  void load(const Grid &grid, const SavedState *saved) override {
+    probes = Probes(grid, settings.gauges);
+    journal.load(saved, csv_header(columns));
+  }
+
+  void add_plots(std::vector<Plot> &plots) const override {
+    constexpr std::size_t per_plot = 8;
+    const auto table = read_back(journal.path, columns.size());
+    if (table[0].empty()) return;
+    for (const Observation &observation : settings.observations) {
+      const std::vector<double> &computed =
+          table[std::find(columns.begin(), columns.end(), observation.column) - columns.begin()];
+      Plot::Curve observed{"observed", {}, false, true};
+      double squares = 0;
+      for (const auto [time, value] : observation.values)
+        if (time >= table[0].front() && time <= table[0].back()) {
+          observed.points.push_back({time / time_unit(), value});
+          squares += square(interpolate(table[0], computed, time) - value);
+        }
+      const auto count = static_cast<double>(observed.points.size());
+      plots.push_back(
+          empty_plot(observation.column + (count > 0 ? fmt::format(": RMS error {:.3g}", std::sqrt(squares / count))
+                                                     : ": no observation within the run"),
+                     observation.column));
+      plots.back().curves = {curve("computed", table[0], computed), observed};
+    }
+    for (std::size_t q = 0; q < quantities.size(); ++q)
+      for (std::size_t g = 0; g < settings.gauges.size(); ++g) {
+        if (g % per_plot == 0)
+          plots.push_back(empty_plot("Gauges: " + quantities[q], quantities[q] + (q < 2   ? " [m]"
+                                                                                  : q < 4 ? " [m/s]"
+                                                                                          : "")));
+        plots.back().curves.push_back(curve(settings.gauges[g].name, table[0], table[1 + g * quantities.size() + q]));
+      }
+  }
+
+private:
+  std::vector<double> values(View &view) override { return probes.read(view); }
+
+  std::vector<std::string> quantities;
+  Probes probes;
+};
+
+class CrossSections final : public Series {
+public:
+  explicit CrossSections(const OutputSettings &settings) : Series(settings, "sections.csv") {
+    for (const CrossSection &section : settings.cross_sections) columns.push_back(section.name + "_discharge");
+  }
+
+  void load(const Grid &grid, const SavedState *saved) override {
+    pieces.clear();
+    for (Index s = 0; s < settings.cross_sections.size(); ++s)
+      // A line along edges is moved a hair to one side, so that it counts once.
+      if (!cut(grid, s, 1e-7) && !cut(grid, s, -1e-7))
+        settings.section.fail("Cross sections", "has '" + settings.cross_sections[s].name +
+                                                    "', which crosses no cell. Use the mesh's coordinates.");
+    journal.load(saved, csv_header(columns));
+  }
+
+  void add_plots(std::vector<Plot> &plots) const override {
+    const auto table = read_back(journal.path, columns.size());
+    plots.push_back(empty_plot("Cross-sections", "discharge [m³/s]"));
+    for (std::size_t s = 1; s < table.size(); ++s)
+      plots.back().curves.push_back(curve(settings.cross_sections[s - 1].name, table[0], table[s]));
+  }
+
+private:
+  struct Piece {
+    Index section, cell;
+    Vec2 middle, normal;
+  };
+
+  bool cut(const Grid &grid, Index section, double shift) {
+    const Vec2 along = settings.cross_sections[section].to - settings.cross_sections[section].from;
+    const Vec2 from = settings.cross_sections[section].from + shift * turn_left(along);
+    const std::size_t before = pieces.size();
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+      double first = infinity;
+      double last = -infinity;
+      const auto ring = grid.cell_nodes[cell];
+      for (Index k = 0; k < ring.size(); ++k) {
+        const Vec2 a = grid.points[ring[k]] - from;
+        const Vec2 b = grid.points[ring[(k + 1) % ring.size()]] - from;
+        if ((cross(along, a) > 0) == (cross(along, b) > 0)) continue;
+        first = std::min(first, cross(a, b) / cross(along, b - a));
+        last = std::max(last, cross(a, b) / cross(along, b - a));
+      }
+      first = std::max(first, 0.);
+      last = std::min(last, 1.);
+      if (first < last)
+        pieces.push_back({section, cell, from + (first + last) / 2 * along,
+                          -turn_left(grid.metric.displacement(from + first * along, from + last * along))});
+    }
+    return mpi::any(pieces.size() > before);
+  }
+
+  std::vector<double> values(View &view) override {
+    view.means();
+    std::vector<double> flows(settings.cross_sections.size());
+    for (const Piece &piece : pieces)
+      flows[piece.section] += dot(piece.normal, view.solver.value(piece.cell, piece.middle).discharge);
+    mpi::reduce(flows, mpi::Operation::sum);
+    return flows;
+  }
+
+  std::vector<Piece> pieces;
+};
+
+} // namespace
+
+Probes::Probes(const Grid &grid, const std::vector<Gauge> &gauges) {
+  if (gauges.empty()) return;
+  const Locator locator(grid);
+  for (const Gauge &gauge : gauges) {
+    std::vector<Index> cells = locator.cells_at(gauge.point);
+    // A gauge on a curved or rounded boundary may lie just outside its cell.
+    if (!mpi::any(!cells.empty())) cells = locator.cells_at(gauge.point, 0.05);
+    counts.push_back(mpi::sum(static_cast<double>(cells.size())));
+    if (counts.back() == 0)
+      throw InputError(
+          gauge.where,
+          fmt::format(
+              "the gauge '{}' at ({:.9g}, {:.9g}) is not on the mesh. Move it, and use the mesh file's coordinates.",
+              gauge.name, gauge.point.x, gauge.point.y));
+    probes.push_back({gauge.point, cells});
+  }
+}
+
+std::vector<double> Probes::read(View &view) const {
+  view.means();
+  const std::size_t width = 4 + view.tracers.size();
+  std::vector<double> values(width * probes.size());
+  for (std::size_t p = 0; p < probes.size(); ++p)
+    for (const Index cell : probes[p].cells) {
+      const Water water = view.solver.value(cell, probes[p].point);
+      const Vec2 velocity = view.problem.equations.velocity(water);
+      double *value = &values[p * width];
+      for (const double number : {water.elevation, water.depth, velocity.x, velocity.y}) *value++ += number / counts[p];
+      for (const CellField &tracer : view.tracers) *value++ += tracer.values[cell] / counts[p];
+    }
+  mpi::reduce(values, mpi::Operation::sum);
+  return values;
+}
+
+std::unique_ptr<Observer> gauge_observer(const OutputSettings &settings, const std::vector<std::string> &tracers) {
+  return std::make_unique<Gauges>(settings, tracers);
+}
+
+std::unique_ptr<Observer> cross_section_observer(const OutputSettings &settings) {
+  return std::make_unique<CrossSections>(settings);
+}
+
+} // namespace shoal

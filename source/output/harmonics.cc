@@ -1,0 +1,117 @@
+#include <shoal/base/dense.h>
+#include <shoal/base/log.h>
+#include <shoal/base/mpi.h>
+#include <shoal/base/text.h>
+#include <shoal/output/observers.h>
+
+#include <fmt/format.h>
+
+namespace shoal {
+namespace {
+
+/// Fits mean + sum f A cos(w t + V - phase) to the elevation and the velocity by least squares. It keeps only the
+/// normal equations.
+class Harmonics final : public Observer {
+public:
+  explicit Harmonics(const OutputSettings &settings) : settings(settings), n(1 + 2 * settings.harmonics.size()) {
+    std::vector<Constituent> all = settings.harmonics;
+    all.push_back({"the mean", 0});
+    const double record = settings.harmonics_end - settings.harmonics_start;
+    for (auto a = all.begin(); a != all.end(); ++a) {
+      spacing = std::min(spacing, 2 * pi / a->frequency / 16);
+      for (auto b = a + 1; b != all.end(); ++b)
+        if (const double needed = 2 * pi / std::abs(a->frequency - b->frequency); record < 0.999 * needed)
+          log::warn(fmt::format("the harmonic record of {} is too short to separate {} from {}, which takes {}. "
+                                "Lengthen it, or drop one.",
+                                format_duration(record), a->name, b->name, format_duration(needed)));
+    }
+  }
+
+  void load(const Grid &grid, const SavedState *saved) override {
+    probes = Probes(grid, settings.gauges);
+    state = saved != nullptr ? *saved
+                             : SavedState{{grid.n_nodes(), static_cast<unsigned>(3 * n)},
+                                          {},
+                                          {},
+                                          std::vector<double>(1 + n * n + 3 * n * settings.gauges.size())};
+  }
+  SavedState save() override { return state; }
+
+  void observe(View &view) override {
+    double &next_sample = state.scalars[0];
+    if (view.time < std::max(next_sample, settings.harmonics_start) || view.time > settings.harmonics_end) return;
+    next_sample = (std::floor(view.time / spacing) + 1) * spacing;
+    std::vector<double> basis{1};
+    for (const Constituent &c : settings.harmonics)
+      basis.insert(basis.end(), {c.nodal_factor * std::cos(c.frequency * view.time + c.argument),
+                                 c.nodal_factor * std::sin(c.frequency * view.time + c.argument)});
+    for (std::size_t k = 0; k < n * n; ++k) state.scalars[1 + k] += basis[k / n] * basis[k % n];
+    const auto add = [&](double *sums, std::array<double, 3> values) {
+      for (const double value : values)
+        for (const double function : basis) *sums++ += value * function;
+    };
+    const auto nodes = view.nodes();
+    for (Index node = 0; node < nodes.size(); ++node) {
+      const Vec2 velocity = view.problem.equations.velocity(nodes[node]);
+      add(state.nodes[node], {nodes[node].elevation, velocity.x, velocity.y});
+    }
+    const std::vector<double> readings = probes.read(view);
+    for (std::size_t g = 0; g < settings.gauges.size(); ++g) {
+      const double *reading = &readings[g * (4 + view.tracers.size())];
+      add(gauge_sums(g), {reading[0], reading[2], reading[3]});
+    }
+  }
+
+  void finish(View &view) override {
+    std::vector<double> inverse(&state.scalars[1], &state.scalars[1] + n * n);
+    if (!invert(inverse, n))
+      return log::warn(
+          "the harmonic record has too few samples for its constituents, so none are written. Lengthen it.");
+    std::vector<std::string> columns{"x", "y"};
+    for (const std::string quantity : {"elevation", "u", "v"}) {
+      columns.push_back("mean_" + quantity);
+      for (const Constituent &c : settings.harmonics)
+        columns.insert(columns.end(), {c.name + "_" + quantity + "_amplitude", c.name + "_" + quantity + "_phase"});
+    }
+    write_table(settings.directory / "harmonics.csv", columns, view.grid.n_owned_nodes,
+                [&](Index node, std::vector<double> &row) {
+                  row = fitted(inverse, view.grid.points[node], state.nodes[node]);
+                });
+    std::string text = "name," + csv_header(columns);
+    for (std::size_t g = 0; g < settings.gauges.size(); ++g)
+      text += csv_escaped(settings.gauges[g].name) + "," +
+              csv_row(fitted(inverse, settings.gauges[g].point, gauge_sums(g)));
+    if (mpi::is_root() && !settings.gauges.empty()) write_file(settings.directory / "gauge_harmonics.csv", text);
+  }
+
+private:
+  double *gauge_sums(std::size_t gauge) { return &state.scalars[1 + n * n + 3 * n * gauge]; }
+
+  std::vector<double> fitted(const std::vector<double> &inverse, Vec2 point, const double *sums) const {
+    std::vector<double> row{point.x, point.y};
+    for (int quantity = 0; quantity < 3; ++quantity, sums += n) {
+      std::vector<double> fit(n);
+      for (std::size_t k = 0; k < n * n; ++k) fit[k / n] += inverse[k] * sums[k % n];
+      row.push_back(fit[0]);
+      for (std::size_t k = 1; k < n; k += 2)
+        row.insert(row.end(),
+                   {std::hypot(fit[k], fit[k + 1]), std::fmod(360 + std::atan2(fit[k + 1], fit[k]) / degree, 360)});
+    }
+    return row;
+  }
+
+  const OutputSettings &settings;
+  std::size_t n;
+  double spacing = infinity;
+  Probes probes;
+  /// The nodes' right sides. The scalars are the next sample's time, the matrix, and the gauges' right sides.
+  SavedState state;
+};
+
+} // namespace
+
+std::unique_ptr<Observer> harmonics_observer(const OutputSettings &settings) {
+  return std::make_unique<Harmonics>(settings);
+}
+
+} // namespace shoal

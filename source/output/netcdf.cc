@@ -1,0 +1,101 @@
+#include <shoal/output/observers.h>
+#include <shoal/output/ugrid_file.h>
+
+namespace shoal {
+namespace {
+
+using Place = UgridFile::Place;
+
+/// A UGRID file that gains a record now and then.
+class Records : public Observer {
+public:
+  Records(const OutputSettings &settings, const std::string &name)
+      : settings(settings), path(settings.directory / name) {}
+  void load(const Grid & /*grid*/, const SavedState *saved) override {
+    if (saved == nullptr) return;
+    count = static_cast<std::size_t>(saved->scalars[0]);
+    last_time = saved->scalars[1];
+  }
+  SavedState save() override { return {{}, {}, {}, {static_cast<double>(count), last_time}}; }
+
+protected:
+  template <typename Value> void add(const UgridFile::Variable &variable, std::size_t size, const Value &value) {
+    variables.push_back(variable);
+    std::vector<double> &values = columns.emplace_back(size);
+    for (Index i = 0; i < size; ++i) values[i] = value(i);
+  }
+
+  void write(const View &view) {
+    if (!file) file.emplace(path, view.grid, variables, settings.section.context().start_date, count > 0);
+    for (std::size_t v = 0; v < variables.size(); ++v) file->write(variables[v], count, columns[v]);
+    file->write_time(count++, last_time = view.time);
+    variables.clear();
+    columns.clear();
+  }
+
+  const OutputSettings &settings;
+  std::size_t count = 0;
+  double last_time = 0;
+
+private:
+  Path path;
+  std::optional<UgridFile> file;
+  std::vector<UgridFile::Variable> variables;
+  std::vector<std::vector<double>> columns;
+};
+
+class Solution final : public Records {
+public:
+  explicit Solution(const OutputSettings &settings) : Records(settings, "solution.nc") {}
+  Schedule schedule() const override { return settings.snapshots; }
+
+  void observe(View &view) override {
+    if (!schedule().hits(view.time) && !view.is_last && count > 0) return;
+    const std::span<const Water> means = view.means();
+    const Place place = view.solver.at_nodes().empty() ? Place::face : Place::node;
+    const auto water = place == Place::node ? view.solver.at_nodes() : means;
+    const auto velocity = [&](Index i) { return view.problem.equations.velocity(water[i]); };
+    add({"bed", "bed elevation", "m", place, false}, water.size(), [&](Index i) { return water[i].bed(); });
+    add({"elevation", "water surface elevation", "m", place}, water.size(),
+        [&](Index i) { return water[i].elevation; });
+    add({"depth", "water depth", "m", place}, water.size(), [&](Index i) { return water[i].depth; });
+    // QGIS joins components with such long names into a vector.
+    add({"u", "velocity, x-component", "m s-1", place}, water.size(), [&](Index i) { return velocity(i).x; });
+    add({"v", "velocity, y-component", "m s-1", place}, water.size(), [&](Index i) { return velocity(i).y; });
+    for (const CellField &tracer : view.tracers) {
+      std::string name = "tracer_" + tracer.name;
+      std::replace(name.begin(), name.end(), '/', '_');
+      add({name, tracer.name, "", Place::face}, means.size(), [&](Index i) { return tracer.values[i]; });
+    }
+    write(view);
+  }
+};
+
+class EdgeFluxes final : public Records {
+public:
+  explicit EdgeFluxes(const OutputSettings &settings) : Records(settings, "fluxes.nc") {}
+
+  void observe(View &view) override {
+    if (view.face_volumes.empty() && count > 0) return;
+    const Grid &grid = view.grid;
+    const std::vector<Water> &means = view.means();
+    add({"area", "cell area", "m2", Place::face, false}, means.size(), [&](Index i) { return grid.areas[i]; });
+    add({"volume", "water in the cell", "m3", Place::face}, means.size(),
+        [&](Index i) { return grid.areas[i] * means[i].depth; });
+    add({"flux", "mean flux since the record before, out of the edge's first face", "m3 s-1", Place::edge},
+        grid.n_near_faces, [&](Index i) { return count > 0 ? view.face_volumes[i] / (view.time - last_time) : 0; });
+    write(view);
+  }
+};
+
+} // namespace
+
+std::unique_ptr<Observer> netcdf_observer(const OutputSettings &settings) {
+  return std::make_unique<Solution>(settings);
+}
+
+std::unique_ptr<Observer> edge_flux_observer(const OutputSettings &settings) {
+  return std::make_unique<EdgeFluxes>(settings);
+}
+
+} // namespace shoal

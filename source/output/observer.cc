@@ -1,0 +1,99 @@
+#include <shoal/base/mpi.h>
+#include <shoal/base/text.h>
+#include <shoal/output/observer.h>
+
+#include <fmt/format.h>
+
+namespace shoal {
+
+const std::vector<Water> &View::means() {
+  if (cell_means == nullptr) cell_means = &solver.observe();
+  return *cell_means;
+}
+
+std::span<const Water> View::nodes() {
+  const std::vector<Water> &cells = means();
+  if (!solver.at_nodes().empty()) return solver.at_nodes();
+  if (!averaged.empty()) return averaged;
+  averaged.resize(grid.n_nodes());
+  std::vector<double> weights(grid.n_nodes());
+  for (Index cell = 0; cell < grid.n_cells(); ++cell)
+    for (const Index node : grid.cell_nodes[cell]) {
+      const double weight = cells[cell].depth > problem.dry_depth ? 1 : 1e-30;
+      averaged[node] += weight * cells[cell];
+      weights[node] += weight;
+    }
+  for (Index node = 0; node < grid.n_nodes(); ++node) averaged[node] = 1 / weights[node] * averaged[node];
+  grid.node_exchange.update(averaged);
+  return averaged;
+}
+
+void Journal::load(const SavedState *saved, const std::string &header) {
+  if (file || !mpi::is_root()) return;
+  size = saved != nullptr ? saved->scalars[0] : 0;
+  std::error_code error;
+  const auto found = std::filesystem::file_size(path, error);
+  if (size > 0 && (error || static_cast<double>(found) < size))
+    throw InputError({path.string()},
+                     "this file is missing, or shorter than it was at the checkpoint. Restore it, or start a new run.");
+  std::filesystem::resize_file(path, static_cast<std::uintmax_t>(size), error);
+  file.emplace(path, OutputFile::Mode::append);
+  if (size == 0) write(header);
+}
+
+SavedState Journal::save() const { return {{}, {}, {}, {mpi::max(size)}}; }
+
+void Journal::write(std::string_view text) {
+  if (!file) return;
+  file->write(text);
+  size += static_cast<double>(text.size());
+}
+
+std::string csv_row(std::span<const double> numbers) {
+  fmt::memory_buffer text;
+  for (const double number : numbers) {
+    if (!std::isnan(number)) fmt::format_to(std::back_inserter(text), "{}", number + 0.);
+    text.push_back(',');
+  }
+  text[text.size() - 1] = '\n';
+  return fmt::to_string(text);
+}
+
+std::string csv_header(const std::vector<std::string> &columns) {
+  std::vector<std::string> escaped(columns.size());
+  std::transform(columns.begin(), columns.end(), escaped.begin(), csv_escaped);
+  return join(escaped, ",") + "\n";
+}
+
+void write_table(const Path &path, const std::vector<std::string> &columns, Index rows,
+                 const std::function<void(Index, std::vector<double> &)> &row) {
+  std::vector<char> text;
+  std::vector<double> numbers;
+  for (Index i = 0; i < rows; ++i) {
+    row(i, numbers);
+    const std::string line = csv_row(numbers);
+    text.insert(text.end(), line.begin(), line.end());
+  }
+  std::optional<OutputFile> file;
+  if (mpi::is_root()) file.emplace(path).write(csv_header(columns));
+  mpi::in_turn(text, [&](const std::vector<char> &part) { file->write({part.data(), part.size()}); });
+  if (file) file->close();
+}
+
+// Boost's iterators for this are ten times slower, and snapshots are mostly this.
+std::string base64(std::span<const std::byte> bytes) {
+  constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text((bytes.size() + 2) / 3 * 4, '=');
+  const auto at = [&](std::size_t i) { return i < bytes.size() ? std::to_integer<unsigned>(bytes[i]) : 0U; };
+  char *out = text.data();
+  for (std::size_t i = 0; i < bytes.size(); i += 3, out += 4) {
+    const unsigned word = at(i) << 16U | at(i + 1) << 8U | at(i + 2);
+    out[0] = digits[word >> 18U];
+    out[1] = digits[word >> 12U & 63U];
+    if (i + 1 < bytes.size()) out[2] = digits[word >> 6U & 63U];
+    if (i + 2 < bytes.size()) out[3] = digits[word & 63U];
+  }
+  return text;
+}
+
+} // namespace shoal

@@ -1,0 +1,141 @@
+#include <shoal/base/limits.h>
+#include <shoal/base/text.h>
+#include <shoal/input/table.h>
+#include <shoal/output/settings.h>
+
+namespace shoal {
+namespace {
+
+/// The names and numbers of "a: 1, 2; b: 3, 4".
+std::vector<std::pair<std::string, std::vector<double>>>
+named_numbers(const Section &section, const std::string &parameter, const std::string &text, std::size_t count) {
+  std::vector<std::pair<std::string, std::vector<double>>> result;
+  for (const std::string &entry : split(text, ';')) {
+    if (entry.empty()) continue;
+    const auto colon = entry.rfind(':');
+    if (colon == std::string::npos || colon == 0)
+      section.fail(parameter, "has no name in '" + entry + "'. Write 'name: " + entry + "'.");
+    result.emplace_back(trimmed(entry.substr(0, colon)), section.numbers_in(parameter, entry.substr(colon + 1), count));
+  }
+  return result;
+}
+
+} // namespace
+
+std::vector<std::string> gauge_quantities(const std::vector<std::string> &tracers) {
+  std::vector<std::string> names{"elevation", "depth", "u", "v"};
+  names.insert(names.end(), tracers.begin(), tracers.end());
+  return names;
+}
+
+OutputSettings::OutputSettings(const Section &section, const std::vector<std::string> &tracers) : section(section) {
+  const double end_time = section.context().end_time;
+  const auto schedule = [&](const std::string &name, double parts, const std::string &help, Bounds bounds) {
+    const double interval = section.duration(name, "auto", help, bounds).value_or(end_time / parts);
+    if (interval > 0 && end_time / interval > limits::output_records)
+      section.fail(name, "asks for more than 1e8 records. Lengthen it.");
+    return Schedule{interval};
+  };
+  directory = section.file("Directory", "By default 'output' in the current folder.");
+  if (directory.empty()) directory = "output";
+  snapshots = schedule("Interval", 10, "Of the field snapshots; 0 writes none. By default a tenth of the run [s].",
+                       not_negative);
+  vtu = section.flag("VTU", true, "Writes the snapshots for ParaView, as solution.pvd and its pieces.");
+  netcdf = section.flag("NetCDF", false, "Writes the snapshots to solution.nc, in UGRID form.");
+  adcirc = section.flag("ADCIRC files", false, "Writes the snapshots to fort.63 and fort.64.");
+  for (const char *name : {"NetCDF", "ADCIRC files"})
+    if (snapshots.interval == 0 && end_time > 0 && (name[0] == 'N' ? netcdf : adcirc))
+      section.fail(name, "needs snapshots, but 'Interval' is 0. Give an interval.");
+  read_gauges();
+  gauge_times =
+      schedule("Gauge interval", 100, "Of gauges and cross-sections. By default a hundredth of the run [s].", positive);
+  for (const auto &[name, n] : named_numbers(
+           section, "Cross sections",
+           section.text(
+               "Cross sections", "",
+               "'name: x1, y1, x2, y2; ...': lines whose discharge, from left to right, goes to sections.csv."),
+           4))
+    cross_sections.push_back({name, {n[0], n[1]}, {n[2], n[3]}});
+  read_observations(tracers);
+  cell_table = section.flag("Cell table", false, "Writes final.csv.");
+  maxima = section.flag("Maxima", false, "Maps the greatest depth, level and speed, and the arrival time.");
+  arrival_rise = section.only_if(maxima, "'Maxima' is false")
+                     .number("Arrival depth", "0.01", "Water has arrived once it has risen by this [m].", positive);
+  report = section.flag("Report", true, "Writes report.html.");
+  read_harmonics(section.subsection("Harmonics"));
+}
+
+void OutputSettings::read_gauges() {
+  const std::string text = section.text("Gauges", "", "'name: x, y; ...', or file:PATH with the columns name,x,y.");
+  if (text.starts_with("file:")) {
+    const Table table(text.substr(5), section.where("Gauges"), {"name", "station", "gauge"});
+    for (std::size_t row = 0; row < table.n_rows(); ++row)
+      gauges.push_back({table.text(row, 0),
+                        {table.number(row, table.column("x")), table.number(row, table.column("y"))},
+                        table.location(row)});
+  } else {
+    for (const auto &[name, n] : named_numbers(section, "Gauges", text, 2))
+      gauges.push_back({name, {n[0], n[1]}, section.where("Gauges")});
+  }
+  for (auto gauge = gauges.begin(); gauge != gauges.end(); ++gauge)
+    if (gauge->name.empty() ||
+        std::any_of(gauges.begin(), gauge, [&](const Gauge &other) { return other.name == gauge->name; }))
+      throw InputError(gauge->where,
+                       "the gauge name '" + gauge->name + "' is empty or used twice. Give each gauge its own.");
+}
+
+void OutputSettings::read_observations(const std::vector<std::string> &tracers) {
+  const Path path = section.file("Observations", "A table to lay over the gauges in the report: time, then columns "
+                                                 "named as in gauges.csv, or as a gauge for its elevation.");
+  if (path.empty()) return;
+  const Table table(path, section.where("Observations"), {"t"});
+  const std::vector<double> times = table.times(section.context().start_date);
+  std::map<std::string, std::string> columns;
+  for (const Gauge &gauge : gauges) {
+    columns[folded(gauge.name)] = columns[folded(gauge.name + "_zeta")] = gauge.name + "_elevation";
+    for (const std::string &quantity : gauge_quantities(tracers))
+      columns[folded(gauge.name + "_" + quantity)] = gauge.name + "_" + quantity;
+  }
+  for (std::size_t c = 1; c < table.n_columns(); ++c) {
+    auto column = columns.find(folded(table.title(c)));
+    if (column == columns.end()) column = columns.find(folded(table.name(c)));
+    if (column == columns.end())
+      section.fail("Observations", "has the column '" + table.title(c) +
+                                       "', which names no gauge. Name it NAME or NAME_elevation, or remove it.");
+    Observation &observation = observations.emplace_back(Observation{column->second, {}});
+    // Blanks are gaps in the record, and so is ADCIRC's mark for dry.
+    for (std::size_t row = 0; row < table.n_rows(); ++row)
+      if (const std::string text = lower_case(table.text(row, c));
+          !text.empty() && text != "nan" && table.number(row, c) != -99999)
+        observation.values.push_back({times[row], table.number(row, c)});
+  }
+}
+
+void OutputSettings::read_harmonics(const Section &own) {
+  for (const std::string &name :
+       split(own.text("Constituents", "",
+                      "Named constituents to fit at the gauges and nodes, such as 'M2, M4'. Others get a subsection."),
+             ',')) {
+    const auto named = named_constituent(name, own.context());
+    if (!named)
+      own.fail("Constituents", "has the unknown '" + name + "'." + did_you_mean(name, constituent_names()) +
+                                   " Give it a subsection with its 'Period'.");
+    harmonics.push_back(*named);
+  }
+  for (const std::string &name : own.named_subsections()) harmonics.push_back(read_constituent(own.subsection(name)));
+  const Section used = own.only_if(!harmonics.empty(), "there are no constituents to fit");
+  const double end_time = own.context().end_time;
+  harmonics_start =
+      used.duration("Start", "auto", "Of the record; by default the middle of the run [s].").value_or(end_time / 2);
+  harmonics_end = std::min(
+      end_time, used.duration("End", "auto", "Of the record; by default the end of the run [s].").value_or(end_time));
+  if (harmonics.empty() || own.is_for_reference()) return;
+  if (harmonics_start >= harmonics_end) own.fail("Start", "must come before the end of the record and of the run.");
+  for (auto one = harmonics.begin(); one != harmonics.end(); ++one)
+    if (one->frequency == 0 || std::any_of(harmonics.begin(), one,
+                                           [&](const Constituent &other) { return other.frequency == one->frequency; }))
+      own.fail("Constituents", "has '" + one->name +
+                                   "' at the frequency of another, or of the mean, which is always fitted. Remove it.");
+}
+
+} // namespace shoal

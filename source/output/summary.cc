@@ -1,0 +1,108 @@
+#include <shoal/base/dispatch.h>
+#include <shoal/base/log.h>
+#include <shoal/base/mpi.h>
+#include <shoal/base/text.h>
+#include <shoal/output/summary.h>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+#include <sys/resource.h>
+
+namespace shoal {
+
+double Budget::relative_error() const {
+  const double scale = std::max({std::abs(initial), std::abs(final), std::abs(inflow), std::abs(sources)});
+  return scale == 0 ? 0 : std::abs(final - initial - inflow - sources - created - remeshed) / scale;
+}
+
+std::string Summary::json() const {
+  using Json = nlohmann::ordered_json;
+  const auto whole = [](double count) { return static_cast<std::int64_t>(count); };
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  Json all{{"status", status},
+           {"scheme", scheme},
+           {"time", time},
+           {"steps", whole(steps)},
+           {"cells", whole(cells)},
+           {"nodes", whole(nodes)},
+           {"ranks", mpi::size()},
+           {"cell_steps", whole(cell_steps)},
+           {"adaptations", whole(adaptations)},
+           {"steady", is_steady},
+           {"seconds", {{"total", total_seconds}, {"time_loop", loop_seconds}}},
+           {"peak_bytes", 1024 * usage.ru_maxrss},
+           {"kernels", simd::target_name()},
+           {"min_depth", min_depth},
+           {"volume",
+            {{"initial", volume.initial},
+             {"final", volume.final},
+             {"inflow", volume.inflow},
+             {"rain", volume.sources},
+             {"created", volume.created},
+             {"remeshed", volume.remeshed},
+             {"relative_error", volume.relative_error()}}}};
+  if (!message.empty()) all["message"] = message;
+  for (const Boundary &boundary : boundaries) {
+    all["boundaries"][boundary.name]["inflow"] = boundary.inflow;
+    if (boundary.recovered_flux)
+      all["boundaries"][boundary.name]["recovered_flux"] = {boundary.recovered_flux->x, boundary.recovered_flux->y};
+  }
+  if (projection)
+    all["projection"] = {{"residual_before", projection->residual_before},
+                         {"residual_after", projection->residual_after},
+                         {"closed_defect", projection->defect},
+                         {"factorisations", whole(projection->factorisations)}};
+  for (const auto &[name, min, max, mass] : tracers)
+    all["tracers"][name] = {{"min", min},
+                            {"max", max},
+                            {"initial_mass", mass.initial},
+                            {"final_mass", mass.final},
+                            {"inflow", mass.inflow},
+                            {"sources", mass.sources},
+                            {"remeshed", mass.remeshed},
+                            {"relative_mass_error", mass.relative_error()}};
+  all["warnings"] = log::warnings();
+  return all.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+std::vector<Report::Table> Summary::tables() const {
+  Report::Table run{"Run",
+                    {{"status", status + (is_steady ? ", steady" : "")},
+                     {"scheme", scheme},
+                     {"time [s]", fmt::format("{:.10g}", time)},
+                     {"steps", fmt::format("{:.0f}", steps)},
+                     {"cells", fmt::format("{:.0f}", cells)},
+                     {"least depth [m]", fmt::format("{:.4g}", min_depth)},
+                     {"took", format_duration(total_seconds)}}};
+  if (projection) {
+    run.rows.push_back({"imbalance before projection", fmt::format("{:.1e}", projection->residual_before)});
+    run.rows.push_back({"imbalance after", fmt::format("{:.1e}", projection->residual_after)});
+  }
+  Report::Table budget{"Budget", {{"", "volume [m^3]"}}};
+  std::vector<Budget> budgets{volume};
+  for (const Tracer &tracer : tracers) {
+    budget.rows[0].push_back(tracer.name);
+    budgets.push_back(tracer.mass);
+  }
+  const auto add = [&](const std::string &name, double Budget::*part, bool always) {
+    if (!always && std::all_of(budgets.begin(), budgets.end(), [&](const Budget &own) { return own.*part == 0; }))
+      return;
+    budget.rows.push_back({name});
+    for (const Budget &own : budgets) budget.rows.back().push_back(fmt::format("{:.9g}", own.*part));
+  };
+  add("initial", &Budget::initial, true);
+  add("inflow", &Budget::inflow, true);
+  for (const Boundary &boundary : boundaries)
+    if (boundary.inflow != 0)
+      budget.rows.push_back({"  of it through " + boundary.name, fmt::format("{:.9g}", boundary.inflow)});
+  add("rain and sources", &Budget::sources, false);
+  add("created by drying", &Budget::created, false);
+  add("changed by remeshing", &Budget::remeshed, false);
+  add("final", &Budget::final, true);
+  budget.rows.push_back({"relative error"});
+  for (const Budget &own : budgets) budget.rows.back().push_back(fmt::format("{:.1e}", own.relative_error()));
+  return {run, budget};
+}
+
+} // namespace shoal

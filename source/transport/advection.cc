@@ -1,0 +1,243 @@
+#include <shoal/base/errors.h>
+#include <shoal/base/mpi.h>
+#include <shoal/transport/advection.h>
+
+#include <bit>
+#include <numeric>
+
+namespace shoal {
+
+Advection::Advection(const Grid &grid)
+    : drift(grid.n_cells()), grid(grid), profiles(grid.n_cells()), excess(grid.n_cells()) {
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    scales.push_back(grid.metric.scale(grid.centres[cell]));
+    const auto weights = gradient_weights(grid, cell);
+    const auto faces = grid.cell_faces(cell);
+    for (Index k = 0; k < faces.size(); ++k)
+      sides.push_back({grid.neighbour(cell, faces[k]), weights[k], grid.offset(cell, grid.face_centre(faces[k]))});
+  }
+}
+
+// The level of each cell, or -1 for one that mixes.
+std::vector<double> Advection::choose_levels() {
+  constexpr double courant = 0.9;
+  constexpr double highest = 14;
+  std::vector<double> level(grid.n_cells());
+  std::array<double, 2> most{};
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    double outflow = 0;
+    drift[cell] = {};
+    for (Index entry = grid.cell_nodes.start[cell]; entry < grid.cell_nodes.start[cell + 1]; ++entry) {
+      const Index face = grid.cell_face_entries[entry];
+      sides[entry].outflow = grid.outward(cell, face) * flow->face_volumes[face];
+      outflow += std::max(sides[entry].outflow, 0.);
+      drift[cell] += sides[entry].outflow / grid.areas[cell] * sides[entry].offset;
+    }
+    const auto [least, greatest] = std::minmax(flow->before[cell], flow->after[cell]);
+    const double steps = (outflow + std::max(-flow->added[cell], 0.)) / (courant * least);
+    level[cell] = least > 1e-3 * greatest ? (steps > 1 ? std::ilogb(steps) + 1 : 0) : infinity;
+    if (least > 2 * flow->dry_depth * grid.areas[cell] && least > 0.25 * greatest)
+      most[0] = std::max(most[0], std::min(level[cell], highest));
+    most[1] = std::max(most[1], greatest);
+  }
+  mpi::reduce(most, mpi::Operation::max);
+  largest_volume = most[1];
+  levels.resize(static_cast<std::size_t>(most[0]) + 1);
+  for (double &own : level) own = own > most[0] ? -1 : own;
+  grid.cell_exchange.update(level);
+  return level;
+}
+
+void Advection::plan(const Flow &given) {
+  flow.emplace(given);
+  const std::vector<double> level = choose_levels();
+  for (Level &own : levels) {
+    own.cells.clear();
+    own.links.clear();
+  }
+  mixers.clear();
+  mixer_inflows.clear();
+  const auto link_of = [&](Index face) {
+    const double volume = flow->face_volumes[face];
+    const Index from = grid.faces[face].cells[volume > 0 ? 0 : 1];
+    return Link{from, grid.faces[face].cells[volume > 0 ? 1 : 0], face, std::abs(volume),
+                from == no_index ? Vec2{} : grid.face_centre(face) - grid.centres[from]};
+  };
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    if (level[cell] >= 0) {
+      levels[static_cast<std::size_t>(level[cell])].cells.push_back(cell);
+      continue;
+    }
+    const auto faces = grid.cell_faces(cell);
+    if (flow->after[cell] == flow->before[cell] &&
+        std::all_of(faces.begin(), faces.end(), [&](Index face) { return flow->face_volumes[face] == 0; }))
+      continue;
+    mixers.push_back(cell);
+    std::vector<Link> &inflows = mixer_inflows.emplace_back();
+    for (const Index face : faces)
+      if (grid.outward(cell, face) * flow->face_volumes[face] < 0) inflows.push_back(link_of(face));
+  }
+  has_mixers = mpi::any(!mixers.empty());
+  const auto rank_of = [&](Index cell) {
+    return cell == no_index ? 0 : level[cell] < 0 ? levels.size() - 1 : static_cast<std::size_t>(level[cell]);
+  };
+  for (Index face = 0; face < grid.n_near_faces; ++face)
+    if (flow->face_volumes[face] != 0)
+      levels[std::max(rank_of(grid.faces[face].cells[0]), rank_of(grid.faces[face].cells[1]))].links.push_back(
+          link_of(face));
+}
+
+// The linear function half a step on, flattened until neither what leaves nor what stays is out of bounds.
+Advection::Profile Advection::profile(Index cell, const std::vector<double> &values, double fraction,
+                                      double step) const {
+  const std::span<const Side> own(&sides[grid.cell_nodes.start[cell]], grid.cell_nodes[cell].size());
+  Vec2 slope;
+  double low = 0;
+  double high = 0;
+  for (const Side &side : own)
+    if (side.neighbour != no_index && flow->before[side.neighbour] > 0) {
+      const double rise = values[side.neighbour] - values[cell];
+      slope += rise * side.weight;
+      low = std::min(low, rise);
+      high = std::max(high, rise);
+    }
+  if (low == 0 || high == 0) return {values[cell], {}};
+  const double volume = volume_at(cell, fraction);
+  const double shift = -0.5 * step * grid.areas[cell] / volume * dot(slope, drift[cell]);
+  double least = 0;
+  double most = 0;
+  double taken = 0;
+  double staying = volume + step * std::min(flow->added[cell], 0.);
+  for (const Side &side : own) {
+    const double outflow = step * std::max(side.outflow, 0.);
+    const double rise = outflow > 0 ? shift + dot(slope, side.offset) : 0;
+    least = std::min(least, rise);
+    most = std::max(most, rise);
+    taken += outflow * rise;
+    staying -= outflow;
+  }
+  least = std::min(least, -taken / staying);
+  most = std::max(most, -taken / staying);
+  const double factor = std::min(least < low ? low / least : 1, most > high ? high / most : 1);
+  return {values[cell] + factor * shift, factor * scaled(slope, scales[cell])};
+}
+
+// Gauss and Seidel's iteration, forwards and backwards, which follows chains of such cells downstream.
+void Advection::mix(const std::vector<double> &values, const Inputs &inputs, double fraction, Gains &gains) {
+  const double step = std::ldexp(1, 1 - static_cast<int>(levels.size()));
+  const auto rain_of = [&](Index cell) { return inputs.rain.empty() ? 0 : step * std::max(flow->added[cell], 0.); };
+  const auto load_of = [&](Index cell) {
+    return inputs.load.empty() || flow->after[cell] <= flow->dry_depth * grid.areas[cell] ? 0
+                                                                                          : step * inputs.load[cell];
+  };
+  for (const Index cell : mixers) profiles[cell] = {values[cell], {}};
+  for (int sweep = 0; sweep < 2000; ++sweep) {
+    grid.cell_exchange.update(profiles);
+    bool moved = false;
+    for (std::size_t k = 0; k < mixers.size(); ++k) {
+      const std::size_t m = sweep % 2 == 0 ? k : mixers.size() - 1 - k;
+      const Index cell = mixers[m];
+      double volume = volume_at(cell, fraction) + rain_of(cell);
+      double gain = load_of(cell) + (inputs.rain.empty() ? 0 : rain_of(cell) * (inputs.rain[cell] - values[cell]));
+      for (const Link &link : mixer_inflows[m]) {
+        volume += step * link.volume;
+        gain += step * link.volume * (concentration(link, inputs) - values[cell]);
+      }
+      const double mixed = values[cell] + (volume > 0 ? gain / volume : 0);
+      moved = moved || volume * std::abs(mixed - profiles[cell].centre) > 2e-16 * largest_volume * std::abs(mixed);
+      profiles[cell].centre = mixed;
+    }
+    if (!mpi::any(moved)) break;
+  }
+  // Evaporation from such a cell leaves its tracer behind on the ground.
+  for (const Index cell : mixers)
+    gains.sources +=
+        load_of(cell) + (inputs.rain.empty() ? 0
+                                             : rain_of(cell) * inputs.rain[cell] +
+                                                   step * std::min(flow->added[cell], 0.) * profiles[cell].centre);
+}
+
+Advection::Gains Advection::carry(std::vector<double> &values, const Inputs &inputs) {
+  Gains gains;
+  const auto top = static_cast<Index>(levels.size() - 1);
+  const Index substeps = 1U << top;
+  const auto lowest_at = [&](Index substep) { return top - std::countr_zero(substep | substeps); };
+  std::fill(excess.begin(), excess.end(), 0);
+  for (Index substep = 0; substep < substeps; ++substep) {
+    const double fraction = static_cast<double>(substep) / substeps;
+    for (Index l = lowest_at(substep); l <= top; ++l)
+      for (const Index cell : levels[l].cells) profiles[cell] = profile(cell, values, fraction, 1. / (1U << l));
+    if (has_mixers) mix(values, inputs, fraction, gains);
+    grid.cell_exchange.update(profiles);
+    for (Index l = lowest_at(substep); l <= top; ++l)
+      for (const Link &link : levels[l].links) {
+        const double volume = link.volume / (1U << l);
+        const double carried = concentration(link, inputs);
+        if (link.from != no_index) excess[link.from] -= volume * (carried - values[link.from]);
+        else gains.inflow += volume * carried;
+        if (link.to != no_index) excess[link.to] += volume * (carried - values[link.to]);
+        else gains.inflow -= volume * carried;
+      }
+    for (const Index cell : mixers) values[cell] = profiles[cell].centre;
+    for (Index l = lowest_at(substep + 1); l <= top; ++l)
+      for (const Index cell : levels[l].cells) {
+        const double step = 1. / (1U << l);
+        double source = inputs.load.empty() ? 0 : step * inputs.load[cell];
+        if (!inputs.rain.empty()) {
+          source += step * std::max(flow->added[cell], 0.) * inputs.rain[cell];
+          excess[cell] -= step * flow->added[cell] * values[cell];
+        }
+        gains.sources += source;
+        values[cell] += (std::exchange(excess[cell], 0) + source) / volume_at(cell, fraction + 1. / substeps);
+      }
+    grid.cell_exchange.update(values);
+  }
+  return gains;
+}
+
+// The two-point flux, corrected for skewness by the gradients as far as that keeps its sign, and so the bounds.
+void Advection::diffuse(std::vector<double> &values, const std::vector<double> &spread) {
+  struct Pair {
+    Index first, second;
+    double conductance;
+    Vec2 skew;
+  };
+  std::vector<Pair> pairs;
+  std::vector<double> rates(grid.n_cells());
+  for (Index face = 0; face < grid.n_near_faces; ++face) {
+    const auto [a, b] = grid.faces[face].cells;
+    if (b == no_index || flow->after[a] <= 0 || flow->after[b] <= 0) continue;
+    const Vec2 normal = grid.face_normal(face);
+    const Vec2 between = grid.metric.displacement(grid.centres[a], grid.centres[b]);
+    const double stretch = dot(normal, normal) / dot(normal, between);
+    const double depth = 2 / (grid.areas[a] / flow->after[a] + grid.areas[b] / flow->after[b]);
+    pairs.push_back({a, b, (spread[a] + spread[b]) / 2 * depth * stretch, 0.5 * (normal / stretch - between)});
+    for (const Index cell : {a, b}) rates[cell] += 2 * pairs.back().conductance / flow->after[cell];
+  }
+  const double steps = std::ceil(mpi::max(std::accumulate(rates.begin(), rates.begin() + grid.n_owned_cells, 0.,
+                                                          [](double a, double b) { return std::max(a, b); })));
+  if (steps > 1e6) throw RunError("diffusion would take over a million steps in one interval. Lower the diffusivity.");
+  std::vector<Vec2> slopes(grid.n_cells());
+  for (int step = 0; step < steps; ++step) {
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+      slopes[cell] = {};
+      for (Index entry = grid.cell_nodes.start[cell]; entry < grid.cell_nodes.start[cell + 1]; ++entry)
+        if (const Index other = sides[entry].neighbour; other != no_index && flow->after[other] > 0)
+          slopes[cell] += (values[other] - values[cell]) * sides[entry].weight;
+    }
+    grid.cell_exchange.update(slopes);
+    std::fill(excess.begin(), excess.end(), 0);
+    for (const auto &[a, b, conductance, skew] : pairs) {
+      const double rise = values[b] - values[a];
+      const double mass =
+          conductance / steps * (rise + std::clamp(dot(slopes[a] + slopes[b], skew), -std::abs(rise), std::abs(rise)));
+      excess[a] += mass;
+      excess[b] -= mass;
+    }
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+      if (excess[cell] != 0) values[cell] += excess[cell] / flow->after[cell];
+    grid.cell_exchange.update(values);
+  }
+}
+
+} // namespace shoal

@@ -1,0 +1,191 @@
+#include <shoal/base/dense.h>
+#include <shoal/base/key_map.h>
+#include <shoal/base/mpi.h>
+#include <shoal/transport/projection.h>
+#include <shoal/transport/raviart_thomas.h>
+
+#include <fmt/format.h>
+#include <numeric>
+
+namespace shoal {
+
+Projection::Projection(const Grid &grid, const Problem &problem)
+    : grid(grid), is_open(grid.faces.size()), schur_start{0} {
+  std::vector<Exchange::Item> offered;
+  std::vector<Exchange::Item> wanted;
+  for (Index face = 0; face < grid.faces.size(); ++face) {
+    if (mpi::size() > 1) (grid.owns_face(face) ? offered : wanted).push_back({grid.face_key(face), face});
+    if (grid.faces[face].tag.boundary < 0) continue;
+    const auto kind = problem.boundaries.of(grid.faces[face].tag.boundary).condition->kinds()[0];
+    is_open[face] = kind != Prescription::Kind::wall && kind != Prescription::Kind::flux;
+  }
+  face_exchange = Exchange(offered, wanted);
+  for (Index cell = 0; cell < grid.n_cells(); ++cell)
+    schur_start.push_back(schur_start.back() + square(grid.cell_nodes[cell].size()));
+}
+
+// With a = A^-1 1 and alpha = sum a, the cell's fluxes change by a d / alpha - S Lambda, S = A^-1 - a a^T / alpha.
+void Projection::eliminate(Index cell, double weight, std::vector<LinearSolver::Entry> &entries) {
+  const auto faces = grid.cell_faces(cell);
+  const Index n = faces.size();
+  auto inverse = raviart_thomas_mass(grid, cell);
+  for (Index i = 0; i < n; ++i)
+    for (Index j = 0; j < n; ++j)
+      if (i != j && active[faces[i]] * active[faces[j]] == 0) inverse[i * n + j] = 0;
+  invert(inverse, n);
+  std::array<double, max_vertices> a{};
+  double alpha = 0;
+  for (Index k = 0; k < n * n; ++k) {
+    inverse[k] *= active[faces[k / n]];
+    a[k / n] += inverse[k];
+    alpha += inverse[k];
+  }
+  for (Index i = 0; i < n && alpha > 0; ++i) {
+    parts[grid.cell_nodes.start[cell] + i] = a[i] / alpha;
+    for (Index j = 0; j < n; ++j) {
+      const double value = schur[schur_start[cell] + i * n + j] = weight * (inverse[i * n + j] - a[i] * a[j] / alpha);
+      if (active[faces[i]] * active[faces[j]] > 0) entries.push_back({faces[i], faces[j], value});
+    }
+  }
+}
+
+// Each cell takes the least label of those that it is joined to. Open water has the label -1.
+void Projection::find_basins(std::vector<bool> &fixed) {
+  const auto own_label = [&](Index cell) { return static_cast<double>(grid.cell_keys[cell] >> 12U); };
+  std::vector<double> labels(grid.n_cells());
+  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+    labels[cell] = own_label(cell);
+    const auto faces = grid.cell_faces(cell);
+    if (std::any_of(faces.begin(), faces.end(), [&](Index face) { return is_open[face] && active[face] > 0; }))
+      labels[cell] = -1;
+  }
+  std::vector<Index> order(grid.n_cells());
+  std::iota(order.begin(), order.end(), 0);
+  for (bool changed = true; changed;) {
+    std::sort(order.begin(), order.end(), [&](Index a, Index b) { return labels[a] < labels[b]; });
+    for (const Index seed : order)
+      for (std::vector<Index> stack{seed}; !stack.empty();) {
+        const Index cell = stack.back();
+        stack.pop_back();
+        for (const Index face : grid.cell_faces(cell))
+          if (const Index other = grid.neighbour(cell, face);
+              active[face] > 0 && other < grid.n_owned_cells && labels[other] > labels[cell]) {
+            labels[other] = labels[cell];
+            stack.push_back(other);
+          }
+      }
+    const std::vector<double> before = labels;
+    grid.cell_exchange.update(labels);
+    changed = mpi::any(labels != before);
+  }
+
+  std::vector<double> closed;
+  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+    if (labels[cell] != own_label(cell)) continue;
+    if (cell < grid.n_owned_cells) closed.push_back(labels[cell]);
+    // A closed basin's multipliers are free up to a constant, so one is pinned.
+    const auto faces = grid.cell_faces(cell);
+    if (const auto *first = std::find_if(faces.begin(), faces.end(), [&](Index face) { return active[face] > 0; });
+        first != faces.end())
+      fixed[*first] = true;
+  }
+  closed = mpi::joined(mpi::all_gather(closed));
+  const KeyMap numbers(std::vector<Key>(closed.begin(), closed.end()));
+  n_basins = static_cast<Index>(closed.size());
+  basin.resize(grid.n_owned_cells);
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    basin[cell] = labels[cell] < 0 ? no_index : numbers.find(static_cast<Key>(labels[cell]));
+}
+
+void Projection::prepare(const std::vector<double> &weights) {
+  active.assign(grid.faces.size(), 0);
+  std::vector<bool> owned(grid.faces.size());
+  for (Index face = 0; face < grid.n_near_faces; ++face) {
+    const auto [first, second] = grid.faces[face].cells;
+    active[face] = weights[first] > 0 && (second == no_index ? is_open[face] : weights[second] > 0) ? 1 : 0;
+    owned[face] = grid.owns_face(face);
+  }
+  face_exchange.update(active);
+  parts.assign(grid.cell_nodes.entries.size(), 0);
+  schur.assign(schur_start.back(), 0);
+  std::vector<LinearSolver::Entry> entries;
+  entries.reserve(schur.size());
+  for (Index cell = 0; cell < grid.n_cells(); ++cell)
+    if (weights[cell] > 0) eliminate(cell, weights[cell], entries);
+  std::vector<bool> fixed(grid.faces.size());
+  for (Index face = 0; face < grid.faces.size(); ++face) fixed[face] = active[face] == 0 || is_open[face];
+  find_basins(fixed);
+  solver.emplace(LinearSolver::Unknowns{owned, fixed, face_exchange}, entries);
+}
+
+std::vector<double> Projection::imbalance(const std::vector<double> &face_volumes,
+                                          const std::vector<double> &outflow) const {
+  std::vector<double> result = outflow;
+  for (Index face = 0; face < grid.n_near_faces; ++face) {
+    const auto [first, second] = grid.faces[face].cells;
+    result[first] -= face_volumes[face];
+    if (second != no_index) result[second] += face_volumes[face];
+  }
+  grid.cell_exchange.update(result);
+  return result;
+}
+
+double Projection::relative(const std::vector<double> &imbalances, const std::vector<double> &face_volumes) const {
+  std::array<double, 2> most{};
+  for (const double value : imbalances) most[0] = std::max(most[0], std::isnan(value) ? infinity : std::abs(value));
+  for (const double value : face_volumes) most[1] = std::max(most[1], std::abs(value));
+  mpi::reduce(most, mpi::Operation::max);
+  return most[0] > 0 ? most[0] / std::max(most[0], most[1]) : 0;
+}
+
+double Projection::spread_defects(const std::vector<double> &face_volumes, std::vector<double> &outflow,
+                                  const std::vector<double> &volumes) const {
+  if (n_basins == 0) return 0;
+  const std::vector<double> lack = imbalance(face_volumes, outflow);
+  std::vector<double> sums(2 * std::size_t{n_basins});
+  const auto weight = [&](Index cell) { return volumes[cell] + 1e-30 * grid.areas[cell]; };
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    if (basin[cell] != no_index) {
+      sums[basin[cell]] += lack[cell];
+      sums[n_basins + basin[cell]] += weight(cell);
+    }
+  mpi::reduce(sums, mpi::Operation::sum);
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    if (basin[cell] != no_index) outflow[cell] -= sums[basin[cell]] * weight(cell) / sums[n_basins + basin[cell]];
+  return std::abs(*std::max_element(sums.begin(), sums.begin() + n_basins,
+                                    [](double a, double b) { return std::abs(a) < std::abs(b); }));
+}
+
+double Projection::apply(std::vector<double> &face_volumes, std::vector<double> &outflow,
+                         const std::vector<double> &volumes) {
+  for (Index face = 0; face < grid.n_near_faces; ++face)
+    if (active[face] == 0 && grid.faces[face].cells[1] != no_index) face_volumes[face] = 0;
+  double defect = 0;
+  // Further passes remove what the solver's error has left.
+  for (int pass = 0;; ++pass) {
+    defect = std::max(defect, spread_defects(face_volumes, outflow, volumes));
+    const std::vector<double> lack = imbalance(face_volumes, outflow);
+    const double left = relative(lack, face_volumes);
+    if (left < 2e-14 || (pass == 4 && left < 1e-12)) return defect;
+    if (pass == 4)
+      throw RunError(fmt::format(
+          "the projection did not converge: an imbalance of {:.1e} is left. Look for very thin cells.", left));
+    std::vector<double> right_side(grid.faces.size());
+    std::vector<double> multipliers(grid.faces.size());
+    for (Index cell = 0; cell < grid.n_cells(); ++cell)
+      for (Index entry = grid.cell_nodes.start[cell]; entry < grid.cell_nodes.start[cell + 1]; ++entry)
+        right_side[grid.cell_face_entries[entry]] += parts[entry] * lack[cell];
+    solver->solve(right_side, multipliers, std::clamp(1e-15 / left, 1e-13, 1e-2));
+    for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+      const auto faces = grid.cell_faces(cell);
+      const double *row = &schur[schur_start[cell]];
+      for (Index i = 0; i < faces.size(); ++i) {
+        double change = parts[grid.cell_nodes.start[cell] + i] * lack[cell];
+        for (const Index other : faces) change -= *row++ * multipliers[other];
+        if (grid.faces[faces[i]].cells[0] == cell && faces[i] < grid.n_near_faces) face_volumes[faces[i]] += change;
+      }
+    }
+  }
+}
+
+} // namespace shoal

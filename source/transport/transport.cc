@@ -1,0 +1,267 @@
+#include <shoal/base/mpi.h>
+#include <shoal/mesh/locator.h>
+#include <shoal/transport/reactions.h>
+#include <shoal/transport/transport.h>
+
+#include <fmt/format.h>
+
+namespace shoal {
+
+template <typename Use> void Transport::for_scalars(const Use &use) {
+  for (double *value :
+       {&start_time, &steps, &intervals_on_weights, &residual_before, &residual_after, &defect, &factorisations})
+    use(*value);
+  for (Account &a : accounts)
+    for (double *value : {&a.min, &a.max, &a.initial, &a.mass, &a.inflow, &a.sources, &a.remeshed}) use(*value);
+}
+
+template <typename Use> void Transport::for_details(Index cell, const Use &use) {
+  for (std::vector<double> *column :
+       {&volumes, &weights, map_values.data(), &map_values[1], &map_values[2], &map_values[3]})
+    use((*column)[cell]);
+  for (const Index face : grid.cell_faces(cell))
+    if (cell < grid.n_owned_cells) use(face_volumes[face]);
+}
+
+Transport::Transport(const TransportSettings &settings, const Grid &grid, const Problem &problem, Solver &solver,
+                     const SavedState *saved, double time)
+    : accounts(settings.tracers.size()),
+      projects(settings.enabled || (!solver.is_locally_conservative() && !settings.bypass)), settings(settings),
+      grid(grid), problem(problem), solver(solver), advection(grid), start_time(time), face_volumes(grid.n_near_faces),
+      volumes(present_volumes()), weights(grid.n_cells()), values(accounts.size(), weights) {
+  map_values.fill(weights);
+  if (projects) projection.emplace(grid, problem);
+  for (Index face = 0; face < grid.n_near_faces; ++face)
+    if (grid.faces[face].tag.boundary >= 0) boundary_faces.push_back(face);
+  find_sources();
+  for (std::size_t k = 0; k < values.size(); ++k)
+    for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+      const TracerSettings &tracer = settings.tracers[k];
+      values[k][cell] = saved != nullptr ? saved->cells[cell][k] : tracer.initial.checked(grid.centres[cell], time);
+      for (const Field *field : {&tracer.diffusivity, &tracer.decay})
+        if (saved == nullptr) field->checked(grid.centres[cell], time);
+    }
+  std::size_t scalar = 0;
+  if (saved != nullptr) for_scalars([&](double &value) { value = saved->scalars[scalar++]; });
+  for (Index cell = 0; saved != nullptr && saved->same_mesh && cell < grid.n_cells(); ++cell) {
+    const double *detail = saved->details[cell];
+    for_details(cell, [&](double &value) { value = *detail++; });
+  }
+  for (std::size_t k = 0; k < values.size() && (saved == nullptr || !saved->same_mesh); ++k) {
+    const double mass = mass_of(k, volumes);
+    (saved == nullptr ? accounts[k].initial : accounts[k].remeshed) += mass - std::exchange(accounts[k].mass, mass);
+    inputs(k, time, false);
+  }
+  note_extremes();
+}
+
+SavedState Transport::save() {
+  SavedState state{{},
+                   {grid.n_cells(), static_cast<unsigned>(values.size())},
+                   {grid.n_cells(), 6 + max_vertices},
+                   {},
+                   true,
+                   SavedState::Merging::by_volume};
+  for_scalars([&](double &value) { state.scalars.push_back(value); });
+  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+    for (std::size_t k = 0; k < values.size(); ++k) state.cells[cell][k] = values[k][cell];
+    double *detail = state.details[cell];
+    for_details(cell, [&](double &value) { *detail++ = value; });
+  }
+  return state;
+}
+
+void Transport::find_sources() {
+  std::optional<Locator> locator;
+  for (const TracerSettings &tracer : settings.tracers) {
+    auto &own = source_cells.emplace_back();
+    for (const auto &source : tracer.sources) {
+      if (!locator) locator.emplace(grid);
+      const std::vector<Index> cells = locator->cells_at(source.point);
+      const double count = mpi::sum(static_cast<double>(cells.size()));
+      if (count == 0)
+        throw InputError(tracer.where,
+                         fmt::format("the source of '{}' at ({:.9g}, {:.9g}) is not on the mesh. Move it.", tracer.name,
+                                     source.point.x, source.point.y));
+      own.emplace_back(cells, 1 / count);
+    }
+  }
+}
+
+std::vector<double> Transport::present_volumes() {
+  const std::vector<Water> &means = solver.observe();
+  std::vector<double> result(grid.n_cells());
+  for (Index cell = 0; cell < result.size(); ++cell) result[cell] = grid.areas[cell] * std::max(means[cell].depth, 0.);
+  return result;
+}
+
+double Transport::mass_of(std::size_t tracer, const std::vector<double> &water) const {
+  Sum mass;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) mass += water[cell] * values[tracer][cell];
+  return mpi::sum(mass.value());
+}
+
+void Transport::note_extremes() {
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    std::array most{-accounts[k].min, accounts[k].max};
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+      if (volumes[cell] > 0) most = {std::max(most[0], -values[k][cell]), std::max(most[1], values[k][cell])};
+    mpi::reduce(most, mpi::Operation::max);
+    accounts[k].min = -most[0];
+    accounts[k].max = most[1];
+  }
+}
+
+bool Transport::follow(double time, double step, bool must_end) {
+  constexpr double automatic_steps = 8;
+  solver.add_face_volumes(step, face_volumes);
+  ++steps;
+  if (!must_end && (settings.interval ? time - start_time < (1 - 1e-9) * *settings.interval : steps < automatic_steps))
+    return false;
+  end_interval(time);
+  return true;
+}
+
+// A new matrix is costly. It is made when cells wet or dry, and now and then when depths are far from their weights.
+void Transport::update_weights(const std::vector<double> &after) {
+  std::vector<double> wanted(grid.n_cells());
+  const double floor = 1e-4 * std::max(problem.greatest_depth, problem.dry_depth);
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    if (const double depth = (volumes[cell] + after[cell]) / (2 * grid.areas[cell]); depth > 0)
+      wanted[cell] = std::max(depth, floor);
+  for (const Index face : boundary_faces)
+    if (double &weight = wanted[grid.faces[face].cells[0]]; face_volumes[face] != 0) weight = std::max(weight, floor);
+  grid.cell_exchange.update(wanted);
+  const bool may_renew = ++intervals_on_weights > 32;
+  bool stale = false;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    stale = stale || (wanted[cell] > 0) != (weights[cell] > 0) ||
+            (may_renew && (wanted[cell] > 10 * weights[cell] || weights[cell] > 10 * wanted[cell]));
+  if (mpi::any(stale)) {
+    weights = wanted;
+    intervals_on_weights = 0;
+    ++factorisations;
+  }
+  if (intervals_on_weights == 0 || !projection->is_prepared()) projection->prepare(weights);
+}
+
+void Transport::project(const std::vector<double> &after, double time) {
+  const double span = time - start_time;
+  std::vector<double> outflow(grid.n_cells());
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    const double rate =
+        problem.rainfall(grid.centres[cell], time - span / 2) +
+        (problem.manufactured ? problem.manufactured_source(grid.centres[cell], time - span / 2).volume : 0);
+    outflow[cell] = volumes[cell] - after[cell] + (after[cell] > 0 ? span * grid.areas[cell] * rate : 0);
+  }
+  const auto measure = [&](std::vector<double> &map) {
+    map = projection->imbalance(face_volumes, outflow);
+    const double relative = projection->relative(map, face_volumes);
+    for (double &value : map) value /= span;
+    return relative;
+  };
+  update_weights(after);
+  residual_before = std::max(residual_before, measure(map_values[2]));
+  defect = std::max(defect, projection->apply(face_volumes, outflow, after));
+  residual_after = std::max(residual_after, measure(map_values[3]));
+}
+
+Advection::Inputs Transport::inputs(std::size_t tracer, double time, bool adds_water) const {
+  const TracerSettings &own = settings.tracers[tracer];
+  const double middle = (start_time + time) / 2;
+  Advection::Inputs result{std::vector<double>(grid.n_near_faces), {}, {}};
+  // What comes over a weir has the concentration of the water on its other side.
+  std::vector<double> weir_sums(4 * problem.weirs.size());
+  for (const Index face : boundary_faces)
+    if (const int weir = grid.faces[face].tag.weir; weir >= 0 && face_volumes[face] > 0) {
+      weir_sums[2 * weir] += face_volumes[face];
+      weir_sums[2 * weir + 1] += face_volumes[face] * values[tracer][grid.faces[face].cells[0]];
+    }
+  if (!weir_sums.empty()) mpi::reduce(weir_sums, mpi::Operation::sum);
+  for (const Index face : boundary_faces) {
+    const EdgeTag tag = grid.faces[face].tag;
+    const std::size_t group = problem.boundaries.group_of[tag.boundary];
+    if (const std::size_t far = 2 * (static_cast<unsigned>(tag.weir) ^ 1U); tag.weir >= 0 && weir_sums[far] > 0)
+      result.inflow[face] = weir_sums[far + 1] / weir_sums[far];
+    else if (problem.boundaries.groups[group].type != "wall")
+      result.inflow[face] = own.inflow[std::min(group, own.inflow.size() - 1)].checked(grid.face_centre(face), middle);
+  }
+  for (Index cell = 0; cell < grid.n_owned_cells && adds_water; ++cell)
+    result.rain.push_back(own.rain.checked(grid.centres[cell], middle));
+  for (std::size_t s = 0; s < own.sources.size(); ++s) {
+    result.load.resize(grid.n_owned_cells);
+    const double seconds =
+        std::max(0., std::min(time, own.sources[s].until) - std::max(start_time, own.sources[s].from));
+    for (const Index cell : source_cells[tracer][s].first)
+      result.load[cell] += source_cells[tracer][s].second * own.sources[s].rate * seconds;
+  }
+  return result;
+}
+
+void Transport::run_reactions(const std::vector<double> &water, double time, double step) {
+  if (std::all_of(settings.tracers.begin(), settings.tracers.end(),
+                  [](const auto &tracer) { return tracer.decay.is_zero() && !tracer.reaction; }))
+    return;
+  const auto before = values;
+  react(settings.tracers, grid, water, time, step, values);
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    double made = 0;
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell) made += water[cell] * (values[k][cell] - before[k][cell]);
+    accounts[k].sources += mpi::sum(made);
+    grid.cell_exchange.update(values[k]);
+  }
+}
+
+void Transport::end_interval(double time) {
+  const double span = time - start_time;
+  const std::vector<double> after = present_volumes();
+  if (projects) project(after, time);
+  std::vector<double> added(grid.n_cells());
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    added[cell] = after[cell] - volumes[cell];
+    for (const Index face : grid.cell_faces(cell)) added[cell] += grid.outward(cell, face) * face_volumes[face];
+  }
+  advection.plan({volumes, after, added, face_volumes, problem.dry_depth});
+  for (Index cell = 0; cell < grid.n_owned_cells && projects; ++cell) {
+    const double depth = (volumes[cell] + after[cell]) / (2 * grid.areas[cell]);
+    map_values[0][cell] = depth > problem.dry_depth ? advection.drift[cell].x / (span * depth) : 0;
+    map_values[1][cell] = depth > problem.dry_depth ? advection.drift[cell].y / (span * depth) : 0;
+  }
+
+  // Strang's splitting. Without rain, what the cells gain otherwise is round-off, and has their own concentration.
+  const bool adds_water = !problem.rainfall.is_zero() || problem.manufactured || settings.bypass;
+  run_reactions(volumes, start_time, span / 2);
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const Advection::Gains gains = advection.carry(values[k], inputs(k, time, adds_water));
+    accounts[k].inflow += mpi::sum(gains.inflow);
+    accounts[k].sources += mpi::sum(gains.sources);
+    if (settings.tracers[k].diffusivity.is_zero()) continue;
+    std::vector<double> spread(grid.n_cells());
+    for (Index cell = 0; cell < spread.size(); ++cell)
+      spread[cell] = span * settings.tracers[k].diffusivity(grid.centres[cell], time - span / 2);
+    advection.diffuse(values[k], spread);
+  }
+  run_reactions(after, time - span / 2, span / 2);
+  volumes = after;
+  for (std::size_t k = 0; k < values.size(); ++k) accounts[k].mass = mass_of(k, volumes);
+  note_extremes();
+  balanced_volumes = std::exchange(face_volumes, std::vector<double>(face_volumes.size()));
+  start_time = time;
+  steps = 0;
+}
+
+std::vector<CellField> Transport::tracers() const {
+  std::vector<CellField> fields;
+  for (std::size_t k = 0; k < values.size(); ++k) fields.push_back({settings.tracers[k].name, "", values[k]});
+  return fields;
+}
+
+std::vector<CellField> Transport::maps() const {
+  if (!projects) return {};
+  return {{"conservative_u", "m/s", map_values[0]},
+          {"conservative_v", "m/s", map_values[1]},
+          {"imbalance_before", "m³/s", map_values[2]},
+          {"imbalance_after", "m³/s", map_values[3]}};
+}
+
+} // namespace shoal
