@@ -54,6 +54,12 @@ SHOAL_INLINE void store(double *values, Real value) {
 }
 SHOAL_INLINE Real load(const Column &column, Index i) { return load(column.data() + i); }
 SHOAL_INLINE void store(Column &column, Index i, Real value) { store(column.data() + i, value); }
+SHOAL_INLINE Real load(const Array<float> &column, Index i) {
+  using Narrow = float __attribute__((vector_size(4 * lanes)));
+  Narrow narrow;
+  std::memcpy(&narrow, column.data() + i, sizeof narrow);
+  return __builtin_convertvector(narrow, Real);
+}
 /// An empty column stands for zeros.
 SHOAL_INLINE Real load_or_zero(const Column &column, Index i) { return column.empty() ? zero : load(column, i); }
 

@@ -72,6 +72,57 @@ SHOAL_INLINE Real friction_rate(const FrictionLaw &law, const Column &coefficien
   return law.kind == FrictionLaw::Kind::linear ? c : drag_coefficient(law, c, depth) * speed / depth;
 }
 
+/// The velocity after friction has acted for `step` on `pushed`, which started the step as `old`. It is the trapezoid
+/// rule while that is safe, and leans to the backward Euler rule beyond, so friction never turns the flow round.
+SHOAL_INLINE Vector with_friction(const FrictionLaw &law, const Column &coefficients, Index i, Real depth,
+                                  const Vector &old, const Vector &pushed, double step) {
+  if (coefficients.empty()) return pushed;
+  const bool linear = law.kind == FrictionLaw::Kind::linear;
+  const Real drag =
+      step * (linear ? load(coefficients, i) : drag_coefficient(law, load(coefficients, i), depth) / depth);
+  const Real old_drag = linear ? drag : drag * hypot(old.x, old.y);
+  const Real old_part = 0.5 / max(old_drag, 1.);
+  const Vector left{pushed.x - old_part * old_drag * old.x, pushed.y - old_part * old_drag * old.y};
+  const Real new_drag = (1. - old_part) * drag;
+  const Real scale = linear ? 1. / (1. + new_drag) : 2. / (1. + sqrt(1. + 4. * new_drag * hypot(left.x, left.y)));
+  return {scale * left.x, scale * left.y};
+}
+
+/// Water thinner than this has no velocity.
+constexpr double thinnest = 1e-10;
+SHOAL_INLINE Real inverse_depth(Real depth) { return depth > thinnest ? 1. / depth : zero; }
+
+/// The factor that brings a discharge down to the given speed.
+SHOAL_INLINE Real speed_limiter(const Vector &discharge, Real depth, Real fastest) {
+  const Real allowed = depth > thinnest ? depth * fastest : zero;
+  const Real squared = dot(discharge, discharge);
+  return any(squared > allowed * allowed) ? min(allowed / (sqrt(squared) + tiny), 1.) : one;
+}
+
+/// Across a face, per unit length. Each side's momentum flux leaves out that side's own pressure.
+struct NormalFlux {
+  Real volume, left, right;
+};
+
+/// Roe's flux between two depths and normal velocities over one bed. In a sonic rarefaction, and near dry ground, his
+/// wave speeds are widened to Einfeldt's, which is the entropy fix.
+SHOAL_INLINE NormalFlux roe_flux(double gravity, Real hl, Real ul, Real hr, Real ur) {
+  const Real cl = sqrt(gravity * hl);
+  const Real cr = sqrt(gravity * hr);
+  const Real c2 = 0.5 * gravity * (hl + hr);
+  const Real c = sqrt(c2);
+  const Real u = (cl * ul + cr * ur) / (cl + cr + tiny);
+  const Mask harsh = (max(cl, cr) > 3. * min(cl, cr)) | (ur - ul > c);
+  const Real slow = min(harsh | ((ul < cl) & (ur > cr)) ? min(u - c, ul - cl) : u - c, 0.);
+  const Real fast = max(harsh | ((ul < -cl) & (ur > -cr)) ? max(u + c, ur + cr) : u + c, 0.);
+  const Real per_span = 1. / (fast - slow + tiny);
+  const Real ql = hl * ul;
+  const Real qr = hr * ur;
+  const Real pressure_jump = c2 * (hr - hl);
+  const Real left = per_span * (fast * ql * ul - slow * (qr * ur + pressure_jump) + slow * fast * (qr - ql));
+  return {per_span * (fast * ql - slow * qr + slow * fast * (hr - hl)), left, left - pressure_jump};
+}
+
 /// Keeps the greatest of its values, and becomes NaN with any of them.
 struct Greatest {
   Real most = zero;

@@ -1,4 +1,4 @@
-// The conditions that take no data.
+// The conditions that take no fields.
 
 #include <shoal/physics/problem.h>
 
@@ -11,17 +11,25 @@ using Kind = Prescription::Kind;
 
 template <Kind Only> class Plain final : public BoundaryCondition {
 public:
-  explicit Plain(const Section & /*section*/) {}
+  explicit Plain(const Section &section) {
+    if (Only == Kind::outflow || Only == Kind::outfall)
+      closing_time =
+          section.duration("Closed after", "", "For outflow and outfall: from this time on it is a wall [s].")
+              .value_or(infinity);
+  }
   std::vector<Kind> kinds() const override { return {Only}; }
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
-    return [sites, &problem](double time, std::span<const Water> /*inside*/, std::span<Prescription> result) {
-      std::fill(result.begin(), result.end(), Prescription{Only});
+    return [this, sites, &problem](double time, std::span<const Water> /*inside*/, std::span<Prescription> result) {
+      std::fill(result.begin(), result.end(), Prescription{time < closing_time ? Only : Kind::wall});
       for (std::size_t i = 0; i < sites.size() && Only == Kind::exact; ++i) {
         const ExactSolution::Value value = problem.exact->value(sites[i].point, time);
         result[i] = {Only, value.elevation, value.discharge};
       }
     };
   }
+
+private:
+  double closing_time = infinity;
 };
 
 const Registration<BoundaryCondition, Plain<Kind::wall>> wall("wall", "No flow through it, and free slip along it.");

@@ -47,6 +47,7 @@ void OpenBoundary::prescribe(const FluxLayout &tables, double time, double step)
     const Prescription &given = points.prescribed[p];
     const Water &inside = points.inside[p];
     kinds[p] = regime_of(given, site.bed, site.normal, g);
+    if (kinds[p] == Kind::wall) kinds[p] = Kind::flux;
     if (kinds[p] == Kind::level && !problem.equations.advection) continue;
     const double depth = std::max(problem.equations.flow_depth(inside), 0.);
     const double c = std::sqrt(g * depth);

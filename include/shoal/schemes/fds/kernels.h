@@ -1,0 +1,55 @@
+#pragma once
+
+#include <shoal/discretization/forcing.h>
+#include <shoal/physics/friction.h>
+#include <shoal/physics/water.h>
+
+/// Flux-difference splitting on a lattice, one direction at a time (Jha, Akiyama and Ura, 2000). The difference of the
+/// flux and the bed's force between two cells is split into Roe's waves, and Lax and Wendroff's limited term is added.
+namespace shoal::fds {
+
+enum class Limiter { none, van_albada, monotonised_central, superbee };
+
+/// A boundary's flux in the direction of a sweep, at the lower side of the place `place`.
+struct Crossing {
+  Index place;
+  double volume, along, across, fastest;
+};
+
+struct Tables {
+  Equations equations;
+  FrictionLaw friction;
+  Limiter limiter = Limiter::van_albada;
+  double datum = 0;
+
+  /// Places run row by row, with `margin` of them round the owned cells. A row is a whole number of batches.
+  static constexpr Index margin = 2;
+  Index width = 0, rows = 0;
+  Vec2 spacing;
+  /// 1 at an owned cell, -1 at another rank's, and 0 where there is none.
+  Column open;
+  /// The bed counts from the datum.
+  Column depth, bed;
+  std::array<Column, 2> discharge;
+  Column viscous_x, viscous_y;
+  Forcing forcing;
+  /// By direction, if wanted: the sum of the volumes, per unit length, through each place's lower side.
+  std::array<Column, 2> crossed;
+  /// In the order of their places.
+  std::vector<Crossing> crossings;
+  /// Room for a few rows of waves and fluxes.
+  Column scratch;
+};
+
+struct Survey {
+  double rate, least_depth;
+};
+
+struct Kernels {
+  void (*sweep)(Tables &, Index direction, double step);
+  /// Friction, Coriolis, forces and rain. Returns the volume of rain per unit area.
+  double (*add_sources)(Tables &, double step);
+  Survey (*survey)(const Tables &);
+};
+
+} // namespace shoal::fds

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <shoal/discretization/boundary_points.h>
+#include <shoal/discretization/runge_kutta.h>
+#include <shoal/discretization/scheme.h>
+#include <shoal/schemes/fevm/kernels.h>
+
+namespace shoal::fevm {
+
+/// The boundaries other than walls: water crosses at the nodes, and momentum at the edges. Calls are collective.
+class Boundary {
+public:
+  /// `triangle_of` gives the triangle at each boundary face.
+  Boundary(const Grid &grid, const Problem &problem, Ledger &ledger, std::vector<Index> triangle_of);
+
+  /// After the triangles have moved water: adds what crosses, and finds the levels to hold.
+  void add_fluxes(Tables &d, const Stage &stage, double time, double step);
+  /// After the limiter: adds whatever brings those nodes to their levels.
+  void hold_levels(Tables &d, const Stage &stage);
+
+  struct Held {
+    Index point, node;
+    double change;
+  };
+  std::vector<Held> held;
+  BoundaryPoints at_nodes;
+
+private:
+  struct Crossing {
+    /// Per unit length.
+    double outflow;
+    Vec2 velocity;
+    bool holds_level;
+  };
+  Crossing crossing(const Tables &d, const BoundaryPoints &points, Index p) const;
+  void book(Tables &d, Index p, double inflow, double weight);
+
+  const Grid &grid;
+  const Problem &problem;
+  Ledger &ledger;
+  BoundaryPoints at_edges;
+  std::vector<Index> triangle_of;
+  std::vector<double> available;
+};
+
+} // namespace shoal::fevm

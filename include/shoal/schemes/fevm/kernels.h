@@ -1,0 +1,57 @@
+#pragma once
+
+#include <shoal/discretization/forcing.h>
+#include <shoal/discretization/nodal_balance.h>
+#include <shoal/physics/friction.h>
+#include <shoal/physics/water.h>
+
+/// The finite element/volume method of Yoshioka, Unami and Fujihara: Galerkin continuity for the depth at the nodes,
+/// and upwind finite volumes for the discharge in the triangles.
+namespace shoal::fevm {
+
+/// The level counts from the datum and includes the head. The depth is the flow depth.
+struct Surface {
+  double level, depth;
+  Vec2 unused;
+};
+
+struct Tables {
+  Equations equations;
+  FrictionLaw friction;
+  double datum = 0;
+  double dry_depth = 0;
+
+  Triangles triangles;
+  /// Across the edge opposite each node: the next triangle, or the same one at the boundary. `inner` is 0 there.
+  std::array<Array<Index>, 3> beyond;
+  std::array<Column, 3> inner;
+  /// The least height; infinite for padding.
+  Column size;
+  /// 1 for this rank's triangles, else 0.
+  Array<float> owned;
+  /// Now, and at the start of the step.
+  Column discharge_x, discharge_y, start_x, start_y;
+  /// The momentum that each triangle gains per second.
+  Column gain_x, gain_y;
+  Column viscous_x, viscous_y;
+  /// k, where friction is -k U.
+  Column drag;
+  Forcing cell_forcing;
+
+  /// The mass is 0 at ghosts and padding. The bed counts from the datum.
+  Column mass, bed, depth, start_depth;
+  Array<Surface> surface;
+  Forcing node_forcing;
+  NodalBalance balance;
+};
+
+struct Kernels {
+  /// Fills in the gains of momentum, and the volumes of `balance`.
+  void (*find_fluxes)(Tables &, double step);
+  /// These finish a stage, the depths first. They return the least depth, and the greatest speed over size.
+  double (*step_depths)(Tables &, double kept);
+  double (*step_discharges)(Tables &, double kept, double step);
+  double (*find_rates)(const Tables &, Column &rates);
+};
+
+} // namespace shoal::fevm

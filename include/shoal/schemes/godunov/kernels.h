@@ -1,0 +1,100 @@
+#pragma once
+
+#include <shoal/base/exchange.h>
+#include <shoal/discretization/forcing.h>
+#include <shoal/discretization/step_levels.h>
+#include <shoal/physics/friction.h>
+#include <shoal/physics/water.h>
+
+/// MUSCL-Hancock on any polygons. A step is three sweeps: each cell puts its limited linear state, half a step on, at
+/// its faces; each face solves a Riemann problem after hydrostatic reconstruction; each cell takes what crossed its
+/// faces.
+namespace shoal::godunov {
+
+/// The level counts from the datum and includes the head. The depth is the flow depth.
+struct State {
+  double level, depth;
+  Vec2 velocity;
+};
+/// What a cell has gained in its step so far, as integrals, and the volume that has left it.
+struct Change {
+  double volume;
+  Vec2 momentum;
+  double drained;
+};
+
+struct Tables {
+  Equations equations;
+  FrictionLaw friction;
+  double datum = 0;
+  bool second_order = true;
+  /// Cells are filled up to this depth, if it is above 0.
+  double cut_off = 0;
+
+  /// By cell. Ghosts and padding have no area.
+  Column depth, discharge_x, discharge_y, bed, area;
+  /// Half the perimeter over the area.
+  Column stiffness;
+  /// No sound speed at the end of the step is above this.
+  Column fastest;
+
+  Column viscous_x, viscous_y;
+  Array<State> states;
+  Array<Change> changes;
+  Forcing forcing;
+
+  /// A slot is a cell's side of a face. Those of a batch of cells lie together: its first faces, then its second, and
+  /// so on.
+  std::vector<Index> first_slot;
+  /// A boundary's slot, like an unused one, has its own cell as neighbour and no weight. The geometry only shapes
+  /// differences, so single precision is enough.
+  Array<Index> neighbour;
+  Array<float> weight_x, weight_y, offset_x, offset_y, side_x, side_y;
+  Array<State> slot_states;
+
+  /// By inner face. The normal has length 1.
+  std::array<Array<Index>, 2> face_cells, face_slots;
+  Column normal_x, normal_y, length;
+  /// What crossed in the face's last step.
+  Column volume;
+};
+
+/// Over a range of cells.
+struct Outcome {
+  double rate = 0, least_depth = infinity, rain = 0, created = 0;
+};
+
+struct Kernels {
+  void (*reconstruct)(Tables &, Range cells, double step);
+  void (*cross_faces)(Tables &, Range faces, double step);
+  /// Lists the cells that have lost more water than they started their step with.
+  void (*find_overdrawn)(const Tables &, Range cells, std::vector<Index> &found);
+  Outcome (*update)(Tables &, Range cells, double step);
+  /// Fills in `states`, as update() does, and returns the greatest rate.
+  double (*show)(Tables &, Range cells);
+};
+
+/// The tables, with cells and faces in the order of their step levels. A face has the lower level of its cells.
+struct Layout : Tables {
+  Layout(const Grid &grid, const Problem &problem, const StepLevels &step_levels, const std::vector<double> &beds,
+         double time);
+
+  struct Level {
+    Range cells, faces;
+    double owned_cells = 0;
+  };
+  std::vector<Level> levels;
+  /// By cell of the grid, and back.
+  std::vector<Index> position, cell_at;
+  /// By face of the grid: its place among the inner faces.
+  std::vector<Index> face_position;
+  Exchange cell_exchange, slot_exchange;
+
+  Index slot_of(const Grid &grid, Index cell, Index face) const;
+
+private:
+  void add_slots(const Grid &grid);
+  void add_faces(const Grid &grid, const StepLevels &step_levels);
+};
+
+} // namespace shoal::godunov

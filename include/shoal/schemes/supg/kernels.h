@@ -1,0 +1,69 @@
+#pragma once
+
+#include <shoal/discretization/forcing.h>
+#include <shoal/discretization/triangles.h>
+#include <shoal/physics/friction.h>
+#include <shoal/physics/water.h>
+
+/// Explicit SUPG (Bonet, Nigro, Storti and Idelsohn) for U = (level, discharge) on linear triangles. With the residual
+/// R, the flux Jacobians A and P(V) = (tau A . grad N, V), a stage solves
+///   (M + beta P) U_t = -(N, R) - P(R) - boundary terms - (nu grad N, grad U)
+/// by a few corrections of the lumped solution. doc/methods.md has the rest.
+namespace shoal::supg {
+
+/// The level counts from the datum and includes the head. The depth is the flow depth.
+struct State {
+  double level, depth;
+  Vec2 velocity;
+};
+/// Three numbers that go like U, padded to a record.
+struct Triple {
+  double level;
+  Vec2 discharge;
+  double unused = 0;
+};
+
+struct Tables {
+  Equations equations;
+  FrictionLaw friction;
+  double datum = 0;
+  double smagorinsky = 0;
+  double beta = 0;
+  /// Of shock capturing; below 0 if there is none.
+  double threshold = -1;
+
+  Triangles triangles;
+  /// The cell's least height, its area, its viscosity, and the part of its consistent mass that shock capturing leaves.
+  Column size, cell_area, viscosity, consistency;
+  Array<Triple> residuals;
+
+  /// The mass is 0 at ghosts and padding. The bed counts from the datum.
+  Column mass, bed;
+  /// The node's rate is stiffness * (c + |u|) + viscous_rate, and more for friction.
+  Column stiffness, viscous_rate;
+  /// Depth and discharge, now and at the start of the step.
+  Array<Triple> values, start;
+  Array<State> states;
+  Array<Triple> sources, load, defect, rates;
+  Forcing forcing;
+};
+
+struct Survey {
+  double rate, least_depth;
+};
+
+struct Kernels {
+  /// Fills in `states`.
+  Survey (*show)(Tables &);
+  /// Also clears `load`. Returns the volume of rain per second.
+  double (*find_sources)(Tables &);
+  void (*add_residuals)(Tables &);
+  void (*capture_shocks)(Tables &);
+  /// defect = (M_L - M - beta P) rates.
+  void (*find_defect)(Tables &);
+  /// rates = (load + defect) / mass, and clears `defect`.
+  void (*divide)(Tables &);
+  void (*finish_stage)(Tables &, double kept, double step);
+};
+
+} // namespace shoal::supg

@@ -1,0 +1,232 @@
+#include <shoal/base/dispatch.h>
+#include <shoal/base/registry.h>
+#include <shoal/discretization/cell_solver.h>
+#include <shoal/physics/boundary_flux.h>
+#include <shoal/schemes/fds/lattice.h>
+
+#include <numeric>
+
+namespace shoal::fds {
+namespace {
+
+double minmod(double a, double b) { return a * b <= 0 ? 0 : std::abs(a) < std::abs(b) ? a : b; }
+
+class FdsSolver final : public CellSolver {
+public:
+  FdsSolver(const SolverSetup &setup, Limiter limiter) : CellSolver(setup), d(grid, problem, beds) {
+    d.limiter = limiter;
+    if (usage.face_volumes) d.crossed.fill(d.depth);
+    if (viscosity) d.viscous_x = d.viscous_y = d.depth;
+    for (Index p = 0; p < boundary.size(); ++p) sweeps[direction_of(boundary.points[p].site.normal)].push_back(p);
+    for (auto &points : sweeps)
+      std::sort(points.begin(), points.end(),
+                [&](Index a, Index b) { return side_of(boundary.points[a].face) < side_of(boundary.points[b].face); });
+    least_rate =
+        std::accumulate(incoming.begin(), incoming.end(), 0., [](double a, double b) { return std::max(a, b); }) /
+        std::min(d.spacing.x, d.spacing.y);
+  }
+
+  void load(const SavedState &state, double time) override {
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+      d.depth[d.place[cell]] = state.cells[cell][0];
+      for (Index k = 0; k < 2; ++k) d.discharge[k][d.place[cell]] = state.cells[cell][1 + k];
+    }
+    first_direction = static_cast<Index>(state.scalars[0]);
+    d.forcing = Forcing(problem, d.points, time);
+    share();
+    survey = kernels.survey(d);
+  }
+
+  SavedState save() override {
+    SavedState state = saved_cells(observe());
+    state.scalars = {static_cast<double>(first_direction)};
+    return state;
+  }
+
+  StepLimit step_limit(double /*time*/) override {
+    const double viscous_rate = update_viscosity();
+    for (Index cell = 0; cell < grid.n_owned_cells && viscosity; ++cell) {
+      d.viscous_x[d.place[cell]] = viscosity->force[cell].x;
+      d.viscous_y[d.place[cell]] = viscosity->force[cell].y;
+    }
+    for (Column *column : {&d.viscous_x, &d.viscous_y})
+      if (viscosity) d.exchange.update(*column);
+    return step_limit_of(std::max(survey.rate, usage.fixed_step ? 0 : least_rate) + viscous_rate, 0.9);
+  }
+
+  std::vector<double> cell_rates() override {
+    observe();
+    std::vector<double> rates(grid.n_owned_cells);
+    for (Index cell = 0; cell < rates.size(); ++cell) {
+      const double c = std::sqrt(problem.equations.gravity * std::max(problem.equations.flow_depth(means[cell]), 0.));
+      const Vec2 velocity = problem.equations.velocity(means[cell]);
+      rates[cell] = std::max((c + std::abs(velocity.x)) / d.spacing.x, (c + std::abs(velocity.y)) / d.spacing.y);
+    }
+    return rates;
+  }
+
+  // Strang's splitting: half the sources, both sweeps in an order that alternates, and the other half.
+  void advance(double time, double step) override {
+    d.forcing.update_head(time + step / 2, d.forcing.all());
+    add_sources(time + step / 4, step / 2);
+    for (const Index direction : {first_direction, 1 - first_direction}) {
+      cross_boundary(direction, time, step);
+      kernels.sweep(d, direction, step);
+      share();
+    }
+    add_sources(time + 3 * step / 4, step / 2);
+    first_direction = 1 - first_direction;
+    survey = kernels.survey(d);
+    ledger.min_depth = std::min(ledger.min_depth, survey.least_depth);
+    ledger.cell_steps += grid.n_owned_cells;
+  }
+
+  void add_face_volumes(double /*step*/, std::vector<double> &volumes) override {
+    for (Index face = 0; face < grid.n_near_faces; ++face) {
+      const Vec2 normal = grid.face_normal(face);
+      const Index direction = direction_of(normal);
+      if (grid.faces[face].cells[1] != no_index)
+        volumes[face] +=
+            (normal.x + normal.y > 0 ? 1 : -1) * side_length(direction) * d.crossed[direction][side_of(face)];
+    }
+    for (Column &column : d.crossed) std::fill(column.begin(), column.end(), 0);
+    boundary.add_outflow(grid, volumes);
+  }
+
+private:
+  static Index direction_of(Vec2 normal) { return std::abs(normal.x) > std::abs(normal.y) ? 0 : 1; }
+  Index stride(Index direction) const { return direction == 0 ? 1 : d.width; }
+  double side_length(Index direction) const { return direction == 0 ? d.spacing.y : d.spacing.x; }
+  /// The place whose lower side the face is.
+  Index side_of(Index face) const {
+    const Index cell = grid.faces[face].cells[grid.owns_face(face) ? 0 : 1];
+    const Vec2 normal = grid.outward(cell, face) * grid.face_normal(face);
+    return d.place[cell] + (normal.x + normal.y > 0 ? stride(direction_of(normal)) : 0);
+  }
+
+  void share() {
+    for (Column *column : {&d.depth, d.discharge.data(), &d.discharge[1]}) d.exchange.update(*column);
+  }
+
+  void add_sources(double time, double step) {
+    const Forcing &f = d.forcing;
+    if (f.friction.empty() && f.coriolis.empty() && f.force_x.empty() && f.rain.empty() && !viscosity) return;
+    d.forcing.update_forces(time, f.all());
+    d.forcing.update_rain(time, f.all());
+    ledger.rain += d.spacing.x * d.spacing.y * kernels.add_sources(d, step);
+  }
+
+  Water water_at(Index i) const { return {d.depth[i] + d.bed[i], d.depth[i], {d.discharge[0][i], d.discharge[1][i]}}; }
+
+  /// The water at a boundary point half a step on, less that of its cell.
+  Water extrapolation(const BoundaryPoints::Point &point, Index direction, double ratio) const {
+    const Vec2 normal = point.site.normal;
+    const Index i = d.place[point.owner];
+    const Index inward = normal.x + normal.y > 0 ? -stride(direction) : stride(direction);
+    if (d.limiter == Limiter::none || d.open[i + inward] == 0 || d.open[i + 2 * inward] == 0) return {};
+    const std::array water{water_at(i), water_at(i + inward), water_at(i + 2 * inward)};
+    const Water near = water[0] - water[1];
+    const Water far = water[1] - water[2];
+    const Water slope{minmod(near.elevation, far.elevation),
+                      minmod(near.depth, far.depth),
+                      {minmod(near.discharge.x, far.discharge.x), minmod(near.discharge.y, far.discharge.y)}};
+    if (std::min({water[0].depth, water[1].depth, water[2].depth}) <=
+        2 * (std::abs(slope.depth) + ratio * norm(slope.discharge)) + std::abs(near.bed()))
+      return {};
+    const Vec2 velocity = problem.equations.advection ? water[0].discharge / water[0].depth : Vec2{};
+    const double gain = dot(slope.discharge, normal);
+    const double depth = problem.equations.flow_depth({water[0].elevation + d.datum, water[0].depth, {}});
+    const Vec2 force = problem.equations.gravity * depth * slope.elevation * normal + gain * velocity +
+                       dot(velocity, normal) * (slope.discharge - slope.depth * velocity);
+    return 0.5 * (slope - ratio * Water{gain, gain, force});
+  }
+
+  void cross_boundary(Index direction, double time, double step) {
+    const double ratio = step / side_length(1 - direction);
+    pressures.resize(boundary.size());
+    for (Index p = 0; p < boundary.size(); ++p)
+      boundary.inside[p] = water_at(d.place[boundary.points[p].owner]) + Water{d.datum, 0, {}};
+    for (const Index p : sweeps[direction]) {
+      const Water change = extrapolation(boundary.points[p], direction, ratio);
+      boundary.inside[p] += change;
+      pressures[p] = problem.equations.gravity *
+                     (problem.equations.flow_depth(boundary.inside[p]) -
+                      (problem.equations.finite_amplitude ? change.depth / 2 : 0)) *
+                     change.elevation;
+    }
+    boundary.prescribe(time + step / 2);
+    d.crossings.clear();
+    for (const Index p : sweeps[direction]) {
+      const Vec2 normal = boundary.points[p].site.normal;
+      const double sign = normal.x + normal.y > 0 ? 1 : -1;
+      const Index i = d.place[boundary.points[p].owner];
+      BoundaryFlux flux = boundary_flux(problem.equations, boundary.inside[p], normal, boundary.prescribed[p]);
+      const Vec2 velocity = problem.equations.velocity(water_at(i) + Water{d.datum, 0, {}});
+      if (const double room = d.depth[i] / (2 * ratio) * (1 + std::clamp(1.1 * ratio * dot(velocity, normal), -1., 1.));
+          problem.equations.finite_amplitude && flux.volume > room) {
+        flux.advected = room / flux.volume * flux.advected;
+        flux.volume = room;
+      }
+      const Vec2 momentum = sign * (flux.advected + (flux.pressure + pressures[p]) * normal);
+      d.crossings.push_back({sign > 0 ? i + stride(direction) : i, sign * flux.volume,
+                             direction == 0 ? momentum.x : momentum.y, direction == 0 ? momentum.y : momentum.x,
+                             2 * flux.speed + norm(velocity)});
+      book_outflow(p, step * side_length(direction) * flux.volume);
+    }
+  }
+
+  void show_cells() override {
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+      means[cell] = water_at(d.place[cell]);
+      means[cell].elevation = beds[cell] + means[cell].depth;
+    }
+  }
+
+  const Kernels kernels = simd::kernels<Kernels>();
+  Lattice d;
+  /// By direction, the boundary points in the order of their sides.
+  std::array<std::vector<Index>, 2> sweeps;
+  /// At each boundary point, the pressure of its water above that of its cell.
+  std::vector<double> pressures;
+  Index first_direction = 0;
+  Survey survey{};
+  double least_rate = 0;
+};
+
+class Fds final : public Scheme {
+public:
+  explicit Fds(const Section &section) {
+    const bool second_order =
+        section.integer("Order", 2, "1 is Roe's scheme, and 2 Lax and Wendroff's with a limiter.", {1, 2}) == 2;
+    const std::string name =
+        section.only_if(second_order, "the order is 1")
+            .choice("Limiter", "van albada", {"van albada", "mc", "superbee"}, "Each is sharper than the one before.");
+    if (second_order)
+      limiter = name == "mc"         ? Limiter::monotonised_central
+                : name == "superbee" ? Limiter::superbee
+                                     : Limiter::van_albada;
+  }
+
+  std::string objection(const Problem &problem, const Mesh &mesh, const Usage &usage) const override {
+    if (usage.adaptive) return "it needs a Cartesian mesh, so it cannot adapt. Use godunov.";
+    if (!is_cartesian(mesh))
+      return "it needs a Cartesian mesh of equal rectangles, from which 'Mesh/Remove cells where' may take some.";
+    if (problem.equations.finite_amplitude && !problem.equations.advection)
+      return "it keeps both nonlinear terms or neither. Set 'Physics/Finite amplitude' like 'Advection'.";
+    return objection_to_half_linear(problem.equations);
+  }
+  std::string signature(const Problem & /*problem*/) const override {
+    return limiter == Limiter::none ? "order 1" : "order 2";
+  }
+  std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
+    return std::make_unique<FdsSolver>(setup, limiter);
+  }
+
+private:
+  Limiter limiter = Limiter::none;
+};
+
+const Registration<Scheme, Fds> entry("fds", "Flux-difference splitting, the fastest on a Cartesian mesh.");
+
+} // namespace
+} // namespace shoal::fds

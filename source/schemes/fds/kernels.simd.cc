@@ -1,0 +1,297 @@
+#include <shoal/discretization/kernel_parts.h>
+#include <shoal/schemes/fds/kernels.h>
+
+namespace shoal::simd {
+namespace {
+
+using fds::Limiter;
+using fds::Tables;
+
+/// What a row of sides holds. The waves' strengths are their parts of the volume flux.
+enum Item : Index {
+  is_open,
+  slow_speed,
+  fast_speed,
+  slow_wave,
+  fast_wave,
+  shear_wave,
+  volume,
+  left,
+  right,
+  across,
+  left_room,
+  right_room,
+  fastest,
+  n_items
+};
+
+/// One row of sides in the scratch space. Column -1 and the one after the last can be read.
+struct Sides {
+  double *values;
+  std::ptrdiff_t stride;
+
+  SHOAL_INLINE Real operator()(Item item, std::ptrdiff_t column) const { return load(values + item * stride + column); }
+  SHOAL_INLINE void set(Item item, std::ptrdiff_t column, Real value) const {
+    store(values + item * stride + column, value);
+  }
+  SHOAL_INLINE Sides shifted(std::ptrdiff_t columns) const { return {values + columns, stride}; }
+};
+
+SHOAL_INLINE Real flow_depth(const Tables &d, Index i) {
+  return d.equations.finite_amplitude ? load(d.depth, i) : max(d.equations.still_level - d.datum - load(d.bed, i), 0.);
+}
+
+/// phi(upwind / own) * own.
+SHOAL_INLINE Real limited(Limiter limiter, Real upwind, Real own) {
+  const Real a = abs(upwind);
+  const Real b = abs(own);
+  const Real size = limiter == Limiter::van_albada ? a * b * (a + b) / (a * a + b * b + tiny)
+                    : limiter == Limiter::superbee ? max(min(2. * a, b), min(a, 2. * b))
+                                                   : min(0.5 * (a + b), 2. * min(a, b));
+  return upwind * own > 0. ? (own > 0. ? size : -size) : zero;
+}
+
+class Sweep {
+public:
+  Sweep(Tables &d, Index direction, double step)
+      : d(d), along(d.discharge[direction]), sideways(d.discharge[1 - direction]), crossed(d.crossed[direction]),
+        back(direction == 0 ? 1 : d.width), step(step), ratio(step / (direction == 0 ? d.spacing.x : d.spacing.y)),
+        crossing(d.crossings.data()) {
+    d.scratch.resize(4 * std::size_t{n_items} * (d.width + 2 * batch));
+  }
+
+  void run() {
+    const Index first = Tables::margin;
+    const Index end = d.rows - Tables::margin;
+    for (Index row = first; row < end && back == 1; ++row) {
+      split(row, sides(0));
+      correct(row, sides(0).shifted(-1), sides(0), sides(0).shifted(1));
+      update(row, sides(0), sides(0).shifted(1));
+    }
+    // A row is changed once the sides that need its old values are done.
+    for (Index row = first - 1; row < end + 2 && back > 1; ++row) {
+      split(row, sides(row));
+      if (row > first) correct(row - 1, sides(row - 2), sides(row - 1), sides(row));
+      if (row > first + 1) update(row - 2, sides(row - 2), sides(row - 1));
+    }
+  }
+
+private:
+  struct Cell {
+    Real open, level, depth, discharge, u, v, c;
+  };
+
+  Sides sides(Index row) const {
+    return {&d.scratch[row % 4 * n_items * (d.width + 2 * batch) + batch], d.width + 2 * batch};
+  }
+
+  SHOAL_INLINE Cell cell(Index i) const {
+    const Real depth = flow_depth(d, i);
+    const Real per_depth = inverse_depth(depth);
+    return {load(d.open, i),
+            load(d.depth, i) + load(d.bed, i) + load_or_zero(d.forcing.head, i),
+            depth,
+            load(along, i),
+            per_depth * load(along, i),
+            per_depth * load(sideways, i),
+            sqrt(d.equations.gravity * depth)};
+  }
+
+  /// Harten and Hyman's addition to |speed|, in a rarefaction that spans the sonic point.
+  static SHOAL_INLINE Real entropy_fix(Real speed, Real on_left, Real on_right) {
+    const Real spread = max(speed - on_left, on_right - speed);
+    return (on_left < 0.) & (on_right > 0.) & (abs(speed) < spread)
+               ? 0.5 * (speed * speed / spread + spread) - abs(speed)
+               : zero;
+  }
+
+  /// Chen and Noelle's hydrostatic reconstruction, where the water is too thin for Roe's linearisation.
+  SHOAL_INLINE NormalFlux shore_flux(const Cell &l, const Cell &r) const {
+    const double g = d.equations.gravity;
+    const Real sill = min(max(l.level - l.depth, r.level - r.depth), min(l.level, r.level));
+    const Real hl = min(l.level - sill, l.depth);
+    const Real hr = min(r.level - sill, r.depth);
+    const NormalFlux flux = roe_flux(g, hl, l.u, hr, r.u);
+    return {flux.volume, flux.left + 0.5 * g * (l.depth + hl) * (hl + sill - l.level),
+            flux.right + 0.5 * g * (r.depth + hr) * (hr + sill - r.level)};
+  }
+
+  /// The waves and the first-order flux at the lower side of each place in the row.
+  void split(Index row, const Sides &out) const {
+    const double g = d.equations.gravity;
+    const double advection = d.equations.advection ? 1 : 0;
+    for (Index column = 0, i = row * d.width; column < d.width; column += lanes, i += lanes) {
+      const Cell l = cell(i - back);
+      const Cell r = cell(i);
+      const Mask open = l.open * r.open != 0.;
+      const Real c2 = 0.5 * g * (l.depth + r.depth);
+      const Real c = sqrt(c2);
+      const Real per_both = 1. / ((l.c + r.c) * c + tiny);
+      const Real u = advection * (l.c * l.u + r.c * r.u) * c * per_both;
+      const Real per_span = 0.5 * (l.c + r.c) * per_both;
+      const Real slow = u - c;
+      const Real fast = u + c;
+      const Real rise = r.level - l.level;
+      const Real gain = r.discharge - l.discharge;
+      const Real force = advection * (r.discharge * r.u - l.discharge * l.u) + c2 * rise;
+      const Real first = per_span * (fast * gain - force);
+      const Real second = gain - first;
+      // What goes left of each wave.
+      Real first_left = slow < 0. ? first : zero;
+      Real second_left = fast < 0. ? second : zero;
+      if (d.equations.advection && any(((l.u < l.c) & (r.u > r.c)) | ((l.u < -l.c) & (r.u > -r.c)))) {
+        first_left -= 0.5 * entropy_fix(slow, l.u - l.c, r.u - r.c) * per_span * (fast * rise - gain);
+        second_left -= 0.5 * entropy_fix(fast, l.u + l.c, r.u + r.c) * per_span * (gain - slow * rise);
+      }
+      NormalFlux flux{l.discharge + first_left + second_left,
+                      advection * l.discharge * l.u + first_left * slow + second_left * fast, zero};
+      flux.right = flux.left - c2 * rise;
+      Mask smooth = open;
+      if (d.equations.finite_amplitude) {
+        const Real least_depth = min(l.depth, r.depth);
+        smooth &= (least_depth > abs(rise - (r.depth - l.depth)) + thinnest) &
+                  (least_depth > 1e-2 * max(l.depth, r.depth)) & (r.u - l.u < c);
+        if (any(open & ~smooth)) {
+          const NormalFlux shore = shore_flux(l, r);
+          flux = {smooth ? flux.volume : shore.volume, smooth ? flux.left : shore.left,
+                  smooth ? flux.right : shore.right};
+        }
+      }
+      out.set(is_open, column, open ? one : zero);
+      out.set(slow_speed, column, slow);
+      out.set(fast_speed, column, fast);
+      out.set(slow_wave, column, smooth ? first : zero);
+      out.set(fast_wave, column, smooth ? second : zero);
+      out.set(shear_wave, column, smooth ? r.v - l.v : zero);
+      out.set(volume, column, open ? flux.volume : zero);
+      out.set(left, column, open ? flux.left : zero);
+      out.set(right, column, open ? flux.right : zero);
+      out.set(across, column, flux.volume > 0. ? l.v : r.v);
+      // A cell shares its water between its two sides by the way that it moves, so it cannot be overdrawn.
+      out.set(left_room, column, 0.5 * l.depth * (1 / ratio) * (1. + min(max(ratio * 1.1 * l.u, -1.), 1.)));
+      out.set(right_room, column, 0.5 * r.depth * (1 / ratio) * (1. - min(max(ratio * 1.1 * r.u, -1.), 1.)));
+      out.set(fastest, column,
+              open ? max(abs(l.u) + abs(l.v) + 2. * l.c, abs(r.u) + abs(r.v) + 2. * r.c) + g * ratio * abs(rise)
+                   : zero);
+    }
+  }
+
+  void correct(Index row, const Sides &before, const Sides &here, const Sides &after) {
+    for (Index column = 0; column < d.width; column += lanes) {
+      Real flux = here(volume, column);
+      Real momentum = zero;
+      Real carried = here(across, column);
+      if (d.limiter != Limiter::none) {
+        // Next to a boundary the other neighbour stands in for the upwind one.
+        const Mask only_after = before(is_open, column) == 0.;
+        const Mask only_before = after(is_open, column) == 0.;
+        const auto term = [&](Item wave, Real speed) __attribute__((always_inline)) {
+          const Real upwind = only_before | ((speed > 0.) & ~only_after) ? before(wave, column) : after(wave, column);
+          return (speed > 0. ? all(0.5) : all(-0.5)) * (1. - ratio * abs(speed)) *
+                 limited(d.limiter, upwind, here(wave, column));
+        };
+        const Real slow = here(slow_speed, column);
+        const Real fast = here(fast_speed, column);
+        const Real first = term(slow_wave, slow);
+        const Real second = term(fast_wave, fast);
+        carried += term(shear_wave, 0.5 * (flux > 0. ? abs(slow + fast) + tiny : -abs(slow + fast)));
+        flux += first + second;
+        momentum = first * slow + second * fast;
+      }
+      if (d.equations.finite_amplitude) {
+        const Real allowed = min(max(flux, -here(right_room, column)), here(left_room, column));
+        momentum += (allowed - flux) * 0.5 * (here(slow_speed, column) + here(fast_speed, column));
+        flux = allowed;
+      }
+      here.set(volume, column, flux);
+      here.set(left, column, here(left, column) + momentum);
+      here.set(right, column, here(right, column) + momentum);
+      here.set(across, column, d.equations.advection ? flux * carried : zero);
+      if (!crossed.empty()) store(crossed, row * d.width + column, load(crossed, row * d.width + column) + step * flux);
+    }
+    for (; crossing != d.crossings.data() + d.crossings.size() && crossing->place < (row + 1) * d.width; ++crossing) {
+      double *side = here.values + (crossing->place - row * d.width);
+      side[volume * here.stride] = crossing->volume;
+      side[left * here.stride] = side[right * here.stride] = crossing->along;
+      side[across * here.stride] = crossing->across;
+      side[fastest * here.stride] = crossing->fastest;
+    }
+  }
+
+  void update(Index row, const Sides &lower, const Sides &upper) const {
+    for (Index column = 0, i = row * d.width; column < d.width; column += lanes, i += lanes) {
+      const Real scale = load(d.open, i) > 0. ? all(ratio) : zero;
+      const Real depth = load(d.depth, i) - scale * (upper(volume, column) - lower(volume, column));
+      store(d.depth, i, d.equations.finite_amplitude ? max(zero, depth) : depth);
+      const Vector discharge{load(along, i) - scale * (upper(left, column) - lower(right, column)),
+                             load(sideways, i) - scale * (upper(across, column) - lower(across, column))};
+      const Real keep = speed_limiter(discharge, flow_depth(d, i), max(upper(fastest, column), lower(fastest, column)));
+      store(along, i, keep * discharge.x);
+      store(sideways, i, keep * discharge.y);
+    }
+  }
+
+  Tables &d;
+  Column &along, &sideways, &crossed;
+  /// From a place to the one before it in the direction of the sweep.
+  const Index back;
+  const double step, ratio;
+  const fds::Crossing *crossing;
+};
+
+void sweep(Tables &d, Index direction, double step) { Sweep(d, direction, step).run(); }
+
+double add_sources(Tables &d, double step) {
+  Real rained = zero;
+  for (Index i = 0; i < d.width * d.rows; i += lanes) {
+    const Real open = load(d.open, i);
+    const Real before = flow_depth(d, i);
+    const Real rain = open != 0. ? max(-load(d.depth, i), step * load_or_zero(d.forcing.rain, i)) : zero;
+    rained += open > 0. ? rain : zero;
+    store(d.depth, i, load(d.depth, i) + rain);
+    const Real depth = max(0.5 * (before + flow_depth(d, i)), thinnest);
+    const Real per_depth = 1. / depth;
+    const Vector old{per_depth * load(d.discharge[0], i), per_depth * load(d.discharge[1], i)};
+    // Wind cannot push a film much faster than its waves in one step.
+    const auto push = [&](const Column &force, const Column &viscous) __attribute__((always_inline)) {
+      const Real most = force.empty() ? zero : sqrt(d.equations.gravity * depth);
+      return min(max(step * per_depth * load_or_zero(force, i), -most), most) +
+             step * per_depth * load_or_zero(viscous, i);
+    };
+    const Real turn = 0.5 * step * load_or_zero(d.forcing.coriolis, i);
+    const Vector pushed{old.x + push(d.forcing.force_x, d.viscous_x) + turn * old.y,
+                        old.y + push(d.forcing.force_y, d.viscous_y) - turn * old.x};
+    const Real scale = 1. / (1. + turn * turn);
+    const Vector next =
+        with_friction(d.friction, d.forcing.friction, i, depth, old,
+                      {scale * (pushed.x + turn * pushed.y), scale * (pushed.y - turn * pushed.x)}, step);
+    const Real carried = (open != 0.) & (flow_depth(d, i) > thinnest) ? min(depth, 2. * flow_depth(d, i)) : zero;
+    store(d.discharge[0], i, carried * next.x);
+    store(d.discharge[1], i, carried * next.y);
+  }
+  return sum_of(rained);
+}
+
+fds::Survey survey(const Tables &d) {
+  Greatest rate;
+  Real lowest = all(infinity);
+  for (Index i = 0; i < d.width * d.rows; i += lanes) {
+    const Mask owned = load(d.open, i) > 0.;
+    const Real depth = flow_depth(d, i);
+    const Real c = sqrt(d.equations.gravity * depth);
+    const Real per_depth = inverse_depth(depth);
+    const Vector discharge{load(d.discharge[0], i), load(d.discharge[1], i)};
+    rate.add(owned ? max((c + per_depth * abs(discharge.x)) * (1 / d.spacing.x),
+                         (c + per_depth * abs(discharge.y)) * (1 / d.spacing.y)) +
+                         0. * (load(d.depth, i) + discharge.x + discharge.y)
+                   : zero);
+    lowest = min(lowest, owned ? load(d.depth, i) : lowest);
+  }
+  return {rate.value(), min_of(lowest)};
+}
+
+} // namespace
+
+template <> fds::Kernels compiled<fds::Kernels, this_target>() { return {sweep, add_sources, survey}; }
+
+} // namespace shoal::simd

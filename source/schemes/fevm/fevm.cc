@@ -1,0 +1,272 @@
+#include <shoal/base/dispatch.h>
+#include <shoal/base/key_map.h>
+#include <shoal/base/mpi.h>
+#include <shoal/base/registry.h>
+#include <shoal/discretization/cell_geometry.h>
+#include <shoal/discretization/cell_viscosity.h>
+#include <shoal/discretization/nodal_solver.h>
+#include <shoal/schemes/fevm/boundary.h>
+
+namespace shoal::fevm {
+namespace {
+
+struct Settings {
+  int corrections = 2;
+  std::string method;
+};
+
+/// The Courant number at which the scheme turns unstable.
+double critical_courant(const Settings &settings) { return settings.method == "rk3" ? 0.375 : 0.25; }
+
+class FevmSolver final : public NodalSolver {
+public:
+  FevmSolver(const SolverSetup &setup, const Settings &settings)
+      : NodalSolver(setup, false), settings(settings), stages(stages_of(settings.method)),
+        boundary(grid, problem, ledger, triangulate()), least_rate(incoming_rate()) {
+    d.equations = problem.equations;
+    d.friction = problem.friction;
+    d.datum = problem.datum;
+    d.dry_depth = problem.dry_depth;
+    d.mass = d.triangles.lumped_masses(padded(grid.n_nodes() + 1));
+    std::fill(d.mass.begin() + grid.n_owned_nodes, d.mass.end(), 0);
+    d.bed = d.depth = d.start_depth = change = residual = Column(d.mass.size(), 0);
+    for (Index node = 0; node < grid.n_nodes(); ++node) d.bed[node] = beds[node] - d.datum;
+    d.surface.assign(d.mass.size(), {});
+    d.balance = NodalBalance(d.triangles, d.mass, grid.node_exchange);
+    d.balance.coupling = d.discharge_x = d.discharge_y = d.start_x = d.start_y = d.gain_x = d.gain_y =
+        Column(d.triangles.size(), 0);
+    if (problem.friction.kind != FrictionLaw::Kind::none) d.drag = d.gain_x;
+    if (!problem.has_viscosity()) return;
+    viscosity.emplace(grid, problem);
+    d.viscous_x = d.viscous_y = d.gain_x;
+  }
+
+  SavedState initial_state() override {
+    for (Index node = 0; node < grid.n_nodes(); ++node) d.depth[node] = initial_water(node).depth;
+    for (Index t = 0; t < first_triangle.back(); ++t) {
+      const Vec2 velocity = problem.equations.velocity(
+          problem.initial_water(centre(t), mean_of(t, [&](Index node) { return beds[node]; })));
+      const double depth = mean_of(t, [&](Index node) {
+        return problem.equations.flow_depth({beds[node] + d.depth[node], d.depth[node], {}});
+      });
+      d.discharge_x[t] = depth * velocity.x;
+      d.discharge_y[t] = depth * velocity.y;
+    }
+    return save();
+  }
+
+  void load(const SavedState &state, double time) override {
+    for (Index node = 0; node < grid.n_nodes(); ++node) d.depth[node] = state.nodes[node][0];
+    std::vector<Vec2> points(d.triangles.size(), problem.inner_point);
+    for (Index t = 0; t < first_triangle.back(); ++t) {
+      const Index cell = d.triangles.cell[t];
+      const double *saved = state.details[cell] + 2 * (t - first_triangle[cell]);
+      if (std::isnan(*saved)) saved = state.cells[cell];
+      d.discharge_x[t] = saved[0];
+      d.discharge_y[t] = saved[1];
+      points[t] = centre(t);
+    }
+    d.cell_forcing = Forcing(problem, points, time);
+    points = grid.points;
+    points.resize(d.mass.size(), problem.inner_point);
+    d.node_forcing = Forcing(problem, points, time);
+    kernels.step_depths(d, 0);
+    grid.node_exchange.update(d.surface);
+    rate = kernels.step_discharges(d, 0, 0);
+  }
+
+  SavedState save() override {
+    const unsigned most_triangles = usage.adaptive ? max_vertices - 2 : 2;
+    SavedState state{{grid.n_nodes(), 1}, {grid.n_cells(), 2}, {grid.n_cells(), 2 * most_triangles}, {}};
+    std::copy_n(d.depth.begin(), grid.n_nodes(), state.nodes.values.begin());
+    grid.node_exchange.update(state.nodes.values);
+    for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+      std::copy_n(std::array{mean_discharge(cell).x, mean_discharge(cell).y}.begin(), 2, state.cells[cell]);
+      for (Index t = first_triangle[cell]; t < first_triangle[cell + 1]; ++t)
+        std::copy_n(std::array{d.discharge_x[t], d.discharge_y[t]}.begin(), 2,
+                    state.details[cell] + 2 * (t - first_triangle[cell]));
+    }
+    return state;
+  }
+
+  StepLimit step_limit(double /*time*/) override {
+    if (viscosity) viscosity->update(observe());
+    for (Index t = 0; t < first_triangle[grid.n_owned_cells] && viscosity; ++t) {
+      d.viscous_x[t] = viscosity->force[d.triangles.cell[t]].x;
+      d.viscous_y[t] = viscosity->force[d.triangles.cell[t]].y;
+    }
+    return step_limit_of(std::max(rate, usage.fixed_step ? 0 : least_rate) / critical_courant(settings) +
+                             (viscosity ? viscosity->greatest_rate : 0),
+                         0.8);
+  }
+
+  std::vector<double> cell_rates() override {
+    Column own(d.triangles.size());
+    kernels.find_rates(d, own);
+    std::vector<double> rates(grid.n_owned_cells);
+    for (Index cell = 0; cell < rates.size(); ++cell)
+      rates[cell] =
+          *std::max_element(&own[first_triangle[cell]], &own[first_triangle[cell + 1]]) / critical_courant(settings);
+    return rates;
+  }
+
+  void advance(double time, double step) override {
+    double least_depth = 0;
+    for (const Stage &stage : stages) {
+      d.cell_forcing.update_forces(time + stage.start * step, d.cell_forcing.all());
+      kernels.find_fluxes(d, step);
+      add_rain(time + stage.start * step, step, stage.weight);
+      boundary.add_fluxes(d, stage, time, step);
+      correct_mass();
+      if (d.equations.finite_amplitude) d.balance.limit(d.depth, static_cast<Index>(d.mass.size()), d.triangles.size());
+      boundary.hold_levels(d, stage);
+      d.node_forcing.update_head(time + stage.end * step, d.node_forcing.all());
+      least_depth = kernels.step_depths(d, stage.kept);
+      grid.node_exchange.update(d.surface);
+      rate = kernels.step_discharges(d, stage.kept, step);
+      triangle_exchange.update(d.discharge_x);
+      triangle_exchange.update(d.discharge_y);
+    }
+    ledger.min_depth = std::min(ledger.min_depth, least_depth);
+    ledger.cell_steps += grid.n_owned_cells;
+  }
+
+  const std::vector<Water> &observe() override {
+    NodalSolver::observe();
+    for (Index cell = 0; cell < grid.n_cells(); ++cell) means[cell].discharge = mean_discharge(cell);
+    return means;
+  }
+
+  void add_face_volumes(double step, std::vector<double> &volumes) override {
+    refresh_nodes();
+    add_inner_face_volumes(step, volumes);
+    boundary.at_nodes.add_outflow(grid, volumes);
+  }
+
+private:
+  template <typename Value> std::invoke_result_t<Value, Index> mean_of(Index t, const Value &value) const {
+    return (value(d.triangles.nodes[0][t]) + value(d.triangles.nodes[1][t]) + value(d.triangles.nodes[2][t])) / 3;
+  }
+  Vec2 centre(Index t) const {
+    return mean_of(t, [&](Index node) { return grid.points[node]; });
+  }
+  Vec2 mean_discharge(Index cell) const {
+    Vec2 sum;
+    for (Index t = first_triangle[cell]; t < first_triangle[cell + 1]; ++t)
+      sum += 3 * d.triangles.weight[t] / grid.areas[cell] * Vec2{d.discharge_x[t], d.discharge_y[t]};
+    return sum;
+  }
+
+  /// Cuts the cells into triangles and joins them. Returns the triangle at each boundary face.
+  std::vector<Index> triangulate() {
+    std::vector<Key> keys;
+    for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+      first_triangle.push_back(d.triangles.size());
+      d.triangles.add_cell(grid, cell, false);
+      while (keys.size() < d.triangles.size())
+        keys.push_back(grid.cell_keys[cell] + keys.size() - first_triangle.back());
+    }
+    const Index count = d.triangles.size();
+    first_triangle.push_back(count);
+    triangle_exchange = Exchange(keys, first_triangle[grid.n_owned_cells]);
+    d.triangles.pad(padded(grid.n_nodes() + 1) - 1);
+    d.size.assign(d.triangles.size(), infinity);
+    d.owned.assign(first_triangle[grid.n_owned_cells], 1);
+    d.owned.resize(d.triangles.size(), 0);
+    d.inner.fill(Column(d.triangles.size(), 0));
+    d.beyond.fill(Array<Index>(d.triangles.size(), 0));
+    KeyMap edges(2 * std::size_t{count});
+    for (Index t = 0; t < count; ++t)
+      for (Index k = 0; k < 3; ++k) {
+        d.size[t] = std::min(d.size[t], 1 / norm(d.triangles.gradient(t, k)));
+        const Index other =
+            edges.insert(pair_key(d.triangles.nodes[(k + 1) % 3][t], d.triangles.nodes[(k + 2) % 3][t]), 3 * t + k);
+        d.beyond[k][t] = other / 3;
+        if (other / 3 == t) continue;
+        d.beyond[other % 3][other / 3] = t;
+        d.inner[k][t] = d.inner[other % 3][other / 3] = 1;
+      }
+    std::vector<Index> triangle_of(grid.faces.size(), no_index);
+    for (Index face = 0; face < grid.faces.size(); ++face)
+      if (grid.faces[face].tag.boundary >= 0)
+        triangle_of[face] = edges.find(pair_key(grid.faces[face].nodes[0], grid.faces[face].nodes[1])) / 3;
+    return triangle_of;
+  }
+
+  void add_rain(double time, double step, double weight) {
+    d.node_forcing.update_rain(time, d.node_forcing.all());
+    double total = 0;
+    for (Index node = 0; node < grid.n_owned_nodes && !d.node_forcing.rain.empty(); ++node) {
+      const double volume = d.mass[node] * std::max(-0.5 * d.depth[node], step * d.node_forcing.rain[node]);
+      d.balance.net[node] += volume;
+      total += volume;
+    }
+    ledger.rain += weight * total;
+  }
+
+  /// Guermond and Pasquetti's series for the inverse mass matrix. Its last term moves volumes, so that water is
+  /// conserved.
+  void correct_mass() {
+    for (int term = 1; term <= settings.corrections; ++term) {
+      const Column &load = term == 1 ? d.balance.net : residual;
+      for (Index node = 0; node < grid.n_owned_nodes; ++node) change[node] = load[node] / d.mass[node];
+      for (const Boundary::Held &held : boundary.held) change[held.node] = held.change;
+      grid.node_exchange.update(change);
+      if (term < settings.corrections) d.balance.add_defect(change, residual = d.balance.net);
+      else d.balance.move_defect(change);
+    }
+  }
+
+  /// A node shows the mean velocity of the water round it.
+  void show_nodes() override {
+    std::vector<double> volumes(grid.n_nodes());
+    std::fill(nodes.begin(), nodes.end(), Water{});
+    for (Index t = 0; t < first_triangle.back(); ++t)
+      for (const auto &corner : d.triangles.nodes) {
+        nodes[corner[t]].discharge += d.triangles.weight[t] * Vec2{d.discharge_x[t], d.discharge_y[t]};
+        volumes[corner[t]] += d.triangles.weight[t] * mean_of(t, [&](Index node) { return d.surface[node].depth; });
+      }
+    for (Index node = 0; node < grid.n_owned_nodes; ++node)
+      nodes[node] = {beds[node] + d.depth[node], d.depth[node],
+                     (volumes[node] > 0 ? d.surface[node].depth / volumes[node] : 0) * nodes[node].discharge};
+  }
+
+  const Settings &settings;
+  const Kernels kernels = simd::kernels<Kernels>();
+  const std::vector<Stage> stages;
+  Tables d;
+  /// By cell, and one more for the end.
+  std::vector<Index> first_triangle;
+  Exchange triangle_exchange;
+  Boundary boundary;
+  std::optional<CellViscosity> viscosity;
+  Column change, residual;
+  double rate = 0;
+  double least_rate;
+};
+
+class Fevm final : public Scheme {
+public:
+  explicit Fevm(const Section &section)
+      : settings{
+            section.integer("Mass corrections", 2,
+                            "Terms of the series for the inverse mass matrix; 0 is the lumped model.", {0, 20}),
+            section.choice("Time stepping", "rk3", {"rk3", "rk2"}, "The paper's rk2 slowly amplifies short waves.")} {}
+
+  std::string objection(const Problem &problem, const Mesh & /*mesh*/, const Usage & /*usage*/) const override {
+    return objection_to_half_linear(problem.equations);
+  }
+  std::string signature(const Problem & /*problem*/) const override { return "staggered"; }
+  std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
+    return std::make_unique<FevmSolver>(setup, settings);
+  }
+
+private:
+  Settings settings;
+};
+
+const Registration<Scheme, Fevm> entry("fevm",
+                                       "Levels at the nodes and discharges in the cells, for rivers and jumps.");
+
+} // namespace
+} // namespace shoal::fevm

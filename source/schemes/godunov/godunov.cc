@@ -1,0 +1,268 @@
+#include <shoal/base/dispatch.h>
+#include <shoal/base/mpi.h>
+#include <shoal/base/registry.h>
+#include <shoal/discretization/cell_solver.h>
+#include <shoal/physics/boundary_flux.h>
+#include <shoal/schemes/godunov/kernels.h>
+
+namespace shoal::godunov {
+namespace {
+
+struct Settings {
+  int order = 2;
+  double cut_off = 0;
+};
+
+class GodunovSolver final : public CellSolver {
+public:
+  GodunovSolver(const SolverSetup &setup, const Settings &settings)
+      : CellSolver(setup), settings(settings), boundary_volumes(boundary.size()),
+        point_of(grid.n_near_faces, no_index) {
+    for (Index p = 0; p < boundary.size(); ++p) {
+      point_of[boundary.points[p].face] = p;
+      if (!is_wall(problem, boundary.points[p].boundary)) open_cells.push_back(boundary.points[p].owner);
+    }
+  }
+
+  void load(const SavedState &state, double time) override {
+    levels.load(state, grid.n_cells());
+    Layout &d = tables.emplace(grid, problem, levels, beds, time);
+    d.second_order = settings.order == 2;
+    d.cut_off = settings.cut_off;
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+      d.depth[d.position[cell]] = state.cells[cell][0];
+      d.discharge_x[d.position[cell]] = state.cells[cell][1];
+      d.discharge_y[d.position[cell]] = state.cells[cell][2];
+    }
+    rates.clear();
+    for (const auto &level : d.levels) rates.push_back(kernels.show(d, level.cells));
+    d.cell_exchange.update(d.states);
+    cuts.assign(d.depth.size(), 0);
+    crossed.assign(usage.face_volumes ? d.volume.size() : 0, 0);
+    boundary_slots.clear();
+    for (const auto &point : boundary.points) boundary_slots.push_back(d.slot_of(grid, point.owner, point.face));
+    open_level = static_cast<int>(mpi::max(open_cells.empty() ? -1 : levels.of(open_cells[0])));
+    least_rate = 0;
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+      if (incoming[cell] > 0)
+        least_rate = std::max(
+            least_rate, std::ldexp(incoming[cell] * d.stiffness[d.position[cell]], levels.of(cell) - levels.top()));
+  }
+
+  SavedState save() override {
+    SavedState state = saved_cells(observe());
+    state.details = {grid.n_cells(), 1};
+    state.scalars.resize(StepLevels::n_scalars);
+    levels.save(state);
+    return state;
+  }
+
+  StepLimit step_limit(double time) override {
+    StepLimit limit = present_limit();
+    if (usage.local_steps && limit.critical > 0 && levels.is_due(1 / limit.critical) &&
+        levels.review(grid, problem.equations.gravity, {cell_rates(), observe(), open_cells})) {
+      load(save(), time);
+      limit = present_limit();
+    }
+    return limit;
+  }
+
+  std::vector<double> cell_rates() override {
+    std::vector<double> result(grid.n_owned_cells);
+    for (Index cell = 0; cell < result.size(); ++cell) {
+      const State &state = tables->states[tables->position[cell]];
+      result[cell] =
+          tables->stiffness[tables->position[cell]] *
+              std::max(std::sqrt(problem.equations.gravity * state.depth) + norm(state.velocity), incoming[cell]) +
+          (viscosity ? viscosity->rates[cell] : 0);
+    }
+    return result;
+  }
+
+  void advance(double time, double step) override {
+    const double shortest = std::ldexp(step, -levels.top());
+    for (Index substep = 0; substep < 1U << levels.top(); ++substep) {
+      start_steps(levels.highest_at(substep), time + substep * shortest, shortest);
+      end_steps(levels.highest_at(substep + 1), time + (substep + 1) * shortest, shortest);
+    }
+    levels.count_step();
+  }
+
+  void add_face_volumes(double /*step*/, std::vector<double> &volumes) override {
+    for (Index face = 0; face < grid.n_near_faces; ++face)
+      if (const Index f = tables->face_position[face]; f != no_index) volumes[face] += std::exchange(crossed[f], 0);
+    boundary.add_outflow(grid, volumes);
+  }
+
+private:
+  // Viscous forces are found once in a step of the top level.
+  StepLimit present_limit() {
+    double rate = usage.fixed_step ? 0 : least_rate;
+    for (int level = 0; level <= levels.top(); ++level)
+      if (const double own = std::ldexp(rates[level], level - levels.top()); own > rate || std::isnan(own)) rate = own;
+    rate += update_viscosity();
+    for (Index cell = 0; cell < grid.n_owned_cells && viscosity; ++cell) {
+      tables->viscous_x[tables->position[cell]] = viscosity->force[cell].x;
+      tables->viscous_y[tables->position[cell]] = viscosity->force[cell].y;
+    }
+    return step_limit_of(rate, 0.9);
+  }
+
+  void start_steps(int top, double time, double shortest) {
+    Layout &d = *tables;
+    for (int level = 0; level <= top; ++level) {
+      const double step = std::ldexp(shortest, level);
+      d.forcing.update_forces(time + step / 2, d.levels[level].cells);
+      d.forcing.update_rain(time + step / 2, d.levels[level].cells);
+      kernels.reconstruct(d, d.levels[level].cells, step);
+      ledger.cell_steps += d.levels[level].owned_cells;
+    }
+    d.slot_exchange.update(d.slot_states);
+    for (int level = 0; level <= top; ++level)
+      kernels.cross_faces(d, d.levels[level].faces, std::ldexp(shortest, level));
+    cross_boundary(top, time, shortest);
+    if (problem.equations.finite_amplitude) limit_draining(top);
+    for (Index p = 0; p < boundary.size(); ++p) book_outflow(p, std::exchange(boundary_volumes[p], 0));
+    for (Index f = 0; f < d.levels[top].faces.end && usage.face_volumes; ++f) crossed[f] += d.volume[f];
+  }
+
+  void end_steps(int top, double time, double shortest) {
+    Layout &d = *tables;
+    for (int level = 0; level <= top; ++level) {
+      d.forcing.update_head(time, d.levels[level].cells);
+      const Outcome outcome = kernels.update(d, d.levels[level].cells, std::ldexp(shortest, level));
+      rates[level] = outcome.rate;
+      ledger.min_depth = std::min(ledger.min_depth, outcome.least_depth);
+      ledger.rain += outcome.rain;
+      ledger.created += outcome.created;
+    }
+    d.cell_exchange.update(d.states);
+  }
+
+  void cross_boundary(int top, double time, double shortest) {
+    Layout &d = *tables;
+    const Equations &equations = problem.equations;
+    for (Index p = 0; p < boundary.size(); ++p) {
+      if (levels.of(boundary.points[p].owner) > top) continue;
+      const State &state = d.slot_states[boundary_slots[p]];
+      const double elevation =
+          state.level + d.datum - (d.forcing.head.empty() ? 0 : d.forcing.head[d.position[boundary.points[p].owner]]);
+      boundary.inside[p] = {elevation,
+                            state.depth + (equations.finite_amplitude ? 0 : elevation - equations.still_level),
+                            state.depth * state.velocity};
+    }
+    if (open_level >= 0 && top >= open_level) boundary.prescribe(time + std::ldexp(shortest, open_level - 1));
+    for (Index p = 0; p < boundary.size(); ++p) {
+      const BoundaryPoints::Point &point = boundary.points[p];
+      if (levels.of(point.owner) > top) continue;
+      const BoundaryFlux flux = boundary_flux(equations, boundary.inside[p], point.site.normal, boundary.prescribed[p]);
+      const double scale = shortest * (1U << levels.of(point.owner)) * point.site.length;
+      const Index i = d.position[point.owner];
+      boundary_volumes[p] = scale * flux.volume;
+      d.changes[i].volume -= boundary_volumes[p];
+      d.changes[i].momentum -= scale * (flux.advected + flux.pressure * point.site.normal);
+      d.changes[i].drained += std::max(boundary_volumes[p], 0.);
+      if (flux.volume < 0) d.fastest[i] = std::max(d.fastest[i], 2 * flux.speed);
+    }
+  }
+
+  /// Calls use(volume, sign, the cell beyond or no_index, slot) for each face through which water has just left the
+  /// cell.
+  template <typename Use> void for_outflows(Index i, int top, const Use &use) {
+    Layout &d = *tables;
+    const Index cell = d.cell_at[i];
+    for (const Index face : grid.cell_faces(cell)) {
+      if (face >= grid.n_near_faces) continue;
+      const Index f = d.face_position[face];
+      if (f != no_index && f >= d.levels[top].faces.end) continue;
+      double &volume = f == no_index ? boundary_volumes[point_of[face]] : d.volume[f];
+      if (const double sign = grid.outward(cell, face); sign * volume > 0)
+        use(volume, sign, f == no_index ? no_index : d.position[grid.neighbour(cell, face)],
+            d.slot_of(grid, cell, face));
+    }
+  }
+
+  /// No cell may lose more than it started its step with. The few that would have their outflows cut back.
+  void limit_draining(int top) {
+    Layout &d = *tables;
+    overdrawn.clear();
+    kernels.find_overdrawn(d, {0, d.levels[std::min(top + 1, levels.top())].cells.end}, overdrawn);
+    if (!mpi::any(!overdrawn.empty())) return;
+    for (const Index i : overdrawn) {
+      double leaving = 0;
+      for_outflows(i, top,
+                   [&](double volume, double sign, Index /*other*/, Index /*slot*/) { leaving += sign * volume; });
+      cuts[i] = leaving > 0 ? std::min(1., (d.changes[i].drained - d.area[i] * d.depth[i]) / leaving) : 0;
+    }
+    d.cell_exchange.update(cuts);
+    for (Index cell = grid.n_owned_cells; cell < grid.n_cells(); ++cell)
+      if (cuts[d.position[cell]] > 0) overdrawn.push_back(d.position[cell]);
+    for (const Index i : overdrawn)
+      for_outflows(i, top, [&, cut = std::exchange(cuts[i], 0)](double &volume, double sign, Index other, Index slot) {
+        const double kept = cut * sign * volume;
+        const Vec2 momentum = (problem.equations.advection ? kept : 0) * d.slot_states[slot].velocity;
+        volume -= sign * kept;
+        d.changes[i] = {d.changes[i].volume + kept, d.changes[i].momentum + momentum, d.changes[i].drained - kept};
+        if (other != no_index)
+          d.changes[other] = {d.changes[other].volume - kept, d.changes[other].momentum - momentum,
+                              d.changes[other].drained};
+      });
+  }
+
+  void show_cells() override {
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+      const Index i = tables->position[cell];
+      means[cell] = {beds[cell] + tables->depth[i], tables->depth[i], {tables->discharge_x[i], tables->discharge_y[i]}};
+    }
+  }
+
+  const Settings &settings;
+  const Kernels kernels = simd::kernels<Kernels>();
+  StepLevels levels;
+  std::optional<Layout> tables;
+  /// By level.
+  std::vector<double> rates;
+  double least_rate = 0;
+  /// The cells on open boundaries share a level, which is -1 if there are none.
+  std::vector<Index> open_cells;
+  int open_level = -1;
+  /// By boundary point, and its number by face.
+  std::vector<Index> boundary_slots;
+  std::vector<double> boundary_volumes;
+  std::vector<Index> point_of;
+  std::vector<Index> overdrawn;
+  std::vector<double> cuts, crossed;
+};
+
+class Godunov final : public Scheme {
+public:
+  explicit Godunov(const Section &section) {
+    settings.order = section.integer("Order", 2, "In space and time.", {1, 2});
+    const bool cuts_off =
+        section.choice(
+            "Drying", "positive", {"positive", "cut-off"},
+            "Dawson and Chippada's cut-off fills thin cells up, and the budget shows the water that this creates.") ==
+        "cut-off";
+    const double depth =
+        section.only_if(cuts_off, "'Drying' is positive").number("Cut-off depth", "1e-3", "[m]", positive);
+    settings.cut_off = cuts_off ? depth : 0;
+  }
+
+  std::string objection(const Problem &problem, const Mesh & /*mesh*/, const Usage & /*usage*/) const override {
+    return objection_to_half_linear(problem.equations);
+  }
+  std::string signature(const Problem & /*problem*/) const override {
+    return "order " + std::to_string(settings.order);
+  }
+  std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
+    return std::make_unique<GodunovSolver>(setup, settings);
+  }
+
+private:
+  Settings settings;
+};
+
+const Registration<Scheme, Godunov> entry("godunov", "Finite volumes with Roe's solver, for floods and dam breaks.");
+
+} // namespace
+} // namespace shoal::godunov

@@ -1,0 +1,237 @@
+#include <shoal/discretization/kernel_parts.h>
+#include <shoal/schemes/godunov/kernels.h>
+
+namespace shoal::simd {
+namespace {
+
+using godunov::Outcome;
+using godunov::Tables;
+
+/// One variable of a batch of cells: its least-squares gradient, limited as Barth and Jespersen do.
+struct Slope {
+  Vector gradient{zero, zero};
+  Real low = zero, high = zero;
+  Real least = zero, most = zero;
+
+  SHOAL_INLINE void add_neighbour(Real rise, const Vector &weight) {
+    gradient = {gradient.x + rise * weight.x, gradient.y + rise * weight.y};
+    low = min(low, rise);
+    high = max(high, rise);
+  }
+  SHOAL_INLINE void add_face(const Vector &offset) {
+    const Real rise = dot(gradient, offset);
+    least = min(least, rise);
+    most = max(most, rise);
+  }
+  /// Faces may go the part `reach` of the way to the neighbours' extremes.
+  SHOAL_INLINE void limit(Real reach) {
+    const Real up = most + tiny;
+    const Real down = tiny - least;
+    const Real factor = min(reach * min(high * down, -low * up) / (up * down), 1.);
+    gradient = {factor * gradient.x, factor * gradient.y};
+  }
+};
+
+/// `Faces` is the number of slots of each cell, or 0 if that is known only at run time.
+template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, double step) {
+  const Index first = d.first_slot[i / batch] + i % batch;
+  const Index end = Faces > 0 ? first + Faces * batch : d.first_slot[i / batch + 1];
+  const double g = d.equations.gravity;
+  const Four now = load_records(d.states, i);
+  Slope level;
+  Slope depth;
+  Slope u;
+  Slope v;
+#pragma GCC unroll 4
+  for (Index slot = first; slot < end; slot += batch) {
+    const Four other = gather_records(d.states, &d.neighbour[slot]);
+    const Vector weight{load(d.weight_x, slot), load(d.weight_y, slot)};
+    const Mask wet = other.b > thinnest;
+    level.add_neighbour(other.a - now.a, weight);
+    depth.add_neighbour(other.b - now.b, weight);
+    u.add_neighbour(wet ? other.c - now.c : zero, weight);
+    v.add_neighbour(wet ? other.d - now.d : zero, weight);
+  }
+  // Where the water is thin against the steps of the bed, the faces of two cells must not pass each other, or the water
+  // is trapped.
+  const Mask thin = now.b + depth.low <= 0.5 * abs((level.high - level.low) - (depth.high - depth.low)) + thinnest;
+#pragma GCC unroll 4
+  for (Index slot = first; slot < end; slot += batch) {
+    const Mask bounded = thin | (load(d.weight_x, slot) != 0.) | (load(d.weight_y, slot) != 0.);
+    const Vector offset{bounded ? load(d.offset_x, slot) : zero, bounded ? load(d.offset_y, slot) : zero};
+    for (Slope *slope : {&level, &depth, &u, &v}) slope->add_face(offset);
+  }
+  const Real reach = d.second_order ? (thin ? all(0.5) : one) : zero;
+  for (Slope *slope : {&level, &depth, &u, &v}) slope->limit(reach);
+
+  const double half = d.second_order ? 0.5 * step : 0;
+  const double advection = d.equations.advection ? 1 : 0;
+  const Vector old{now.c, now.d};
+  const Real rain = load_or_zero(d.forcing.rain, i);
+  Real rise = half * (rain - dot(old, depth.gradient) - now.b * (u.gradient.x + v.gradient.y));
+  Vector acceleration{-g * level.gradient.x - advection * dot(old, u.gradient),
+                      -g * level.gradient.y - advection * dot(old, v.gradient)};
+  const Real turn = load_or_zero(d.forcing.coriolis, i);
+  const Vector force{load_or_zero(d.forcing.force_x, i) + load_or_zero(d.viscous_x, i),
+                     load_or_zero(d.forcing.force_y, i) + load_or_zero(d.viscous_y, i)};
+  if (!d.forcing.force_x.empty() || !d.viscous_x.empty() || !d.forcing.rain.empty() || !d.equations.advection) {
+    // Rain, and the terms that linearising leaves over, act on u as a drag.
+    const Real dilution = d.equations.advection ? rain : d.equations.finite_amplitude && half > 0 ? rise / half : zero;
+    const Real per_depth = thin ? zero : 1. / now.b;
+    acceleration = {acceleration.x + per_depth * (force.x - dilution * old.x),
+                    acceleration.y + per_depth * (force.y - dilution * old.y)};
+  }
+  const Vector middle = with_friction(
+      d.friction, d.forcing.friction, i, max(now.b, thinnest), old,
+      {old.x + half * (acceleration.x + turn * old.y), old.y + half * (acceleration.y - turn * old.x)}, half);
+  if (d.equations.finite_amplitude) rise = max(rise, -now.b);
+  const Real middle_depth = d.equations.finite_amplitude ? now.b + rise : now.b;
+
+  // g h grad(level) over the cell, in a form that conserves momentum on a flat bed and vanishes in a lake at rest.
+  Vector pressure{zero, zero};
+#pragma GCC unroll 4
+  for (Index slot = first; slot < end; slot += batch) {
+    const Vector offset{load(d.offset_x, slot), load(d.offset_y, slot)};
+    const Real level_rise = dot(level.gradient, offset);
+    const Real face_depth = max(middle_depth + dot(depth.gradient, offset), 0.);
+    store_records(d.slot_states, slot,
+                  {now.a + rise + level_rise, face_depth, middle.x + dot(u.gradient, offset),
+                   middle.y + dot(v.gradient, offset)});
+    const Real push = (face_depth + middle_depth) * level_rise;
+    pressure = {pressure.x + push * load(d.side_x, slot), pressure.y + push * load(d.side_y, slot)};
+  }
+  const Real area = load(d.area, i);
+  store_records(d.changes, i,
+                {zero, step * (area * (force.x + turn * middle_depth * middle.y) - 0.5 * g * pressure.x),
+                 step * (area * (force.y - turn * middle_depth * middle.x) - 0.5 * g * pressure.y), zero});
+  const Real speed = hypot(abs(old.x) + max(u.high, -u.low), abs(old.y) + max(v.high, -v.low));
+  store(d.fastest, i,
+        max(speed, hypot(2. * middle.x - old.x, 2. * middle.y - old.y)) + 2. * sqrt(g * (max(now.b, 0.) + depth.high)));
+}
+
+void reconstruct(Tables &d, Range range, double step) {
+  for (Index i = range.begin; i < range.end; i += lanes) {
+    const Index faces = (d.first_slot[i / batch + 1] - d.first_slot[i / batch]) / batch;
+    if (faces == 4) reconstruct_batch<4>(d, i, step);
+    else if (faces == 3) reconstruct_batch<3>(d, i, step);
+    else reconstruct_batch<0>(d, i, step);
+  }
+}
+
+/// Without advection, two waves at the speeds -c and c. `jump` is that of the level.
+SHOAL_INLINE NormalFlux acoustic_flux(double gravity, Real hl, Real ul, Real hr, Real ur, Real jump) {
+  const Real c2 = 0.5 * gravity * (hl + hr);
+  const Real c = sqrt(c2);
+  const Real left = 0.5 * (c2 * jump - c * (hr * ur - hl * ul));
+  return {0.5 * (hl * ul + hr * ur - c * jump), left, left - c2 * jump};
+}
+
+void cross_faces(Tables &d, Range range, double step) {
+  const Equations equations = d.equations;
+  for (Index f = range.begin; f < range.end; f += lanes) {
+    const Four l = gather_records(d.slot_states, &d.face_slots[0][f]);
+    const Four r = gather_records(d.slot_states, &d.face_slots[1][f]);
+    const Vector n{load(d.normal_x, f), load(d.normal_y, f)};
+    const Real sill = max(l.a - l.b, r.a - r.b);
+    const Real hl = equations.finite_amplitude ? min(max(l.a - sill, 0.), l.b) : l.b;
+    const Real hr = equations.finite_amplitude ? min(max(r.a - sill, 0.), r.b) : r.b;
+    const Real ul = l.c * n.x + l.d * n.y;
+    const Real ur = r.c * n.x + r.d * n.y;
+    const NormalFlux flux = equations.advection ? roe_flux(equations.gravity, hl, ul, hr, ur)
+                                                : acoustic_flux(equations.gravity, hl, ul, hr, ur,
+                                                                equations.finite_amplitude ? hr - hl : r.a - l.a);
+    const Real scale = step * load(d.length, f);
+    const Real volume = scale * flux.volume;
+    const Real along =
+        equations.advection ? volume * (volume > 0. ? l.d * n.x - l.c * n.y : r.d * n.x - r.c * n.y) : zero;
+    store(d.volume, f, volume);
+    scatter_add_records(
+        d.changes, &d.face_cells[0][f],
+        {-volume, along * n.y - scale * flux.left * n.x, -along * n.x - scale * flux.left * n.y, max(volume, 0.)});
+    scatter_add_records(
+        d.changes, &d.face_cells[1][f],
+        {volume, scale * flux.right * n.x - along * n.y, scale * flux.right * n.y + along * n.x, max(-volume, 0.)});
+  }
+}
+
+void find_overdrawn(const Tables &d, Range range, std::vector<Index> &found) {
+  for (Index i = range.begin; i < range.end; i += lanes) {
+    const Real area = load(d.area, i);
+    for_lanes(bits((load_records(d.changes, i).d > (1 + 1e-14) * area * load(d.depth, i)) & (area > 0.)),
+              [&](Index lane) { found.push_back(i + lane); });
+  }
+}
+
+SHOAL_INLINE Real flow_depth(const Tables &d, Index i, Real depth) {
+  return d.equations.finite_amplitude ? depth : max(d.equations.still_level - d.datum - load(d.bed, i), 0.);
+}
+
+SHOAL_INLINE Real show_batch(Tables &d, Index i, Real depth, const Vector &discharge) {
+  const Real flow = flow_depth(d, i, depth);
+  const Real per_depth = inverse_depth(flow);
+  const Vector velocity{per_depth * discharge.x, per_depth * discharge.y};
+  store_records(d.states, i, {depth + load(d.bed, i) + load_or_zero(d.forcing.head, i), flow, velocity.x, velocity.y});
+  return load(d.stiffness, i) * (sqrt(d.equations.gravity * flow) + hypot(velocity.x, velocity.y)) +
+         0. * (depth + discharge.x + discharge.y);
+}
+
+Outcome update(Tables &d, Range range, double step) {
+  Greatest rate;
+  Real lowest = all(infinity);
+  Real rained = zero;
+  Real created = zero;
+  for (Index i = range.begin; i < range.end; i += lanes) {
+    const Real area = load(d.area, i);
+    const Real per_area = area > 0. ? 1. / area : zero;
+    const Four change = load_records(d.changes, i);
+    const Real before = load(d.depth, i);
+    Real depth = before + per_area * change.a;
+    if (d.equations.finite_amplitude) depth = max(zero, depth);
+    if (!d.forcing.rain.empty()) {
+      const Real rain = area > 0. ? max(-depth, step * load(d.forcing.rain, i)) : zero;
+      depth += rain;
+      rained += area * rain;
+    }
+    const Vector old{load(d.discharge_x, i), load(d.discharge_y, i)};
+    Vector discharge{old.x + per_area * change.b, old.y + per_area * change.c};
+    const Real flow = flow_depth(d, i, depth);
+    if (!d.forcing.friction.empty()) {
+      const Real middle = max(flow_depth(d, i, 0.5 * (before + depth)), thinnest);
+      const Real per_middle = 1. / middle;
+      const Vector slowed =
+          with_friction(d.friction, d.forcing.friction, i, middle, {per_middle * old.x, per_middle * old.y},
+                        {per_middle * discharge.x, per_middle * discharge.y}, step);
+      discharge = {middle * slowed.x, middle * slowed.y};
+    }
+    // A cell that drains is left with the difference of two large momenta, over next to no depth.
+    Real keep = speed_limiter(discharge, flow, load(d.fastest, i));
+    if (d.cut_off > 0) {
+      const Mask filled = (depth <= d.cut_off) & (area > 0.);
+      created += filled ? area * (d.cut_off - depth) : zero;
+      keep = filled ? zero : keep;
+      depth = filled ? all(d.cut_off) : depth;
+    }
+    discharge = {keep * discharge.x, keep * discharge.y};
+    store(d.depth, i, depth);
+    store(d.discharge_x, i, discharge.x);
+    store(d.discharge_y, i, discharge.y);
+    lowest = min(lowest, area > 0. ? depth : lowest);
+    rate.add(show_batch(d, i, depth, discharge));
+  }
+  return {rate.value(), min_of(lowest), sum_of(rained), sum_of(created)};
+}
+
+double show(Tables &d, Range range) {
+  Greatest rate;
+  for (Index i = range.begin; i < range.end; i += lanes)
+    rate.add(show_batch(d, i, load(d.depth, i), {load(d.discharge_x, i), load(d.discharge_y, i)}));
+  return rate.value();
+}
+
+} // namespace
+
+template <> godunov::Kernels compiled<godunov::Kernels, this_target>() {
+  return {reconstruct, cross_faces, find_overdrawn, update, show};
+}
+
+} // namespace shoal::simd

@@ -1,0 +1,120 @@
+#include <shoal/base/mpi.h>
+#include <shoal/discretization/cell_geometry.h>
+#include <shoal/physics/problem.h>
+#include <shoal/schemes/godunov/kernels.h>
+
+namespace shoal::godunov {
+
+Layout::Layout(const Grid &grid, const Problem &problem, const StepLevels &step_levels, const std::vector<double> &beds,
+               double time)
+    : levels(step_levels.top() + 1), position(grid.n_cells()) {
+  equations = problem.equations;
+  friction = problem.friction;
+  datum = problem.datum;
+  for (std::size_t level = 0; level < levels.size(); ++level) {
+    levels[level].cells.begin = static_cast<Index>(cell_at.size());
+    for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+      if (step_levels.of(cell) != static_cast<int>(level)) continue;
+      position[cell] = static_cast<Index>(cell_at.size());
+      cell_at.push_back(cell);
+      levels[level].owned_cells += cell < grid.n_owned_cells ? 1 : 0;
+    }
+    // The last cell is a spare one, for the padding faces.
+    cell_at.resize(levels[level].cells.end = padded(cell_at.size() + (level + 1 == levels.size() ? 1 : 0)), no_index);
+  }
+  const std::size_t count = cell_at.size();
+  for (Column *column : {&depth, &discharge_x, &discharge_y, &bed, &area, &stiffness, &fastest})
+    column->assign(count, 0);
+  if (problem.has_viscosity()) viscous_x = viscous_y = depth;
+  states.assign(count, {});
+  changes.assign(count, {});
+  std::vector<Vec2> points(count, problem.inner_point);
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    points[position[cell]] = grid.centres[cell];
+    bed[position[cell]] = beds[cell] - datum;
+    area[position[cell]] = grid.areas[cell];
+  }
+  forcing = Forcing(problem, std::move(points), time);
+  cell_exchange = grid.cell_exchange.renumbered(position);
+  add_slots(grid);
+  add_faces(grid, step_levels);
+}
+
+Index Layout::slot_of(const Grid &grid, Index cell, Index face) const {
+  const auto faces = grid.cell_faces(cell);
+  return first_slot[position[cell] / batch] +
+         batch * static_cast<Index>(std::find(faces.begin(), faces.end(), face) - faces.begin()) +
+         position[cell] % batch;
+}
+
+void Layout::add_slots(const Grid &grid) {
+  first_slot = {0};
+  for (Index first = 0; first < cell_at.size(); first += batch) {
+    Index most = 1;
+    for (Index i = first; i < first + batch; ++i)
+      most = std::max(most, cell_at[i] == no_index ? 0 : grid.cell_nodes[cell_at[i]].size());
+    first_slot.push_back(first_slot.back() + batch * most);
+  }
+  neighbour.resize(first_slot.back());
+  for (Array<float> *column : {&weight_x, &weight_y, &offset_x, &offset_y, &side_x, &side_y})
+    column->assign(neighbour.size(), 0);
+  slot_states.assign(neighbour.size(), {});
+  std::vector<Exchange::Item> offered;
+  std::vector<Exchange::Item> wanted;
+  for (Index i = 0; i < cell_at.size(); ++i) {
+    const Index first = first_slot[i / batch] + i % batch;
+    for (Index slot = first; slot < first_slot[i / batch + 1]; slot += batch) neighbour[slot] = i;
+    const Index cell = cell_at[i];
+    if (cell >= grid.n_owned_cells) continue;
+    const auto weights = gradient_weights(grid, cell);
+    const auto faces = grid.cell_faces(cell);
+    for (Index k = 0, slot = first; k < faces.size(); ++k, slot += batch) {
+      const Index other = grid.neighbour(cell, faces[k]);
+      const Vec2 normal = grid.outward(cell, faces[k]) * grid.face_normal(faces[k]);
+      const auto put = [&](Array<float> &x, Array<float> &y, Vec2 value) {
+        x[slot] = static_cast<float>(value.x);
+        y[slot] = static_cast<float>(value.y);
+      };
+      put(weight_x, weight_y, weights[k]);
+      put(offset_x, offset_y, grid.offset(cell, grid.face_centre(faces[k])));
+      put(side_x, side_y, normal);
+      stiffness[i] += norm(normal) / (2 * grid.areas[cell]);
+      if (other == no_index) continue;
+      neighbour[slot] = position[other];
+      if (other < grid.n_owned_cells) continue;
+      offered.push_back({grid.face_key(faces[k]) + grid.cell_keys[cell], slot});
+      wanted.push_back({grid.face_key(faces[k]) + grid.cell_keys[other], slot_of(grid, other, faces[k])});
+    }
+  }
+  slot_exchange = Exchange(offered, wanted);
+}
+
+void Layout::add_faces(const Grid &grid, const StepLevels &step_levels) {
+  face_position.assign(grid.n_near_faces, no_index);
+  std::vector<Index> faces;
+  for (std::size_t level = 0; level < levels.size(); ++level) {
+    levels[level].faces.begin = static_cast<Index>(faces.size());
+    for (Index face = 0; face < grid.n_near_faces; ++face)
+      if (const auto [a, b] = grid.faces[face].cells;
+          b != no_index && std::min(step_levels.of(a), step_levels.of(b)) == static_cast<int>(level))
+        faces.push_back(face);
+    faces.resize(levels[level].faces.end = padded(faces.size()), no_index);
+  }
+  normal_x = normal_y = length = volume = Column(faces.size(), 0);
+  face_cells.fill(Array<Index>(faces.size(), static_cast<Index>(cell_at.size() - 1)));
+  face_slots.fill(Array<Index>(faces.size(), first_slot.back() - 1));
+  for (Index f = 0; f < faces.size(); ++f) {
+    if (faces[f] == no_index) continue;
+    face_position[faces[f]] = f;
+    const Vec2 normal = grid.face_normal(faces[f]);
+    length[f] = norm(normal);
+    normal_x[f] = normal.x / length[f];
+    normal_y[f] = normal.y / length[f];
+    for (Index side = 0; side < 2; ++side) {
+      face_cells[side][f] = position[grid.faces[faces[f]].cells[side]];
+      face_slots[side][f] = slot_of(grid, grid.faces[faces[f]].cells[side], faces[f]);
+    }
+  }
+}
+
+} // namespace shoal::godunov

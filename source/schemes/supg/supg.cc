@@ -1,0 +1,251 @@
+#include <shoal/base/dispatch.h>
+#include <shoal/base/mpi.h>
+#include <shoal/base/registry.h>
+#include <shoal/discretization/boundary_points.h>
+#include <shoal/discretization/cell_geometry.h>
+#include <shoal/discretization/nodal_solver.h>
+#include <shoal/discretization/runge_kutta.h>
+#include <shoal/physics/boundary_flux.h>
+#include <shoal/schemes/supg/kernels.h>
+
+#include <fmt/format.h>
+
+namespace shoal::supg {
+namespace {
+
+struct Settings {
+  std::string mass, method;
+  double beta = 0;
+  int corrections = 0;
+  double threshold = -1;
+
+  /// The Courant number, in two dimensions, at which the scheme turns unstable. With forward Euler steps and an exact
+  /// solve it is min(1/3, 1 - beta) in one dimension.
+  double critical_courant() const {
+    if (mass == "lumped") return 0.55;
+    const double limit = corrections <= 1 ? 0.3 : 0.125;
+    return method == "euler" ? std::min(limit, (1 - beta) / 2) : limit;
+  }
+};
+
+class SupgSolver final : public NodalSolver {
+public:
+  SupgSolver(const SolverSetup &setup, const Settings &settings)
+      : NodalSolver(setup, true), settings(settings), stages(stages_of(settings.method)),
+        boundary(BoundaryPoints::at_nodes(grid, problem, true)) {
+    d.equations = problem.equations;
+    d.friction = problem.friction;
+    d.datum = problem.datum;
+    d.smagorinsky = problem.smagorinsky;
+    d.beta = settings.beta;
+    d.threshold = settings.threshold;
+    const Index count = padded(grid.n_nodes() + 1);
+    for (Index cell = 0; cell < grid.n_cells(); ++cell) d.triangles.add_cell(grid, cell, true);
+    d.triangles.pad(count - 1);
+    d.mass = d.triangles.lumped_masses(count);
+    d.bed = d.stiffness = Column(count, 0);
+    measure_triangles();
+    std::fill(d.mass.begin() + grid.n_owned_nodes, d.mass.end(), 0);
+    for (Index node = 0; node < grid.n_nodes(); ++node) d.bed[node] = beds[node] - d.datum;
+    d.values = d.start = d.load = d.defect = d.rates = Array<Triple>(count);
+    d.states.assign(count, {});
+  }
+
+  SavedState initial_state() override {
+    SavedState state{{grid.n_nodes(), 3}, {}, {}, {}};
+    std::optional<Vec2> dry;
+    for (Index node = 0; node < grid.n_nodes(); ++node) {
+      const Water water = initial_water(node);
+      if (problem.equations.flow_depth(water) <= 0) dry = grid.points[node];
+      std::copy_n(std::array{water.depth, water.discharge.x, water.discharge.y}.begin(), 3, state.nodes[node]);
+    }
+    if (!mpi::any(dry.has_value())) return state;
+    const Vec2 place = mpi::with_least(dry ? 0 : 1, dry.value_or(Vec2{}));
+    throw InputError(problem.top.subsection("Scheme").where("Name"),
+                     fmt::format("supg does not wet and dry, and the bed at ({:.8g}, {:.8g}) is dry at the start. "
+                                 "Schemes that can: godunov, fds, fevm, gwce.",
+                                 place.x, place.y));
+  }
+
+  void load(const SavedState &state, double time) override {
+    for (Index node = 0; node < grid.n_owned_nodes; ++node)
+      d.values[node] = {state.nodes[node][0], {state.nodes[node][1], state.nodes[node][2]}};
+    std::vector<Vec2> points = grid.points;
+    points.resize(d.mass.size(), problem.inner_point);
+    d.forcing = Forcing(problem, points, time);
+    if (const Forcing &f = d.forcing;
+        !f.friction.empty() || !f.coriolis.empty() || !f.force_x.empty() || !f.rain.empty())
+      d.sources = d.load;
+    show();
+  }
+
+  SavedState save() override {
+    SavedState state{{grid.n_nodes(), 3}, {}, {}, {}};
+    for (Index node = 0; node < grid.n_owned_nodes; ++node)
+      std::copy_n(std::array{d.values[node].level, d.values[node].discharge.x, d.values[node].discharge.y}.begin(), 3,
+                  state.nodes[node]);
+    grid.node_exchange.update(state.nodes.values.data(), 3);
+    return state;
+  }
+
+  StepLimit step_limit(double /*time*/) override { return step_limit_of(survey.rate, 0.8); }
+
+  std::vector<double> cell_rates() override {
+    std::vector<double> rates(grid.n_owned_cells);
+    for (Index t = 0; t < d.triangles.size(); ++t)
+      for (Index k = 0; k < 3 && d.triangles.cell[t] < grid.n_owned_cells; ++k) {
+        const State &state = d.states[d.triangles.nodes[k][t]];
+        const double rate = (std::sqrt(d.equations.gravity * state.depth) + norm(state.velocity)) /
+                            (d.size[t] * settings.critical_courant());
+        if (double &most = rates[d.triangles.cell[t]]; rate > most || std::isnan(rate)) most = rate;
+      }
+    return rates;
+  }
+
+  void advance(double time, double step) override {
+    for (const Stage &stage : stages) {
+      find_rates(time + stage.start * step, stage.weight * step);
+      kernels.finish_stage(d, stage.kept, step);
+      d.forcing.update_head(time + stage.end * step, d.forcing.all());
+      show();
+      if (mpi::any(survey.least_depth <= 0 && d.equations.finite_amplitude))
+        throw Breakdown("the water has run dry, and supg does not wet and dry; godunov, fds, fevm and gwce do");
+    }
+    ledger.min_depth = std::min(ledger.min_depth, survey.least_depth);
+    ledger.cell_steps += grid.n_owned_cells;
+  }
+
+  void add_face_volumes(double step, std::vector<double> &volumes) override {
+    refresh_nodes();
+    add_inner_face_volumes(step, volumes);
+    boundary.add_outflow(grid, volumes);
+  }
+
+private:
+  void measure_triangles() {
+    d.size = d.consistency = Column(d.triangles.size(), 1);
+    if (d.threshold >= 0) d.residuals.assign(d.triangles.size(), {});
+    if (problem.has_viscosity()) {
+      d.viscosity = d.cell_area = Column(d.triangles.size(), 0);
+      d.viscous_rate = d.stiffness;
+    }
+    for (Index t = 0; t < d.triangles.size() && d.triangles.cell[t] != no_index; ++t) {
+      const Index cell = d.triangles.cell[t];
+      const double steepest = std::max(
+          {norm(d.triangles.gradient(t, 0)), norm(d.triangles.gradient(t, 1)), norm(d.triangles.gradient(t, 2))});
+      d.size[t] = grid.hanging[cell] == 0 ? cell_size(grid, cell) : 1 / steepest;
+      if (problem.has_viscosity()) {
+        d.viscosity[t] = problem.viscosity.checked(grid.centres[cell]);
+        d.cell_area[t] = grid.areas[cell];
+      }
+      for (Index k = 0; k < 3; ++k) {
+        const Index node = d.triangles.nodes[k][t];
+        d.stiffness[node] = std::max(d.stiffness[node], 1 / (d.size[t] * settings.critical_courant()));
+        // The consistent mass is at least a quarter of the lumped one.
+        if (problem.has_viscosity())
+          d.viscous_rate[node] += (settings.mass == "lumped" ? 3 : 12) * d.triangles.weight[t] * d.viscosity[t] *
+                                  dot(d.triangles.gradient(t, k), d.triangles.gradient(t, k)) / d.mass[node];
+      }
+    }
+  }
+
+  void show() {
+    survey = kernels.show(d);
+    grid.node_exchange.update(d.states);
+  }
+
+  /// `share` is the time for which these rates count in the budget.
+  void find_rates(double time, double share) {
+    d.forcing.update_forces(time, d.forcing.all());
+    d.forcing.update_rain(time, d.forcing.all());
+    ledger.rain += share * kernels.find_sources(d);
+    kernels.add_residuals(d);
+    add_boundary_terms(time, share);
+    kernels.divide(d);
+    if (d.threshold >= 0) {
+      grid.node_exchange.update(d.rates);
+      kernels.capture_shocks(d);
+      kernels.divide(d);
+    }
+    for (int correction = 0; correction < settings.corrections; ++correction) {
+      grid.node_exchange.update(d.rates);
+      kernels.find_defect(d);
+      kernels.divide(d);
+    }
+  }
+
+  /// Weakly: the boundary's flux takes the place of the node's own.
+  void add_boundary_terms(double time, double share) {
+    for (Index p = 0; p < boundary.size(); ++p) boundary.inside[p] = water_at(boundary.points[p].owner);
+    boundary.prescribe(time);
+    for (Index p = 0; p < boundary.size(); ++p) {
+      const auto &[site, number, face, node] = boundary.points[p];
+      const BoundaryFlux flux = boundary_flux(d.equations, boundary.inside[p], site.normal, boundary.prescribed[p]);
+      const Vec2 own =
+          d.equations.advection ? dot(boundary.inside[p].discharge, site.normal) * d.states[node].velocity : Vec2{};
+      d.load[node].level -= site.length * flux.volume;
+      d.load[node].discharge -= site.length * (flux.advected - own + flux.pressure * site.normal);
+      ledger.inflow[number] += -share * site.length * flux.volume;
+      boundary.outflow[p] += share * site.length * flux.volume;
+    }
+  }
+
+  Water water_at(Index node) const {
+    return {d.values[node].level + beds[node], d.values[node].level, d.values[node].discharge};
+  }
+
+  void show_nodes() override {
+    for (Index node = 0; node < grid.n_owned_nodes; ++node) nodes[node] = water_at(node);
+  }
+
+  const Settings &settings;
+  const Kernels kernels = simd::kernels<Kernels>();
+  const std::vector<Stage> stages;
+  BoundaryPoints boundary;
+  Tables d;
+  Survey survey{};
+};
+
+class Supg final : public Scheme {
+public:
+  explicit Supg(const Section &section) {
+    settings.mass = section.choice("Mass matrix", "beta", {"lumped", "beta", "consistent"},
+                                   "With beta, the upwind part of the consistent one is weighted.");
+    const double beta = section.only_if(settings.mass == "beta", "the mass matrix is " + settings.mass)
+                            .number("Beta", "0.95", "That weight.", {0, 1});
+    settings.beta = settings.mass == "beta" ? beta : 1;
+    const auto corrections =
+        section.only_if(settings.mass != "lumped", "the mass matrix is lumped")
+            .optional_number("Mass corrections", "auto",
+                             "Of the lumped solution; by default 1 for beta and 8 for consistent.", {1, 1000});
+    settings.corrections =
+        settings.mass == "lumped" ? 0 : static_cast<int>(corrections.value_or(settings.mass == "beta" ? 1 : 8));
+    if (settings.corrections > 1 && settings.corrections < 5)
+      section.fail("Mass corrections", "is unstable from 2 to 4. Use 1, or 5 or more.");
+    const bool captures = section.flag("Shock capturing", true, "Adds a viscosity where the residual is large.");
+    const double threshold =
+        section.only_if(captures, "shock capturing is off")
+            .number("Shock threshold", "0.01", "Changes across a cell below this part of the depth get little of it.",
+                    not_negative);
+    settings.threshold = captures ? threshold : -1;
+    settings.method = section.choice("Time stepping", "rk2", {"rk2", "euler"}, "The paper takes forward Euler steps.");
+  }
+
+  std::string objection(const Problem &problem, const Mesh & /*mesh*/, const Usage & /*usage*/) const override {
+    if (settings.critical_courant() == 0)
+      return "forward Euler steps are unstable with beta = 1. Lower 'Beta', or set 'Time stepping = rk2'.";
+    return objection_to_half_linear(problem.equations);
+  }
+  std::string signature(const Problem & /*problem*/) const override { return settings.mass + " mass"; }
+  std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
+    return std::make_unique<SupgSolver>(setup, settings);
+  }
+
+private:
+  Settings settings;
+};
+
+const Registration<Scheme, Supg> entry("supg", "Streamline-upwind finite elements, for water that stays wet.");
+
+} // namespace
+} // namespace shoal::supg
