@@ -1,4 +1,5 @@
 #include <shoal/discretization/cell_geometry.h>
+#include <shoal/physics/problem.h>
 
 namespace shoal {
 namespace {
@@ -100,17 +101,37 @@ std::array<Vec2, max_vertices> gradient_weights(const Grid &grid, Index cell) {
   return weights;
 }
 
-Water reconstructed_water(const Grid &grid, const std::vector<Water> &means, Index cell, Vec2 point) {
-  const auto weights = gradient_weights(grid, cell);
-  const Vec2 offset = grid.offset(cell, point);
-  const auto rise = [&](const auto &part) {
-    return dot(offset, limited_gradient(grid, cell, weights, [&](Index i) { return part(means[i]); }));
-  };
+double limiter_slack(const Grid &grid, Index cell, double extent) {
+  double farthest = 0;
+  for (const Index face : grid.cell_faces(cell))
+    if (const Index other = grid.neighbour(cell, face); other != no_index)
+      farthest =
+          std::max(farthest, dot(grid.offset(cell, grid.centres[other]), grid.offset(cell, grid.centres[other])));
+  return 4 * farthest / square(extent);
+}
+
+Water reconstructed_water(const Grid &grid, const Problem &problem, const std::vector<Water> &means, Index cell,
+                          Vec2 point) {
   Water water = means[cell];
   if (water.depth <= 0) return water;
-  water += {rise([](const Water &w) { return w.elevation; }),
-            rise([](const Water &w) { return w.depth; }),
-            {rise([](const Water &w) { return w.discharge.x; }), rise([](const Water &w) { return w.discharge.y; })}};
+  const auto faces = grid.cell_faces(cell);
+  const bool on_shore = std::any_of(faces.begin(), faces.end(), [&](Index face) {
+    return grid.neighbour(cell, face) != no_index && means[grid.neighbour(cell, face)].depth < 0.1 * water.depth;
+  });
+  const double slack = on_shore ? 0 : water.depth * limiter_slack(grid, cell, problem.extent());
+  const double celerity = std::sqrt(problem.equations.gravity * water.depth);
+  const auto weights = gradient_weights(grid, cell);
+  const Vec2 offset = grid.offset(cell, point);
+  const auto rise = [&](double scale, const auto &part) {
+    return dot(offset, limited_gradient(
+                           grid, cell, weights, [&](Index i) { return part(means[i]); }, scale * slack));
+  };
+  // A dry bank is no part of the surface.
+  water += {
+      rise(1, [&](const Water &w) { return w.depth > 0 ? w.elevation : std::min(w.elevation, means[cell].elevation); }),
+      rise(1, [](const Water &w) { return w.depth; }),
+      {rise(celerity, [](const Water &w) { return w.discharge.x; }),
+       rise(celerity, [](const Water &w) { return w.discharge.y; })}};
   // Near a shore the mean is the safer value.
   return water.depth > means[cell].depth / 2 ? water : means[cell];
 }

@@ -130,7 +130,7 @@ BoundaryFlux boundary_flux(const Equations &equations, const Water &inside, Vec2
   case Kind::flux: return solver.discharge(dot(prescription.discharge, normal));
   case Kind::outflow: return solver.outflow();
   case Kind::outfall: return solver.of(solver.critical());
-  case Kind::state: return solver.of(solver.side(depth, prescription.discharge));
+
   default: return solver.riemann(solver.side(depth, prescription.discharge));
   }
 }

@@ -48,9 +48,15 @@ CellTriangles triangles_of(const Grid &grid, Index cell, bool both_diagonals);
 /// has no weight, and a direction in which there is no neighbour has no gradient.
 std::array<Vec2, max_vertices> gradient_weights(const Grid &grid, Index cell);
 
-/// That gradient of value(cell), limited so that no inner face's midpoint lies beyond the neighbours' values.
+/// By how much, as a part of the depth, a limiter lets a face pass the neighbours' values: 4 (spacing / extent)^2,
+/// where `extent` is the domain's. It keeps smooth extremes at second order (Shu's total variation bound).
+double limiter_slack(const Grid &grid, Index cell, double extent);
+
+/// That gradient of value(cell), limited so that no inner face's midpoint lies beyond the neighbours' values and the
+/// slack.
 template <typename Value>
-Vec2 limited_gradient(const Grid &grid, Index cell, const std::array<Vec2, max_vertices> &weights, const Value &value) {
+Vec2 limited_gradient(const Grid &grid, Index cell, const std::array<Vec2, max_vertices> &weights, const Value &value,
+                      double slack = 0) {
   const auto faces = grid.cell_faces(cell);
   Vec2 gradient;
   double low = 0;
@@ -66,12 +72,13 @@ Vec2 limited_gradient(const Grid &grid, Index cell, const std::array<Vec2, max_v
   for (const Index face : faces) {
     const double rise = dot(gradient, grid.offset(cell, grid.face_centre(face)));
     if (grid.neighbour(cell, face) != no_index && std::abs(rise) > 1e-9 * (high - low))
-      factor = std::min(factor, (rise > 0 ? high : low) / rise);
+      factor = std::min(factor, (rise > 0 ? high + slack : low - slack) / rise);
   }
   return factor * gradient;
 }
 
 /// The limited linear function through cell means, at a point of an owned cell.
-Water reconstructed_water(const Grid &grid, const std::vector<Water> &means, Index cell, Vec2 point);
+Water reconstructed_water(const Grid &grid, const struct Problem &problem, const std::vector<Water> &means, Index cell,
+                          Vec2 point);
 
 } // namespace shoal

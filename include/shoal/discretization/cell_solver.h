@@ -16,7 +16,7 @@ public:
 
   SavedState initial_state() override;
   const std::vector<Water> &observe() final;
-  Water value(Index cell, Vec2 point) const final { return reconstructed_water(grid, means, cell, point); }
+  Water value(Index cell, Vec2 point) const final { return reconstructed_water(grid, problem, means, cell, point); }
   bool is_locally_conservative() const final { return true; }
 
 protected:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <shoal/mesh/grid.h>
 #include <shoal/mesh/mesh.h>
 #include <shoal/physics/boundary_condition.h>
@@ -26,6 +27,12 @@ struct Problem {
   /// The same, but a node that lies on a jump gets the mean of its sides.
   Water initial_water_at_node(Vec2 point, double bed_here) const;
   Water exact_water(Vec2 point, double bed_here, double time) const;
+
+  /// The longer side of the bounding box, in metres.
+  double extent() const {
+    const Vec2 size = metric.displacement(lower, upper);
+    return std::max(size.x, size.y);
+  }
 
   double ramp(double time) const { return ramp_factor(time, ramp_time); }
   /// Divided by the water's density [m^2/s^2].

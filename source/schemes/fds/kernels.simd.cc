@@ -41,14 +41,15 @@ SHOAL_INLINE Real flow_depth(const Tables &d, Index i) {
   return d.equations.finite_amplitude ? load(d.depth, i) : max(d.equations.still_level - d.datum - load(d.bed, i), 0.);
 }
 
-/// phi(upwind / own) * own.
-SHOAL_INLINE Real limited(Limiter limiter, Real upwind, Real own) {
+/// phi(upwind / own) * own. It moves towards the mean of the two by the slack, which limiter_slack() explains.
+SHOAL_INLINE Real limited(Limiter limiter, Real upwind, Real own, Real slack) {
   const Real a = abs(upwind);
   const Real b = abs(own);
   const Real size = limiter == Limiter::van_albada ? a * b * (a + b) / (a * a + b * b + tiny)
                     : limiter == Limiter::superbee ? max(min(2. * a, b), min(a, 2. * b))
                                                    : min(0.5 * (a + b), 2. * min(a, b));
-  return upwind * own > 0. ? (own > 0. ? size : -size) : zero;
+  const Real bounded = upwind * own > 0. ? (own > 0. ? size : -size) : zero;
+  return bounded + min(max(0.5 * (upwind + own) - bounded, -slack), slack);
 }
 
 class Sweep {
@@ -56,7 +57,7 @@ public:
   Sweep(Tables &d, Index direction, double step)
       : d(d), along(d.discharge[direction]), sideways(d.discharge[1 - direction]), crossed(d.crossed[direction]),
         back(direction == 0 ? 1 : d.width), step(step), ratio(step / (direction == 0 ? d.spacing.x : d.spacing.y)),
-        crossing(d.crossings.data()) {
+        slack(2 * square(step / ratio / d.extent)), crossing(d.crossings.data()) {
     d.scratch.resize(4 * std::size_t{n_items} * (d.width + 2 * batch));
   }
 
@@ -185,16 +186,18 @@ private:
         // Next to a boundary the other neighbour stands in for the upwind one.
         const Mask only_after = before(is_open, column) == 0.;
         const Mask only_before = after(is_open, column) == 0.;
-        const auto term = [&](Item wave, Real speed) __attribute__((always_inline)) {
-          const Real upwind = only_before | ((speed > 0.) & ~only_after) ? before(wave, column) : after(wave, column);
-          return (speed > 0. ? all(0.5) : all(-0.5)) * (1. - ratio * abs(speed)) *
-                 limited(d.limiter, upwind, here(wave, column));
-        };
         const Real slow = here(slow_speed, column);
         const Real fast = here(fast_speed, column);
-        const Real first = term(slow_wave, slow);
-        const Real second = term(fast_wave, fast);
-        carried += term(shear_wave, 0.5 * (flux > 0. ? abs(slow + fast) + tiny : -abs(slow + fast)));
+        const Real c = here(slow_wave, column) != 0. ? 0.5 * (fast - slow) : zero;
+        const auto term = [&](Item wave, Real speed, Real scale) __attribute__((always_inline)) {
+          const Real upwind = only_before | ((speed > 0.) & ~only_after) ? before(wave, column) : after(wave, column);
+          return (speed > 0. ? all(0.5) : all(-0.5)) * (1. - ratio * abs(speed)) *
+                 limited(d.limiter, upwind, here(wave, column), slack * scale);
+        };
+        const Real discharge = c * c * c * (1 / d.equations.gravity);
+        const Real first = term(slow_wave, slow, discharge);
+        const Real second = term(fast_wave, fast, discharge);
+        carried += term(shear_wave, 0.5 * (flux > 0. ? abs(slow + fast) + tiny : -abs(slow + fast)), c);
         flux += first + second;
         momentum = first * slow + second * fast;
       }
@@ -235,7 +238,7 @@ private:
   Column &along, &sideways, &crossed;
   /// From a place to the one before it in the direction of the sweep.
   const Index back;
-  const double step, ratio;
+  const double step, ratio, slack;
   const fds::Crossing *crossing;
 };
 

@@ -26,6 +26,7 @@ Lattice::Lattice(const Grid &grid, const Problem &problem, const std::vector<dou
   equations = problem.equations;
   friction = problem.friction;
   datum = problem.datum;
+  extent = problem.extent();
   const Vec2 size = problem.upper - problem.lower;
   const Vec2 diagonal =
       grid.n_cells() > 0 ? grid.points[grid.cell_nodes[0][2]] - grid.points[grid.cell_nodes[0][0]] : Vec2{};

@@ -23,11 +23,13 @@ struct Slope {
     least = min(least, rise);
     most = max(most, rise);
   }
-  /// Faces may go the part `reach` of the way to the neighbours' extremes.
-  SHOAL_INLINE void limit(Real reach) {
-    const Real up = most + tiny;
-    const Real down = tiny - least;
-    const Real factor = min(reach * min(high * down, -low * up) / (up * down), 1.);
+  /// Faces may go the part `reach` of the way to the neighbours' extremes, and `slack` beyond.
+  SHOAL_INLINE void limit(Real reach, Real slack) {
+    // A face that lies across the gradient has a rise of round-off, which must not count.
+    const Real noise = 1e-6 * (high - low);
+    const Real up = most > noise ? most + tiny : all(tiny);
+    const Real down = least < -noise ? tiny - least : all(tiny);
+    const Real factor = min(min((reach * high + slack) * down, (slack - reach * low) * up) / (up * down), 1.);
     gradient = {factor * gradient.x, factor * gradient.y};
   }
 };
@@ -45,7 +47,7 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, d
 #pragma GCC unroll 4
   for (Index slot = first; slot < end; slot += batch) {
     const Four other = gather_records(d.states, &d.neighbour[slot]);
-    const Vector weight{load(d.weight_x, slot), load(d.weight_y, slot)};
+    const Vector weight{d.second_order ? load(d.weight_x, slot) : zero, d.second_order ? load(d.weight_y, slot) : zero};
     const Mask wet = other.b > thinnest;
     level.add_neighbour(other.a - now.a, weight);
     depth.add_neighbour(other.b - now.b, weight);
@@ -61,8 +63,11 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, d
     const Vector offset{bounded ? load(d.offset_x, slot) : zero, bounded ? load(d.offset_y, slot) : zero};
     for (Slope *slope : {&level, &depth, &u, &v}) slope->add_face(offset);
   }
-  const Real reach = d.second_order ? (thin ? all(0.5) : one) : zero;
-  for (Slope *slope : {&level, &depth, &u, &v}) slope->limit(reach);
+  const Real celerity = sqrt(g * (max(now.b, 0.) + depth.high));
+  const Real reach = thin ? all(0.5) : one;
+  const Real slack = thin ? zero : load(d.slack, i);
+  for (Slope *slope : {&level, &depth}) slope->limit(reach, slack * now.b + tiny);
+  for (Slope *slope : {&u, &v}) slope->limit(reach, slack * celerity + tiny);
 
   const double half = d.second_order ? 0.5 * step : 0;
   const double advection = d.equations.advection ? 1 : 0;
@@ -105,8 +110,7 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, d
                 {zero, step * (area * (force.x + turn * middle_depth * middle.y) - 0.5 * g * pressure.x),
                  step * (area * (force.y - turn * middle_depth * middle.x) - 0.5 * g * pressure.y), zero});
   const Real speed = hypot(abs(old.x) + max(u.high, -u.low), abs(old.y) + max(v.high, -v.low));
-  store(d.fastest, i,
-        max(speed, hypot(2. * middle.x - old.x, 2. * middle.y - old.y)) + 2. * sqrt(g * (max(now.b, 0.) + depth.high)));
+  store(d.fastest, i, max(speed, hypot(2. * middle.x - old.x, 2. * middle.y - old.y)) + 2. * celerity);
 }
 
 void reconstruct(Tables &d, Range range, double step) {

@@ -26,6 +26,7 @@ Layout::Layout(const Grid &grid, const Problem &problem, const StepLevels &step_
   for (Column *column : {&depth, &discharge_x, &discharge_y, &bed, &area, &stiffness, &fastest})
     column->assign(count, 0);
   if (problem.has_viscosity()) viscous_x = viscous_y = depth;
+  slack.assign(count, 0);
   states.assign(count, {});
   changes.assign(count, {});
   std::vector<Vec2> points(count, problem.inner_point);
@@ -33,6 +34,7 @@ Layout::Layout(const Grid &grid, const Problem &problem, const StepLevels &step_
     points[position[cell]] = grid.centres[cell];
     bed[position[cell]] = beds[cell] - datum;
     area[position[cell]] = grid.areas[cell];
+    slack[position[cell]] = static_cast<float>(limiter_slack(grid, cell, problem.extent()));
   }
   forcing = Forcing(problem, std::move(points), time);
   cell_exchange = grid.cell_exchange.renumbered(position);

@@ -26,6 +26,8 @@ struct Tables {
   static constexpr Index margin = 2;
   Index width = 0, rows = 0;
   Vec2 spacing;
+  /// The domain's longer side, for the slack of the limiter.
+  double extent = 0;
   /// 1 at an owned cell, -1 at another rank's, and 0 where there is none.
   Column open;
   /// The bed counts from the datum.

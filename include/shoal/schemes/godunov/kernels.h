@@ -35,6 +35,8 @@ struct Tables {
   Column depth, discharge_x, discharge_y, bed, area;
   /// Half the perimeter over the area.
   Column stiffness;
+  /// As limiter_slack() gives it.
+  Array<float> slack;
   /// No sound speed at the end of the step is above this.
   Column fastest;
 
