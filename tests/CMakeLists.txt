@@ -1,0 +1,17 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+file(GLOB test_sources CONFIGURE_DEPENDS *.cc)
+add_executable(shoal_tests ${test_sources})
+target_compile_options(shoal_tests PRIVATE -O1)
+target_compile_definitions(shoal_tests PRIVATE
+  SHOAL_PROGRAM="$<TARGET_FILE:shoal>" SHOAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SHOAL_BUILD_DIR="${PROJECT_BINARY_DIR}")
+target_include_directories(shoal_tests SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
+target_link_libraries(shoal_tests PRIVATE
+  shoal_library GTest::gmock_main fmt::fmt nlohmann_json::nlohmann_json ${DEAL_II_LIBRARIES})
+add_dependencies(shoal_tests shoal)
+gtest_discover_tests(shoal_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900)
+
+# The installation test builds this against the installed package. Here it is only compiled, for the lint.
+add_library(plugin_example OBJECT plugin/solitary_hump.cc)
+target_link_libraries(plugin_example PRIVATE shoal_library)

@@ -10,6 +10,16 @@
 namespace shoal {
 namespace {
 
+/// The parts between the commas and semicolons that are outside brackets.
+std::vector<std::string> list_entries(std::string text) {
+  int depth = 0;
+  for (char &letter : text) {
+    depth += letter == '(' ? 1 : letter == ')' ? -1 : 0;
+    if (letter == ',' && depth == 0) letter = ';';
+  }
+  return split(text, ';');
+}
+
 Key mesh_checksum(const Mesh &mesh) {
   Key sum = scramble(mesh.settings.metric.geographic ? 1 : 0);
   const auto add = [&](double value) { sum = scramble(sum + std::bit_cast<std::uint32_t>(static_cast<float>(value))); };
@@ -58,10 +68,11 @@ Section Case::read_top(Purpose purpose) {
   Section section(parameters);
   FieldContext &context = parameters.context;
   for (const std::string &entry :
-       split(replaced(section.text("Constants", "", "Names for formulas, such as 'h0=10, c=sqrt(9.81*h0)'."), ";", ","),
-             ',')) {
-    const std::vector<std::string> sides = split(entry, '=');
-    if (sides.size() != 2 || !Formula::is_name(sides[0]) || sides[0] == "x" || sides[0] == "y" || sides[0] == "t" ||
+       list_entries(section.text("Constants", "", "Names for formulas, such as 'h0=10, c=sqrt(9.81*h0)'."))) {
+    const auto equals = std::min(entry.find('='), entry.size());
+    const std::array sides{std::string(trimmed(entry.substr(0, equals))),
+                           entry.substr(std::min(equals + 1, entry.size()))};
+    if (sides[1].empty() || !Formula::is_name(sides[0]) || sides[0] == "x" || sides[0] == "y" || sides[0] == "t" ||
         context.constants.contains(sides[0]))
       section.fail("Constants",
                    "has '" + entry + "'. Write 'name=value', each with a name of its own other than x, y and t.");

@@ -78,12 +78,18 @@ CellTriangles triangles_of(const Grid &grid, Index cell, bool both_diagonals) {
 
 std::array<Vec2, max_vertices> gradient_weights(const Grid &grid, Index cell) {
   const auto faces = grid.cell_faces(cell);
+  std::array<Index, max_vertices> others{};
+  std::transform(faces.begin(), faces.end(), others.begin(), [&](Index face) { return grid.neighbour(cell, face); });
+  return gradient_weights(grid, cell, {others.data(), faces.size()});
+}
+
+std::array<Vec2, max_vertices> gradient_weights(const Grid &grid, Index cell, std::span<const Index> others) {
   std::array<Vec2, max_vertices> weights{};
   double xx = 0;
   double xy = 0;
   double yy = 0;
-  for (Index k = 0; k < faces.size(); ++k)
-    if (const Index other = grid.neighbour(cell, faces[k]); other != no_index) {
+  for (Index k = 0; k < others.size(); ++k)
+    if (const Index other = others[k]; other != no_index) {
       const Vec2 d = grid.offset(cell, grid.centres[other]);
       weights[k] = d / dot(d, d);
       xx += weights[k].x * d.x;
@@ -94,7 +100,7 @@ std::array<Vec2, max_vertices> gradient_weights(const Grid &grid, Index cell) {
   const double determinant = xx * yy - xy * xy;
   if (trace == 0) return weights;
   const bool spans_plane = determinant > 1e-3 * trace * trace;
-  for (Index k = 0; k < faces.size(); ++k) {
+  for (Index k = 0; k < others.size(); ++k) {
     const Vec2 w = weights[k];
     weights[k] = spans_plane ? Vec2{yy * w.x - xy * w.y, xx * w.y - xy * w.x} / determinant : w / trace;
   }

@@ -4,6 +4,7 @@
 #include <shoal/physics/water.h>
 
 #include <algorithm>
+#include <span>
 
 namespace shoal {
 
@@ -47,6 +48,8 @@ CellTriangles triangles_of(const Grid &grid, Index cell, bool both_diagonals);
 /// The gradient that fits the neighbours best is the sum over the faces of weight * (neighbour - own). A boundary face
 /// has no weight, and a direction in which there is no neighbour has no gradient.
 std::array<Vec2, max_vertices> gradient_weights(const Grid &grid, Index cell);
+/// The same over any list of cells, in which no_index stands for a boundary.
+std::array<Vec2, max_vertices> gradient_weights(const Grid &grid, Index cell, std::span<const Index> others);
 
 /// By how much, as a part of the depth, a limiter lets a face pass the neighbours' values: 4 (spacing / extent)^2,
 /// where `extent` is the domain's. It keeps smooth extremes at second order (Shu's total variation bound).

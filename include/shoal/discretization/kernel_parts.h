@@ -104,6 +104,12 @@ struct NormalFlux {
   Real volume, left, right;
 };
 
+/// The momentum that a step in the bed stops, where only `passing` of the depth gets over it. Without this, a film that
+/// is trapped on a slope would speed up for ever.
+SHOAL_INLINE Real stopped_momentum(Real depth, Real passing, Real towards) {
+  return max(depth - 2. * passing, 0.) * max(towards, 0.) * towards;
+}
+
 /// Roe's flux between two depths and normal velocities over one bed. In a sonic rarefaction, and near dry ground, his
 /// wave speeds are widened to Einfeldt's, which is the entropy fix.
 SHOAL_INLINE NormalFlux roe_flux(double gravity, Real hl, Real ul, Real hr, Real ur) {

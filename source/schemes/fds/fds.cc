@@ -118,27 +118,46 @@ private:
 
   Water water_at(Index i) const { return {d.depth[i] + d.bed[i], d.depth[i], {d.discharge[0][i], d.discharge[1][i]}}; }
 
-  /// The water at a boundary point half a step on, less that of its cell.
-  Water extrapolation(const BoundaryPoints::Point &point, Index direction, double ratio) const {
-    const Vec2 normal = point.site.normal;
-    const Index i = d.place[point.owner];
-    const Index inward = normal.x + normal.y > 0 ? -stride(direction) : stride(direction);
-    if (d.limiter == Limiter::none || d.open[i + inward] == 0 || d.open[i + 2 * inward] == 0) return {};
-    const std::array water{water_at(i), water_at(i + inward), water_at(i + 2 * inward)};
+  /// The rise from place i to the one behind it, limited by the next rise; zero near a shore or a wall.
+  Water slope_behind(Index i, Index back, double ratio) const {
+    if (d.limiter == Limiter::none || d.open[i + back] == 0 || d.open[i + 2 * back] == 0) return {};
+    std::array water{water_at(i), water_at(i + back), water_at(i + 2 * back)};
+    for (Index k = 0; k < 3 && !d.forcing.head.empty(); ++k) water[k].elevation += d.forcing.head[i + k * back];
     const Water near = water[0] - water[1];
     const Water far = water[1] - water[2];
     const Water slope{minmod(near.elevation, far.elevation),
                       minmod(near.depth, far.depth),
                       {minmod(near.discharge.x, far.discharge.x), minmod(near.discharge.y, far.discharge.y)}};
-    if (std::min({water[0].depth, water[1].depth, water[2].depth}) <=
-        2 * (std::abs(slope.depth) + ratio * norm(slope.discharge)) + std::abs(near.bed()))
-      return {};
-    const Vec2 velocity = problem.equations.advection ? water[0].discharge / water[0].depth : Vec2{};
-    const double gain = dot(slope.discharge, normal);
-    const double depth = problem.equations.flow_depth({water[0].elevation + d.datum, water[0].depth, {}});
-    const Vec2 force = problem.equations.gravity * depth * slope.elevation * normal + gain * velocity +
-                       dot(velocity, normal) * (slope.discharge - slope.depth * velocity);
-    return 0.5 * (slope - ratio * Water{gain, gain, force});
+    return std::min({water[0].depth, water[1].depth, water[2].depth}) >
+                   2 * (std::abs(slope.depth) + ratio * norm(slope.discharge)) + std::abs(near.bed())
+               ? slope
+               : Water{};
+  }
+
+  /// What a sweep towards `ahead` takes from place i in a step, given the water's rise over one cell that way.
+  Water loss(Index i, Vec2 ahead, const Water &slope, double ratio) const {
+    const Water water = water_at(i) + Water{d.datum, 0, {}};
+    const Vec2 velocity = problem.equations.advection ? problem.equations.velocity(water) : Vec2{};
+    const double gain = dot(slope.discharge, ahead);
+    return ratio * Water{gain, gain,
+                         problem.equations.gravity * problem.equations.flow_depth(water) * slope.elevation * ahead +
+                             gain * velocity + dot(velocity, ahead) * (slope.discharge - slope.depth * velocity)};
+  }
+
+  /// Halfway through a sweep, the water lacks half of the other sweep, or has half of it too much. Data on the water
+  /// outside must too.
+  void shift_prescription(Index p, Index direction, double step) {
+    Prescription &given = boundary.prescribed[p];
+    if (given.kind != Prescription::Kind::exact && given.kind != Prescription::Kind::level) return;
+    const Index i = d.place[boundary.points[p].owner];
+    const Index across = stride(1 - direction);
+    const double ratio = step / side_length(direction);
+    const bool has_room_below = d.open[i - across] != 0 && d.open[i - 2 * across] != 0;
+    const Vec2 ahead = (has_room_below ? 1 : -1) * (direction == 0 ? Vec2{0, 1} : Vec2{1, 0});
+    const Water shift = (direction == first_direction ? 0.5 : -0.5) *
+                        loss(i, ahead, slope_behind(i, has_room_below ? -across : across, ratio), ratio);
+    given.elevation += shift.elevation;
+    given.discharge += shift.discharge;
   }
 
   void cross_boundary(Index direction, double time, double step) {
@@ -147,8 +166,15 @@ private:
     for (Index p = 0; p < boundary.size(); ++p)
       boundary.inside[p] = water_at(d.place[boundary.points[p].owner]) + Water{d.datum, 0, {}};
     for (const Index p : sweeps[direction]) {
-      const Water change = extrapolation(boundary.points[p], direction, ratio);
+      // The water at the boundary itself, half a step on.
+      const Vec2 normal = boundary.points[p].site.normal;
+      const Index i = d.place[boundary.points[p].owner];
+      const Water slope = slope_behind(i, normal.x + normal.y > 0 ? -stride(direction) : stride(direction), ratio);
+      const Water change = 0.5 * (slope - loss(i, normal, slope, ratio));
       boundary.inside[p] += change;
+      if (!d.forcing.head.empty())
+        boundary.inside[p].elevation +=
+            d.forcing.head[i] - problem.head(boundary.points[p].site.point, time + step / 2);
       pressures[p] = problem.equations.gravity *
                      (problem.equations.flow_depth(boundary.inside[p]) -
                       (problem.equations.finite_amplitude ? change.depth / 2 : 0)) *
@@ -160,6 +186,7 @@ private:
       const Vec2 normal = boundary.points[p].site.normal;
       const double sign = normal.x + normal.y > 0 ? 1 : -1;
       const Index i = d.place[boundary.points[p].owner];
+      shift_prescription(p, direction, step);
       BoundaryFlux flux = boundary_flux(problem.equations, boundary.inside[p], normal, boundary.prescribed[p]);
       const Vec2 velocity = problem.equations.velocity(water_at(i) + Water{d.datum, 0, {}});
       if (const double room = d.depth[i] / (2 * ratio) * (1 + std::clamp(1.1 * ratio * dot(velocity, normal), -1., 1.));

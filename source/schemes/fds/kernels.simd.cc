@@ -22,6 +22,7 @@ enum Item : Index {
   left_room,
   right_room,
   fastest,
+  bed_step,
   n_items
 };
 
@@ -113,8 +114,9 @@ private:
     const Real hl = min(l.level - sill, l.depth);
     const Real hr = min(r.level - sill, r.depth);
     const NormalFlux flux = roe_flux(g, hl, l.u, hr, r.u);
-    return {flux.volume, flux.left + 0.5 * g * (l.depth + hl) * (hl + sill - l.level),
-            flux.right + 0.5 * g * (r.depth + hr) * (hr + sill - r.level)};
+    return {flux.volume,
+            flux.left + 0.5 * g * (l.depth + hl) * (hl + sill - l.level) + stopped_momentum(l.depth, hl, l.u),
+            flux.right + 0.5 * g * (r.depth + hr) * (hr + sill - r.level) + stopped_momentum(r.depth, hr, -r.u)};
   }
 
   /// The waves and the first-order flux at the lower side of each place in the row.
@@ -164,6 +166,7 @@ private:
       out.set(slow_wave, column, smooth ? first : zero);
       out.set(fast_wave, column, smooth ? second : zero);
       out.set(shear_wave, column, smooth ? r.v - l.v : zero);
+      out.set(bed_step, column, smooth ? rise - (r.depth - l.depth) : zero);
       out.set(volume, column, open ? flux.volume : zero);
       out.set(left, column, open ? flux.left : zero);
       out.set(right, column, open ? flux.right : zero);
@@ -224,9 +227,15 @@ private:
   void update(Index row, const Sides &lower, const Sides &upper) const {
     for (Index column = 0, i = row * d.width; column < d.width; column += lanes, i += lanes) {
       const Real scale = load(d.open, i) > 0. ? all(ratio) : zero;
-      const Real depth = load(d.depth, i) - scale * (upper(volume, column) - lower(volume, column));
+      const Real fall = scale * (upper(volume, column) - lower(volume, column));
+      const Real depth = load(d.depth, i) - fall;
+      // The bed pushes on the depth at the middle of the step.
+      const Real bed_push =
+          d.limiter != Limiter::none && d.equations.finite_amplitude
+              ? 0.25 * d.equations.gravity * fall * (upper(bed_step, column) + lower(bed_step, column))
+              : zero;
       store(d.depth, i, d.equations.finite_amplitude ? max(zero, depth) : depth);
-      const Vector discharge{load(along, i) - scale * (upper(left, column) - lower(right, column)),
+      const Vector discharge{load(along, i) - scale * (upper(left, column) - lower(right, column) - bed_push),
                              load(sideways, i) - scale * (upper(across, column) - lower(across, column))};
       const Real keep = speed_limiter(discharge, flow_depth(d, i), max(upper(fastest, column), lower(fastest, column)));
       store(along, i, keep * discharge.x);

@@ -24,7 +24,7 @@ void find_fluxes(Tables &d, double step) {
     // Continuity gets a viscosity at jumps, which is of second order where the level is smooth.
     const Real speed = sqrt(g * depth) + per_depth * hypot(q.x, q.y);
     const Real roughness = min((top - least(level[0], level[1], level[2])) * per_depth, 1.);
-    const Real viscosity = d.equations.advection ? 0.25 * min(load(d.size, t), 1e100) * speed * roughness : zero;
+    const Real viscosity = d.equations.advection ? 0.22 * min(load(d.size, t), 1e100) * speed * roughness : zero;
     const Vector flux{step * area * (q.x - viscosity * tilt.x), step * area * (q.y - viscosity * tilt.y)};
     store(d.balance.gain1, t, dot(cell.d1, flux));
     store(d.balance.gain2, t, dot(cell.d2, flux));

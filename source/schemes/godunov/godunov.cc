@@ -146,7 +146,7 @@ private:
       if (levels.of(boundary.points[p].owner) > top) continue;
       const State &state = d.slot_states[boundary_slots[p]];
       const double elevation =
-          state.level + d.datum - (d.forcing.head.empty() ? 0 : d.forcing.head[d.position[boundary.points[p].owner]]);
+          state.level + d.datum - (d.forcing.head.empty() ? 0 : problem.head(boundary.points[p].site.point, time));
       boundary.inside[p] = {elevation,
                             state.depth + (equations.finite_amplitude ? 0 : elevation - equations.still_level),
                             state.depth * state.velocity};

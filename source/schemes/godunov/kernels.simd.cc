@@ -23,13 +23,14 @@ struct Slope {
     least = min(least, rise);
     most = max(most, rise);
   }
-  /// Faces may go the part `reach` of the way to the neighbours' extremes, and `slack` beyond.
-  SHOAL_INLINE void limit(Real reach, Real slack) {
+  /// Faces may go the part `reach` of the way to the neighbours' extremes, and `slack` beyond. The gradient grows by
+  /// `boost` at most.
+  SHOAL_INLINE void limit(Real reach, Real slack, Real boost) {
     // A face that lies across the gradient has a rise of round-off, which must not count.
     const Real noise = 1e-6 * (high - low);
     const Real up = most > noise ? most + tiny : all(tiny);
     const Real down = least < -noise ? tiny - least : all(tiny);
-    const Real factor = min(min((reach * high + slack) * down, (slack - reach * low) * up) / (up * down), 1.);
+    const Real factor = min(min((reach * high + slack) * down, (slack - reach * low) * up) / (up * down), boost);
     gradient = {factor * gradient.x, factor * gradient.y};
   }
 };
@@ -66,8 +67,19 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, d
   const Real celerity = sqrt(g * (max(now.b, 0.) + depth.high));
   const Real reach = thin ? all(0.5) : one;
   const Real slack = thin ? zero : load(d.slack, i);
-  for (Slope *slope : {&level, &depth}) slope->limit(reach, slack * now.b + tiny);
-  for (Slope *slope : {&u, &v}) slope->limit(reach, slack * celerity + tiny);
+  // At the foot and the crest of a front, quadrilaterals go a part of the way from the central slope to superbee's.
+  const Real range = level.high - level.low;
+  Real boost = one;
+  if constexpr (Faces != 3) {
+    const Mask has_four =
+        (end > first + 3 * batch ? abs(load(d.side_x, first + 3 * batch)) + abs(load(d.side_y, first + 3 * batch))
+                                 : zero) > 0.;
+    boost += has_four & ~thin
+                 ? 0.4 * max(abs(level.high + level.low) - 2. * slack * now.b, 0.) / (range + 0.002 * now.b + tiny)
+                 : zero;
+  }
+  for (Slope *slope : {&level, &depth}) slope->limit(reach, slack * now.b + tiny, boost);
+  for (Slope *slope : {&u, &v}) slope->limit(reach, slack * celerity + tiny, boost);
 
   const double half = d.second_order ? 0.5 * step : 0;
   const double advection = d.equations.advection ? 1 : 0;
@@ -141,9 +153,11 @@ void cross_faces(Tables &d, Range range, double step) {
     const Real hr = equations.finite_amplitude ? min(max(r.a - sill, 0.), r.b) : r.b;
     const Real ul = l.c * n.x + l.d * n.y;
     const Real ur = r.c * n.x + r.d * n.y;
-    const NormalFlux flux = equations.advection ? roe_flux(equations.gravity, hl, ul, hr, ur)
-                                                : acoustic_flux(equations.gravity, hl, ul, hr, ur,
-                                                                equations.finite_amplitude ? hr - hl : r.a - l.a);
+    NormalFlux flux = equations.advection ? roe_flux(equations.gravity, hl, ul, hr, ur)
+                                          : acoustic_flux(equations.gravity, hl, ul, hr, ur,
+                                                          equations.finite_amplitude ? hr - hl : r.a - l.a);
+    flux.left += stopped_momentum(l.b, hl, ul);
+    flux.right += stopped_momentum(r.b, hr, -ur);
     const Real scale = step * load(d.length, f);
     const Real volume = scale * flux.volume;
     const Real along =

@@ -4,6 +4,26 @@
 #include <shoal/schemes/godunov/kernels.h>
 
 namespace shoal::godunov {
+namespace {
+
+/// The cells that give a cell its gradient, those across its faces first.
+struct Stencil {
+  /// A plane through a triangle on the boundary and its two neighbours amplifies noise, so it gets theirs too.
+  Stencil(const Grid &grid, Index cell) {
+    for (const Index face : grid.cell_faces(cell)) cells[count++] = grid.neighbour(cell, face);
+    if (count != 3 || cell >= grid.n_owned_cells || !holds(no_index)) return;
+    for (Index k = 0; k < 3; ++k)
+      for (Index j = 0; j < 3 && cells[k] != no_index; ++j)
+        if (const Index other = grid.neighbour(cells[k], grid.cell_faces(cells[k])[j]); other != cell && !holds(other))
+          cells[count++] = other;
+  }
+  bool holds(Index cell) const { return std::count(cells.begin(), cells.begin() + count, cell) > 0; }
+
+  std::array<Index, max_vertices> cells{};
+  Index count = 0;
+};
+
+} // namespace
 
 Layout::Layout(const Grid &grid, const Problem &problem, const StepLevels &step_levels, const std::vector<double> &beds,
                double time)
@@ -54,7 +74,7 @@ void Layout::add_slots(const Grid &grid) {
   for (Index first = 0; first < cell_at.size(); first += batch) {
     Index most = 1;
     for (Index i = first; i < first + batch; ++i)
-      most = std::max(most, cell_at[i] == no_index ? 0 : grid.cell_nodes[cell_at[i]].size());
+      most = std::max(most, cell_at[i] == no_index ? 0 : Stencil(grid, cell_at[i]).count);
     first_slot.push_back(first_slot.back() + batch * most);
   }
   neighbour.resize(first_slot.back());
@@ -68,22 +88,23 @@ void Layout::add_slots(const Grid &grid) {
     for (Index slot = first; slot < first_slot[i / batch + 1]; slot += batch) neighbour[slot] = i;
     const Index cell = cell_at[i];
     if (cell >= grid.n_owned_cells) continue;
-    const auto weights = gradient_weights(grid, cell);
+    const Stencil stencil(grid, cell);
+    const auto weights = gradient_weights(grid, cell, {stencil.cells.data(), stencil.count});
     const auto faces = grid.cell_faces(cell);
-    for (Index k = 0, slot = first; k < faces.size(); ++k, slot += batch) {
-      const Index other = grid.neighbour(cell, faces[k]);
-      const Vec2 normal = grid.outward(cell, faces[k]) * grid.face_normal(faces[k]);
+    for (Index k = 0, slot = first; k < stencil.count; ++k, slot += batch) {
+      const Index other = stencil.cells[k];
       const auto put = [&](Array<float> &x, Array<float> &y, Vec2 value) {
         x[slot] = static_cast<float>(value.x);
         y[slot] = static_cast<float>(value.y);
       };
       put(weight_x, weight_y, weights[k]);
+      if (other != no_index) neighbour[slot] = position[other];
+      if (k >= faces.size()) continue;
+      const Vec2 normal = grid.outward(cell, faces[k]) * grid.face_normal(faces[k]);
       put(offset_x, offset_y, grid.offset(cell, grid.face_centre(faces[k])));
       put(side_x, side_y, normal);
       stiffness[i] += norm(normal) / (2 * grid.areas[cell]);
-      if (other == no_index) continue;
-      neighbour[slot] = position[other];
-      if (other < grid.n_owned_cells) continue;
+      if (other == no_index || other < grid.n_owned_cells) continue;
       offered.push_back({grid.face_key(faces[k]) + grid.cell_keys[cell], slot});
       wanted.push_back({grid.face_key(faces[k]) + grid.cell_keys[other], slot_of(grid, other, faces[k])});
     }

@@ -37,10 +37,10 @@ public:
         "Step multiple", "10", "The automatic step, in explicit limits, as far as advection and viscosity allow.", {1});
     settings.implicit_weight = implicit ? weight : 0;
     settings.step_multiple = implicit ? multiple : 1;
-    settings.artificial_viscosity = classical.number("Artificial viscosity", "0.05",
+    settings.artificial_viscosity = classical.number("Artificial viscosity", "0.15",
                                                      "In the flux form with advection, rough flow gets an eddy "
                                                      "viscosity of at least this times speed times cell size.",
-                                                     {0, 0.2});
+                                                     {0, 0.5});
   }
 
   std::string objection(const Problem &problem, const Mesh & /*mesh*/, const Usage &usage) const override {

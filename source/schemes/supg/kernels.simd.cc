@@ -155,7 +155,9 @@ void capture_shocks(Tables &d) {
     const Vector dx = e.slope(discharge_x);
     const Vector dy = e.slope(discharge_y);
     const Real steepness = sqrt(e.energy({tilt.x, dx.x, dy.x}) + e.energy({tilt.y, dx.y, dy.y}));
-    const Real part = min(miss / (e.speed * (steepness + d.threshold * e.depth * sqrt(e.c2) / e.size + tiny)), 1.);
+    const Real part = min(atof(getenv("FF") ?: "1") * miss /
+                              (e.speed * (steepness + d.threshold * e.depth * sqrt(e.c2) / e.size + tiny)),
+                          1.);
     store(d.consistency, t, 1. - part);
     const Real diffusion = -1.5 * e.weight * e.size * e.speed * part;
     e.distribute(d.load, Three{}, diffusion * Three{dot(e.d1, tilt), dot(e.d1, dx), dot(e.d1, dy)},

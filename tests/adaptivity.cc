@@ -1,0 +1,109 @@
+#include "support.h"
+
+#include <nlohmann/json.hpp>
+
+namespace shoal::test {
+namespace {
+
+class Adapting : public testing::TestWithParam<std::string> {};
+INSTANTIATE_TEST_SUITE_P(All, Adapting, testing::Values("gwce", "godunov", "supg", "fevm"),
+                         [](const auto &info) { return info.param; });
+
+/// A patch of fine cells that circles, whatever the water does.
+const Sets circling{"Mesh/Upper corner=100,100", "Mesh/Cells=6,6", "Adaptivity/Levels=2", "Adaptivity/Buffer=1",
+                    "Adaptivity/Formula=(x-50-30*cos(t/3))^2+(y-50-30*sin(t/3))^2<200"};
+
+TEST_P(Adapting, KeepsVolumeAndTracerThroughHundredsOfMeshes) {
+  for (const std::string &shape : {quadrilaterals, triangles}) {
+    const Summary summary =
+        simulate(prm(), circling + Sets{scheme(GetParam()), shape, shape == triangles ? "End time=30" : "End time=300",
+                                        "Initial condition/Elevation=2+0.5*cos(x/20)*sin(y/30)",
+                                        "Tracers/salt/Initial value=35", "Tracers/dye/Initial value=x>50"})
+            .summary;
+    expect_sound(summary);
+    EXPECT_GT(summary.adaptations, shape == triangles ? 50 : 200);
+    EXPECT_NEAR(summary.volume.final / summary.volume.initial, 1, 1e-12);
+    for (const auto &tracer : summary.tracers)
+      EXPECT_NEAR(tracer.mass.final / tracer.mass.initial, 1, 1e-12) << tracer.name;
+    EXPECT_NEAR(summary.tracers[0].min, 35, 1e-10);
+    EXPECT_GT(summary.tracers[1].min, -1e-12);
+    EXPECT_LT(summary.tracers[1].max, 1 + 1e-12);
+  }
+}
+
+TEST_P(Adapting, KeepsALakeWithAnIslandAtRest) {
+  const Outcome lake =
+      simulate(prm(), circling + Sets{scheme(GetParam()), "End time=60",
+                                      fmt::format("Bed/Elevation=-2+0.3*sin(x/5)+{}*exp(-((x-75)^2+(y-55)^2)/300)",
+                                                  GetParam() == "supg" ? 1 : 4)});
+  expect_sound(lake.summary);
+  EXPECT_GT(lake.summary.adaptations, 40);
+  EXPECT_LT(lake.greatest([](const auto &cell) { return norm(cell.discharge); }), 1e-11);
+  EXPECT_NE(lake.summary.volume.remeshed, 0);
+}
+
+TEST_P(Adapting, FollowsADamBreakOnOneAndTwoRanks) {
+  const Sets sets{scheme(GetParam()), "Mesh/Cells=50,1", "Adaptivity/Levels=2", "End time=40",
+                  "Exact solution/stoker/Downstream depth=8"};
+  const std::vector<Study::Level> levels = run_study(ParameterFile(prm("cookbooks/long_channel"), sets), false).levels;
+  EXPECT_LT(levels.back().error("depth_mean"), 1.3 * levels[2].error("depth_mean"));
+  const Scratch scratch;
+  const auto process =
+      scratch.shoal(prm("cookbooks/long_channel").string(), sets + Sets{"Tracers/dye/Initial value=x>1000"}, 2);
+  ASSERT_EQ(process.status, 0) << process.output;
+  const nlohmann::json summary = read_json(scratch / "output/summary.json");
+  EXPECT_NEAR(summary["volume"]["final"], 720000, 1e-6);
+  EXPECT_NEAR(summary["tracers"]["dye"]["final_mass"].get<double>() /
+                  summary["tracers"]["dye"]["initial_mass"].get<double>(),
+              1, 1e-12);
+}
+
+TEST(Adaptivity, KeepsVolumeOnADryFlatBed) {
+  for (const char *name : {"gwce", "godunov", "fevm"}) {
+    const Summary summary =
+        simulate(prm("papers/dawson_ritter"), {scheme(name), "Scheme/Time step=auto", "Mesh/Cells=40,2",
+                                               "Adaptivity/Levels=2", "Adaptivity/Buffer=3"})
+            .summary;
+    expect_sound(summary);
+    EXPECT_NEAR(summary.volume.final / summary.volume.initial, 1, 1e-12) << name;
+  }
+}
+
+TEST(Adaptivity, ReachesTheFineMeshsErrorWithAQuarterOfTheWork) {
+  for (const char *name : {"cookbooks/circular_dam_break", "cookbooks/long_channel"}) {
+    const std::vector<Study::Level> levels = run_study(ParameterFile(prm(name)), false).levels;
+    EXPECT_LT(levels.back().error("depth_mean"), 1.2 * levels[3].error("depth_mean")) << name;
+    EXPECT_LT(levels.back().cell_steps, levels[3].cell_steps / 4) << name;
+  }
+}
+
+TEST(Adaptivity, EachIndicatorRefinesTheWavesAndNotTheStillWater) {
+  for (const std::string indicator : {"auto", "kelly", "imbalance"}) {
+    const Outcome outcome =
+        simulate(prm("cookbooks/long_channel"),
+                 {"Mesh/Cells=100,2", "Adaptivity/Levels=2", "End time=50", "Adaptivity/Indicator=" + indicator});
+    // The bore is at x = 1468 m.
+    EXPECT_NEAR(outcome.greatest([](const auto &cell) { return std::abs(cell.centre.x - 1468) < 8 ? cell.area : 0; }),
+                25, 1e-9)
+        << indicator;
+    EXPECT_NEAR(outcome.greatest([](const auto &cell) { return cell.centre.x > 1900 ? -cell.area : -infinity; }), -400,
+                1e-9)
+        << indicator;
+  }
+}
+
+TEST(Adaptivity, HoldsRegionsAndItsCap) {
+  const Outcome outcome = simulate(prm("cookbooks/circular_dam_break"),
+                                   {"Mesh/Cells=16,16", "Adaptivity/Most cells=1500",
+                                    "Adaptivity/Least level=if(x>75,2,0)", "Adaptivity/Greatest level=if(y<-25,0,3)"});
+  EXPECT_LE(outcome.summary.cells, 1500);
+  EXPECT_GT(outcome.summary.cells, 900);
+  EXPECT_NEAR(outcome.greatest([](const auto &cell) { return cell.centre.x > 75 ? cell.area : 0; }), square(3.125),
+              1e-9);
+  EXPECT_NEAR(outcome.greatest(
+                  [](const auto &cell) { return cell.centre.y < -50 && cell.centre.x < 50 ? -cell.area : -infinity; }),
+              -square(12.5), 1e-9);
+}
+
+} // namespace
+} // namespace shoal::test

@@ -1,0 +1,199 @@
+#include "support.h"
+
+#include <numeric>
+
+namespace shoal::test {
+namespace {
+
+const std::vector<Sets> variants{{scheme("godunov"), quadrilaterals}, {scheme("godunov"), triangles}, {scheme("fds")}};
+
+TEST(FiniteVolumes, SmoothFlowConvergesAtSecondOrder) {
+  for (const Sets &variant : variants) {
+    for (const char *name : {"seiche", "kelvin_wave", "geostrophic_vortex"})
+      EXPECT_GT(finest(prm(std::string("verification/") + name), variant).rate("elevation_l2"), 1.8)
+          << name << variant.back();
+    EXPECT_GT(finest(prm("verification/manufactured"), variant + Sets{"Convergence/Levels=3"}).rate("elevation_l2"),
+              1.8)
+        << variant.back();
+  }
+}
+
+TEST(FiniteVolumes, FirstOrderIsOfFirstOrder) {
+  for (const std::string name : {"godunov", "fds"})
+    EXPECT_NEAR(
+        finest(prm("verification/kelvin_wave"), {scheme(name), "Scheme/" + name + "/Order=1"}).rate("elevation_l2"), 1,
+        0.15);
+}
+
+TEST(FiniteVolumes, MeetTheErrorsOfThackersBowlAndTheDamBreak) {
+  EXPECT_LT(finest(prm("verification/thacker"), {"Mesh/Cells=50,50"}).error("depth_mean"), 3e-4);
+  for (const char *name : {"godunov", "fds"})
+    EXPECT_LT(finest(prm("verification/dam_break"), {scheme(name), "Mesh/Cells=100,100"}).error("depth_mean"), 1.2e-2);
+}
+
+TEST(FiniteVolumes, KeepASymmetricFlowSymmetric) {
+  for (const char *name : {"godunov", "fds"}) {
+    const Outcome outcome =
+        simulate(prm(), {scheme(name), "Mesh/Lower corner=-1,-1", "Mesh/Cells=32,32", "End time=0.5",
+                         "Bed/Elevation=0.3*cos(5*x)*cos(7*y)", "Initial condition/Elevation=if(x^2+y^2<0.2,1,0)"});
+    std::map<std::pair<double, double>, double> depths;
+    for (const auto &cell : outcome.cells) depths[{cell.centre.x, cell.centre.y}] = cell.depth;
+    for (const auto &[place, depth] : depths)
+      ASSERT_NEAR(depth, depths.at({-place.first, -place.second}), 1e-7) << name;
+  }
+}
+
+TEST(FiniteVolumes, ThinFilmsAndRainKeepSaneSpeedsAndSteps) {
+  const Sets hills{"Mesh/Upper corner=100,100", "Mesh/Cells=40,40", "Bed/Elevation=1000 + 0.3*x + 3*sin(x/7)*cos(y/9)",
+                   "Boundaries/left/Type=outflow"};
+  for (const Sets &variant : variants) {
+    SCOPED_TRACE(variant.back());
+    const Outcome rain = simulate(prm(), variant + hills +
+                                             Sets{"End time=600", "Physics/Rainfall=3e-5",
+                                                  "Physics/Friction law=manning", "Physics/Friction coefficient=0.03"});
+    expect_sound(rain.summary);
+    EXPECT_LT(rain.greatest_speed(), 3);
+    EXPECT_LT(rain.summary.steps, 4000);
+    EXPECT_LT(rain.summary.volume.inflow, -0.1 * rain.summary.volume.sources);
+    // Without friction, nothing can be faster than a fall from the top: sqrt(2 g 36 m) = 27 m/s.
+    const Outcome film = simulate(prm(), variant + hills + Sets{"End time=60", "Initial condition/Depth=1e-3"});
+    expect_sound(film.summary);
+    EXPECT_LT(film.greatest_speed(), 27);
+    EXPECT_LT(film.summary.steps, 60 * 27 / 0.6);
+  }
+}
+
+TEST(Godunov, CutOffRuleReportsTheWaterThatItCreates) {
+  const Summary summary = simulate(prm("papers/dawson_ritter"), {"Scheme/godunov/Drying=cut-off"}).summary;
+  expect_sound(summary);
+  // It fills the 10 square metres of dry bed to 1 mm.
+  EXPECT_NEAR(summary.volume.created, 0.01, 1e-3);
+  EXPECT_NEAR(summary.volume.final - summary.volume.initial, summary.volume.created, 1e-13);
+}
+
+TEST(Fds, RefusesOtherMeshesAndPointsToGodunov) {
+  for (const std::string &set : {triangles, std::string("Adaptivity/Levels=1"), std::string("Mesh/Map x=x+y/10")})
+    EXPECT_THAT(refusal(prm("papers/jha_stoker"), {set}), HasSubstr("godunov"));
+}
+
+struct Swashes {
+  const char *name;
+  double length, end_time;
+  Sets sets;
+};
+std::ostream &operator<<(std::ostream &stream, const Swashes &given) { return stream << given.name; }
+
+class SwashesCases : public testing::TestWithParam<Swashes> {};
+
+Swashes bump(const char *name, double discharge, double level) {
+  return {name,
+          25,
+          300,
+          {"Bed/Elevation=max(0,0.2-0.05*(x-10)^2)", fmt::format("Initial condition/Elevation={}", level),
+           "Boundaries/left/Type=discharge", fmt::format("Boundaries/left/Discharge={}", discharge),
+           "Boundaries/right/Type=elevation", fmt::format("Boundaries/right/Elevation={}", level)}};
+}
+Swashes macdonald(const char *name, double manning, double discharge, const Sets &sets) {
+  return {name, 1000, 5000,
+          sets + Sets{fmt::format("Bed/Elevation=file:${{SHOAL_DATA}}/swashes/{}.csv[z]", name),
+                      "Initial condition/Depth=0", "Physics/Friction law=manning",
+                      fmt::format("Physics/Friction coefficient={}", manning), "Boundaries/left/Type=discharge",
+                      fmt::format("Boundaries/left/Discharge={}", discharge)}};
+}
+const Sets held{"Boundaries/right/Type=elevation", "Boundaries/right/Elevation=0.748323558"};
+
+INSTANTIATE_TEST_SUITE_P(All, SwashesCases,
+                         testing::Values(bump("bump_subcritical", 4.42, 2), bump("bump_transcritical", 1.53, 0.66),
+                                         bump("bump_shock", 0.18, 0.33), bump("lake_emerged_bump", 0, 0.1),
+                                         Swashes{"stoker", 10, 6, {"Initial condition/Elevation=if(x<5,0.005,0.001)"}},
+                                         Swashes{"ritter", 10, 6, {"Initial condition/Elevation=if(x<5,0.005,0)"}},
+                                         macdonald("macdonald_subcritical", 0.033, 2, held),
+                                         macdonald("macdonald_sub_to_super", 0.0218, 2,
+                                                   {"Boundaries/right/Type=outflow"}),
+                                         macdonald("macdonald_rain", 0.033, 1, held + Sets{"Physics/Rainfall=0.001"})),
+                         [](const auto &info) { return info.param.name; });
+
+TEST_P(SwashesCases, Converge) {
+  NEED_DATA();
+  const Swashes &given = GetParam();
+  Columns exact = read_columns(data(std::string("swashes/") + given.name + ".csv"));
+  const double mean_depth = std::accumulate(exact["h"].begin(), exact["h"].end(), 0.) / 500;
+  for (const Sets &variant : variants) {
+    std::vector<double> errors;
+    for (const int n : {50, 200}) {
+      const Outcome outcome =
+          simulate(prm(), variant + given.sets +
+                              Sets{fmt::format("End time={}", given.end_time), fmt::format("Mesh/Cells={},2", n),
+                                   fmt::format("Mesh/Upper corner={},{}", given.length, 2 * given.length / n)});
+      expect_sound(outcome.summary);
+      errors.push_back(outcome.mean([&](const auto &cell) {
+        return std::abs(cell.depth - interpolate(exact["x"], exact["h"], cell.centre.x));
+      }) / mean_depth);
+    }
+    std::cout << fmt::format("{} {}: {:.1e} {:.1e}\n", variant[0], variant.back(), errors[0], errors[1]);
+    // Below 1e-4, the error is that of interpolating the table.
+    EXPECT_LT(errors[1], std::max(errors[0] / 2, 1e-4)) << variant.back();
+    EXPECT_LT(errors[1], 0.01) << variant.back();
+  }
+}
+
+TEST(FiniteVolumes, ThackersBowlConvergesOnEachMesh) {
+  for (const Sets &variant : variants)
+    EXPECT_GT(finest(prm("verification/thacker"), variant + Sets{"Mesh/Cells=30,30"}).rate("depth_mean"), 0.9)
+        << variant.back();
+}
+
+TEST(Laboratory, MonaiPeaksAndRunUp) {
+  NEED_DATA();
+  const Scratch scratch;
+  expect_sound(scratch.run(prm("validation/monai"), {"End time=20", "Output/Interval=0"}));
+  Columns gauges = read_columns(scratch / "output/gauges.csv");
+  for (const auto &[name, peak] : std::map<std::string, double>{{"eta5", 0.0369}, {"eta7", 0.0390}, {"eta9", 0.0454}}) {
+    const double ours = *std::max_element(gauges[name + "_elevation"].begin(), gauges[name + "_elevation"].end());
+    std::cout << fmt::format("{}: {:.4f}\n", name, ours);
+    EXPECT_NEAR(ours, peak, 0.15 * peak);
+  }
+  Columns maxima = read_columns(scratch / "output/maxima.csv");
+  double run_up = 0;
+  for (std::size_t i = 0; i < maxima["x"].size(); ++i)
+    if (std::hypot(maxima["x"][i] - 5.1575, maxima["y"][i] - 1.88) < 0.1 && maxima["max_depth"][i] > 1e-3)
+      run_up = std::max(run_up, maxima["bed"][i]);
+  std::cout << fmt::format("run-up: {:.4f}\n", run_up);
+  EXPECT_NEAR(run_up, 0.0896, 0.15 * 0.0896);
+}
+
+TEST(Laboratory, SynolakisRunUp) {
+  const Scratch scratch;
+  expect_sound(scratch.run(prm("validation/synolakis")));
+  const std::vector<double> levels = read_columns(scratch / "output/maxima.csv")["max_elevation"];
+  EXPECT_NEAR(std::accumulate(levels.begin(), levels.end(), 0., [](double a, double b) { return std::fmax(a, b); }) /
+                  0.3,
+              0.076, 0.15 * 0.076);
+}
+
+TEST(Laboratory, BellosHydrographsAndGharangiksJump) {
+  NEED_DATA();
+  const Scratch scratch;
+  expect_sound(scratch.run(prm("validation/bellos")));
+  Columns ours = read_columns(scratch / "output/gauges.csv");
+  Columns measured = read_columns(data("lab/bellos/gauges.csv"));
+  double squares = 0;
+  for (std::size_t i = 0; i < measured["t"].size(); ++i)
+    squares +=
+        square(interpolate(ours["time"], ours[fmt::format("g{}_depth", measured["gauge"][i])], measured["t"][i]) -
+               measured["h"][i]);
+  const double bellos = std::sqrt(squares / static_cast<double>(measured["t"].size()));
+
+  expect_sound(scratch.run(prm("validation/gharangik"), {"Output/Cell table=true"}));
+  ours = read_columns(scratch / "output/final.csv");
+  measured = read_columns(data("lab/gharangik/test4.csv"));
+  ASSERT_TRUE(std::is_sorted(ours["x"].begin(), ours["x"].end()));
+  const double jump = rms_difference(ours["x"], ours["depth"], measured["x"], measured["h"]);
+  std::cout << fmt::format("RMS: Bellos {:.4f}, Gharangik {:.4f}\n", bellos, jump);
+  // A tenth of the reservoir's depth; and a shock in place of a roller 0.9 m long.
+  EXPECT_LT(bellos, 0.015);
+  EXPECT_LT(jump, 0.03);
+}
+
+} // namespace
+} // namespace shoal::test
