@@ -55,10 +55,10 @@ TEST_F(Decks, LevelsComeFromFort19AndRiversFromTheirConstituents) {
 }
 
 TEST_F(Decks, LostPhysicsStopsTheImportUnlessForced) {
-  changed("0              ! NWS", "1");
+  changed("0              ! IHOT", "67");
   const auto refused = scratch.shoal("import-adcirc deck --output case");
   EXPECT_EQ(refused.status, 2);
-  EXPECT_THAT(refused.output, HasSubstr("NWS"));
+  EXPECT_THAT(refused.output, HasSubstr("IHOT"));
   EXPECT_FALSE(std::filesystem::exists(scratch / "case"));
 }
 

@@ -59,7 +59,8 @@ TEST(ParameterFiles, ConstantsMayCallFunctionsOfSeveralArguments) {
 }
 
 Field field_of(const Path &path, const std::string &column = "", double end_time = 0) {
-  return Field::parse("file:" + path.string() + column, {}, "field", {{}, to_date("2024-03-01"), end_time});
+  return Field::parse("file:" + path.string() + column, {path.string()}, "field",
+                      {{}, to_date("2024-03-01"), end_time});
 }
 
 TEST(Tables, GiveTheSameValuesHoweverTheyAreSaved) {
@@ -91,7 +92,7 @@ TEST(Fields, ThatDoNotCoverTheRunSayWhere) {
   EXPECT_THAT(with("c.asc", "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 0.5\nnodata_value -9\n1 1\n1 -9\n"),
               HasSubstr("no data"));
   EXPECT_THAT(with("d.asc", "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 0.2\n1 1\n1 1\n"),
-              HasSubstr("outside"));
+              HasSubstr("does not cover the mesh at (0.5, 0)"));
   EXPECT_THAT(with("e.asc", "ncols 20000\nnrows 20000\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 1\n"),
               HasSubstr("e.asc"));
 }

@@ -37,8 +37,7 @@ public:
                   {"elevation_linf", most[0]},
                   {"discharge_linf", most[1]}};
     if (with_gradients)
-      result.insert(result.end(),
-                    {{"elevation_h1", std::sqrt(sums[0] + sums[2])}, {"discharge_h1", std::sqrt(sums[3] + sums[5])}});
+      result.insert(result.end(), {{"elevation_h1", std::sqrt(sums[2])}, {"discharge_h1", std::sqrt(sums[5])}});
     result.emplace_back("depth_mean", sums[6] / sums[7]);
     return result;
   }

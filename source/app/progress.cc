@@ -1,5 +1,6 @@
 #include <shoal/app/progress.h>
 #include <shoal/base/log.h>
+#include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
 
 #include <fmt/format.h>
@@ -9,7 +10,9 @@
 
 namespace shoal {
 
-Progress::Progress(double start, double end) : start(start), end(end), on_terminal(isatty(STDOUT_FILENO) != 0) {}
+// mpirun gives its ranks a terminal even when its own output goes to a file.
+Progress::Progress(double start, double end)
+    : start(start), end(end), on_terminal(isatty(STDOUT_FILENO) != 0 && !mpi::was_launched()) {}
 
 Progress::~Progress() {
   if (on_terminal && shown_seconds > 0) fmt::print("\r\033[K");

@@ -73,7 +73,8 @@ void Run::add_observers() {
   if (!output.cross_sections.empty()) observers["cross sections"] = cross_section_observer(output);
   if (!output.harmonics.empty()) observers["harmonics"] = harmonics_observer(output);
   if (output.maxima) observers["maxima"] = maxima_observer(output);
-  if (output.vtu && output.snapshots.interval > 0) observers["snapshots"] = vtu_observer(output);
+  // Observers take their turns by name. The maxima add their maps to the last view for the report, after the snapshot.
+  if (output.vtu && output.snapshots.interval > 0) observers["fields"] = vtu_observer(output);
   if (output.netcdf) observers["netcdf"] = netcdf_observer(output);
   if (output.adcirc) observers["adcirc"] = adcirc_observer(output, *the_case.mesh);
   if (the_case.transport.writes_fluxes) observers["edge fluxes"] = edge_flux_observer(output);

@@ -1,3 +1,4 @@
+#include <shoal/base/mpi.h>
 #include <shoal/discretization/cell_viscosity.h>
 
 namespace shoal {
@@ -54,6 +55,7 @@ void CellViscosity::update(const std::vector<Water> &water) {
     rates[cell] /= grid.areas[cell];
     greatest_rate = std::max(greatest_rate, rates[cell]);
   }
+  greatest_rate = mpi::max(greatest_rate);
 }
 
 } // namespace shoal

@@ -195,7 +195,7 @@ Advection::Gains Advection::carry(std::vector<double> &values, const Inputs &inp
   return gains;
 }
 
-// The two-point flux, corrected for skewness by the gradients as far as that keeps its sign, and so the bounds.
+// The two-point flux, corrected for skewness by the gradients as far as Zalesak's limiter finds room within the bounds.
 void Advection::diffuse(std::vector<double> &values, const std::vector<double> &spread) {
   struct Pair {
     Index first, second;
@@ -227,12 +227,34 @@ void Advection::diffuse(std::vector<double> &values, const std::vector<double> &
     }
     grid.cell_exchange.update(slopes);
     std::fill(excess.begin(), excess.end(), 0);
-    for (const auto &[a, b, conductance, skew] : pairs) {
-      const double rise = values[b] - values[a];
+    // The room of each cell below and above its value, and the corrections that would lower and raise it.
+    std::vector<std::array<Vec2, 2>> limits(grid.n_cells());
+    const auto correction = [&](const Pair &pair) {
+      return pair.conductance / steps * dot(slopes[pair.first] + slopes[pair.second], pair.skew);
+    };
+    for (const Pair &pair : pairs)
+      for (const auto &[cell, sign] : {std::pair{pair.first, 1.}, {pair.second, -1.}}) {
+        const double rise = sign * (values[pair.second] - values[pair.first]);
+        auto &[room, wish] = limits[cell];
+        excess[cell] += pair.conductance / steps * rise;
+        room = {std::min(room.x, rise), std::max(room.y, rise)};
+        wish += {std::min(sign * correction(pair), 0.), std::max(sign * correction(pair), 0.)};
+      }
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+      auto &[room, wish] = limits[cell];
+      room = flow->after[cell] * room - Vec2{excess[cell], excess[cell]};
+      wish = {wish.x < room.x ? room.x / wish.x : 1, wish.y > room.y ? room.y / wish.y : 1};
+    }
+    grid.cell_exchange.update(limits);
+    for (const Pair &pair : pairs) {
+      const Vec2 first = limits[pair.first][1];
+      const Vec2 second = limits[pair.second][1];
       const double mass =
-          conductance / steps * (rise + std::clamp(dot(slopes[a] + slopes[b], skew), -std::abs(rise), std::abs(rise)));
-      excess[a] += mass;
-      excess[b] -= mass;
+          correction(pair) == 0
+              ? 0
+              : correction(pair) * (correction(pair) > 0 ? std::min(first.y, second.x) : std::min(first.x, second.y));
+      excess[pair.first] += mass;
+      excess[pair.second] -= mass;
     }
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
       if (excess[cell] != 0) values[cell] += excess[cell] / flow->after[cell];

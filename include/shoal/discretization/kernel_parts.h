@@ -104,10 +104,12 @@ struct NormalFlux {
   Real volume, left, right;
 };
 
-/// The momentum that a step in the bed stops, where only `passing` of the depth gets over it. Without this, a film that
-/// is trapped on a slope would speed up for ever.
-SHOAL_INLINE Real stopped_momentum(Real depth, Real passing, Real towards) {
-  return max(depth - 2. * passing, 0.) * max(towards, 0.) * towards;
+/// The part of its momentum that a cell keeps, given the water that has passed its faces and what its discharge would
+/// have carried above the critical one. It stops a film that steps in the bed have trapped, which would otherwise speed
+/// up for ever.
+SHOAL_INLINE Real kept_if_trapped(Real passed, Real expected) {
+  const Mask trapped = abs(passed) < 0.05 * expected;
+  return any(trapped) ? (trapped ? abs(passed) / (0.05 * expected) : one) : one;
 }
 
 /// Roe's flux between two depths and normal velocities over one bed. In a sonic rarefaction, and near dry ground, his

@@ -114,9 +114,8 @@ private:
     const Real hl = min(l.level - sill, l.depth);
     const Real hr = min(r.level - sill, r.depth);
     const NormalFlux flux = roe_flux(g, hl, l.u, hr, r.u);
-    return {flux.volume,
-            flux.left + 0.5 * g * (l.depth + hl) * (hl + sill - l.level) + stopped_momentum(l.depth, hl, l.u),
-            flux.right + 0.5 * g * (r.depth + hr) * (hr + sill - r.level) + stopped_momentum(r.depth, hr, -r.u)};
+    return {flux.volume, flux.left + 0.5 * g * (l.depth + hl) * (hl + sill - l.level),
+            flux.right + 0.5 * g * (r.depth + hr) * (hr + sill - r.level)};
   }
 
   /// The waves and the first-order flux at the lower side of each place in the row.
@@ -238,7 +237,14 @@ private:
       const Vector discharge{load(along, i) - scale * (upper(left, column) - lower(right, column) - bed_push),
                              load(sideways, i) - scale * (upper(across, column) - lower(across, column))};
       const Real keep = speed_limiter(discharge, flow_depth(d, i), max(upper(fastest, column), lower(fastest, column)));
-      store(along, i, keep * discharge.x);
+      const Real before = flow_depth(d, i) + fall;
+      const bool is_fast = d.equations.finite_amplitude &&
+                           any(load(along, i) * load(along, i) > d.equations.gravity * before * before * before);
+      const Real kept = is_fast
+                            ? kept_if_trapped(abs(upper(volume, column)) + abs(lower(volume, column)),
+                                              abs(load(along, i)) - before * sqrt(d.equations.gravity * abs(before)))
+                            : one;
+      store(along, i, keep * kept * discharge.x);
       store(sideways, i, keep * discharge.y);
     }
   }
@@ -267,7 +273,7 @@ double add_sources(Tables &d, double step) {
     // Wind cannot push a film much faster than its waves in one step.
     const auto push = [&](const Column &force, const Column &viscous) __attribute__((always_inline)) {
       const Real most = force.empty() ? zero : sqrt(d.equations.gravity * depth);
-      return min(max(step * per_depth * load_or_zero(force, i), -most), most) +
+      return min(most, max(-most, step * per_depth * load_or_zero(force, i))) +
              step * per_depth * load_or_zero(viscous, i);
     };
     const Real turn = 0.5 * step * load_or_zero(d.forcing.coriolis, i);

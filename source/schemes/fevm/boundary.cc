@@ -73,6 +73,15 @@ void Boundary::add_fluxes(Tables &d, const Stage &stage, double time, double ste
   }
   at_edges.prescribe(time + stage.start * step);
   for (Index p = 0; p < at_edges.size() && d.equations.advection; ++p) {
+    // A triangle that set the momentum of its own inflow would feed a jet, so its neighbours set it.
+    if (Water &inside = at_edges.inside[p]; dot(inside.discharge, at_edges.points[p].site.normal) < 0) {
+      const Index t = triangle_of[at_edges.points[p].face];
+      Vec2 sum;
+      for (Index k = 0; k < 3; ++k)
+        sum += d.inner[k][t] * Vec2{d.discharge_x[d.beyond[k][t]], d.discharge_y[d.beyond[k][t]]};
+      sum = sum / std::max(1., d.inner[0][t] + d.inner[1][t] + d.inner[2][t]);
+      if (norm(sum) < norm(inside.discharge)) inside.discharge = sum;
+    }
     const Crossing own = crossing(d, at_edges, p);
     d.gain_x[triangle_of[at_edges.points[p].face]] -= at_edges.points[p].site.length * own.outflow * own.velocity.x;
     d.gain_y[triangle_of[at_edges.points[p].face]] -= at_edges.points[p].site.length * own.outflow * own.velocity.y;

@@ -18,18 +18,21 @@ struct Slope {
     low = min(low, rise);
     high = max(high, rise);
   }
-  SHOAL_INLINE void add_face(const Vector &offset) {
+  /// A `free` face is on the boundary, beyond which the linear function goes on.
+  SHOAL_INLINE void add_face(const Vector &offset, bool has_free, Mask free) {
     const Real rise = dot(gradient, offset);
+    if (has_free) {
+      low = free ? min(low, rise) : low;
+      high = free ? max(high, rise) : high;
+    }
     least = min(least, rise);
     most = max(most, rise);
   }
   /// Faces may go the part `reach` of the way to the neighbours' extremes, and `slack` beyond. The gradient grows by
   /// `boost` at most.
   SHOAL_INLINE void limit(Real reach, Real slack, Real boost) {
-    // A face that lies across the gradient has a rise of round-off, which must not count.
-    const Real noise = 1e-6 * (high - low);
-    const Real up = most > noise ? most + tiny : all(tiny);
-    const Real down = least < -noise ? tiny - least : all(tiny);
+    const Real up = most + tiny;
+    const Real down = tiny - least;
     const Real factor = min(min((reach * high + slack) * down, (slack - reach * low) * up) / (up * down), boost);
     gradient = {factor * gradient.x, factor * gradient.y};
   }
@@ -41,6 +44,7 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, d
   const Index end = Faces > 0 ? first + Faces * batch : d.first_slot[i / batch + 1];
   const double g = d.equations.gravity;
   const Four now = load_records(d.states, i);
+  const Real per_film = 1. / (0.02 * now.b + 1e3 * thinnest);
   Slope level;
   Slope depth;
   Slope u;
@@ -49,33 +53,37 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, d
   for (Index slot = first; slot < end; slot += batch) {
     const Four other = gather_records(d.states, &d.neighbour[slot]);
     const Vector weight{d.second_order ? load(d.weight_x, slot) : zero, d.second_order ? load(d.weight_y, slot) : zero};
-    const Mask wet = other.b > thinnest;
+    // The velocity of a much thinner film is mostly round-off.
+    const Real trust = min(other.b * per_film, 1.);
     level.add_neighbour(other.a - now.a, weight);
     depth.add_neighbour(other.b - now.b, weight);
-    u.add_neighbour(wet ? other.c - now.c : zero, weight);
-    v.add_neighbour(wet ? other.d - now.d : zero, weight);
+    u.add_neighbour(trust * (other.c - now.c), weight);
+    v.add_neighbour(trust * (other.d - now.d), weight);
   }
   // Where the water is thin against the steps of the bed, the faces of two cells must not pass each other, or the water
   // is trapped.
   const Mask thin = now.b + depth.low <= 0.5 * abs((level.high - level.low) - (depth.high - depth.low)) + thinnest;
 #pragma GCC unroll 4
   for (Index slot = first; slot < end; slot += batch) {
-    const Mask bounded = thin | (load(d.weight_x, slot) != 0.) | (load(d.weight_y, slot) != 0.);
-    const Vector offset{bounded ? load(d.offset_x, slot) : zero, bounded ? load(d.offset_y, slot) : zero};
-    for (Slope *slope : {&level, &depth, &u, &v}) slope->add_face(offset);
+    const Mask free = ~thin & (load(d.weight_x, slot) == 0.) & (load(d.weight_y, slot) == 0.);
+    const Vector offset{load(d.offset_x, slot), load(d.offset_y, slot)};
+    for (Slope *slope : {&level, &depth, &u, &v}) slope->add_face(offset, any(free), free);
   }
   const Real celerity = sqrt(g * (max(now.b, 0.) + depth.high));
   const Real reach = thin ? all(0.5) : one;
   const Real slack = thin ? zero : load(d.slack, i);
-  // At the foot and the crest of a front, quadrilaterals go a part of the way from the central slope to superbee's.
-  const Real range = level.high - level.low;
+  // At the foot and the crest of a front on a flat bed, quadrilaterals go a part of the way from the central slope to
+  // superbee's.
+
+  const Real bend = abs(level.high + level.low);
   Real boost = one;
   if constexpr (Faces != 3) {
     const Mask has_four =
         (end > first + 3 * batch ? abs(load(d.side_x, first + 3 * batch)) + abs(load(d.side_y, first + 3 * batch))
                                  : zero) > 0.;
-    boost += has_four & ~thin
-                 ? 0.4 * max(abs(level.high + level.low) - 2. * slack * now.b, 0.) / (range + 0.002 * now.b + tiny)
+    const Mask is_flat = abs(level.high - depth.high) + abs(level.low - depth.low) < 0.01 * (level.high - level.low);
+    boost += has_four & is_flat & ~thin
+                 ? 0.4 * max(bend - 2. * slack * now.b, 0.) / (level.high - level.low + 0.002 * now.b + tiny)
                  : zero;
   }
   for (Slope *slope : {&level, &depth}) slope->limit(reach, slack * now.b + tiny, boost);
@@ -153,15 +161,19 @@ void cross_faces(Tables &d, Range range, double step) {
     const Real hr = equations.finite_amplitude ? min(max(r.a - sill, 0.), r.b) : r.b;
     const Real ul = l.c * n.x + l.d * n.y;
     const Real ur = r.c * n.x + r.d * n.y;
-    NormalFlux flux = equations.advection ? roe_flux(equations.gravity, hl, ul, hr, ur)
-                                          : acoustic_flux(equations.gravity, hl, ul, hr, ur,
-                                                          equations.finite_amplitude ? hr - hl : r.a - l.a);
-    flux.left += stopped_momentum(l.b, hl, ul);
-    flux.right += stopped_momentum(r.b, hr, -ur);
+    const NormalFlux flux = equations.advection ? roe_flux(equations.gravity, hl, ul, hr, ur)
+                                                : acoustic_flux(equations.gravity, hl, ul, hr, ur,
+                                                                equations.finite_amplitude ? hr - hl : r.a - l.a);
+
     const Real scale = step * load(d.length, f);
     const Real volume = scale * flux.volume;
-    const Real along =
-        equations.advection ? volume * (volume > 0. ? l.d * n.x - l.c * n.y : r.d * n.x - r.c * n.y) : zero;
+    // Roe's solver does not damp shear, and a standing jump would break into jets. So shear is damped where the states
+    // jump.
+    const Real vl = l.d * n.x - l.c * n.y;
+    const Real vr = r.d * n.x - r.c * n.y;
+    const Real mixing = min(abs(hr - hl) * (abs(ul) + abs(ur)) + min(hl, hr) * (abs(ur - ul) + abs(vr - vl)),
+                            0.25 * min(hl, hr) * (abs(ul) + abs(ur) + abs(vl) + abs(vr)));
+    const Real along = equations.advection ? volume * (volume > 0. ? vl : vr) - 0.5 * scale * mixing * (vr - vl) : zero;
     store(d.volume, f, volume);
     scatter_add_records(
         d.changes, &d.face_cells[0][f],
@@ -223,6 +235,10 @@ Outcome update(Tables &d, Range range, double step) {
     }
     // A cell that drains is left with the difference of two large momenta, over next to no depth.
     Real keep = speed_limiter(discharge, flow, load(d.fastest, i));
+    if (any(dot(old, old) > d.equations.gravity * before * before * before) && d.equations.finite_amplitude)
+      keep *= kept_if_trapped(2. * change.d + change.a,
+                              0.5 * step * area * load(d.stiffness, i) *
+                                  (hypot(old.x, old.y) - before * sqrt(d.equations.gravity * before)));
     if (d.cut_off > 0) {
       const Mask filled = (depth <= d.cut_off) & (area > 0.);
       created += filled ? area * (d.cut_off - depth) : zero;

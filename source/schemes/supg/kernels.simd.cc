@@ -141,7 +141,7 @@ void add_residuals(Tables &d) {
   }
 }
 
-// nu = size / 2 * min(speed, |R + U_t| / (|grad U| + threshold * depth * c / size)).
+// nu = size / 2 * min(speed, 0.75 |R + U_t| / (|grad U| + threshold * depth * c / size)).
 void capture_shocks(Tables &d) {
   for (Index t = 0; t < d.triangles.size(); t += lanes) {
     const Element e(d, t);
@@ -155,9 +155,8 @@ void capture_shocks(Tables &d) {
     const Vector dx = e.slope(discharge_x);
     const Vector dy = e.slope(discharge_y);
     const Real steepness = sqrt(e.energy({tilt.x, dx.x, dy.x}) + e.energy({tilt.y, dx.y, dy.y}));
-    const Real part = min(atof(getenv("FF") ?: "1") * miss /
-                              (e.speed * (steepness + d.threshold * e.depth * sqrt(e.c2) / e.size + tiny)),
-                          1.);
+    const Real part =
+        min(0.75 * miss / (e.speed * (steepness + d.threshold * e.depth * sqrt(e.c2) / e.size + tiny)), 1.);
     store(d.consistency, t, 1. - part);
     const Real diffusion = -1.5 * e.weight * e.size * e.speed * part;
     e.distribute(d.load, Three{}, diffusion * Three{dot(e.d1, tilt), dot(e.d1, dx), dot(e.d1, dy)},
