@@ -70,17 +70,22 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, d
     for (Slope *slope : {&level, &depth, &u, &v}) slope->add_face(offset, any(free), free);
   }
   const Real celerity = sqrt(g * (max(now.b, 0.) + depth.high));
-  const Real reach = thin ? all(0.5) : one;
+
   const Real slack = thin ? zero : load(d.slack, i);
   // At the foot and the crest of a front on a flat bed, quadrilaterals go a part of the way from the central slope to
   // superbee's.
 
   const Real bend = abs(level.high + level.low);
   Real boost = one;
+  const Mask has_four =
+      (end > first + 3 * batch ? abs(load(d.side_x, first + 3 * batch)) + abs(load(d.side_y, first + 3 * batch))
+                               : zero) > 0.;
+  Real reach = thin ? (has_four ? all(0.5) : all(0.8)) : one;
+  // Triangles flatten inside a strong jump, which would otherwise rock and shed eddies.
+  const Real squeeze = has_four | thin | (bend < 0.02 * now.b) ? zero : -(u.gradient.x + v.gradient.y);
+  if (const Real onset = 0.05 * celerity * load(d.stiffness, i); any(squeeze > onset))
+    reach *= min(max(2. - squeeze / (onset + tiny), 0.), 1.);
   if constexpr (Faces != 3) {
-    const Mask has_four =
-        (end > first + 3 * batch ? abs(load(d.side_x, first + 3 * batch)) + abs(load(d.side_y, first + 3 * batch))
-                                 : zero) > 0.;
     const Mask is_flat = abs(level.high - depth.high) + abs(level.low - depth.low) < 0.01 * (level.high - level.low);
     boost += has_four & is_flat & ~thin
                  ? 0.4 * max(bend - 2. * slack * now.b, 0.) / (level.high - level.low + 0.002 * now.b + tiny)
