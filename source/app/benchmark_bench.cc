@@ -30,6 +30,8 @@ Bench::Process Bench::start(const std::vector<std::string> &command) const {
   std::vector<char *> arguments(words.size() + 1);
   std::transform(words.begin(), words.end(), arguments.begin(), [](std::string &word) { return word.data(); });
   const Path log = folder / "log";
+  // A child would otherwise inherit this process's peak of memory.
+  std::ofstream("/proc/self/clear_refs") << 5;
   const Stopwatch watch;
   const pid_t child = fork();
   if (child == 0) {

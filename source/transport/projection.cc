@@ -138,10 +138,10 @@ double Projection::relative(const std::vector<double> &imbalances, const std::ve
   return most[0] > 0 ? most[0] / std::max(most[0], most[1]) : 0;
 }
 
-double Projection::spread_defects(const std::vector<double> &face_volumes, std::vector<double> &outflow,
+// It changes the imbalances as well as the outflows, in which a cell's tiny share may be lost to round-off.
+double Projection::spread_defects(std::vector<double> &lack, std::vector<double> &outflow,
                                   const std::vector<double> &volumes) const {
   if (n_basins == 0) return 0;
-  const std::vector<double> lack = imbalance(face_volumes, outflow);
   std::vector<double> sums(2 * std::size_t{n_basins});
   const auto weight = [&](Index cell) { return volumes[cell] + 1e-30 * grid.areas[cell]; };
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
@@ -151,7 +151,12 @@ double Projection::spread_defects(const std::vector<double> &face_volumes, std::
     }
   mpi::reduce(sums, mpi::Operation::sum);
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    if (basin[cell] != no_index) outflow[cell] -= sums[basin[cell]] * weight(cell) / sums[n_basins + basin[cell]];
+    if (basin[cell] != no_index) {
+      const double share = sums[basin[cell]] * weight(cell) / sums[n_basins + basin[cell]];
+      outflow[cell] -= share;
+      lack[cell] -= share;
+    }
+  grid.cell_exchange.update(lack);
   return std::abs(*std::max_element(sums.begin(), sums.begin() + n_basins,
                                     [](double a, double b) { return std::abs(a) < std::abs(b); }));
 }
@@ -163,8 +168,8 @@ double Projection::apply(std::vector<double> &face_volumes, std::vector<double> 
   double defect = 0;
   // Further passes remove what the solver's error has left.
   for (int pass = 0;; ++pass) {
-    defect = std::max(defect, spread_defects(face_volumes, outflow, volumes));
-    const std::vector<double> lack = imbalance(face_volumes, outflow);
+    std::vector<double> lack = imbalance(face_volumes, outflow);
+    defect = std::max(defect, spread_defects(lack, outflow, volumes));
     const double left = relative(lack, face_volumes);
     if (left < 2e-14 || (pass == 4 && left < 1e-12)) return defect;
     if (pass == 4)
@@ -175,7 +180,7 @@ double Projection::apply(std::vector<double> &face_volumes, std::vector<double> 
     for (Index cell = 0; cell < grid.n_cells(); ++cell)
       for (Index entry = grid.cell_nodes.start[cell]; entry < grid.cell_nodes.start[cell + 1]; ++entry)
         right_side[grid.cell_face_entries[entry]] += parts[entry] * lack[cell];
-    solver->solve(right_side, multipliers, std::clamp(1e-15 / left, 1e-13, 1e-2));
+    solver->solve(right_side, multipliers, 1e-9);
     for (Index cell = 0; cell < grid.n_cells(); ++cell) {
       const auto faces = grid.cell_faces(cell);
       const double *row = &schur[schur_start[cell]];

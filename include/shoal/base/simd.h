@@ -52,12 +52,17 @@ SHOAL_INLINE void store(double *values, Real value) {
   using Unaligned = double __attribute__((vector_size(8 * lanes), aligned(8)));
   *reinterpret_cast<Unaligned *>(values) = value;
 }
-SHOAL_INLINE Real load(const Column &column, Index i) { return load(column.data() + i); }
+/// Kernels sweep more arrays side by side than the processor can follow by itself, so loads ask for what comes next.
+template <typename T> SHOAL_INLINE const T *with_prefetch(const T *place) {
+  __builtin_prefetch(place + 64);
+  return place;
+}
+SHOAL_INLINE Real load(const Column &column, Index i) { return load(with_prefetch(column.data() + i)); }
 SHOAL_INLINE void store(Column &column, Index i, Real value) { store(column.data() + i, value); }
 SHOAL_INLINE Real load(const Array<float> &column, Index i) {
   using Narrow = float __attribute__((vector_size(4 * lanes)));
   Narrow narrow;
-  std::memcpy(&narrow, column.data() + i, sizeof narrow);
+  std::memcpy(&narrow, with_prefetch(column.data() + i), sizeof narrow);
   return __builtin_convertvector(narrow, Real);
 }
 /// An empty column stands for zeros.
@@ -124,11 +129,13 @@ template <typename Use> SHOAL_INLINE void for_lanes(unsigned set, const Use &use
 }
 
 SHOAL_INLINE Real gather(const Column &column, const Index *index) {
+  with_prefetch(index);
   Real result;
   for (Index l = 0; l < lanes; ++l) result[l] = column[index[l]];
   return result;
 }
 SHOAL_INLINE void scatter_add(Column &column, const Index *index, Real value) {
+  with_prefetch(index);
   double *values = column.data();
   for (Index l = 0; l < lanes; ++l) values[index[l]] += value[l];
 }
@@ -202,9 +209,10 @@ template <typename T> SHOAL_INLINE Record *records(Array<T> &array) {
 }
 
 template <typename T> SHOAL_INLINE Four gather_records(const Array<T> &array, const Index *index) {
-  return read_records([base = records(array), index](Index l) { return base + index[l]; });
+  return read_records([base = records(array), index = with_prefetch(index)](Index l) { return base + index[l]; });
 }
 template <typename T> SHOAL_INLINE Four load_records(const Array<T> &array, Index first) {
+  for (Index l = 0; l < lanes; l += 2) with_prefetch(array.data() + first + l);
   return read_records([base = records(array) + first](Index l) { return base + l; });
 }
 template <typename T> SHOAL_INLINE void store_records(Array<T> &array, Index first, const Four &values) {

@@ -31,7 +31,7 @@ public:
 private:
   void eliminate(Index cell, double weight, std::vector<LinearSolver::Entry> &entries);
   void find_basins(std::vector<bool> &fixed);
-  double spread_defects(const std::vector<double> &face_volumes, std::vector<double> &outflow,
+  double spread_defects(std::vector<double> &lack, std::vector<double> &outflow,
                         const std::vector<double> &volumes) const;
 
   const Grid &grid;

@@ -39,8 +39,7 @@ public:
     d.cell_exchange.update(d.states);
     cuts.assign(d.depth.size(), 0);
     crossed.assign(usage.face_volumes ? d.volume.size() : 0, 0);
-    boundary_slots.clear();
-    for (const auto &point : boundary.points) boundary_slots.push_back(d.slot_of(grid, point.owner, point.face));
+
     open_level = static_cast<int>(mpi::max(open_cells.empty() ? -1 : levels.of(open_cells[0])));
     least_rate = 0;
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
@@ -90,7 +89,7 @@ public:
 
   void add_face_volumes(double /*step*/, std::vector<double> &volumes) override {
     for (Index face = 0; face < grid.n_near_faces; ++face)
-      if (const Index f = tables->face_position[face]; f != no_index) volumes[face] += std::exchange(crossed[f], 0);
+      if (point_of[face] == no_index) volumes[face] += std::exchange(crossed[tables->face_position[face]], 0);
     boundary.add_outflow(grid, volumes);
   }
 
@@ -114,12 +113,16 @@ private:
       const double step = std::ldexp(shortest, level);
       d.forcing.update_forces(time + step / 2, d.levels[level].cells);
       d.forcing.update_rain(time + step / 2, d.levels[level].cells);
-      kernels.reconstruct(d, d.levels[level].cells, step);
+      for (const Layout::Block &block : d.levels[level].blocks) {
+        kernels.reconstruct(d, block.cells, step);
+        for (const auto [from, to] : block.kept) d.slot_states[to] = d.slot_states[from];
+        kernels.cross_faces(d, block.faces, step);
+      }
       ledger.cell_steps += d.levels[level].owned_cells;
     }
     d.slot_exchange.update(d.slot_states);
     for (int level = 0; level <= top; ++level)
-      kernels.cross_faces(d, d.levels[level].faces, std::ldexp(shortest, level));
+      kernels.cross_faces(d, d.levels[level].seams, std::ldexp(shortest, level));
     cross_boundary(top, time, shortest);
     if (problem.equations.finite_amplitude) limit_draining(top);
     for (Index p = 0; p < boundary.size(); ++p) book_outflow(p, std::exchange(boundary_volumes[p], 0));
@@ -144,7 +147,7 @@ private:
     const Equations &equations = problem.equations;
     for (Index p = 0; p < boundary.size(); ++p) {
       if (levels.of(boundary.points[p].owner) > top) continue;
-      const State &state = d.slot_states[boundary_slots[p]];
+      const State &state = d.slot_states[d.face_position[boundary.points[p].face]];
       const double elevation =
           state.level + d.datum - (d.forcing.head.empty() ? 0 : problem.head(boundary.points[p].site.point, time));
       boundary.inside[p] = {elevation,
@@ -166,19 +169,18 @@ private:
     }
   }
 
-  /// Calls use(volume, sign, the cell beyond or no_index, slot) for each face through which water has just left the
+  /// Calls use(volume, sign, the cell beyond or no_index) for each face through which water has just left the
   /// cell.
   template <typename Use> void for_outflows(Index i, int top, const Use &use) {
     Layout &d = *tables;
     const Index cell = d.cell_at[i];
     for (const Index face : grid.cell_faces(cell)) {
       if (face >= grid.n_near_faces) continue;
-      const Index f = d.face_position[face];
+      const Index f = point_of[face] == no_index ? d.face_position[face] : no_index;
       if (f != no_index && f >= d.levels[top].faces.end) continue;
       double &volume = f == no_index ? boundary_volumes[point_of[face]] : d.volume[f];
       if (const double sign = grid.outward(cell, face); sign * volume > 0)
-        use(volume, sign, f == no_index ? no_index : d.position[grid.neighbour(cell, face)],
-            d.slot_of(grid, cell, face));
+        use(volume, sign, f == no_index ? no_index : d.position[grid.neighbour(cell, face)]);
     }
   }
 
@@ -190,17 +192,16 @@ private:
     if (!mpi::any(!overdrawn.empty())) return;
     for (const Index i : overdrawn) {
       double leaving = 0;
-      for_outflows(i, top,
-                   [&](double volume, double sign, Index /*other*/, Index /*slot*/) { leaving += sign * volume; });
+      for_outflows(i, top, [&](double volume, double sign, Index /*other*/) { leaving += sign * volume; });
       cuts[i] = leaving > 0 ? std::min(1., (d.changes[i].drained - d.area[i] * d.depth[i]) / leaving) : 0;
     }
     d.cell_exchange.update(cuts);
     for (Index cell = grid.n_owned_cells; cell < grid.n_cells(); ++cell)
       if (cuts[d.position[cell]] > 0) overdrawn.push_back(d.position[cell]);
     for (const Index i : overdrawn)
-      for_outflows(i, top, [&, cut = std::exchange(cuts[i], 0)](double &volume, double sign, Index other, Index slot) {
+      for_outflows(i, top, [&, cut = std::exchange(cuts[i], 0)](double &volume, double sign, Index other) {
         const double kept = cut * sign * volume;
-        const Vec2 momentum = (problem.equations.advection ? kept : 0) * d.slot_states[slot].velocity;
+        const Vec2 momentum = (problem.equations.advection ? kept : 0) * d.states[i].velocity;
         volume -= sign * kept;
         d.changes[i] = {d.changes[i].volume + kept, d.changes[i].momentum + momentum, d.changes[i].drained - kept};
         if (other != no_index)
@@ -227,7 +228,6 @@ private:
   std::vector<Index> open_cells;
   int open_level = -1;
   /// By boundary point, and its number by face.
-  std::vector<Index> boundary_slots;
   std::vector<double> boundary_volumes;
   std::vector<Index> point_of;
   std::vector<Index> overdrawn;

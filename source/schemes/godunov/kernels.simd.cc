@@ -39,7 +39,7 @@ struct Slope {
 };
 
 /// `Faces` is the number of slots of each cell, or 0 if that is known only at run time.
-template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, double step) {
+template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, Index block_start, double step) {
   const Index first = d.first_slot[i / batch] + i % batch;
   const Index end = Faces > 0 ? first + Faces * batch : d.first_slot[i / batch + 1];
   const double g = d.equations.gravity;
@@ -124,7 +124,7 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, d
     const Vector offset{load(d.offset_x, slot), load(d.offset_y, slot)};
     const Real level_rise = dot(level.gradient, offset);
     const Real face_depth = max(middle_depth + dot(depth.gradient, offset), 0.);
-    store_records(d.slot_states, slot,
+    store_records(d.slot_states, slot - block_start,
                   {now.a + rise + level_rise, face_depth, middle.x + dot(u.gradient, offset),
                    middle.y + dot(v.gradient, offset)});
     const Real push = (face_depth + middle_depth) * level_rise;
@@ -139,11 +139,12 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, d
 }
 
 void reconstruct(Tables &d, Range range, double step) {
+  const Index block_start = d.first_slot[range.begin / batch];
   for (Index i = range.begin; i < range.end; i += lanes) {
     const Index faces = (d.first_slot[i / batch + 1] - d.first_slot[i / batch]) / batch;
-    if (faces == 4) reconstruct_batch<4>(d, i, step);
-    else if (faces == 3) reconstruct_batch<3>(d, i, step);
-    else reconstruct_batch<0>(d, i, step);
+    if (faces == 4) reconstruct_batch<4>(d, i, block_start, step);
+    else if (faces == 3) reconstruct_batch<3>(d, i, block_start, step);
+    else reconstruct_batch<0>(d, i, block_start, step);
   }
 }
 

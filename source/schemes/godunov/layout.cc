@@ -80,9 +80,7 @@ void Layout::add_slots(const Grid &grid) {
   neighbour.resize(first_slot.back());
   for (Array<float> *column : {&weight_x, &weight_y, &offset_x, &offset_y, &side_x, &side_y})
     column->assign(neighbour.size(), 0);
-  slot_states.assign(neighbour.size(), {});
-  std::vector<Exchange::Item> offered;
-  std::vector<Exchange::Item> wanted;
+
   for (Index i = 0; i < cell_at.size(); ++i) {
     const Index first = first_slot[i / batch] + i % batch;
     for (Index slot = first; slot < first_slot[i / batch + 1]; slot += batch) neighbour[slot] = i;
@@ -104,28 +102,70 @@ void Layout::add_slots(const Grid &grid) {
       put(offset_x, offset_y, grid.offset(cell, grid.face_centre(faces[k])));
       put(side_x, side_y, normal);
       stiffness[i] += norm(normal) / (2 * grid.areas[cell]);
-      if (other == no_index || other < grid.n_owned_cells) continue;
-      offered.push_back({grid.face_key(faces[k]) + grid.cell_keys[cell], slot});
-      wanted.push_back({grid.face_key(faces[k]) + grid.cell_keys[other], slot_of(grid, other, faces[k])});
     }
   }
-  slot_exchange = Exchange(offered, wanted);
 }
 
 void Layout::add_faces(const Grid &grid, const StepLevels &step_levels) {
-  face_position.assign(grid.n_near_faces, no_index);
-  std::vector<Index> faces;
-  for (std::size_t level = 0; level < levels.size(); ++level) {
-    levels[level].faces.begin = static_cast<Index>(faces.size());
-    for (Index face = 0; face < grid.n_near_faces; ++face)
-      if (const auto [a, b] = grid.faces[face].cells;
-          b != no_index && std::min(step_levels.of(a), step_levels.of(b)) == static_cast<int>(level))
-        faces.push_back(face);
-    faces.resize(levels[level].faces.end = padded(faces.size()), no_index);
+  constexpr Index block_size = 1024;
+  const auto block_number = [&](Index cell) {
+    return (position[cell] - levels[step_levels.of(cell)].cells.begin) / block_size;
+  };
+  const auto block_of = [&](Index cell) -> Block & { return levels[step_levels.of(cell)].blocks[block_number(cell)]; };
+  // Each level has a list of faces for each block, and then one for its seams.
+  std::vector<Index> first_list{0};
+  Index n_states = 0;
+  for (Level &level : levels) {
+    for (Index first = level.cells.begin; first < level.cells.end; first += block_size) {
+      const Range cells =
+          level.blocks.emplace_back(Block{{first, std::min(first + block_size, level.cells.end)}, {}}).cells;
+      n_states = std::max(n_states, first_slot[cells.end / batch] - first_slot[first / batch]);
+    }
+    first_list.push_back(first_list.back() + static_cast<Index>(level.blocks.size()) + 1);
   }
+  const auto is_in_block = [&](Index face) {
+    const auto [a, b] = grid.faces[face].cells;
+    return std::max(a, b) < grid.n_owned_cells && &block_of(a) == &block_of(b);
+  };
+  const Lists lists = Lists::collect(first_list.back(), [&](const auto &add) {
+    for (Index face = 0; face < grid.n_near_faces; ++face)
+      if (const auto [a, b] = grid.faces[face].cells; b != no_index)
+        add(is_in_block(face) ? first_list[step_levels.of(a)] + block_number(a)
+                              : first_list[std::min(step_levels.of(a), step_levels.of(b)) + 1] - 1,
+            face);
+  });
+  std::vector<Index> faces;
+  const auto take = [&](Index list) {
+    const auto begin = static_cast<Index>(faces.size());
+    faces.insert(faces.end(), lists[list].begin(), lists[list].end());
+    faces.resize(padded(faces.size()), no_index);
+    return Range{begin, static_cast<Index>(faces.size())};
+  };
+  Index list = 0;
+  for (Level &level : levels) {
+    level.faces.begin = static_cast<Index>(faces.size());
+    for (Block &block : level.blocks) block.faces = take(list++);
+    level.seams = take(list++);
+    level.faces.end = level.seams.end;
+  }
+
+  const Index spare_state = n_states++;
+  std::array<std::vector<Exchange::Item>, 2> offered_and_wanted;
+  const auto state_of = [&](Index cell, Index face) {
+    Block &block = block_of(cell);
+    const Index slot = slot_of(grid, cell, face) - first_slot[block.cells.begin / batch];
+    if (is_in_block(face)) return slot;
+    const Index other = grid.neighbour(cell, face);
+    if (cell < grid.n_owned_cells) block.kept.push_back({slot, n_states});
+    if (other != no_index && std::max(cell, other) >= grid.n_owned_cells)
+      offered_and_wanted[cell < grid.n_owned_cells ? 0 : 1].push_back(
+          {grid.face_key(face) + grid.cell_keys[cell], n_states});
+    return n_states++;
+  };
+  face_position.resize(grid.n_near_faces);
   normal_x = normal_y = length = volume = Column(faces.size(), 0);
   face_cells.fill(Array<Index>(faces.size(), static_cast<Index>(cell_at.size() - 1)));
-  face_slots.fill(Array<Index>(faces.size(), first_slot.back() - 1));
+  face_slots.fill(Array<Index>(faces.size(), spare_state));
   for (Index f = 0; f < faces.size(); ++f) {
     if (faces[f] == no_index) continue;
     face_position[faces[f]] = f;
@@ -135,9 +175,13 @@ void Layout::add_faces(const Grid &grid, const StepLevels &step_levels) {
     normal_y[f] = normal.y / length[f];
     for (Index side = 0; side < 2; ++side) {
       face_cells[side][f] = position[grid.faces[faces[f]].cells[side]];
-      face_slots[side][f] = slot_of(grid, grid.faces[faces[f]].cells[side], faces[f]);
+      face_slots[side][f] = state_of(grid.faces[faces[f]].cells[side], faces[f]);
     }
   }
+  for (Index face = 0; face < grid.n_near_faces; ++face)
+    if (grid.faces[face].cells[1] == no_index) face_position[face] = state_of(grid.faces[face].cells[0], face);
+  slot_states.assign(n_states, {});
+  slot_exchange = Exchange(offered_and_wanted[0], offered_and_wanted[1]);
 }
 
 } // namespace shoal::godunov

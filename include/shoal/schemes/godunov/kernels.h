@@ -52,6 +52,7 @@ struct Tables {
   /// differences, so single precision is enough.
   Array<Index> neighbour;
   Array<float> weight_x, weight_y, offset_x, offset_y, side_x, side_y;
+  /// The states at the slots of the block at work, which stay in the cache; then those that are kept for later.
   Array<State> slot_states;
 
   /// By inner face. The normal has length 1.
@@ -67,6 +68,7 @@ struct Outcome {
 };
 
 struct Kernels {
+  /// The cells' first slot goes to the start of slot_states.
   void (*reconstruct)(Tables &, Range cells, double step);
   void (*cross_faces)(Tables &, Range faces, double step);
   /// Lists the cells that have lost more water than they started their step with.
@@ -81,20 +83,26 @@ struct Layout : Tables {
   Layout(const Grid &grid, const Problem &problem, const StepLevels &step_levels, const std::vector<double> &beds,
          double time);
 
-  struct Level {
+  /// A compact group of cells with the faces among them, and its slots at other faces as (from, to) in slot_states.
+  struct Block {
     Range cells, faces;
+    std::vector<std::array<Index, 2>> kept = {};
+  };
+  /// The seams are the faces that are in no block.
+  struct Level {
+    Range cells, faces, seams;
+    std::vector<Block> blocks;
     double owned_cells = 0;
   };
   std::vector<Level> levels;
   /// By cell of the grid, and back.
   std::vector<Index> position, cell_at;
-  /// By face of the grid: its place among the inner faces.
+  /// By face of the grid: its place among the inner faces, or on the boundary that of its state in slot_states.
   std::vector<Index> face_position;
   Exchange cell_exchange, slot_exchange;
 
-  Index slot_of(const Grid &grid, Index cell, Index face) const;
-
 private:
+  Index slot_of(const Grid &grid, Index cell, Index face) const;
   void add_slots(const Grid &grid);
   void add_faces(const Grid &grid, const StepLevels &step_levels);
 };
