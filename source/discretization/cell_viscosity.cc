@@ -37,7 +37,7 @@ void CellViscosity::update(const std::vector<Water> &water) {
   for (const Link &link : links) {
     const Flow &a = flow[link.first];
     const Flow &b = flow[link.second];
-    if (a.depth <= 0 || b.depth <= 0) continue;
+    if (std::min(a.depth, b.depth) <= 1e-12) continue;
     // The two-point difference gives the derivative along `between`, and the cells' gradients the rest of the normal.
     const double stretch = dot(link.normal, link.normal) / dot(link.normal, link.between);
     const Vec2 rest = 0.5 * (link.normal - stretch * link.between);

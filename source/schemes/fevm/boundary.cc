@@ -28,7 +28,8 @@ Boundary::Crossing Boundary::crossing(const Tables &d, const BoundaryPoints &poi
   case Kind::wall:
   case Kind::flux:
     // Inflow is no faster than critical.
-    return {wanted, wanted < 0 ? wanted / std::max(depth, std::cbrt(wanted * wanted / g)) * normal : velocity, false};
+    return {wanted, wanted < 0 ? wanted / std::max({depth, std::cbrt(wanted * wanted / g), 1e-100}) * normal : velocity,
+            false};
   case Kind::level:
     // A level holds back a supercritical stream only if it is above the sequent depth.
     return {leaving, leaving > 0 ? velocity : dot(velocity, normal) * normal,
@@ -60,7 +61,7 @@ void Boundary::add_fluxes(Tables &d, const Stage &stage, double time, double ste
                          d.surface[d.triangles.nodes[2][t]].depth) /
                         3;
     return Water{d.depth[node] + d.bed[node] + d.datum, d.depth[node],
-                 (mean > 0 ? d.surface[node].depth / mean : 0) * Vec2{d.discharge_x[t], d.discharge_y[t]}};
+                 (mean > 1e-100 ? d.surface[node].depth / mean : 0) * Vec2{d.discharge_x[t], d.discharge_y[t]}};
   };
   grid.node_exchange.update(d.depth);
   for (Index p = 0; p < at_edges.size(); ++p) {

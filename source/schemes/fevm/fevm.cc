@@ -228,7 +228,7 @@ private:
       }
     for (Index node = 0; node < grid.n_owned_nodes; ++node)
       nodes[node] = {beds[node] + d.depth[node], d.depth[node],
-                     (volumes[node] > 0 ? d.surface[node].depth / volumes[node] : 0) * nodes[node].discharge};
+                     (volumes[node] > 1e-100 ? d.surface[node].depth / volumes[node] : 0) * nodes[node].discharge};
   }
 
   const Settings &settings;

@@ -70,8 +70,11 @@ void OpenBoundary::hold_velocities(FluxLayout &tables, Timing timing) const {
     double flux = 0;
     bool enters = false;
     std::optional<Vec2> whole;
+    Vec2 level_normal;
     for (const Index p : by_node[n]) {
       if (kinds[p] == Kind::exact || kinds[p] == Kind::state) whole = points.prescribed[p].discharge;
+      if (kinds[p] == Kind::level && problem.equations.advection)
+        level_normal += points.points[p].site.length * points.points[p].site.normal;
       if (kinds[p] != Kind::flux && kinds[p] != Kind::radiating) continue;
       normal += points.points[p].site.length * points.points[p].site.normal;
       flux += points.points[p].site.length * outward[p];
@@ -79,7 +82,8 @@ void OpenBoundary::hold_velocities(FluxLayout &tables, Timing timing) const {
     }
     const Index i = tables.position[points.points[by_node[n][0]].owner];
     Surface &surface = tables.surface[i];
-    if ((!whole && normal == Vec2{}) || surface.depth <= tables.dry_depth) continue;
+    const double entering = -dot(level_normal, {tables.u[i], tables.v[i]});
+    if ((!whole && normal == Vec2{} && entering <= 0) || surface.depth <= tables.dry_depth) continue;
 
     const double depth =
         std::max(tables.dry_depth,
@@ -87,6 +91,11 @@ void OpenBoundary::hold_velocities(FluxLayout &tables, Timing timing) const {
     Vec2 velocity{tables.u[i], tables.v[i]};
     if (whole) {
       velocity = *whole / depth;
+    } else if (normal == Vec2{}) {
+      // Water that comes in at a given level brings no momentum along the boundary. Without this, jets feed themselves
+      // there.
+      const Vec2 along = turn_left(level_normal) / norm(level_normal);
+      velocity -= std::min(1., 2 * timing.kick * entering / tables.mass[i]) * dot(velocity, along) * along;
     } else {
       // Inflow is no faster than critical, and brings no momentum along the boundary.
       const double fastest = std::sqrt(problem.equations.gravity * depth) * norm(normal);
