@@ -117,10 +117,11 @@ TEST_F(Checkpoints, OfFormat1StillOpen) {
     EXPECT_THAT(scratch.shoal((stored / "stored.prm").string() + " --resume --output parts", sets).output,
                 HasSubstr("Resuming"));
     scratch.run(stored / "stored.prm", sets, "whole");
+    // The margin is a tenth of the wave, since a later release may have improved the scheme that took the first steps.
     for (const char *column : {"elevation", "discharge_x", "dye"})
       EXPECT_LT(largest_difference(read_columns(scratch / "parts/final.csv")[column],
                                    read_columns(scratch / "whole/final.csv")[column]),
-                1e-9)
+                0.01)
           << name;
   }
 }

@@ -68,7 +68,8 @@ TEST(Tables, GiveTheSameValuesHoweverTheyAreSaved) {
   for (const std::string &text :
        Sets{"t,level\n0,1.5\n3600,2.5\n", "Harbour gauge\n\nTime;Level\r\n0;1,5\r\n\r\n3600;2,5\r\n",
             utf16("T\tlevel\n0\t1.5D0\n3.6D3\t2.5\n"), "\xef\xbb\xbf\"t\",\"level\"\n\"0\",\"1.5\"\n\"3600\",\"2.5\"",
-            "time [h],level (m)\n0,1.5\n1,2.5\n", "t,level\n2024-03-01 00:00,1.5\n2024-03-01T02:00+01:00,2.5\n"})
+            "time [h],level (m)\n0,1.5\n1,2.5\n", "level,t\n1.5,0\n2.5,3600\n",
+            "t,level\n2024-03-01 00:00,1.5\n2024-03-01T02:00+01:00,2.5\n"})
     EXPECT_DOUBLE_EQ(field_of(scratch.write("table.csv", text), "[level]", 3600)({}, 900), 1.75) << text;
 }
 
@@ -88,6 +89,7 @@ TEST(Fields, ThatDoNotCoverTheRunSayWhere) {
     return refusal(prm(), {"Bed/Elevation=-1", "Physics/Rainfall=file:" + scratch.write(name, text).string()});
   };
   EXPECT_THAT(with("a.csv", "t,r\n0,1\n0.5,1\n"), HasSubstr("a.csv:3"));
+  EXPECT_THAT(with("f.csv", "t,r\n0,1\n#REF!,7\n1,1\n"), HasSubstr("f.csv:3"));
   EXPECT_THAT(with("b.csv", "t,r\n0,1\n2,1\n1,1\n"), HasSubstr("b.csv:4"));
   EXPECT_THAT(with("c.asc", "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 0.5\nnodata_value -9\n1 1\n1 -9\n"),
               HasSubstr("no data"));

@@ -101,6 +101,16 @@ TEST_P(EveryScheme, DiffusesShearAtTheViscousRate) {
       0.01 * std::exp(-square(pi / 10) * 10), 1.5e-4);
 }
 
+TEST_P(EveryScheme, ConvergesOnAViscousManufacturedSolution) {
+  for (const std::string boundary : {"wall", "exact"})
+    EXPECT_GT(finest(prm("verification/manufactured"),
+                     {scheme(GetParam()), "Physics/Eddy viscosity=0.05", "Boundaries/Default=" + boundary,
+                      "Convergence/Levels=3", "End time=0.25"})
+                  .rate("elevation_l2"),
+              0.9)
+        << boundary;
+}
+
 TEST_P(EveryScheme, LetsWavesLeaveThroughAnAbsorbingBoundary) {
   const Outcome sea = run(channel + Sets{"Mesh/Cells=100,2", "End time=110", "Bed/Elevation=-10",
                                          "Initial condition/Elevation=0.1*exp(-((x-500)/100)^2)",

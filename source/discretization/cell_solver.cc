@@ -32,9 +32,9 @@ const std::vector<Water> &CellSolver::observe() {
   return means;
 }
 
-double CellSolver::update_viscosity() {
+double CellSolver::update_viscosity(double time) {
   if (!viscosity) return 0;
-  viscosity->update(observe());
+  viscosity->update(observe(), time);
   return viscosity->greatest_rate;
 }
 

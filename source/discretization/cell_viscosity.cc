@@ -4,7 +4,8 @@
 namespace shoal {
 
 CellViscosity::CellViscosity(const Grid &grid, const Problem &problem)
-    : force(grid.n_cells()), rates(grid.n_cells()), grid(grid), problem(problem), flow(grid.n_cells()) {
+    : force(grid.n_cells()), rates(grid.n_cells()), grid(grid), problem(problem), exact_stress(grid, problem, false),
+      flow(grid.n_cells()) {
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
     base_viscosity.push_back(problem.viscosity.checked(grid.centres[cell]));
     const auto own = gradient_weights(grid, cell);
@@ -16,7 +17,7 @@ CellViscosity::CellViscosity(const Grid &grid, const Problem &problem)
           {first, second, grid.metric.displacement(grid.centres[first], grid.centres[second]), grid.face_normal(face)});
 }
 
-void CellViscosity::update(const std::vector<Water> &water) {
+void CellViscosity::update(const std::vector<Water> &water, double time) {
   for (Index cell = 0; cell < grid.n_cells(); ++cell)
     flow[cell] = {problem.equations.velocity(water[cell]), {}, {}, 0, problem.equations.flow_depth(water[cell])};
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
@@ -49,6 +50,7 @@ void CellViscosity::update(const std::vector<Water> &water) {
     rates[link.first] += weight * b.depth * stretch;
     rates[link.second] += weight * a.depth * stretch;
   }
+  exact_stress.apply(time, [&](Index cell, Vec2 stress) { force[cell] += stress; });
   greatest_rate = 0;
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
     force[cell] = force[cell] / grid.areas[cell];

@@ -58,25 +58,25 @@ std::vector<double> run_times(const NetcdfReader &file, const std::string &axis,
 
 } // namespace
 
-std::optional<Field::Source> netcdf_series_source(const Path &path, const std::string &wanted, const Location &cited,
+std::optional<Field::Source> netcdf_series_source(const Path &path, const std::string &variable, const Location &cited,
                                                   const FieldContext &context) {
   const auto file = std::make_shared<NetcdfReader>(path, cited);
   std::vector<std::string> candidates;
   for (const std::string &name : file->variables())
-    if (wanted.empty() ? file->dimensions(name).size() >= 3
-                       : folded(name) == folded(wanted) || file->text_attribute(name, "standard_name") == wanted)
+    if (variable.empty() ? file->dimensions(name).size() >= 3
+                         : folded(name) == folded(variable) || file->text_attribute(name, "standard_name") == variable)
       candidates.push_back(name);
   if (candidates.size() > 1)
     throw InputError(cited,
                      "the file has several variables (" + join(candidates) + "). Pick one with file:PATH[variable].");
-  if (candidates.empty() && wanted.empty()) return std::nullopt;
-  const std::string variable = candidates.empty() ? wanted : candidates[0];
-  auto dimensions = file->dimensions(variable);
+  if (candidates.empty() && variable.empty()) return std::nullopt;
+  const std::string chosen = candidates.empty() ? variable : candidates[0];
+  auto dimensions = file->dimensions(chosen);
   if (dimensions.size() < 3) return std::nullopt;
   if (dimensions.size() == 4 && dimensions[1].size == 1) dimensions.erase(dimensions.begin() + 1);
   const std::string second = lower_case(dimensions[1].name);
   if (dimensions.size() != 3 || second == "x" || second.starts_with("lon"))
-    file->fail("'" + variable + "' must have the dimensions (time, y, x). Select one level, or reorder them.");
+    file->fail("'" + chosen + "' must have the dimensions (time, y, x). Select one level, or reorder them.");
 
   const std::vector<double> times = run_times(*file, dimensions[0].name, context);
   require_time_cover(times.front(), times.back(), context, {path.string()});
@@ -88,7 +88,7 @@ std::optional<Field::Source> netcdf_series_source(const Path &path, const std::s
                      {path.string()}};
   if (blank.xs.size() != dimensions[2].size || blank.ys.size() != dimensions[1].size || blank.xs.size() < 2 ||
       blank.ys.size() < 2)
-    file->fail("'" + variable +
+    file->fail("'" + chosen +
                "' needs one-dimensional coordinates of two points or more. Resample it to a regular grid.");
 
   auto frames = std::make_shared<std::map<std::size_t, Raster>>();
@@ -96,12 +96,12 @@ std::optional<Field::Source> netcdf_series_source(const Path &path, const std::s
     if (!frames->contains(k)) {
       std::erase_if(*frames, [k](const auto &entry) { return entry.first + 2 < k || entry.first > k + 2; });
       Raster &raster = (*frames)[k] = blank;
-      raster.values = file->read(variable, k);
-      raster.where.file += " (" + variable + ", record " + std::to_string(k + 1) + ")";
+      raster.values = file->read(chosen, k);
+      raster.where.file += " (" + chosen + ", record " + std::to_string(k + 1) + ")";
     }
     return frames->at(k);
   };
-  const double factor = si_factor(*file, variable);
+  const double factor = si_factor(*file, chosen);
   return Field::Source{[=](Vec2 point, double time) {
                          const auto next = static_cast<std::size_t>(
                              std::lower_bound(times.begin(), times.end() - 1, time) - times.begin());

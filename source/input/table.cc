@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 
 namespace shoal {
 namespace {
@@ -33,6 +34,11 @@ std::string plain_name(std::string_view title) {
   return synonyms.contains(name) ? synonyms.at(name) : name;
 }
 
+bool is_spreadsheet_error(std::string_view line) {
+  const std::array<std::string_view, 7> marks{"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
+  return std::any_of(marks.begin(), marks.end(), [&](std::string_view mark) { return line.starts_with(mark); });
+}
+
 std::string unit_of(const std::string &title) {
   const auto open = title.find_first_of("([");
   return open == std::string::npos ? "" : title.substr(open + 1, title.find_first_of(")]") - open - 1);
@@ -42,16 +48,21 @@ std::string unit_of(const std::string &title) {
 
 Table::Table(const Path &path, const Location &cited, const std::vector<std::string> &first_names) {
   TextFile file(path, cited);
-  const auto is_header = [&](const std::vector<std::string> &cells) {
-    return cells.size() > 1 && std::count(first_names.begin(), first_names.end(), plain_name(cells[0])) > 0;
+  const auto is_key = [&](const std::string &title) {
+    return std::count(first_names.begin(), first_names.end(), plain_name(title)) > 0;
+  };
+  // Prose has blanks too, so there the key must come first.
+  const auto is_header = [&](const std::vector<std::string> &cells, bool may_be_prose) {
+    return cells.size() > 1 && std::any_of(cells.begin(), may_be_prose ? cells.begin() + 1 : cells.end(), is_key);
   };
   for (std::string line; file.next_line(line);) {
-    const bool is_comment = trimmed(line).starts_with('#');
+    const bool is_comment = trimmed(line).starts_with('#') && !is_spreadsheet_error(trimmed(line));
     // A later header replaces one that had no rows: that one was a title.
     bool found = false;
     for (const char candidate : {';', '\t', ',', '|', ' '})
       if (auto cells = cells_of(trimmed(line).substr(is_comment ? 1 : 0), candidate);
-          !found && rows.empty() && (header.empty() || !is_comment) && is_header(cells)) {
+          !found && rows.empty() && (header.empty() || !is_comment) &&
+          is_header(cells, is_comment || candidate == ' ')) {
         header = std::move(cells);
         separator = candidate;
         header_location = file.location();
@@ -74,6 +85,20 @@ Table::Table(const Path &path, const Location &cited, const std::vector<std::str
     throw InputError({path.string(), 1}, "the table has no header. Add a line of column names that starts with " +
                                              join(first_names, " or ") + ".");
   if (rows.empty()) throw InputError(header_location, "the table has no rows under its header. Add some.");
+  if (!is_key(header[0])) {
+    std::vector<std::string> leading = first_names;
+    leading.emplace_back("y");
+    const auto place = [&](std::size_t c) { return std::find(leading.begin(), leading.end(), plain_name(header[c])); };
+    std::vector<std::size_t> order(header.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return place(a) < place(b); });
+    const auto reorder = [&](std::vector<std::string> &cells) {
+      const std::vector<std::string> before = cells;
+      std::transform(order.begin(), order.end(), cells.begin(), [&](std::size_t c) { return before[c]; });
+    };
+    reorder(header);
+    for (Row &row : rows) reorder(row.cells);
+  }
   for (const std::string &title : header) names.push_back(plain_name(title));
 }
 

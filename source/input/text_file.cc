@@ -1,3 +1,4 @@
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/text_file.h>
 
@@ -84,7 +85,8 @@ bool TextFile::next_line(std::string &line) {
   abrupt = c == end;
   if (!plain) {
     auto text = decoded(line, "UTF-8");
-    if (!text) text = decoded(line, "WINDOWS-1252");
+    if (!text && (text = decoded(line, "WINDOWS-1252")))
+      log::warn(name + " is not UTF-8, so it is read as Windows-1252. If names come out wrong, save it as UTF-8.");
     if (!text) fail("this line is neither UTF-8 nor Windows-1252. Save the file as UTF-8.");
     line = replaced(replaced(replaced(*text, "\ufeff", ""), "\u00a0", " "), "\u200b", "");
   }

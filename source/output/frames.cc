@@ -119,7 +119,7 @@ private:
       bytes[i] = std::isnan(values[i]) ? 254
                  : std::isinf(values[i])
                      ? 255
-                     : static_cast<std::uint8_t>(0.5 + 253 * (values[i] - low) / (high - low + 1e-300));
+                     : static_cast<std::uint8_t>(std::lround(253 * (values[i] - low) / (high - low + 1e-300)));
     return {{"name", name}, {"low", low}, {"high", high}, {"bytes", base64(std::as_bytes(std::span(bytes)))}};
   }
 

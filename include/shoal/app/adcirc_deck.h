@@ -57,7 +57,7 @@ private:
   void read_model(class TextFile &file);
   void read_forcing(TextFile &file);
   void read_output(TextFile &file);
-  void read_stations(TextFile &file, bool keep, const std::string &list);
+  void read_stations(TextFile &control, bool keep, const std::string &list);
   void read_attributes();
   Constituent read_wave_head(TextFile &file, bool is_potential) const;
   Series read_series(const std::string &name, std::size_t nodes) const;

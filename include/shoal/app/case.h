@@ -60,7 +60,7 @@ public:
 
 private:
   Section read_top(Purpose purpose);
-  void read_scheme(const Section &section, Purpose purpose);
+  void read_scheme(const Section &whole, Purpose purpose);
   Section read_stored_flow();
 };
 

@@ -6,6 +6,6 @@ namespace shoal {
 
 /// Writes `target`/case.prm and the files that it names. Unless forced, it is an InputError to lose any of the deck's
 /// physics, or to replace a different case.prm.
-void import_adcirc(const Path &deck, const Path &target, bool force);
+void import_adcirc(const Path &folder, const Path &target, bool force);
 
 } // namespace shoal

@@ -145,11 +145,13 @@ using Record = double __attribute__((vector_size(32), aligned(8), may_alias));
 
 #if defined(__AVX2__)
 #if defined(__AVX512F__)
-#define SHOAL_MIX(a, b, i, j, k, l) __builtin_shufflevector(a, b, i, j, k + 6, l + 6, i + 4, j + 4, k + 10, l + 10)
-#define SHOAL_ZIP(a, b, i) __builtin_shufflevector(a, b, i, i + 8, i + 2, i + 10, i + 4, i + 12, i + 6, i + 14)
+#define SHOAL_MIX(a, b, i, j, k, l)                                                                                    \
+  __builtin_shufflevector(a, b, i, j, (k) + 6, (l) + 6, (i) + 4, (j) + 4, (k) + 10, (l) + 10)
+#define SHOAL_ZIP(a, b, i)                                                                                             \
+  __builtin_shufflevector(a, b, i, (i) + 8, (i) + 2, (i) + 10, (i) + 4, (i) + 12, (i) + 6, (i) + 14)
 #else
-#define SHOAL_MIX(a, b, i, j, k, l) __builtin_shufflevector(a, b, i, j, k + 2, l + 2)
-#define SHOAL_ZIP(a, b, i) __builtin_shufflevector(a, b, i, i + 4, i + 2, i + 6)
+#define SHOAL_MIX(a, b, i, j, k, l) __builtin_shufflevector(a, b, i, j, (k) + 2, (l) + 2)
+#define SHOAL_ZIP(a, b, i) __builtin_shufflevector(a, b, i, (i) + 4, (i) + 2, (i) + 6)
 #endif
 
 /// Transposes each 4 x 4 block.

@@ -25,7 +25,7 @@ protected:
   /// With the water as its cells' values.
   SavedState saved_cells(const std::vector<Water> &water) const;
   /// Brings the viscous forces up to date, and returns 1 / (the step that they allow).
-  double update_viscosity();
+  double update_viscosity(double time);
   /// Books the volume that has left at a boundary point.
   void book_outflow(Index point, double volume);
 

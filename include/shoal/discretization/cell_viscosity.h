@@ -1,17 +1,18 @@
 #pragma once
 
 #include <shoal/discretization/cell_geometry.h>
+#include <shoal/discretization/exact_stress.h>
 #include <shoal/physics/problem.h>
 
 namespace shoal {
 
-/// div(nu D grad u) for velocities that live in cells. Boundaries are free of stress.
+/// div(nu D grad u) for velocities that live in cells.
 class CellViscosity {
 public:
   CellViscosity(const Grid &grid, const Problem &problem);
 
   /// Collective. `water` holds every cell, ghosts included.
-  void update(const std::vector<Water> &water);
+  void update(const std::vector<Water> &water, double time);
 
   /// For owned cells: the term, and 1 / (the step that it allows).
   std::vector<Vec2> force;
@@ -31,6 +32,7 @@ private:
 
   const Grid &grid;
   const Problem &problem;
+  ExactStress exact_stress;
   std::vector<double> base_viscosity;
   std::vector<Vec2> weights;
   std::vector<Link> links;

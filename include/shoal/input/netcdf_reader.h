@@ -24,7 +24,7 @@ public:
   };
   std::vector<std::string> variables() const;
   std::vector<Dimension> dimensions(const std::string &variable) const;
-  std::string text_attribute(const std::string &variable, const char *name) const;
+  std::string text_attribute(const std::string &variable, const char *attribute) const;
 
   /// The whole variable, or one index of its first dimension. Values are unpacked, and fill values become NaN.
   std::vector<double> read(const std::string &variable, std::optional<std::size_t> record = std::nullopt) const;

@@ -13,7 +13,9 @@ namespace shoal {
 /// quotes, a title above the header, comments and blank rows.
 class Table {
 public:
-  /// The header is the first line whose first cell is one of `first_names`; "time" counts as "t", "lon" as "x".
+  /// The header is the first line with one of `first_names`, whose columns are moved to the front if they are not
+  /// there.
+  /// "time" counts as "t", and "lon" as "x".
   Table(const Path &path, const Location &cited, const std::vector<std::string> &first_names);
 
   std::size_t n_rows() const { return rows.size(); }

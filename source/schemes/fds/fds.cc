@@ -43,8 +43,8 @@ public:
     return state;
   }
 
-  StepLimit step_limit(double /*time*/) override {
-    const double viscous_rate = update_viscosity();
+  StepLimit step_limit(double time) override {
+    const double viscous_rate = update_viscosity(time);
     for (Index cell = 0; cell < grid.n_owned_cells && viscosity; ++cell) {
       d.viscous_x[d.place[cell]] = viscosity->force[cell].x;
       d.viscous_y[d.place[cell]] = viscosity->force[cell].y;

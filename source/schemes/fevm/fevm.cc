@@ -89,8 +89,8 @@ public:
     return state;
   }
 
-  StepLimit step_limit(double /*time*/) override {
-    if (viscosity) viscosity->update(observe());
+  StepLimit step_limit(double time) override {
+    if (viscosity) viscosity->update(observe(), time);
     for (Index t = 0; t < first_triangle[grid.n_owned_cells] && viscosity; ++t) {
       d.viscous_x[t] = viscosity->force[d.triangles.cell[t]].x;
       d.viscous_y[t] = viscosity->force[d.triangles.cell[t]].y;

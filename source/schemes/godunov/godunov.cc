@@ -57,11 +57,11 @@ public:
   }
 
   StepLimit step_limit(double time) override {
-    StepLimit limit = present_limit();
+    StepLimit limit = present_limit(time);
     if (usage.local_steps && limit.critical > 0 && levels.is_due(1 / limit.critical) &&
         levels.review(grid, problem.equations.gravity, {cell_rates(), observe(), open_cells})) {
       load(save(), time);
-      limit = present_limit();
+      limit = present_limit(time);
     }
     return limit;
   }
@@ -95,11 +95,11 @@ public:
 
 private:
   // Viscous forces are found once in a step of the top level.
-  StepLimit present_limit() {
+  StepLimit present_limit(double time) {
     double rate = usage.fixed_step ? 0 : least_rate;
     for (int level = 0; level <= levels.top(); ++level)
       if (const double own = std::ldexp(rates[level], level - levels.top()); own > rate || std::isnan(own)) rate = own;
-    rate += update_viscosity();
+    rate += update_viscosity(time);
     for (Index cell = 0; cell < grid.n_owned_cells && viscosity; ++cell) {
       tables->viscous_x[tables->position[cell]] = viscosity->force[cell].x;
       tables->viscous_y[tables->position[cell]] = viscosity->force[cell].y;

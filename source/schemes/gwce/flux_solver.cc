@@ -1,5 +1,6 @@
 #include <shoal/base/dispatch.h>
 #include <shoal/discretization/cell_geometry.h>
+#include <shoal/discretization/exact_stress.h>
 #include <shoal/discretization/nodal_solver.h>
 #include <shoal/schemes/gwce/level_system.h>
 
@@ -15,7 +16,7 @@ class FluxSolver final : public NodalSolver {
 public:
   FluxSolver(const SolverSetup &setup, const Settings &settings)
       : NodalSolver(setup, true), settings(settings), boundary(grid, problem, ledger),
-        incoming(incoming_speeds(grid, problem)) {
+        exact_stress(grid, problem, true), incoming(incoming_speeds(grid, problem)) {
     usage.local_steps = usage.local_steps && !settings.consistent && settings.implicit_weight == 0;
   }
 
@@ -178,6 +179,11 @@ private:
     const bool open = top >= open_level;
     if (open) boundary.prescribe(d, time, timing(open_level).step);
     for (int level = 0; level <= top; ++level) kernels.push_nodes(d, d.levels[level].triangles, timing(level));
+    exact_stress.apply(time, [&](Index node, Vec2 force) {
+      for (int level = 0; level <= top; ++level)
+        if (const Range nodes = d.levels[level].nodes; d.position[node] >= nodes.begin && d.position[node] < nodes.end)
+          d.impulse[d.position[node]].viscous += timing(level).kick * force;
+    });
     for (int level = 0; level <= top; ++level) {
       d.forcing.update_forces(time, d.levels[level].nodes);
       d.forcing.update_rain(time + timing(level).step / 2, d.levels[level].nodes);
@@ -217,6 +223,7 @@ private:
   const Settings &settings;
   const FluxKernels kernels = simd::kernels<FluxKernels>();
   OpenBoundary boundary;
+  ExactStress exact_stress;
   std::vector<double> incoming;
   StepLevels levels;
   std::optional<FluxLayout> tables;

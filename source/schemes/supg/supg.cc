@@ -3,6 +3,7 @@
 #include <shoal/base/registry.h>
 #include <shoal/discretization/boundary_points.h>
 #include <shoal/discretization/cell_geometry.h>
+#include <shoal/discretization/exact_stress.h>
 #include <shoal/discretization/nodal_solver.h>
 #include <shoal/discretization/runge_kutta.h>
 #include <shoal/physics/boundary_flux.h>
@@ -32,7 +33,7 @@ class SupgSolver final : public NodalSolver {
 public:
   SupgSolver(const SolverSetup &setup, const Settings &settings)
       : NodalSolver(setup, true), settings(settings), stages(stages_of(settings.method)),
-        boundary(BoundaryPoints::at_nodes(grid, problem, true)) {
+        boundary(BoundaryPoints::at_nodes(grid, problem, true)), exact_stress(grid, problem, true) {
     d.equations = problem.equations;
     d.friction = problem.friction;
     d.datum = problem.datum;
@@ -178,6 +179,7 @@ private:
   void add_boundary_terms(double time, double share) {
     for (Index p = 0; p < boundary.size(); ++p) boundary.inside[p] = water_at(boundary.points[p].owner);
     boundary.prescribe(time);
+    exact_stress.apply(time, [&](Index node, Vec2 force) { d.load[node].discharge += force; });
     for (Index p = 0; p < boundary.size(); ++p) {
       const auto &[site, number, face, node] = boundary.points[p];
       const BoundaryFlux flux = boundary_flux(d.equations, boundary.inside[p], site.normal, boundary.prescribed[p]);
@@ -202,6 +204,7 @@ private:
   const Kernels kernels = simd::kernels<Kernels>();
   const std::vector<Stage> stages;
   BoundaryPoints boundary;
+  ExactStress exact_stress;
   Tables d;
   Survey survey{};
 };
