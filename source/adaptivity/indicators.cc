@@ -50,9 +50,30 @@ Indicators::Indicators(const AdaptivitySettings &settings, const Forest &forest,
       errors[cell] = std::ldexp(1, 2 * settings.levels);
   }
   if (rate = mpi::max(rate); rate > 0) lifetime = settings.buffer / rate;
-  for (double &distance : reach) distance = rate > 0 ? distance * lifetime : 0;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    reach[cell] =
+        rate > 0 && reach[cell] > 0 ? lifetime * (state.time > 0 ? drift(cell, reach[cell]) : reach[cell]) : 0;
   if (settings.indicator == "imbalance") judge_imbalance();
   else if (settings.indicator != "formula") judge_water();
+}
+
+// A wave changes the level at about the rate c |grad level|. What changes it much more slowly, such as a jet or a
+// standing jump, moves with the flow or not at all.
+double Indicators::drift(Index cell, double fastest) const {
+  Vec2 tilt;
+  Vec2 dx;
+  Vec2 dy;
+  for (Index entry = grid.cell_nodes.start[cell]; entry < grid.cell_nodes.start[cell + 1]; ++entry)
+    if (const Index other = grid.neighbour(cell, grid.cell_face_entries[entry]); other != no_index) {
+      const Water rise = water[other] - water[cell];
+      if (water[other].depth > 0) tilt += rise.elevation * weights[entry];
+      dx += rise.discharge.x * weights[entry];
+      dy += rise.discharge.y * weights[entry];
+    }
+  const double flow = norm(state.problem.equations.velocity(water[cell]));
+  const double celerity = fastest - flow;
+  const double steepness = celerity * norm(tilt) + std::sqrt(dot(dx, dx) + dot(dy, dy));
+  return flow + celerity * (steepness > 0 ? std::clamp(3 * std::abs(dx.x + dy.y) / steepness, 0.1, 1.) : 1);
 }
 
 // The linear functions of two cells miss each other at their face by the order of h^2 where the values are smooth, and

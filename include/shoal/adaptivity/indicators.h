@@ -43,6 +43,8 @@ public:
 
 private:
   void judge_jumps(const std::vector<double> &values, double scale, bool slopes_only);
+  /// How fast what is in the cell may move.
+  double drift(Index cell, double fastest) const;
   void judge_imbalance();
   void judge_water();
   std::vector<int> wanted_levels(double strictness) const;
