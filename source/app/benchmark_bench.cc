@@ -5,7 +5,7 @@
 
 #include <fcntl.h>
 #include <nlohmann/json.hpp>
-#include <sys/resource.h>
+
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -25,13 +25,12 @@ Bench::~Bench() {
   std::filesystem::remove_all(folder, ignored);
 }
 
-Bench::Process Bench::start(const std::vector<std::string> &command) const {
+double Bench::start(const std::vector<std::string> &command) const {
   std::vector<std::string> words = command;
   std::vector<char *> arguments(words.size() + 1);
   std::transform(words.begin(), words.end(), arguments.begin(), [](std::string &word) { return word.data(); });
   const Path log = folder / "log";
-  // A child would otherwise inherit this process's peak of memory.
-  std::ofstream("/proc/self/clear_refs") << 5;
+
   const Stopwatch watch;
   const pid_t child = fork();
   if (child == 0) {
@@ -41,9 +40,8 @@ Bench::Process Bench::start(const std::vector<std::string> &command) const {
     _exit(127);
   }
   int status = 1;
-  rusage usage{};
-  wait4(child, &status, 0, &usage);
-  if (status == 0) return {watch.seconds(), 1024. * static_cast<double>(usage.ru_maxrss)};
+  waitpid(child, &status, 0);
+  if (status == 0) return watch.seconds();
   std::ifstream file(log);
   throw RunError("'" + join(command, " ") + "' failed:\n" + std::string(std::istreambuf_iterator<char>(file), {}));
 }
@@ -54,23 +52,22 @@ Bench::Result Bench::run(const Path &prm, std::vector<std::string> overrides, bo
     command.insert(command.begin(), {"mpirun", "--allow-run-as-root", "--oversubscribe", "-np", std::to_string(ranks)});
   if (bare) overrides.insert(overrides.end(), {"Output/Interval=0", "Output/Report=false"});
   for (const std::string &text : overrides) command.insert(command.end(), {"--set", text});
-  const Process process = start(command);
+  const double seconds = start(command);
   const auto summary = nlohmann::json::parse(std::ifstream(folder / "output/summary.json"));
   const double loop = summary["seconds"]["time_loop"];
-  return {process,
+  return {seconds,
           loop,
           summary["seconds"]["total"].get<double>() - loop,
           summary["steps"],
           summary["cells"],
           summary["nodes"],
           summary["cell_steps"],
-          summary["peak_bytes"],
-          summary["volume"]["relative_error"]};
+          summary["peak_bytes"]};
 }
 
 Bench::Result Bench::best(const Path &prm, const std::vector<std::string> &overrides, bool bare, int ranks) const {
   Result result = run(prm, overrides, bare, ranks);
-  for (int repeat = 0; repeat < 2 && result.process.seconds < 5; ++repeat)
+  for (int repeat = 0; repeat < 2 && result.seconds < 5; ++repeat)
     if (const Result other = run(prm, overrides, bare, ranks); other.loop_seconds < result.loop_seconds) result = other;
   return result;
 }

@@ -70,11 +70,11 @@ Report::Table shinnecock_table(const Bench &bench, const std::string &adcirc) {
   if (std::getenv("SHOAL_DATA") == nullptr) return {"Shinnecock is skipped: SHOAL_DATA is not set.", {}};
   const Bench::Result own = bench.best(shipped_cases() / "validation/shinnecock.prm", {}, false);
   const Bench::Result dyed = bench.best(shipped_cases() / "validation/shinnecock_dye.prm", {}, false);
-  Report::Table table{"Shinnecock, start to finish, on one core",
-                      {{"program", "seconds", "over shoal's"},
-                       {"shoal", figure(own.process.seconds), "1"},
-                       {"shoal with projection and a tracer", figure(dyed.process.seconds),
-                        figure(dyed.process.seconds / own.process.seconds)}}};
+  Report::Table table{
+      "Shinnecock, start to finish, on one core",
+      {{"program", "seconds", "over shoal's"},
+       {"shoal", figure(own.seconds), "1"},
+       {"shoal with projection and a tracer", figure(dyed.seconds), figure(dyed.seconds / own.seconds)}}};
   if (adcirc.empty()) return table;
   const Path data = resolve_path("${SHOAL_DATA}/adcirc/shinnecock", {}, {});
   std::filesystem::copy_file(data / "fort.14", bench.folder / "fort.14",
@@ -85,8 +85,8 @@ Report::Table shinnecock_table(const Bench &bench, const std::string &adcirc) {
   for (std::string line; control.next_line(line);)
     lumped += (control.location().line == 8 ? "111112" : control.location().line == 25 ? "0 1 0" : line) + "\n";
   write_file(bench.folder / "fort.15", lumped);
-  const double seconds = bench.start({std::filesystem::absolute(adcirc)}).seconds;
-  table.rows.push_back({"ADCIRC, lumped", figure(seconds), figure(seconds / own.process.seconds)});
+  const double seconds = bench.start({std::filesystem::absolute(adcirc)});
+  table.rows.push_back({"ADCIRC, lumped", figure(seconds), figure(seconds / own.seconds)});
   return table;
 }
 
@@ -106,12 +106,10 @@ Report::Table tide_table(const Bench &bench, const std::string &adcirc, double l
     table.rows.push_back(
         {"shoal", fmt::format("{:.0f}", nodes), figure(speed), fmt::format("{:.0f}", own.peak_bytes / nodes), "1"});
     if (adcirc.empty() || n > 317) continue;
-    const Bench::Process whole = bench.start({std::filesystem::absolute(adcirc)});
+    const double whole = bench.start({std::filesystem::absolute(adcirc)});
     write_file(bench.folder / "fort.15", basin_control(n, 1));
-    const double peer =
-        nodes * (steps - 1) / (whole.seconds - bench.start({std::filesystem::absolute(adcirc)}).seconds) / 1e6;
-    table.rows.push_back({"ADCIRC, lumped", fmt::format("{:.0f}", nodes), figure(peer),
-                          fmt::format("{:.0f}", whole.peak_bytes / nodes), figure(speed / peer)});
+    const double peer = nodes * (steps - 1) / (whole - bench.start({std::filesystem::absolute(adcirc)})) / 1e6;
+    table.rows.push_back({"ADCIRC, lumped", fmt::format("{:.0f}", nodes), figure(peer), "-", figure(speed / peer)});
   }
   return table;
 }
@@ -129,7 +127,7 @@ Report::Table dam_break_table(const Bench &bench, const std::string &clawpack, d
       // A run of no length takes out the time that it spends on writing.
       const auto timed = [&](double end_time) {
         write_file(bench.folder / "claw.data", claw_data(n, end_time));
-        return bench.start({std::filesystem::absolute(clawpack)}).seconds;
+        return bench.start({std::filesystem::absolute(clawpack)});
       };
       const double idle = timed(1e-9);
       peer_seconds = timed(7.2) - idle;

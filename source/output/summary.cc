@@ -6,9 +6,23 @@
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
-#include <sys/resource.h>
+
+#include <fstream>
 
 namespace shoal {
+
+namespace {
+
+/// Of this rank. getrusage() would count the process that started it too.
+std::int64_t peak_bytes() {
+  std::ifstream status("/proc/self/status");
+  std::int64_t kilobytes = 0;
+  for (std::string word; status >> word;)
+    if (word == "VmHWM:") status >> kilobytes;
+  return 1024 * kilobytes;
+}
+
+} // namespace
 
 double Budget::relative_error() const {
   const double scale = std::max({std::abs(initial), std::abs(final), std::abs(inflow), std::abs(sources)});
@@ -18,8 +32,7 @@ double Budget::relative_error() const {
 std::string Summary::json() const {
   using Json = nlohmann::ordered_json;
   const auto whole = [](double count) { return static_cast<std::int64_t>(count); };
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
+
   Json all{{"status", status},
            {"scheme", scheme},
            {"time", time},
@@ -31,7 +44,7 @@ std::string Summary::json() const {
            {"adaptations", whole(adaptations)},
            {"steady", is_steady},
            {"seconds", {{"total", total_seconds}, {"time_loop", loop_seconds}}},
-           {"peak_bytes", 1024 * usage.ru_maxrss},
+           {"peak_bytes", peak_bytes()},
            {"kernels", simd::target_name()},
            {"min_depth", min_depth},
            {"volume",

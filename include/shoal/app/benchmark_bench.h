@@ -13,15 +13,11 @@ public:
   Bench &operator=(const Bench &) = delete;
   ~Bench();
 
-  struct Process {
-    double seconds, peak_bytes;
-  };
-  /// In the folder, with its output kept out of sight. A failure is a RunError.
-  Process start(const std::vector<std::string> &command) const;
+  /// In the folder, with its output kept out of sight. Returns the seconds that it took; a failure is a RunError.
+  double start(const std::vector<std::string> &command) const;
 
   struct Result {
-    Process process;
-    double loop_seconds, setup_seconds, steps, cells, nodes, cell_steps, peak_bytes, volume_error;
+    double seconds, loop_seconds, setup_seconds, steps, cells, nodes, cell_steps, peak_bytes;
   };
   /// Runs a case with this program. With `bare`, it writes no snapshots and no report.
   Result run(const Path &prm, std::vector<std::string> overrides, bool bare = true, int ranks = 1) const;
