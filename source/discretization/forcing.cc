@@ -14,8 +14,8 @@ void fill(Column &column, const std::vector<Vec2> &points, Range range, const Fi
 
 } // namespace
 
-Forcing::Forcing(const Problem &problem, std::vector<Vec2> places, double time)
-    : problem(&problem), count(static_cast<Index>(places.size())), points(std::move(places)) {
+Forcing::Forcing(const Problem &problem, std::vector<Vec2> points, double time)
+    : problem(&problem), count(static_cast<Index>(points.size())) {
   const auto sample = [&](Column &column, const Field &field, bool needed) {
     if (!needed && field.is_zero()) return;
     column.resize(count);
@@ -34,6 +34,7 @@ Forcing::Forcing(const Problem &problem, std::vector<Vec2> places, double time)
       steady_pressure.push_back(problem.pressure_head(point, 0));
     if (!problem.potential.empty()) potential_terms.push_back(TidalPotential::place_terms(point));
   }
+  this->points = std::move(points);
   update_forces(time, all());
   update_rain(time, all());
   update_head(time, all());

@@ -8,8 +8,8 @@
 namespace shoal {
 
 StoredRecords::StoredRecords(const Path &path, const Location &cited, const MeshFile &mesh,
-                             std::vector<std::string> names)
-    : values(names.size()), path(path), mesh(mesh), variables(std::move(names)) {
+                             const std::vector<std::string> &variables)
+    : values(variables.size()), path(path), mesh(mesh), variables(variables) {
   double nodes = 0;
   if (NetcdfReader::recognises(path)) {
     times = netcdf.emplace(path, cited).read("time");

@@ -10,7 +10,8 @@ namespace shoal {
 class StoredRecords {
 public:
   /// `variables` are the netCDF names of its columns.
-  StoredRecords(const Path &path, const Location &cited, const MeshFile &mesh, std::vector<std::string> variables);
+  StoredRecords(const Path &path, const Location &cited, const MeshFile &mesh,
+                const std::vector<std::string> &variables);
 
   /// False after the last record.
   bool next();

@@ -102,9 +102,8 @@ private:
   /// Harten and Hyman's addition to |speed|, in a rarefaction that spans the sonic point.
   static SHOAL_INLINE Real entropy_fix(Real speed, Real on_left, Real on_right) {
     const Real spread = max(speed - on_left, on_right - speed);
-    return (on_left < 0.) & (on_right > 0.) & (abs(speed) < spread)
-               ? 0.5 * (speed * speed / spread + spread) - abs(speed)
-               : zero;
+    const Mask is_sonic = (on_left < 0.) & (on_right > 0.) & (abs(speed) < spread);
+    return is_sonic ? 0.5 * (speed * speed / spread + spread) - abs(speed) : zero;
   }
 
   /// Chen and Noelle's hydrostatic reconstruction, where the water is too thin for Roe's linearisation.
@@ -283,7 +282,7 @@ double add_sources(Tables &d, double step) {
     const Vector next =
         with_friction(d.friction, d.forcing.friction, i, depth, old,
                       {scale * (pushed.x + turn * pushed.y), scale * (pushed.y - turn * pushed.x)}, step);
-    const Real carried = (open != 0.) & (flow_depth(d, i) > thinnest) ? min(depth, 2. * flow_depth(d, i)) : zero;
+    const Real carried = ((open != 0.) & (flow_depth(d, i) > thinnest)) ? min(depth, 2. * flow_depth(d, i)) : zero;
     store(d.discharge[0], i, carried * next.x);
     store(d.discharge[1], i, carried * next.y);
   }

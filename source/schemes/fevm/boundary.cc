@@ -6,7 +6,7 @@ namespace shoal::fevm {
 using Kind = Prescription::Kind;
 
 Boundary::Boundary(const Grid &grid, const Problem &problem, Ledger &ledger, std::vector<Index> triangle_of)
-    : at_nodes(BoundaryPoints::at_nodes(grid, problem, false)), grid(grid), problem(problem), ledger(ledger),
+    : at_nodes(BoundaryPoints::at_nodes(grid, problem, false)), grid(grid), ledger(ledger),
       triangle_of(std::move(triangle_of)), available(grid.n_owned_nodes) {
   std::vector<BoundaryPoints::Point> edges = BoundaryPoints::at_faces(grid, problem).points;
   std::erase_if(edges, [&](const auto &point) { return is_wall(problem, point.boundary); });

@@ -40,7 +40,7 @@ void find_fluxes(Tables &d, double step) {
       const Real critical = g * edge * edge * edge;
       const Real lean = max(dot(q, q) - critical, 0.) * deepening /
                         (2. * dot(q, q) * max(max(drift[(k + 1) % 3], drift[(k + 2) % 3]), 0.) + tiny);
-      const Real outflow = (drift[k] < 0.) & (depth > thinnest)
+      const Real outflow = ((drift[k] < 0.) & (depth > thinnest))
                                ? -2. * area * drift[k] * load(d.inner[k], t) / max(edge - lean, 0.5 * depth + tiny)
                                : zero;
       scatter_add(d.gain_x, &d.beyond[k][t], outflow * q.x);

@@ -82,7 +82,7 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, I
                                : zero) > 0.;
   Real reach = thin ? (has_four ? all(0.5) : all(0.8)) : one;
   // Triangles flatten inside a strong jump, which would otherwise rock and shed eddies.
-  const Real squeeze = has_four | thin | (bend < 0.02 * now.b) ? zero : -(u.gradient.x + v.gradient.y);
+  const Real squeeze = (has_four | thin | (bend < 0.02 * now.b)) ? zero : -(u.gradient.x + v.gradient.y);
   if (const Real onset = 0.05 * celerity * load(d.stiffness, i); any(squeeze > onset))
     reach *= min(max(2. - squeeze / (onset + tiny), 0.), 1.);
   if constexpr (Faces != 3) {

@@ -36,7 +36,6 @@ private:
   void book(Tables &d, Index p, double inflow, double weight);
 
   const Grid &grid;
-  const Problem &problem;
   Ledger &ledger;
   BoundaryPoints at_edges;
   std::vector<Index> triangle_of;
