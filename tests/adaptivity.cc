@@ -92,6 +92,19 @@ TEST(Adaptivity, EachIndicatorRefinesTheWavesAndNotTheStillWater) {
   }
 }
 
+TEST(Adaptivity, StartsFromTheUniformRefinements) {
+  const Sets sets{"Mesh/Cells=4,4", "Mesh/Refinements=2", "Adaptivity/Levels=2", "End time=2", "Checkpoint/Interval=1"};
+  const Outcome outcome = simulate(prm("cookbooks/circular_dam_break"), sets);
+  expect_sound(outcome.summary);
+  EXPECT_NEAR(outcome.greatest([](const auto &cell) { return cell.area; }), square(12.5), 1e-9);
+  EXPECT_NEAR(outcome.greatest([](const auto &cell) { return -cell.area; }), -square(3.125), 1e-9);
+  const Scratch scratch;
+  scratch.run(prm("cookbooks/circular_dam_break"), sets);
+  EXPECT_EQ(
+      scratch.shoal(prm("cookbooks/circular_dam_break").string() + " --resume", sets + Sets{"End time=3"}, 2).status,
+      0);
+}
+
 TEST(Adaptivity, HoldsRegionsAndItsCap) {
   const Outcome outcome = simulate(prm("cookbooks/circular_dam_break"),
                                    {"Mesh/Cells=16,16", "Adaptivity/Most cells=1500",

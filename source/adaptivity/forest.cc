@@ -12,9 +12,10 @@ namespace {
 /// p4est numbers corners row by row, and we anticlockwise.
 constexpr std::array<Index, 4> corner_of{0, 1, 3, 2};
 
-Forest::Leaf leaf_of(p4est_topidx_t tree, const p4est_quadrant_t &quadrant) {
+/// A leaf's level counts from the mesh's uniform refinements.
+Forest::Leaf leaf_of(const Mesh &mesh, p4est_topidx_t tree, const p4est_quadrant_t &quadrant) {
   const auto shift = static_cast<unsigned>(P4EST_MAXLEVEL - quadrant.level);
-  return {static_cast<Index>(tree), quadrant.level, static_cast<Index>(quadrant.x) >> shift,
+  return {static_cast<Index>(tree), quadrant.level - mesh.refinements, static_cast<Index>(quadrant.x) >> shift,
           static_cast<Index>(quadrant.y) >> shift};
 }
 
@@ -49,7 +50,8 @@ Forest::Forest(const Mesh &mesh) : mesh(&mesh) {
     connectivity->tree_to_face[k] = static_cast<std::int8_t>(k % 4);
   }
   p4est_connectivity_complete(connectivity.get());
-  forest.reset(p4est_new(MPI_COMM_WORLD, connectivity.get(), 0, nullptr, nullptr), p4est_destroy);
+  forest.reset(p4est_new_ext(MPI_COMM_WORLD, connectivity.get(), 0, mesh.refinements, 1, 0, nullptr, nullptr),
+               p4est_destroy);
   list_leaves();
 }
 
@@ -60,7 +62,7 @@ Forest::Forest(const Mesh &mesh, const std::vector<Key> &keys) : Forest(mesh) {
       forest.get(), 1,
       [](p4est_t *own, p4est_topidx_t tree, p4est_quadrant_t *quadrant) {
         const auto &[self, wanted] = *static_cast<decltype(context) *>(own->user_pointer);
-        return static_cast<int>(!wanted.contains(self->element(leaf_of(tree, *quadrant)).key));
+        return static_cast<int>(!wanted.contains(self->element(leaf_of(*self->mesh, tree, *quadrant)).key));
       },
       nullptr);
   forest->user_pointer = nullptr;
@@ -75,7 +77,7 @@ Forest::Forest(const Forest &other)
 void Forest::list_leaves() {
   leaves.clear();
   for_quadrants(*forest, [&](p4est_topidx_t tree, const p4est_quadrant_t &quadrant) {
-    leaves.push_back(leaf_of(tree, quadrant));
+    leaves.push_back(leaf_of(*mesh, tree, quadrant));
   });
 }
 
@@ -83,7 +85,9 @@ double Forest::total_leaves() const { return static_cast<double>(forest->global_
 
 void Forest::adapt(const std::vector<int> &levels) {
   auto level = levels.begin();
-  for_quadrants(*forest, [&](p4est_topidx_t /*tree*/, p4est_quadrant_t &quadrant) { quadrant.p.user_int = *level++; });
+  for_quadrants(*forest, [&](p4est_topidx_t /*tree*/, p4est_quadrant_t &quadrant) {
+    quadrant.p.user_int = mesh->refinements + *level++;
+  });
   p4est_refine_ext(
       forest.get(), 1, -1,
       [](p4est_t *, p4est_topidx_t, p4est_quadrant_t *quadrant) {
@@ -118,10 +122,11 @@ void Forest::partition(std::vector<double> &packets, unsigned width) {
 Element Forest::element(const Leaf &leaf) const {
   if (root_tree != leaf.tree) root = mesh->element(root_tree = leaf.tree);
   const Element *result = &root;
-  path.resize(std::max<std::size_t>(path.size(), leaf.level));
-  for (int level = 0; level < leaf.level; ++level) {
+  const int depth = mesh->refinements + leaf.level;
+  path.resize(std::max<std::size_t>(path.size(), depth));
+  for (int level = 0; level < depth; ++level) {
     if (path[level].first != result->key) path[level] = {result->key, mesh->children(*result)};
-    const auto shift = static_cast<unsigned>(leaf.level - 1 - level);
+    const auto shift = static_cast<unsigned>(depth - 1 - level);
     result = &path[level].second[corner_of[(leaf.x >> shift & 1U) + 2 * (leaf.y >> shift & 1U)]];
   }
   return *result;

@@ -50,9 +50,9 @@ MeshSettings::MeshSettings(const Section &section) : section(section) {
       section.choice("Coordinates", "cartesian", {"cartesian", "geographic"},
                      "Metres, or degrees of longitude and latitude. Gauges and fields use the same.") == "geographic";
   refinements = section.integer("Refinements", 0, "How often every cell is cut in four.", {0, 20});
-  removed = section.optional_field(
-      "Remove cells where", "",
-      "Cells at whose centre this is not 0 are removed. Their outline is a wall named obstacle.");
+  removed = section.optional_field("Remove cells where", "",
+                                   "Cells at whose centre this is not 0 are removed, before any refinement. Their "
+                                   "outline is a wall named obstacle.");
   map_x = section.optional_field("Map x", "", "Moves the mesh's point (x, y) to this x, at every level of refinement.");
   map_y = section.optional_field("Map y", "", "Moves the mesh's point (x, y) to this y.");
   for (const std::string &circle :
@@ -85,7 +85,7 @@ Mesh::Mesh(const MeshSettings &settings, bool for_adaptivity) : settings(setting
   check_size(std::ldexp(coarse.cells.size(), 2 * refinements));
   index_edges();
   if (cut && settings.shape == "quadrilateral") refine_coarse_mesh(true);
-  for (; refinements > 0 && (for_adaptivity || settings.removed); --refinements) refine_coarse_mesh(false);
+
   if (settings.removed) remove_cells();
   if (for_adaptivity && has_triangles()) refine_coarse_mesh(true);
   sort_cells(coarse);

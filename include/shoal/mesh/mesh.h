@@ -47,7 +47,7 @@ struct MeshSettings {
 /// The starting mesh, and the rule by which its cells are refined.
 class Mesh {
 public:
-  /// With `for_adaptivity`, triangles are cut into quadrilaterals, and the uniform refinements are made at once.
+  /// With `for_adaptivity`, triangles are cut into quadrilaterals.
   explicit Mesh(const MeshSettings &settings, bool for_adaptivity = false);
 
   Element element(Index cell) const;
