@@ -116,6 +116,8 @@ double Run::next_event() const {
 bool Run::loop(Watchdog &watchdog) {
   std::optional<Progress> progress;
   if (options.writes) progress.emplace(model->time, the_case.problem.end_time);
+  // It sums over the whole starting mesh, so it is found once, and only if a checkpoint is written.
+  Checkpoint::Identity identity;
   if (!is_resumed) observe();
   while (!is_over()) {
     const double before = model->time;
@@ -136,7 +138,8 @@ bool Run::loop(Watchdog &watchdog) {
     if (stops || checkpoints.count(model->time) > checkpoints.count(before) ||
         (is_over() && checkpoints.interval > 0)) {
       watchdog.look();
-      Checkpoint::write(the_case.output.directory, the_case.identity(), *model->grid, save());
+      if (identity.empty()) identity = the_case.identity();
+      Checkpoint::write(the_case.output.directory, identity, *model->grid, save());
     }
     if (stops) return false;
   }

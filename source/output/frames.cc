@@ -33,7 +33,7 @@ public:
       frame["shapes"] = base64(std::as_bytes(std::span(shapes)));
       frame["box"] = {problem.lower.x, problem.lower.y, size.x, size.y};
       frame["aspect"] = problem.metric.scale(problem.lower + 0.5 * size).x / problem.metric.scale({}).y;
-      frame["averaged"] = !bins.empty();
+      frame["sampled"] = !bins.empty();
     }
     const std::vector<Water> &water = view.means();
     const auto if_wet = [&](Index i, double value) {

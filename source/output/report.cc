@@ -28,7 +28,7 @@ std::string chosen_frames(const Path &path, std::size_t room) {
     // A map without shapes has those of the one before, which may be one that is left out.
     json layout = json::object();
     for (std::size_t k = 0; k < frames.size(); ++k) {
-      for (const char *key : {"shapes", "box", "aspect", "averaged"})
+      for (const char *key : {"shapes", "box", "aspect", "sampled"})
         if (frames[k].contains(key)) layout[key] = frames[k][key];
       if (k % stride != 0 && k + 1 != frames.size()) continue;
       chosen.push_back(frames[k]);

@@ -4,7 +4,7 @@
 /**
  * @typedef {{name: string, low: number|null, high: number|null, bytes: string}} Field
  * @typedef {{time: number, cells: number, fields: Field[], shapes: string, box: number[], aspect: number,
- *            averaged: boolean}} Frame
+ *            sampled: boolean}} Frame
  */
 const DRY = 254, OFF_MESH = 255;
 const STOPS = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
@@ -44,7 +44,7 @@ function showMaps(frames) {
     const sx = view.zoom * size.x / 65535, sy = view.zoom * size.y / 65535;
     const colours = Array.from({length: 255}, (_, b) => b === DRY ? '#d9cfb8' :
         colour((Number(field.low) + b / 253 * (Number(field.high) - Number(field.low)) - low) / (high - low || 1)));
-    const withMesh = element('mesh').checked && !frame.averaged;
+    const withMesh = element('mesh').checked && !frame.sampled;
     pen.clearRect(0, 0, canvas.width, canvas.height);
     pen.lineWidth = withMesh ? 0.5 : 0.8;
     pen.lineJoin = 'bevel';
@@ -61,7 +61,7 @@ function showMaps(frames) {
     element('low').textContent = all.length ? short(low) : '';
     element('high').textContent = all.length ? short(high) : '';
     element('clock').textContent = frame.time > 14400 ? `${short(frame.time / 3600)} h` : `${short(frame.time)} s`;
-    element('hint').textContent = `${frame.cells} cells${frame.averaged ? ', sampled on a lattice' : ''}. ` +
+    element('hint').textContent = `${frame.cells} cells${frame.sampled ? ', sampled on a lattice' : ''}. ` +
         'Sand is dry. Scroll to zoom, drag to move.';
     canvas.dataset.drawn = name;
   }

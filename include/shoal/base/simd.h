@@ -220,9 +220,7 @@ template <typename T> SHOAL_INLINE Four load_records(const Array<T> &array, Inde
 template <typename T> SHOAL_INLINE void store_records(Array<T> &array, Index first, const Four &values) {
   write_records(values, [base = records(array) + first](Index l, const Record &r) { base[l] = r; });
 }
-template <typename T> SHOAL_INLINE void scatter_records(Array<T> &array, const Index *index, const Four &values) {
-  write_records(values, [base = records(array), index](Index l, const Record &r) { base[index[l]] = r; });
-}
+
 /// Lanes may share an index.
 template <typename T> SHOAL_INLINE void scatter_add_records(Array<T> &array, const Index *index, const Four &values) {
   write_records(values, [base = records(array), index](Index l, const Record &r) { base[index[l]] += r; });
