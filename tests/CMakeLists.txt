@@ -12,6 +12,7 @@ target_link_libraries(shoal_tests PRIVATE
 add_dependencies(shoal_tests shoal)
 gtest_discover_tests(shoal_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900)
 
-# The installation test builds this against the installed package. Here it is only compiled, for the lint.
-add_library(plugin_example OBJECT plugin/solitary_hump.cc)
+# The installation test builds these against the installed package. Here they are only compiled, for the lint.
+add_library(plugin_example OBJECT plugin/solitary_hump.cc plugin/released_headers.cc)
+target_include_directories(plugin_example PRIVATE ${PROJECT_BINARY_DIR}/forwarding)
 target_link_libraries(plugin_example PRIVATE shoal_library)

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include <shoal/app/import_adcirc.h>
+#include <shoal/adcirc/import.h>
 #include <shoal/base/text.h>
 
 #include <complex>

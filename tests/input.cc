@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include <shoal/app/adcirc_deck.h>
+#include <shoal/adcirc/deck.h>
 #include <shoal/base/text.h>
 #include <shoal/input/dates.h>
 #include <shoal/input/table.h>

@@ -13,8 +13,8 @@ namespace fs = std::filesystem;
 const Path root = SHOAL_SOURCE_DIR;
 
 TEST(Project, FoldersIncludeOnlyFromThoseAbove) {
-  const Sets layers{"base",    "input",     "mesh",       "physics", "discretization",
-                    "schemes", "transport", "adaptivity", "output",  "app"};
+  const Sets layers{"base",      "input",      "mesh",   "physics",    "discretization", "explicit", "fem", "schemes",
+                    "transport", "adaptivity", "output", "simulation", "studies",        "adcirc",   "app"};
   const auto layer = [&](const Path &path) {
     return std::find(layers.begin(), layers.end(), *path.begin()) - layers.begin();
   };
@@ -27,7 +27,7 @@ TEST(Project, FoldersIncludeOnlyFromThoseAbove) {
         if (!line.starts_with("#include <shoal/")) continue;
         const Path other = line.substr(16, line.size() - 17);
         EXPECT_LE(layer(other), layer(own)) << own << " includes " << other;
-        EXPECT_TRUE(*other.begin() != "schemes" || other.parent_path() == own.parent_path())
+        EXPECT_TRUE(*other.begin() != "schemes" || own.string().starts_with(other.parent_path().string() + "/"))
             << own << " includes " << other;
         ++includes;
       }
@@ -67,6 +67,7 @@ TEST(Project, InstallsAndTakesAPlugin) {
       scratch.shell("cmake --install " SHOAL_BUILD_DIR " --prefix first && mv first moved && cmake -S " SHOAL_SOURCE_DIR
                     "/tests/plugin -B plugin -DCMAKE_PREFIX_PATH=$PWD/moved && cmake --build plugin");
   ASSERT_EQ(build.status, 0) << build.output;
+  EXPECT_FALSE(fs::exists(scratch / "moved/include/shoal/schemes"));
   const auto study = scratch.shell("plugin/my_shoal converge moved/share/shoal/prm/verification/seiche.prm --set "
                                    "'Exact solution/Name=hump' --set 'End time=200' --set Mesh/Cells=32,2");
   EXPECT_EQ(study.status, 0) << study.output;

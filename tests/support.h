@@ -1,7 +1,7 @@
 #pragma once
 
-#include <shoal/app/run.h>
-#include <shoal/app/study.h>
+#include <shoal/simulation/run.h>
+#include <shoal/studies/study.h>
 
 #include <fmt/format.h>
 #include <gmock/gmock.h>

@@ -1,8 +1,8 @@
 #include <shoal/adaptivity/indicators.h>
 #include <shoal/base/limits.h>
 #include <shoal/base/mpi.h>
-#include <shoal/discretization/boundary_points.h>
-#include <shoal/discretization/cell_geometry.h>
+#include <shoal/explicit/cell_geometry.h>
+#include <shoal/physics/boundary_points.h>
 
 #include <deque>
 

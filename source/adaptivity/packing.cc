@@ -1,5 +1,5 @@
 #include <shoal/adaptivity/transfer.h>
-#include <shoal/discretization/cell_geometry.h>
+#include <shoal/explicit/cell_geometry.h>
 
 #include <numeric>
 

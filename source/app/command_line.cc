@@ -1,12 +1,12 @@
-#include <shoal/app/benchmark.h>
-#include <shoal/app/check.h>
+#include <shoal/adcirc/import.h>
 #include <shoal/app/command_line.h>
-#include <shoal/app/import_adcirc.h>
-#include <shoal/app/run.h>
-#include <shoal/app/study.h>
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
+#include <shoal/simulation/check.h>
+#include <shoal/simulation/run.h>
+#include <shoal/studies/benchmark.h>
+#include <shoal/studies/study.h>
 
 #include <CLI/CLI.hpp>
 

@@ -1,5 +1,5 @@
 #include <shoal/base/mpi.h>
-#include <shoal/discretization/cell_geometry.h>
+#include <shoal/explicit/cell_geometry.h>
 #include <shoal/mesh/locator.h>
 #include <shoal/output/observers.h>
 

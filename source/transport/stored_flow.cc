@@ -1,5 +1,5 @@
-#include <shoal/discretization/boundary_points.h>
-#include <shoal/discretization/nodal_solver.h>
+#include <shoal/explicit/nodal_solver.h>
+#include <shoal/physics/boundary_points.h>
 #include <shoal/transport/stored_flow.h>
 #include <shoal/transport/stored_records.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <optional>
-#include <shoal/discretization/cell_geometry.h>
+#include <shoal/explicit/cell_geometry.h>
 
 namespace shoal {
 

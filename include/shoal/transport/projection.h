@@ -1,6 +1,6 @@
 #pragma once
 
-#include <shoal/discretization/linear_solver.h>
+#include <shoal/fem/linear_solver.h>
 #include <shoal/mesh/grid.h>
 #include <shoal/physics/problem.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <shoal/discretization/cell_geometry.h>
+#include <shoal/explicit/cell_geometry.h>
 
 namespace shoal {
 

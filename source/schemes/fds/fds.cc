@@ -1,6 +1,6 @@
 #include <shoal/base/dispatch.h>
 #include <shoal/base/registry.h>
-#include <shoal/discretization/cell_solver.h>
+#include <shoal/explicit/cell_solver.h>
 #include <shoal/physics/boundary_flux.h>
 #include <shoal/schemes/fds/lattice.h>
 

@@ -1,4 +1,4 @@
-#include <shoal/discretization/kernel_parts.h>
+#include <shoal/explicit/kernel_parts.h>
 #include <shoal/schemes/fds/kernels.h>
 
 namespace shoal::simd {

@@ -2,9 +2,9 @@
 #include <shoal/base/key_map.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/registry.h>
-#include <shoal/discretization/cell_geometry.h>
-#include <shoal/discretization/cell_viscosity.h>
-#include <shoal/discretization/nodal_solver.h>
+#include <shoal/explicit/cell_geometry.h>
+#include <shoal/explicit/cell_viscosity.h>
+#include <shoal/explicit/nodal_solver.h>
 #include <shoal/schemes/fevm/boundary.h>
 
 namespace shoal::fevm {

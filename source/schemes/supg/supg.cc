@@ -1,12 +1,12 @@
 #include <shoal/base/dispatch.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/registry.h>
-#include <shoal/discretization/boundary_points.h>
-#include <shoal/discretization/cell_geometry.h>
-#include <shoal/discretization/exact_stress.h>
-#include <shoal/discretization/nodal_solver.h>
-#include <shoal/discretization/runge_kutta.h>
+#include <shoal/explicit/cell_geometry.h>
+#include <shoal/explicit/exact_stress.h>
+#include <shoal/explicit/nodal_solver.h>
+#include <shoal/explicit/runge_kutta.h>
 #include <shoal/physics/boundary_flux.h>
+#include <shoal/physics/boundary_points.h>
 #include <shoal/schemes/supg/kernels.h>
 
 #include <fmt/format.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <shoal/discretization/forcing.h>
+#include <shoal/physics/forcing.h>
 #include <shoal/physics/friction.h>
 #include <shoal/physics/water.h>
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <shoal/discretization/boundary_points.h>
-#include <shoal/discretization/runge_kutta.h>
 #include <shoal/discretization/scheme.h>
+#include <shoal/explicit/runge_kutta.h>
+#include <shoal/physics/boundary_points.h>
 #include <shoal/schemes/fevm/kernels.h>
 
 namespace shoal::fevm {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <shoal/discretization/forcing.h>
-#include <shoal/discretization/nodal_balance.h>
+#include <shoal/explicit/nodal_balance.h>
+#include <shoal/physics/forcing.h>
 #include <shoal/physics/friction.h>
 #include <shoal/physics/water.h>
 

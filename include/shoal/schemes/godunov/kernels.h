@@ -1,8 +1,8 @@
 #pragma once
 
 #include <shoal/base/exchange.h>
-#include <shoal/discretization/forcing.h>
-#include <shoal/discretization/step_levels.h>
+#include <shoal/explicit/step_levels.h>
+#include <shoal/physics/forcing.h>
 #include <shoal/physics/friction.h>
 #include <shoal/physics/water.h>
 

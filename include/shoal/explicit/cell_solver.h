@@ -1,0 +1,41 @@
+#pragma once
+
+#include <shoal/discretization/scheme.h>
+#include <shoal/explicit/cell_geometry.h>
+#include <shoal/explicit/cell_viscosity.h>
+#include <shoal/explicit/incoming_speeds.h>
+#include <shoal/physics/boundary_points.h>
+
+#include <optional>
+
+namespace shoal {
+
+/// A solver that keeps the mean depth and discharge of each cell.
+class CellSolver : public Solver {
+public:
+  explicit CellSolver(const SolverSetup &setup);
+
+  SavedState initial_state() override;
+  const std::vector<Water> &observe() final;
+  Water value(Index cell, Vec2 point) const final { return reconstructed_water(grid, problem, means, cell, point); }
+  bool is_locally_conservative() const final { return true; }
+
+protected:
+  /// Puts the water of the owned cells into `means`.
+  virtual void show_cells() = 0;
+  /// With the water as its cells' values.
+  SavedState saved_cells(const std::vector<Water> &water) const;
+  /// Brings the viscous forces up to date, and returns 1 / (the step that they allow).
+  double update_viscosity(double time);
+  /// Books the volume that has left at a boundary point.
+  void book_outflow(Index point, double volume);
+
+  std::vector<double> beds;
+  std::vector<Water> means;
+  BoundaryPoints boundary;
+  std::optional<CellViscosity> viscosity;
+  /// As incoming_speeds() gives them.
+  std::vector<double> incoming;
+};
+
+} // namespace shoal

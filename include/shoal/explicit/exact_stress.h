@@ -1,0 +1,26 @@
+#pragma once
+
+#include <shoal/physics/boundary_points.h>
+
+namespace shoal {
+
+/// Boundaries are free of viscous stress, but an exact solution need not be. Where it is manufactured or gives the
+/// boundary's data, this is its own stress nu D du/dn.
+class ExactStress {
+public:
+  /// At the faces of cells, or at their halves by nodes. Collective.
+  ExactStress(const Grid &grid, const Problem &problem, bool at_nodes);
+
+  /// Calls use(node or cell, the force on it).
+  template <typename Use> void apply(double time, const Use &use) const {
+    for (const BoundaryPoints::Point &point : points) use(point.owner, force(point.site, time));
+  }
+
+private:
+  Vec2 force(const BoundarySite &site, double time) const;
+
+  const Problem &problem;
+  std::vector<BoundaryPoints::Point> points;
+};
+
+} // namespace shoal

@@ -1,0 +1,146 @@
+#pragma once
+
+// Pieces that the kernels of several schemes share. For *.simd.cc files only.
+
+#include <shoal/base/simd.h>
+#include <shoal/explicit/triangles.h>
+#include <shoal/physics/friction.h>
+
+namespace shoal::simd {
+namespace {
+
+struct Vector {
+  Real x, y;
+};
+SHOAL_INLINE Real dot(const Vector &a, const Vector &b) { return a.x * b.x + a.y * b.y; }
+
+/// One triangle in each lane.
+struct TriangleBatch {
+  SHOAL_INLINE TriangleBatch(const Triangles &triangles, Index t)
+      : nodes{&triangles.nodes[0][t], &triangles.nodes[1][t], &triangles.nodes[2][t]},
+        weight(load(triangles.weight, t)), d1{load(triangles.dx1, t), load(triangles.dy1, t)},
+        d2{load(triangles.dx2, t), load(triangles.dy2, t)} {}
+
+  SHOAL_INLINE Vector gradient(Real f0, Real f1, Real f2) const {
+    return {d1.x * (f1 - f0) + d2.x * (f2 - f0), d1.y * (f1 - f0) + d2.y * (f2 - f0)};
+  }
+  SHOAL_INLINE Vector shape_gradient(Index k) const {
+    return k == 1 ? d1 : k == 2 ? d2 : Vector{-d1.x - d2.x, -d1.y - d2.y};
+  }
+
+  template <typename T> SHOAL_INLINE std::array<Four, 3> corners(const Array<T> &array) const {
+    return {gather_records(array, nodes[0]), gather_records(array, nodes[1]), gather_records(array, nodes[2])};
+  }
+  /// Adds volumes that sum to zero to the nodes.
+  SHOAL_INLINE void hand_out(Column &net, Real to_first, Real to_second) const {
+    scatter_add(net, nodes[0], -to_first - to_second);
+    scatter_add(net, nodes[1], to_first);
+    scatter_add(net, nodes[2], to_second);
+  }
+
+  std::array<const Index *, 3> nodes;
+  Real weight;
+  Vector d1, d2;
+};
+
+SHOAL_INLINE Real mean(Real a, Real b, Real c) { return (a + b + c) * (1. / 3); }
+SHOAL_INLINE Real least(Real a, Real b, Real c) { return min(min(a, b), c); }
+SHOAL_INLINE Real greatest(Real a, Real b, Real c) { return max(max(a, b), c); }
+
+/// sqrt(2 S:S), S the symmetric part of the velocity gradient.
+SHOAL_INLINE Real strain_rate(const Vector &du, const Vector &dv) {
+  return sqrt(2. * (du.x * du.x + dv.y * dv.y) + (du.y + dv.x) * (du.y + dv.x));
+}
+
+/// Cf of the quadratic laws, as FrictionLaw defines it. Needs depth > 0.
+SHOAL_INLINE Real drag_coefficient(const FrictionLaw &law, Real c, Real depth) {
+  if (law.kind == FrictionLaw::Kind::manning) return max(c * exp(log(depth) * (-1. / 3)), law.least_drag);
+  if (law.kind != FrictionLaw::Kind::hybrid) return c;
+  const Real shallowness = law.break_depth / depth;
+  Real power = shallowness * shallowness;
+  // The usual exponent takes four products.
+  if (law.theta == 10) power *= (power * power) * (power * power);
+  else power = exp(law.theta * log(shallowness));
+  if (!any(power > 1e-8)) return c * (1. + law.gamma / law.theta * power);
+  return c * (power > 1e-8 ? exp(law.gamma / law.theta * log(1. + power)) : 1. + law.gamma / law.theta * power);
+}
+
+/// k, where friction is -k U. `coefficients` is empty if there is none.
+SHOAL_INLINE Real friction_rate(const FrictionLaw &law, const Column &coefficients, Index i, Real depth, Real speed) {
+  if (coefficients.empty()) return zero;
+  const Real c = load(coefficients, i);
+  return law.kind == FrictionLaw::Kind::linear ? c : drag_coefficient(law, c, depth) * speed / depth;
+}
+
+/// The velocity after friction has acted for `step` on `pushed`, which started the step as `old`. It is the trapezoid
+/// rule while that is safe, and leans to the backward Euler rule beyond, so friction never turns the flow round.
+SHOAL_INLINE Vector with_friction(const FrictionLaw &law, const Column &coefficients, Index i, Real depth,
+                                  const Vector &old, const Vector &pushed, double step) {
+  if (coefficients.empty()) return pushed;
+  const bool linear = law.kind == FrictionLaw::Kind::linear;
+  const Real drag =
+      step * (linear ? load(coefficients, i) : drag_coefficient(law, load(coefficients, i), depth) / depth);
+  const Real old_drag = linear ? drag : drag * hypot(old.x, old.y);
+  const Real old_part = 0.5 / max(old_drag, 1.);
+  const Vector left{pushed.x - old_part * old_drag * old.x, pushed.y - old_part * old_drag * old.y};
+  const Real new_drag = (1. - old_part) * drag;
+  const Real scale = linear ? 1. / (1. + new_drag) : 2. / (1. + sqrt(1. + 4. * new_drag * hypot(left.x, left.y)));
+  return {scale * left.x, scale * left.y};
+}
+
+/// Water thinner than this has no velocity.
+constexpr double thinnest = 1e-10;
+SHOAL_INLINE Real inverse_depth(Real depth) { return depth > thinnest ? 1. / depth : zero; }
+
+/// The factor that brings a discharge down to the given speed.
+SHOAL_INLINE Real speed_limiter(const Vector &discharge, Real depth, Real fastest) {
+  const Real allowed = depth > thinnest ? depth * fastest : zero;
+  const Real squared = dot(discharge, discharge);
+  return any(squared > allowed * allowed) ? min(allowed / (sqrt(squared) + tiny), 1.) : one;
+}
+
+/// Across a face, per unit length. Each side's momentum flux leaves out that side's own pressure.
+struct NormalFlux {
+  Real volume, left, right;
+};
+
+/// The part of its momentum that a cell keeps, given the water that has passed its faces and what its discharge would
+/// have carried above the critical one. It stops a film that steps in the bed have trapped, which would otherwise speed
+/// up for ever.
+SHOAL_INLINE Real kept_if_trapped(Real passed, Real expected) {
+  const Mask trapped = abs(passed) < 0.05 * expected;
+  return any(trapped) ? (trapped ? abs(passed) / (0.05 * expected) : one) : one;
+}
+
+/// Roe's flux between two depths and normal velocities over one bed. In a sonic rarefaction, and near dry ground, his
+/// wave speeds are widened to Einfeldt's, which is the entropy fix.
+SHOAL_INLINE NormalFlux roe_flux(double gravity, Real hl, Real ul, Real hr, Real ur) {
+  const Real cl = sqrt(gravity * hl);
+  const Real cr = sqrt(gravity * hr);
+  const Real c2 = 0.5 * gravity * (hl + hr);
+  const Real c = sqrt(c2);
+  const Real u = (cl * ul + cr * ur) / (cl + cr + tiny);
+  const Mask harsh = (max(cl, cr) > 3. * min(cl, cr)) | (ur - ul > c);
+  const Real slow = min(harsh | ((ul < cl) & (ur > cr)) ? min(u - c, ul - cl) : u - c, 0.);
+  const Real fast = max(harsh | ((ul < -cl) & (ur > -cr)) ? max(u + c, ur + cr) : u + c, 0.);
+  const Real per_span = 1. / (fast - slow + tiny);
+  const Real ql = hl * ul;
+  const Real qr = hr * ur;
+  const Real pressure_jump = c2 * (hr - hl);
+  const Real left = per_span * (fast * ql * ul - slow * (qr * ur + pressure_jump) + slow * fast * (qr - ql));
+  return {per_span * (fast * ql - slow * qr + slow * fast * (hr - hl)), left, left - pressure_jump};
+}
+
+/// Keeps the greatest of its values, and becomes NaN with any of them.
+struct Greatest {
+  Real most = zero;
+  Real poison = zero;
+  SHOAL_INLINE void add(Real value) {
+    most = max(most, value);
+    poison += 0. * value;
+  }
+  SHOAL_INLINE double value() const { return max_of(most) + sum_of(poison); }
+};
+
+} // namespace
+} // namespace shoal::simd

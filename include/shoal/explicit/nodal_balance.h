@@ -1,0 +1,53 @@
+#pragma once
+
+#include <shoal/base/exchange.h>
+#include <shoal/explicit/triangles.h>
+
+namespace shoal {
+
+/// Continuity at the nodes, as volumes that each triangle moves among its three nodes. Whatever is added in that form
+/// conserves water, and limit() can keep every depth positive.
+class NodalBalance {
+public:
+  NodalBalance() = default;
+  /// `owned_mass` is 0 at ghosts and padding. The arguments must outlive this.
+  NodalBalance(const Triangles &triangles, const Column &owned_mass, const Exchange &exchange);
+
+  /// Adds (M_L - M - K) x to `target`, where the triangles count in the mass matrix M as far as `coupling` (0 or 1)
+  /// says, and K is the stiffness matrix with the coefficient `stiffness`, which may be empty.
+  void add_defect(const Column &x, Column &target);
+  /// The same, to `net` and to the triangles' volumes.
+  void move_defect(const Column &x);
+
+  /// Collective. Scales back what the triangles take from any node that would end with less than no water, and in
+  /// each such triangle what the others get. Only the first `n_nodes` nodes and `n_triangles` triangles are at work.
+  void limit(const Column &depth, Index n_nodes, Index n_triangles);
+
+  /// What each triangle brings to its nodes 1 and 2. Node 0 gets minus their sum.
+  Column gain1, gain2;
+  /// What each node gains in all, boundaries and rain included. Those two may not take more than the node holds.
+  Column net;
+  Column coupling, stiffness;
+
+  struct Kernels {
+    void (*defect)(const Triangles &, NodalBalance &, const Column &x, Column &target, bool record);
+    void (*find_overdrawn)(const Column &mass, const Column &depth, const Column &net, Index count,
+                           std::vector<Index> &nodes);
+  };
+
+private:
+  std::array<double, 3> gains(Index t) const { return {-gain1[t] - gain2[t], gain1[t], gain2[t]}; }
+  void scale_triangle(Index t);
+
+  const Triangles *triangles = nullptr;
+  const Column *mass = nullptr;
+  const Exchange *exchange = nullptr;
+  Kernels kernels{};
+  /// Entries are 4 * triangle + corner.
+  Lists around;
+  /// The part of its outflow that each node loses in this round.
+  Column cut;
+  std::vector<Index> ghosts, overdrawn, touched;
+};
+
+} // namespace shoal

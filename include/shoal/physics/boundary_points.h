@@ -1,0 +1,45 @@
+#pragma once
+
+#include <shoal/physics/boundary_flux.h>
+#include <shoal/physics/problem.h>
+
+namespace shoal {
+
+/// The places at which a solver imposes the boundary conditions.
+class BoundaryPoints {
+public:
+  struct Point {
+    BoundarySite site;
+    int boundary;
+    Index face;
+    /// The node or cell that it belongs to.
+    Index owner;
+  };
+
+  BoundaryPoints() = default;
+  /// Collective. It puts the points in the order of their conditions.
+  BoundaryPoints(const Problem &problem, std::vector<Point> points);
+  /// One at the middle of each boundary face of an owned cell.
+  static BoundaryPoints at_faces(const Grid &grid, const Problem &problem);
+  /// One for each half of a boundary face that ends at an owned node.
+  static BoundaryPoints at_nodes(const Grid &grid, const Problem &problem, bool with_walls);
+
+  /// Collective. Turns `inside` into `prescribed`.
+  void prescribe(double time);
+  Index size() const { return static_cast<Index>(points.size()); }
+  /// Adds `outflow` to the faces, over all ranks' halves of each. Collective.
+  void add_outflow(const Grid &grid, std::vector<double> &face_volumes);
+
+  std::vector<Point> points;
+  std::vector<Water> inside;
+  std::vector<Prescription> prescribed;
+  /// The volume that has left at each point since add_outflow().
+  std::vector<double> outflow;
+
+private:
+  std::vector<std::pair<Range, BoundaryCondition::Rule>> rules;
+};
+
+bool is_wall(const Problem &problem, int boundary);
+
+} // namespace shoal

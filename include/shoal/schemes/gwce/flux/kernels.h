@@ -1,0 +1,91 @@
+#pragma once
+
+#include <shoal/explicit/nodal_balance.h>
+#include <shoal/physics/forcing.h>
+#include <shoal/physics/friction.h>
+#include <shoal/physics/water.h>
+
+/// The GWCE in flux form. With the wave equation integrated once in time, a flux P in each triangle obeys
+///   m xi_t = (P, grad v) - boundary flux,   P_t + tau0 P = tau0 U - J,   J = g D grad xi + U . grad u - rest,
+/// where `rest` holds the other forces of the momentum equation, and u D_t. Levels live at whole steps, and P and the
+/// nodal velocity at half steps. doc/methods.md has the whole step.
+namespace shoal::gwce {
+
+/// What a node shows the triangles at a whole step. The level counts from the datum and includes the head.
+struct Surface {
+  double level;
+  Vec2 velocity;
+  double depth;
+};
+
+/// The change of velocity, times area, that the triangles give a node.
+struct Impulse {
+  Vec2 slope_and_advection;
+  Vec2 viscous;
+};
+
+/// What a node shows the triangles once its velocity has stepped.
+struct Drive {
+  Vec2 discharge;
+  Vec2 rest;
+};
+
+struct FluxTables {
+  Equations equations;
+  FrictionLaw friction;
+  double datum = 0;
+  double dry_depth = 0;
+  double smagorinsky = 0;
+  double artificial_viscosity = 0;
+  bool automatic_tau0 = false;
+  /// The part of the gravity wave's speed that limits the step.
+  double wave_factor = 1;
+
+  Triangles triangles;
+  Column flux_x, flux_y, tau0;
+  /// tau0 with its part that follows the flow, and the cell's size; both only if there is advection.
+  Column present_tau0, size;
+  Column viscosity;
+  /// Bit l is set if triangle 8 b + l has a dry node.
+  std::vector<std::uint8_t> idle;
+
+  /// The mass is 0 at ghosts and padding. The bed counts from the datum.
+  Column mass, bed, depth;
+  /// The mass that idle triangles hold. Its terms are rounded to single precision, which makes their sums exact.
+  Column idle_mass;
+  Column u, v;
+  /// xi_t in the last step, and carried on to its end.
+  Column rise, rise_ahead;
+  /// The projection that a wall applies to the velocity, and for each batch of nodes whether it has a wall.
+  Column wall_xx, wall_xy, wall_yy;
+  std::vector<std::uint8_t> has_wall;
+  /// The node's rate is stiffness * (sqrt(g (D + depth_below)) + |u|) + viscous_rate.
+  Column stiffness, depth_below, viscous_rate;
+  /// With local steps: the volume that a longer step has delivered early, and the depth last shown.
+  Column early, shown;
+  Array<Surface> surface;
+  Array<Impulse> impulse;
+  Array<Drive> drive;
+  Forcing forcing;
+  NodalBalance balance;
+};
+
+struct Timing {
+  /// The velocity's step, from the middle of the last step to the middle of this one.
+  double kick;
+  double step;
+};
+
+struct FluxKernels {
+  void (*push_nodes)(FluxTables &, Range triangles, Timing);
+  void (*step_velocities)(FluxTables &, Range nodes, Timing);
+  void (*step_fluxes)(FluxTables &, Range triangles, Timing);
+  /// Returns the volume.
+  double (*add_rain)(FluxTables &, Range nodes, Timing);
+  /// Returns the least depth.
+  double (*step_levels)(FluxTables &, Range nodes, Timing);
+  /// Returns the greatest, and stores each if `rates` is not empty.
+  double (*find_rates)(const FluxTables &, Range nodes, Column &rates);
+};
+
+} // namespace shoal::gwce

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <shoal/explicit/step_levels.h>
+#include <shoal/schemes/gwce/flux/kernels.h>
+#include <shoal/schemes/gwce/settings.h>
+
+namespace shoal::gwce {
+
+/// The kernels' tables, with nodes and triangles in the order of their step levels. A node has the lowest level of
+/// its triangles.
+struct FluxLayout : FluxTables {
+  FluxLayout(const Grid &grid, const Problem &problem, const Settings &settings, const StepLevels &levels,
+             const std::vector<double> &beds, double time);
+  FluxLayout(const FluxLayout &) = delete;
+  FluxLayout &operator=(const FluxLayout &) = delete;
+
+  struct Level {
+    Range nodes;
+    Range triangles;
+    /// The nodes of the level below that this level's triangles touch.
+    std::vector<Index> fringe;
+    double owned_cells = 0;
+  };
+  std::vector<Level> levels;
+  /// By node of the grid.
+  std::vector<Index> position;
+  /// By cell of the grid.
+  std::vector<Index> first_triangle;
+  Exchange exchange;
+
+private:
+  void order_nodes(const Grid &grid, const StepLevels &step_levels);
+  void add_triangles(const Grid &grid, const StepLevels &step_levels);
+  void sample_cells(const Grid &grid, const Problem &problem, const Settings &settings);
+  void bound_rates(const Settings &settings);
+  void find_walls(const Grid &grid, const Problem &problem);
+  Index n_nodes() const { return levels.back().nodes.end; }
+};
+
+} // namespace shoal::gwce

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <shoal/fem/linear_solver.h>
+#include <shoal/schemes/gwce/flux/open_boundary.h>
+
+namespace shoal::gwce {
+
+/// Consistent mass and implicit gravity waves for the flux form. It solves (M + weight dt^2 g D K) x = net for the
+/// change of level x, and adds the difference from the lumped step as volumes that the triangles move. So water is
+/// conserved however inexactly x is known, and the limiter still applies.
+class LevelSystem {
+public:
+  LevelSystem(FluxLayout &tables, const Settings &settings);
+  /// Collective.
+  void correct(const OpenBoundary &boundary, double step);
+
+private:
+  /// True if the matrix must be made again.
+  bool update_coefficients(double step);
+  void factorise();
+  void iterate_on_mass();
+
+  FluxLayout &tables;
+  const Settings &settings;
+  std::vector<bool> fixed, fixed_in_matrix;
+  Column change, marks, residual, direction;
+  std::optional<LinearSolver> solver;
+};
+
+} // namespace shoal::gwce

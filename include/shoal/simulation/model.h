@@ -1,0 +1,51 @@
+#pragma once
+
+#include <shoal/output/summary.h>
+#include <shoal/simulation/case.h>
+#include <shoal/transport/transport.h>
+
+namespace shoal {
+
+/// A case in motion: its grid, its solver and tracers, and its clock. It writes nothing. Calls are collective.
+class Model {
+public:
+  /// With a checkpoint, `parts` gets all that it holds.
+  explicit Model(const Case &the_case, const Checkpoint *checkpoint = nullptr, SavedParts *parts = nullptr);
+
+  /// One step, which ends at `event` if that is near. Throws a Breakdown if there is no step to take.
+  void step_towards(double event);
+  SavedParts save();
+
+  bool is_time_to_adapt() const {
+    return forest && (time + 0.5 * last_step >= next_adaptation || steps_on_mesh >= 200);
+  }
+  /// `parts` are the model's and its observers', which it brings to the new mesh. False if the mesh stays.
+  bool adapt(SavedParts &parts);
+
+  View view();
+  Summary summary();
+
+  const Case &the_case;
+  std::unique_ptr<Grid> grid;
+  std::unique_ptr<Solver> solver;
+  std::optional<Transport> transport;
+  double time, steps = 0, last_step = 0;
+  /// The last step over the longest stable one.
+  double courant = 0;
+
+private:
+  template <typename Use> void for_clock(const Use &use);
+  void make_solver();
+  void start();
+  void load(const SavedParts &parts);
+  double volume();
+  void require_water();
+  void book_stored_inflow();
+
+  std::optional<Forest> forest;
+  Ledger ledger;
+  double initial_volume = 0, next_adaptation = 0, steps_on_mesh = 0, adaptations = 0;
+  bool has_coupled = false;
+};
+
+} // namespace shoal

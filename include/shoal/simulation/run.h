@@ -1,0 +1,42 @@
+#pragma once
+
+#include <shoal/base/stopwatch.h>
+#include <shoal/simulation/model.h>
+#include <shoal/simulation/steadiness.h>
+
+namespace shoal {
+
+/// The time loop, with its observers and checkpoints. Calls are collective.
+class Run {
+public:
+  struct Options {
+    /// False for a run that only leaves its model to be looked at, and throws if it breaks down.
+    bool writes = false;
+    bool resumes = false;
+  };
+
+  Run(const Case &the_case, Options options);
+  Summary to_the_end();
+
+  std::unique_ptr<Model> model;
+
+private:
+  void add_observers();
+  void load_observers(const SavedParts &parts);
+  void observe();
+  SavedParts save();
+  double next_event() const;
+  bool is_over() const;
+  /// False if it was interrupted.
+  bool loop(class Watchdog &watchdog);
+  void write_results();
+  void write_summary(const Summary &summary);
+
+  const Case &the_case;
+  const Options options;
+  std::map<std::string, std::unique_ptr<Observer>> observers;
+  const Steadiness *steadiness = nullptr;
+  bool is_resumed = false;
+};
+
+} // namespace shoal

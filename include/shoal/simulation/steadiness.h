@@ -1,0 +1,30 @@
+#pragma once
+
+#include <shoal/simulation/model.h>
+
+namespace shoal {
+
+/// Measures now and then how much one step changes the water, and writes that to history.csv.
+class Steadiness final : public Observer {
+public:
+  /// Nothing is written if `directory` is empty.
+  Steadiness(double tolerance, const Path &directory);
+
+  void load(const Grid &grid, const SavedState *saved) override;
+  SavedState save() override;
+  void observe(View &view) override;
+  void add_plots(std::vector<Plot> &plots) const override;
+
+  bool is_reached() const { return residual < tolerance; }
+
+private:
+  double tolerance;
+  std::optional<Journal> journal;
+  double steps = -1;
+  double residual = infinity;
+  double earlier_time = 0;
+  std::vector<Water> earlier;
+  std::vector<Vec2> history;
+};
+
+} // namespace shoal

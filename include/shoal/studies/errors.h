@@ -1,0 +1,23 @@
+#pragma once
+
+#include <shoal/simulation/model.h>
+
+namespace shoal {
+
+/// A run's errors, by the names of their columns in convergence.csv. Each function is collective.
+using Errors = std::vector<std::pair<std::string, double>>;
+
+/// Against the exact solution, by Gauss quadrature.
+Errors exact_errors(Model &model);
+
+/// A run's water at the centres of its cells, on every rank.
+struct Sampled {
+  Vec2 point;
+  double area;
+  Water water;
+};
+std::vector<Sampled> sample_cells(Model &model);
+/// Against another run, at its samples.
+Errors differences(Model &model, const std::vector<Sampled> &other);
+
+} // namespace shoal

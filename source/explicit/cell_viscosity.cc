@@ -1,0 +1,63 @@
+#include <shoal/base/mpi.h>
+#include <shoal/explicit/cell_viscosity.h>
+
+namespace shoal {
+
+CellViscosity::CellViscosity(const Grid &grid, const Problem &problem)
+    : force(grid.n_cells()), rates(grid.n_cells()), grid(grid), problem(problem), exact_stress(grid, problem, false),
+      flow(grid.n_cells()) {
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    base_viscosity.push_back(problem.viscosity.checked(grid.centres[cell]));
+    const auto own = gradient_weights(grid, cell);
+    weights.insert(weights.end(), own.begin(), own.begin() + grid.cell_nodes[cell].size());
+  }
+  for (Index face = 0; face < grid.n_near_faces; ++face)
+    if (const auto [first, second] = grid.faces[face].cells; second != no_index)
+      links.push_back(
+          {first, second, grid.metric.displacement(grid.centres[first], grid.centres[second]), grid.face_normal(face)});
+}
+
+void CellViscosity::update(const std::vector<Water> &water, double time) {
+  for (Index cell = 0; cell < grid.n_cells(); ++cell)
+    flow[cell] = {problem.equations.velocity(water[cell]), {}, {}, 0, problem.equations.flow_depth(water[cell])};
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    Flow &own = flow[cell];
+    for (Index entry = grid.cell_nodes.start[cell]; entry < grid.cell_nodes.start[cell + 1]; ++entry)
+      if (const Index other = grid.neighbour(cell, grid.cell_face_entries[entry]);
+          other != no_index && flow[other].depth > 0) {
+        own.du += (flow[other].velocity.x - own.velocity.x) * weights[entry];
+        own.dv += (flow[other].velocity.y - own.velocity.y) * weights[entry];
+      }
+    const double strain = std::sqrt(2 * (square(own.du.x) + square(own.dv.y)) + square(own.du.y + own.dv.x));
+    own.viscosity = base_viscosity[cell] + problem.smagorinsky * grid.areas[cell] * strain;
+  }
+  grid.cell_exchange.update(flow);
+
+  std::fill(force.begin(), force.end(), Vec2{});
+  std::fill(rates.begin(), rates.end(), 0);
+  for (const Link &link : links) {
+    const Flow &a = flow[link.first];
+    const Flow &b = flow[link.second];
+    if (std::min(a.depth, b.depth) <= 1e-12) continue;
+    // The two-point difference gives the derivative along `between`, and the cells' gradients the rest of the normal.
+    const double stretch = dot(link.normal, link.normal) / dot(link.normal, link.between);
+    const Vec2 rest = 0.5 * (link.normal - stretch * link.between);
+    const Vec2 derivative = stretch * (b.velocity - a.velocity) + Vec2{dot(a.du + b.du, rest), dot(a.dv + b.dv, rest)};
+    // nu times the harmonic mean depth, over the product of the depths.
+    const double weight = (a.viscosity + b.viscosity) / (a.depth + b.depth);
+    force[link.first] += weight * a.depth * b.depth * derivative;
+    force[link.second] -= weight * a.depth * b.depth * derivative;
+    rates[link.first] += weight * b.depth * stretch;
+    rates[link.second] += weight * a.depth * stretch;
+  }
+  exact_stress.apply(time, [&](Index cell, Vec2 stress) { force[cell] += stress; });
+  greatest_rate = 0;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    force[cell] = force[cell] / grid.areas[cell];
+    rates[cell] /= grid.areas[cell];
+    greatest_rate = std::max(greatest_rate, rates[cell]);
+  }
+  greatest_rate = mpi::max(greatest_rate);
+}
+
+} // namespace shoal

@@ -1,0 +1,24 @@
+#include <shoal/explicit/exact_stress.h>
+
+namespace shoal {
+
+ExactStress::ExactStress(const Grid &grid, const Problem &problem, bool at_nodes) : problem(problem) {
+  if (!problem.exact || problem.viscosity.is_zero() || problem.metric.geographic) return;
+  points = (at_nodes ? BoundaryPoints::at_nodes(grid, problem, true) : BoundaryPoints::at_faces(grid, problem)).points;
+  std::erase_if(points, [&](const auto &point) {
+    return !problem.manufactured && problem.boundaries.of(point.boundary).type != "exact";
+  });
+}
+
+Vec2 ExactStress::force(const BoundarySite &site, double time) const {
+  const double nudge = 1e-6 * problem.extent();
+  const auto water = [&](double steps) {
+    const Vec2 point = site.point - steps * nudge * site.normal;
+    return problem.exact_water(point, problem.bed ? (*problem.bed)(point) : site.bed, time);
+  };
+  const Water here = water(0);
+  const Vec2 derivative = (problem.equations.velocity(here) - problem.equations.velocity(water(1))) / nudge;
+  return site.length * problem.viscosity(site.point) * problem.equations.flow_depth(here) * derivative;
+}
+
+} // namespace shoal

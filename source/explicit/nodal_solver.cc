@@ -1,0 +1,87 @@
+#include <shoal/explicit/cell_geometry.h>
+#include <shoal/explicit/incoming_speeds.h>
+#include <shoal/explicit/nodal_solver.h>
+#include <shoal/physics/boundary_points.h>
+
+namespace shoal {
+
+NodalSolver::NodalSolver(const SolverSetup &setup, bool both_diagonals)
+    : Solver(setup), beds(grid.n_nodes()), nodes(grid.n_nodes()), means(grid.n_cells()),
+      both_diagonals(both_diagonals) {
+  for (Index node = 0; node < grid.n_nodes(); ++node) beds[node] = problem.node_bed(grid, node);
+  if (grid.cell_nodes.entries.size() == 3 * std::size_t{grid.n_cells()}) return;
+  vertex_shares.assign(grid.cell_nodes.entries.size(), 0);
+  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+    const auto ring = grid.cell_nodes[cell];
+    const CellTriangles parts = triangles_of(grid, cell, both_diagonals);
+    double *shares = &vertex_shares[grid.cell_nodes.start[cell]];
+    double total = 0;
+    for (Index t = 0; t < parts.count; ++t) {
+      const auto &corner = parts.corners[t];
+      const double area = cross(grid.points[ring[corner[1]]] - grid.points[ring[corner[0]]],
+                                grid.points[ring[corner[2]]] - grid.points[ring[corner[0]]]);
+      for (const auto k : corner) shares[k] += area;
+      total += 3 * area;
+    }
+    for (Index k = 0; k < ring.size(); ++k) shares[k] /= total;
+  }
+}
+
+void NodalSolver::refresh_nodes() {
+  show_nodes();
+  grid.node_exchange.update(nodes);
+}
+
+const std::vector<Water> &NodalSolver::observe() {
+  refresh_nodes();
+  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+    const auto ring = grid.cell_nodes[cell];
+    // Differences from the first vertex keep a level surface exactly level.
+    Water rise;
+    for (Index k = 1; k < ring.size(); ++k) rise += vertex_share(cell, k) * (nodes[ring[k]] - nodes[ring[0]]);
+    means[cell] = nodes[ring[0]] + rise;
+  }
+  return means;
+}
+
+Water NodalSolver::value(Index cell, Vec2 point) const {
+  const auto ring = grid.cell_nodes[cell];
+  if (ring.size() == 4 && both_diagonals) {
+    const Vec2 unit = CellMap(grid, cell).unit_point(point);
+    const Water lower = nodes[ring[0]] + unit.x * (nodes[ring[1]] - nodes[ring[0]]);
+    return lower + unit.y * (nodes[ring[3]] + unit.x * (nodes[ring[2]] - nodes[ring[3]]) - lower);
+  }
+  const CellTriangles parts = triangles_of(grid, cell, false);
+  Water result;
+  double innermost = -infinity;
+  for (Index t = 0; t < parts.count; ++t) {
+    const auto at = [&](Index k) { return ring[parts.corners[t][k]]; };
+    const Vec2 a = grid.points[at(1)] - grid.points[at(0)];
+    const Vec2 b = grid.points[at(2)] - grid.points[at(0)];
+    const Vec2 unit = Vec2{cross(point - grid.points[at(0)], b), cross(a, point - grid.points[at(0)])} / cross(a, b);
+    if (const double inside = std::min({unit.x, unit.y, 1 - unit.x - unit.y}); inside > innermost) {
+      innermost = inside;
+      result = nodes[at(0)] + unit.x * (nodes[at(1)] - nodes[at(0)]) + unit.y * (nodes[at(2)] - nodes[at(0)]);
+    }
+  }
+  return result;
+}
+
+void NodalSolver::add_inner_face_volumes(double step, std::vector<double> &volumes) {
+  for (auto face = static_cast<Index>(face_normals.size()); face < grid.n_near_faces; ++face)
+    face_normals.push_back(grid.faces[face].tag.boundary < 0 ? grid.face_normal(face) : Vec2{});
+  for (Index face = 0; face < grid.n_near_faces; ++face)
+    volumes[face] += step / 2 *
+                     dot(face_normals[face],
+                         nodes[grid.faces[face].nodes[0]].discharge + nodes[grid.faces[face].nodes[1]].discharge);
+}
+
+double NodalSolver::incoming_rate() const {
+  const std::vector<double> speeds = incoming_speeds(grid, problem);
+  double rate = 0;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    if (speeds[cell] > 0) rate = std::max(rate, speeds[cell] / cell_size(grid, cell));
+  return rate;
+}
+
+} // namespace shoal

@@ -1,0 +1,112 @@
+#include <shoal/explicit/cell_geometry.h>
+#include <shoal/explicit/step_levels.h>
+
+namespace shoal {
+namespace {
+
+constexpr int highest_level = 5;
+constexpr double steps_between_reviews = 250;
+
+struct Cost {
+  /// Cell-steps for each second of the run.
+  double work;
+  /// 1 / (the step of level 0).
+  double rate;
+};
+
+template <typename Levels> Cost cost_of(const std::vector<double> &rates, const Levels &levels) {
+  double work = 0;
+  double rate = 0;
+  for (Index cell = 0; cell < rates.size(); ++cell) {
+    const double steps = 1U << static_cast<unsigned>(levels[cell]);
+    work += 1 / steps;
+    rate = std::max(rate, rates[cell] * steps);
+  }
+  rate = mpi::max(rate);
+  return {mpi::sum(work) * rate, rate};
+}
+
+/// Gives each cell room for the highest water and the fastest current that there are anywhere.
+std::vector<double> cautious_rates(const Grid &grid, double gravity, const StepLevels::Cells &cells) {
+  std::array<double, 2> most{-infinity, 0};
+  for (const Water &water : cells.water)
+    if (water.depth > 1e-6)
+      most = {std::max(most[0], water.elevation), std::max(most[1], norm(water.discharge) / water.depth)};
+  mpi::reduce(most, mpi::Operation::max);
+  std::vector<double> rates = cells.rates;
+  for (Index cell = 0; cell < rates.size(); ++cell) {
+    const Water &water = cells.water[cell];
+    const double speed = std::max(most[1], std::sqrt(gravity * std::max(0., most[0] - water.bed())));
+    rates[cell] = std::max(rates[cell], 1.5 * speed / cell_size(grid, cell));
+  }
+  return rates;
+}
+
+/// Lowers each cell to at most `rise` above the cells that share a node with it. True if any changed.
+bool lower_to_neighbours(const Grid &grid, double rise, const std::vector<Index> &tied, std::vector<double> &levels) {
+  double tied_level = highest_level;
+  for (const Index cell : tied) tied_level = std::min(tied_level, levels[cell]);
+  tied_level = mpi::min(tied_level);
+  bool changed = false;
+  for (const Index cell : tied) changed = std::exchange(levels[cell], tied_level) != tied_level || changed;
+  grid.cell_exchange.update(levels);
+  std::vector<double> lowest(grid.n_nodes(), highest_level);
+  for (Index cell = 0; cell < grid.n_cells(); ++cell)
+    for (const Index node : grid.cell_nodes[cell]) lowest[node] = std::min(lowest[node], levels[cell]);
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    for (const Index node : grid.cell_nodes[cell])
+      if (levels[cell] > lowest[node] + rise) {
+        levels[cell] = lowest[node] + rise;
+        changed = true;
+      }
+  return mpi::any(changed);
+}
+
+} // namespace
+
+void StepLevels::load(const SavedState &state, Index n_cells) {
+  levels.assign(n_cells, 0);
+  top_level = 0;
+  steps_left = rate_at_review = 0;
+  if (!state.same_mesh) return;
+  for (Index cell = 0; cell < n_cells; ++cell) levels[cell] = static_cast<std::uint8_t>(state.details[cell][0]);
+  top_level = static_cast<int>(state.scalars[0]);
+  steps_left = state.scalars[1];
+  rate_at_review = state.scalars[2];
+}
+
+void StepLevels::save(SavedState &state) const {
+  for (Index cell = 0; cell < levels.size(); ++cell) state.details[cell][0] = levels[cell];
+  state.scalars[0] = top_level;
+  state.scalars[1] = steps_left;
+  state.scalars[2] = rate_at_review;
+}
+
+bool StepLevels::review(const Grid &grid, double gravity, const Cells &cells) {
+  const Cost present = cost_of(cells.rates, levels);
+  steps_left = steps_between_reviews;
+  rate_at_review = std::ldexp(present.rate, -top_level);
+
+  const std::vector<double> rates = cautious_rates(grid, gravity, cells);
+  const double fastest = mpi::max(rates.empty() ? 0 : *std::max_element(rates.begin(), rates.end()));
+  std::vector<double> proposed(grid.n_cells(), 0);
+  // The small allowance keeps cells of exactly twice the size from falling either way by round-off.
+  for (Index cell = 0; cell < rates.size() && fastest > 0; ++cell)
+    proposed[cell] = std::clamp(std::ilogb(1.001 * fastest / rates[cell]), 0, highest_level);
+  const double single_level = cost_of(cells.rates, std::vector<int>(rates.size())).work;
+  if (top_level == 0 && cost_of(cells.rates, proposed).work > 0.7 * single_level) return false;
+
+  // One layer of cells shields each fine zone: its short waves die out there before they meet a step too long for them.
+  lower_to_neighbours(grid, 0, cells.tied, proposed);
+  while (lower_to_neighbours(grid, 1, cells.tied, proposed)) {
+  }
+  if (cost_of(cells.rates, proposed).work > 0.8 * single_level) std::fill(proposed.begin(), proposed.end(), 0);
+  const Cost cost = cost_of(cells.rates, proposed);
+  if (cost.work >= 0.93 * present.work) return false;
+  std::copy(proposed.begin(), proposed.end(), levels.begin());
+  top_level = static_cast<int>(mpi::max(levels.empty() ? 0 : *std::max_element(levels.begin(), levels.end())));
+  rate_at_review = std::ldexp(cost.rate, -top_level);
+  return true;
+}
+
+} // namespace shoal

@@ -1,0 +1,114 @@
+#include <shoal/base/arrays.h>
+#include <shoal/base/errors.h>
+#include <shoal/fem/linear_solver.h>
+
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/trilinos_precondition.h>
+#include <deal.II/lac/trilinos_solver.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+#include <deal.II/lac/trilinos_vector.h>
+
+#include <Epetra_CrsMatrix.h>
+#include <Epetra_Map.h>
+#include <Epetra_MpiComm.h>
+#include <optional>
+
+namespace shoal {
+
+namespace wrappers = dealii::TrilinosWrappers;
+
+struct LinearSolver::Trilinos {
+  wrappers::SparseMatrix matrix;
+  wrappers::MPI::Vector right_side, solution;
+  dealii::SolverControl control;
+  std::optional<wrappers::SolverDirect> factors;
+  wrappers::PreconditionAMG multigrid;
+};
+
+LinearSolver::LinearSolver(const Unknowns &unknowns, const std::vector<Entry> &entries) : exchange(unknowns.exchange) {
+  constexpr int largest_direct = 40000;
+  mpi::start();
+  const std::size_t count = unknowns.owned.size();
+  std::vector<Index> row_of(count, no_index);
+  for (Index i = 0; i < count; ++i)
+    if (unknowns.owned[i] && !unknowns.fixed[i]) {
+      row_of[i] = static_cast<Index>(rows.size());
+      rows.push_back(i);
+    }
+  const auto total = static_cast<int>(mpi::sum(static_cast<double>(rows.size())));
+  if (total == 0) return;
+  const auto first = static_cast<int>(mpi::sum_before(static_cast<double>(rows.size())));
+  std::vector<double> global(count, -1);
+  for (const Index i : rows) global[i] = first + static_cast<double>(row_of[i]);
+  exchange.update(global);
+
+  const Lists by_row = Lists::collect(rows.size(), [&](const auto &add) {
+    for (Index e = 0; e < entries.size(); ++e)
+      if (row_of[entries[e].row] != no_index) add(row_of[entries[e].row], e);
+  });
+  const Epetra_Map map(total, static_cast<int>(rows.size()), 0, Epetra_MpiComm(MPI_COMM_WORLD));
+  Epetra_CrsMatrix matrix(Copy, map, 0);
+  std::vector<int> columns;
+  std::vector<double> values;
+  for (Index row = 0; row < rows.size(); ++row) {
+    columns.clear();
+    values.clear();
+    for (const Index e : by_row[row]) {
+      const auto column = static_cast<int>(global[entries[e].column]);
+      const auto at = static_cast<std::size_t>(std::find(columns.begin(), columns.end(), column) - columns.begin());
+      if (column < 0) {
+        lifted.push_back({row, entries[e].column, entries[e].value});
+      } else if (at < columns.size()) {
+        values[at] += entries[e].value;
+      } else {
+        columns.push_back(column);
+        values.push_back(entries[e].value);
+      }
+    }
+    matrix.InsertGlobalValues(first + static_cast<int>(row), static_cast<int>(columns.size()), values.data(),
+                              columns.data());
+  }
+  matrix.FillComplete();
+
+  trilinos = std::make_unique<Trilinos>();
+  trilinos->matrix.reinit(matrix);
+  dealii::IndexSet owned(total);
+  owned.add_range(first, first + rows.size());
+  trilinos->right_side.reinit(owned, MPI_COMM_WORLD);
+  trilinos->solution.reinit(owned, MPI_COMM_WORLD);
+  if (total <= largest_direct) {
+    trilinos->factors.emplace(trilinos->control).initialize(trilinos->matrix);
+  } else {
+    wrappers::PreconditionAMG::AdditionalData settings;
+    settings.smoother_sweeps = 2;
+    settings.aggregation_threshold = 0.02;
+    trilinos->multigrid.initialize(trilinos->matrix, settings);
+  }
+}
+
+LinearSolver::~LinearSolver() = default;
+
+void LinearSolver::solve(std::span<const double> right_side, std::span<double> x, double tolerance) {
+  if (!trilinos) return;
+  double *b = trilinos->right_side.begin();
+  for (Index row = 0; row < rows.size(); ++row) b[row] = right_side[rows[row]];
+  for (const Entry &entry : lifted) b[entry.row] -= entry.value * x[entry.column];
+  trilinos->solution = 0;
+  if (trilinos->factors) {
+    trilinos->factors->solve(trilinos->solution, trilinos->right_side);
+  } else if (const double size = trilinos->right_side.l2_norm(); size > 0) {
+    dealii::SolverControl control(1000, tolerance * size, false, false);
+    try {
+      dealii::SolverCG<wrappers::MPI::Vector>(control).solve(trilinos->matrix, trilinos->solution, trilinos->right_side,
+                                                             trilinos->multigrid);
+    } catch (const dealii::SolverControl::NoConvergence &) {
+      throw RunError("a linear solver did not converge in " + std::to_string(control.last_step()) +
+                     " iterations. Look for very thin cells, or take shorter steps.");
+    }
+  }
+  const double *solution = trilinos->solution.begin();
+  for (Index row = 0; row < rows.size(); ++row) x[rows[row]] = solution[row];
+  exchange.update(x.data(), 1);
+}
+
+} // namespace shoal

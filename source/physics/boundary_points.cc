@@ -1,0 +1,74 @@
+#include <shoal/physics/boundary_points.h>
+
+namespace shoal {
+namespace {
+
+BoundaryPoints::Point point_of(const Grid &grid, Index face, Vec2 point, double fraction, double bed, Index owner) {
+  const Vec2 normal = grid.face_normal(face);
+  const EdgeTag tag = grid.faces[face].tag;
+  return {{point, normal / norm(normal), fraction * norm(normal), bed, tag.weir}, tag.boundary, face, owner};
+}
+
+} // namespace
+
+BoundaryPoints::BoundaryPoints(const Problem &problem, std::vector<Point> unordered_points)
+    : points(std::move(unordered_points)), inside(points.size()), prescribed(points.size()), outflow(points.size()) {
+  const auto group = [&](const Point &point) { return problem.boundaries.group_of[point.boundary]; };
+  std::stable_sort(points.begin(), points.end(), [&](const Point &a, const Point &b) { return group(a) < group(b); });
+  Index end = 0;
+  for (std::size_t g = 0; g < problem.boundaries.groups.size(); ++g) {
+    std::vector<BoundarySite> sites;
+    const Index begin = end;
+    for (; end < size() && group(points[end]) == g; ++end) sites.push_back(points[end].site);
+    // A wall's prescription is the one that the points start with.
+    if (const auto &own = problem.boundaries.groups[g]; own.type != "wall")
+      rules.emplace_back(Range{begin, end}, own.condition->bind(sites, problem));
+  }
+}
+
+BoundaryPoints BoundaryPoints::at_faces(const Grid &grid, const Problem &problem) {
+  std::vector<Point> points;
+  for (Index face = 0; face < grid.n_near_faces; ++face)
+    if (const Index cell = grid.faces[face].cells[0]; grid.faces[face].tag.boundary >= 0)
+      points.push_back(point_of(grid, face, grid.face_centre(face), 1, problem.cell_bed(grid, cell), cell));
+  return {problem, points};
+}
+
+BoundaryPoints BoundaryPoints::at_nodes(const Grid &grid, const Problem &problem, bool with_walls) {
+  std::vector<Point> points;
+  for (Index face = 0; face < grid.faces.size(); ++face)
+    if (const int boundary = grid.faces[face].tag.boundary;
+        boundary >= 0 && (with_walls || !is_wall(problem, boundary)))
+      for (const Index node : grid.faces[face].nodes)
+        if (node < grid.n_owned_nodes)
+          points.push_back(point_of(grid, face, grid.points[node], 0.5, problem.node_bed(grid, node), node));
+  return {problem, points};
+}
+
+void BoundaryPoints::prescribe(double time) {
+  for (auto &[range, rule] : rules)
+    rule(time, std::span(inside).subspan(range.begin, range.end - range.begin),
+         std::span(prescribed).subspan(range.begin, range.end - range.begin));
+}
+
+void BoundaryPoints::add_outflow(const Grid &grid, std::vector<double> &face_volumes) {
+  struct Part {
+    Key face;
+    double volume;
+  };
+  std::vector<Part> for_others;
+  for (Index p = 0; p < size(); ++p) {
+    if (grid.owns_face(points[p].face)) face_volumes[points[p].face] += outflow[p];
+    else if (outflow[p] != 0) for_others.push_back({grid.face_key(points[p].face), outflow[p]});
+    outflow[p] = 0;
+  }
+  if (mpi::size() == 1) return;
+  const std::vector<Part> parts = mpi::joined(mpi::all_gather(for_others));
+  for (Index face = 0; face < grid.n_near_faces && !parts.empty(); ++face)
+    if (grid.faces[face].tag.boundary >= 0)
+      for (const Part &part : parts) face_volumes[face] += part.face == grid.face_key(face) ? part.volume : 0;
+}
+
+bool is_wall(const Problem &problem, int boundary) { return problem.boundaries.of(boundary).type == "wall"; }
+
+} // namespace shoal

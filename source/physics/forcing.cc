@@ -1,0 +1,85 @@
+#include <shoal/physics/forcing.h>
+#include <shoal/physics/problem.h>
+
+#include <algorithm>
+
+namespace shoal {
+namespace {
+
+template <typename Value>
+void fill(Column &column, const std::vector<Vec2> &points, Range range, const Field &field, const Value &value) {
+  for (Index i = range.begin; i < range.end; ++i)
+    column[i] = field.varies_in_space() || i == range.begin ? value(points[i]) : column[i - 1];
+}
+
+} // namespace
+
+Forcing::Forcing(const Problem &problem, std::vector<Vec2> points, double time)
+    : problem(&problem), count(static_cast<Index>(points.size())) {
+  const auto sample = [&](Column &column, const Field &field, bool needed) {
+    if (!needed && field.is_zero()) return;
+    column.resize(count);
+    fill(column, points, all(), field, [&](Vec2 point) { return field.checked(point, time); });
+  };
+  if (problem.friction.kind != FrictionLaw::Kind::none) sample(friction, problem.friction_coefficient, false);
+  for (double &coefficient : friction) coefficient = problem.friction.prepared(coefficient, problem.equations.gravity);
+  sample(coriolis, problem.coriolis, false);
+  sample(rain, problem.rainfall, problem.manufactured);
+  sample(force_x, problem.wind_x, problem.manufactured || problem.has_wind());
+  sample(force_y, problem.wind_y, problem.manufactured || problem.has_wind());
+  sample(head, problem.pressure.value_or(Field()), problem.has_head());
+  for (const Vec2 point : points) {
+    if (problem.has_wind() && !wind_varies()) steady_wind.push_back(problem.wind_stress(point, infinity));
+    if (problem.pressure && !problem.pressure->varies_in_time())
+      steady_pressure.push_back(problem.pressure_head(point, 0));
+    if (!problem.potential.empty()) potential_terms.push_back(TidalPotential::place_terms(point));
+  }
+  this->points = std::move(points);
+  update_forces(time, all());
+  update_rain(time, all());
+  update_head(time, all());
+}
+
+bool Forcing::wind_varies() const { return problem->wind_x.varies_in_time() || problem->wind_y.varies_in_time(); }
+
+void Forcing::update_forces(double time, Range range) {
+  const Problem &p = *problem;
+  if (!friction.empty() && p.friction_coefficient.varies_in_time())
+    fill(friction, points, range, p.friction_coefficient,
+         [&](Vec2 point) { return p.friction.prepared(p.friction_coefficient(point, time), p.equations.gravity); });
+  if (p.coriolis.varies_in_time())
+    fill(coriolis, points, range, p.coriolis, [&](Vec2 point) { return p.coriolis(point, time); });
+  if (force_x.empty()) return;
+  const double ramp = p.ramp(time);
+  const bool uniform = !p.wind_x.varies_in_space() && !p.wind_y.varies_in_space();
+  Vec2 wind;
+  for (Index i = range.begin; i < range.end; ++i) {
+    if (!steady_wind.empty()) wind = ramp * steady_wind[i];
+    else if (p.has_wind() && (!uniform || i == range.begin)) wind = p.wind_stress(points[i], time);
+    const Vec2 force = p.manufactured ? wind + p.manufactured_source(points[i], time).momentum : wind;
+    force_x[i] = force.x;
+    force_y[i] = force.y;
+  }
+}
+
+void Forcing::update_rain(double time, Range range) {
+  const Problem &p = *problem;
+  if (p.manufactured)
+    for (Index i = range.begin; i < range.end; ++i)
+      rain[i] = p.rainfall(points[i], time) + p.manufactured_source(points[i], time).volume;
+  else if (p.rainfall.varies_in_time())
+    fill(rain, points, range, p.rainfall, [&](Vec2 point) { return p.rainfall(point, time); });
+}
+
+void Forcing::update_head(double time, Range range) {
+  if (head.empty()) return;
+  const double ramp = problem->ramp(time);
+  const auto when = problem->potential.time_terms(time);
+  for (Index i = range.begin; i < range.end; ++i) {
+    double sum = steady_pressure.empty() ? problem->pressure_head(points[i], time) : steady_pressure[i];
+    for (std::size_t k = 0; k < when.size() && !potential_terms.empty(); ++k) sum -= potential_terms[i][k] * when[k];
+    head[i] = ramp * sum;
+  }
+}
+
+} // namespace shoal

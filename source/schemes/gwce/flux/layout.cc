@@ -1,0 +1,144 @@
+#include <shoal/physics/boundary_points.h>
+#include <shoal/schemes/gwce/flux/layout.h>
+
+#include <algorithm>
+
+namespace shoal::gwce {
+
+FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings &settings,
+                       const StepLevels &step_levels, const std::vector<double> &beds, double time)
+    : levels(step_levels.top() + 1) {
+  equations = problem.equations;
+  friction = problem.friction;
+  datum = problem.datum;
+  dry_depth = problem.dry_depth;
+  smagorinsky = problem.smagorinsky;
+  artificial_viscosity = equations.advection ? settings.artificial_viscosity : 0;
+  automatic_tau0 = !settings.tau0;
+  order_nodes(grid, step_levels);
+  add_triangles(grid, step_levels);
+  exchange = grid.node_exchange.renumbered(position);
+
+  mass = triangles.lumped_masses(n_nodes());
+  for (Column *column : {&bed, &depth, &idle_mass, &u, &v, &rise, &rise_ahead}) column->assign(n_nodes(), 0);
+  if (levels.size() > 1) early = shown = depth;
+  surface.assign(n_nodes(), {});
+  impulse.assign(n_nodes(), {});
+  drive.assign(n_nodes(), {});
+  std::vector<Vec2> points(n_nodes(), problem.inner_point);
+  for (Index node = 0; node < grid.n_nodes(); ++node) {
+    points[position[node]] = grid.points[node];
+    bed[position[node]] = beds[node] - datum;
+    if (node >= grid.n_owned_nodes) mass[position[node]] = 0;
+  }
+  forcing = Forcing(problem, std::move(points), time);
+  balance = NodalBalance(triangles, mass, exchange);
+  sample_cells(grid, problem, settings);
+  bound_rates(settings);
+  find_walls(grid, problem);
+}
+
+void FluxLayout::order_nodes(const Grid &grid, const StepLevels &step_levels) {
+  std::vector<double> node_level(grid.n_nodes(), step_levels.top());
+  for (Index cell = 0; cell < grid.n_cells() && levels.size() > 1; ++cell)
+    for (const Index node : grid.cell_nodes[cell])
+      node_level[node] = std::min<double>(node_level[node], step_levels.of(cell));
+  grid.node_exchange.update(node_level);
+  position.resize(grid.n_nodes());
+  Index count = 0;
+  for (std::size_t level = 0; level < levels.size(); ++level) {
+    levels[level].nodes.begin = count;
+    for (Index node = 0; node < grid.n_nodes(); ++node)
+      if (node_level[node] == static_cast<double>(level)) position[node] = count++;
+    // The last node is a spare one, for the padding triangles.
+    levels[level].nodes.end = count = padded(count + (level + 1 == levels.size() ? 1 : 0));
+  }
+}
+
+void FluxLayout::add_triangles(const Grid &grid, const StepLevels &step_levels) {
+  first_triangle.resize(grid.n_cells());
+  const bool has_quadrilaterals = grid.cell_nodes.entries.size() > 3 * std::size_t{grid.n_cells()};
+  triangles.reserve((has_quadrilaterals ? grid.cell_nodes.entries.size() : grid.n_cells()) + batch * levels.size());
+  for (std::size_t level = 0; level < levels.size(); ++level) {
+    Level &own = levels[level];
+    own.triangles.begin = triangles.size();
+    for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+      if (step_levels.of(cell) != static_cast<int>(level)) continue;
+      first_triangle[cell] = triangles.size();
+      triangles.add_cell(grid, cell, true, position);
+      own.owned_cells += cell < grid.n_owned_cells ? 1 : 0;
+      for (const Index node : grid.cell_nodes[cell])
+        if (position[node] < own.nodes.begin) own.fringe.push_back(position[node]);
+    }
+    triangles.pad(n_nodes() - 1);
+    own.triangles.end = triangles.size();
+    std::sort(own.fringe.begin(), own.fringe.end());
+    own.fringe.erase(std::unique(own.fringe.begin(), own.fringe.end()), own.fringe.end());
+  }
+  flux_x = flux_y = tau0 = Column(triangles.size(), 0);
+  idle.assign(triangles.size() / batch, 0);
+}
+
+void FluxLayout::sample_cells(const Grid &grid, const Problem &problem, const Settings &settings) {
+  if (equations.advection || smagorinsky > 0) size.assign(triangles.size(), 1);
+  if (problem.has_viscosity()) viscosity.assign(triangles.size(), 0);
+  const bool uniform =
+      settings.tau0 ? !settings.tau0->varies_in_space() : !problem.friction_coefficient.varies_in_space();
+  const double inner_tau0 = settings.tau0_at(problem, problem.inner_point);
+  for (Index t = 0; t < triangles.size(); ++t) {
+    const Index cell = triangles.cell[t];
+    if (cell == no_index) continue;
+    tau0[t] = uniform ? inner_tau0 : settings.tau0_at(problem, grid.centres[cell]);
+    if (!size.empty()) size[t] = std::sqrt(grid.areas[cell]);
+    if (!viscosity.empty()) viscosity[t] = problem.viscosity.checked(grid.centres[cell]);
+  }
+  if (equations.advection && automatic_tau0) present_tau0 = tau0;
+}
+
+// Gershgorin's bound on the eigenvalues of the stiffness matrix over the masses, node by node: a wave needs
+// dt < 2 / sqrt(g D lambda), and viscosity on the extrapolated velocity dt < 1 / (nu lambda).
+void FluxLayout::bound_rates(const Settings &settings) {
+  stiffness = depth_below = Column(n_nodes(), 0);
+  if (!viscosity.empty()) viscous_rate = stiffness;
+  for (Index t = 0; t < triangles.size(); ++t) {
+    const double mean_bed = (bed[triangles.nodes[0][t]] + bed[triangles.nodes[1][t]] + bed[triangles.nodes[2][t]]) / 3;
+    const std::array gradients{triangles.gradient(t, 0), triangles.gradient(t, 1), triangles.gradient(t, 2)};
+    for (Index k = 0; k < 3; ++k) {
+      const Index node = triangles.nodes[k][t];
+      double row = 0;
+      for (const Vec2 other : gradients) row += 3 * triangles.weight[t] * std::abs(dot(gradients[k], other));
+      stiffness[node] += row;
+      depth_below[node] += row * (bed[node] - mean_bed);
+      if (!viscosity.empty()) viscous_rate[node] += row * viscosity[t];
+    }
+  }
+  // A consistent mass matrix is at least a quarter of the lumped one.
+  const double factor = settings.consistent && settings.implicit_weight == 0 ? 1 : 0.5;
+  for (Index node = 0; node < n_nodes(); ++node) {
+    const double per_mass = mass[node] > 0 ? 1 / mass[node] : 0;
+    depth_below[node] = stiffness[node] > 0 ? depth_below[node] / stiffness[node] : 0;
+    stiffness[node] = factor * std::sqrt(stiffness[node] * per_mass);
+    if (!viscosity.empty()) viscous_rate[node] *= per_mass;
+  }
+}
+
+void FluxLayout::find_walls(const Grid &grid, const Problem &problem) {
+  std::map<Index, NodalNormal> normals;
+  for (Index face = 0; face < grid.faces.size(); ++face)
+    if (const int boundary = grid.faces[face].tag.boundary; boundary >= 0 && is_wall(problem, boundary))
+      for (const Index node : grid.faces[face].nodes) normals[node].add(grid.face_normal(face));
+  const std::vector<bool> convex = convex_nodes(grid);
+  wall_xx = wall_yy = Column(n_nodes(), 1);
+  wall_xy.assign(n_nodes(), 0);
+  has_wall.assign(n_nodes() / batch, 0);
+  for (const auto &[node, normal] : normals) {
+    const Index i = position[node];
+    const Vec2 tangent = normal.is_corner(convex[node]) ? Vec2{} : turn_left(normal.direction());
+    wall_xx[i] = tangent.x * tangent.x;
+    wall_xy[i] = tangent.x * tangent.y;
+    wall_yy[i] = tangent.y * tangent.y;
+    has_wall[i / batch] = 1;
+  }
+}
+
+} // namespace shoal::gwce

@@ -1,0 +1,93 @@
+#include <shoal/schemes/gwce/flux/level_system.h>
+
+namespace shoal::gwce {
+
+LevelSystem::LevelSystem(FluxLayout &tables, const Settings &settings)
+    : tables(tables), settings(settings), fixed(tables.mass.size()) {
+  change = marks = residual = direction = Column(tables.mass.size(), 0);
+  tables.balance.coupling.assign(tables.triangles.size(), 0);
+  if (settings.implicit_weight > 0) tables.balance.stiffness = tables.balance.coupling;
+}
+
+bool LevelSystem::update_coefficients(double step) {
+  NodalBalance &balance = tables.balance;
+  const auto needed = [&](Index t) {
+    double depth = 0;
+    for (const auto &corner : tables.triangles.nodes) depth += tables.surface[corner[t]].depth / 3;
+    return settings.implicit_weight * step * step * tables.equations.gravity * depth;
+  };
+  const auto is_active = [&](Index t) { return (tables.idle[t / batch] >> t % batch & 1U) == 0; };
+  bool stale = false;
+  for (Index t = 0; t < tables.triangles.size(); ++t) {
+    balance.coupling[t] = is_active(t) && settings.consistent ? 1 : 0;
+    if (balance.stiffness.empty()) continue;
+    stale = stale || (is_active(t) ? balance.stiffness[t] < needed(t) || balance.stiffness[t] > 2 * needed(t)
+                                   : balance.stiffness[t] > 0);
+  }
+  if (balance.stiffness.empty() || !mpi::any(stale)) return false;
+  // A margin on the stable side lets one matrix serve while the depth changes.
+  const double margin = tables.equations.finite_amplitude ? 1.25 : 1.001;
+  for (Index t = 0; t < tables.triangles.size(); ++t) balance.stiffness[t] = is_active(t) ? margin * needed(t) : 0;
+  return true;
+}
+
+void LevelSystem::factorise() {
+  const Triangles &triangles = tables.triangles;
+  std::vector<LinearSolver::Entry> entries;
+  for (Index t = 0; t < triangles.size(); ++t)
+    for (Index a = 0; a < 3; ++a)
+      for (Index b = 0; b < 3; ++b) {
+        const double mass = (a == b ? 1 : 0) + tables.balance.coupling[t] * (a == b ? -0.5 : 0.25);
+        const double stiffness =
+            3 * tables.balance.stiffness[t] * dot(triangles.gradient(t, a), triangles.gradient(t, b));
+        entries.push_back({triangles.nodes[a][t], triangles.nodes[b][t], triangles.weight[t] * (mass + stiffness)});
+      }
+  fixed_in_matrix = fixed;
+  solver.emplace(LinearSolver::Unknowns{{tables.mass.begin(), tables.mass.end()}, fixed, tables.exchange}, entries);
+}
+
+// Chebyshev's iteration. The eigenvalues of M_L^-1 M lie in [1/4, 1], so each pass cuts the error by three.
+void LevelSystem::iterate_on_mass() {
+  constexpr int passes = 6;
+  constexpr double centre = 0.625;
+  constexpr double spread = 0.375;
+  const Column &mass = tables.mass;
+  for (Index i = 0; i < mass.size(); ++i)
+    if (!fixed[i] && mass[i] > 0) change[i] = tables.balance.net[i] / mass[i];
+  double rho = spread / centre;
+  for (int pass = 0; pass < passes; ++pass) {
+    tables.exchange.update(change);
+    residual = tables.balance.net;
+    tables.balance.add_defect(change, residual);
+    const double next_rho = pass == 0 ? rho : 1 / (2 * centre / spread - rho);
+    const double keep = pass == 0 ? 0 : rho * next_rho;
+    const double take = pass == 0 ? 1 / centre : 2 * next_rho / spread;
+    for (Index i = 0; i < mass.size(); ++i) {
+      direction[i] =
+          marks[i] == 0 && mass[i] > 0 ? keep * direction[i] + take * (residual[i] / mass[i] - change[i]) : 0;
+      change[i] += direction[i];
+    }
+    rho = next_rho;
+  }
+  tables.exchange.update(change);
+}
+
+void LevelSystem::correct(const OpenBoundary &boundary, double step) {
+  std::fill(marks.begin(), marks.end(), 0);
+  boundary.for_levels(tables, [&](Index i, double wanted) {
+    marks[i] = 1;
+    change[i] = wanted;
+  });
+  fixed.assign(marks.begin(), marks.end());
+  const bool stale = update_coefficients(step);
+  if (settings.implicit_weight == 0) {
+    iterate_on_mass();
+  } else {
+    if (stale || !solver || mpi::any(fixed != fixed_in_matrix)) factorise();
+    tables.exchange.update(change);
+    solver->solve(tables.balance.net, change);
+  }
+  tables.balance.move_defect(change);
+}
+
+} // namespace shoal::gwce

@@ -1,0 +1,186 @@
+#include <shoal/base/registry.h>
+#include <shoal/base/text.h>
+#include <shoal/input/dates.h>
+#include <shoal/simulation/case.h>
+
+#include <fmt/format.h>
+
+#include <bit>
+
+namespace shoal {
+namespace {
+
+/// The parts between the commas and semicolons that are outside brackets.
+std::vector<std::string> list_entries(std::string text) {
+  int depth = 0;
+  for (char &letter : text) {
+    depth += letter == '(' ? 1 : letter == ')' ? -1 : 0;
+    if (letter == ',' && depth == 0) letter = ';';
+  }
+  return split(text, ';');
+}
+
+Key mesh_checksum(const Mesh &mesh) {
+  Key sum = scramble(mesh.settings.metric.geographic ? 1 : 0);
+  const auto add = [&](double value) { sum = scramble(sum + std::bit_cast<std::uint32_t>(static_cast<float>(value))); };
+  for (const auto &cell : mesh.coarse.cells)
+    for (Index k = 0; k < n_corners(cell); ++k) {
+      const Vec2 point = mesh.mapped(mesh.coarse.points[cell[k]]) - mesh.lower;
+      for (const double value : {point.x, point.y, mesh.coarse.bed.empty() ? 0 : mesh.coarse.bed[cell[k]]}) add(value);
+    }
+  for (const double value : {mesh.lower.x, mesh.lower.y, mesh.settings.perturbation * (1 + mesh.settings.seed)})
+    add(value);
+  return sum;
+}
+
+} // namespace
+
+StudySettings::StudySettings(const Section &section) {
+  levels = section.integer("Levels", 4, "Of a study: the case as it stands, and finer ones.", {2, 12});
+  refine = section.choice("Refine", "both", {"both", "space", "time"}, "What is halved from level to level.");
+  along_x =
+      section.choice("Directions", "all", {"all", "x"}, "With x, a rectangle is refined only along its length.") == "x";
+  step_power = section.only_if(refine == "both", "only " + refine + " is refined")
+                   .number("Time step power", "1", "A given time step shrinks as this power of the cell size.", {0, 3});
+  expected_rate = section.optional_number("Expected rate", "",
+                                          "Of the elevation's L2 error between the last two levels. A study that is "
+                                          "more than 0.1 below it exits with status 4.");
+}
+
+Case::Case(ParameterFile file, Purpose purpose)
+    : parameters(std::move(file)), top(read_top(purpose)), mesh_settings(top.subsection("Mesh")), problem(top),
+      adaptivity(top.subsection("Adaptivity")), transport(top, problem.boundaries, purpose == Purpose::project),
+      output(read_stored_flow().subsection("Output"), transport.names()), study(top.subsection("Convergence")) {
+  read_scheme(top.subsection("Scheme"), purpose);
+  steady_tolerance = top.optional_number("Steady tolerance", "",
+                                         "The run stops once the water, in the time that a wave takes to cross the "
+                                         "domain, would change by less than this part of its depth.",
+                                         positive);
+  checkpoints.interval =
+      top.subsection("Checkpoint")
+          .duration("Interval", "", "Of simulated time. Without it, only an interrupt writes a checkpoint [s].")
+          .value_or(0);
+  if (purpose != Purpose::reference) parameters.finish();
+}
+
+Section Case::read_top(Purpose purpose) {
+  parameters.is_for_reference = purpose == Purpose::reference;
+  Section section(parameters);
+  FieldContext &context = parameters.context;
+  for (const std::string &entry :
+       list_entries(section.text("Constants", "", "Names for formulas, such as 'h0=10, c=sqrt(9.81*h0)'."))) {
+    const auto equals = std::min(entry.find('='), entry.size());
+    const std::array sides{std::string(trimmed(entry.substr(0, equals))),
+                           entry.substr(std::min(equals + 1, entry.size()))};
+    if (sides[1].empty() || !Formula::is_name(sides[0]) || sides[0] == "x" || sides[0] == "y" || sides[0] == "t" ||
+        context.constants.contains(sides[0]))
+      section.fail("Constants",
+                   "has '" + entry + "'. Write 'name=value', each with a name of its own other than x, y and t.");
+    context.constants[sides[0]] = section.numbers_in("Constants", sides[1], 1)[0];
+  }
+  if (const std::string date = section.text(
+          "Start date", "",
+          "Of t = 0, such as 2024-03-01 06:00, in UTC unless it says otherwise. It dates tables and tides.");
+      !date.empty()) {
+    context.start_date = to_date(date);
+    if (!context.start_date) section.fail("Start date", "is not a date. Write it as 2024-03-01 06:00.");
+  }
+  context.end_time =
+      section.duration("End time", "", "The length of the run. Any time may carry a unit: s, min, h, days [s].")
+          .value_or(0);
+  if (purpose == Purpose::run) section.require("End time");
+  return section;
+}
+
+// The stored fields set the span of the run, on which the defaults of the output depend.
+Section Case::read_stored_flow() {
+  if (transport.elevation_file.empty() || transport.velocity_file.empty() ||
+      (mesh_settings.source == "file" && mesh_settings.file.empty()))
+    return top;
+  auto flow = std::make_unique<StoredFlow>(transport, mesh_settings);
+  start_time = flow->times.front();
+  if (!top.is_set("End time")) parameters.context.end_time = problem.end_time = flow->times.back();
+  if (problem.end_time <= start_time || problem.end_time > flow->times.back())
+    top.fail("End time", fmt::format("is outside the stored fields, which cover {:g} to {:g} s. Change or remove it.",
+                                     start_time, flow->times.back()));
+  stored_flow = flow.get();
+  schemes["stored"] = std::move(flow);
+  return top;
+}
+
+void Case::read_scheme(const Section &whole, Purpose purpose) {
+  const Section section = whole.only_if(purpose != Purpose::project, "the flow is stored");
+  scheme_name = section.choice("Name", "gwce", Registry<Scheme>::names(), "The numerical method.");
+  time_step =
+      section.duration("Time step", "auto", "Steps are shortened evenly to meet the output times [s].", positive);
+  const Section automatic = section.only_if(!time_step, "the time step is given");
+  step_factor = automatic.number("Step factor", "1", "Multiplies the automatic step.", {0, 1, true});
+  local_steps =
+      automatic.flag("Local steps", true, "Lets gwce and godunov take longer steps in larger cells, where that pays.");
+  // A case may keep the settings of several schemes, so that its name alone switches between them.
+  for (const auto &[name, entry] : Registry<Scheme>::entries())
+    schemes[name] = entry.make(section.subsection(name).only_if(name == scheme_name, "the scheme is " + scheme_name));
+  if (purpose != Purpose::project) return;
+  scheme_name = "stored";
+  time_step.reset();
+  step_factor = 1;
+}
+
+Usage Case::usage() const {
+  return {time_step.has_value(), local_steps && !time_step, transport.is_on(), adaptivity.levels > 0};
+}
+
+void Case::prepare() {
+  if (adaptivity.levels > 0) {
+    if (mesh_settings.perturbation > 0)
+      mesh_settings.section.fail("Perturbation", "cannot be adapted. Set it to 0, or 'Adaptivity/Levels'.");
+    if (output.netcdf || output.adcirc || transport.writes_fluxes)
+      adaptivity.section.fail(
+          "Levels", "changes the mesh, which netCDF and ADCIRC files cannot follow. Write VTU snapshots instead.");
+  }
+  mesh.emplace(mesh_settings, adaptivity.levels > 0 || is_beside_adaptivity);
+  mesh->refinements += extra_refinements;
+  if (stored_flow != nullptr) {
+    // Unless the case says otherwise, stored flow may cross any boundary that is not land.
+    for (BoundaryLabel &label : mesh->coarse.boundaries) {
+      const bool is_land = label.name.starts_with("land") || label.name.starts_with("island");
+      label.default_type = is_land ? "wall"
+                           : top.subsection("Boundaries").is_set("Default") && !label.name.starts_with("open") &&
+                                   label.name != "obstacle"
+                               ? ""
+                               : "outflow";
+    }
+    if (!problem.bed && mesh->coarse.bed.empty()) problem.bed = stored_flow->bed();
+  }
+  problem.attach(*mesh);
+  problem.viscosity_acts_on_discharge = scheme().viscosity_acts_on_discharge(problem);
+  if (problem.manufactured && problem.smagorinsky > 0)
+    top.subsection("Physics").fail(
+        "Smagorinsky coefficient",
+        "depends on the mesh, so no solution can be manufactured for it. Use 'Eddy viscosity'.");
+  const std::string objection = scheme().objection(problem, *mesh, usage());
+  if (objection.empty()) return;
+  std::vector<std::string> able;
+  for (const auto &[name, other] : schemes)
+    if (stored_flow == nullptr && other->objection(problem, *mesh, usage()).empty()) able.push_back(name);
+  throw InputError(top.subsection("Scheme").where("Name"),
+                   scheme_name + " cannot run this case: " + objection +
+                       (able.empty() ? "" : " Schemes that can: " + join(able) + "."));
+}
+
+Checkpoint::Identity Case::identity() const {
+  std::vector<std::string> gauges;
+  for (const Gauge &gauge : output.gauges) gauges.push_back(gauge.name);
+  for (const CrossSection &section : output.cross_sections) gauges.push_back(section.name);
+  std::vector<std::string> harmonics;
+  for (const Constituent &constituent : output.harmonics) harmonics.push_back(constituent.name);
+  return {{"scheme", scheme_name + " (" + scheme().signature(problem) + ")"},
+          {"mesh", fmt::format("{} cells refined {} times, checksum {:016x}", mesh->coarse.cells.size(),
+                               mesh->refinements, mesh_checksum(*mesh))},
+          {"mesh's adaptivity", adaptivity.levels > 0 ? "on" : "off"},
+          {"transport", transport.is_on() ? "on: " + join(transport.names()) : "off"},
+          {"list of gauges and cross-sections", join(gauges)},
+          {"list of harmonics", join(harmonics)}};
+}
+
+} // namespace shoal

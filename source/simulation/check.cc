@@ -1,0 +1,81 @@
+#include <shoal/base/log.h>
+#include <shoal/base/mpi.h>
+#include <shoal/base/text.h>
+#include <shoal/explicit/cell_geometry.h>
+#include <shoal/output/observers.h>
+#include <shoal/simulation/check.h>
+#include <shoal/simulation/model.h>
+
+#include <fmt/format.h>
+
+namespace shoal {
+namespace {
+
+std::string describe_boundaries(const Grid &grid, const Boundaries &boundaries) {
+  std::vector<double> sums(2 * boundaries.names.size());
+  for (Index face = 0; face < grid.n_near_faces; ++face)
+    if (const int boundary = grid.faces[face].tag.boundary; boundary >= 0) {
+      sums[2 * boundary] += 1;
+      sums[2 * boundary + 1] += norm(grid.face_normal(face));
+    }
+  mpi::reduce(sums, mpi::Operation::sum);
+  std::string text = "Boundaries\n";
+  for (std::size_t b = 0; b < boundaries.names.size(); ++b)
+    text += fmt::format("  {:<16} {:<12} {:.0f} edges, {:.6g} m\n", boundaries.names[b], boundaries.of(b).type,
+                        sums[2 * b], sums[2 * b + 1]);
+  return text;
+}
+
+} // namespace
+
+std::string check_case(const Case &the_case) {
+  Model model(the_case);
+  const Grid &grid = *model.grid;
+  const Problem &problem = the_case.problem;
+  const Probes probes(grid, the_case.output.gauges);
+  const StepLimit limit = model.solver->step_limit(0);
+  const std::vector<double> rates = model.solver->cell_rates();
+  const std::vector<Water> &water = model.solver->observe();
+
+  struct Cell {
+    double rate = -1, size = 0, depth = 0;
+    Vec2 centre;
+  } limiting;
+  std::array most{-infinity, -infinity, -infinity, -infinity};
+  double dry = 0;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    const double size = cell_size(grid, cell);
+    if (rates[cell] > limiting.rate) limiting = {rates[cell], size, water[cell].depth, grid.centres[cell]};
+    most = {std::max(most[0], -size), std::max(most[1], size), std::max(most[2], -water[cell].bed()),
+            std::max(most[3], water[cell].bed())};
+    dry += water[cell].depth <= 0 ? 1 : 0;
+  }
+  limiting = mpi::with_least(-limiting.rate, limiting);
+  mpi::reduce(most, mpi::Operation::max);
+
+  std::string text = fmt::format("Mesh\n  {:.0f} cells ({}), {:.0f} nodes, from ({:.8g}, {:.8g}) to ({:.8g}, {:.8g})\n",
+                                 grid.total_cells, the_case.mesh->has_triangles() ? "triangles" : "quadrilaterals",
+                                 grid.total_nodes, problem.lower.x, problem.lower.y, problem.upper.x, problem.upper.y);
+  text += fmt::format("  cells {:.4g} to {:.4g} m wide; bed {:.5g} to {:.5g} m; {:.0f} cells dry\n", -most[0], most[1],
+                      -most[2], most[3], mpi::sum(dry));
+  text += describe_boundaries(grid, problem.boundaries);
+  const double step = std::min(the_case.time_step.value_or(the_case.step_factor * limit.advised), problem.end_time);
+  text += fmt::format("Scheme\n  {}: {}\nTime step\n  {:.4g} s ({}), at a Courant number of {:.2g}\n",
+                      the_case.scheme_name, the_case.scheme().signature(problem), step,
+                      the_case.time_step ? "given" : "automatic", step / limit.critical);
+  text +=
+      fmt::format("  limited by the cell at ({:.8g}, {:.8g}), {:.4g} m wide and {:.4g} m deep, which allows {:.4g} s\n",
+                  limiting.centre.x, limiting.centre.y, limiting.size, limiting.depth, 1 / limiting.rate);
+  if (step > 1.1 * limit.critical)
+    log::warn("the given time step is above the scheme's estimate of its limit. Shorten it, or set it to auto.");
+  double work = 0;
+  for (const double rate : rates)
+    work += step / limit.critical < 0.99 * step * limiting.rate ? std::max(1., 1.5 * step * rate) : 1;
+  const double steps = step > 0 ? std::ceil(problem.end_time / step) : 0;
+  return text +
+         fmt::format(
+             "Expected cost\n  {:.0f} steps and about {:.2g} cell-steps; at 20 million a second on each rank, {}",
+             steps, steps * mpi::sum(work), format_duration(steps * mpi::sum(work) / 2e7 / mpi::size()));
+}
+
+} // namespace shoal

@@ -1,0 +1,204 @@
+#include <shoal/adaptivity/transfer.h>
+#include <shoal/base/log.h>
+#include <shoal/base/mpi.h>
+#include <shoal/explicit/incoming_speeds.h>
+#include <shoal/mesh/grid_builder.h>
+#include <shoal/physics/boundary_points.h>
+#include <shoal/simulation/model.h>
+
+#include <fmt/format.h>
+
+namespace shoal {
+
+template <typename Use> void Model::for_clock(const Use &use) {
+  for (double *value : {&time, &steps, &last_step, &initial_volume, &next_adaptation, &steps_on_mesh, &adaptations})
+    use(*value);
+}
+
+Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *parts)
+    : the_case(the_case), time(the_case.start_time) {
+  ledger.inflow.resize(the_case.problem.boundaries.names.size());
+  if (the_case.adaptivity.levels > 0)
+    forest = checkpoint != nullptr ? Forest(*the_case.mesh, checkpoint->cell_keys()) : Forest(*the_case.mesh);
+  make_solver();
+  if (checkpoint == nullptr) {
+    start();
+    return;
+  }
+  *parts = checkpoint->parts(*grid);
+  auto scalar = parts->at("clock").scalars.begin();
+  for_clock([&](double &value) { value = *scalar++; });
+  // The ledger is saved as its sum over the ranks, which rank 0 takes on.
+  if (const auto &totals = parts->at("ledger").scalars; mpi::is_root()) {
+    ledger.min_depth = totals[0];
+    ledger.cell_steps = totals[1];
+    ledger.rain += totals[2];
+    ledger.created += totals[3];
+    ledger.remeshed += totals[4];
+    for (std::size_t b = 0; b < ledger.inflow.size() && 5 + b < totals.size(); ++b) ledger.inflow[b] += totals[5 + b];
+  }
+  load(*parts);
+}
+
+void Model::make_solver() {
+  transport.reset();
+  solver.reset();
+  grid = std::make_unique<Grid>(forest ? forest->grid() : uniform_grid(*the_case.mesh));
+  solver = the_case.scheme().solver({*grid, the_case.problem, ledger, the_case.usage()});
+}
+
+void Model::start() {
+  for (int pass = 0;; ++pass) {
+    solver->load(solver->initial_state(), time);
+    if (the_case.transport.is_on())
+      transport.emplace(the_case.transport, *grid, the_case.problem, *solver, nullptr, time);
+    if (!forest) break;
+    const std::vector<CellField> tracers = transport ? transport->tracers() : std::vector<CellField>();
+    const Indicators indicators(the_case.adaptivity, *forest,
+                                {*grid, the_case.problem, *solver, ledger, tracers, time});
+    next_adaptation = time + indicators.lifetime;
+    if (pass == std::min(the_case.adaptivity.levels, 3)) break;
+    forest = indicators.adapted();
+    std::vector<double> nothing;
+    forest->partition(nothing, 0);
+    make_solver();
+  }
+  initial_volume = volume();
+  for (const Water &water : solver->observe()) ledger.min_depth = std::min(ledger.min_depth, water.depth);
+  if (initial_volume <= 0) require_water();
+}
+
+void Model::require_water() {
+  const Problem &problem = the_case.problem;
+  const std::vector<double> speeds = incoming_speeds(*grid, problem);
+  const bool is_fed = mpi::any(std::any_of(speeds.begin(), speeds.end(), [](double speed) { return speed > 0; }));
+  if (!is_fed ||
+      (problem.boundaries.with_kind(Prescription::Kind::flux) == nullptr && problem.rainfall.is_zero() && !problem.bed))
+    throw InputError(problem.top.subsection("Bed").where("Elevation"),
+                     "the whole mesh is dry at the start. Is the sign of the depth flipped? Beds are positive up here; "
+                     "for a mesh file, try 'Mesh/Flip depth sign = true'. Or raise 'Initial condition/Elevation'.");
+}
+
+void Model::load(const SavedParts &parts) {
+  solver->load(parts.at("flow"), time);
+  if (the_case.transport.is_on())
+    transport.emplace(the_case.transport, *grid, the_case.problem, *solver, &parts.at("transport"), time);
+}
+
+SavedParts Model::save() {
+  SavedParts parts;
+  parts["flow"] = solver->save();
+  if (transport) parts["transport"] = transport->save();
+  for_clock([&](double &value) { parts["clock"].scalars.push_back(value); });
+  std::vector<double> &totals = parts["ledger"].scalars = {0, ledger.cell_steps, ledger.rain.value(),
+                                                           ledger.created.value(), ledger.remeshed.value()};
+  for (const Sum &inflow : ledger.inflow) totals.push_back(inflow.value());
+  mpi::reduce(totals, mpi::Operation::sum);
+  totals[0] = mpi::min(ledger.min_depth);
+  return parts;
+}
+
+double Model::volume() {
+  const std::vector<Water> &means = solver->observe();
+  Sum sum;
+  for (Index cell = 0; cell < grid->n_owned_cells; ++cell) sum += grid->areas[cell] * means[cell].depth;
+  return mpi::sum(sum.value());
+}
+
+void Model::step_towards(double event) {
+  const StepLimit limit = solver->step_limit(time);
+  if (std::isnan(limit.critical))
+    throw Breakdown("a value is not a number, or a depth has fallen below zero where the scheme cannot dry");
+  const double wanted = the_case.time_step.value_or(the_case.step_factor * limit.advised);
+  const double count = std::max(1., std::ceil((event - time) / wanted - 1e-6));
+  last_step = (event - time) / count;
+  courant = last_step / limit.critical;
+  if (courant > 2) throw Breakdown("the time step is far above the scheme's limit");
+  if (courant > 1.1)
+    log::warn("the given time step is above the scheme's estimate of its limit. If the run breaks down, shorten it or "
+              "set it to auto.");
+  if ((the_case.problem.end_time - time) / wanted > 1e11)
+    throw Breakdown(fmt::format("the time step has collapsed to {:.3g} s", wanted));
+  solver->advance(time, last_step);
+  time = count == 1 ? event : time + last_step;
+  ++steps;
+  ++steps_on_mesh;
+  has_coupled = transport &&
+                transport->follow(time, last_step, count == 1 || is_time_to_adapt() || the_case.stored_flow != nullptr);
+  if (the_case.stored_flow != nullptr) book_stored_inflow();
+}
+
+// Stored fields have no inflow of their own but what the projection finds.
+void Model::book_stored_inflow() {
+  for (Index face = 0; face < grid->n_near_faces; ++face)
+    if (const int boundary = grid->faces[face].tag.boundary; boundary >= 0)
+      ledger.inflow[boundary] += -transport->balanced_volumes[face];
+}
+
+bool Model::adapt(SavedParts &parts) {
+  const std::vector<CellField> tracers = transport ? transport->tracers() : std::vector<CellField>();
+  const Indicators indicators(the_case.adaptivity, *forest, {*grid, the_case.problem, *solver, ledger, tracers, time});
+  next_adaptation = time + indicators.lifetime;
+  steps_on_mesh = 0;
+  Forest next = indicators.adapted();
+  const auto same_level = [](const Forest::Leaf &a, const Forest::Leaf &b) { return a.level == b.level; };
+  if (!mpi::any(!std::equal(next.leaves.begin(), next.leaves.end(), forest->leaves.begin(), forest->leaves.end(),
+                            same_level)))
+    return false;
+  const double before = volume();
+  Transfer transfer({*the_case.mesh, the_case.problem, *forest, *grid, *solver, parts}, next);
+  forest = std::move(next);
+  make_solver();
+  parts = transfer.unpack(*grid, *solver);
+  load(parts);
+  const double change = volume() - before;
+  ledger.remeshed += mpi::is_root() ? change : 0;
+  ++adaptations;
+  has_coupled = false;
+  return true;
+}
+
+View Model::view() {
+  View result(*grid, the_case.problem, *solver, time);
+  if (!transport) return result;
+  result.tracers = transport->tracers();
+  result.extras = transport->maps();
+  if (has_coupled) result.face_volumes = transport->balanced_volumes;
+  return result;
+}
+
+Summary Model::summary() {
+  Summary result;
+  result.scheme = the_case.scheme_name;
+  result.time = time;
+  result.steps = steps;
+  result.cells = grid->total_cells;
+  result.nodes = grid->total_nodes;
+  result.cell_steps = mpi::sum(ledger.cell_steps);
+  result.adaptations = adaptations;
+  result.min_depth = mpi::min(ledger.min_depth);
+  result.volume = {initial_volume,
+                   volume(),
+                   0,
+                   mpi::sum(ledger.rain.value()),
+                   mpi::sum(ledger.created.value()),
+                   mpi::sum(ledger.remeshed.value())};
+  const std::vector<Vec2> recovered = solver->recovered_flux_integrals();
+  for (std::size_t b = 0; b < ledger.inflow.size(); ++b) {
+    result.boundaries.push_back({the_case.problem.boundaries.names[b], mpi::sum(ledger.inflow[b].value()),
+                                 recovered.empty() ? std::nullopt : std::optional(recovered[b])});
+    result.volume.inflow += result.boundaries.back().inflow;
+  }
+  if (!transport) return result;
+  if (transport->projects)
+    result.projection = {transport->residual_before, transport->residual_after, transport->defect,
+                         transport->factorisations};
+  for (std::size_t k = 0; k < transport->accounts.size(); ++k) {
+    const Transport::Account &a = transport->accounts[k];
+    result.tracers.push_back(
+        {the_case.transport.tracers[k].name, a.min, a.max, {a.initial, a.mass, a.inflow, a.sources, 0, a.remeshed}});
+  }
+  return result;
+}
+
+} // namespace shoal

@@ -1,0 +1,208 @@
+#include <shoal/base/log.h>
+#include <shoal/base/mpi.h>
+#include <shoal/output/observers.h>
+#include <shoal/simulation/output_folder.h>
+#include <shoal/simulation/progress.h>
+#include <shoal/simulation/run.h>
+#include <shoal/simulation/watchdog.h>
+
+#include <fmt/format.h>
+
+#include <csignal>
+
+namespace shoal {
+namespace {
+
+volatile std::sig_atomic_t interrupted = 0;
+
+/// While it lives, SIGINT and SIGTERM only raise the flag, and a limit on the size of files is an error like a full
+/// disk.
+class SignalGuard {
+public:
+  SignalGuard() : before{std::signal(SIGINT, note), std::signal(SIGTERM, note)} {
+    interrupted = 0;
+    std::signal(SIGXFSZ, SIG_IGN);
+  }
+  SignalGuard(const SignalGuard &) = delete;
+  SignalGuard &operator=(const SignalGuard &) = delete;
+  ~SignalGuard() {
+    std::signal(SIGINT, before[0]);
+    std::signal(SIGTERM, before[1]);
+  }
+
+private:
+  static void note(int /*signal*/) { interrupted = 1; }
+  std::array<void (*)(int), 2> before;
+};
+
+} // namespace
+
+Run::Run(const Case &the_case, Options options) : the_case(the_case), options(options) {
+  const Path &directory = the_case.output.directory;
+  std::optional<Checkpoint> checkpoint;
+  if (options.resumes && mpi::any(Checkpoint::exists(directory))) checkpoint.emplace(directory, the_case.identity());
+  else if (options.resumes) log::warn(directory.string() + " has no checkpoint, so the run starts from the beginning.");
+  is_resumed = checkpoint.has_value();
+  SavedParts parts;
+  model = std::make_unique<Model>(the_case, is_resumed ? &*checkpoint : nullptr, &parts);
+  if (model->time > the_case.problem.end_time)
+    the_case.top.fail("End time", fmt::format("is before the checkpoint's time, {:g} s. Raise it.", model->time));
+  if (options.writes && !is_resumed) {
+    // A misplaced gauge must not cost an earlier run's results.
+    const Probes probes(*model->grid, the_case.output.gauges);
+    clear_output_folder(directory);
+  }
+  add_observers();
+  load_observers(parts);
+  if (!options.writes) return;
+  if (mpi::is_root()) write_file(directory / "parameters.prm", the_case.parameters.in_force());
+  log::note(fmt::format("{} {}: {}, {:.0f} cells, {} rank{}", is_resumed ? "Resuming" : "Running",
+                        the_case.parameters.file.path.filename().string(), the_case.scheme_name,
+                        model->grid->total_cells, mpi::size(), mpi::size() > 1 ? "s" : ""));
+}
+
+void Run::add_observers() {
+  const OutputSettings &output = the_case.output;
+  if (the_case.steady_tolerance) {
+    auto own = std::make_unique<Steadiness>(*the_case.steady_tolerance, options.writes ? output.directory : Path());
+    steadiness = own.get();
+    observers["steadiness"] = std::move(own);
+  }
+  if (!options.writes) return;
+  if (!output.gauges.empty()) observers["gauges"] = gauge_observer(output, the_case.transport.names());
+  if (!output.cross_sections.empty()) observers["cross sections"] = cross_section_observer(output);
+  if (!output.harmonics.empty()) observers["harmonics"] = harmonics_observer(output);
+  if (output.maxima) observers["maxima"] = maxima_observer(output);
+  // Observers take their turns by name. The maxima add their maps to the last view for the report, after the snapshot.
+  if (output.vtu && output.snapshots.interval > 0) observers["fields"] = vtu_observer(output);
+  if (output.netcdf) observers["netcdf"] = netcdf_observer(output);
+  if (output.adcirc) observers["adcirc"] = adcirc_observer(output, *the_case.mesh);
+  if (the_case.transport.writes_fluxes) observers["edge fluxes"] = edge_flux_observer(output);
+  if (output.report) observers["report"] = frame_observer(output);
+}
+
+void Run::load_observers(const SavedParts &parts) {
+  for (const auto &[name, observer] : observers)
+    observer->load(*model->grid, parts.contains(name) ? &parts.at(name) : nullptr);
+}
+
+SavedParts Run::save() {
+  SavedParts parts = model->save();
+  for (const auto &[name, observer] : observers) parts[name] = observer->save();
+  return parts;
+}
+
+bool Run::is_over() const {
+  return model->time >= the_case.problem.end_time || (steadiness != nullptr && steadiness->is_reached());
+}
+
+void Run::observe() {
+  View view = model->view();
+  if (steadiness != nullptr) observers.at("steadiness")->observe(view);
+  view.is_last = is_over();
+  for (const auto &[name, observer] : observers)
+    if (observer.get() != steadiness) observer->observe(view);
+}
+
+double Run::next_event() const {
+  const double end = the_case.problem.end_time;
+  double event = end;
+  for (const auto &[name, observer] : observers) event = std::min(event, observer->schedule().next(model->time));
+  if (const StoredFlow *flow = the_case.stored_flow)
+    event = std::min(event, *std::upper_bound(flow->times.begin(), flow->times.end() - 1, model->time + 1e-9));
+  return event > end * (1 - 1e-12) ? end : event;
+}
+
+bool Run::loop(Watchdog &watchdog) {
+  std::optional<Progress> progress;
+  if (options.writes) progress.emplace(model->time, the_case.problem.end_time);
+  // It sums over the whole starting mesh, so it is found once, and only if a checkpoint is written.
+  Checkpoint::Identity identity;
+  if (!is_resumed) observe();
+  while (!is_over()) {
+    const double before = model->time;
+    model->step_towards(next_event());
+    if (model->time >= the_case.problem.end_time) watchdog.look();
+    else watchdog.after_step();
+    observe();
+    if (model->is_time_to_adapt() && !is_over())
+      if (SavedParts parts = save(); model->adapt(parts)) {
+        load_observers(parts);
+        watchdog.look();
+      }
+    if (!options.writes) continue;
+    progress->show(model->time, model->last_step, model->grid->total_cells);
+    const Schedule &checkpoints = the_case.checkpoints;
+    const bool stops =
+        (mpi::size() == 1 || std::fmod(model->steps, 4) == 0) && mpi::any(interrupted != 0) && !is_over();
+    if (stops || checkpoints.count(model->time) > checkpoints.count(before) ||
+        (is_over() && checkpoints.interval > 0)) {
+      watchdog.look();
+      if (identity.empty()) identity = the_case.identity();
+      Checkpoint::write(the_case.output.directory, identity, *model->grid, save());
+    }
+    if (stops) return false;
+  }
+  return true;
+}
+
+Summary Run::to_the_end() {
+  std::optional<SignalGuard> guard;
+  if (options.writes) guard.emplace();
+  Watchdog watchdog(*model);
+  const Stopwatch watch;
+  std::string status;
+  std::string message;
+  try {
+    status = loop(watchdog) ? "finished" : "interrupted";
+  } catch (const Breakdown &error) {
+    status = "failed";
+    message = watchdog.diagnosis(error.what());
+    if (!options.writes) throw RunError(message);
+    const std::string name = write_vtu(the_case.output.directory / "last_good", *model->grid,
+                                       the_case.problem.equations, watchdog.last_good, {}, {});
+    message += fmt::format(" The last good state, at t = {:.8g} s, is in {}.", watchdog.last_good_time, name);
+    if (mpi::is_root()) fmt::print(stderr, "error: {}\n", message);
+  }
+  const double loop_seconds = watch.seconds();
+  if (status == "finished" && steadiness != nullptr && !steadiness->is_reached())
+    log::warn("the flow is not yet steady to 'Steady tolerance' at the end time.");
+  if (status == "finished" && options.writes) write_results();
+  Summary summary = model->summary();
+  summary.status = status;
+  summary.message = message;
+  summary.is_steady = steadiness != nullptr && steadiness->is_reached();
+  summary.loop_seconds = loop_seconds;
+  summary.total_seconds = the_case.watch.seconds();
+  if (options.writes && mpi::is_root()) write_summary(summary);
+  return summary;
+}
+
+void Run::write_results() {
+  View view = model->view();
+  for (const auto &[name, observer] : observers) observer->finish(view);
+  if (the_case.output.cell_table) write_cell_table(the_case.output.directory / "final.csv", view);
+  write_boundary_flux(the_case.output.directory / "boundary_flux.csv", view);
+}
+
+void Run::write_summary(const Summary &summary) {
+  const Path &directory = the_case.output.directory;
+  write_file(directory / "summary.json", summary.json());
+  if (the_case.output.report) {
+    Report report{the_case.parameters.file.path.stem().string(),
+                  log::warnings(),
+                  summary.tables(),
+                  {},
+                  directory / "report.frames"};
+    if (!summary.message.empty()) report.warnings.insert(report.warnings.begin(), summary.message);
+    for (const auto &[name, observer] : observers) observer->add_plots(report.plots);
+    report.write(directory / "report.html");
+    if (!Checkpoint::exists(directory)) std::filesystem::remove(report.frames);
+  }
+  log::note(summary.status == "interrupted" ? "Interrupted, with a checkpoint. Go on with --resume."
+                                            : "Results are in " + directory.string() +
+                                                  (the_case.output.report ? "; open report.html there." : "."));
+  for (const Report::Table &table : summary.tables()) log::note(table.text());
+}
+
+} // namespace shoal

@@ -1,0 +1,152 @@
+#include <shoal/base/mpi.h>
+#include <shoal/explicit/cell_geometry.h>
+#include <shoal/fem/elements.h>
+#include <shoal/mesh/locator.h>
+#include <shoal/studies/errors.h>
+
+namespace shoal {
+namespace {
+
+class Norms {
+public:
+  void add(double weight, const Water &miss) {
+    const double discharge = norm(miss.discharge);
+    for (std::size_t k = 0; k < 2; ++k) {
+      const double size = k == 0 ? std::abs(miss.elevation) : discharge;
+      sums[3 * k] += weight * size * size;
+      sums[3 * k + 1] += weight * size;
+      most[k] = std::max(most[k], size);
+    }
+  }
+  void add_gradient(double weight, const Water &slope) {
+    sums[2] += weight * square(slope.elevation);
+    sums[5] += weight * dot(slope.discharge, slope.discharge);
+  }
+  void add_mean(double area, double depth_miss) {
+    sums[6] += area * std::abs(depth_miss);
+    sums[7] += area;
+  }
+
+  Errors errors(bool with_gradients) {
+    mpi::reduce(sums, mpi::Operation::sum);
+    mpi::reduce(most, mpi::Operation::max);
+    Errors result{{"elevation_l2", std::sqrt(sums[0])},
+                  {"discharge_l2", std::sqrt(sums[3])},
+                  {"elevation_l1", sums[1]},
+                  {"discharge_l1", sums[4]},
+                  {"elevation_linf", most[0]},
+                  {"discharge_linf", most[1]}};
+    if (with_gradients)
+      result.insert(result.end(), {{"elevation_h1", std::sqrt(sums[2])}, {"discharge_h1", std::sqrt(sums[5])}});
+    result.emplace_back("depth_mean", sums[6] / sums[7]);
+    return result;
+  }
+
+private:
+  std::array<double, 8> sums{};
+  std::array<double, 2> most{};
+};
+
+/// Where the outline turns by more than 45 degrees.
+std::vector<Vec2> corners_of(const Mesh &mesh) {
+  std::map<Index, Vec2> turns;
+  for (const auto &edge : mesh.coarse.edges) {
+    const Vec2 along = mesh.mapped(mesh.coarse.points[edge.second]) - mesh.mapped(mesh.coarse.points[edge.first]);
+    turns[edge.first] += along / norm(along);
+    turns[edge.second] -= along / norm(along);
+  }
+  std::vector<Vec2> corners;
+  for (const auto &[point, turn] : turns)
+    if (norm(turn) > 2 * std::sin(pi / 8)) corners.push_back(mesh.mapped(mesh.coarse.points[point]));
+  return corners;
+}
+
+/// The exact flux jumps at corners, so the first error leaves out what is within a quarter of the domain's width of
+/// one.
+void add_boundary_flux_errors(Model &model, Errors &errors) {
+  const std::vector<RecoveredFlux> points = model.solver->recovered_flux();
+  if (!mpi::any(!points.empty())) return;
+  const Problem &problem = model.the_case.problem;
+  const double width = std::min(problem.upper.x - problem.lower.x, problem.upper.y - problem.lower.y);
+  const std::vector<Vec2> corners = corners_of(*model.the_case.mesh);
+  std::array<double, 2> sums{};
+  for (const RecoveredFlux &p : points) {
+    const auto inside = [&](double k) {
+      return problem.exact->value(p.point - k * 1e-5 * width * p.normal, p.time).discharge;
+    };
+    const Vec2 miss = p.value - (3 * inside(0) - 4 * inside(1) + inside(2)) / (2e-5 * width);
+    sums[0] +=
+        std::all_of(corners.begin(), corners.end(), [&](Vec2 corner) { return norm(corner - p.point) > width / 4; })
+            ? p.length * dot(miss, miss)
+            : 0;
+    sums[1] += p.length * dot(miss, miss);
+  }
+  mpi::reduce(sums, mpi::Operation::sum);
+  errors.insert(errors.end(),
+                {{"boundary_flux_l2", std::sqrt(sums[0])}, {"boundary_flux_with_corners_l2", std::sqrt(sums[1])}});
+}
+
+} // namespace
+
+Errors exact_errors(Model &model) {
+  const Grid &grid = *model.grid;
+  const Problem &problem = model.the_case.problem;
+  const std::vector<Water> &means = model.solver->observe();
+  const Quadrature rule(model.the_case.mesh->has_triangles(), 3);
+  Norms norms;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    const CellMap map(grid, cell);
+    const auto miss = [&](Vec2 point) {
+      const Water own = model.solver->value(cell, point);
+      return own - problem.exact_water(point, own.bed(), model.time);
+    };
+    const Vec2 scale = grid.metric.scale(grid.centres[cell]);
+    const double nudge = 1e-5 * std::sqrt(grid.areas[cell]);
+    for (std::size_t q = 0; q < rule.points.size(); ++q) {
+      const Vec2 point = map.point(rule.points[q]);
+      const double weight = rule.weights[q] * map.jacobian(rule.points[q]);
+      const Water here = miss(point);
+      norms.add(weight, here);
+      for (const Vec2 shift : {Vec2{nudge / scale.x, 0}, Vec2{0, nudge / scale.y}})
+        norms.add_gradient(weight, 1 / nudge * (miss(point + shift) - here));
+    }
+    norms.add_mean(grid.areas[cell],
+                   means[cell].depth - problem.exact_water(grid.centres[cell], means[cell].bed(), model.time).depth);
+  }
+  Errors errors = norms.errors(true);
+  add_boundary_flux_errors(model, errors);
+  return errors;
+}
+
+std::vector<Sampled> sample_cells(Model &model) {
+  const Grid &grid = *model.grid;
+  model.solver->observe();
+  std::vector<Sampled> samples(grid.n_owned_cells);
+  for (Index cell = 0; cell < samples.size(); ++cell)
+    samples[cell] = {grid.centres[cell], grid.areas[cell], model.solver->value(cell, grid.centres[cell])};
+  return mpi::joined(mpi::all_gather(samples));
+}
+
+Errors differences(Model &model, const std::vector<Sampled> &other) {
+  model.solver->observe();
+  const Locator locator(*model.grid);
+  // For each sample: the number of cells that hold it, and the sum of their water.
+  std::vector<std::array<double, 5>> sums(other.size());
+  for (std::size_t s = 0; s < other.size(); ++s)
+    for (const Index cell : locator.cells_at(other[s].point)) {
+      const Water w = model.solver->value(cell, other[s].point);
+      sums[s] = {sums[s][0] + 1, sums[s][1] + w.elevation, sums[s][2] + w.depth, sums[s][3] + w.discharge.x,
+                 sums[s][4] + w.discharge.y};
+    }
+  mpi::reduce({sums[0].data(), 5 * sums.size()}, mpi::Operation::sum);
+  Norms norms;
+  for (std::size_t s = 0; s < other.size() && mpi::is_root(); ++s) {
+    if (sums[s][0] == 0) continue;
+    const Water miss = 1 / sums[s][0] * Water{sums[s][1], sums[s][2], {sums[s][3], sums[s][4]}} - other[s].water;
+    norms.add(other[s].area, miss);
+    norms.add_mean(other[s].area, miss.depth);
+  }
+  return norms.errors(false);
+}
+
+} // namespace shoal
