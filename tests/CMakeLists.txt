@@ -1,10 +1,13 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB test_sources CONFIGURE_DEPENDS *.cc)
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
+list(FILTER test_sources EXCLUDE REGEX /tests/plugin/)
 add_executable(shoal_tests ${test_sources})
-target_compile_options(shoal_tests PRIVATE -O1)
-target_compile_definitions(shoal_tests PRIVATE
+target_compile_options(shoal_tests PRIVATE -O0)
+target_include_directories(shoal_tests PRIVATE .)
+# Only these know where the tree lies, so that the compiler cache serves the rest in any checkout.
+set_property(SOURCE support.cc project/installation.cc PROPERTY COMPILE_DEFINITIONS
   SHOAL_PROGRAM="$<TARGET_FILE:shoal>" SHOAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SHOAL_BUILD_DIR="${PROJECT_BINARY_DIR}")
 target_include_directories(shoal_tests SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
 target_link_libraries(shoal_tests PRIVATE

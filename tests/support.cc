@@ -16,8 +16,10 @@ Sets operator+(Sets a, const Sets &b) {
   return a;
 }
 
+Path repository() { return SHOAL_SOURCE_DIR; }
+
 Path prm(const std::string &name) {
-  return Path(SHOAL_SOURCE_DIR) / (name.empty() ? "tests/data/basin.prm" : "prm/" + name + ".prm");
+  return repository() / (name.empty() ? "tests/data/basin.prm" : "prm/" + name + ".prm");
 }
 
 Path data(const std::string &name) { return resolve_path("${SHOAL_DATA}/" + name, {}, {}); }
@@ -64,6 +66,16 @@ void expect_sound(const Summary &summary) {
   EXPECT_EQ(summary.status, "finished") << summary.message;
   EXPECT_LT(summary.volume.relative_error(), 1e-12);
   EXPECT_GE(summary.min_depth, 0);
+}
+
+void expect_at_least(double value, double published, const std::string &what) {
+  std::cout << fmt::format("{}: {:.4g}\n", what, value);
+  EXPECT_GT(value, 0.9 * published) << what;
+}
+
+void expect_at_most(double value, double published, const std::string &what) {
+  std::cout << fmt::format("{}: {:.4g}\n", what, value);
+  EXPECT_LT(value, 1.1 * published) << what;
 }
 
 std::string refusal(const Path &file, const Sets &sets) {

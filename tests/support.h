@@ -10,13 +10,16 @@
 namespace shoal::test {
 
 using Sets = std::vector<std::string>;
+using testing::AllOf;
 using testing::HasSubstr;
+using testing::Not;
 inline const Sets all_schemes{"gwce", "godunov", "fds", "supg", "fevm"};
 inline const std::string triangles = "Mesh/Cell shape=triangle";
 inline const std::string quadrilaterals = "Mesh/Cell shape=quadrilateral";
 inline std::string scheme(const std::string &name) { return "Scheme/Name=" + name; }
 Sets operator+(Sets a, const Sets &b);
 
+Path repository();
 /// A shipped case, such as "papers/jha_stoker". With no name, a closed unit square that has nothing else set.
 Path prm(const std::string &name = "");
 Path data(const std::string &name);
@@ -42,6 +45,9 @@ Outcome simulate(const Path &file, const Sets &sets = {});
 Study::Level finest(const Path &file, const Sets &sets = {});
 /// Volume to 1e-12, and no negative depth.
 void expect_sound(const Summary &summary);
+/// Prints the value, which may miss the published one by a tenth.
+void expect_at_least(double value, double published, const std::string &what);
+void expect_at_most(double value, double published, const std::string &what);
 /// The message with which a case is refused before its first step; empty if it is not.
 std::string refusal(const Path &file, const Sets &sets = {});
 

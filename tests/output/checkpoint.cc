@@ -109,7 +109,7 @@ TEST_F(Checkpoints, OutliveAFullDisk) {
 
 // Each folder holds a run of stored.prm to t = 1 s, as the release that brought in that format wrote it.
 TEST_F(Checkpoints, OfFormat1StillOpen) {
-  const Path stored = Path(SHOAL_SOURCE_DIR) / "tests/data/checkpoint-1";
+  const Path stored = repository() / "tests/data/checkpoint-1";
   for (const std::string &name : all_schemes) {
     const Sets sets{scheme(name), "End time=2", "Output/Cell table=true"};
     fs::remove_all(scratch / "parts");

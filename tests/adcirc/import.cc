@@ -8,7 +8,7 @@
 namespace shoal::test {
 namespace {
 
-const Path two_basins = Path(SHOAL_SOURCE_DIR) / "tests/data/deck";
+const Path two_basins = repository() / "tests/data/deck";
 
 class Decks : public testing::Test {
 protected:

@@ -1,0 +1,35 @@
+#include "support.h"
+
+#include <shoal/base/text.h>
+
+namespace shoal::test {
+namespace {
+
+namespace fs = std::filesystem;
+const Path root = repository();
+
+TEST(Project, FoldersIncludeOnlyFromThoseAbove) {
+  const Sets layers{"base",      "input",      "mesh",   "physics",    "discretization", "explicit", "fem", "schemes",
+                    "transport", "adaptivity", "output", "simulation", "studies",        "adcirc",   "app"};
+  const auto layer = [&](const Path &path) {
+    return std::find(layers.begin(), layers.end(), *path.begin()) - layers.begin();
+  };
+  int includes = 0;
+  for (const Path &tree : {root / "include/shoal", root / "source"})
+    for (const fs::directory_entry &entry : fs::recursive_directory_iterator(tree)) {
+      const Path own = fs::relative(entry, tree);
+      for (const std::string &line : split(entry.is_regular_file() ? read_text(entry) : "", '\n')) {
+        EXPECT_FALSE(own.string().ends_with(".simd.cc") && line.starts_with("#include <deal.II")) << own;
+        if (!line.starts_with("#include <shoal/")) continue;
+        const Path other = line.substr(16, line.size() - 17);
+        EXPECT_LE(layer(other), layer(own)) << own << " includes " << other;
+        EXPECT_TRUE(*other.begin() != "schemes" || own.string().starts_with(other.parent_path().string() + "/"))
+            << own << " includes " << other;
+        ++includes;
+      }
+    }
+  EXPECT_GT(includes, 300);
+}
+
+} // namespace
+} // namespace shoal::test

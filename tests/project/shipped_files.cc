@@ -1,0 +1,38 @@
+#include "support.h"
+
+#include <shoal/base/log.h>
+
+namespace shoal::test {
+namespace {
+
+namespace fs = std::filesystem;
+const Path root = repository();
+
+TEST(Project, ShippedCasesAreSoundAndSetNothingInVain) {
+  for (const fs::directory_entry &entry : fs::recursive_directory_iterator(root / "prm")) {
+    if (entry.path().extension() != ".prm") continue;
+    log::forget_warnings();
+    const std::string message = refusal(entry);
+    if (std::getenv("SHOAL_DATA") == nullptr && message.find("SHOAL_DATA") != std::string::npos) continue;
+    EXPECT_EQ(message, "");
+    EXPECT_THAT(log::warnings(), testing::IsEmpty()) << entry;
+  }
+}
+
+TEST(Project, PaperCasesKeepTheirWater) {
+  for (const fs::directory_entry &entry : fs::directory_iterator(root / "prm/papers")) {
+    SCOPED_TRACE(entry.path());
+    // The long ones have tests of their own, and are only started here.
+    const std::string name = entry.path().stem();
+    expect_sound(
+        simulate(entry, name.starts_with("jha") || name.starts_with("dawson") ? Sets{} : Sets{"End time=2"}).summary);
+  }
+}
+
+TEST(Project, ParameterReferenceIsUpToDate) {
+  EXPECT_TRUE(Scratch().shoal("parameters --markdown").output == read_text(root / "doc/parameters.md"))
+      << "Run: build/shoal parameters --markdown > doc/parameters.md";
+}
+
+} // namespace
+} // namespace shoal::test

@@ -1,0 +1,48 @@
+#include "support.h"
+
+namespace shoal::test {
+namespace {
+
+struct Rates {
+  const char *formulation, *shape;
+  int degree;
+  double viscosity, elevation, discharge;
+};
+std::ostream &operator<<(std::ostream &stream, const Rates &rates) { return stream << rates.elevation; }
+
+class GalerkinRates : public testing::TestWithParam<Rates> {};
+// The published recipe's rates. Ours may be higher, since the constants of the solution differ.
+INSTANTIATE_TEST_SUITE_P(
+    Table, GalerkinRates,
+    testing::Values(
+        Rates{"projected", "triangle", 1, 1, 1.0, 2.0}, Rates{"projected", "quadrilateral", 1, 1, 1.0, 2.0},
+        Rates{"projected", "quadrilateral", 2, 1, 1.7, 2.0}, Rates{"projected", "triangle", 1, 0.01, 1.45, 2.0},
+        Rates{"projected", "quadrilateral", 1, 0.01, 1.8, 2.0}, Rates{"projected", "quadrilateral", 2, 0.01, 2.0, 2.0},
+        Rates{"classical", "triangle", 1, 1, 1.4, 2.0}, Rates{"classical", "quadrilateral", 1, 1, 1.4, 2.0},
+        Rates{"classical", "quadrilateral", 2, 1, 2.3, 2.9}, Rates{"classical", "triangle", 1, 0.01, 1.95, 2.0},
+        Rates{"classical", "quadrilateral", 1, 0.01, 1.9, 2.0}, Rates{"classical", "quadrilateral", 2, 0.01, 2.6, 3.0},
+        Rates{"classical", "triangle", 2, 0.01, 2.0, 2.0}),
+    [](const auto &info) {
+      return fmt::format("{}_{}_{}_{}", info.param.formulation, info.param.shape, info.param.degree,
+                         info.param.viscosity == 1 ? "viscous" : "mild");
+    });
+
+TEST_P(GalerkinRates, AreMet) {
+  const Rates &rates = GetParam();
+  const Study::Level level =
+      finest(prm(std::string("verification/gwce_") + rates.formulation),
+             {fmt::format("Mesh/Cell shape={}", rates.shape), fmt::format("Scheme/gwce/Degree={}", rates.degree),
+              fmt::format("Physics/Eddy viscosity={}", rates.viscosity),
+              rates.degree == 2 ? "Mesh/Cells=4,4" : "Mesh/Cells=8,8", "Convergence/Levels=3"});
+  std::cout << fmt::format("rates {:.2f} {:.2f} {:.2f}\n", level.rate("elevation_l2"), level.rate("discharge_l2"),
+                           level.rate("boundary_flux_l2"));
+  EXPECT_GT(level.rate("elevation_l2"), std::max(1., rates.elevation - 0.15));
+  EXPECT_GT(level.rate("discharge_l2"), rates.discharge - 0.15);
+}
+
+TEST(Gwce, ClassicalFormIsOfSecondOrderInTime) {
+  EXPECT_NEAR(finest(prm("verification/gwce_time")).rate("elevation_l2"), 2, 0.05);
+}
+
+} // namespace
+} // namespace shoal::test
