@@ -1,5 +1,7 @@
 #include "support.h"
 
+#include <shoal/base/text.h>
+
 #include <unistd.h>
 
 namespace shoal::test {
