@@ -15,7 +15,7 @@ std::array<Vec2, 4> corners_of(const Grid &grid, Index cell) {
 } // namespace
 
 double cell_size(const Grid &grid, Index cell) {
-  const Index n = grid.cell_nodes[cell].size() == 3 ? 3 : 4;
+  const Index n = grid.n_corners(cell);
   const auto corners = corners_of(grid, cell);
   const Vec2 scale = grid.metric.scale(grid.centres[cell]);
   double longest = 0;
@@ -27,7 +27,7 @@ double cell_size(const Grid &grid, Index cell) {
 }
 
 CellMap::CellMap(const Grid &grid, Index cell)
-    : triangle(grid.cell_nodes[cell].size() == 3), scale(grid.metric.scale(grid.centres[cell])) {
+    : triangle(grid.n_corners(cell) == 3), scale(grid.metric.scale(grid.centres[cell])) {
   const auto corners = corners_of(grid, cell);
   origin = corners[0];
   along = corners[1] - origin;

@@ -3,6 +3,7 @@
 #include <shoal/base/text.h>
 #include <shoal/input/text_file.h>
 #include <shoal/mesh/coarse_mesh.h>
+#include <shoal/mesh/manifolds.h>
 
 #include <gmsh.h>
 #include <unistd.h>
@@ -89,6 +90,28 @@ void for_elements(const MeshFile &mesh, int dimension, int entity, const Locatio
   }
 }
 
+/// Of the elements of second or higher order.
+void read_bent_edges(MeshFile &mesh, const Location &where) {
+  std::vector<int> types;
+  gmsh::model::mesh::getElementTypes(types, 2);
+  std::vector<std::vector<Index>> edges;
+  for (const int type : types) {
+    std::string name;
+    std::vector<double> reference;
+    int unused = 0;
+    int order = 0;
+    gmsh::model::mesh::getElementProperties(type, name, unused, order, unused, reference, unused);
+    if (order < 2) continue;
+    std::vector<std::size_t> nodes;
+    gmsh::model::mesh::getElementEdgeNodes(type, nodes);
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+      if (k % (order + 1) == 0) edges.emplace_back();
+      edges.back().push_back(mesh.point_index(static_cast<double>(nodes[k]), where));
+    }
+  }
+  bend_edges(mesh, edges);
+}
+
 MeshFile current_model(const Location &where) {
   MeshFile mesh;
   std::vector<std::size_t> tags;
@@ -99,6 +122,7 @@ MeshFile current_model(const Location &where) {
     mesh.add_point(static_cast<double>(tags[i]), {xyz[3 * i], xyz[3 * i + 1]}, xyz[3 * i + 2], where);
   if (std::all_of(mesh.bed.begin(), mesh.bed.end(), [](double z) { return z == 0; })) mesh.bed.clear();
   for_elements(mesh, 2, -1, where, [&](const CoarseMesh::Cell &cell) { mesh.cells.push_back(cell); });
+  read_bent_edges(mesh, where);
 
   gmsh::vectorpair groups;
   gmsh::model::getPhysicalGroups(groups, 1);

@@ -67,16 +67,18 @@ std::vector<bool> GridBuilder::rim() const {
   return {balance.begin(), balance.end()};
 }
 
-std::vector<std::vector<Key>> GridBuilder::gather_rims(const std::vector<bool> &on_rim) const {
-  std::vector<Key> keys;
+std::vector<std::vector<Vertex>> GridBuilder::gather_rims(const std::vector<bool> &on_rim) const {
+  std::vector<Vertex> vertices;
   for (Index i = 0; i < on_rim.size() && mpi::size() > 1; ++i)
-    if (on_rim[i]) keys.push_back(grid.node_keys[i]);
-  return mpi::all_gather(keys);
+    if (on_rim[i]) vertices.push_back(vertex(i));
+  return mpi::all_gather(vertices);
 }
 
 void GridBuilder::insert_hanging_nodes() {
   const std::vector<bool> on_rim = rim();
-  const KeyMap remote(mpi::joined(gather_rims(on_rim)));
+  const std::vector<Vertex> rims = mpi::joined(gather_rims(on_rim));
+  KeyMap remote(rims.size());
+  for (Index i = 0; i < rims.size(); ++i) remote.insert(rims[i].key, i);
   Lists rings;
   rings.entries.reserve(grid.cell_nodes.entries.size() * 9 / 8);
   auto tag = tags.begin();
@@ -92,7 +94,7 @@ void GridBuilder::insert_hanging_nodes() {
       if (const Key middle = pair_key(grid.node_keys[a], grid.node_keys[b]);
           nodes.contains(middle) || remote.contains(middle)) {
         grid.hanging[cell] |= 1U << (rings.entries.size() - rings.start.back());
-        rings.entries.push_back(node(mesh.midpoint(vertex(a), vertex(b), false)));
+        rings.entries.push_back(nodes.contains(middle) ? nodes.find(middle) : node(rims[remote.find(middle)]));
       }
     }
     rings.close_row();
@@ -104,8 +106,8 @@ void GridBuilder::add_ghosts() {
   const auto rims = gather_rims(rim());
   const Lists sharers = Lists::collect(grid.n_nodes(), [&](const auto &add) {
     for (int rank = 0; rank < mpi::size(); ++rank)
-      for (const Key key : rims[rank])
-        if (rank != mpi::rank() && nodes.contains(key)) add(nodes.find(key), rank);
+      for (const Vertex &other : rims[rank])
+        if (rank != mpi::rank() && nodes.contains(other.key)) add(nodes.find(other.key), rank);
   });
   std::vector<std::vector<Polygon>> outgoing(mpi::size());
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {

@@ -10,9 +10,26 @@ void enclose(Vec2 point, Vec2 &lower, Vec2 &upper) {
   upper = {std::max(upper.x, point.x), std::max(upper.y, point.y)};
 }
 
+bool is_curved(const Grid &grid) { return grid.shapes && grid.shapes->are_curved(); }
+
+bool polygon_contains(const Grid &grid, Index cell, Vec2 point, double tolerance) {
+  const auto ring = grid.cell_nodes[cell];
+  // Crossing a ray tells inside from outside also where a curved hanging edge makes the cell concave.
+  bool inside = false;
+  for (Index k = 0, before = ring.size() - 1; k < ring.size(); before = k++) {
+    const Vec2 a = grid.points[ring[before]] - point;
+    const Vec2 b = grid.points[ring[k]] - point;
+    if ((a.y > 0) != (b.y > 0) && (cross(a, b) > 0) == (b.y > 0)) inside = !inside;
+    const Vec2 nearest = a + std::clamp(dot(a, a - b) / dot(a - b, a - b), 0., 1.) * (b - a);
+    if (dot(nearest, nearest) <= square(tolerance) * dot(a - b, a - b)) return true;
+  }
+  return inside;
+}
+
 } // namespace
 
 Locator::Locator(const Grid &grid) : grid(grid) {
+  const double margin = is_curved(grid) ? 0.6 : 0.1;
   for (const Vec2 point : grid.points) enclose(point, lower, upper);
   if (grid.n_owned_cells > 0) {
     const double wanted = 1 + grid.n_owned_cells / 16.;
@@ -25,8 +42,9 @@ Locator::Locator(const Grid &grid) : grid(grid) {
       Vec2 low = grid.centres[cell];
       Vec2 high = low;
       for (const Index node : grid.cell_nodes[cell]) enclose(grid.points[node], low, high);
-      const auto first = bin(low - 0.1 * (high - low));
-      const auto last = bin(high + 0.1 * (high - low));
+      const Vec2 size = is_curved(grid) ? norm(high - low) * Vec2{1, 1} : high - low;
+      const auto first = bin(low - margin * size);
+      const auto last = bin(high + margin * size);
       for (Index j = first[1]; j <= last[1]; ++j)
         for (Index i = first[0]; i <= last[0]; ++i) add(j * counts[0] + i, cell);
     }
@@ -44,20 +62,10 @@ std::array<Index, 2> Locator::bin(Vec2 point) const {
 std::vector<Index> Locator::cells_at(Vec2 point, double tolerance) const {
   std::vector<Index> found;
   const auto [i, j] = bin(point);
-  for (const Index cell : bins[j * counts[0] + i]) {
-    const auto ring = grid.cell_nodes[cell];
-    // Crossing a ray tells inside from outside also where a curved hanging edge makes the cell concave.
-    bool inside = false;
-    bool on_edge = false;
-    for (Index k = 0, before = ring.size() - 1; k < ring.size(); before = k++) {
-      const Vec2 a = grid.points[ring[before]] - point;
-      const Vec2 b = grid.points[ring[k]] - point;
-      if ((a.y > 0) != (b.y > 0) && (cross(a, b) > 0) == (b.y > 0)) inside = !inside;
-      const Vec2 nearest = a + std::clamp(dot(a, a - b) / dot(a - b, a - b), 0., 1.) * (b - a);
-      on_edge = on_edge || dot(nearest, nearest) <= square(tolerance) * dot(a - b, a - b);
-    }
-    if (inside || on_edge) found.push_back(cell);
-  }
+  for (const Index cell : bins[j * counts[0] + i])
+    if (is_curved(grid) ? grid.shapes->contains(cell, point, tolerance)
+                        : polygon_contains(grid, cell, point, tolerance))
+      found.push_back(cell);
   return found;
 }
 

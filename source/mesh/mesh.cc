@@ -1,6 +1,6 @@
 #include <shoal/base/limits.h>
 #include <shoal/base/mpi.h>
-#include <shoal/base/text.h>
+#include <shoal/mesh/manifolds.h>
 #include <shoal/mesh/mesh.h>
 
 #include <fmt/core.h>
@@ -14,65 +14,14 @@ Key child_key(Key parent, Index child) { return scramble(5 * parent + child + 1)
 
 } // namespace
 
-MeshSettings::MeshSettings(const Section &section) : section(section) {
-  source = section.choice("Source", section.is_set("File") ? "file" : "rectangle", {"rectangle", "annulus", "file"},
-                          "Where the mesh comes from. Setting File implies file.");
-  const std::string reason = "Mesh/Source is " + source;
-  const Section rectangle = section.only_if(source == "rectangle", reason);
-  lower = rectangle.pair("Lower corner", "0, 0", "The rectangle's corner of least x and y [m].");
-  upper = rectangle.pair("Upper corner", "1, 1", "The opposite corner [m].");
-  if (rectangle.is_used() && (upper.x <= lower.x || upper.y <= lower.y))
-    section.fail("Upper corner", "must lie above and to the right of 'Lower corner'.");
-  const Section annulus = section.only_if(source == "annulus", reason);
-  radii = annulus.pair("Radii", "1, 2",
-                       "The inner and outer radius of the annulus, which is centred on the origin [m].", positive);
-  angles =
-      annulus.pair("Angles", "0, 90", "The sector's first and last angle, anticlockwise from the x axis [degrees].");
-  if (radii.y <= radii.x) section.fail("Radii", "must give the inner radius first.");
-  if (angles.y <= angles.x || angles.y > angles.x + 360) section.fail("Angles", "must rise, by 360 degrees at most.");
-  cells = section.only_if(source != "file", reason)
-              .pair("Cells", "10, 10",
-                    "Cells along x and y, or along the radius and the arc. With triangles, each is cut in two.", {1});
-  if (cells.x != std::floor(cells.x) || cells.y != std::floor(cells.y))
-    section.fail("Cells", "must be two whole numbers.");
-  if (source == "annulus" && (angles.y - angles.x) / cells.y > 120)
-    section.fail("Cells", "must give the arc a cell for every 120 degrees at least.");
-  const Section from_file = section.only_if(source == "file", reason);
-  file = from_file.file("File", "A Gmsh (.msh, .geo), ADCIRC (.14, .grd, .gr3) or SMS (.2dm) mesh.");
-  from_file.require("File");
-  bed_factor =
-      from_file.flag("Flip depth sign", false, "The file holds elevations where its format has depths, or the reverse.")
-          ? -1
-          : 1;
-  shape = section.choice("Cell shape", "auto", {"auto", "quadrilateral", "triangle"},
-                         "With auto, a file keeps its own shape, and mixed cells become triangles.");
-  metric.geographic =
-      section.choice("Coordinates", "cartesian", {"cartesian", "geographic"},
-                     "Metres, or degrees of longitude and latitude. Gauges and fields use the same.") == "geographic";
-  refinements = section.integer("Refinements", 0, "How often every cell is cut in four.", {0, 20});
-  removed = section.optional_field("Remove cells where", "",
-                                   "Cells at whose centre this is not 0 are removed, before any refinement. Their "
-                                   "outline is a wall named obstacle.");
-  map_x = section.optional_field("Map x", "", "Moves the mesh's point (x, y) to this x, at every level of refinement.");
-  map_y = section.optional_field("Map y", "", "Moves the mesh's point (x, y) to this y.");
-  for (const std::string &circle :
-       split(section.text("Circles", "",
-                          "'x, y, radius; ...': boundary edges with both ends on one of these are refined onto it."),
-             ';')) {
-    const std::vector<double> numbers = section.numbers_in("Circles", circle, 3);
-    circles.push_back({{numbers[0], numbers[1]}, numbers[2]});
-  }
-  perturbation = section.number("Perturbation", "0",
-                                "Moves each inner node at random, by this fraction of its shortest edge.", {0, 0.3});
-  seed =
-      section.only_if(perturbation > 0, "Mesh/Perturbation is 0").integer("Seed", 1, "Of the perturbation.", {0, 1e9});
-}
-
 Mesh::Mesh(const MeshSettings &settings, bool for_adaptivity) : settings(settings), refinements(settings.refinements) {
   if (settings.source == "file") {
     coarse = read_mesh(settings.file, settings.section.where("File"));
     for (double &bed : coarse.bed) bed *= settings.bed_factor;
     label_outline(coarse, {"unnamed", {"0"}}, {settings.file.string()});
+  } else if (settings.source == "generator") {
+    coarse = named_mesh(settings.generator, settings.generator_arguments, settings.section.where("Generator"),
+                        settings.section.where("Generator arguments"));
   } else {
     check_size(settings.cells.x * settings.cells.y);
     const auto nx = static_cast<Index>(settings.cells.x);
@@ -89,15 +38,26 @@ Mesh::Mesh(const MeshSettings &settings, bool for_adaptivity) : settings(setting
   if (settings.removed) remove_cells();
   if (for_adaptivity && has_triangles()) refine_coarse_mesh(true);
   sort_cells(coarse);
+  find_bounds();
+}
 
+void Mesh::find_bounds() {
   lower = {infinity, infinity};
   upper = -lower;
-  for (const auto &edge : coarse.edges)
-    for (const Index end : {edge.first, edge.second}) {
-      const Vec2 point = mapped(coarse.points[end]);
-      lower = {std::min(lower.x, point.x), std::min(lower.y, point.y)};
-      upper = {std::max(upper.x, point.x), std::max(upper.y, point.y)};
-    }
+  const auto enclose = [&](Vec2 unmapped) {
+    const Vec2 point = mapped(unmapped);
+    lower = {std::min(lower.x, point.x), std::min(lower.y, point.y)};
+    upper = {std::max(upper.x, point.x), std::max(upper.y, point.y)};
+  };
+  for (const auto &edge : coarse.edges) {
+    const std::array ends{coarse.points[edge.first], coarse.points[edge.second]};
+    for (const Vec2 end : ends) enclose(end);
+    const auto curve = coarse.curving.find({edge.first, edge.second});
+    if (curve == coarse.curving.end() || !follows(curve->second.edge)) continue;
+    constexpr int pieces = 64;
+    for (int k = 1; k < pieces; ++k)
+      enclose(blend(*coarse.manifolds, curve->second.edge, ends, std::array{1 - 1. * k / pieces, 1. * k / pieces}));
+  }
   if (settings.metric.geographic && (lower.y <= -90 || upper.y >= 90 || lower.x < -360 || upper.x > 720))
     settings.section.fail(
         "Coordinates",
@@ -128,8 +88,17 @@ Element Mesh::element(Index cell) const {
     if (const Index edge = tagged_edges.find(pair_key(points[k], points[(k + 1) % result.n])); edge != no_index)
       result.tags[k] = coarse.edges[edge].tag;
   }
+  if (!coarse.manifolds) return result;
+  const auto curve = [&](Index k) { return coarse.curving.find({points[k], points[(k + 1) % result.n]}); };
+  for (Index k = 0; k < result.n; ++k)
+    if (curve(k) != coarse.curving.end()) result.manifold = curve(k)->second.cell;
+  for (Index k = 0; k < result.n; ++k)
+    result.edge_manifolds[k] = curve(k) != coarse.curving.end() ? curve(k)->second.edge : result.manifold;
   return result;
 }
+
+// A file's bent edges are left to the finite element mapping.
+bool Mesh::follows(Index manifold) const { return manifold != no_index && settings.source == "generator"; }
 
 Vertex Mesh::midpoint(const Vertex &a, const Vertex &b, bool on_boundary) const {
   Vertex middle{pair_key(a.key, b.key), 0.5 * (a.point + b.point), (a.bed + b.bed) / 2};
@@ -138,8 +107,7 @@ Vertex Mesh::midpoint(const Vertex &a, const Vertex &b, bool on_boundary) const 
     middle.point = (norm(a.point) + norm(b.point)) / (2 * norm(bisector)) * bisector;
   }
   for (const auto &circle : settings.circles) {
-    const auto lies_on = [&](Vec2 point) { return std::abs(norm(point - circle.centre) / circle.radius - 1) < 1e-4; };
-    if (on_boundary && lies_on(a.point) && lies_on(b.point))
+    if (on_boundary && circle.passes_through(a.point) && circle.passes_through(b.point))
       middle.point =
           circle.centre + circle.radius / norm(middle.point - circle.centre) * (middle.point - circle.centre);
   }
@@ -157,14 +125,27 @@ Vertex Mesh::centre(const Element &element, const std::array<Vertex, 4> &midpoin
         of_midpoints * (midpoints[k].point - origin.point) + of_corners * (element.corners[k].point - origin.point);
     result.bed += (element.corners[k].bed - origin.bed) / element.n;
   }
+  if (!follows(element.manifold)) return result;
+  std::vector<Vec2> points;
+  std::vector<double> weights;
+  for (Index k = 0; k < element.n; ++k) {
+    points.insert(points.end(), {element.corners[k].point, midpoints[k].point});
+    weights.insert(weights.end(), {of_corners, of_midpoints});
+  }
+  result.point = blend(*coarse.manifolds, element.manifold, points, weights);
   return result;
 }
 
 std::array<Element, 4> Mesh::corner_quadrilaterals(const Element &parent) const {
   const Index n = parent.n;
   std::array<Vertex, 4> middle;
-  for (Index k = 0; k < n; ++k)
-    middle[k] = midpoint(parent.corners[k], parent.corners[(k + 1) % n], parent.tags[k].boundary >= 0);
+  for (Index k = 0; k < n; ++k) {
+    const Vertex &a = parent.corners[k];
+    const Vertex &b = parent.corners[(k + 1) % n];
+    middle[k] = midpoint(a, b, parent.tags[k].boundary >= 0);
+    if (const Index manifold = parent.edge_manifolds[k]; follows(manifold))
+      middle[k].point = blend(*coarse.manifolds, manifold, std::array{a.point, b.point}, std::array{0.5, 0.5});
+  }
   const Vertex inner = centre(parent, middle);
   std::array<Element, 4> result;
   // Each child keeps its parent's orientation: its corner k is the parent's.
@@ -177,6 +158,9 @@ std::array<Element, 4> Mesh::corner_quadrilaterals(const Element &parent) const 
     result[k].corners[(k + 3) % 4] = middle[before];
     result[k].tags[k] = parent.tags[k];
     result[k].tags[(k + 3) % 4] = parent.tags[before];
+    result[k].edge_manifolds.fill(result[k].manifold = parent.manifold);
+    result[k].edge_manifolds[k] = parent.edge_manifolds[k];
+    result[k].edge_manifolds[(k + 3) % 4] = parent.edge_manifolds[before];
   }
   return result;
 }
@@ -185,12 +169,15 @@ std::array<Element, 4> Mesh::children(const Element &parent) const {
   std::array<Element, 4> result = corner_quadrilaterals(parent);
   if (parent.n == 4) return result;
   result[3] = {child_key(parent.key, 3), 3, {}, {}};
+  result[3].edge_manifolds.fill(result[3].manifold = parent.manifold);
   for (Index k = 0; k < 3; ++k) {
     const Element kite = result[k];
     result[k] = {kite.key,
                  3,
                  {kite.corners[k], kite.corners[k + 1], kite.corners[(k + 3) % 4]},
-                 {kite.tags[k], {}, kite.tags[(k + 3) % 4]}};
+                 {kite.tags[k], {}, kite.tags[(k + 3) % 4]},
+                 {kite.edge_manifolds[k], kite.manifold, kite.edge_manifolds[(k + 3) % 4], no_index},
+                 kite.manifold};
     result[3].corners[k] = kite.corners[k + 1];
   }
   return result;
@@ -202,7 +189,7 @@ Vec2 Mesh::mapped(Vec2 point) const {
 }
 
 void Mesh::refine_coarse_mesh(bool into_quadrilaterals) {
-  CoarseMesh finer{{}, {}, {}, {}, {}, coarse.boundaries, coarse.weirs};
+  CoarseMesh finer{{}, {}, {}, {}, {}, coarse.boundaries, coarse.weirs, coarse.manifolds};
   KeyMap indices(4 * coarse.cells.size());
   for (Index c = 0; c < coarse.cells.size(); ++c)
     for (const Element &child : into_quadrilaterals ? corner_quadrilaterals(element(c)) : children(element(c))) {
@@ -214,8 +201,11 @@ void Mesh::refine_coarse_mesh(bool into_quadrilaterals) {
         finer.points.push_back(child.corners[k].point);
         if (!coarse.bed.empty()) finer.bed.push_back(child.corners[k].bed);
       }
-      for (Index k = 0; k < child.n; ++k)
-        if (child.tags[k].boundary >= 0) finer.edges.push_back({cell[k], cell[(k + 1) % child.n], child.tags[k]});
+      for (Index k = 0; k < child.n; ++k) {
+        const Index next = cell[(k + 1) % child.n];
+        if (child.tags[k].boundary >= 0) finer.edges.push_back({cell[k], next, child.tags[k]});
+        if (coarse.manifolds) finer.curving[{cell[k], next}] = {child.edge_manifolds[k], child.manifold};
+      }
     }
   coarse = std::move(finer);
   index_edges();

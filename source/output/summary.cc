@@ -29,6 +29,14 @@ double Budget::relative_error() const {
   return scale == 0 ? 0 : std::abs(final - initial - inflow - sources - created - remeshed) / scale;
 }
 
+double relative_error(const MomentumBudget &budget) {
+  std::vector<Vec2> terms = budget.stresses;
+  terms.insert(terms.end(), {budget.initial, -budget.final, budget.advected, budget.pressure, budget.forces});
+  Vec2 sum;
+  for (const Vec2 term : terms) sum += term;
+  return budget.scale == 0 ? 0 : norm(sum) / budget.scale;
+}
+
 std::string Summary::json() const {
   using Json = nlohmann::ordered_json;
   const auto whole = [](double count) { return static_cast<std::int64_t>(count); };
@@ -60,6 +68,18 @@ std::string Summary::json() const {
     all["boundaries"][boundary.name]["inflow"] = boundary.inflow;
     if (boundary.recovered_flux)
       all["boundaries"][boundary.name]["recovered_flux"] = {boundary.recovered_flux->x, boundary.recovered_flux->y};
+  }
+  if (momentum) {
+    const auto pair = [](Vec2 vector) { return Json{vector.x, vector.y}; };
+    Vec2 stress;
+    for (std::size_t b = 0; b < boundaries.size(); ++b) {
+      all["boundaries"][boundaries[b].name]["stress"] = pair(momentum->stresses[b]);
+      stress += momentum->stresses[b];
+    }
+    all["momentum"] = {{"initial", pair(momentum->initial)},         {"final", pair(momentum->final)},
+                       {"advected", pair(momentum->advected)},       {"pressure", pair(momentum->pressure)},
+                       {"forces", pair(momentum->forces)},           {"stress", pair(stress)},
+                       {"relative_error", relative_error(*momentum)}};
   }
   if (projection)
     all["projection"] = {{"residual_before", projection->residual_before},

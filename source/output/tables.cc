@@ -19,6 +19,7 @@ void write_cell_table(const Path &path, View &view) {
 }
 
 void write_boundary_flux(const Path &path, View &view) {
+  view.solver.recover_flux();
   const std::vector<RecoveredFlux> points = mpi::gather(view.solver.recovered_flux());
   if (points.empty()) return;
   std::string text = "boundary,time,x,y,length,normal_x,normal_y,lambda_x,lambda_y\n";

@@ -67,6 +67,64 @@ std::string opening(const std::string &type) {
                      type, type);
 }
 
+struct Cells {
+  const std::vector<Vec2> &points;
+  const Lists &nodes;
+  Index count;
+  bool are_curved;
+
+  /// VTK's code.
+  int type(Index cell) const {
+    enum { triangle = 5, polygon = 7, quadrilateral = 9, quadratic_triangle = 22, lagrange_quadrilateral = 70 };
+    const Index n = nodes[cell].size();
+    if (are_curved) return n == 6 ? quadratic_triangle : lagrange_quadrilateral;
+    return n == 3 ? triangle : n == 4 ? quadrilateral : polygon;
+  }
+};
+
+Lists unshared_nodes(Index cells, Index points) {
+  return Lists::collect(cells, [&](const auto &add) {
+    for (Index point = 0; point < points; ++point) add(point / (points / cells), point);
+  });
+}
+
+std::string write_cells(const Path &stem, const Cells &cells, const Equations &equations, std::span<const Water> means,
+                        std::span<const Water> nodes, const std::vector<CellField> &fields) {
+  const auto piece_name = [&](int rank) {
+    return stem.filename().string() + (mpi::size() > 1 ? fmt::format(".{}.vtu", rank) : ".vtu");
+  };
+  Piece piece(stem.parent_path() / piece_name(mpi::rank()));
+  piece.file.write(opening("UnstructuredGrid") + fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n",
+                                                             cells.points.size(), cells.count));
+  piece.tag("Points");
+  piece.array<double>("points", cells.points.size(), [&](Index i) { return cells.points[i]; });
+  piece.tag("/Points");
+  piece.tag("Cells", false);
+  piece.array<std::int32_t>("connectivity", cells.nodes.start[cells.count],
+                            [&](Index i) { return cells.nodes.entries[i]; });
+  piece.array<std::int32_t>("offsets", cells.count, [&](Index i) { return cells.nodes.start[i + 1]; });
+  piece.array<std::uint8_t>("types", cells.count, [&](Index i) { return cells.type(i); });
+  piece.tag("/Cells", false);
+  if (!nodes.empty()) {
+    piece.tag("PointData");
+    piece.water(equations, nodes);
+    piece.tag("/PointData");
+  }
+  piece.tag("CellData");
+  if (!means.empty()) piece.water(equations, means.first(cells.count));
+  for (const CellField &field : fields)
+    piece.array<double>(field.name, cells.count, [&](Index i) { return field.values[i]; });
+  piece.tag("/CellData");
+  piece.file.write("</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
+  piece.file.close();
+  if (mpi::size() == 1) return piece_name(0);
+
+  std::string text = opening("PUnstructuredGrid") + piece.declarations;
+  for (int rank = 0; rank < mpi::size(); ++rank) text += "<Piece Source=\"" + piece_name(rank) + "\"/>\n";
+  if (mpi::is_root()) write_file(stem.string() + ".pvtu", text + "</PUnstructuredGrid>\n</VTKFile>\n");
+  return stem.filename().string() + ".pvtu";
+}
+
 class Snapshots final : public Observer {
 public:
   explicit Snapshots(const OutputSettings &settings) : settings(settings) {}
@@ -81,8 +139,14 @@ public:
     std::vector<CellField> fields = view.tracers;
     fields.insert(fields.end(), view.extras.begin(), view.extras.end());
     const std::vector<Water> &means = view.means();
-    write_vtu(settings.directory / stem(written.size() / 2), view.grid, view.problem.equations, means,
-              view.solver.at_nodes(), fields);
+    const Path path = settings.directory / stem(written.size() / 2);
+    if (const std::optional<Patches> patches = view.solver.patches()) {
+      const Lists nodes = unshared_nodes(view.grid.n_owned_cells, patches->points.size());
+      write_cells(path, {patches->points, nodes, nodes.size(), true}, view.problem.equations, means, patches->water,
+                  fields);
+    } else {
+      write_vtu(path, view.grid, view.problem.equations, means, view.solver.at_nodes(), fields);
+    }
     written.insert(written.end(), {view.time, static_cast<double>(mpi::size())});
     mpi::barrier();
     std::string text = opening("Collection");
@@ -104,43 +168,7 @@ private:
 
 std::string write_vtu(const Path &stem, const Grid &grid, const Equations &equations, std::span<const Water> means,
                       std::span<const Water> nodes, const std::vector<CellField> &fields) {
-  const auto piece_name = [&](int rank) {
-    return stem.filename().string() + (mpi::size() > 1 ? fmt::format(".{}.vtu", rank) : ".vtu");
-  };
-  const Index cells = grid.n_owned_cells;
-  Piece piece(stem.parent_path() / piece_name(mpi::rank()));
-  piece.file.write(opening("UnstructuredGrid") +
-                   fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n", grid.n_nodes(), cells));
-  piece.tag("Points");
-  piece.array<double>("points", grid.n_nodes(), [&](Index i) { return grid.points[i]; });
-  piece.tag("/Points");
-  piece.tag("Cells", false);
-  piece.array<std::int32_t>("connectivity", grid.cell_nodes.start[cells],
-                            [&](Index i) { return grid.cell_nodes.entries[i]; });
-  piece.array<std::int32_t>("offsets", cells, [&](Index i) { return grid.cell_nodes.start[i + 1]; });
-  // VTK's codes for a triangle, a quadrilateral and a polygon.
-  piece.array<std::uint8_t>("types", cells, [&](Index i) {
-    return grid.cell_nodes[i].size() == 3 ? 5 : grid.cell_nodes[i].size() == 4 ? 9 : 7;
-  });
-  piece.tag("/Cells", false);
-  if (!nodes.empty()) {
-    piece.tag("PointData");
-    piece.water(equations, nodes);
-    piece.tag("/PointData");
-  }
-  piece.tag("CellData");
-  if (!means.empty()) piece.water(equations, means.first(cells));
-  for (const CellField &field : fields)
-    piece.array<double>(field.name, cells, [&](Index i) { return field.values[i]; });
-  piece.tag("/CellData");
-  piece.file.write("</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
-  piece.file.close();
-  if (mpi::size() == 1) return piece_name(0);
-
-  std::string text = opening("PUnstructuredGrid") + piece.declarations;
-  for (int rank = 0; rank < mpi::size(); ++rank) text += "<Piece Source=\"" + piece_name(rank) + "\"/>\n";
-  if (mpi::is_root()) write_file(stem.string() + ".pvtu", text + "</PUnstructuredGrid>\n</VTKFile>\n");
-  return stem.filename().string() + ".pvtu";
+  return write_cells(stem, {grid.points, grid.cell_nodes, grid.n_owned_cells, false}, equations, means, nodes, fields);
 }
 
 std::unique_ptr<Observer> vtu_observer(const OutputSettings &settings) { return std::make_unique<Snapshots>(settings); }

@@ -23,9 +23,9 @@ private:
 
 } // namespace
 
-FlatBedSolution::FlatBedSolution(const Section &section)
+FlatBedSolution::FlatBedSolution(const Section &section, const std::string &default_depth)
     : section(section),
-      depth(section.number("Depth", "10", "Of still water, unless the case gives a bed [m].", positive)) {}
+      depth(section.number("Depth", default_depth, "Of still water, unless the case gives a bed [m].", positive)) {}
 
 void FlatBedSolution::prepare(const Problem &problem) {
   gravity = problem.equations.gravity;

@@ -168,7 +168,7 @@ double Problem::cell_bed(const Grid &grid, Index cell) const {
   double rise = 0;
   for (Index k = 0; k < nodes.size(); ++k)
     rise += (grid.hanging[cell] >> k & 1U) != 0 ? 0 : grid.file_bed[nodes[k]] - grid.file_bed[nodes[0]];
-  return grid.file_bed[nodes[0]] + rise / (nodes.size() == 3 ? 3 : 4);
+  return grid.file_bed[nodes[0]] + rise / grid.n_corners(cell);
 }
 
 Water Problem::exact_water(Vec2 point, double bed_here, double time) const {
@@ -194,9 +194,9 @@ Water Problem::initial_water_at_node(Vec2 point, double bed_here) const {
   Water mean;
   for (const Vec2 side : {Vec2{1, 0.7}, Vec2{-0.7, 1}, Vec2{-1, -0.7}, Vec2{0.7, -1}}) {
     const Vec2 near = point + scaled(side, nudge);
-    const bool inside = near.x >= lower.x && near.x <= upper.x && near.y >= lower.y && near.y <= upper.y;
-    const Vec2 sample =
-        inside ? near : Vec2{std::clamp(near.x, lower.x, upper.x), std::clamp(near.y, lower.y, upper.y)};
+    // A curved edge may bulge out of the bounding box.
+    const Vec2 sample{std::clamp(near.x, std::min(lower.x, point.x), std::max(upper.x, point.x)),
+                      std::clamp(near.y, std::min(lower.y, point.y), std::max(upper.y, point.y))};
     if (!starts_from_exact && !std::isfinite(level(sample))) return here;
     mean += 0.25 * initial_water(sample, bed_here);
   }

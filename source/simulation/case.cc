@@ -158,6 +158,10 @@ void Case::prepare() {
     top.subsection("Physics").fail(
         "Smagorinsky coefficient",
         "depends on the mesh, so no solution can be manufactured for it. Use 'Eddy viscosity'.");
+  if (mesh_settings.local_refinements && scheme().mapping_degree(problem) == 0)
+    mesh_settings.section.fail("Local refinements",
+                               "serves only gwce's Galerkin form. Set 'Scheme/gwce/Form = galerkin', or use "
+                               "'Adaptivity/Levels' with 'Least level'.");
   const std::string objection = scheme().objection(problem, *mesh, usage());
   if (objection.empty()) return;
   std::vector<std::string> able;

@@ -2,6 +2,7 @@
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/explicit/incoming_speeds.h>
+#include <shoal/fem/flat_view.h>
 #include <shoal/mesh/grid_builder.h>
 #include <shoal/physics/boundary_points.h>
 #include <shoal/simulation/model.h>
@@ -38,12 +39,19 @@ Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *par
     for (std::size_t b = 0; b < ledger.inflow.size() && 5 + b < totals.size(); ++b) ledger.inflow[b] += totals[5 + b];
   }
   load(*parts);
+  if (!solver->has_reshaped_cells()) return;
+  const Budget budget = summary().volume;
+  if (mpi::is_root())
+    ledger.remeshed += budget.final - budget.initial - budget.inflow - budget.sources - budget.remeshed;
 }
 
 void Model::make_solver() {
   transport.reset();
   solver.reset();
-  grid = std::make_unique<Grid>(forest ? forest->grid() : uniform_grid(*the_case.mesh));
+  const int mapping_degree = the_case.scheme().mapping_degree(the_case.problem);
+  grid = std::make_unique<Grid>(mapping_degree > 0 ? fem::make_grid(*the_case.mesh, mapping_degree)
+                                : forest           ? forest->grid()
+                                                   : uniform_grid(*the_case.mesh));
   solver = the_case.scheme().solver({*grid, the_case.problem, ledger, the_case.usage()});
 }
 
@@ -183,6 +191,8 @@ Summary Model::summary() {
                    mpi::sum(ledger.rain.value()),
                    mpi::sum(ledger.created.value()),
                    mpi::sum(ledger.remeshed.value())};
+  result.momentum = solver->momentum_budget();
+  solver->recover_flux();
   const std::vector<Vec2> recovered = solver->recovered_flux_integrals();
   for (std::size_t b = 0; b < ledger.inflow.size(); ++b) {
     result.boundaries.push_back({the_case.problem.boundaries.names[b], mpi::sum(ledger.inflow[b].value()),

@@ -22,6 +22,15 @@ public:
     sums[2] += weight * square(slope.elevation);
     sums[5] += weight * dot(slope.discharge, slope.discharge);
   }
+  /// Takes norms that are already summed over the ranks.
+  void take(const std::array<ErrorNorms, 2> &whole) {
+    for (std::size_t k = 0; k < 2 && mpi::is_root(); ++k) {
+      sums[3 * k] = square(whole[k].l2);
+      sums[3 * k + 1] = whole[k].l1;
+      sums[3 * k + 2] = square(whole[k].h1);
+      most[k] = whole[k].greatest;
+    }
+  }
   void add_mean(double area, double depth_miss) {
     sums[6] += area * std::abs(depth_miss);
     sums[7] += area;
@@ -64,6 +73,7 @@ std::vector<Vec2> corners_of(const Mesh &mesh) {
 /// The exact flux jumps at corners, so the first error leaves out what is within a quarter of the domain's width of
 /// one.
 void add_boundary_flux_errors(Model &model, Errors &errors) {
+  model.solver->recover_flux();
   const std::vector<RecoveredFlux> points = model.solver->recovered_flux();
   if (!mpi::any(!points.empty())) return;
   const Problem &problem = model.the_case.problem;
@@ -86,14 +96,11 @@ void add_boundary_flux_errors(Model &model, Errors &errors) {
                 {{"boundary_flux_l2", std::sqrt(sums[0])}, {"boundary_flux_with_corners_l2", std::sqrt(sums[1])}});
 }
 
-} // namespace
-
-Errors exact_errors(Model &model) {
+/// On the grid's straight cells, by Gauss's rule.
+void integrate_errors(const Model &model, Norms &norms) {
   const Grid &grid = *model.grid;
   const Problem &problem = model.the_case.problem;
-  const std::vector<Water> &means = model.solver->observe();
   const Quadrature rule(model.the_case.mesh->has_triangles(), 3);
-  Norms norms;
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
     const CellMap map(grid, cell);
     const auto miss = [&](Vec2 point) {
@@ -110,9 +117,21 @@ Errors exact_errors(Model &model) {
       for (const Vec2 shift : {Vec2{nudge / scale.x, 0}, Vec2{0, nudge / scale.y}})
         norms.add_gradient(weight, 1 / nudge * (miss(point + shift) - here));
     }
+  }
+}
+
+} // namespace
+
+Errors exact_errors(Model &model) {
+  const Grid &grid = *model.grid;
+  const Problem &problem = model.the_case.problem;
+  const std::vector<Water> &means = model.solver->observe();
+  Norms norms;
+  if (const auto own = model.solver->errors(model.time)) norms.take(*own);
+  else integrate_errors(model, norms);
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
     norms.add_mean(grid.areas[cell],
                    means[cell].depth - problem.exact_water(grid.centres[cell], means[cell].bed(), model.time).depth);
-  }
   Errors errors = norms.errors(true);
   add_boundary_flux_errors(model, errors);
   return errors;

@@ -91,6 +91,28 @@ struct RecoveredFlux {
   Vec2 value;
 };
 
+/// The integral of the discharge, and what has changed it: final = initial + advected + pressure + forces + stresses.
+struct MomentumBudget {
+  Vec2 initial, final;
+  /// Carried in by the water; given by the slope of the surface; and by friction, rotation and wind.
+  Vec2 advected, pressure, forces;
+  /// By boundary: what the recovered flux has brought in, with the force that holds a wall or a given discharge.
+  std::vector<Vec2> stresses;
+  /// The largest of these, or the integral of |U| if that is more: opposite currents cancel in all of them.
+  double scale = 0;
+};
+
+/// The water at (degree + 1) points along each edge of every owned cell, in the order of VTK's Lagrange cells.
+struct Patches {
+  std::vector<Vec2> points;
+  std::vector<Water> water;
+};
+
+/// The size of a solution's error, in the norms L2, L1 and L-infinity and the seminorm H1.
+struct ErrorNorms {
+  double l2 = 0, l1 = 0, greatest = 0, h1 = 0;
+};
+
 /// A scheme at work on one grid. Unless a function is const, all ranks call it together.
 class Solver {
 public:
@@ -121,9 +143,19 @@ public:
   /// True if those volumes balance each cell's change exactly.
   virtual bool is_locally_conservative() const { return false; }
 
+  /// After recover_flux().
   virtual std::vector<RecoveredFlux> recovered_flux() const { return {}; }
   /// Its integral over each boundary and over time.
   virtual std::vector<Vec2> recovered_flux_integrals() const { return {}; }
+  virtual void recover_flux() {}
+  virtual std::optional<MomentumBudget> momentum_budget() { return std::nullopt; }
+
+  /// For a solution of degree 2 or more.
+  virtual std::optional<Patches> patches() { return std::nullopt; }
+  /// Of the level and the discharge against the exact solution, if the solver integrates them itself.
+  virtual std::optional<std::array<ErrorNorms, 2>> errors(double /*time*/) { return std::nullopt; }
+  /// True if load() took a state whose cells had other shapes, and kept its level, not its volume.
+  virtual bool has_reshaped_cells() const { return false; }
 
 protected:
   const Grid &grid;
@@ -141,6 +173,8 @@ public:
   /// The settings that a saved state depends on.
   virtual std::string signature(const Problem &problem) const = 0;
   virtual bool viscosity_acts_on_discharge(const Problem & /*problem*/) const { return false; }
+  /// The degree of the deal.II mesh on which its solver stands; 0 if a Grid is all that it needs.
+  virtual int mapping_degree(const Problem & /*problem*/) const { return 0; }
   virtual std::unique_ptr<Solver> solver(const SolverSetup &setup) const = 0;
 };
 

@@ -5,6 +5,7 @@
 #include <shoal/base/key_map.h>
 
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -33,6 +34,14 @@ struct WeirSegment {
   bool two_sided;
 };
 
+struct Manifolds;
+
+/// The numbers of the manifolds that an edge and the cell to its left follow; no_index is straight.
+struct Curving {
+  Index edge = no_index;
+  Index cell = no_index;
+};
+
 /// A mesh as a file or a generator gives it. Every rank holds all of it.
 struct CoarseMesh {
   /// Corners in order round the cell. A triangle's last is no_index.
@@ -52,6 +61,10 @@ struct CoarseMesh {
   std::vector<Edge> edges;
   std::vector<BoundaryLabel> boundaries;
   std::vector<WeirSegment> weirs;
+  /// A generator's manifolds, or the bent edges of a file's elements; null if there are none.
+  std::shared_ptr<const Manifolds> manifolds = {};
+  /// By an edge's first and second point. One that is not listed follows its cell.
+  std::map<std::array<Index, 2>, Curving> curving = {};
 
   int add_boundary(BoundaryLabel label) {
     boundaries.push_back(std::move(label));
@@ -89,6 +102,9 @@ MeshFile read_mesh(const Path &path, const Location &cited);
 CoarseMesh rectangle_mesh(Vec2 lower, Vec2 upper, Index nx, Index ny);
 /// A sector about the origin, with the sides inner, outer, start and end. Angles are in degrees.
 CoarseMesh annulus_mesh(Vec2 radii, Vec2 angles, Index radial, Index angular);
+/// A mesh of deal.II's GridGenerator, whose boundaries are named by their ids.
+CoarseMesh named_mesh(const std::string &name, const std::string &arguments, const Location &name_at,
+                      const Location &arguments_at);
 
 /// Turns cells anticlockwise and drops repeated ones. A flat cell is an error.
 void orient_cells(MeshFile &mesh);

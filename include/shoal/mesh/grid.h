@@ -5,7 +5,19 @@
 #include <shoal/mesh/coarse_mesh.h>
 #include <shoal/mesh/metric.h>
 
+#include <bit>
+
 namespace shoal {
+
+/// The true shapes of a grid's owned cells, where the grid is the flat view of a finite element mesh.
+class CellShapes {
+public:
+  virtual ~CellShapes() = default;
+  /// False if all of them, on every rank, are their polygons.
+  virtual bool are_curved() const = 0;
+  /// `tolerance` is a part of the cell's width.
+  virtual bool contains(Index cell, Vec2 point, double tolerance) const = 0;
+};
 
 /// One rank's part of the mesh, as flat arrays: its own cells, then a layer of ghosts that share a node with them.
 /// Cells are anticlockwise polygons. A hanging node is one more vertex of the coarse cell, so the mesh always conforms.
@@ -48,8 +60,12 @@ struct Grid {
   double total_cells = 0;
   double total_nodes = 0;
 
+  /// Null if the grid stands alone. Otherwise the centres and areas are those of these shapes.
+  std::shared_ptr<CellShapes> shapes;
+
   Index n_nodes() const { return static_cast<Index>(points.size()); }
   Index n_cells() const { return static_cast<Index>(cell_keys.size()); }
+  Index n_corners(Index cell) const { return cell_nodes[cell].size() - std::popcount(hanging[cell]); }
   Lists::Row cell_faces(Index cell) const {
     return {cell_face_entries.data() + cell_nodes.start[cell], cell_face_entries.data() + cell_nodes.start[cell + 1]};
   }

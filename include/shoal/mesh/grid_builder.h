@@ -29,7 +29,7 @@ private:
   template <typename Cell> void append(const Cell &cell, const Vertex *vertices, std::uint8_t hanging);
   /// Marks the nodes that this rank's cells do not surround.
   std::vector<bool> rim() const;
-  std::vector<std::vector<Key>> gather_rims(const std::vector<bool> &on_rim) const;
+  std::vector<std::vector<Vertex>> gather_rims(const std::vector<bool> &on_rim) const;
   void insert_hanging_nodes();
   void add_ghosts();
   void perturb();

@@ -19,6 +19,9 @@ struct Element {
   Index n = 0;
   std::array<Vertex, 4> corners;
   std::array<EdgeTag, 4> tags;
+  /// As in Curving.
+  std::array<Index, 4> edge_manifolds{no_index, no_index, no_index, no_index};
+  Index manifold = no_index;
 };
 
 /// The `Mesh` section of a case.
@@ -40,8 +43,11 @@ struct MeshSettings {
   struct Circle {
     Vec2 centre;
     double radius;
+    bool passes_through(Vec2 point) const { return std::abs(norm(point - centre) / radius - 1) < 1e-4; }
   };
   std::vector<Circle> circles;
+  std::string generator, generator_arguments;
+  std::optional<Field> local_refinements;
 };
 
 /// The starting mesh, and the rule by which its cells are refined.
@@ -75,6 +81,9 @@ private:
   std::array<Element, 4> corner_quadrilaterals(const Element &parent) const;
   void refine_coarse_mesh(bool into_quadrilaterals);
   void remove_cells();
+  void find_bounds();
+  /// Whether new points are put on this manifold.
+  bool follows(Index manifold) const;
 
   KeyMap tagged_edges;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <shoal/discretization/scheme.h>
 #include <shoal/output/report.h>
 
 #include <map>
@@ -20,6 +21,9 @@ struct Budget {
 
   double relative_error() const;
 };
+
+/// What the budget fails to explain, over its scale.
+double relative_error(const MomentumBudget &budget);
 
 /// What summary.json holds.
 struct Summary {
@@ -49,6 +53,7 @@ struct Summary {
   std::vector<Boundary> boundaries;
   std::optional<Projection> projection;
   std::vector<Tracer> tracers;
+  std::optional<MomentumBudget> momentum;
 
   std::string json() const;
   /// The run's figures and its budgets.

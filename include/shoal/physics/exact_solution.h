@@ -23,12 +23,15 @@ public:
   virtual Value value(Vec2 point, double time) const = 0;
   /// The bed that it needs, used unless the case gives one.
   virtual std::optional<double> bed(Vec2 /*point*/) const { return std::nullopt; }
+  /// What an `exact` boundary with this outward normal takes from it here.
+  enum class Edge { water, level, wall };
+  virtual Edge edge_at(Vec2 /*point*/, Vec2 /*normal*/) const { return Edge::water; }
 };
 
 /// For solutions over a flat bed, whose still water lies at elevation 0.
 class FlatBedSolution : public ExactSolution {
 public:
-  explicit FlatBedSolution(const Section &section);
+  explicit FlatBedSolution(const Section &section, const std::string &default_depth = "10");
   void prepare(const Problem &problem) override;
   std::optional<double> bed(Vec2 /*point*/) const override { return -depth; }
 

@@ -23,7 +23,11 @@ public:
       std::fill(result.begin(), result.end(), Prescription{time < closing_time ? Only : Kind::wall});
       for (std::size_t i = 0; i < sites.size() && Only == Kind::exact; ++i) {
         const ExactSolution::Value value = problem.exact->value(sites[i].point, time);
-        result[i] = {Only, value.elevation, value.discharge};
+        switch (problem.exact->edge_at(sites[i].point, sites[i].normal)) {
+        case ExactSolution::Edge::water: result[i] = {Only, value.elevation, value.discharge}; break;
+        case ExactSolution::Edge::level: result[i] = {Kind::level, value.elevation}; break;
+        case ExactSolution::Edge::wall: result[i] = {Kind::wall};
+        }
       }
     };
   }

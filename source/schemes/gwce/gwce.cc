@@ -13,14 +13,16 @@ public:
     settings.projected =
         section.choice("Formulation", "classical", {"classical", "projected"},
                        "The projected one is Dawson and Martinez-Canales's, for verification.") == "projected";
-    settings.degree = section.integer("Degree", 1, "Of the elements.", {1, 2});
+    settings.degree =
+        section.integer("Degree", 1, "Of the elements and of the cells' shapes. Triangles go up to 2.", {1, 4});
+    settings.fourth_order = section.choice("Time order", "2", {"2", "4"}, "4 needs the Galerkin form.") == "4";
     const std::string mass = section.choice("Mass matrix", "auto", {"auto", "lumped", "consistent"},
                                             "With auto, lumped for the classical form of degree 1.");
-    settings.consistent = mass == "consistent" || (mass == "auto" && (settings.projected || settings.degree == 2));
+    settings.consistent = mass == "consistent" || (mass == "auto" && (settings.projected || settings.degree > 1));
     form = section.choice("Form", "auto", {"auto", "flux", "galerkin"},
                           "The flux form dries and takes local steps. The Galerkin form has any degree and recovers "
-                          "the boundary flux; auto takes it for degree 2, for the projected formulation, and for "
-                          "consistent mass with a manufactured solution or exact boundaries.");
+                          "the boundary flux; auto takes it for a degree above 1, time order 4 or the projected "
+                          "formulation, and for consistent mass with a manufactured solution or exact boundaries.");
     const Section classical = section.only_if(!settings.projected, "the formulation is projected");
     settings.tau0 =
         classical.optional_field("Tau0", "auto", "The weight of the continuity equation in the wave equation [1/s].");
@@ -43,40 +45,43 @@ public:
                                                      {0, 0.5});
   }
 
-  std::string objection(const Problem &problem, const Mesh & /*mesh*/, const Usage &usage) const override {
-    if (settings.degree == 2 && !settings.consistent)
-      return "degree 2 has no lumped mass. Set 'Mass matrix = consistent'.";
+  std::string objection(const Problem &problem, const Mesh &mesh, const Usage &usage) const override {
+    if (settings.degree > 1 && !settings.consistent)
+      return fmt::format("degree {} has no lumped mass. Set 'Mass matrix = consistent'.", settings.degree);
     if (!is_galerkin(problem))
-      return settings.degree == 2 || settings.projected
-                 ? "the flux form is classical and of degree 1. Set 'Form = galerkin'."
-                 : "";
+      return needs_galerkin() ? "the flux form is classical, of degree 1 and of time order 2. Set 'Form = galerkin'."
+                              : "";
     const std::string nearest = " The nearest that does is 'Formulation = classical', 'Degree = 1', 'Form = flux'.";
     if (usage.adaptive) return "its Galerkin form does not adapt the mesh." + nearest;
+    if (settings.degree > 2 && mesh.has_triangles())
+      return fmt::format(
+          "triangles go up to degree 2. Set 'Degree = 2', or keep degree {} with 'Mesh/Cell shape = quadrilateral'.",
+          settings.degree);
     if (problem.smagorinsky > 0) return "its Galerkin form does not take Smagorinsky's viscosity." + nearest;
-    for (const Kind kind : {Kind::radiating, Kind::outflow, Kind::outfall, Kind::state})
-      if (const auto *group = problem.boundaries.with_kind(kind))
-        return "its Galerkin form does not take the " + group->type + " boundary '" + group->name + "'." + nearest;
     return "";
   }
 
   std::string signature(const Problem &problem) const override {
-    return fmt::format("{} formulation, {} form, degree {}, {} mass, {} waves",
-                       settings.projected ? "projected" : "classical", is_galerkin(problem) ? "Galerkin" : "flux",
-                       settings.degree, settings.consistent ? "consistent" : "lumped",
-                       settings.implicit_weight > 0 ? "implicit" : "explicit");
+    return fmt::format(
+        "{} formulation, {} form, degree {}, {} mass, {} waves{}", settings.projected ? "projected" : "classical",
+        is_galerkin(problem) ? "Galerkin" : "flux", settings.degree, settings.consistent ? "consistent" : "lumped",
+        settings.implicit_weight > 0 ? "implicit" : "explicit", settings.fourth_order ? ", time order 4" : "");
   }
 
   bool viscosity_acts_on_discharge(const Problem &problem) const override { return is_galerkin(problem); }
+
+  int mapping_degree(const Problem &problem) const override { return is_galerkin(problem) ? settings.degree : 0; }
 
   std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
     return is_galerkin(setup.problem) ? galerkin_solver(setup, settings) : flux_form_solver(setup, settings);
   }
 
 private:
+  bool needs_galerkin() const { return settings.projected || settings.degree > 1 || settings.fourth_order; }
   bool is_galerkin(const Problem &problem) const {
     if (form != "auto") return form == "galerkin";
     const bool verifies = problem.manufactured || problem.boundaries.with_kind(Kind::exact) != nullptr;
-    return settings.projected || settings.degree == 2 || (settings.consistent && verifies);
+    return needs_galerkin() || (settings.consistent && verifies);
   }
 
   Settings settings;

@@ -8,6 +8,8 @@ struct Settings {
   bool projected = false;
   bool consistent = false;
   int degree = 1;
+  /// In time.
+  bool fourth_order = false;
   std::optional<Field> tau0;
   /// The weight of the new and of the old time level in the gravity wave term; 0 is explicit.
   double implicit_weight = 0;

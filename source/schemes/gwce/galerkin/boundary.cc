@@ -1,143 +1,136 @@
+#include <shoal/base/mpi.h>
 #include <shoal/schemes/gwce/galerkin/boundary.h>
 
 namespace shoal::gwce {
 
 using Kind = Prescription::Kind;
 
-GalerkinBoundary::GalerkinBoundary(const Grid &grid, const Problem &problem, const FunctionSpace &space)
-    : axes(space.size(), {1, 0}), held_components(2 * std::size_t{space.size()}), held_levels(space.size()),
-      flux(space.size()), integrals(problem.boundaries.names.size()), grid(grid), space(space) {
+Boundary::Boundary(const fem::Spaces &spaces, const Problem &problem, const WeakForm &form)
+    : faces(fem::boundary_faces(spaces)), sites_per_face(spaces.domain.degree + 1), spaces(spaces), problem(problem),
+      form(form) {
+  const auto tag = [&](const fem::BoundaryFace &face) { return spaces.grid.faces[face.face].tag; };
+  // BoundaryPoints wants this order, and then keeps it.
+  std::stable_sort(faces.begin(), faces.end(), [&](const auto &a, const auto &b) {
+    return problem.boundaries.group_of[tag(a).boundary] < problem.boundaries.group_of[tag(b).boundary];
+  });
   std::vector<BoundaryPoints::Point> list;
-  std::map<Index, NodalNormal> normals;
-  std::vector<LinearSolver::Entry> entries;
-  std::vector<bool> inner(space.size(), true);
-  for (const auto &edge : space.edges)
-    for (Index a = 0; a < edge.dofs.size(); ++a) {
-      const Index dof = edge.dofs[a];
-      const Kind kind = problem.boundaries.of(edge.boundary).condition->kinds()[0];
-      double share = 0;
-      for (Index b = 0; b < edge.dofs.size(); ++b) {
-        share += space.edge_mass(a, b);
-        entries.push_back(
-            {dof, edge.dofs[b],
-             edge.length * space.edge_mass(a, b) * problem.viscosity.checked(grid.face_centre(edge.face))});
-      }
-      inner[dof] = false;
-      if (!space.owned[dof]) continue;
-      list.push_back(
-          {{space.points[dof], edge.normal, share * edge.length, space.beds[dof], grid.faces[edge.face].tag.weir},
-           edge.boundary,
-           edge.face,
-           dof});
-      if (kind == Kind::level) held_levels[dof] = true;
-      else normals[dof].add(edge.length * edge.normal);
-      if (kind == Kind::exact) held_components[2 * dof + 1] = true;
+  for (const fem::BoundaryFace &face : faces)
+    for (Index a = 0; a < sites_per_face; ++a) {
+      // With this normal, a discharge along the boundary at every site lets no water through it.
+      const Vec2 moment = face.moment(a);
+      const Index i = face.dofs[a];
+      const double bed = form.bed.local_element(i) + problem.datum;
+      list.push_back({{spaces.points[i], moment / norm(moment), norm(moment), bed, tag(face).weir},
+                      tag(face).boundary,
+                      face.face,
+                      i});
+      first_velocities.push_back(problem.equations.velocity(problem.initial_water(spaces.points[i], bed)));
     }
-  const std::vector<bool> convex = convex_nodes(grid);
-  for (const auto &[dof, normal] : normals) {
-    held_components[2 * dof] = true;
-    if (dof < grid.n_nodes() && normal.is_corner(convex[dof])) held_components[2 * dof + 1] = true;
-    else axes[dof] = normal.direction();
-  }
-  space.exchange.update(axes);
   points = BoundaryPoints(problem, list);
-  for (Index p = 0; p < points.size(); ++p) {
-    const auto &ends = grid.faces[points.points[p].face].nodes;
-    point_of[4 * points.points[p].face + (std::find(ends.begin(), ends.end(), points.points[p].owner) - ends.begin())] =
-        p;
-  }
-  const bool inviscid =
-      mpi::any(std::any_of(entries.begin(), entries.end(), [](const auto &entry) { return entry.value == 0; }));
-  if (!inviscid) edge_mass.emplace(LinearSolver::Unknowns{space.owned, inner, space.exchange}, entries);
+  holds.resize(size(), Hold::nothing);
+  fluxes.resize(size());
 }
 
-void GalerkinBoundary::prescribe(double time, const std::vector<Water> &water) {
-  for (Index p = 0; p < points.size(); ++p) points.inside[p] = water[points.points[p].owner];
+void Boundary::prescribe(double time, const Flow &flow) {
+  for (Index s = 0; s < size(); ++s) points.inside[s] = form.water(flow, dof(s));
   points.prescribe(time);
 }
 
-void GalerkinBoundary::hold_discharge(std::vector<Vec2> &discharge) {
-  std::map<Index, std::pair<Vec2, double>> sums;
-  for (Index p = 0; p < points.size(); ++p)
-    if (const Kind kind = points.prescribed[p].kind; kind != Kind::level) {
-      // Where a wall meets a given flow, the flow decides.
-      auto &[sum, count] = sums[points.points[p].owner];
-      sum += points.prescribed[p].discharge;
-      count += kind == Kind::wall ? 0 : 1;
-    }
-  for (const auto &[dof, sum] : sums) {
-    const Vec2 miss = sum.first / std::max(sum.second, 1.) - discharge[dof];
-    discharge[dof] += held_components[2 * dof + 1] ? miss : dot(miss, axes[dof]) * axes[dof];
+// The surface goes on with the slope that balances friction, so that both a lake and a uniform river stay as they are.
+Water Boundary::arriving(Index s, const Flow &flow) const {
+  Water mean;
+  Vec2 offset;
+  for (const Index i : spaces.dofs(faces[s / sites_per_face].cell)) {
+    mean += 1. / spaces.dofs_per_cell() * form.water(flow, i);
+    offset += spaces.grid.metric.displacement(spaces.points[i], site(s).point) / spaces.dofs_per_cell();
   }
-  space.exchange.update(discharge);
+  const Vec2 u = problem.equations.velocity(mean);
+  const Vec2 drag = form.friction_rate(dof(s), problem.equations.flow_depth(mean), norm(u)) * u +
+                    form.coriolis(dof(s)) * turn_left(u);
+  const double elevation = mean.elevation - dot(drag, offset) / problem.equations.gravity;
+  return {elevation, elevation - site(s).bed, mean.discharge};
 }
 
-void GalerkinBoundary::add_fluxes(double step, std::vector<double> &volumes, Ledger &ledger) {
-  // A neighbour's data may lie on another rank, so the data travel as a function on the degrees of freedom.
-  std::vector<Vec2> data(space.size());
-  for (Index p = 0; p < points.size(); ++p)
-    if (points.prescribed[p].kind == Kind::exact) data[points.points[p].owner] = points.prescribed[p].discharge;
-  space.exchange.update(data);
-  for (const auto &edge : space.edges)
-    for (Index a = 0; a < edge.dofs.size(); ++a) {
-      if (!space.owned[edge.dofs[a]]) continue;
-      const Index p = point_of.at(4 * edge.face + a);
-      double outflow = points.prescribed[p].kind == Kind::flux
-                           ? points.points[p].site.length * dot(points.prescribed[p].discharge, edge.normal)
-                           : 0;
-      for (Index b = 0; b < edge.dofs.size() && points.prescribed[p].kind == Kind::exact; ++b)
-        outflow += edge.length * space.edge_mass(a, b) * dot(data[edge.dofs[b]], edge.normal);
-      volumes[edge.dofs[a]] -= step * outflow;
-      ledger.inflow[edge.boundary] += -step * outflow;
-      points.outflow[p] += step * outflow;
-    }
+SiteState Boundary::state_of(Index s, const Flow &flow) const {
+  const bool needs_cell = given(s).kind == Kind::outflow || given(s).kind == Kind::outfall;
+  return {points.inside[s], site(s).normal, given(s), first_velocities[s], needs_cell ? arriving(s, flow) : Water{}};
 }
 
-void GalerkinBoundary::hold_levels(const std::vector<double> &depth, std::vector<double> &change) {
-  for (Index p = 0; p < points.size(); ++p)
-    if (const Index dof = points.points[p].owner; points.prescribed[p].kind == Kind::level)
-      change[dof] = points.prescribed[p].elevation - space.beds[dof] - depth[dof];
-  space.exchange.update(change);
-}
-
-void GalerkinBoundary::book_levels(const std::vector<double> &lack, Ledger &ledger) {
-  std::map<Index, double> lengths;
-  for (Index p = 0; p < points.size(); ++p)
-    if (points.prescribed[p].kind == Kind::level) lengths[points.points[p].owner] += points.points[p].site.length;
-  for (Index p = 0; p < points.size(); ++p)
-    if (const auto &point = points.points[p]; points.prescribed[p].kind == Kind::level) {
-      const double inflow = lack[point.owner] * point.site.length / lengths[point.owner];
-      ledger.inflow[point.boundary] += inflow;
-      points.outflow[p] -= inflow;
-    }
-}
-
-void GalerkinBoundary::recover(const std::vector<Vec2> &residual, double time, double step) {
-  if (!edge_mass) return;
-  for (const auto part : {&Vec2::x, &Vec2::y}) {
-    std::vector<double> right_side(space.size());
-    std::vector<double> solution(space.size());
-    for (Index i = 0; i < space.size(); ++i) right_side[i] = residual[i].*part;
-    edge_mass->solve(right_side, solution);
-    for (Index i = 0; i < space.size(); ++i) flux[i].*part = solution[i];
+bool Boundary::begin_step(double middle, const Flow &flow) {
+  prescribe(middle, flow);
+  of_step = points.prescribed;
+  bool has_changed = false;
+  for (Index s = 0; s < size(); ++s) {
+    const SiteState state = state_of(s, flow);
+    const Hold hold = hold_of(problem.equations, state);
+    has_changed = has_changed || hold != holds[s];
+    holds[s] = hold;
+    fluxes[s] = flux_of(problem.equations, state, hold);
   }
-  flux_time = time;
-  std::vector<Vec2> gained(integrals.size());
-  for (const auto &point : points.points) gained[point.boundary] += step * point.site.length * flux[point.owner];
-  mpi::reduce({&gained[0].x, 2 * gained.size()}, mpi::Operation::sum);
-  for (std::size_t b = 0; b < gained.size(); ++b) integrals[b] += gained[b];
+  return mpi::any(has_changed);
 }
 
-std::vector<RecoveredFlux> GalerkinBoundary::recovered() const {
-  std::vector<RecoveredFlux> result;
-  for (const auto &edge : space.edges)
-    for (const auto &[s, weight] : FunctionSpace::edge_quadrature) {
-      if (!edge_mass || !grid.owns_face(edge.face)) continue;
-      Vec2 value;
-      for (Index a = 0; a < edge.dofs.size(); ++a) value += space.edge_shape(a, s) * flux[edge.dofs[a]];
-      result.push_back({edge.boundary, (1 - s) * space.points[edge.dofs[0]] + s * space.points[edge.dofs[1]],
-                        edge.normal, weight * edge.length, flux_time, value});
+void Boundary::evaluate(double time, const Flow &flow) {
+  prescribe(time, flow);
+  for (Index s = 0; s < size(); ++s) {
+    // A boundary changes its kind between steps.
+    if (given(s).kind != of_step[s].kind) points.prescribed[s] = of_step[s];
+    fluxes[s] = flux_of(problem.equations, state_of(s, flow), holds[s]);
+  }
+}
+
+void Boundary::book_outflow(Index s, double volume, Ledger &ledger) {
+  ledger.inflow[id(s)] += -volume;
+  points.outflow[s] += volume;
+}
+
+void Boundary::add_outflow(double span, Vector &load, Ledger &ledger) {
+  for (Index s = 0; s < size(); ++s) {
+    if (given(s).kind == Kind::wall) continue;
+    const fem::BoundaryFace &face = faces[s / sites_per_face];
+    for (const fem::BoundaryFace::Point &point : face.points) {
+      const double outflow = point.shapes[s % sites_per_face] * point.length * dot(fluxes[s].discharge, point.normal);
+      for (Index a = 0; a < sites_per_face; ++a) load.local_element(face.dofs[a]) -= point.shapes[a] * outflow;
+      book_outflow(s, span * outflow, ledger);
     }
+  }
+}
+
+void Boundary::add_carried_momentum(Forces &forces) const {
+  for (Index s = 0; s < size(); ++s) {
+    if (fluxes[s].momentum == Vec2{}) continue;
+    const fem::BoundaryFace &face = faces[s / sites_per_face];
+    for (const fem::BoundaryFace::Point &point : face.points) {
+      const Vec2 leaving = point.shapes[s % sites_per_face] * point.length * fluxes[s].momentum;
+      for (Index a = 0; a < sites_per_face; ++a) fem::add_pair(forces.load, face.dofs[a], -point.shapes[a] * leaving);
+      forces.sums.advected -= leaving;
+    }
+  }
+}
+
+std::vector<double> Boundary::slopes(double time, const Flow &flow) {
+  prescribe(time, flow);
+  std::vector<double> result(size());
+  for (Index s = 0; s < size(); ++s) {
+    const SiteState state = state_of(s, flow);
+    result[s] = flux_of(problem.equations, state, hold_of(problem.equations, state)).slope;
+  }
+  if (problem.boundaries.with_kind(Kind::flux) == nullptr) return result;
+  // The two sides of a weir are moved against each other, to which it answers most.
+  const double rise = 1e-6 * problem.greatest_depth;
+  const std::vector<Prescription> before = points.prescribed;
+  for (Index s = 0; s < size(); ++s) points.inside[s] += (site(s).weir % 2 == 1 ? -rise : rise) * Water{1, 1, {}};
+  points.prescribe(time);
+  for (Index s = 0; s < size(); ++s)
+    if (given(s).kind == Kind::flux) result[s] = norm(given(s).discharge - before[s].discharge) / rise;
+  return result;
+}
+
+Vector Boundary::totals(const std::function<double(Index)> &weight) const {
+  Vector result = spaces.scalar.zero();
+  for (Index s = 0; s < size(); ++s) result.local_element(dof(s)) += weight(s) * site(s).length;
+  result.compress(dealii::VectorOperation::add);
+  result.update_ghost_values();
   return result;
 }
 

@@ -1,49 +1,57 @@
 #pragma once
 
+#include <shoal/fem/boundary_faces.h>
 #include <shoal/physics/boundary_points.h>
-#include <shoal/schemes/gwce/galerkin/function_space.h>
-#include <shoal/schemes/gwce/settings.h>
+#include <shoal/schemes/gwce/galerkin/conditions.h>
+#include <shoal/schemes/gwce/galerkin/weak_form.h>
 
 namespace shoal::gwce {
 
-/// The Galerkin form's boundary: which unknowns it holds, their data, and the flux that it recovers.
+/// The boundary's data and its integrals. A site is an unknown of one face, so a vertex has one for each side.
 /// Functions that are not const are collective.
-class GalerkinBoundary {
+class Boundary {
 public:
-  GalerkinBoundary(const Grid &grid, const Problem &problem, const FunctionSpace &space);
+  Boundary(const fem::Spaces &spaces, const Problem &problem, const WeakForm &form);
 
-  void prescribe(double time, const std::vector<Water> &water);
-  /// Gives the held components of the discharge their prescribed values.
-  void hold_discharge(std::vector<Vec2> &discharge);
-  /// Adds -<g . n, v> times the step to `volumes`, and books it.
-  void add_fluxes(double step, std::vector<double> &volumes, Ledger &ledger);
-  /// Sets the change of each prescribed level.
-  void hold_levels(const std::vector<double> &depth, std::vector<double> &change);
-  /// Books what the rows of the prescribed levels lack as inflow.
-  void book_levels(const std::vector<double> &lack, Ledger &ledger);
+  /// Decides what each site holds through the step that has this middle. True if that has changed on any rank.
+  bool begin_step(double middle, const Flow &flow);
+  /// Finds the data and the fluxes at a time within the step.
+  void evaluate(double time, const Flow &flow);
 
-  /// Solves <nu lambda, w> = residual for lambda, and adds its integral over the step.
-  void recover(const std::vector<Vec2> &residual, double time, double step);
-  std::vector<RecoveredFlux> recovered() const;
+  /// -<q, v>, but for held levels. It books `span` seconds of it.
+  void add_outflow(double span, Vector &load, Ledger &ledger);
+  /// -<q u_upwind - (U . n) u, w>.
+  void add_carried_momentum(Forces &forces) const;
+  void book_outflow(Index site, double volume, Ledger &ledger);
+  /// dq / d(xi) at each site, also where a given discharge depends on the level.
+  std::vector<double> slopes(double time, const Flow &flow);
 
-  /// Component 0 of the discharge at a degree of freedom lies along this, and component 1 to its left.
-  std::vector<Vec2> axes;
-  /// Two for each degree of freedom.
-  std::vector<bool> held_components;
-  std::vector<bool> held_levels;
+  Index size() const { return points.size(); }
+  /// The site's local unknown.
+  Index dof(Index site) const { return points.points[site].owner; }
+  const BoundarySite &site(Index site) const { return points.points[site].site; }
+  int id(Index site) const { return points.points[site].boundary; }
+  const Prescription &given(Index site) const { return points.prescribed[site]; }
+  /// At each unknown, the sum of weight(site) * length over its sites on all ranks. Collective.
+  Vector totals(const std::function<double(Index)> &weight) const;
+
+  /// Face f has the sites from f * sites_per_face on.
+  std::vector<fem::BoundaryFace> faces;
+  Index sites_per_face;
+  std::vector<Hold> holds;
+  std::vector<SiteFlux> fluxes;
   BoundaryPoints points;
 
-  std::vector<Vec2> flux;
-  double flux_time = 0;
-  /// By boundary, over all ranks.
-  std::vector<Vec2> integrals;
-
 private:
-  const Grid &grid;
-  const FunctionSpace &space;
-  std::optional<LinearSolver> edge_mass;
-  /// The point of each edge's degrees of freedom, by 4 * face + its position there.
-  std::map<Index, Index> point_of;
+  void prescribe(double time, const Flow &flow);
+  SiteState state_of(Index site, const Flow &flow) const;
+  Water arriving(Index site, const Flow &flow) const;
+
+  const fem::Spaces &spaces;
+  const Problem &problem;
+  const WeakForm &form;
+  std::vector<Vec2> first_velocities;
+  std::vector<Prescription> of_step;
 };
 
 } // namespace shoal::gwce

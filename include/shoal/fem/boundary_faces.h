@@ -1,0 +1,29 @@
+#pragma once
+
+#include <shoal/fem/spaces.h>
+
+namespace shoal::fem {
+
+/// A boundary face of an owned cell, with the shape functions that do not vanish on it. Lengths are in metres.
+struct BoundaryFace {
+  struct Point {
+    Vec2 place, normal;
+    double length;
+    /// By the face's unknown.
+    std::vector<double> shapes;
+  };
+
+  /// The grid's.
+  Index cell, face;
+  /// The local unknowns of the scalar space, and their places among the cell's.
+  std::vector<Index> dofs, in_cell;
+  /// Gauss's.
+  std::vector<Point> points;
+
+  /// The integral of the a-th shape function times the normal.
+  Vec2 moment(Index a) const;
+};
+
+std::vector<BoundaryFace> boundary_faces(const Spaces &spaces);
+
+} // namespace shoal::fem

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <shoal/physics/boundary_condition.h>
+
+// How the Galerkin form imposes each kind of boundary condition at one site.
+namespace shoal::gwce {
+
+/// What a condition holds strongly. The rest is imposed through the fluxes.
+enum class Hold { nothing, level, normal_discharge, discharge };
+
+struct SiteState {
+  Water inside;
+  Vec2 normal;
+  Prescription given;
+  /// The velocity at the start of the run. Water that a level lets in moves along the boundary like it.
+  Vec2 first_velocity;
+  /// For an outflow: the water of the site's cell, carried on to the site.
+  Water arriving;
+};
+
+struct SiteFlux {
+  /// Its normal part is the q of the continuity equation.
+  Vec2 discharge;
+  /// The momentum that leaves, above the (U . n) u that the water inside carries: q u_upwind - (U . n) u.
+  Vec2 momentum = {};
+  /// dq / d(xi).
+  double slope = 0;
+};
+
+Hold hold_of(const Equations &equations, const SiteState &site);
+SiteFlux flux_of(const Equations &equations, const SiteState &site, Hold hold);
+
+} // namespace shoal::gwce

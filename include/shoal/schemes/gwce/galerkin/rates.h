@@ -1,0 +1,59 @@
+#pragma once
+
+#include <shoal/fem/linear_system.h>
+#include <shoal/schemes/gwce/galerkin/holds.h>
+#include <shoal/schemes/gwce/galerkin/recovery.h>
+
+namespace shoal::gwce {
+
+/// The weak form with its boundary, solved for the rates of the unknowns. A time stepper combines them.
+/// `span` is the time for which the stepper lets a rate act, and which the budgets book. Calls are collective.
+class Rates {
+public:
+  Rates(const fem::Spaces &spaces, const SolverSetup &setup, const Settings &settings);
+
+  /// Sets the constraints for the step that has this middle.
+  void begin_step(double middle, const Flow &flow);
+  /// What the held unknowns of `from` lack of the boundary's data at this time, when the water there is `flow`.
+  Vector level_misses(double time, const Flow &flow, const Vector &from);
+  Vector discharge_misses(double time, const Flow &flow, const Vector &from);
+
+  /// (U + D, grad v) - <q, v> + (rain, v).
+  Vector continuity(double time, const Flow &flow, double span);
+  /// Solves M xi_t = load, where `rate` comes with its held part. Implicit waves add theta step^2 g H K to M.
+  /// The level in q was extrapolated with `old_rate`; where waves radiate, it takes the new rate instead.
+  void solve_levels_centred(Vector load, double step, const Vector &old_rate, Vector &rate);
+  /// The same for q as it is, with the error of the implicit term reduced from step^2 to step^4.
+  void solve_levels_closely(Vector load, double step, double span, Vector &rate);
+
+  Forces forces(double time, const Flow &flow, double span);
+  /// Solves (M + implicit nu K) U_t = load, with the viscous stress of `discharge` added unless it is null. `rate`
+  /// comes with its held part.
+  void solve_discharge(Vector load, const Vector *discharge, double implicit, double span, Vector &rate);
+  bool is_viscous() const { return problem.has_viscosity(); }
+  /// pi J - J, or 0 for the projected formulation.
+  void drive_defect(Forces &forces, std::vector<Vec2> &rate);
+
+  const fem::Spaces &spaces;
+  const Settings &settings;
+  WeakForm form;
+  Boundary boundary;
+  Recovery recovery;
+  /// At each unknown, the integral of the dq / d(xi) that the level's matrix holds for radiating boundaries.
+  Vector radiation;
+
+private:
+  float implicit_waves(double step) const { return static_cast<float>(settings.implicit_weight * step * step); }
+  void solve_and_book(fem::LinearSystem::Weights weights, Vector &load, double span, Vector &rate);
+  void update_radiation();
+
+  const Problem &problem;
+  Ledger &ledger;
+  Vector first_depth;
+  fem::LinearSystem levels, momentum;
+  std::optional<fem::LinearSystem> projection;
+  std::optional<Holds> holds;
+  bool has_radiation_matrix = false;
+};
+
+} // namespace shoal::gwce

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <shoal/schemes/gwce/galerkin/time_stepping.h>
+
+// A Galerkin solver's state as a SavedState. Each cell has its unknowns and then its quadrature points in `details`, in
+// deal.II's order for a cell that is turned like the grid's. So the layout is the same on any number of ranks.
+namespace shoal::gwce {
+
+/// What is stored.
+struct Stored {
+  Rates &rates;
+  State &state;
+  double &chosen_step;
+};
+
+/// Collective, like restore().
+SavedState store(const Stored &stored, const Problem &problem);
+void restore(const Stored &stored, const Problem &problem, const SavedState &saved);
+
+/// Release 0.1.0 stored depths on straight cells, the flux U + D in place of D, and no budget of momentum.
+bool has_first_layout(const SavedState &saved);
+
+} // namespace shoal::gwce

@@ -1,0 +1,52 @@
+#include <shoal/base/mpi.h>
+#include <shoal/fem/space.h>
+
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/fe_system.h>
+
+namespace shoal::fem {
+
+Space::Space(const dealii::Triangulation<2> &triangulation, unsigned degree) : dof_handler(triangulation) {
+  if (triangulation.all_reference_cells_are_hyper_cube()) dof_handler.distribute_dofs(dealii::FE_Q<2>(degree));
+  else dof_handler.distribute_dofs(dealii::FE_SimplexP<2>(degree));
+  constrain();
+}
+
+Space::Space(const Space &scalar, Pairs /*tag*/) : dof_handler(scalar.dof_handler.get_triangulation()) {
+  const dealii::FESystem<2> element(scalar.dof_handler.get_fe(), 2);
+  dof_handler.distribute_dofs(element);
+  const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
+  std::vector<dealii::types::global_dof_index> numbers(owned.n_elements());
+  std::vector<dealii::types::global_dof_index> singles(element.n_dofs_per_cell() / 2);
+  std::vector<dealii::types::global_dof_index> pairs(element.n_dofs_per_cell());
+  for (const auto &cell : dof_handler.active_cell_iterators()) {
+    if (!cell->is_locally_owned()) continue;
+    cell->get_dof_indices(pairs);
+    scalar.on(cell)->get_dof_indices(singles);
+    for (Index k = 0; k < pairs.size(); ++k)
+      if (const auto [component, i] = element.system_to_component_index(k); owned.is_element(pairs[k]))
+        numbers[owned.index_within_set(pairs[k])] = 2 * singles[i] + component;
+  }
+  dof_handler.renumber_dofs(numbers);
+  constrain();
+}
+
+void Space::constrain() {
+  dealii::DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
+  hanging.reinit(relevant);
+  dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
+  hanging.close();
+  has_hanging_nodes = mpi::any(hanging.n_constraints() > 0);
+  partitioner =
+      std::make_shared<dealii::Utilities::MPI::Partitioner>(dof_handler.locally_owned_dofs(), relevant, MPI_COMM_WORLD);
+}
+
+void Space::complete(Vector &function) const {
+  function.zero_out_ghost_values();
+  if (has_hanging_nodes) hanging.distribute(function);
+  function.update_ghost_values();
+}
+
+} // namespace shoal::fem

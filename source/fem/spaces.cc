@@ -1,0 +1,69 @@
+#include <shoal/fem/cell_values.h>
+#include <shoal/fem/spaces.h>
+
+#include <deal.II/matrix_free/matrix_free.h>
+
+namespace shoal::fem {
+namespace {
+
+std::shared_ptr<const MatrixFree> make_matrix_free(const Domain &domain, const Space &scalar, const Space &vector) {
+  MatrixFree::AdditionalData options;
+  options.tasks_parallel_scheme = MatrixFree::AdditionalData::none;
+  options.overlap_communication_computation = false;
+  options.mapping_update_flags = dealii::update_gradients | dealii::update_JxW_values;
+  auto result = std::make_shared<MatrixFree>();
+  result->reinit(*domain.mapping, std::vector{&scalar.dof_handler, &vector.dof_handler},
+                 std::vector{&scalar.hanging, &vector.hanging}, domain.quadrature, options);
+  return result;
+}
+
+} // namespace
+
+Spaces::Spaces(const Grid &grid)
+    : grid(grid), domain(Domain::of(grid)), scalar(*domain.triangulation, domain.degree),
+      vector(scalar, Space::Pairs{}), matrix_free(make_matrix_free(domain, scalar, vector)) {
+  scalar.partitioner = matrix_free->get_vector_partitioner(0);
+  vector.partitioner = matrix_free->get_vector_partitioner(1);
+  std::vector<Index> batch_of(domain.triangulation->n_active_cells());
+  for (Index batch = 0; batch < n_cells(); ++batch)
+    batch_of[matrix_free->get_cell_iterator(batch, 0)->active_cell_index()] = batch;
+  std::vector<dealii::types::global_dof_index> global(dofs_per_cell());
+  for (const Domain::Cell &cell : domain.cells) {
+    batches.push_back(batch_of[cell.iterator->active_cell_index()]);
+    scalar.on(cell.iterator)->get_dof_indices(global);
+    for (const auto dof : global) cell_dofs.push_back(scalar.partitioner->global_to_local(dof));
+  }
+  const Vector positions =
+      interpolate_pairs([&](Index cell, Index k) { return to_vec(domain.support_points(cell)[k]); });
+  for (Index i = 0; i < scalar.n_local(); ++i) points.push_back(pair_at(positions, i));
+
+  CellValues values(*this);
+  for (Index cell = 0; cell < n_cells() && grid.metric.geographic; ++cell) {
+    values.reinit(cell);
+    for (Index q = 0; q < points_per_cell(); ++q) scales.push_back(grid.metric.scale(values.point(q)));
+  }
+}
+
+Vector Spaces::interpolate(const std::function<double(Index, Index)> &value) const {
+  Vector result = scalar.zero();
+  std::vector<bool> is_known(scalar.n_owned());
+  for (Index cell = 0; cell < n_cells(); ++cell)
+    for (Index k = 0; k < dofs_per_cell(); ++k)
+      if (const Index i = dofs(cell)[k]; i < is_known.size() && !is_known[i]) {
+        result.local_element(i) = value(cell, k);
+        is_known[i] = true;
+      }
+  scalar.complete(result);
+  return result;
+}
+
+Vector Spaces::interpolate_pairs(const std::function<Vec2(Index, Index)> &value) const {
+  const Vector x = interpolate([&](Index cell, Index k) { return value(cell, k).x; });
+  const Vector y = interpolate([&](Index cell, Index k) { return value(cell, k).y; });
+  Vector result = vector.zero();
+  for (Index i = 0; i < scalar.n_owned(); ++i) set_pair(result, i, {x.local_element(i), y.local_element(i)});
+  result.update_ghost_values();
+  return result;
+}
+
+} // namespace shoal::fem

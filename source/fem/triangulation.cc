@@ -1,0 +1,161 @@
+#include <shoal/base/deal_ii.h>
+#include <shoal/base/mpi.h>
+#include <shoal/fem/triangulation.h>
+#include <shoal/mesh/manifolds.h>
+
+#include <deal.II/base/multithread_info.h>
+#include <deal.II/distributed/shared_tria.h>
+#include <deal.II/distributed/tria.h>
+#include <deal.II/grid/grid_tools.h>
+#include <deal.II/grid/manifold_lib.h>
+
+namespace shoal::fem {
+namespace {
+
+using CellIterator = dealii::Triangulation<2>::cell_iterator;
+
+std::unique_ptr<dealii::Triangulation<2>> empty_triangulation(bool for_triangles) {
+  mpi::start();
+  if (p4est_package_id < 0) p4est_init(nullptr, SC_LP_SILENT);
+  // The ranks are the only parallelism.
+  if (dealii::MultithreadInfo::n_threads() > 1) dealii::MultithreadInfo::set_thread_limit(1);
+  if (!for_triangles) return std::make_unique<dealii::parallel::distributed::Triangulation<2>>(MPI_COMM_WORLD);
+  using Shared = dealii::parallel::shared::Triangulation<2>;
+  return std::make_unique<Shared>(MPI_COMM_WORLD, dealii::Triangulation<2>::none, false, Shared::partition_zorder);
+}
+
+Index corner_with(const Element &element, Key key) {
+  Index corner = 0;
+  while (corner < element.n && element.corners[corner].key != key) ++corner;
+  return corner;
+}
+
+/// Puts the ends of a bent edge on it. Those that were made by cutting triangles into quadrilaterals lie on its chord.
+void move_onto_bent_edges(const Mesh &mesh, Element &element) {
+  for (Index k = 0; k < element.n && mesh.settings.source == "file"; ++k)
+    if (const Index manifold = element.edge_manifolds[k]; manifold != no_index)
+      for (const Index end : {k, (k + 1) % element.n})
+        element.corners[end].point =
+            blend(*mesh.coarse.manifolds, manifold, std::array{element.corners[end].point}, std::array{1.});
+}
+
+} // namespace
+
+Triangulation::Triangulation(const Mesh &mesh) : mesh(mesh), cells(empty_triangulation(mesh.has_triangles())) {
+  mesh.check_size(std::ldexp(mesh.coarse.cells.size(), 2 * mesh.refinements));
+  create();
+  attach_manifolds();
+  cells->refine_global(mesh.refinements);
+  if (mesh.settings.local_refinements) refine_locally();
+}
+
+void Triangulation::create() {
+  std::vector<dealii::Point<2>> vertices;
+  std::vector<dealii::CellData<2>> descriptions;
+  KeyMap numbers(mesh.coarse.points.size());
+  for (Index c = 0; c < mesh.coarse.cells.size(); ++c) {
+    Element element = mesh.element(c);
+    move_onto_bent_edges(mesh, element);
+    dealii::CellData<2> &description = descriptions.emplace_back(element.n);
+    for (Index v = 0; v < element.n; ++v) {
+      const Vertex &corner = element.corners[corner_at_vertex(v, element.n)];
+      description.vertices[v] = numbers.insert(corner.key, vertices.size());
+      if (description.vertices[v] < vertices.size()) continue;
+      vertices.push_back(to_point(corner.point));
+      coarse_keys.push_back(corner.key);
+    }
+  }
+  if (!mesh.has_triangles()) dealii::GridTools::consistently_order_cells(descriptions);
+  cells->create_triangulation(vertices, descriptions, {});
+}
+
+void Triangulation::attach_manifolds() {
+  const MeshSettings &settings = mesh.settings;
+  Index count = 0;
+  if (mesh.coarse.manifolds)
+    for (const auto &manifold : mesh.coarse.manifolds->list) cells->set_manifold(count++, *manifold);
+  const Index first_circle = count;
+  for (const auto &circle : settings.circles)
+    cells->set_manifold(count++, dealii::PolarManifold<2>(to_point(circle.centre)));
+  const bool is_annulus = settings.source == "annulus";
+  if (is_annulus) cells->set_manifold(count, dealii::PolarManifold<2>());
+  else if (count == 0) return;
+
+  for (const auto &cell : cells->active_cell_iterators()) {
+    const auto [unused, element, corners] = match(cell, mesh.element(cell->index()), coarse_keys);
+    if (is_annulus) cell->set_all_manifold_ids(count);
+    if (element.manifold != no_index) cell->set_manifold_id(element.manifold);
+    for (const auto &face : cell->face_iterators()) {
+      const Index a = corner_with(element, coarse_keys[face->vertex_index(0)]);
+      const Index b = corner_with(element, coarse_keys[face->vertex_index(1)]);
+      if (const Index own = element.edge_manifolds[(a + 1) % element.n == b ? a : b]; own != no_index)
+        face->set_manifold_id(own);
+      for (Index c = 0; c < settings.circles.size() && face->at_boundary(); ++c)
+        if (settings.circles[c].passes_through(element.corners[a].point) &&
+            settings.circles[c].passes_through(element.corners[b].point))
+          face->set_manifold_id(first_circle + c);
+    }
+  }
+}
+
+void Triangulation::refine_locally() {
+  constexpr int most_levels = 20;
+  const bool is_shared = mesh.has_triangles();
+  while (true) {
+    double marked = 0;
+    for (const auto &cell : cells->active_cell_iterators()) {
+      if (!is_shared && !cell->is_locally_owned()) continue;
+      const double wanted = mesh.settings.local_refinements->checked(mesh.mapped(to_vec(cell->center())));
+      if (wanted > most_levels)
+        mesh.settings.section.fail("Local refinements", "is above " + std::to_string(most_levels) + ". Lower it.");
+      if (cell->level() + 1 > mesh.refinements + wanted) continue;
+      cell->set_refine_flag();
+      marked += cell->is_locally_owned() ? 1 : 0;
+    }
+    if (marked = mpi::sum(marked); marked == 0) return;
+    mesh.check_size(static_cast<double>(cells->n_global_active_cells()) + 3 * marked);
+    cells->execute_coarsening_and_refinement();
+  }
+}
+
+Triangulation::Leaf Triangulation::match(const CellIterator &cell, const Element &element,
+                                         const std::vector<Key> &keys) const {
+  Leaf leaf{cell, element, {}};
+  for (const Index v : cell->vertex_indices()) {
+    leaf.corners[v] = corner_with(element, keys[cell->vertex_index(v)]);
+    leaf.element.corners[leaf.corners[v]].point = to_vec(cell->vertex(v));
+  }
+  return leaf;
+}
+
+void Triangulation::descend(const CellIterator &cell, const Element &element, std::vector<Key> &keys,
+                            std::vector<Leaf> &leaves) const {
+  if (cell->is_active()) {
+    if (cell->is_locally_owned()) leaves.push_back(match(cell, element, keys));
+    return;
+  }
+  const std::array<Element, 4> children = mesh.children(element);
+  for (const auto &face : cell->face_iterators()) {
+    const Key middle = pair_key(keys[face->vertex_index(0)], keys[face->vertex_index(1)]);
+    keys[face->child(0)->vertex_index(1)] = middle;
+  }
+  if (element.n == 4) keys[cell->child(0)->vertex_index(3)] = children[0].corners[2].key;
+  for (const auto &child : cell->child_iterators())
+    for (const Element &candidate : children) {
+      Index shared = 0;
+      for (const Index v : child->vertex_indices())
+        shared += corner_with(candidate, keys[child->vertex_index(v)]) < element.n ? 1 : 0;
+      if (shared == element.n) descend(child, candidate, keys, leaves);
+    }
+}
+
+std::vector<Triangulation::Leaf> Triangulation::leaves() const {
+  std::vector<Key> keys = coarse_keys;
+  keys.resize(cells->n_vertices());
+  std::vector<Leaf> result;
+  for (const auto &cell : cells->cell_iterators_on_level(0)) descend(cell, mesh.element(cell->index()), keys, result);
+  std::sort(result.begin(), result.end(), [](const Leaf &a, const Leaf &b) { return a.cell < b.cell; });
+  return result;
+}
+
+} // namespace shoal::fem

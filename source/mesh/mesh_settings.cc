@@ -1,0 +1,75 @@
+#include <shoal/base/text.h>
+#include <shoal/mesh/mesh.h>
+
+namespace shoal {
+
+MeshSettings::MeshSettings(const Section &section) : section(section) {
+  const char *implied = section.is_set("File") ? "file" : section.is_set("Generator") ? "generator" : "rectangle";
+  source = section.choice("Source", implied, {"rectangle", "annulus", "file", "generator"},
+                          "Where the mesh comes from. Setting File implies file, and setting Generator, generator.");
+  const std::string reason = "Mesh/Source is " + source;
+  const Section rectangle = section.only_if(source == "rectangle", reason);
+  lower = rectangle.pair("Lower corner", "0, 0", "The rectangle's corner of least x and y [m].");
+  upper = rectangle.pair("Upper corner", "1, 1", "The opposite corner [m].");
+  if (rectangle.is_used() && (upper.x <= lower.x || upper.y <= lower.y))
+    section.fail("Upper corner", "must lie above and to the right of 'Lower corner'.");
+  const Section annulus = section.only_if(source == "annulus", reason);
+  radii = annulus.pair("Radii", "1, 2",
+                       "The inner and outer radius of the annulus, which is centred on the origin [m].", positive);
+  angles =
+      annulus.pair("Angles", "0, 90", "The sector's first and last angle, anticlockwise from the x axis [degrees].");
+  if (radii.y <= radii.x) section.fail("Radii", "must give the inner radius first.");
+  if (angles.y <= angles.x || angles.y > angles.x + 360) section.fail("Angles", "must rise, by 360 degrees at most.");
+  cells = section.only_if(source == "rectangle" || source == "annulus", reason)
+              .pair("Cells", "10, 10",
+                    "Cells along x and y, or along the radius and the arc. With triangles, each is cut in two.", {1});
+  if (cells.x != std::floor(cells.x) || cells.y != std::floor(cells.y))
+    section.fail("Cells", "must be two whole numbers.");
+  if (source == "annulus" && (angles.y - angles.x) / cells.y > 120)
+    section.fail("Cells", "must give the arc a cell for every 120 degrees at least.");
+  const Section from_file = section.only_if(source == "file", reason);
+  file = from_file.file("File", "A Gmsh (.msh, .geo), ADCIRC (.14, .grd, .gr3) or SMS (.2dm) mesh.");
+  from_file.require("File");
+  bed_factor =
+      from_file.flag("Flip depth sign", false, "The file holds elevations where its format has depths, or the reverse.")
+          ? -1
+          : 1;
+  const Section generated = section.only_if(source == "generator", reason);
+  generator = generated.text("Generator", "",
+                             "A function of deal.II's GridGenerator, such as hyper_ball. The boundaries are named by "
+                             "their ids: 0, 1, ...");
+  generated.require("Generator");
+  generator_arguments = generated.text(
+      "Generator arguments", "",
+      "That function's, between colons, such as '0, 0 : 1 : true'. Those left off the end keep their defaults.");
+  shape = section.choice("Cell shape", "auto", {"auto", "quadrilateral", "triangle"},
+                         "With auto, a file keeps its own shape, and mixed cells become triangles.");
+  metric.geographic =
+      section.choice("Coordinates", "cartesian", {"cartesian", "geographic"},
+                     "Metres, or degrees of longitude and latitude. Gauges and fields use the same.") == "geographic";
+  refinements = section.integer("Refinements", 0, "How often every cell is cut in four.", {0, 20});
+  local_refinements = section.optional_field("Local refinements", "",
+                                             "For gwce's Galerkin form: how often more the cells are cut where their "
+                                             "centres lie, which leaves hanging nodes.");
+  removed = section.optional_field("Remove cells where", "",
+                                   "Cells at whose centre this is not 0 are removed, before any refinement. Their "
+                                   "outline is a wall named obstacle.");
+  map_x = section.optional_field("Map x", "", "Moves the mesh's point (x, y) to this x, at every level of refinement.");
+  map_y = section.optional_field("Map y", "", "Moves the mesh's point (x, y) to this y.");
+  for (const std::string &circle :
+       split(section.text("Circles", "",
+                          "'x, y, radius; ...': boundary edges with both ends on one of these are refined onto it."),
+             ';')) {
+    const std::vector<double> numbers = section.numbers_in("Circles", circle, 3);
+    circles.push_back({{numbers[0], numbers[1]}, numbers[2]});
+  }
+  perturbation = section.number("Perturbation", "0",
+                                "Moves each inner node at random, by this fraction of its shortest edge.", {0, 0.3});
+  if (perturbation > 0 && local_refinements)
+    section.fail("Perturbation",
+                 "would tear the mesh at the hanging nodes of 'Local refinements'. Remove one of them.");
+  seed =
+      section.only_if(perturbation > 0, "Mesh/Perturbation is 0").integer("Seed", 1, "Of the perturbation.", {0, 1e9});
+}
+
+} // namespace shoal

@@ -1,0 +1,171 @@
+#include <shoal/base/mpi.h>
+#include <shoal/fem/cell_values.h>
+#include <shoal/schemes/gwce/galerkin/rates.h>
+
+namespace shoal::gwce {
+namespace {
+
+using Form = fem::LinearSystem::Form;
+using Kind = Prescription::Kind;
+using fem::CellValues;
+
+/// (phi_i, phi_j).
+Form mass(const Settings &settings) {
+  return [&](const CellValues &cell) { return cell.mass_matrix(!settings.consistent); };
+}
+
+/// (nu grad phi_i, grad phi_j).
+Form viscosity(const Problem &problem) {
+  if (!problem.has_viscosity()) return {};
+  return [&](const CellValues &cell) {
+    return cell.stiffness_matrix([&](Index q) { return problem.viscosity.checked(cell.point(q)); });
+  };
+}
+
+/// (g H grad phi_i, grad phi_j), with the initial depth and room for the water to rise.
+Form gravity_waves(const Problem &problem, const Settings &settings, const Vector &depth) {
+  if (settings.implicit_weight == 0) return {};
+  const double gravity = problem.equations.gravity * (problem.equations.finite_amplitude ? 1.25 : 1.001);
+  return [gravity, &depth](const CellValues &cell) {
+    return cell.stiffness_matrix([&](Index q) { return gravity * cell.value(depth, q); });
+  };
+}
+
+Vector initial_depth(const fem::Spaces &spaces, const Problem &problem, const Vector &bed) {
+  Vector depth = spaces.interpolate([&](Index cell, Index k) {
+    const Index i = spaces.dofs(cell)[k];
+    return problem.equations.flow_depth(
+        problem.initial_water_at_node(spaces.points[i], bed.local_element(i) + problem.datum));
+  });
+  if (mpi::any(std::any_of(depth.begin(), depth.end(), [](double value) { return value <= 0; })))
+    throw InputError(problem.top.subsection("Scheme").where("Name"),
+                     "part of the mesh is dry, and the Galerkin form of gwce does not wet and dry. The nearest that "
+                     "does is 'Formulation = classical', 'Degree = 1', 'Time order = 2', 'Form = flux'.");
+  return depth;
+}
+
+} // namespace
+
+Rates::Rates(const fem::Spaces &spaces, const SolverSetup &setup, const Settings &settings)
+    : spaces(spaces), settings(settings), form(spaces, setup.problem, settings), boundary(spaces, setup.problem, form),
+      recovery(spaces, setup.problem, boundary), radiation(spaces.scalar.zero()), problem(setup.problem),
+      ledger(setup.ledger), first_depth(initial_depth(spaces, problem, form.bed)),
+      levels(spaces, spaces.scalar, mass(settings), gravity_waves(problem, settings, first_depth)),
+      momentum(spaces, spaces.vector, mass(settings), viscosity(problem)) {
+  if (!settings.projected) projection.emplace(spaces, spaces.vector, mass(settings), Form());
+}
+
+void Rates::begin_step(double middle, const Flow &flow) {
+  if (boundary.begin_step(middle, flow) || !holds) {
+    holds.emplace(spaces, boundary);
+    levels.hold(holds->level_constraints);
+    momentum.hold(holds->discharge_constraints);
+  }
+  if (!settings.fourth_order && problem.boundaries.with_kind(Kind::radiating) != nullptr) update_radiation();
+}
+
+// The matrix is kept while it is close enough for the rest of dq / d(xi) to be extrapolated.
+void Rates::update_radiation() {
+  constexpr double tolerance = 0.1;
+  const Vector wanted = boundary.totals(
+      [&](Index s) { return boundary.given(s).kind == Kind::radiating ? boundary.fluxes[s].slope : 0; });
+  bool is_stale = false;
+  for (Index i = 0; i < spaces.scalar.n_owned(); ++i)
+    is_stale = is_stale ||
+               std::abs(radiation.local_element(i) - wanted.local_element(i)) > tolerance * wanted.local_element(i);
+  is_stale = mpi::any(is_stale);
+  if (is_stale) radiation = wanted;
+  if (is_stale || !has_radiation_matrix) levels.set_diagonal(radiation);
+  has_radiation_matrix = true;
+}
+
+Vector Rates::level_misses(double time, const Flow &flow, const Vector &from) {
+  boundary.evaluate(time, flow);
+  return holds->level_misses(from, problem.datum);
+}
+
+Vector Rates::discharge_misses(double time, const Flow &flow, const Vector &from) {
+  boundary.evaluate(time, flow);
+  return holds->discharge_misses(from);
+}
+
+Vector Rates::continuity(double time, const Flow &flow, double span) {
+  Vector load = spaces.scalar.zero();
+  form.add_continuity(flow, load);
+  boundary.evaluate(time, flow);
+  boundary.add_outflow(span, load, ledger);
+  load.compress(dealii::VectorOperation::add);
+  if (const Vector *rain = form.rain(time)) {
+    Vector fallen = spaces.scalar.zero();
+    levels.add_mass(1, *rain, fallen);
+    for (const double volume : fallen) ledger.rain += span * volume;
+    load += fallen;
+  }
+  return load;
+}
+
+// What the equation of a held level lacks is the inflow there.
+void Rates::solve_and_book(fem::LinearSystem::Weights weights, Vector &load, double span, Vector &rate) {
+  levels.solve(weights, load, rate);
+  load.update_ghost_values();
+  for (Index s = 0; s < boundary.size(); ++s)
+    if (const double share = holds->level_shares[s]; share > 0)
+      boundary.book_outflow(s, -span * share * load.local_element(boundary.dof(s)), ledger);
+}
+
+// With A = M + E, the rate A^-1 (load + E A^-1 load) differs from M^-1 load by (M^-1 E)^2.
+void Rates::solve_levels_closely(Vector load, double step, double span, Vector &rate) {
+  if (settings.implicit_weight > 0) {
+    Vector first_load = load;
+    Vector first_rate = rate;
+    levels.solve({implicit_waves(step)}, first_load, first_rate);
+    levels.add_stiffness(implicit_waves(step), first_rate, load);
+  }
+  solve_and_book({implicit_waves(step)}, load, span, rate);
+}
+
+void Rates::solve_levels_centred(Vector load, double step, const Vector &old_rate, Vector &rate) {
+  const auto half_step = static_cast<float>(step / 2);
+  for (Index i = 0; i < spaces.scalar.n_owned(); ++i)
+    load.local_element(i) += half_step * radiation.local_element(i) * old_rate.local_element(i);
+  solve_and_book({implicit_waves(step), half_step}, load, step, rate);
+  if (!has_radiation_matrix) return;
+  const auto radiates = [&](Index s) { return boundary.given(s).kind == Kind::radiating ? 1 : 0; };
+  const Vector lengths = boundary.totals(radiates);
+  for (Index s = 0; s < boundary.size(); ++s)
+    if (const Index i = boundary.dof(s); radiates(s) != 0) {
+      const double outflow =
+          half_step * radiation.local_element(i) * (rate.local_element(i) - old_rate.local_element(i));
+      boundary.book_outflow(s, step * outflow * boundary.site(s).length / lengths.local_element(i), ledger);
+    }
+}
+
+Forces Rates::forces(double time, const Flow &flow, double span) {
+  Forces result(spaces);
+  form.add_forces(time, flow, result);
+  if (problem.equations.advection) {
+    boundary.evaluate(time, flow);
+    boundary.add_carried_momentum(result);
+    result.drive_load.compress(dealii::VectorOperation::add);
+  }
+  result.load.compress(dealii::VectorOperation::add);
+  if (!problem.equations.advection) result.drive_load.equ(-1, result.load);
+  recovery.book(span, result.sums);
+  return result;
+}
+
+void Rates::solve_discharge(Vector load, const Vector *discharge, double implicit, double span, Vector &rate) {
+  const auto weight = static_cast<float>(implicit);
+  if (discharge != nullptr) momentum.add_stiffness(-1, *discharge, load);
+  momentum.solve({weight}, load, rate);
+  recovery.book(span, load);
+}
+
+void Rates::drive_defect(Forces &forces, std::vector<Vec2> &rate) {
+  if (!projection) return;
+  Vector projected = spaces.vector.zero();
+  projection->solve({}, forces.drive_load, projected);
+  form.drive_defect(forces, projected, rate);
+}
+
+} // namespace shoal::gwce

@@ -1,0 +1,63 @@
+#include <shoal/schemes/gwce/galerkin/time_stepping.h>
+
+namespace shoal::gwce {
+namespace {
+
+struct Kick {
+  /// The forces are taken at `time`, and U and D are moved by `length` to `arrival`.
+  double time, arrival, length;
+  /// The weight of the new U in the viscous term.
+  double implicit;
+};
+
+/// Steps the staggered U and D with the forces of `now`, and returns their rates.
+Flow step_momentum(Rates &rates, State &state, const Kick &kick) {
+  Flow &staggered = state.staggered;
+  Flow rate(rates.spaces);
+  rates.recovery.begin_step(kick.time);
+  Forces forces = rates.forces(kick.time, state.now, kick.length);
+  rate.discharge = rates.discharge_misses(kick.arrival, state.now, staggered.discharge);
+  rate.discharge /= kick.length;
+  rates.solve_discharge(forces.load, &staggered.discharge, kick.implicit * kick.length, kick.length, rate.discharge);
+  rates.drive_defect(forces, rate.defect);
+  for (std::size_t q = 0; q < rate.defect.size(); ++q) {
+    const double tau0 = rates.form.tau0[q] + forces.tau0[q];
+    rate.defect[q] = (rate.defect[q] - tau0 * staggered.defect[q]) / (1 + kick.length * tau0 / 2);
+  }
+  staggered.add(kick.length, rate);
+  return rate;
+}
+
+/// Steps the level from `time` with the staggered U and D, and the data at `flux_time`. Both flows get the new level.
+void step_level(Rates &rates, State &state, double time, double flux_time, double step) {
+  Flow &staggered = state.staggered;
+  staggered.level.add(step / 2, state.level_rate);
+  const Vector load = rates.continuity(flux_time, staggered, step);
+  Vector rate = rates.level_misses(time + step, staggered, state.now.level);
+  rate /= step;
+  rates.solve_levels_centred(load, step, state.level_rate, rate);
+  state.level_rate = rate;
+  state.now.level.add(step, rate);
+  staggered.level = state.now.level;
+}
+
+} // namespace
+
+void classical_step(Rates &rates, State &state, double time, double step) {
+  rates.begin_step(time + step / 2, state.now);
+  // The first half step is by the backward Euler method.
+  const Flow rate = step_momentum(
+      rates, state, {time, time + step / 2, (state.last_step + step) / 2, state.last_step == 0 ? 1 : 0.5});
+  step_level(rates, state, time, time + step / 2, step);
+  state.now = state.staggered;
+  state.now.add(step / 2, rate);
+}
+
+void projected_step(Rates &rates, State &state, double time, double step) {
+  rates.begin_step(time + step / 2, state.now);
+  step_level(rates, state, time, time, step);
+  step_momentum(rates, state, {time + step, time + step, step, 1});
+  state.now = state.staggered;
+}
+
+} // namespace shoal::gwce

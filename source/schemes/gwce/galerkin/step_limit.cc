@@ -1,0 +1,76 @@
+#include <shoal/fem/cell_values.h>
+#include <shoal/schemes/gwce/galerkin/step_limit.h>
+
+namespace shoal::gwce {
+namespace {
+
+/// The frequencies and rates of damping that a step must resolve.
+struct Scales {
+  double waves = 0, advection = 0, rotation = 0, friction = 0, boundary = 0;
+
+  /// Leapfrog needs (frequency step / 2)^2 + (extrapolated damping) step < 1. Extrapolation lets an inertial
+  /// oscillation grow by (f step)^4 / 4 in each step.
+  double second_order_rate() const {
+    return (boundary + norm({boundary, waves + advection})) / 2 + 2 * friction + 8 * rotation;
+  }
+  /// The explicit Runge-Kutta method is stable within about 3.5 of the origin in the left half plane.
+  double fourth_order_rate() const { return norm({waves + advection + rotation, boundary}) / 3.5 + friction; }
+};
+
+} // namespace
+
+StepLimits::StepLimits(Rates &rates, const SolverSetup &setup)
+    : rates(rates), problem(setup.problem), waves(rates.settings.implicit_weight == 0 ? 1
+                                                  : setup.usage.fixed_step            ? 0
+                                                                           : 1 / rates.settings.step_multiple) {
+  fem::CellValues values(rates.spaces);
+  for (const fem::BoundaryFace &face : rates.boundary.faces) {
+    values.reinit(face.cell);
+    fem::CellMatrix on_face(values.n_dofs());
+    for (const auto &point : face.points)
+      for (Index a = 0; a < face.dofs.size(); ++a)
+        for (Index b = 0; b < face.dofs.size(); ++b)
+          on_face(face.in_cell[a], face.in_cell[b]) += point.shapes[a] * point.shapes[b] * point.length;
+    traces.push_back(fem::greatest_eigenvalue(on_face, values.mass_matrix(!rates.settings.consistent)));
+  }
+}
+
+std::vector<double> StepLimits::cell_rates(double time, const Flow &flow) {
+  const fem::Spaces &spaces = rates.spaces;
+  std::vector<Scales> at_dofs(spaces.scalar.n_local());
+  for (Index i = 0; i < at_dofs.size(); ++i) {
+    const Water water = rates.form.water(flow, i);
+    const double depth = problem.equations.flow_depth(water);
+    const double speed = norm(water.discharge) / depth;
+    // Multiplying by 0 keeps a NaN.
+    at_dofs[i] = {waves * std::sqrt(problem.equations.gravity * depth) + 0 * water.depth,
+                  (problem.equations.advection ? 1 : 0) * speed, std::abs(rates.form.coriolis(i)),
+                  rates.form.friction_rate(i, depth, speed)};
+  }
+
+  Boundary &boundary = rates.boundary;
+  const std::vector<double> slopes = boundary.slopes(time, flow);
+  std::vector<double> damping(spaces.n_cells());
+  for (Index f = 0; f < boundary.faces.size(); ++f) {
+    double slope = 0;
+    for (Index s = f * boundary.sites_per_face; s < (f + 1) * boundary.sites_per_face; ++s) {
+      const bool radiates = boundary.given(s).kind == Prescription::Kind::radiating;
+      slope = std::max(slope, slopes[s] * (!radiates ? 1 : rates.settings.fourth_order ? waves : 0));
+    }
+    damping[boundary.faces[f].cell] += slope * traces[f];
+  }
+
+  std::vector<double> result(spaces.n_cells());
+  for (Index cell = 0; cell < spaces.n_cells(); ++cell)
+    for (const Index i : spaces.dofs(cell)) {
+      Scales scales = at_dofs[i];
+      scales.waves *= rates.form.wavenumbers[cell];
+      scales.advection *= rates.form.wavenumbers[cell];
+      scales.boundary = damping[cell];
+      const double rate = rates.settings.fourth_order ? scales.fourth_order_rate() : scales.second_order_rate();
+      if (rate > result[cell] || std::isnan(rate)) result[cell] = rate;
+    }
+  return result;
+}
+
+} // namespace shoal::gwce
