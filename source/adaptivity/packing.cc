@@ -1,3 +1,4 @@
+#include <shoal/adaptivity/ponds.h>
 #include <shoal/adaptivity/transfer.h>
 #include <shoal/explicit/cell_geometry.h>
 
@@ -8,32 +9,6 @@ namespace {
 
 using Head = Transfer::Head;
 
-/// The level of the still water round each cell, or NaN where it moves or could.
-std::vector<double> still_levels(const Grid &grid, const Problem &problem, const std::vector<Water> &means,
-                                 std::span<const Water> nodes) {
-  const double tolerance = 1e-9 * (1 + problem.greatest_depth);
-  // x is the highest wet level, and y minus the lowest level of water or ground.
-  const auto span_of = [&](const Water &w) {
-    return Vec2{norm(w.discharge) > tolerance ? infinity : w.depth > tolerance ? w.elevation : -infinity, -w.elevation};
-  };
-  const auto widen = [](Vec2 &span, Vec2 other) { span = {std::max(span.x, other.x), std::max(span.y, other.y)}; };
-  std::vector<Vec2> at_cells(grid.n_cells(), {-infinity, -infinity});
-  std::vector<Vec2> at_nodes(grid.n_nodes(), {-infinity, -infinity});
-  if (nodes.empty()) std::transform(means.begin(), means.end(), at_cells.begin(), span_of);
-  std::transform(nodes.begin(), nodes.end(), at_nodes.begin(), span_of);
-  for (int ring = 0; ring < 2; ++ring) {
-    for (Index cell = 0; cell < grid.n_cells(); ++cell)
-      for (const Index node : grid.cell_nodes[cell]) widen(at_nodes[node], at_cells[cell]);
-    for (Index cell = 0; cell < grid.n_cells(); ++cell)
-      for (const Index node : grid.cell_nodes[cell]) widen(at_cells[cell], at_nodes[node]);
-    grid.cell_exchange.update(at_cells);
-  }
-  std::vector<double> levels(grid.n_owned_cells);
-  for (Index cell = 0; cell < levels.size(); ++cell)
-    levels[cell] = std::abs(at_cells[cell].x + at_cells[cell].y) < tolerance ? at_cells[cell].x : not_a_number;
-  return levels;
-}
-
 /// Packs one family at a time: an old cell and its descendants, or the old cells that become one.
 class Packer {
 public:
@@ -41,7 +16,7 @@ public:
          Block &packets)
       : source(source), grid(source.grid), problem(source.problem), next(next), layouts(layouts), packets(packets),
         water(source.solver.observe()), nodes(source.solver.at_nodes()),
-        still(still_levels(grid, problem, water, nodes)),
+        ponds(find_ponds(grid, problem, water, nodes)),
         node_of(nodes.empty() && !has_node_values() ? KeyMap() : KeyMap(grid.node_keys)) {
     for (const auto &layout : layouts) parts.push_back(&source.parts.at(layout.name));
     flow = static_cast<std::size_t>(std::find(parts.begin(), parts.end(), &source.parts.at("flow")) - parts.begin());
@@ -55,6 +30,8 @@ public:
     volume = area = 0;
     for (Index cell = old.begin; cell < old.end; ++cell) volume += grid.areas[cell] * water[cell].depth;
     for (const Child &child : children) area += child.area;
+    pond = {};
+    for (Index cell = old.begin; cell < old.end; ++cell) pond.join(ponds[cell]);
     for (Child &child : children) {
       child.packet[Head::old_volume] = volume * child.area / area;
       child.packet[Head::old_hanging] = unchanged ? grid.hanging[old.begin] : -1;
@@ -150,17 +127,20 @@ private:
       lowest_level = std::min(lowest_level, w.elevation);
       highest_bed = std::max(highest_bed, w.bed());
     };
-    bool is_still = true;
+    double lowest_bed = infinity;
     for (Index cell = old.begin; cell < old.end; ++cell) {
       include(water[cell]);
       for (Index k = 0; k < grid.cell_nodes[cell].size() && !nodes.empty(); ++k)
         include(nodes[grid.cell_nodes[cell][k]]);
-      is_still = is_still && !std::isnan(still[cell]);
     }
     for (const Child &child : children)
-      highest_bed =
-          std::max(highest_bed, nodes.empty() ? child.bed : *std::max_element(child.beds.begin(), child.beds.end()));
-    return lowest_level > highest_bed + 1e-9 ? Transfer::level_integral : is_still ? Transfer::level : Transfer::volume;
+      for (Index k = 0; k < (nodes.empty() ? 1U : 4U); ++k) {
+        highest_bed = std::max(highest_bed, nodes.empty() ? child.bed : child.beds[k]);
+        lowest_bed = std::min(lowest_bed, nodes.empty() ? child.bed : child.beds[k]);
+      }
+    if (lowest_level > highest_bed + 1e-9) return Transfer::level_integral;
+    const bool is_film_on_bank = volume > 0 && std::min(lowest_level, lowest_bed) > pond.highest;
+    return pond.is_level() && !is_film_on_bank ? Transfer::level : Transfer::volume;
   }
 
   /// The old cells' integral of the level above the datum.
@@ -178,14 +158,21 @@ private:
     for (Child &child : children) {
       child.packet[Head::keeps] = keeps;
       child.packet[Head::wanted] = 0;
+      double mean_depth = 0;
       for (Index k = 0; k < 4; ++k) {
         double &depth = child.packet[layout.corners + k * layout.blank.nodes.width];
         if (child.old_nodes[k] == no_index && keeps == Transfer::level)
-          depth = std::max(0., still[old.begin] - child.beds[k]);
+          depth = std::max(0., at_corner(child, k, [&](Index node) {
+            return nodes[node].depth > problem.dry_depth ? nodes[node].elevation : pond.level();
+          }) - child.beds[k]);
         if (child.old_nodes[k] == no_index && keeps == Transfer::level_integral)
           depth += at_corner(child, k, [&](Index node) { return nodes[node].bed() - child.beds[k]; });
         child.packet[Head::wanted] += (keeps == Transfer::volume ? depth : depth + (child.beds[k] - problem.datum)) / 4;
+        mean_depth += depth / 4;
       }
+      // On a shore, a discharge that lives in the cells keeps its velocity.
+      for (unsigned c = 0; c < layout.blank.cells.width && children.size() > 1 && keeps != Transfer::level_integral; ++c)
+        child.packet[layout.cells + c] *= volume > 0 ? std::min(mean_depth * area / volume, 4.) : 0;
       integral += child.area * child.packet[Head::wanted];
     }
     for (Child &child : children) {
@@ -226,7 +213,7 @@ private:
     std::vector<double> depths = keeps == Transfer::volume ? filled() : std::vector<double>(children.size());
     for (std::size_t k = 0; k < children.size(); ++k) {
       double *own = children[k].packet + first;
-      if (keeps == Transfer::level) depths[k] = std::max(0., still[old.begin] - children[k].bed);
+      if (keeps == Transfer::level) depths[k] = std::max(0., pond.level() - children[k].bed);
       for (Index cell = old.begin; cell < old.end && keeps == Transfer::level_integral; ++cell)
         depths[k] += (children.size() > 1 ? 1 : grid.areas[cell] / area) *
                      (water[cell].depth + (water[cell].bed() - children[k].bed));
@@ -268,7 +255,7 @@ private:
   Block &packets;
   const std::vector<Water> &water;
   std::span<const Water> nodes;
-  std::vector<double> still;
+  std::vector<Pond> ponds;
   KeyMap node_of;
   std::vector<const SavedState *> parts;
   std::size_t flow = 0;
@@ -276,6 +263,8 @@ private:
   Range old;
   std::vector<Child> children;
   double volume = 0, area = 0;
+  /// Round the old cells.
+  Pond pond;
 };
 
 /// The end of the leaves from `first` that fill one leaf of the given level.

@@ -1,42 +1,69 @@
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/incoming_speeds.h>
 #include <shoal/physics/boundary_points.h>
+#include <shoal/physics/scales.h>
 
 namespace shoal {
+namespace {
+
+using Kind = Prescription::Kind;
+
+/// Even times over the run, and those at which any boundary's data peak.
+std::vector<double> telling_times(const Problem &problem, const BoundaryPoints &boundary) {
+  constexpr int samples = 64;
+  std::vector<double> times;
+  for (int sample = 0; sample <= samples; ++sample) times.push_back(problem.end_time * sample / samples);
+  for (std::size_t g = 0; g < problem.boundaries.groups.size(); ++g)
+    for (const Field &field : problem.boundaries.groups[g].condition->data()) {
+      if (!field.varies_in_time()) continue;
+      std::vector<Vec2> points;
+      for (const BoundaryPoints::Point &point : boundary.points)
+        if (problem.boundaries.group_of[point.boundary] == g) points.push_back(point.site.point);
+      const Extremes extremes = extremes_of(field, points, problem.end_time);
+      times.insert(times.end(), {extremes.least_time, extremes.greatest_time});
+    }
+  std::sort(times.begin(), times.end());
+  return times;
+}
+
+double incoming_speed(const Equations &equations, const Water &start, Vec2 normal, const Prescription &given) {
+  if (given.kind == Kind::wall || given.kind == Kind::outflow || given.kind == Kind::outfall) return 0;
+  const auto speed = [&](const Prescription &own) { return boundary_flux(equations, start, normal, own).speed; };
+  if (const double forced = speed(given); forced > 1.3 * speed({})) return forced;
+  if (!equations.finite_amplitude) return 0;
+  // The water of the start may drain away before this comes. Then a step brings about the inflow's own depth.
+  return 0.5 * (given.kind == Kind::flux ? std::cbrt(equations.gravity * std::max(-dot(given.discharge, normal), 0.))
+                                         : std::sqrt(equations.gravity * std::max(given.elevation - start.bed(), 0.)));
+}
+
+} // namespace
 
 std::vector<double> incoming_speeds(const Grid &grid, const Problem &problem) {
-  constexpr int samples = 64;
   std::vector<double> speeds(grid.n_cells(), 0);
   const auto &groups = problem.boundaries.groups;
   if (std::any_of(groups.begin(), groups.end(), [](const auto &group) { return group.type != "wall"; })) {
     BoundaryPoints boundary = BoundaryPoints::at_faces(grid, problem);
     for (Index p = 0; p < boundary.size(); ++p)
       boundary.inside[p] = problem.initial_water(grid.centres[boundary.points[p].owner], boundary.points[p].site.bed);
-    for (int sample = 0; sample <= samples; ++sample) {
-      boundary.prescribe(problem.end_time * sample / samples);
+    for (const double time : telling_times(problem, boundary)) {
+      boundary.prescribe(time);
       for (Index p = 0; p < boundary.size(); ++p) {
-        if (boundary.prescribed[p].kind == Prescription::Kind::wall) continue;
-        const auto speed = [&](const Prescription &given) {
-          return boundary_flux(problem.equations, boundary.inside[p], boundary.points[p].site.normal, given).speed;
-        };
-        if (const double forced = speed(boundary.prescribed[p]); forced > 1.3 * speed({}))
-          speeds[boundary.points[p].owner] = std::max(speeds[boundary.points[p].owner], forced);
+        double &speed = speeds[boundary.points[p].owner];
+        speed = std::max(speed, incoming_speed(problem.equations, boundary.inside[p], boundary.points[p].site.normal,
+                                               boundary.prescribed[p]));
       }
     }
   }
   if (!problem.rainfall.is_zero()) {
-    double rain = 0;
-    for (int sample = 0; sample <= samples; ++sample)
-      for (int k = 0; k < 25; ++k) {
-        const Vec2 point =
-            problem.lower + scaled(problem.upper - problem.lower, {(k % 5 + 0.5) / 5, (std::floor(k / 5.) + 0.5) / 5});
-        // A raster need not cover the corners of the bounding box.
-        try {
-          rain = std::fmax(rain, problem.rainfall(point, problem.end_time * sample / samples));
-        } catch (const InputError &) {
-          rain = std::fmax(rain, problem.rainfall(problem.inner_point, problem.end_time * sample / samples));
-        }
-      }
+    // A patch may be too small for the starting mesh.
+    double rain = problem.greatest_rain;
+    if (!problem.rainfall.varies_in_time())
+      for (const std::vector<Vec2> *points : {&grid.centres, &grid.points})
+        for (const Vec2 point : *points) try {
+            rain = std::fmax(rain, problem.rainfall(point));
+          } catch (const InputError &) { // A raster need cover only the points at which the scheme samples it.
+          }
+    rain = mpi::max(rain);
     // A wave on the depth R dt crosses the cell in dt if its speed is (g R size)^(1/3).
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
       speeds[cell] = std::max(speeds[cell], 2 * std::cbrt(problem.equations.gravity * rain * cell_size(grid, cell)));

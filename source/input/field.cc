@@ -91,7 +91,7 @@ Field::Source moving_points_source(const Table &table, const std::vector<double>
             const double weight = std::min(1., (time - times[next - 1]) / (times[next] - times[next - 1]));
             return (1 - weight) * frame(next - 1, point) + weight * frame(next, point);
           },
-          true, true};
+          true, true, times};
 }
 
 } // namespace
@@ -172,7 +172,7 @@ Field::Source table_source(const Path &path, const std::string &column, const Lo
   }
   const std::vector<double> times = table.times(context.start_date);
   require_time_cover(times.front(), times.back(), context, table.location(times.front() > 0 ? 0 : times.size() - 1));
-  return {[times, values](Vec2 /*point*/, double time) { return interpolate(times, values, time); }, false, true};
+  return {[times, values](Vec2 /*point*/, double time) { return interpolate(times, values, time); }, false, true, times};
 }
 
 } // namespace shoal

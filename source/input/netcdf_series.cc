@@ -109,7 +109,7 @@ std::optional<Field::Source> netcdf_series_source(const Path &path, const std::s
                          const double weight = std::min(1., (time - times[next - 1]) / (times[next] - times[next - 1]));
                          return factor * ((1 - weight) * frame(next - 1)(point) + weight * frame(next)(point));
                        },
-                       true, true};
+                       true, true, times};
 }
 
 } // namespace shoal

@@ -44,7 +44,7 @@ public:
       for (Index i = 0; i < values.size(); ++i) values[i] = value(i);
       frame["fields"].push_back(encoded(name + (unit.empty() ? "" : " [" + unit + "]"), collected(values)));
     };
-    add("elevation", "m", [&](Index i) { return if_wet(i, water[i].elevation); });
+    add("elevation", "m", [&](Index i) { return if_wet(i, view.levels()[i]); });
     add("depth", "m", [&](Index i) { return if_wet(i, water[i].depth); });
     add("speed", "m/s", [&](Index i) { return if_wet(i, norm(problem.equations.velocity(water[i]))); });
     add("bed", "m", [&](Index i) { return water[i].bed(); });

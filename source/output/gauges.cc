@@ -199,7 +199,7 @@ std::vector<double> Probes::read(View &view) const {
   std::vector<double> values(width * probes.size());
   for (std::size_t p = 0; p < probes.size(); ++p)
     for (const Index cell : probes[p].cells) {
-      const Water water = view.solver.value(cell, probes[p].point);
+      const Water water = view.at(cell, probes[p].point);
       const Vec2 velocity = view.problem.equations.velocity(water);
       double *value = &values[p * width];
       for (const double number : {water.elevation, water.depth, velocity.x, velocity.y}) *value++ += number / counts[p];

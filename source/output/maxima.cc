@@ -25,6 +25,7 @@ public:
 
   void observe(View &view) override {
     const std::vector<Water> &means = view.means();
+    const std::vector<double> &levels = view.levels();
     const auto raise = [](double &most, double value) { most = most >= value ? most : value; };
     for (Index cell = 0; cell < means.size(); ++cell) {
       const Water &water = means[cell];
@@ -32,7 +33,7 @@ public:
       raise(columns[depth][cell], water.depth);
       raise(columns[speed][cell],
             water.depth > view.problem.dry_depth ? norm(view.problem.equations.velocity(water)) : 0);
-      if (water.depth > view.problem.dry_depth) raise(columns[elevation][cell], water.elevation);
+      if (water.depth > view.problem.dry_depth) raise(columns[elevation][cell], levels[cell]);
       if (std::isnan(columns[arrival][cell]) &&
           std::min(water.depth, water.elevation - columns[first_level][cell]) > settings.arrival_rise)
         columns[arrival][cell] = view.time;

@@ -5,6 +5,24 @@
 #include <fmt/format.h>
 
 namespace shoal {
+namespace {
+
+/// The mean level of the wet nodes of a cell that has dry ones too.
+std::optional<double> shore_level(const View &view, Index cell) {
+  const std::span<const Water> nodes = view.solver.at_nodes();
+  if (nodes.empty() || !view.problem.equations.finite_amplitude) return std::nullopt;
+  const auto ring = view.grid.cell_nodes[cell];
+  double sum = 0;
+  Index wet = 0;
+  for (const Index node : ring)
+    if (nodes[node].depth > view.problem.dry_depth) {
+      sum += nodes[node].elevation;
+      ++wet;
+    }
+  return wet > 0 && wet < ring.size() ? std::optional(sum / wet) : std::nullopt;
+}
+
+} // namespace
 
 const std::vector<Water> &View::means() {
   if (cell_means == nullptr) cell_means = &solver.observe();
@@ -26,6 +44,24 @@ std::span<const Water> View::nodes() {
   for (Index node = 0; node < grid.n_nodes(); ++node) averaged[node] = 1 / weights[node] * averaged[node];
   grid.node_exchange.update(averaged);
   return averaged;
+}
+
+const std::vector<double> &View::levels() {
+  if (!wet_levels.empty()) return wet_levels;
+  const std::vector<Water> &cells = means();
+  wet_levels.resize(cells.size());
+  for (Index cell = 0; cell < cells.size(); ++cell)
+    wet_levels[cell] = shore_level(*this, cell).value_or(cells[cell].elevation);
+  return wet_levels;
+}
+
+Water View::at(Index cell, Vec2 point) const {
+  const Water water = solver.value(cell, point);
+  const std::optional<double> level = shore_level(*this, cell);
+  if (!level || *level >= water.elevation) return water;
+  // The surface meets the ground inside the cell. The velocity stays.
+  const double depth = std::max(*level - water.bed(), 0.);
+  return {water.bed() + depth, depth, depth > 0 ? depth / water.depth * water.discharge : Vec2{}};
 }
 
 void Journal::load(const SavedState *saved, const std::string &header) {

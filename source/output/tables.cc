@@ -12,7 +12,7 @@ void write_cell_table(const Path &path, View &view) {
     const Water &water = means[cell];
     row = {view.grid.centres[cell].x, view.grid.centres[cell].y,
            view.grid.areas[cell],     water.bed(),
-           water.elevation,           water.depth,
+           view.levels()[cell],       water.depth,
            water.discharge.x,         water.discharge.y};
     for (const CellField &tracer : view.tracers) row.push_back(tracer.values[cell]);
   });

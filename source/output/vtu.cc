@@ -47,8 +47,8 @@ public:
     file.write("</DataArray>\n");
   }
 
-  void water(const Equations &equations, std::span<const Water> values) {
-    array<double>("elevation", values.size(), [&](Index i) { return values[i].elevation; });
+  void water(const Equations &equations, std::span<const Water> values, std::span<const double> levels = {}) {
+    array<double>("elevation", values.size(), [&](Index i) { return levels.empty() ? values[i].elevation : levels[i]; });
     array<float>("depth", values.size(), [&](Index i) { return values[i].depth; });
     array<float>("bed", values.size(), [&](Index i) { return values[i].bed(); });
     array<float>("velocity", values.size(), [&](Index i) { return equations.velocity(values[i]); });
@@ -82,7 +82,7 @@ public:
     fields.insert(fields.end(), view.extras.begin(), view.extras.end());
     const std::vector<Water> &means = view.means();
     write_vtu(settings.directory / stem(written.size() / 2), view.grid, view.problem.equations, means,
-              view.solver.at_nodes(), fields);
+              view.solver.at_nodes(), fields, view.levels());
     written.insert(written.end(), {view.time, static_cast<double>(mpi::size())});
     mpi::barrier();
     std::string text = opening("Collection");
@@ -103,7 +103,8 @@ private:
 } // namespace
 
 std::string write_vtu(const Path &stem, const Grid &grid, const Equations &equations, std::span<const Water> means,
-                      std::span<const Water> nodes, const std::vector<CellField> &fields) {
+                      std::span<const Water> nodes, const std::vector<CellField> &fields,
+                      std::span<const double> levels) {
   const auto piece_name = [&](int rank) {
     return stem.filename().string() + (mpi::size() > 1 ? fmt::format(".{}.vtu", rank) : ".vtu");
   };
@@ -129,7 +130,7 @@ std::string write_vtu(const Path &stem, const Grid &grid, const Equations &equat
     piece.tag("/PointData");
   }
   piece.tag("CellData");
-  if (!means.empty()) piece.water(equations, means.first(cells));
+  if (!means.empty()) piece.water(equations, means.first(cells), levels);
   for (const CellField &field : fields)
     piece.array<double>(field.name, cells, [&](Index i) { return field.values[i]; });
   piece.tag("/CellData");

@@ -41,19 +41,20 @@ public:
     return in.un >= c ? in : Side{square(std::max(invariant, 0.) / 3) / g, std::max(invariant, 0.) / 3, in.ut};
   }
 
-  BoundaryFlux level(double depth) const {
+  /// `along` is the velocity along the boundary of water that enters, here and in discharge().
+  BoundaryFlux level(double depth, double along) const {
     // A level holds back a supercritical stream only if it is above the sequent depth.
     if (in.un > c)
       return depth * (depth + in.h) > 2 * in.h * in.un * in.un / g ? riemann({depth, in.h * in.un / depth, in.ut})
                                                                    : of(in);
     const double wave = std::sqrt(g * depth);
     const double un = std::max(invariant - 2 * wave, -wave);
-    return of(un > wave ? critical() : Side{depth, un, un > 0 ? in.ut : 0});
+    return of(un > wave ? critical() : Side{depth, un, un > 0 ? in.ut : along});
   }
 
-  BoundaryFlux discharge(double outward) const {
+  BoundaryFlux discharge(double outward, double along) const {
     if (outward == 0) return wall();
-    if (outward > 0 && outward >= critical().h * critical().un) return of(critical());
+    if (outward > 0 && outward >= (1 - 1e-12) * critical().h * critical().un) return of(critical());
     // Newton's method for g q / c^2 + 2 c = un + 2 c inside, on the subcritical branch.
     const double least = std::cbrt(g * std::abs(outward));
     double wave = std::max({c, invariant / 2, 1.01 * least});
@@ -63,7 +64,7 @@ public:
           std::max(wave - (un + 2 * wave - invariant) / (2 - 2 * un / wave), outward > 0 ? 1.001 * least : least);
       if (std::abs(next - std::exchange(wave, next)) < 1e-12 * next) break;
     }
-    BoundaryFlux flux = of({wave * wave / g, g * outward / (wave * wave), outward > 0 ? in.ut : 0});
+    BoundaryFlux flux = of({wave * wave / g, g * outward / (wave * wave), outward > 0 ? in.ut : along});
     if (in.un > c) flux.pressure = std::min(flux.pressure, wall().pressure);
     flux.volume = outward;
     return flux;
@@ -117,6 +118,25 @@ Kind regime_of(const Prescription &prescription, double bed, Vec2 normal, double
   return depth > 0 && inflow * inflow > gravity * depth * depth * depth ? Kind::state : Kind::flux;
 }
 
+Vec2 prescribed_velocity(const Equations &equations, const Prescription &prescription, double bed) {
+  return equations.velocity({prescription.elevation, prescription.elevation - bed, prescription.discharge});
+}
+
+double radiated_discharge(const Equations &equations, const Water &inside, Vec2 normal, const Prescription &far) {
+  const double depth = std::max(equations.flow_depth(inside), 0.);
+  const double c = std::sqrt(equations.gravity * depth);
+  const double rise = inside.elevation - far.elevation;
+  if (!equations.is_nonlinear()) return dot(far.discharge, normal) + c * rise;
+  const double far_depth = std::max(depth - rise, 0.);
+  const double far_c = std::sqrt(equations.gravity * far_depth);
+  if (c + far_c == 0) return 0;
+  // c - far_c, without the loss of digits.
+  const double gain = equations.gravity * std::min(rise, depth) / (c + far_c);
+  const double speed = dot(prescribed_velocity(equations, far, inside.bed()), normal) + 2 * gain;
+  // Beyond critical flow the wave does not reach the boundary. Inflow is at most that of a dam break.
+  return speed < -c ? -std::max(depth * c, 8. / 27 * far_depth * far_c) : depth * std::min(speed, c);
+}
+
 BoundaryFlux boundary_flux(const Equations &equations, const Water &inside, Vec2 normal,
                            const Prescription &prescription) {
   const Kind kind = regime_of(prescription, inside.bed(), normal, equations.gravity);
@@ -124,10 +144,12 @@ BoundaryFlux boundary_flux(const Equations &equations, const Water &inside, Vec2
   const Characteristics solver(equations.gravity, inside, normal);
   const double depth = std::max(prescription.elevation - inside.bed(), 0.);
   if (std::isnan(prescription.elevation + prescription.discharge.x + prescription.discharge.y)) return {not_a_number};
+  const double along =
+      prescription.kind == Kind::state ? cross(normal, prescribed_velocity(equations, prescription, inside.bed())) : 0;
   switch (kind) {
   case Kind::wall: return solver.wall();
-  case Kind::level: return solver.level(depth);
-  case Kind::flux: return solver.discharge(dot(prescription.discharge, normal));
+  case Kind::level: return solver.level(depth, along);
+  case Kind::flux: return solver.discharge(dot(prescription.discharge, normal), along);
   case Kind::outflow: return solver.outflow();
   case Kind::outfall: return solver.of(solver.critical());
 

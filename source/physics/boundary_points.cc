@@ -12,7 +12,7 @@ BoundaryPoints::Point point_of(const Grid &grid, Index face, Vec2 point, double 
 } // namespace
 
 BoundaryPoints::BoundaryPoints(const Problem &problem, std::vector<Point> unordered_points)
-    : points(std::move(unordered_points)), inside(points.size()), prescribed(points.size()), outflow(points.size()) {
+    : points(std::move(unordered_points)), inside(points.size()), prescribed(points.size()), outflow(points.size()), samples(points.size()) {
   const auto group = [&](const Point &point) { return problem.boundaries.group_of[point.boundary]; };
   std::stable_sort(points.begin(), points.end(), [&](const Point &a, const Point &b) { return group(a) < group(b); });
   Index end = 0;
@@ -22,7 +22,7 @@ BoundaryPoints::BoundaryPoints(const Problem &problem, std::vector<Point> unorde
     for (; end < size() && group(points[end]) == g; ++end) sites.push_back(points[end].site);
     // A wall's prescription is the one that the points start with.
     if (const auto &own = problem.boundaries.groups[g]; own.type != "wall")
-      rules.emplace_back(Range{begin, end}, own.condition->bind(sites, problem));
+      groups.push_back({{begin, end}, own.condition->bind(sites, problem), record_times(own.condition->data())});
   }
 }
 
@@ -45,10 +45,26 @@ BoundaryPoints BoundaryPoints::at_nodes(const Grid &grid, const Problem &problem
   return {problem, points};
 }
 
+void BoundaryPoints::apply(Group &group, double time, std::vector<Prescription> &result) {
+  const auto [begin, end] = group.points;
+  group.rule(time, std::span(inside).subspan(begin, end - begin), std::span(result).subspan(begin, end - begin));
+}
+
 void BoundaryPoints::prescribe(double time) {
-  for (auto &[range, rule] : rules)
-    rule(time, std::span(inside).subspan(range.begin, range.end - range.begin),
-         std::span(prescribed).subspan(range.begin, range.end - range.begin));
+  for (Group &group : groups) apply(group, time, prescribed);
+}
+
+void BoundaryPoints::prescribe(double time, Interval step) {
+  prescribe(time);
+  for (Group &group : groups) {
+    if (group.times.empty()) continue;
+    for (Index p = group.points.begin; p < group.points.end; ++p) prescribed[p].discharge = {};
+    for_pieces(group.times, step, [&](double middle, double part) {
+      apply(group, middle, samples);
+      for (Index p = group.points.begin; p < group.points.end; ++p)
+        prescribed[p].discharge += part * samples[p].discharge;
+    });
+  }
 }
 
 void BoundaryPoints::add_outflow(const Grid &grid, std::vector<double> &face_volumes) {

@@ -15,7 +15,9 @@ void fill(Column &column, const std::vector<Vec2> &points, Range range, const Fi
 } // namespace
 
 Forcing::Forcing(const Problem &problem, std::vector<Vec2> points, double time)
-    : problem(&problem), count(static_cast<Index>(points.size())) {
+    : loses_momentum(!problem.rainfall.is_zero() && !problem.manufactured && problem.equations.finite_amplitude),
+      problem(&problem), count(static_cast<Index>(points.size())),
+      wind_times(record_times({problem.wind_x, problem.wind_y})) {
   const auto sample = [&](Column &column, const Field &field, bool needed) {
     if (!needed && field.is_zero()) return;
     column.resize(count);
@@ -42,7 +44,10 @@ Forcing::Forcing(const Problem &problem, std::vector<Vec2> points, double time)
 
 bool Forcing::wind_varies() const { return problem->wind_x.varies_in_time() || problem->wind_y.varies_in_time(); }
 
-void Forcing::update_forces(double time, Range range) {
+void Forcing::update_forces(double time, Range range) { update_forces(time, {time, time}, range); }
+void Forcing::update_rain(double time, Range range) { update_rain(time, {time, time}, range); }
+
+void Forcing::update_forces(double time, Interval step, Range range) {
   const Problem &p = *problem;
   if (!friction.empty() && p.friction_coefficient.varies_in_time())
     fill(friction, points, range, p.friction_coefficient,
@@ -52,23 +57,36 @@ void Forcing::update_forces(double time, Range range) {
   if (force_x.empty()) return;
   const double ramp = p.ramp(time);
   const bool uniform = !p.wind_x.varies_in_space() && !p.wind_y.varies_in_space();
-  Vec2 wind;
   for (Index i = range.begin; i < range.end; ++i) {
-    if (!steady_wind.empty()) wind = ramp * steady_wind[i];
-    else if (p.has_wind() && (!uniform || i == range.begin)) wind = p.wind_stress(points[i], time);
-    const Vec2 force = p.manufactured ? wind + p.manufactured_source(points[i], time).momentum : wind;
+    Vec2 force = steady_wind.empty() ? Vec2{} : ramp * steady_wind[i];
+    if (p.manufactured) force += p.manufactured_source(points[i], time).momentum;
     force_x[i] = force.x;
     force_y[i] = force.y;
   }
+  if (!wind_varies()) return;
+  for_pieces(wind_times, wind_times.empty() ? Interval{time, time} : step, [&](double middle, double part) {
+    Vec2 wind;
+    for (Index i = range.begin; i < range.end; ++i) {
+      if (!uniform || i == range.begin) wind = part * p.wind_stress(points[i], middle);
+      force_x[i] += wind.x;
+      force_y[i] += wind.y;
+    }
+  });
 }
 
-void Forcing::update_rain(double time, Range range) {
+void Forcing::update_rain(double time, Interval step, Range range) {
   const Problem &p = *problem;
-  if (p.manufactured)
-    for (Index i = range.begin; i < range.end; ++i)
-      rain[i] = p.rainfall(points[i], time) + p.manufactured_source(points[i], time).volume;
-  else if (p.rainfall.varies_in_time())
-    fill(rain, points, range, p.rainfall, [&](Vec2 point) { return p.rainfall(point, time); });
+  if (!p.manufactured && !p.rainfall.varies_in_time()) return;
+  for (Index i = range.begin; i < range.end; ++i)
+    rain[i] = p.manufactured ? p.manufactured_source(points[i], time).volume : 0;
+  const std::span<const double> times = p.rainfall.times();
+  for_pieces(times, times.empty() ? Interval{time, time} : step, [&](double middle, double part) {
+    double rate = 0;
+    for (Index i = range.begin; i < range.end; ++i) {
+      if (p.rainfall.varies_in_space() || i == range.begin) rate = part * p.rainfall(points[i], middle);
+      rain[i] += rate;
+    }
+  });
 }
 
 void Forcing::update_head(double time, Range range) {

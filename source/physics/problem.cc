@@ -1,5 +1,6 @@
 #include <shoal/base/text.h>
 #include <shoal/physics/problem.h>
+#include <shoal/physics/scales.h>
 
 #include <algorithm>
 
@@ -132,6 +133,8 @@ void Problem::check_against(const Mesh &mesh) const {
 }
 
 void Problem::attach(const Mesh &mesh) {
+  starting_mesh = &mesh;
+  length = principal_length(mesh);
   metric = mesh.settings.metric;
   lower = mesh.lower;
   upper = mesh.upper;
@@ -156,6 +159,11 @@ void Problem::attach(const Mesh &mesh) {
     inner_point = point;
   }
   dry_depth = given_dry_depth.value_or(greatest_depth > 0 ? std::clamp(1e-3 * greatest_depth, 1e-5, 0.05) : 1e-3);
+
+  if (!rainfall.is_zero()) greatest_rain = std::max(0., extremes_of(rainfall, mesh, end_time).greatest);
+  // At f dt = 0.1, a turn of an inertial circle is right to a thousandth.
+  if (const Extremes f = coriolis.is_zero() ? Extremes{} : extremes_of(coriolis, mesh, end_time); f.least <= f.greatest)
+    longest_step = 0.1 / std::max(std::abs(f.least), std::abs(f.greatest));
 }
 
 double Problem::node_bed(const Grid &grid, Index node) const {

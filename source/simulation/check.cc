@@ -59,7 +59,8 @@ std::string check_case(const Case &the_case) {
   text += fmt::format("  cells {:.4g} to {:.4g} m wide; bed {:.5g} to {:.5g} m; {:.0f} cells dry\n", -most[0], most[1],
                       -most[2], most[3], mpi::sum(dry));
   text += describe_boundaries(grid, problem.boundaries);
-  const double step = std::min(the_case.time_step.value_or(the_case.step_factor * limit.advised), problem.end_time);
+  const double automatic = the_case.step_factor * std::min(limit.advised, problem.longest_step);
+  const double step = std::min(the_case.time_step.value_or(automatic), problem.end_time);
   text += fmt::format("Scheme\n  {}: {}\nTime step\n  {:.4g} s ({}), at a Courant number of {:.2g}\n",
                       the_case.scheme_name, the_case.scheme().signature(problem), step,
                       the_case.time_step ? "given" : "automatic", step / limit.critical);

@@ -1,6 +1,7 @@
 #include <shoal/base/mpi.h>
 #include <shoal/mesh/locator.h>
 #include <shoal/transport/reactions.h>
+#include <shoal/physics/time_means.h>
 #include <shoal/transport/transport.h>
 
 #include <fmt/format.h>
@@ -149,9 +150,9 @@ void Transport::project(const std::vector<double> &after, double time) {
   const double span = time - start_time;
   std::vector<double> outflow(grid.n_cells());
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
-    const double rate =
-        problem.rainfall(grid.centres[cell], time - span / 2) +
-        (problem.manufactured ? problem.manufactured_source(grid.centres[cell], time - span / 2).volume : 0);
+    double rate = problem.manufactured ? problem.manufactured_source(grid.centres[cell], time - span / 2).volume : 0;
+    for_pieces(problem.rainfall.times(), {start_time, time},
+               [&](double middle, double part) { rate += part * problem.rainfall(grid.centres[cell], middle); });
     outflow[cell] = volumes[cell] - after[cell] + (after[cell] > 0 ? span * grid.areas[cell] * rate : 0);
   }
   const auto measure = [&](std::vector<double> &map) {

@@ -8,8 +8,8 @@ namespace shoal {
 /// Carries a run's saved parts from one forest to the next. The part named "flow" is the solver's.
 ///
 /// Each family of cells that is refined or merged is treated in one of three ways. Under deep water it keeps the
-/// integral of the level, which keeps the volume too unless the bed data change it. On a still shore it keeps the
-/// level. On any other shore, and under films, it keeps the volume. Both calls are collective.
+/// integral of the level, which keeps the volume too unless the bed data change it. On the shore of a level
+/// surface it keeps the level. At fronts, and under films, it keeps the volume. Both calls are collective.
 class Transfer {
 public:
   struct Source {

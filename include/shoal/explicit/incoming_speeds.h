@@ -4,8 +4,8 @@
 
 namespace shoal {
 
-/// For each cell, the wave speed that inflow or rain may bring within a step, where the water at the start gives no
-/// warning of it; else 0. It keeps the first steps on dry ground short. Collective.
+/// For each cell, the wave speed that inflow or rain may bring at any time of the run, as far as the water that is
+/// there may give no warning of it. It keeps steps on dry ground short. Collective.
 std::vector<double> incoming_speeds(const Grid &grid, const Problem &problem);
 
 } // namespace shoal

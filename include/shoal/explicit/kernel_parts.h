@@ -88,6 +88,18 @@ SHOAL_INLINE Vector with_friction(const FrictionLaw &law, const Column &coeffici
   return {scale * left.x, scale * left.y};
 }
 
+/// Solves u = pushed - angle k x u: an implicit step of the Coriolis force, with angle = f dt.
+SHOAL_INLINE Vector turned(const Vector &pushed, Real angle) {
+  const Real scale = 1. / (1. + angle * angle);
+  return {scale * (pushed.x + angle * pushed.y), scale * (pushed.y - angle * pushed.x)};
+}
+
+/// The speed s after an implicit step of friction from the speed `free`: s + step k(s) s = free.
+/// `drag` is step k at unit speed.
+SHOAL_INLINE Real braked_speed(const FrictionLaw &law, Real drag, Real free) {
+  return law.kind == FrictionLaw::Kind::linear ? free / (1. + drag) : 2. * free / (1. + sqrt(1. + 4. * drag * free));
+}
+
 /// Water thinner than this has no velocity.
 constexpr double thinnest = 1e-10;
 SHOAL_INLINE Real inverse_depth(Real depth) { return depth > thinnest ? 1. / depth : zero; }

@@ -8,6 +8,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 namespace shoal {
@@ -29,6 +30,8 @@ public:
     std::function<double(Vec2, double)> value;
     bool varies_in_space = true;
     bool varies_in_time = false;
+    /// The rising times of its records, between which it is linear. A formula has none.
+    std::vector<double> times = {};
   };
 
   explicit Field(double value = 0) : constant(value) {}
@@ -46,6 +49,7 @@ public:
 
   bool varies_in_space() const { return source && source->varies_in_space; }
   bool varies_in_time() const { return source && source->varies_in_time; }
+  std::span<const double> times() const { return source ? std::span(source->times) : std::span<const double>(); }
   bool is_zero() const { return !source && constant == 0; }
 
 private:

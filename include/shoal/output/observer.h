@@ -18,6 +18,10 @@ public:
   const std::vector<Water> &means();
   /// For a scheme that keeps its water in cells, the mean of the wet cells round each node.
   std::span<const Water> nodes();
+  /// The level of each cell's water. The mean of a cell with dry nodes has their ground in it, and this has not.
+  const std::vector<double> &levels();
+  /// After means(): the water at a point of a cell, with its level from wet nodes alone. Not collective.
+  Water at(Index cell, Vec2 point) const;
 
   const Grid &grid;
   const Problem &problem;
@@ -33,6 +37,7 @@ public:
 private:
   const std::vector<Water> *cell_means = nullptr;
   std::vector<Water> averaged;
+  std::vector<double> wet_levels;
 };
 
 /// The multiples of an interval. An interval of 0 has none.

@@ -38,8 +38,10 @@ private:
 };
 
 /// One dataset for ParaView: `stem`.vtu, or on several ranks `stem`.pvtu and its pieces. Returns the file's name.
+/// `levels` stand in for those of the means.
 std::string write_vtu(const Path &stem, const Grid &grid, const Equations &equations, std::span<const Water> means,
-                      std::span<const Water> nodes, const std::vector<CellField> &fields);
+                      std::span<const Water> nodes, const std::vector<CellField> &fields,
+                      std::span<const double> levels = {});
 /// final.csv.
 void write_cell_table(const Path &path, View &view);
 /// The recovered flux along the boundary, if the solver has one.

@@ -27,7 +27,7 @@ struct Prescription {
     wall,
     level,     ///< the elevation
     flux,      ///< the normal part of the discharge
-    state,     ///< both, as far as the flow regime allows
+    state,     ///< both, as far as the flow regime allows; inflow has its velocity along the boundary
     exact,     ///< both, from a solution of the equations
     radiating, ///< the far field, into which waves leave
     outflow,   ///< nothing; water leaves as it arrives
@@ -48,6 +48,8 @@ public:
   virtual Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const = 0;
   /// The kinds that it may prescribe.
   virtual std::vector<Prescription::Kind> kinds() const = 0;
+  /// The fields that it takes. Steps allow for their peaks, and integrate their tables exactly.
+  virtual std::vector<Field> data() const { return {}; }
 };
 
 /// The `Boundaries` section: which condition holds where.

@@ -23,4 +23,11 @@ BoundaryFlux boundary_flux(const Equations &equations, const Water &inside, Vec2
 /// or, for a supercritical inflow, the state itself. Other kinds come back as they are.
 Prescription::Kind regime_of(const Prescription &prescription, double bed, Vec2 normal, double gravity);
 
+/// The outward discharge of a wave that leaves into the prescribed far field, with the depth inside: the one that
+/// keeps the far field's incoming invariant u - 2 c.
+double radiated_discharge(const Equations &equations, const Water &inside, Vec2 normal, const Prescription &far);
+
+/// The velocity of the prescribed water over this bed.
+Vec2 prescribed_velocity(const Equations &equations, const Prescription &prescription, double bed);
+
 } // namespace shoal

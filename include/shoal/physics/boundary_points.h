@@ -2,6 +2,7 @@
 
 #include <shoal/physics/boundary_flux.h>
 #include <shoal/physics/problem.h>
+#include <shoal/physics/time_means.h>
 
 namespace shoal {
 
@@ -26,6 +27,8 @@ public:
 
   /// Collective. Turns `inside` into `prescribed`.
   void prescribe(double time);
+  /// The same, but discharges that come from tables are their exact means over the step.
+  void prescribe(double time, Interval step);
   Index size() const { return static_cast<Index>(points.size()); }
   /// Adds `outflow` to the faces, over all ranks' halves of each. Collective.
   void add_outflow(const Grid &grid, std::vector<double> &face_volumes);
@@ -37,7 +40,16 @@ public:
   std::vector<double> outflow;
 
 private:
-  std::vector<std::pair<Range, BoundaryCondition::Rule>> rules;
+  struct Group {
+    Range points;
+    BoundaryCondition::Rule rule;
+    /// Of the records of its tables.
+    std::vector<double> times;
+  };
+  void apply(Group &group, double time, std::vector<Prescription> &result);
+
+  std::vector<Group> groups;
+  std::vector<Prescription> samples;
 };
 
 bool is_wall(const Problem &problem, int boundary);

@@ -28,11 +28,8 @@ struct Problem {
   Water initial_water_at_node(Vec2 point, double bed_here) const;
   Water exact_water(Vec2 point, double bed_here, double time) const;
 
-  /// The longer side of the bounding box, in metres.
-  double extent() const {
-    const Vec2 size = metric.displacement(lower, upper);
-    return std::max(size.x, size.y);
-  }
+  /// The length of the domain, however it is turned: the longer side of a rectangle with its moments, in metres.
+  double extent() const { return length; }
 
   double ramp(double time) const { return ramp_factor(time, ramp_time); }
   /// Divided by the water's density [m^2/s^2].
@@ -74,8 +71,13 @@ struct Problem {
   bool manufactured = false;
 
   // Set by attach().
+  const Mesh *starting_mesh = nullptr;
   Metric metric;
   Vec2 lower, upper;
+  /// Anywhere and at any time of the run [m/s].
+  double greatest_rain = 0;
+  /// No automatic step is longer, so that it resolves rotation.
+  double longest_step = infinity;
   /// The centre of the cell that is deepest at the start.
   Vec2 inner_point;
   /// The initial level there. Solvers count levels from it, so that a far datum costs no digits.
@@ -91,6 +93,7 @@ private:
   void read_initial_condition(const Section &section);
   void check_against(const Mesh &mesh) const;
 
+  double length = 0;
   double density = 0, air_density = 0, reference_pressure = 0;
   std::optional<double> wind_drag;
   bool coriolis_from_latitude = false;

@@ -87,6 +87,7 @@ public:
   }
 
   std::vector<Kind> kinds() const override { return {Kind::flux}; }
+  std::vector<Field> data() const override { return {total.value_or(per_width)}; }
 
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
     const double duration = ramp_time.value_or(problem.ramp_time);

@@ -24,6 +24,7 @@ public:
   std::vector<Kind> kinds() const override {
     return absorbing_after < infinity ? std::vector{Kind::level, Kind::radiating} : std::vector{Kind::level};
   }
+  std::vector<Field> data() const override { return {elevation}; }
 
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
     std::vector<double> start(sites.size());
@@ -55,6 +56,9 @@ public:
   }
 
   std::vector<Kind> kinds() const override { return {Only}; }
+  std::vector<Field> data() const override {
+    return {elevation.value_or(Field()), discharge_x.value_or(Field()), discharge_y.value_or(Field())};
+  }
 
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
     std::vector<Water> start(sites.size());

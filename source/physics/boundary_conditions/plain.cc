@@ -12,7 +12,7 @@ using Kind = Prescription::Kind;
 template <Kind Only> class Plain final : public BoundaryCondition {
 public:
   explicit Plain(const Section &section) {
-    if (Only == Kind::outflow || Only == Kind::outfall)
+    if (Only == Kind::outfall)
       closing_time =
           section.duration("Closed after", "", "For outflow and outfall: from this time on it is a wall [s].")
               .value_or(infinity);
@@ -33,7 +33,6 @@ private:
 };
 
 const Registration<BoundaryCondition, Plain<Kind::wall>> wall("wall", "No flow through it, and free slip along it.");
-const Registration<BoundaryCondition, Plain<Kind::outflow>> outflow("outflow", "Water leaves as it arrives.");
 const Registration<BoundaryCondition, Plain<Kind::outfall>> outfall("outfall", "Water drops over an edge.");
 const Registration<BoundaryCondition, Plain<Kind::exact>> exact("exact", "The exact solution's values.");
 

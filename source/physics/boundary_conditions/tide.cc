@@ -28,6 +28,7 @@ public:
   std::vector<Prescription::Kind> kinds() const override {
     return {radiating ? Prescription::Kind::radiating : Prescription::Kind::level};
   }
+  std::vector<Field> data() const override { return {mean}; }
 
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
     // f A (cos phase, sin phase), by wave and site.

@@ -1,4 +1,5 @@
 #include <shoal/base/dispatch.h>
+#include <shoal/base/mpi.h>
 #include <shoal/base/registry.h>
 #include <shoal/explicit/cell_solver.h>
 #include <shoal/physics/boundary_flux.h>
@@ -17,6 +18,8 @@ public:
     d.limiter = limiter;
     if (usage.face_volumes) d.crossed.fill(d.depth);
     if (viscosity) d.viscous_x = d.viscous_y = d.depth;
+    if (problem.friction.kind != FrictionLaw::Kind::none && !problem.friction_coefficient.is_zero())
+      d.braking = d.drag = d.depth;
     for (Index p = 0; p < boundary.size(); ++p) sweeps[direction_of(boundary.points[p].site.normal)].push_back(p);
     for (auto &points : sweeps)
       std::sort(points.begin(), points.end(),
@@ -24,6 +27,23 @@ public:
     least_rate =
         std::accumulate(incoming.begin(), incoming.end(), 0., [](double a, double b) { return std::max(a, b); }) /
         std::min(d.spacing.x, d.spacing.y);
+  }
+
+  // The first sweep goes the way in which the water varies most, so that turning a problem turns its answer.
+  SavedState initial_state() override {
+    SavedState state = CellSolver::initial_state();
+    std::array<double, 2> variation{};
+    for (Index face = 0; face < grid.n_near_faces; ++face) {
+      if (!grid.owns_face(face)) continue;
+      const auto [a, b] = grid.faces[face].cells;
+      const Water rise = b != no_index ? means[b] - means[a] : Water{};
+      const bool is_open = b == no_index && !is_wall(problem, grid.faces[face].tag.boundary);
+      variation[direction_of(grid.face_normal(face))] +=
+          std::abs(rise.elevation) + std::abs(rise.depth) + norm(rise.discharge) + (is_open ? 1e-3 : b == no_index ? 1e-6 : 0);
+    }
+    mpi::reduce(variation, mpi::Operation::sum);
+    state.scalars[0] = variation[1] > (1 + 1e-9) * variation[0] ? 1 : 0;
+    return state;
   }
 
   void load(const SavedState &state, double time) override {
@@ -68,13 +88,13 @@ public:
   // Strang's splitting: half the sources, both sweeps in an order that alternates, and the other half.
   void advance(double time, double step) override {
     d.forcing.update_head(time + step / 2, d.forcing.all());
-    add_sources(time + step / 4, step / 2);
+    add_sources({time, time + step / 2}, true);
     for (const Index direction : {first_direction, 1 - first_direction}) {
       cross_boundary(direction, time, step);
       kernels.sweep(d, direction, step);
       share();
     }
-    add_sources(time + 3 * step / 4, step / 2);
+    add_sources({time + step / 2, time + step}, false);
     first_direction = 1 - first_direction;
     survey = kernels.survey(d);
     ledger.min_depth = std::min(ledger.min_depth, survey.least_depth);
@@ -108,12 +128,12 @@ private:
     for (Column *column : {&d.depth, d.discharge.data(), &d.discharge[1]}) d.exchange.update(*column);
   }
 
-  void add_sources(double time, double step) {
+  void add_sources(Interval half, bool is_first) {
     const Forcing &f = d.forcing;
     if (f.friction.empty() && f.coriolis.empty() && f.force_x.empty() && f.rain.empty() && !viscosity) return;
-    d.forcing.update_forces(time, f.all());
-    d.forcing.update_rain(time, f.all());
-    ledger.rain += d.spacing.x * d.spacing.y * kernels.add_sources(d, step);
+    d.forcing.update_forces((half.from + half.to) / 2, half, f.all());
+    d.forcing.update_rain((half.from + half.to) / 2, half, f.all());
+    ledger.rain += d.spacing.x * d.spacing.y * source_kernels.add_sources(d, half.to - half.from, is_first);
   }
 
   Water water_at(Index i) const { return {d.depth[i] + d.bed[i], d.depth[i], {d.discharge[0][i], d.discharge[1][i]}}; }
@@ -169,8 +189,16 @@ private:
       // The water at the boundary itself, half a step on.
       const Vec2 normal = boundary.points[p].site.normal;
       const Index i = d.place[boundary.points[p].owner];
-      const Water slope = slope_behind(i, normal.x + normal.y > 0 ? -stride(direction) : stride(direction), ratio);
-      const Water change = 0.5 * (slope - loss(i, normal, slope, ratio));
+      const Index back = normal.x + normal.y > 0 ? -stride(direction) : stride(direction);
+      const Water slope = slope_behind(i, back, ratio);
+      Water change = 0.5 * (slope - loss(i, normal, slope, ratio));
+      // Stiff friction holds the slope's push, and a sheet's surface falls with the bed as far as the boundary.
+      if (const double braking = d.braking.empty() ? 0 : d.braking[i]; braking > 0 && d.open[i + back] != 0) {
+        change.discharge += braking * step / 2 * problem.equations.gravity * d.depth[i] * slope.elevation /
+                            side_length(1 - direction) * normal;
+        if (slope.elevation == 0 && slope.depth == 0)
+          change.elevation = braking / 2 * minmod(water_at(i).elevation - water_at(i + back).elevation, d.bed[i] - d.bed[i + back]);
+      }
       boundary.inside[p] += change;
       if (!d.forcing.head.empty())
         boundary.inside[p].elevation +=
@@ -180,7 +208,7 @@ private:
                       (problem.equations.finite_amplitude ? change.depth / 2 : 0)) *
                      change.elevation;
     }
-    boundary.prescribe(time + step / 2);
+    boundary.prescribe(time + step / 2, {time, time + step});
     d.crossings.clear();
     for (const Index p : sweeps[direction]) {
       const Vec2 normal = boundary.points[p].site.normal;
@@ -210,6 +238,7 @@ private:
   }
 
   const Kernels kernels = simd::kernels<Kernels>();
+  const SourceKernels source_kernels = simd::kernels<SourceKernels>();
   Lattice d;
   /// By direction, the boundary points in the order of their sides.
   std::array<std::vector<Index>, 2> sweeps;

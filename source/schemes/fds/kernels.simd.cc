@@ -117,13 +117,29 @@ private:
             flux.right + 0.5 * g * (r.depth + hr) * (hr + sill - r.level)};
   }
 
+  /// The part of the level's fall from l to r that stiff friction holds: the bed's fall or friction's own head, but
+  /// never so much that it would dam the flow.
+  SHOAL_INLINE Real held_fall(Index i, const Cell &l, const Cell &r) const {
+    if (d.braking.empty()) return zero;
+    const Real part = (l.depth * load(d.braking, i - back) + r.depth * load(d.braking, i)) / (l.depth + r.depth + tiny);
+    if (!any(part > 0.)) return zero;
+    const Real sign = l.level > r.level ? one : -one;
+    const Real fall = sign * (l.level - r.level);
+    const Real head = sign * 0.5 * step / (ratio * d.equations.gravity) *
+                      (load(d.drag, i - back) * l.u + load(d.drag, i) * r.u);
+    const Real held = max(fall - sign * (l.depth - r.depth), min(head, 0.5 * min(l.depth, r.depth)));
+    return sign * part * min(max(held, 0.), fall);
+  }
+
   /// The waves and the first-order flux at the lower side of each place in the row.
   void split(Index row, const Sides &out) const {
     const double g = d.equations.gravity;
     const double advection = d.equations.advection ? 1 : 0;
     for (Index column = 0, i = row * d.width; column < d.width; column += lanes, i += lanes) {
       const Cell l = cell(i - back);
-      const Cell r = cell(i);
+      Cell r = cell(i);
+      const Real held = held_fall(i, l, r);
+      r.level += held;
       const Mask open = l.open * r.open != 0.;
       const Real c2 = 0.5 * g * (l.depth + r.depth);
       const Real c = sqrt(c2);
@@ -166,14 +182,14 @@ private:
       out.set(shear_wave, column, smooth ? r.v - l.v : zero);
       out.set(bed_step, column, smooth ? rise - (r.depth - l.depth) : zero);
       out.set(volume, column, open ? flux.volume : zero);
-      out.set(left, column, open ? flux.left : zero);
-      out.set(right, column, open ? flux.right : zero);
+      out.set(left, column, open ? flux.left - 0.5 * g * l.depth * held : zero);
+      out.set(right, column, open ? flux.right + 0.5 * g * r.depth * held : zero);
       out.set(across, column, flux.volume > 0. ? l.v : r.v);
       // A cell shares its water between its two sides by the way that it moves, so it cannot be overdrawn.
       out.set(left_room, column, 0.5 * l.depth * (1 / ratio) * (1. + min(max(ratio * 1.1 * l.u, -1.), 1.)));
       out.set(right_room, column, 0.5 * r.depth * (1 / ratio) * (1. - min(max(ratio * 1.1 * r.u, -1.), 1.)));
       out.set(fastest, column,
-              open ? max(abs(l.u) + abs(l.v) + 2. * l.c, abs(r.u) + abs(r.v) + 2. * r.c) + g * ratio * abs(rise)
+              open ? max(abs(l.u) + abs(l.v) + 2. * l.c, abs(r.u) + abs(r.v) + 2. * r.c) + g * ratio * abs(rise - held)
                    : zero);
     }
   }
@@ -258,37 +274,6 @@ private:
 
 void sweep(Tables &d, Index direction, double step) { Sweep(d, direction, step).run(); }
 
-double add_sources(Tables &d, double step) {
-  Real rained = zero;
-  for (Index i = 0; i < d.width * d.rows; i += lanes) {
-    const Real open = load(d.open, i);
-    const Real before = flow_depth(d, i);
-    const Real rain = open != 0. ? max(-load(d.depth, i), step * load_or_zero(d.forcing.rain, i)) : zero;
-    rained += open > 0. ? rain : zero;
-    store(d.depth, i, load(d.depth, i) + rain);
-    const Real depth = max(0.5 * (before + flow_depth(d, i)), thinnest);
-    const Real per_depth = 1. / depth;
-    const Vector old{per_depth * load(d.discharge[0], i), per_depth * load(d.discharge[1], i)};
-    // Wind cannot push a film much faster than its waves in one step.
-    const auto push = [&](const Column &force, const Column &viscous) __attribute__((always_inline)) {
-      const Real most = force.empty() ? zero : sqrt(d.equations.gravity * depth);
-      return min(most, max(-most, step * per_depth * load_or_zero(force, i))) +
-             step * per_depth * load_or_zero(viscous, i);
-    };
-    const Real turn = 0.5 * step * load_or_zero(d.forcing.coriolis, i);
-    const Vector pushed{old.x + push(d.forcing.force_x, d.viscous_x) + turn * old.y,
-                        old.y + push(d.forcing.force_y, d.viscous_y) - turn * old.x};
-    const Real scale = 1. / (1. + turn * turn);
-    const Vector next =
-        with_friction(d.friction, d.forcing.friction, i, depth, old,
-                      {scale * (pushed.x + turn * pushed.y), scale * (pushed.y - turn * pushed.x)}, step);
-    const Real carried = ((open != 0.) & (flow_depth(d, i) > thinnest)) ? min(depth, 2. * flow_depth(d, i)) : zero;
-    store(d.discharge[0], i, carried * next.x);
-    store(d.discharge[1], i, carried * next.y);
-  }
-  return sum_of(rained);
-}
-
 fds::Survey survey(const Tables &d) {
   Greatest rate;
   Real lowest = all(infinity);
@@ -309,6 +294,6 @@ fds::Survey survey(const Tables &d) {
 
 } // namespace
 
-template <> fds::Kernels compiled<fds::Kernels, this_target>() { return {sweep, add_sources, survey}; }
+template <> fds::Kernels compiled<fds::Kernels, this_target>() { return {sweep, survey}; }
 
 } // namespace shoal::simd

@@ -5,9 +5,9 @@ namespace shoal::fevm {
 
 using Kind = Prescription::Kind;
 
-Boundary::Boundary(const Grid &grid, const Problem &problem, Ledger &ledger, std::vector<Index> triangle_of)
+Boundary::Boundary(const Grid &grid, const Problem &problem, Ledger &ledger, std::vector<Pair> triangles_at)
     : at_nodes(BoundaryPoints::at_nodes(grid, problem, false)), grid(grid), ledger(ledger),
-      triangle_of(std::move(triangle_of)), available(grid.n_owned_nodes) {
+      triangles_at(std::move(triangles_at)), available(grid.n_owned_nodes) {
   std::vector<BoundaryPoints::Point> edges = BoundaryPoints::at_faces(grid, problem).points;
   std::erase_if(edges, [&](const auto &point) { return is_wall(problem, point.boundary); });
   at_edges = BoundaryPoints(problem, edges);
@@ -24,25 +24,32 @@ Boundary::Crossing Boundary::crossing(const Tables &d, const BoundaryPoints &poi
   const double leaving = dot(inside.discharge, normal);
   const double wanted = dot(given.discharge, normal);
   const double outer_depth = given.elevation - inside.bed();
+  const Vec2 outer = given.kind == Kind::state || given.kind == Kind::radiating
+                         ? prescribed_velocity(d.equations, given, inside.bed())
+                         : Vec2{};
+  const Vec2 along = outer - dot(outer, normal) * normal;
   switch (regime_of(given, inside.bed(), normal, g)) {
   case Kind::wall:
   case Kind::flux:
     // Inflow is no faster than critical.
-    return {wanted, wanted < 0 ? wanted / std::max({depth, std::cbrt(wanted * wanted / g), 1e-100}) * normal : velocity,
+    return {wanted, wanted < 0 ? wanted / std::max({depth, std::cbrt(wanted * wanted / g), 1e-100}) * normal + along : velocity,
             false};
   case Kind::level:
     // A level holds back a supercritical stream only if it is above the sequent depth.
-    return {leaving, leaving > 0 ? velocity : dot(velocity, normal) * normal,
+    return {leaving, leaving > 0 ? velocity : dot(velocity, normal) * normal + along,
             !d.equations.advection || leaving <= c * depth ||
                 outer_depth * (outer_depth + depth) * g * depth > 2 * leaving * leaving};
   case Kind::state:
   case Kind::exact:
     return wanted < 0 && outer_depth > 0 ? Crossing{wanted, given.discharge / outer_depth, true}
                                          : Crossing{leaving, velocity, true};
-  case Kind::radiating:
-    return {wanted +
-                (c + (d.equations.is_nonlinear() ? dot(velocity, normal) : 0)) * (inside.elevation - given.elevation),
-            velocity, false};
+  case Kind::radiating: {
+    if (d.equations.advection && leaving > c * depth) return {leaving, velocity, false};
+    if (d.equations.advection && outer_depth > 0 && -dot(outer, normal) > std::sqrt(g * outer_depth))
+      return {wanted, outer, true};
+    const double outflow = radiated_discharge(d.equations, inside, normal, given);
+    return {outflow, outflow < 0 ? outflow / std::max(depth, std::cbrt(outflow * outflow / g)) * normal + along : velocity, false};
+  }
   case Kind::outfall: return {std::max(leaving, c * depth), velocity, false};
   default: return {std::max(leaving, 0.), velocity, false};
   }
@@ -54,46 +61,53 @@ void Boundary::book(Tables &d, Index p, double inflow, double weight) {
   at_nodes.outflow[p] -= weight * inflow;
 }
 
-void Boundary::add_fluxes(Tables &d, const Stage &stage, double time, double step) {
-  const auto water_at = [&](Index node, Index face) {
-    const Index t = triangle_of[face];
-    const double mean = (d.surface[d.triangles.nodes[0][t]].depth + d.surface[d.triangles.nodes[1][t]].depth +
-                         d.surface[d.triangles.nodes[2][t]].depth) /
-                        3;
-    return Water{d.depth[node] + d.bed[node] + d.datum, d.depth[node],
-                 (mean > 1e-100 ? d.surface[node].depth / mean : 0) * Vec2{d.discharge_x[t], d.discharge_y[t]}};
-  };
-  grid.node_exchange.update(d.depth);
+Water Boundary::water_at(const Tables &d, Index node, Index t) const {
+  double mean = 0;
+  for (const auto &corner : d.triangles.nodes) mean += d.surface[corner[t]].depth / 3;
+  return {d.depth[node] + d.bed[node] + d.datum, d.depth[node],
+          (mean > 1e-100 ? d.surface[node].depth / mean : 0) * Vec2{d.discharge_x[t], d.discharge_y[t]}};
+}
+
+void Boundary::move_momentum(Tables &d, Index side, double time, Interval step) {
+  const auto discharge = [&](Index t) { return Vec2{d.discharge_x[t], d.discharge_y[t]}; };
   for (Index p = 0; p < at_edges.size(); ++p) {
-    const Index face = at_edges.points[p].face;
-    at_edges.inside[p] = 0.5 * (water_at(grid.faces[face].nodes[0], face) + water_at(grid.faces[face].nodes[1], face));
+    const auto [first, second] = grid.faces[at_edges.points[p].face].nodes;
+    const Index t = triangles_at[at_edges.points[p].face][side];
+    at_edges.inside[p] = 0.5 * (water_at(d, first, t) + water_at(d, second, t));
     // The paper's momentum flux is the triangle's discharge over the edge's depth.
-    if (const Index t = triangle_of[face];
-        norm(at_edges.inside[p].discharge) > 0.5 * std::hypot(d.discharge_x[t], d.discharge_y[t]))
-      at_edges.inside[p].discharge = {d.discharge_x[t], d.discharge_y[t]};
+    if (norm(at_edges.inside[p].discharge) > 0.5 * norm(discharge(t))) at_edges.inside[p].discharge = discharge(t);
   }
-  at_edges.prescribe(time + stage.start * step);
-  for (Index p = 0; p < at_edges.size() && d.equations.advection; ++p) {
+  at_edges.prescribe(time, step);
+  for (Index p = 0; p < at_edges.size(); ++p) {
+    const Index t = triangles_at[at_edges.points[p].face][side];
     // A triangle that set the momentum of its own inflow would feed a jet, so its neighbours set it.
     if (Water &inside = at_edges.inside[p]; dot(inside.discharge, at_edges.points[p].site.normal) < 0) {
-      const Index t = triangle_of[at_edges.points[p].face];
       Vec2 sum;
       for (Index k = 0; k < 3; ++k)
-        sum += d.inner[k][t] * Vec2{d.discharge_x[d.beyond[k][t]], d.discharge_y[d.beyond[k][t]]};
+        sum += d.inner[k][t] / 2 *
+               (discharge(d.beyond[k][t]) + discharge((d.also_beyond[k].empty() ? d.beyond : d.also_beyond)[k][t]));
       sum = sum / std::max(1., d.inner[0][t] + d.inner[1][t] + d.inner[2][t]);
       if (norm(sum) < norm(inside.discharge)) inside.discharge = sum;
     }
     const Crossing own = crossing(d, at_edges, p);
-    d.gain_x[triangle_of[at_edges.points[p].face]] -= at_edges.points[p].site.length * own.outflow * own.velocity.x;
-    d.gain_y[triangle_of[at_edges.points[p].face]] -= at_edges.points[p].site.length * own.outflow * own.velocity.y;
+    const Vec2 lost = (d.also_beyond[0].empty() ? 1 : 0.5) * at_edges.points[p].site.length * own.outflow * own.velocity;
+    d.gain_x[t] -= lost.x;
+    d.gain_y[t] -= lost.y;
   }
+}
+
+void Boundary::add_fluxes(Tables &d, const Stage &stage, double time, double step) {
+  grid.node_exchange.update(d.depth);
+  for (Index side = 0; side < (d.also_beyond[0].empty() ? 1U : 2U) && d.equations.advection; ++side)
+    move_momentum(d, side, time + stage.start * step, {time, time + step});
 
   for (Index p = 0; p < at_nodes.size(); ++p) {
     const Index node = at_nodes.points[p].owner;
-    at_nodes.inside[p] = water_at(node, at_nodes.points[p].face);
+    const auto [one, other] = triangles_at[at_nodes.points[p].face];
+    at_nodes.inside[p] = 0.5 * (water_at(d, node, one) + water_at(d, node, other));
     available[node] = d.equations.finite_amplitude ? 0.5 * d.mass[node] * d.depth[node] : infinity;
   }
-  at_nodes.prescribe(time + stage.start * step);
+  at_nodes.prescribe(time + stage.start * step, {time, time + step});
   held.clear();
   for (Index p = 0; p < at_nodes.size(); ++p) {
     const Index node = at_nodes.points[p].owner;

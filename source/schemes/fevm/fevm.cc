@@ -1,11 +1,10 @@
 #include <shoal/base/dispatch.h>
-#include <shoal/base/key_map.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/registry.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/cell_viscosity.h>
 #include <shoal/explicit/nodal_solver.h>
-#include <shoal/schemes/fevm/boundary.h>
+#include <shoal/schemes/fevm/triangulation.h>
 
 namespace shoal::fevm {
 namespace {
@@ -21,8 +20,8 @@ double critical_courant(const Settings &settings) { return settings.method == "r
 class FevmSolver final : public NodalSolver {
 public:
   FevmSolver(const SolverSetup &setup, const Settings &settings)
-      : NodalSolver(setup, false), settings(settings), stages(stages_of(settings.method)),
-        boundary(grid, problem, ledger, triangulate()), least_rate(incoming_rate()) {
+      : NodalSolver(setup, true), settings(settings), stages(stages_of(settings.method)),
+        triangulation(grid, d), boundary(grid, problem, ledger, triangulation.at_boundary), least_rate(incoming_rate()) {
     d.equations = problem.equations;
     d.friction = problem.friction;
     d.datum = problem.datum;
@@ -60,8 +59,8 @@ public:
     std::vector<Vec2> points(d.triangles.size(), problem.inner_point);
     for (Index t = 0; t < first_triangle.back(); ++t) {
       const Index cell = d.triangles.cell[t];
-      const double *saved = state.details[cell] + 2 * (t - first_triangle[cell]);
-      if (std::isnan(*saved)) saved = state.cells[cell];
+      const double *saved = state.details[cell] + std::min(2 * (t - first_triangle[cell]), state.details.width - 2);
+      if (is_cut_once(state, cell) || std::isnan(*saved)) saved = state.cells[cell];
       d.discharge_x[t] = saved[0];
       d.discharge_y[t] = saved[1];
       points[t] = centre(t);
@@ -76,8 +75,8 @@ public:
   }
 
   SavedState save() override {
-    const unsigned most_triangles = usage.adaptive ? max_vertices - 2 : 2;
-    SavedState state{{grid.n_nodes(), 1}, {grid.n_cells(), 2}, {grid.n_cells(), 2 * most_triangles}, {}};
+    const unsigned most_triangles = usage.adaptive ? max_vertices - 2 : d.also_beyond[0].empty() ? 2 : 4;
+    SavedState state{{grid.n_nodes(), 1}, {grid.n_cells(), 2}, {grid.n_cells(), 2 * most_triangles}, {4}};
     std::copy_n(d.depth.begin(), grid.n_nodes(), state.nodes.values.begin());
     grid.node_exchange.update(state.nodes.values);
     for (Index cell = 0; cell < grid.n_cells(); ++cell) {
@@ -113,9 +112,12 @@ public:
   void advance(double time, double step) override {
     double least_depth = 0;
     for (const Stage &stage : stages) {
-      d.cell_forcing.update_forces(time + stage.start * step, d.cell_forcing.all());
+      const double now = time + stage.start * step;
+      d.cell_forcing.update_forces(now, {time, time + step}, d.cell_forcing.all());
+      if (d.cell_forcing.loses_momentum) d.cell_forcing.update_rain(now, {time, time + step}, d.cell_forcing.all());
+      d.node_forcing.update_rain(now, {time, time + step}, d.node_forcing.all());
       kernels.find_fluxes(d, step);
-      add_rain(time + stage.start * step, step, stage.weight);
+      add_rain(step, stage.weight);
       boundary.add_fluxes(d, stage, time, step);
       correct_mass();
       if (d.equations.finite_amplitude) d.balance.limit(d.depth, static_cast<Index>(d.mass.size()), d.triangles.size());
@@ -124,8 +126,8 @@ public:
       least_depth = kernels.step_depths(d, stage.kept);
       grid.node_exchange.update(d.surface);
       rate = kernels.step_discharges(d, stage.kept, step);
-      triangle_exchange.update(d.discharge_x);
-      triangle_exchange.update(d.discharge_y);
+      triangulation.exchange.update(d.discharge_x);
+      triangulation.exchange.update(d.discharge_y);
     }
     ledger.min_depth = std::min(ledger.min_depth, least_depth);
     ledger.cell_steps += grid.n_owned_cells;
@@ -147,6 +149,10 @@ private:
   template <typename Value> std::invoke_result_t<Value, Index> mean_of(Index t, const Value &value) const {
     return (value(d.triangles.nodes[0][t]) + value(d.triangles.nodes[1][t]) + value(d.triangles.nodes[2][t])) / 3;
   }
+  /// The scalar counts a quadrilateral's triangles. A released checkpoint has none, and two triangles.
+  bool is_cut_once(const SavedState &state, Index cell) const {
+    return state.scalars.empty() && grid.cell_nodes[cell].size() == 4;
+  }
   Vec2 centre(Index t) const {
     return mean_of(t, [&](Index node) { return grid.points[node]; });
   }
@@ -157,44 +163,7 @@ private:
     return sum;
   }
 
-  /// Cuts the cells into triangles and joins them. Returns the triangle at each boundary face.
-  std::vector<Index> triangulate() {
-    std::vector<Key> keys;
-    for (Index cell = 0; cell < grid.n_cells(); ++cell) {
-      first_triangle.push_back(d.triangles.size());
-      d.triangles.add_cell(grid, cell, false);
-      while (keys.size() < d.triangles.size())
-        keys.push_back(grid.cell_keys[cell] + keys.size() - first_triangle.back());
-    }
-    const Index count = d.triangles.size();
-    first_triangle.push_back(count);
-    triangle_exchange = Exchange(keys, first_triangle[grid.n_owned_cells]);
-    d.triangles.pad(padded(grid.n_nodes() + 1) - 1);
-    d.size.assign(d.triangles.size(), infinity);
-    d.owned.assign(first_triangle[grid.n_owned_cells], 1);
-    d.owned.resize(d.triangles.size(), 0);
-    d.inner.fill(Column(d.triangles.size(), 0));
-    d.beyond.fill(Array<Index>(d.triangles.size(), 0));
-    KeyMap edges(2 * std::size_t{count});
-    for (Index t = 0; t < count; ++t)
-      for (Index k = 0; k < 3; ++k) {
-        d.size[t] = std::min(d.size[t], 1 / norm(d.triangles.gradient(t, k)));
-        const Index other =
-            edges.insert(pair_key(d.triangles.nodes[(k + 1) % 3][t], d.triangles.nodes[(k + 2) % 3][t]), 3 * t + k);
-        d.beyond[k][t] = other / 3;
-        if (other / 3 == t) continue;
-        d.beyond[other % 3][other / 3] = t;
-        d.inner[k][t] = d.inner[other % 3][other / 3] = 1;
-      }
-    std::vector<Index> triangle_of(grid.faces.size(), no_index);
-    for (Index face = 0; face < grid.faces.size(); ++face)
-      if (grid.faces[face].tag.boundary >= 0)
-        triangle_of[face] = edges.find(pair_key(grid.faces[face].nodes[0], grid.faces[face].nodes[1])) / 3;
-    return triangle_of;
-  }
-
-  void add_rain(double time, double step, double weight) {
-    d.node_forcing.update_rain(time, d.node_forcing.all());
+  void add_rain(double step, double weight) {
     double total = 0;
     for (Index node = 0; node < grid.n_owned_nodes && !d.node_forcing.rain.empty(); ++node) {
       const double volume = d.mass[node] * std::max(-0.5 * d.depth[node], step * d.node_forcing.rain[node]);
@@ -235,9 +204,8 @@ private:
   const Kernels kernels = simd::kernels<Kernels>();
   const std::vector<Stage> stages;
   Tables d;
-  /// By cell, and one more for the end.
-  std::vector<Index> first_triangle;
-  Exchange triangle_exchange;
+  const Triangulation triangulation;
+  const std::vector<Index> &first_triangle = triangulation.first_triangle;
   Boundary boundary;
   std::optional<CellViscosity> viscosity;
   Column change, residual;

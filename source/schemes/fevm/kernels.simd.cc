@@ -23,9 +23,15 @@ void find_fluxes(Tables &d, double step) {
 
     // Continuity gets a viscosity at jumps, which is of second order where the level is smooth.
     const Real speed = sqrt(g * depth) + per_depth * hypot(q.x, q.y);
-    const Real roughness = min((top - least(level[0], level[1], level[2])) * per_depth, 1.);
+    // It acts on the smoother of level and depth, so that it moves neither a lake nor a sheet on a slope.
+    const Real level_range = top - least(level[0], level[1], level[2]);
+    const Real depth_range = greatest(at[0].b, at[1].b, at[2].b) - least(at[0].b, at[1].b, at[2].b);
+    const Real by_depth = min(max(2. - 4. * depth_range / (level_range + tiny), 0.), 1.);
+    const Vector deepens = cell.gradient(at[0].b, at[1].b, at[2].b);
+    const Vector rough{tilt.x + by_depth * (deepens.x - tilt.x), tilt.y + by_depth * (deepens.y - tilt.y)};
+    const Real roughness = min((level_range + by_depth * (depth_range - level_range)) * per_depth, 1.);
     const Real viscosity = d.equations.advection ? 0.22 * min(load(d.size, t), 1e100) * speed * roughness : zero;
-    const Vector flux{step * area * (q.x - viscosity * tilt.x), step * area * (q.y - viscosity * tilt.y)};
+    const Vector flux{step * area * (q.x - viscosity * rough.x), step * area * (q.y - viscosity * rough.y)};
     store(d.balance.gain1, t, dot(cell.d1, flux));
     store(d.balance.gain2, t, dot(cell.d2, flux));
     store(d.balance.coupling, t, least(at[0].b, at[1].b, at[2].b) > max(0.25 * depth, d.dry_depth) ? one : zero);
@@ -43,14 +49,21 @@ void find_fluxes(Tables &d, double step) {
       const Real outflow = ((drift[k] < 0.) & (depth > thinnest))
                                ? -2. * area * drift[k] * load(d.inner[k], t) / max(edge - lean, 0.5 * depth + tiny)
                                : zero;
-      scatter_add(d.gain_x, &d.beyond[k][t], outflow * q.x);
-      scatter_add(d.gain_y, &d.beyond[k][t], outflow * q.y);
+      const Real each = d.also_beyond[k].empty() ? outflow : 0.5 * outflow;
+      for (const Array<Index> *others : {&d.beyond[k], &d.also_beyond[k]})
+        if (!others->empty()) {
+          scatter_add(d.gain_x, &(*others)[t], each * q.x);
+          scatter_add(d.gain_y, &(*others)[t], each * q.y);
+        }
       leaving += outflow;
     }
     const Real turn = load_or_zero(d.cell_forcing.coriolis, t);
-    const Real drag =
-        friction_rate(d.friction, d.cell_forcing.friction, t, max(depth, thinnest), per_depth * hypot(q.x, q.y));
-    if (!d.drag.empty()) store(d.drag, t, drag);
+    const Real unit_drag = friction_rate(d.friction, d.cell_forcing.friction, t, max(depth, thinnest), one);
+    const bool linear = d.friction.kind == FrictionLaw::Kind::linear;
+    Real drag = linear ? unit_drag : unit_drag * per_depth * hypot(q.x, q.y);
+    // Water that starts from rest on a slope soon meets the friction that balances it.
+    if (!d.drag.empty()) store(d.drag, t, linear ? drag : max(drag, 0.5 * sqrt(unit_drag * g * hypot(tilt.x, tilt.y))));
+    if (d.cell_forcing.loses_momentum) drag += min(-min(load(d.cell_forcing.rain, t), 0.) * per_depth, 0.5 / step);
     store(d.gain_x, t,
           load(d.gain_x, t) - leaving * q.x +
               area * (load_or_zero(d.cell_forcing.force_x, t) + load_or_zero(d.viscous_x, t) + turn * q.y - drag * q.x -

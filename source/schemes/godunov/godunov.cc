@@ -111,8 +111,8 @@ private:
     Layout &d = *tables;
     for (int level = 0; level <= top; ++level) {
       const double step = std::ldexp(shortest, level);
-      d.forcing.update_forces(time + step / 2, d.levels[level].cells);
-      d.forcing.update_rain(time + step / 2, d.levels[level].cells);
+      d.forcing.update_forces(time + step / 2, {time, time + step}, d.levels[level].cells);
+      d.forcing.update_rain(time + step / 2, {time, time + step}, d.levels[level].cells);
       for (const Layout::Block &block : d.levels[level].blocks) {
         kernels.reconstruct(d, block.cells, step);
         for (const auto [from, to] : block.kept) d.slot_states[to] = d.slot_states[from];
@@ -154,7 +154,8 @@ private:
                             state.depth + (equations.finite_amplitude ? 0 : elevation - equations.still_level),
                             state.depth * state.velocity};
     }
-    if (open_level >= 0 && top >= open_level) boundary.prescribe(time + std::ldexp(shortest, open_level - 1));
+    if (const double step = std::ldexp(shortest, open_level); open_level >= 0 && top >= open_level)
+      boundary.prescribe(time + step / 2, {time, time + step});
     for (Index p = 0; p < boundary.size(); ++p) {
       const BoundaryPoints::Point &point = boundary.points[p];
       if (levels.of(point.owner) > top) continue;

@@ -38,6 +38,29 @@ struct Slope {
   }
 };
 
+/// The principal axis of the differences of velocity round a cell. Components along and across it are limited apart,
+/// which unlike those in x and y turn with the problem.
+struct Axis {
+  Real difference = zero, product = zero;
+  Vector unit{one, zero};
+
+  SHOAL_INLINE void add(const Vector &rise) {
+    difference += rise.x * rise.x - rise.y * rise.y;
+    product += 2. * rise.x * rise.y;
+  }
+  SHOAL_INLINE void find() {
+    const Real longer = hypot(difference, product) + abs(difference) + tiny;
+    const Real scale = 1. / hypot(longer, product);
+    unit = {scale * (difference < 0. ? product : longer), scale * (difference < 0. ? longer : product)};
+  }
+  SHOAL_INLINE Vector components(const Vector &a) const { return {dot(a, unit), unit.x * a.y - unit.y * a.x}; }
+  /// The gradients of the x and y components, from those of the components along and across.
+  SHOAL_INLINE std::array<Vector, 2> gradients(const Vector &along, const Vector &across) const {
+    return {Vector{unit.x * along.x - unit.y * across.x, unit.x * along.y - unit.y * across.y},
+            Vector{unit.y * along.x + unit.x * across.x, unit.y * along.y + unit.x * across.y}};
+  }
+};
+
 /// `Faces` is the number of slots of each cell, or 0 if that is known only at run time.
 template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, Index block_start, double step) {
   const Index first = d.first_slot[i / batch] + i % batch;
@@ -45,20 +68,31 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, I
   const double g = d.equations.gravity;
   const Four now = load_records(d.states, i);
   const Real per_film = 1. / (0.02 * now.b + 1e3 * thinnest);
+  const auto weight_at = [&](Index slot) __attribute__((always_inline)) {
+    return d.second_order ? Vector{load(d.weight_x, slot), load(d.weight_y, slot)} : Vector{zero, zero};
+  };
   Slope level;
   Slope depth;
-  Slope u;
-  Slope v;
+  Slope along;
+  Slope across;
+  Axis axis;
+  std::array<Vector, (Faces > 0 ? Faces : 8)> rises; // NOLINT: filled before use
 #pragma GCC unroll 4
   for (Index slot = first; slot < end; slot += batch) {
     const Four other = gather_records(d.states, &d.neighbour[slot]);
-    const Vector weight{d.second_order ? load(d.weight_x, slot) : zero, d.second_order ? load(d.weight_y, slot) : zero};
+    const Vector weight = weight_at(slot);
     // The velocity of a much thinner film is mostly round-off.
     const Real trust = min(other.b * per_film, 1.);
     level.add_neighbour(other.a - now.a, weight);
     depth.add_neighbour(other.b - now.b, weight);
-    u.add_neighbour(trust * (other.c - now.c), weight);
-    v.add_neighbour(trust * (other.d - now.d), weight);
+    axis.add(rises[(slot - first) / batch] = {trust * (other.c - now.c), trust * (other.d - now.d)});
+  }
+  axis.find();
+#pragma GCC unroll 4
+  for (Index slot = first; slot < end; slot += batch) {
+    const Vector rise = axis.components(rises[(slot - first) / batch]);
+    along.add_neighbour(rise.x, weight_at(slot));
+    across.add_neighbour(rise.y, weight_at(slot));
   }
   // Where the water is thin against the steps of the bed, the faces of two cells must not pass each other, or the water
   // is trapped.
@@ -67,7 +101,7 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, I
   for (Index slot = first; slot < end; slot += batch) {
     const Mask free = ~thin & (load(d.weight_x, slot) == 0.) & (load(d.weight_y, slot) == 0.);
     const Vector offset{load(d.offset_x, slot), load(d.offset_y, slot)};
-    for (Slope *slope : {&level, &depth, &u, &v}) slope->add_face(offset, any(free), free);
+    for (Slope *slope : {&level, &depth, &along, &across}) slope->add_face(offset, any(free), free);
   }
   const Real celerity = sqrt(g * (max(now.b, 0.) + depth.high));
 
@@ -82,7 +116,7 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, I
                                : zero) > 0.;
   Real reach = thin ? (has_four ? all(0.5) : all(0.8)) : one;
   // Triangles flatten inside a strong jump, which would otherwise rock and shed eddies.
-  const Real squeeze = (has_four | thin | (bend < 0.02 * now.b)) ? zero : -(u.gradient.x + v.gradient.y);
+  const Real squeeze = (has_four | thin | (bend < 0.02 * now.b)) ? zero : -(axis.components(along.gradient).x + axis.components(across.gradient).y);
   if (const Real onset = 0.05 * celerity * load(d.stiffness, i); any(squeeze > onset))
     reach *= min(max(2. - squeeze / (onset + tiny), 0.), 1.);
   if constexpr (Faces != 3) {
@@ -92,28 +126,34 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, I
                  : zero;
   }
   for (Slope *slope : {&level, &depth}) slope->limit(reach, slack * now.b + tiny, boost);
-  for (Slope *slope : {&u, &v}) slope->limit(reach, slack * celerity + tiny, boost);
+  for (Slope *slope : {&along, &across}) slope->limit(reach, slack * celerity + tiny, boost);
+  const auto [du, dv] = axis.gradients(along.gradient, across.gradient);
 
   const double half = d.second_order ? 0.5 * step : 0;
   const double advection = d.equations.advection ? 1 : 0;
   const Vector old{now.c, now.d};
   const Real rain = load_or_zero(d.forcing.rain, i);
-  Real rise = half * (rain - dot(old, depth.gradient) - now.b * (u.gradient.x + v.gradient.y));
-  Vector acceleration{-g * level.gradient.x - advection * dot(old, u.gradient),
-                      -g * level.gradient.y - advection * dot(old, v.gradient)};
+  Real rise = half * (rain - dot(old, depth.gradient) - now.b * (du.x + dv.y));
+  Vector acceleration{-g * level.gradient.x - advection * dot(old, du),
+                      -g * level.gradient.y - advection * dot(old, dv)};
   const Real turn = load_or_zero(d.forcing.coriolis, i);
   const Vector force{load_or_zero(d.forcing.force_x, i) + load_or_zero(d.viscous_x, i),
                      load_or_zero(d.forcing.force_y, i) + load_or_zero(d.viscous_y, i)};
   if (!d.forcing.force_x.empty() || !d.viscous_x.empty() || !d.forcing.rain.empty() || !d.equations.advection) {
     // Rain, and the terms that linearising leaves over, act on u as a drag.
-    const Real dilution = d.equations.advection ? rain : d.equations.finite_amplitude && half > 0 ? rise / half : zero;
+    const Real dilution =
+        (d.equations.advection ? rain : d.equations.finite_amplitude && half > 0 ? rise / half : zero) -
+        (d.forcing.loses_momentum ? min(rain, 0.) : zero);
     const Real per_depth = thin ? zero : 1. / now.b;
     acceleration = {acceleration.x + per_depth * (force.x - dilution * old.x),
                     acceleration.y + per_depth * (force.y - dilution * old.y)};
   }
-  const Vector middle = with_friction(
-      d.friction, d.forcing.friction, i, max(now.b, thinnest), old,
-      {old.x + half * (acceleration.x + turn * old.y), old.y + half * (acceleration.y - turn * old.x)}, half);
+  // An implicit half turn makes the whole step's Coriolis force the trapezoid rule, which keeps the speed.
+  const Vector pushed{old.x + half * acceleration.x, old.y + half * acceleration.y};
+  const Vector spun = d.forcing.coriolis.empty() ? pushed : turned(pushed, 0.5 * step * turn);
+  const Vector middle =
+      d.second_order ? with_friction(d.friction, d.forcing.friction, i, max(now.b, thinnest), old, spun, half) : old;
+  const Vector turning = d.second_order ? middle : spun;
   if (d.equations.finite_amplitude) rise = max(rise, -now.b);
   const Real middle_depth = d.equations.finite_amplitude ? now.b + rise : now.b;
 
@@ -125,16 +165,17 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, I
     const Real level_rise = dot(level.gradient, offset);
     const Real face_depth = max(middle_depth + dot(depth.gradient, offset), 0.);
     store_records(d.slot_states, slot - block_start,
-                  {now.a + rise + level_rise, face_depth, middle.x + dot(u.gradient, offset),
-                   middle.y + dot(v.gradient, offset)});
+                  {now.a + rise + level_rise, face_depth, middle.x + dot(du, offset),
+                   middle.y + dot(dv, offset)});
     const Real push = (face_depth + middle_depth) * level_rise;
     pressure = {pressure.x + push * load(d.side_x, slot), pressure.y + push * load(d.side_y, slot)};
   }
   const Real area = load(d.area, i);
   store_records(d.changes, i,
-                {zero, step * (area * (force.x + turn * middle_depth * middle.y) - 0.5 * g * pressure.x),
-                 step * (area * (force.y - turn * middle_depth * middle.x) - 0.5 * g * pressure.y), zero});
-  const Real speed = hypot(abs(old.x) + max(u.high, -u.low), abs(old.y) + max(v.high, -v.low));
+                {zero, step * (area * (force.x + turn * middle_depth * turning.y) - 0.5 * g * pressure.x),
+                 step * (area * (force.y - turn * middle_depth * turning.x) - 0.5 * g * pressure.y), zero});
+  const Vector own = axis.components(old);
+  const Real speed = hypot(abs(own.x) + max(along.high, -along.low), abs(own.y) + max(across.high, -across.low));
   store(d.fastest, i, max(speed, hypot(2. * middle.x - old.x, 2. * middle.y - old.y)) + 2. * celerity);
 }
 
@@ -223,13 +264,16 @@ Outcome update(Tables &d, Range range, double step) {
     const Real before = load(d.depth, i);
     Real depth = before + per_area * change.a;
     if (d.equations.finite_amplitude) depth = max(zero, depth);
+    Real remaining = one;
     if (!d.forcing.rain.empty()) {
       const Real rain = area > 0. ? max(-depth, step * load(d.forcing.rain, i)) : zero;
+      if (d.forcing.loses_momentum) remaining += min(rain, 0.) / (depth + tiny);
       depth += rain;
       rained += area * rain;
     }
     const Vector old{load(d.discharge_x, i), load(d.discharge_y, i)};
     Vector discharge{old.x + per_area * change.b, old.y + per_area * change.c};
+    discharge = {remaining * discharge.x, remaining * discharge.y};
     const Real flow = flow_depth(d, i, depth);
     if (!d.forcing.friction.empty()) {
       const Real middle = max(flow_depth(d, i, 0.5 * (before + depth)), thinnest);

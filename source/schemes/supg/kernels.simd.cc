@@ -101,9 +101,10 @@ double find_sources(Tables &d) {
     const Real turn = load_or_zero(d.forcing.coriolis, i);
     const Real rain = load_or_zero(d.forcing.rain, i);
     rained += load(d.mass, i) * rain;
+    const Real loss = d.forcing.loses_momentum ? min(rain, 0.) : zero;
     store_records(d.sources, i,
-                  {rain, load_or_zero(d.forcing.force_x, i) + now.b * (turn * now.d - drag * now.c),
-                   load_or_zero(d.forcing.force_y, i) - now.b * (turn * now.c + drag * now.d), zero});
+                  {rain, load_or_zero(d.forcing.force_x, i) + now.b * (turn * now.d - drag * now.c) + loss * now.c,
+                   load_or_zero(d.forcing.force_y, i) - now.b * (turn * now.c + drag * now.d) + loss * now.d, zero});
   }
   return sum_of(rained);
 }

@@ -105,7 +105,7 @@ public:
 
   void advance(double time, double step) override {
     for (const Stage &stage : stages) {
-      find_rates(time + stage.start * step, stage.weight * step);
+      find_rates(time + stage.start * step, {time, time + step}, stage.weight * step);
       kernels.finish_stage(d, stage.kept, step);
       d.forcing.update_head(time + stage.end * step, d.forcing.all());
       show();
@@ -156,12 +156,12 @@ private:
   }
 
   /// `share` is the time for which these rates count in the budget.
-  void find_rates(double time, double share) {
-    d.forcing.update_forces(time, d.forcing.all());
-    d.forcing.update_rain(time, d.forcing.all());
+  void find_rates(double time, Interval step, double share) {
+    d.forcing.update_forces(time, step, d.forcing.all());
+    d.forcing.update_rain(time, step, d.forcing.all());
     ledger.rain += share * kernels.find_sources(d);
     kernels.add_residuals(d);
-    add_boundary_terms(time, share);
+    add_boundary_terms(time, step, share);
     kernels.divide(d);
     if (d.threshold >= 0) {
       grid.node_exchange.update(d.rates);
@@ -176,9 +176,9 @@ private:
   }
 
   /// Weakly: the boundary's flux takes the place of the node's own.
-  void add_boundary_terms(double time, double share) {
+  void add_boundary_terms(double time, Interval step, double share) {
     for (Index p = 0; p < boundary.size(); ++p) boundary.inside[p] = water_at(boundary.points[p].owner);
-    boundary.prescribe(time);
+    boundary.prescribe(time, step);
     exact_stress.apply(time, [&](Index node, Vec2 force) { d.load[node].discharge += force; });
     for (Index p = 0; p < boundary.size(); ++p) {
       const auto &[site, number, face, node] = boundary.points[p];

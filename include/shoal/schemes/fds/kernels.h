@@ -34,6 +34,9 @@ struct Tables {
   Column depth, bed;
   std::array<Column, 2> discharge;
   Column viscous_x, viscous_y;
+  /// With friction. Where it is stiff, splitting would part it from the slope that it balances. So the part `braking`
+  /// of it waits for the end of the step, and the sweeps' waves leave out the slope that it holds. `drag` is its k.
+  Column braking, drag;
   Forcing forcing;
   /// By direction, if wanted: the sum of the volumes, per unit length, through each place's lower side.
   std::array<Column, 2> crossed;
@@ -49,9 +52,13 @@ struct Survey {
 
 struct Kernels {
   void (*sweep)(Tables &, Index direction, double step);
-  /// Friction, Coriolis, forces and rain. Returns the volume of rain per unit area.
-  double (*add_sources)(Tables &, double step);
   Survey (*survey)(const Tables &);
+};
+
+struct SourceKernels {
+  /// Friction, Coriolis, forces and rain, for the half step before the sweeps or the one after. Returns the volume of
+  /// rain per unit area.
+  double (*add_sources)(Tables &, double step, bool is_first);
 };
 
 } // namespace shoal::fds

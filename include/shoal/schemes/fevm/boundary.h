@@ -10,8 +10,9 @@ namespace shoal::fevm {
 /// The boundaries other than walls: water crosses at the nodes, and momentum at the edges. Calls are collective.
 class Boundary {
 public:
-  /// `triangle_of` gives the triangle at each boundary face.
-  Boundary(const Grid &grid, const Problem &problem, Ledger &ledger, std::vector<Index> triangle_of);
+  /// The two triangles at a boundary face, which may be the same.
+  using Pair = std::array<Index, 2>;
+  Boundary(const Grid &grid, const Problem &problem, Ledger &ledger, std::vector<Pair> triangles_at);
 
   /// After the triangles have moved water: adds what crosses, and finds the levels to hold.
   void add_fluxes(Tables &d, const Stage &stage, double time, double step);
@@ -33,12 +34,14 @@ private:
     bool holds_level;
   };
   Crossing crossing(const Tables &d, const BoundaryPoints &points, Index p) const;
+  Water water_at(const Tables &d, Index node, Index t) const;
+  void move_momentum(Tables &d, Index side, double time, Interval step);
   void book(Tables &d, Index p, double inflow, double weight);
 
   const Grid &grid;
   Ledger &ledger;
   BoundaryPoints at_edges;
-  std::vector<Index> triangle_of;
+  std::vector<Pair> triangles_at;
   std::vector<double> available;
 };
 

@@ -24,6 +24,9 @@ struct Tables {
   Triangles triangles;
   /// Across the edge opposite each node: the next triangle, or the same one at the boundary. `inner` is 0 there.
   std::array<Array<Index>, 3> beyond;
+  /// A quadrilateral is cut along both diagonals, so two triangles lie beyond its side, and each gets half. Where only
+  /// one does, this is that one again. Empty if the mesh has only triangles.
+  std::array<Array<Index>, 3> also_beyond;
   std::array<Column, 3> inner;
   /// The least height; infinite for padding.
   Column size;
@@ -34,7 +37,7 @@ struct Tables {
   /// The momentum that each triangle gains per second.
   Column gain_x, gain_y;
   Column viscous_x, viscous_y;
-  /// k, where friction is -k U.
+  /// How fast friction brings the discharge to its balance.
   Column drag;
   Forcing cell_forcing;
 

@@ -23,6 +23,21 @@ SHOAL_INLINE void note_idle(FluxTables &d, Index t, unsigned idle) {
   });
 }
 
+/// About the rate k of a quadratic friction. A fourth root stands in for the laws' powers, which cost more.
+SHOAL_INLINE Real rough_friction_rate(const FluxTables &d, Index t, Real depth, Real speed) {
+  if (d.roughness.empty()) return zero;
+  const Real per_depth = 1. / max(depth, d.dry_depth);
+  Real drag = load(d.roughness, t);
+  if (d.friction.kind == FrictionLaw::Kind::manning) drag *= sqrt(sqrt(per_depth));
+  if (d.friction.kind == FrictionLaw::Kind::hybrid) drag *= max(sqrt(sqrt(d.friction.break_depth * per_depth)), 1.);
+  return drag * speed * per_depth;
+}
+
+/// The part of tau0 dt that acts on the old P. The automatic tau0 leans to the new one once that would change sign.
+SHOAL_INLINE Real old_part(const FluxTables &d, Real relaxation) {
+  return d.automatic_tau0 ? min(0.5 * relaxation, 1.) : 0.5 * relaxation;
+}
+
 /// Gives the nodes g grad xi + u . grad u and div(nu D grad u), and gives P its own share of the first two.
 template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing timing) {
   const double g = d.equations.gravity;
@@ -42,25 +57,28 @@ template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing tim
     Vector j{depth * acceleration.x, depth * acceleration.y};
     Real tau0 = load(d.tau0, t);
     Real viscosity = load_or_zero(d.viscosity, t);
+    const Vector velocity{mean(p.b, q.b, r.b), mean(p.c, q.c, r.c)};
+    const Real speed = Advection || !d.roughness.empty() ? hypot(velocity.x, velocity.y) : zero;
     if (Advection || d.smagorinsky > 0) {
       const Real size = load(d.size, t);
       const Real strain = strain_rate(du, dv);
       viscosity += d.smagorinsky * size * size * strain;
       if constexpr (Advection) {
-        const Vector velocity{mean(p.b, q.b, r.b), mean(p.c, q.c, r.c)};
         const Vector discharge{mean(p.d * p.b, q.d * q.b, r.d * r.b), mean(p.d * p.c, q.d * q.c, r.d * r.c)};
         acceleration = {acceleration.x + dot(velocity, du), acceleration.y + dot(velocity, dv)};
         j = {j.x + dot(discharge, du), j.y + dot(discharge, dv)};
         // Where the flow is smooth, the strain makes this viscosity of second order in the cell size.
-        const Real speed = hypot(velocity.x, velocity.y);
         viscosity = max(viscosity, d.artificial_viscosity * size * min(speed, 4. * size * strain));
-        if (d.automatic_tau0) {
-          tau0 += speed / size;
-          store(d.present_tau0, t, tau0);
-        }
+        if (d.automatic_tau0) tau0 += speed / size;
       }
     }
-    const Real keep = 1. - 0.5 * timing.kick * tau0;
+    if (d.automatic_tau0) {
+      tau0 += gwce::tau0_per_rate * rough_friction_rate(d, t, depth, speed);
+      // Leaning makes P lag, which amplifies waves. So tau0 dt stays at 2 until friction kills them within a step.
+      tau0 = min(tau0, max(tau0 - (gwce::tau0_per_rate - 2) / timing.kick, 2 / timing.kick));
+      store(d.present_tau0, t, tau0);
+    }
+    const Real keep = 1. - old_part(d, timing.kick * tau0);
     store(d.flux_x, t, keep * load(d.flux_x, t) - timing.kick * j.x);
     store(d.flux_y, t, keep * load(d.flux_y, t) - timing.kick * j.y);
 
@@ -81,13 +99,37 @@ void push_nodes(FluxTables &d, Range range, Timing timing) {
   (d.equations.advection ? push_nodes<true> : push_nodes<false>)(d, range, timing);
 }
 
+/// What the walls leave of a velocity.
+SHOAL_INLINE Vector along_walls(const FluxTables &d, Index i, const Vector &a) {
+  if (d.has_wall[i / batch] == 0) return a;
+  const Real xy = load(d.wall_xy, i);
+  return {load(d.wall_xx, i) * a.x + xy * a.y, xy * a.x + load(d.wall_yy, i) * a.y};
+}
+
+struct Friction {
+  /// k dt, and from 0 to 1 how stiff that is.
+  Real drag, stiffness;
+};
+
+/// Friction takes the speed at the whole step. Where it is stiff, that says nothing of the speed to come, so it takes
+/// the one that an implicit step leaves of `free`, the velocity without friction.
+SHOAL_INLINE Friction friction_of(const FluxTables &d, Index i, Real depth, Real speed, const Vector &free, double kick) {
+  if (d.forcing.friction.empty()) return {zero, zero};
+  const Real unit = kick * friction_rate(d.friction, d.forcing.friction, i, depth, one);
+  if (d.friction.kind == FrictionLaw::Kind::linear) return {unit, min(max(unit - 1., 0.), 1.)};
+  if (!any(unit * unit * dot(free, free) > 0.25)) return {unit * speed, zero};
+  const Real free_speed = hypot(free.x, free.y);
+  const Real stiffness = min(max(2. * unit * free_speed - 1., 0.), 1.);
+  return {unit * (speed + stiffness * (braked_speed(d.friction, unit, free_speed) - speed)), stiffness};
+}
+
 /// Coriolis and friction are centred in time. Once k dt > 2, friction leans to the new level as far as it must to
 /// keep the velocity from changing sign.
 void step_velocities(FluxTables &d, Range range, Timing timing) {
+  // No force speeds a film up beyond this Froude number: the water that its node stands for has long run off.
+  constexpr double greatest_froude = 10;
   const double advection = d.equations.advection ? 1 : 0;
   const double finite = d.equations.finite_amplitude ? 1 : 0;
-  const double ahead = 0.5 * timing.step / timing.kick;
-  const double per_kick = 1 / timing.kick;
   for (Index i = range.begin; i < range.end; i += lanes) {
     const Four now = load_records(d.surface, i);
     const Four impulse = load_records(d.impulse, i);
@@ -101,34 +143,44 @@ void step_velocities(FluxTables &d, Range range, Timing timing) {
     const Real rise = load(d.rise_ahead, i);
 
     // Rain, and the terms that linearising leaves over, act on u as a drag.
-    const Real dilution = (advection * (load_or_zero(d.forcing.rain, i) - rise) + finite * rise) * per_depth;
-    const Real drag =
-        timing.kick * (friction_rate(d.friction, d.forcing.friction, i, depth, hypot(now.b, now.c)) + dilution);
-    const Real old_drag = min(0.5 * drag, 1.);
+    const Real rain = load_or_zero(d.forcing.rain, i);
+    const Real dilution = timing.kick * per_depth *
+                          (advection * (rain - rise) + finite * rise - (d.forcing.loses_momentum ? min(rain, 0.) : zero));
     const Real turn = 0.5 * timing.kick * load_or_zero(d.forcing.coriolis, i);
     const Vector old{load(d.u, i), load(d.v, i)};
-    const Vector pushed{old.x + per_mass * impulse.a, old.y + per_mass * impulse.b};
-    const Real x = pushed.x + per_depth * (per_mass * impulse.c + timing.kick * load_or_zero(d.forcing.force_x, i)) -
-                   old_drag * old.x + turn * old.y;
-    const Real y = pushed.y + per_depth * (per_mass * impulse.d + timing.kick * load_or_zero(d.forcing.force_y, i)) -
-                   old_drag * old.y - turn * old.x;
-    const Real diagonal = max(1. + drag - old_drag, 0.5);
-    const Real scale = wet ? 1. / (diagonal * diagonal + turn * turn) : zero;
-    Vector next{scale * (diagonal * x + turn * y), scale * (diagonal * y - turn * x)};
-    const Vector gain{per_kick * depth * (next.x - pushed.x), per_kick * depth * (next.y - pushed.y)};
-    if (d.has_wall[i / batch] != 0) {
-      const Real xy = load(d.wall_xy, i);
-      next = {load(d.wall_xx, i) * next.x + xy * next.y, xy * next.x + load(d.wall_yy, i) * next.y};
+    const Vector forced{per_depth * (per_mass * impulse.c + timing.kick * load_or_zero(d.forcing.force_x, i)),
+                        per_depth * (per_mass * impulse.d + timing.kick * load_or_zero(d.forcing.force_y, i))};
+    const Vector pushed{old.x + per_mass * impulse.a + forced.x + turn * old.y,
+                        old.y + per_mass * impulse.b + forced.y - turn * old.x};
+    const Vector free =
+        along_walls(d, i, {pushed.x + turn * old.y - dilution * old.x, pushed.y - turn * old.x - dilution * old.y});
+    const Friction friction = friction_of(d, i, depth, hypot(now.b, now.c), free, timing.kick);
+    const Real old_drag = min(0.5 * (friction.drag + dilution), 1.);
+    const Real new_drag = max(friction.drag + dilution - old_drag, -0.5);
+    const Vector left = along_walls(d, i, {pushed.x - old_drag * old.x, pushed.y - old_drag * old.y});
+    // A wall takes the Coriolis force of the flow along it.
+    const Real spin = d.has_wall[i / batch] == 0 ? turn : (load(d.wall_xx, i) + load(d.wall_yy, i) > 1.5 ? turn : zero);
+    const Real diagonal = 1. + new_drag;
+    const Real scale = wet ? 1. / (diagonal * diagonal + spin * spin) : zero;
+    Vector next{scale * (diagonal * left.x + spin * left.y), scale * (diagonal * left.y - spin * left.x)};
+    const Real allowed = max(square(greatest_froude) * d.equations.gravity * depth, dot(old, old));
+    if (d.equations.finite_amplitude && any(dot(next, next) > allowed)) {
+      const Real part = min(sqrt(allowed / (dot(next, next) + tiny)), 1.);
+      next = {part * next.x, part * next.y};
     }
     store(d.u, i, next.x);
     store(d.v, i, next.y);
+    store(d.new_drag, i, new_drag);
+
     const Vector middle{0.5 * (old.x + next.x), 0.5 * (old.y + next.y)};
-    store_records(
-        d.drive, i,
-        {depth * middle.x, depth * middle.y, gain.x + finite * rise * middle.x, gain.y + finite * rise * middle.y});
-    store_records(
-        d.surface, i,
-        {now.a, wet ? next.x + ahead * (next.x - old.x) : zero, wet ? next.y + ahead * (next.y - old.y) : zero, now.d});
+    const Vector gain{forced.x + 2. * turn * middle.y - old_drag * old.x - new_drag * next.x,
+                      forced.y - 2. * turn * middle.x - old_drag * old.y - new_drag * next.y};
+    store_records(d.drive, i,
+                  {depth * middle.x, depth * middle.y, depth * (1 / timing.kick) * gain.x + finite * rise * middle.x,
+                   depth * (1 / timing.kick) * gain.y + finite * rise * middle.y});
+    const Real ahead = 0.5 * timing.step / timing.kick * (1. - friction.stiffness);
+    store_records(d.surface, i, {now.a, wet ? next.x + ahead * (next.x - old.x) : zero,
+                                 wet ? next.y + ahead * (next.y - old.y) : zero, now.d});
   }
 }
 
@@ -150,7 +202,7 @@ void step_fluxes(FluxTables &d, Range range, Timing timing) {
     const TriangleBatch cell(d.triangles, t);
     const auto [p, q, r] = cell.corners(d.drive);
     const Real tau0 = load(tau0s, t);
-    const Real scale = 1. / (1. + 0.5 * timing.kick * tau0);
+    const Real scale = 1. / (1. + timing.kick * tau0 - old_part(d, timing.kick * tau0));
     Vector flux{scale * (load(d.flux_x, t) + timing.kick * (tau0 * mean(p.a, q.a, r.a) + mean(p.c, q.c, r.c))),
                 scale * (load(d.flux_y, t) + timing.kick * (tau0 * mean(p.b, q.b, r.b) + mean(p.d, q.d, r.d)))};
     Real gain1 = 3. * timing.step * cell.weight * dot(cell.d1, flux);

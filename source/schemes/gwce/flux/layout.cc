@@ -20,7 +20,7 @@ FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings 
   exchange = grid.node_exchange.renumbered(position);
 
   mass = triangles.lumped_masses(n_nodes());
-  for (Column *column : {&bed, &depth, &idle_mass, &u, &v, &rise, &rise_ahead}) column->assign(n_nodes(), 0);
+  for (Column *column : {&bed, &depth, &idle_mass, &u, &v, &new_drag, &damping, &rise, &rise_ahead}) column->assign(n_nodes(), 0);
   if (levels.size() > 1) early = shown = depth;
   surface.assign(n_nodes(), {});
   impulse.assign(n_nodes(), {});
@@ -82,17 +82,23 @@ void FluxLayout::add_triangles(const Grid &grid, const StepLevels &step_levels) 
 void FluxLayout::sample_cells(const Grid &grid, const Problem &problem, const Settings &settings) {
   if (equations.advection || smagorinsky > 0) size.assign(triangles.size(), 1);
   if (problem.has_viscosity()) viscosity.assign(triangles.size(), 0);
-  const bool uniform =
-      settings.tau0 ? !settings.tau0->varies_in_space() : !problem.friction_coefficient.varies_in_space();
-  const double inner_tau0 = settings.tau0_at(problem, problem.inner_point);
+  const bool is_linear = friction.kind == FrictionLaw::Kind::linear;
+  if (automatic_tau0) present_tau0 = tau0;
+  if (automatic_tau0 && !is_linear && friction.kind != FrictionLaw::Kind::none) roughness = tau0;
   for (Index t = 0; t < triangles.size(); ++t) {
     const Index cell = triangles.cell[t];
     if (cell == no_index) continue;
-    tau0[t] = uniform ? inner_tau0 : settings.tau0_at(problem, grid.centres[cell]);
+    const Vec2 centre = grid.centres[cell];
+    if (automatic_tau0) {
+      const double coefficient = friction.prepared(problem.friction_coefficient(centre), equations.gravity);
+      tau0[t] = tau0_per_rate * (std::abs(problem.coriolis(centre)) + (is_linear ? coefficient : 0));
+      if (!roughness.empty()) roughness[t] = coefficient;
+    } else {
+      tau0[t] = settings.tau0->checked(centre);
+    }
     if (!size.empty()) size[t] = std::sqrt(grid.areas[cell]);
     if (!viscosity.empty()) viscosity[t] = problem.viscosity.checked(grid.centres[cell]);
   }
-  if (equations.advection && automatic_tau0) present_tau0 = tau0;
 }
 
 // Gershgorin's bound on the eigenvalues of the stiffness matrix over the masses, node by node: a wave needs

@@ -4,7 +4,7 @@ namespace shoal::gwce {
 
 LevelSystem::LevelSystem(FluxLayout &tables, const Settings &settings)
     : tables(tables), settings(settings), fixed(tables.mass.size()) {
-  change = marks = residual = direction = Column(tables.mass.size(), 0);
+  damping = change = marks = residual = direction = Column(tables.mass.size(), 0);
   tables.balance.coupling.assign(tables.triangles.size(), 0);
   if (settings.implicit_weight > 0) tables.balance.stiffness = tables.balance.coupling;
 }
@@ -24,10 +24,14 @@ bool LevelSystem::update_coefficients(double step) {
     stale = stale || (is_active(t) ? balance.stiffness[t] < needed(t) || balance.stiffness[t] > 2 * needed(t)
                                    : balance.stiffness[t] > 0);
   }
-  if (balance.stiffness.empty() || !mpi::any(stale)) return false;
+  if (balance.stiffness.empty()) return false;
+  for (Index i = 0; i < damping.size(); ++i)
+    stale = stale || damping[i] < tables.damping[i] || damping[i] > 1.5 * tables.damping[i];
+  if (!mpi::any(stale)) return false;
   // A margin on the stable side lets one matrix serve while the depth changes.
   const double margin = tables.equations.finite_amplitude ? 1.25 : 1.001;
   for (Index t = 0; t < tables.triangles.size(); ++t) balance.stiffness[t] = is_active(t) ? margin * needed(t) : 0;
+  for (Index i = 0; i < damping.size(); ++i) damping[i] = std::sqrt(margin) * tables.damping[i];
   return true;
 }
 
@@ -42,6 +46,8 @@ void LevelSystem::factorise() {
             3 * tables.balance.stiffness[t] * dot(triangles.gradient(t, a), triangles.gradient(t, b));
         entries.push_back({triangles.nodes[a][t], triangles.nodes[b][t], triangles.weight[t] * (mass + stiffness)});
       }
+  for (Index i = 0; i < damping.size(); ++i)
+    if (damping[i] > 0) entries.push_back({i, i, damping[i]});
   fixed_in_matrix = fixed;
   solver.emplace(LinearSolver::Unknowns{{tables.mass.begin(), tables.mass.end()}, fixed, tables.exchange}, entries);
 }
@@ -53,7 +59,7 @@ void LevelSystem::iterate_on_mass() {
   constexpr double spread = 0.375;
   const Column &mass = tables.mass;
   for (Index i = 0; i < mass.size(); ++i)
-    if (!fixed[i] && mass[i] > 0) change[i] = tables.balance.net[i] / mass[i];
+    if (!fixed[i] && mass[i] > 0) change[i] = tables.balance.net[i] / (mass[i] + tables.damping[i]);
   double rho = spread / centre;
   for (int pass = 0; pass < passes; ++pass) {
     tables.exchange.update(change);
@@ -64,7 +70,7 @@ void LevelSystem::iterate_on_mass() {
     const double take = pass == 0 ? 1 / centre : 2 * next_rho / spread;
     for (Index i = 0; i < mass.size(); ++i) {
       direction[i] =
-          marks[i] == 0 && mass[i] > 0 ? keep * direction[i] + take * (residual[i] / mass[i] - change[i]) : 0;
+          marks[i] == 0 && mass[i] > 0 ? keep * direction[i] + take * (residual[i] / (mass[i] + tables.damping[i]) - change[i]) : 0;
       change[i] += direction[i];
     }
     rho = next_rho;
@@ -72,7 +78,7 @@ void LevelSystem::iterate_on_mass() {
   tables.exchange.update(change);
 }
 
-void LevelSystem::correct(const OpenBoundary &boundary, double step) {
+void LevelSystem::correct(OpenBoundary &boundary, double step) {
   std::fill(marks.begin(), marks.end(), 0);
   boundary.for_levels(tables, [&](Index i, double wanted) {
     marks[i] = 1;
@@ -86,7 +92,9 @@ void LevelSystem::correct(const OpenBoundary &boundary, double step) {
     if (stale || !solver || mpi::any(fixed != fixed_in_matrix)) factorise();
     tables.exchange.update(change);
     solver->solve(tables.balance.net, change);
+    tables.damping = damping;
   }
+  boundary.centre_fluxes(tables, change);
   tables.balance.move_defect(change);
 }
 

@@ -6,9 +6,12 @@ namespace shoal::gwce {
 
 using Kind = Prescription::Kind;
 
+/// The part of its depth by which the water is raised, to see how a discharge answers.
+constexpr double nudge = 1e-7;
+
 OpenBoundary::OpenBoundary(const Grid &grid, const Problem &problem, Ledger &ledger)
     : points(BoundaryPoints::at_nodes(grid, problem, false)), grid(grid), problem(problem), ledger(ledger),
-      kinds(points.size()), end_levels(points.size()), outward(points.size()) {
+      kinds(points.size()), outward(points.size()), conductances(points.size()), raised(points.size()) {
   KeyMap rows;
   Index count = 0;
   for (const auto &point : points.points) count += rows.insert(point.owner, count) == count ? 1 : 0;
@@ -16,6 +19,11 @@ OpenBoundary::OpenBoundary(const Grid &grid, const Problem &problem, Ledger &led
     for (Index p = 0; p < points.size(); ++p) add(rows.find(points.points[p].owner), p);
   });
   old_velocities.resize(count);
+  available.resize(count);
+  for (const auto &point : points.points) {
+    const Boundaries::Assignment &group = problem.boundaries.of(point.boundary);
+    follows_level.push_back(group.condition->data().empty() && point.site.weir < 0);
+  }
 }
 
 std::vector<Index> OpenBoundary::cells() const {
@@ -31,85 +39,112 @@ std::vector<Index> OpenBoundary::cells() const {
 }
 
 void OpenBoundary::prescribe(const FluxLayout &tables, double time, double step) {
-  const double g = problem.equations.gravity;
+  const auto show = [&](double factor) {
+    for (Index p = 0; p < points.size(); ++p) {
+      const Index i = tables.position[points.points[p].owner];
+      points.inside[p] = {factor * tables.depth[i] + points.points[p].site.bed, factor * tables.depth[i],
+                          factor * tables.surface[i].depth * tables.surface[i].velocity};
+    }
+  };
+  show(1 + nudge);
+  points.prescribe(time + step);
+  raised = points.prescribed;
+  show(1);
+  points.prescribe(time + step / 2, {time, time + step});
+  for (Index p = 0; p < points.size(); ++p) interpret(p);
   for (Index n = 0; n < by_node.size(); ++n) {
     const Index i = tables.position[points.points[by_node[n][0]].owner];
     old_velocities[n] = {tables.u[i], tables.v[i]};
-    for (const Index p : by_node[n])
-      points.inside[p] = {tables.depth[i] + points.points[p].site.bed, tables.depth[i],
-                          tables.surface[i].depth * tables.surface[i].velocity};
   }
-  points.prescribe(time + step);
-  for (Index p = 0; p < points.size(); ++p) end_levels[p] = points.prescribed[p].elevation;
-  points.prescribe(time + step / 2);
-  for (Index p = 0; p < points.size(); ++p) {
+}
+
+void OpenBoundary::interpret(Index p) {
+  const Equations &equations = problem.equations;
+  const BoundarySite &site = points.points[p].site;
+  const Prescription &given = points.prescribed[p];
+  const Water &inside = points.inside[p];
+  const double depth = std::max(equations.flow_depth(inside), 0.);
+  const double c = std::sqrt(equations.gravity * depth);
+  const double speed = dot(equations.velocity(inside), site.normal);
+  Kind &kind = kinds[p] = regime_of(given, site.bed, site.normal, equations.gravity);
+  if (kind == Kind::wall) kind = Kind::flux;
+  // Nothing downstream can hold a supercritical stream, and nothing inside a supercritical inflow.
+  if ((kind == Kind::level || kind == Kind::radiating) && equations.advection && speed > c) kind = Kind::outflow;
+  if (kind == Kind::radiating && equations.advection &&
+      regime_of({Kind::state, given.elevation, given.discharge}, site.bed, site.normal, equations.gravity) == Kind::state)
+    kind = Kind::state;
+
+  outward[p] = dot(given.discharge, site.normal);
+  conductances[p] = 0;
+  if (kind == Kind::outflow || kind == Kind::outfall) {
+    outward[p] = depth * std::max(speed, kind == Kind::outfall ? c : 0);
+    if (equations.finite_amplitude) conductances[p] = kind == Kind::outfall && c > speed ? 1.5 * c : std::max(speed, 0.);
+  } else if (kind == Kind::radiating) {
+    outward[p] = radiated_discharge(equations, inside, site.normal, given);
+    conductances[p] = std::max(c + (equations.is_nonlinear() && depth > 0 ? outward[p] / depth : 0), 0.);
+  } else if (given.kind == Kind::flux && raised[p].kind == Kind::flux && follows_level[p] && inside.depth > 0) {
+    conductances[p] = std::max(dot(raised[p].discharge, site.normal) - outward[p], 0.) / (nudge * inside.depth);
+  }
+}
+
+std::optional<Vec2> OpenBoundary::held_velocity(const FluxLayout &tables, Index n, Timing timing) const {
+  const Index i = tables.position[points.points[by_node[n][0]].owner];
+  const double rise = timing.step / 2 * tables.rise[i];
+  const double depth = std::max(tables.dry_depth, tables.surface[i].depth + (problem.equations.finite_amplitude ? rise : 0));
+  const double critical = std::sqrt(problem.equations.gravity * depth);
+  Vec2 velocity{tables.u[i], tables.v[i]};
+  // The first two points that give the speed across them, and the sums over all, by length.
+  std::array<std::pair<Vec2, double>, 2> sides;
+  Index n_sides = 0;
+  Vec2 normal;
+  double across = 0;
+  bool is_held = false;
+  for (const Index p : by_node[n]) {
     const BoundarySite &site = points.points[p].site;
     const Prescription &given = points.prescribed[p];
-    const Water &inside = points.inside[p];
-    kinds[p] = regime_of(given, site.bed, site.normal, g);
-    if (kinds[p] == Kind::wall) kinds[p] = Kind::flux;
-    if (kinds[p] == Kind::level && !problem.equations.advection) continue;
-    const double depth = std::max(problem.equations.flow_depth(inside), 0.);
-    const double c = std::sqrt(g * depth);
-    const double leaving = dot(inside.discharge, site.normal);
-    // Nothing downstream can hold a supercritical stream.
-    if (kinds[p] == Kind::level && leaving > c * depth) kinds[p] = Kind::outflow;
-    outward[p] = dot(given.discharge, site.normal);
-    if (kinds[p] == Kind::outflow) outward[p] = std::max(leaving, 0.);
-    if (kinds[p] == Kind::outfall) outward[p] = std::max(leaving, c * depth);
-    if (kinds[p] == Kind::radiating)
-      outward[p] +=
-          (c + (problem.equations.is_nonlinear() ? dot(problem.equations.velocity(inside), site.normal) : 0)) *
-          (inside.elevation - given.elevation);
+    if (kinds[p] == Kind::exact || kinds[p] == Kind::state) return given.discharge / depth;
+    double speed = dot({tables.u[i], tables.v[i]}, site.normal);
+    if (kinds[p] == Kind::flux || kinds[p] == Kind::radiating) {
+      // The boundary makes no flow faster than critical.
+      speed = std::clamp((outward[p] + conductances[p] * rise) / depth, -critical, std::max(critical, speed));
+      sides[std::min(n_sides++, 1U)] = {site.normal, speed};
+      normal += site.length * site.normal;
+      across += site.length * speed;
+      is_held = true;
+    }
+    if (speed >= 0 || (kinds[p] != Kind::flux && !problem.equations.advection)) continue;
+    // Water that comes in has the prescribed velocity along the boundary, or none. Else jets feed themselves there.
+    const Vec2 along = turn_left(site.normal);
+    const double part = kinds[p] == Kind::flux ? 1 : std::min(1., -2 * timing.kick * site.length * speed / tables.mass[i]);
+    velocity += part * dot(prescribed_velocity(problem.equations, given, site.bed) - velocity, along) * along;
+    is_held = true;
   }
+  if (!is_held) return std::nullopt;
+  if (n_sides == 2 && std::abs(cross(sides[0].first, sides[1].first)) > 0.7)
+    velocity = (sides[1].second * turn_left(sides[0].first) - sides[0].second * turn_left(sides[1].first)) /
+               cross(sides[0].first, sides[1].first);
+  else if (normal != Vec2{}) velocity += (across - dot(velocity, normal)) / dot(normal, normal) * normal;
+  return Vec2{tables.wall_xx[i] * velocity.x + tables.wall_xy[i] * velocity.y,
+              tables.wall_xy[i] * velocity.x + tables.wall_yy[i] * velocity.y};
 }
 
 void OpenBoundary::hold_velocities(FluxLayout &tables, Timing timing) const {
   for (Index n = 0; n < by_node.size(); ++n) {
-    Vec2 normal;
-    double flux = 0;
-    bool enters = false;
-    std::optional<Vec2> whole;
-    Vec2 level_normal;
-    for (const Index p : by_node[n]) {
-      if (kinds[p] == Kind::exact || kinds[p] == Kind::state) whole = points.prescribed[p].discharge;
-      if (kinds[p] == Kind::level && problem.equations.advection)
-        level_normal += points.points[p].site.length * points.points[p].site.normal;
-      if (kinds[p] != Kind::flux && kinds[p] != Kind::radiating) continue;
-      normal += points.points[p].site.length * points.points[p].site.normal;
-      flux += points.points[p].site.length * outward[p];
-      enters = enters || (kinds[p] == Kind::flux && outward[p] < 0);
-    }
     const Index i = tables.position[points.points[by_node[n][0]].owner];
     Surface &surface = tables.surface[i];
-    const double entering = -dot(level_normal, {tables.u[i], tables.v[i]});
-    if ((!whole && normal == Vec2{} && entering <= 0) || surface.depth <= tables.dry_depth) continue;
-
-    const double depth =
-        std::max(tables.dry_depth,
-                 surface.depth + (problem.equations.finite_amplitude ? timing.step / 2 * tables.rise_ahead[i] : 0));
-    Vec2 velocity{tables.u[i], tables.v[i]};
-    if (whole) {
-      velocity = *whole / depth;
-    } else if (normal == Vec2{}) {
-      // Water that comes in at a given level brings no momentum along the boundary. Without this, jets feed themselves
-      // there.
-      const Vec2 along = turn_left(level_normal) / norm(level_normal);
-      velocity -= std::min(1., 2 * timing.kick * entering / tables.mass[i]) * dot(velocity, along) * along;
-    } else {
-      // Inflow is no faster than critical, and brings no momentum along the boundary.
-      const double fastest = std::sqrt(problem.equations.gravity * depth) * norm(normal);
-      const Vec2 kept = enters ? Vec2{} : velocity;
-      velocity =
-          kept + (std::clamp(flux / depth, -fastest, fastest) - dot(kept, normal)) / dot(normal, normal) * normal;
-    }
-    if (!whole)
-      velocity = {tables.wall_xx[i] * velocity.x + tables.wall_xy[i] * velocity.y,
-                  tables.wall_xy[i] * velocity.x + tables.wall_yy[i] * velocity.y};
-    tables.u[i] = velocity.x;
-    tables.v[i] = velocity.y;
-    tables.drive[i].discharge = surface.depth / 2 * (velocity + old_velocities[n]);
-    surface.velocity = velocity + timing.step / (2 * timing.kick) * (velocity - old_velocities[n]);
+    const std::optional<Vec2> velocity = surface.depth > tables.dry_depth ? held_velocity(tables, n, timing) : std::nullopt;
+    if (!velocity) continue;
+    // Friction and rotation act on the velocity that is held.
+    const Vec2 change = *velocity - Vec2{tables.u[i], tables.v[i]};
+    const double turn = tables.forcing.coriolis.empty() ? 0 : tables.forcing.coriolis[i] / 2;
+    const double rise = problem.equations.finite_amplitude ? tables.rise_ahead[i] / 2 : 0;
+    tables.drive[i].rest +=
+        rise * change - surface.depth * (tables.new_drag[i] / timing.kick * change + turn * turn_left(change));
+    tables.drive[i].discharge = surface.depth / 2 * (*velocity + old_velocities[n]);
+    tables.u[i] = velocity->x;
+    tables.v[i] = velocity->y;
+    const double ahead = tables.new_drag[i] < 1 ? timing.step / (2 * timing.kick) : 0;
+    surface.velocity = *velocity + ahead * (*velocity - old_velocities[n]);
   }
 }
 
@@ -122,34 +157,38 @@ void OpenBoundary::book(FluxLayout &tables, Index p, double inflow) {
 void OpenBoundary::add_fluxes(FluxLayout &tables, double step) {
   for (Index n = 0; n < by_node.size(); ++n) {
     const Index i = tables.position[points.points[by_node[n][0]].owner];
-    // The radiated flux is centred in time: it gains c times half the change of level.
-    double conductance = 0;
-    double gain = tables.balance.net[i];
-    double radiating_length = 0;
-    for (const Index p : by_node[n]) {
-      const double length = points.points[p].site.length;
-      if (!holds_level(p)) gain -= step * length * outward[p];
-      if (kinds[p] == Kind::radiating) radiating_length += length;
-    }
-    if (radiating_length > 0)
-      conductance = std::sqrt(problem.equations.gravity * std::max(tables.surface[i].depth, 0.)) / 2;
-    const double change = gain / (tables.mass[i] + step * radiating_length * conductance);
-    double available = problem.equations.finite_amplitude
-                           ? tables.mass[i] * tables.depth[i] * (tables.forcing.rain.empty() ? 1 : 0.5)
-                           : infinity;
+    available[n] = problem.equations.finite_amplitude
+                       ? tables.mass[i] * tables.depth[i] * (tables.forcing.rain.empty() ? 1 : 0.5)
+                       : infinity;
+    tables.damping[i] = 0;
     for (const Index p : by_node[n]) {
       if (holds_level(p)) continue;
-      const double volume = std::min(step * points.points[p].site.length *
-                                         (outward[p] + (kinds[p] == Kind::radiating ? conductance * change : 0)),
-                                     available);
-      available -= volume;
+      const double span = step * points.points[p].site.length;
+      const double volume = std::min(span * outward[p], available[n]);
+      available[n] -= volume;
       book(tables, p, -volume);
+      tables.damping[i] += span * conductances[p] / 2;
     }
   }
 }
 
+void OpenBoundary::centre_fluxes(FluxLayout &tables, const Column &change) {
+  for (Index n = 0; n < by_node.size(); ++n) {
+    const Index i = tables.position[points.points[by_node[n][0]].owner];
+    if (tables.damping[i] == 0) continue;
+    double rise = change.empty() ? tables.balance.net[i] / (tables.mass[i] + tables.damping[i]) : change[i];
+    double total = 0;
+    for (const Index p : by_node[n])
+      if (holds_level(p)) rise = level_change(tables, p);
+      else total += points.points[p].site.length * conductances[p];
+    const double volume = std::min(tables.damping[i] * rise, available[n]);
+    for (const Index p : by_node[n])
+      if (!holds_level(p)) book(tables, p, -volume * points.points[p].site.length * conductances[p] / total);
+  }
+}
+
 double OpenBoundary::level_change(const FluxLayout &tables, Index p) const {
-  const double depth = end_levels[p] - points.points[p].site.bed;
+  const double depth = raised[p].elevation - points.points[p].site.bed;
   return (problem.equations.finite_amplitude ? std::max(depth, 0.) : depth) -
          tables.depth[tables.position[points.points[p].owner]];
 }

@@ -9,7 +9,7 @@ namespace shoal::gwce {
 namespace {
 
 /// The columns of a saved node.
-enum Saved : unsigned { depth, u, v, u_ahead, v_ahead, rise, rise_ahead, n_saved };
+enum Saved : unsigned { depth, u, v, u_ahead, v_ahead, rise, rise_ahead, damping, n_saved };
 /// A saved triangle has P and its implicit coefficient.
 constexpr unsigned per_triangle = 3;
 
@@ -50,12 +50,14 @@ public:
       d.v[i] = saved[v];
       d.rise[i] = saved[rise];
       d.rise_ahead[i] = saved[rise_ahead];
+      if (system && state.nodes.width > damping) system->damping[i] = saved[damping];
       d.surface[i] = {d.depth[i] + d.bed[i] + (d.forcing.head.empty() ? 0 : d.forcing.head[i]),
                       {saved[u_ahead], saved[v_ahead]},
                       problem.equations.finite_amplitude ? saved[depth] : problem.equations.still_level - beds[node]};
     }
     if (!d.shown.empty()) d.shown = d.depth;
     load_triangles(state);
+    if (last_step == 0) find_first_rise();
 
     open_level = 0;
     for (const Index cell : boundary.cells()) open_level = levels.of(cell);
@@ -72,7 +74,7 @@ public:
     for (Index node = 0; node < grid.n_nodes(); ++node) {
       const Index i = d.position[node];
       const std::array<double, n_saved> values{
-          d.depth[i], d.u[i], d.v[i], d.surface[i].velocity.x, d.surface[i].velocity.y, d.rise[i], d.rise_ahead[i]};
+          d.depth[i], d.u[i], d.v[i], d.surface[i].velocity.x, d.surface[i].velocity.y, d.rise[i], d.rise_ahead[i], system ? system->damping[i] : 0};
       std::copy(values.begin(), values.end(), state.nodes[node]);
     }
     grid.node_exchange.update(state.nodes.values.data(), n_saved);
@@ -160,7 +162,33 @@ private:
     }
   }
 
-  double forced_rate(Index cell) const { return 1.5 * incoming[cell] / cell_size(grid, cell); }
+  /// xi_t at the start, from continuity. Without it the first steps make an error of first order.
+  void find_first_rise() {
+    FluxLayout &d = *tables;
+    Column gain(d.mass.size(), 0);
+    for (Index t = 0; t < d.triangles.size(); ++t) {
+      const bool is_wet = std::all_of(d.triangles.nodes.begin(), d.triangles.nodes.end(),
+                                      [&](const auto &corner) { return d.surface[corner[t]].depth > d.dry_depth; });
+      for (Index k = 0; k < 3 && is_wet; ++k)
+        gain[d.triangles.nodes[k][t]] +=
+            3 * d.triangles.weight[t] * dot(d.triangles.gradient(t, k), {d.flux_x[t], d.flux_y[t]});
+    }
+    for (const BoundaryPoints::Point &point : boundary.points.points) {
+      const Surface &water = d.surface[d.position[point.owner]];
+      gain[d.position[point.owner]] -= point.site.length * water.depth * dot(water.velocity, point.site.normal);
+    }
+    for (Index i = 0; i < gain.size(); ++i)
+      if (d.mass[i] > 0 && d.surface[i].depth > d.dry_depth)
+        d.rise[i] = d.rise_ahead[i] = gain[i] / d.mass[i] + (d.forcing.rain.empty() ? 0 : d.forcing.rain[i]);
+  }
+
+  /// Implicit waves take what comes into standing water in their stride.
+  double forced_rate(Index cell) const {
+    const Index node = grid.cell_nodes[cell][0];
+    const bool is_deep = settings.implicit_weight > 0 &&
+                         problem.equations.gravity * initial_water(node).depth > square(incoming[cell]);
+    return (is_deep ? tables->wave_factor : 1) * 1.5 * incoming[cell] / cell_size(grid, cell);
+  }
 
   StepLimit present_limit() {
     Column unwanted;
@@ -186,8 +214,10 @@ private:
           d.impulse[d.position[node]].viscous += timing(level).kick * force;
     });
     for (int level = 0; level <= top; ++level) {
-      d.forcing.update_forces(time, d.levels[level].nodes);
-      d.forcing.update_rain(time + timing(level).step / 2, d.levels[level].nodes);
+      const auto [kick, step] = timing(level);
+      const Interval kicked{time + step / 2 - kick, time + step / 2};
+      d.forcing.update_forces(time, kicked, d.levels[level].nodes);
+      d.forcing.update_rain(time, kicked, d.levels[level].nodes);
       kernels.step_velocities(d, d.levels[level].nodes, timing(level));
     }
     if (open) boundary.hold_velocities(d, timing(open_level));
@@ -199,10 +229,14 @@ private:
       for (const Index node : d.levels[level].fringe) d.early[node] = d.balance.net[node] / 2;
       ledger.cell_steps += d.levels[level].owned_cells;
     }
-    for (int level = 0; level <= top && !d.forcing.rain.empty(); ++level)
+    for (int level = 0; level <= top && !d.forcing.rain.empty(); ++level) {
+      const double step = timing(level).step;
+      d.forcing.update_rain(time + step / 2, {time, time + step}, d.levels[level].nodes);
       ledger.rain += kernels.add_rain(d, d.levels[level].nodes, timing(level));
+    }
     if (open) boundary.add_fluxes(d, timing(open_level).step);
     if (system) system->correct(boundary, shortest.step);
+    else if (open) boundary.centre_fluxes(d, {});
     if (problem.equations.finite_amplitude)
       d.balance.limit(d.depth, d.levels[top].nodes.end, d.levels[top].triangles.end);
     if (open) boundary.hold_levels(d);

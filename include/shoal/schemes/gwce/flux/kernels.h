@@ -30,6 +30,10 @@ struct Drive {
   Vec2 rest;
 };
 
+/// The automatic tau0 is this many times the rates of friction and rotation, plus |u| / (cell size). Where a slope
+/// balances those forces, P then strays little from U; where there are none, waves are not damped.
+constexpr double tau0_per_rate = 10;
+
 struct FluxTables {
   Equations equations;
   FrictionLaw friction;
@@ -43,8 +47,10 @@ struct FluxTables {
 
   Triangles triangles;
   Column flux_x, flux_y, tau0;
-  /// tau0 with its part that follows the flow, and the cell's size; both only if there is advection.
-  Column present_tau0, size;
+  /// The automatic tau0 with its parts that follow the flow.
+  Column present_tau0;
+  /// The cell's size if there is advection, and its coefficient if the automatic tau0 follows a quadratic friction.
+  Column size, roughness;
   Column viscosity;
   /// Bit l is set if triangle 8 b + l has a dry node.
   std::vector<std::uint8_t> idle;
@@ -54,6 +60,10 @@ struct FluxTables {
   /// The mass that idle triangles hold. Its terms are rounded to single precision, which makes their sums exact.
   Column idle_mass;
   Column u, v;
+  /// The drag on the new velocity in the last step, times that step.
+  Column new_drag;
+  /// By how much the volume that leaves at an open boundary grows with the node's rise in the step.
+  Column damping;
   /// xi_t in the last step, and carried on to its end.
   Column rise, rise_ahead;
   /// The projection that a wall applies to the velocity, and for each batch of nodes whether it has a wall.

@@ -5,14 +5,17 @@
 
 namespace shoal::gwce {
 
-/// Consistent mass and implicit gravity waves for the flux form. It solves (M + weight dt^2 g D K) x = net for the
-/// change of level x, and adds the difference from the lumped step as volumes that the triangles move. So water is
+/// Consistent mass and implicit gravity waves for the flux form. It solves (M + B + weight dt^2 g D K) x = net for the
+/// change of level x, B the open boundary's damping, and adds the difference from the lumped step as volumes that the triangles move. So water is
 /// conserved however inexactly x is known, and the limiter still applies.
 class LevelSystem {
 public:
   LevelSystem(FluxLayout &tables, const Settings &settings);
   /// Collective.
-  void correct(const OpenBoundary &boundary, double step);
+  void correct(OpenBoundary &boundary, double step);
+
+  /// B as the matrix has it, with implicit waves.
+  Column damping;
 
 private:
   /// True if the matrix must be made again.

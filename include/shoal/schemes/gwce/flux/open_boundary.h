@@ -14,8 +14,11 @@ public:
   void prescribe(const FluxLayout &tables, double time, double step);
   /// After the velocities have stepped: gives them the prescribed flux.
   void hold_velocities(FluxLayout &tables, Timing timing) const;
-  /// After the triangles have moved water: adds the flux through the boundary.
+  /// After the triangles have moved water: adds the flux that the level at the start of the step gives, and finds the
+  /// nodes' damping.
   void add_fluxes(FluxLayout &tables, double step);
+  /// Centres that flux in time, given the nodes' change of level; if that is empty, with lumped mass.
+  void centre_fluxes(FluxLayout &tables, const Column &change);
   /// Calls use(position, change of depth) for each node whose level is prescribed.
   template <typename Use> void for_levels(const FluxLayout &tables, const Use &use) const {
     for (Index p = 0; p < points.size(); ++p)
@@ -33,6 +36,10 @@ private:
   bool holds_level(Index p) const {
     return kinds[p] == Prescription::Kind::level || kinds[p] == Prescription::Kind::state;
   }
+  /// Finds the kind, the discharge and the conductance at a point.
+  void interpret(Index p);
+  /// Nothing if the node's velocity is free.
+  std::optional<Vec2> held_velocity(const FluxLayout &tables, Index n, Timing timing) const;
   double level_change(const FluxLayout &tables, Index p) const;
   void book(FluxLayout &tables, Index p, double inflow);
 
@@ -42,9 +49,16 @@ private:
   /// The points of each open node.
   Lists by_node;
   std::vector<Prescription::Kind> kinds;
-  std::vector<double> end_levels;
   /// The outward discharge at each point, where the kind gives one.
   std::vector<double> outward;
+  /// Its derivative by the level.
+  std::vector<double> conductances;
+  /// Whether the point's discharge answers to its own water alone, and not to data or to a weir's other side.
+  std::vector<bool> follows_level;
+  /// What the points prescribe at the end of the step, for water that is a little higher.
+  std::vector<Prescription> raised;
+  /// The volume that each open node may still lose in this step.
+  std::vector<double> available;
   /// The velocity of each open node before the step.
   std::vector<Vec2> old_velocities;
 };

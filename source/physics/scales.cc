@@ -1,0 +1,101 @@
+#include <shoal/base/mpi.h>
+#include <shoal/physics/scales.h>
+
+#include <algorithm>
+
+namespace shoal {
+namespace {
+
+/// `budget` is the number of samples that a formula gets.
+std::vector<double> sample_times(const Field &field, double end_time, double budget) {
+  std::vector<double> times{0};
+  if (!field.varies_in_time()) return times;
+  // Both sides of a record, since the table may jump there.
+  for (const double time : field.times())
+    if (time > 0 && time < end_time)
+      times.insert(times.end(), {std::nextafter(time, 0.), std::nextafter(time, infinity)});
+  const auto count = static_cast<int>(field.times().empty() ? std::clamp(budget, 64., 32768.) : 1);
+  for (int k = 1; k <= count; ++k) times.push_back(end_time * k / count);
+  return times;
+}
+
+/// `point(i, k)` is the i-th of `count` points at the k-th time.
+template <typename Point>
+Extremes scan(const Field &field, const std::vector<double> &times, std::size_t count, const Point &point) {
+  Extremes own;
+  for (std::size_t k = 0; k < times.size(); ++k)
+    for (std::size_t i = 0; i < (field.varies_in_space() ? count : 1); ++i) {
+      const double value = field(field.varies_in_space() ? point(i, k) : Vec2{}, times[k]);
+      if (!std::isfinite(value)) continue;
+      if (value < own.least) own = {value, times[k], own.greatest, own.greatest_time};
+      if (value > own.greatest) own = {own.least, own.least_time, value, times[k]};
+    }
+  const Extremes low = mpi::with_least(own.least, own);
+  const Extremes high = mpi::with_least(-own.greatest, own);
+  return {low.least, low.least_time, high.greatest, high.greatest_time};
+}
+
+} // namespace
+
+double principal_length(const Mesh &mesh) {
+  const Vec2 middle = 0.5 * (mesh.lower + mesh.upper);
+  const Vec2 scale = mesh.settings.metric.scale(middle);
+  // The integrals of 1, of x and y, of their squares, and of x y.
+  double area = 0;
+  Vec2 first;
+  Vec2 second;
+  double mixed = 0;
+  for (const CoarseMesh::Cell &cell : mesh.coarse.cells) {
+    std::array<Vec2, 4> corners;
+    for (Index k = 0; k < n_corners(cell); ++k)
+      corners[k] = scaled(mesh.mapped(mesh.coarse.points[cell[k]]) - middle, scale);
+    for (Index k = 2; k < n_corners(cell); ++k) {
+      const double part = std::abs(cross(corners[k - 1] - corners[0], corners[k] - corners[0])) / 2;
+      const Vec2 sum = corners[0] + corners[k - 1] + corners[k];
+      area += part;
+      first += part / 3 * sum;
+      for (const Vec2 point : {corners[0], corners[k - 1], corners[k], sum}) {
+        second += part / 12 * scaled(point, point);
+        mixed += part / 12 * point.x * point.y;
+      }
+    }
+  }
+  const Vec2 centre = first / area;
+  const Vec2 spread = second / area - scaled(centre, centre);
+  return std::sqrt(6 *
+                   (spread.x + spread.y + std::hypot(spread.x - spread.y, 2 * (mixed / area - centre.x * centre.y))));
+}
+
+Extremes extremes_of(const Field &field, const std::vector<Vec2> &points, double end_time) {
+  const double count = field.varies_in_space() ? mpi::sum(static_cast<double>(points.size())) : 1;
+  return scan(field, sample_times(field, end_time, 2e5 / std::max(count, 1.)), points.size(),
+              [&](std::size_t i, std::size_t /*k*/) { return points[i]; });
+}
+
+Extremes extremes_of(const Field &field, const Mesh &mesh, double end_time) {
+  const auto &cells = mesh.coarse.cells;
+  const auto ranks = static_cast<std::size_t>(mpi::size());
+  const auto rank = static_cast<std::size_t>(mpi::rank());
+  const double count = field.varies_in_space() ? static_cast<double>(cells.size()) : 1;
+  const auto point = [&](std::size_t i, std::size_t k) {
+    const CoarseMesh::Cell &cell = cells[rank + i * ranks];
+    const auto corner = [&](Index c) { return mesh.coarse.points[cell[std::min(c, n_corners(cell) - 1)]]; };
+    // From time to time the point wanders over its cell, to find what only finer cells will see.
+    const double s = std::fmod(0.5 + 0.7548776662 * static_cast<double>(k), 1);
+    const double t = std::fmod(0.5 + 0.5698402910 * static_cast<double>(k), 1);
+    return mesh.mapped((1 - t) * ((1 - s) * corner(0) + s * corner(1)) + t * ((1 - s) * corner(3) + s * corner(2)));
+  };
+  // A raster need cover only the points at which a scheme samples it.
+  const Field lenient({[&](Vec2 at, double time) {
+                         try {
+                           return field(at, time);
+                         } catch (const InputError &) {
+                           return not_a_number;
+                         }
+                       },
+                       field.varies_in_space(), field.varies_in_time()},
+                      {}, "");
+  return scan(lenient, sample_times(field, end_time, 2e6 / count), (cells.size() + ranks - 1 - rank) / ranks, point);
+}
+
+} // namespace shoal
