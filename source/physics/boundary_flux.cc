@@ -122,6 +122,14 @@ Vec2 prescribed_velocity(const Equations &equations, const Prescription &prescri
   return equations.velocity({prescription.elevation, prescription.elevation - bed, prescription.discharge});
 }
 
+double entering_velocity(const Equations &equations, const Water &inside, Vec2 normal, const Prescription &given) {
+  if (given.kind == Kind::flux || given.kind == Kind::wall) return 0;
+  if (given.kind != Kind::level) return cross(normal, prescribed_velocity(equations, given, inside.bed()));
+  const Vec2 velocity = equations.velocity(inside);
+  const double along = cross(normal, velocity);
+  return along == 0 ? 0 : along * square(along) / dot(velocity, velocity);
+}
+
 double radiated_discharge(const Equations &equations, const Water &inside, Vec2 normal, const Prescription &far) {
   const double depth = std::max(equations.flow_depth(inside), 0.);
   const double c = std::sqrt(equations.gravity * depth);
@@ -144,8 +152,7 @@ BoundaryFlux boundary_flux(const Equations &equations, const Water &inside, Vec2
   const Characteristics solver(equations.gravity, inside, normal);
   const double depth = std::max(prescription.elevation - inside.bed(), 0.);
   if (std::isnan(prescription.elevation + prescription.discharge.x + prescription.discharge.y)) return {not_a_number};
-  const double along =
-      prescription.kind == Kind::state ? cross(normal, prescribed_velocity(equations, prescription, inside.bed())) : 0;
+  const double along = kind == Kind::wall ? 0 : entering_velocity(equations, inside, normal, prescription);
   switch (kind) {
   case Kind::wall: return solver.wall();
   case Kind::level: return solver.level(depth, along);

@@ -3,6 +3,7 @@
 
 #include <shoal/base/log.h>
 
+#include <numeric>
 #include <random>
 #include <set>
 
@@ -137,35 +138,53 @@ Sets case_of(const Flow &flow, const Layout &layout, double rotation, std::mt199
          boundary("bottom", layout[2], u, {0, -1}) + boundary("top", layout[3], u, {0, 1});
 }
 
-/// Where the scheme keeps its water, since cell means would hide a checkerboard of the nodes.
-double disturbance_energy(Model &model, Vec2 velocity) {
+/// Where the scheme keeps it, since cell means would hide a checkerboard of the nodes.
+std::span<const Water> water_of(Model &model) {
   const std::vector<Water> &means = model.solver->observe();
-  const std::span<const Water> nodes = model.solver->at_nodes();
-  const auto density = [&](const Water &w) {
-    return gravity * square(w.elevation) + depth * square(norm(w.discharge / w.depth - velocity));
-  };
+  return model.solver->at_nodes().empty() ? means : model.solver->at_nodes();
+}
+
+double disturbance_energy(Model &model, std::optional<Model> &calm, Vec2 velocity) {
+  const std::span<const Water> water = water_of(model);
+  const std::span<const Water> base = calm ? water_of(*calm) : std::span<const Water>();
+  std::vector<double> densities(water.size());
+  for (std::size_t i = 0; i < water.size(); ++i) {
+    const Water steady = calm ? base[i] : Water{0, depth, depth * velocity};
+    densities[i] = gravity * square(water[i].elevation - steady.elevation) +
+                   depth * square(norm(water[i].discharge / water[i].depth - steady.discharge / steady.depth));
+  }
+  if (model.solver->at_nodes().empty()) return std::accumulate(densities.begin(), densities.end(), 0.);
   double sum = 0;
-  for (Index cell = 0; cell < means.size(); ++cell)
-    for (Index k = 0; k < model.grid->cell_nodes[cell].size(); ++k)
-      sum += model.solver->vertex_share(cell, k) * density(nodes.empty() ? means[cell] : nodes[model.grid->cell_nodes[cell][k]]);
+  for (const Index node : model.grid->cell_nodes.entries) sum += densities[node];
   return sum;
 }
 
-/// The greatest energy in each third of a run of forty crossings, over that at the start.
-std::array<double, 3> energies(const Sets &sets, Vec2 velocity) {
+/// The greatest energy in each third of the run, over that at the start.
+std::array<double, 3> energies(const Sets &sets, Vec2 velocity, bool is_forced) {
   Case the_case(ParameterFile(prm(), sets));
   the_case.prepare();
   Model model(the_case);
+  // Finite volumes balance forces only to their order, so there the disturbance counts from a run without it.
+  std::optional<Case> calm_case;
+  std::optional<Model> calm;
+  if (is_forced && model.solver->is_locally_conservative()) {
+    calm_case.emplace(ParameterFile(prm(), sets + Sets{"Initial condition/Elevation=0"})).prepare();
+    SavedState state = calm.emplace(*calm_case).solver->save();
+    state.scalars = model.solver->save().scalars;
+    calm->solver->load(state, 0);
+  }
   const double end = the_case.problem.end_time;
-  const double first = disturbance_energy(model, velocity);
+  const double first = disturbance_energy(model, calm, velocity);
   std::array<double, 3> most{};
   try {
     for (double next_look = 0; model.time < end;) {
+      const double time = model.time;
       model.step_towards(end);
+      if (calm) calm->solver->advance(time, model.last_step);
       if (model.time < next_look) continue;
       next_look = model.time + 0.7 * side / celerity;
       double &own = most[static_cast<std::size_t>(2.999 * model.time / end)];
-      own = std::max(own, disturbance_energy(model, velocity) / first);
+      own = std::max(own, disturbance_energy(model, calm, velocity) / first);
       if (!(own < 1e6)) return {most[0], infinity, infinity};
     }
   } catch (const Breakdown &) {
@@ -183,15 +202,15 @@ TEST_P(Stability, NoDisturbanceGrows) {
   std::mt19937 random(seed != nullptr ? std::stoul(seed) : 1);
   for (const Flow &flow : flows())
     for (const Layout &layout : layouts_of(flow, random)) {
-      // A Rossby radius of one side.
-      const double rotation = random() % 2 == 0 ? 0 : celerity / side;
+      // At rest the Rossby radius is one side. In a current, the pressure changes by a tenth of the depth at most.
+      const double rotation = random() % 2 == 0 ? 0 : celerity / (side * (1 + 10 * norm(flow.velocity) / celerity));
       const Sets sets = GetParam().sets + case_of(flow, layout, rotation, random);
       const std::string label = fmt::format("u = ({}, {}), f = {:.2g}: {}", flow.velocity.x, flow.velocity.y, rotation, fmt::join(layout, ", "));
       if (std::any_of(layout.begin(), layout.end(), [&](const auto &type) { return GetParam().refused.contains(type); })) {
         EXPECT_THAT(refusal(prm(), sets), HasSubstr("Schemes that can")) << label;
         continue;
       }
-      const auto [early, middle, late] = energies(sets, flow.velocity);
+      const auto [early, middle, late] = energies(sets, flow.velocity, flow.velocity != Vec2{} && (rotation > 0 || layout[1] == "normal depth"));
       // A current lends energy to the waves that run against it and takes it back, so there it need not be constant.
       const double bound = flow.velocity == Vec2{} ? 1.1 : 3;
       if (std::max(middle, late) > bound || late > 1.25 * std::max(early, 1e-3) || (late > 2 * middle && late > 1e-6))

@@ -47,6 +47,12 @@ SHOAL_INLINE Real mean(Real a, Real b, Real c) { return (a + b + c) * (1. / 3); 
 SHOAL_INLINE Real least(Real a, Real b, Real c) { return min(min(a, b), c); }
 SHOAL_INLINE Real greatest(Real a, Real b, Real c) { return max(max(a, b), c); }
 
+/// From 0 to 1, how far a viscosity should act on the depth in place of the level. It takes the smoother of the two, so
+/// that it moves neither a lake nor a stream on a slope.
+SHOAL_INLINE Real part_by_depth(Real depth_change, Real level_change) {
+  return min(max(2. - 4. * depth_change / (level_change + tiny), 0.), 1.);
+}
+
 /// sqrt(2 S:S), S the symmetric part of the velocity gradient.
 SHOAL_INLINE Real strain_rate(const Vector &du, const Vector &dv) {
   return sqrt(2. * (du.x * du.x + dv.y * dv.y) + (du.y + dv.x) * (du.y + dv.x));

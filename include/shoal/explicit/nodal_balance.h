@@ -23,6 +23,9 @@ public:
   /// each such triangle what the others get. Only the first `n_nodes` nodes and `n_triangles` triangles are at work.
   void limit(const Column &depth, Index n_nodes, Index n_triangles);
 
+  /// 4 * triangle + corner, for each triangle at the node.
+  Lists::Row triangles_at(Index node) const { return around[node]; }
+
   /// What each triangle brings to its nodes 1 and 2. Node 0 gets minus their sum.
   Column gain1, gain2;
   /// What each node gains in all, boundaries and rain included. Those two may not take more than the node holds.

@@ -27,6 +27,11 @@ Prescription::Kind regime_of(const Prescription &prescription, double bed, Vec2 
 /// keeps the far field's incoming invariant u - 2 c.
 double radiated_discharge(const Equations &equations, const Water &inside, Vec2 normal, const Prescription &far);
 
+/// The velocity along the boundary, to the left of the normal, of water that enters. A given discharge has none. At a
+/// given level it has the part sin^2 of the velocity inside, by the flow's angle to the normal: a current along the
+/// boundary keeps its speed, and one across it cannot feed its own sideways jets.
+double entering_velocity(const Equations &equations, const Water &inside, Vec2 normal, const Prescription &given);
+
 /// The velocity of the prescribed water over this bed.
 Vec2 prescribed_velocity(const Equations &equations, const Prescription &prescription, double bed);
 

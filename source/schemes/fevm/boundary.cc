@@ -24,10 +24,7 @@ Boundary::Crossing Boundary::crossing(const Tables &d, const BoundaryPoints &poi
   const double leaving = dot(inside.discharge, normal);
   const double wanted = dot(given.discharge, normal);
   const double outer_depth = given.elevation - inside.bed();
-  const Vec2 outer = given.kind == Kind::state || given.kind == Kind::radiating
-                         ? prescribed_velocity(d.equations, given, inside.bed())
-                         : Vec2{};
-  const Vec2 along = outer - dot(outer, normal) * normal;
+  const Vec2 along = entering_velocity(d.equations, inside, normal, given) * turn_left(normal);
   switch (regime_of(given, inside.bed(), normal, g)) {
   case Kind::wall:
   case Kind::flux:
@@ -44,6 +41,7 @@ Boundary::Crossing Boundary::crossing(const Tables &d, const BoundaryPoints &poi
     return wanted < 0 && outer_depth > 0 ? Crossing{wanted, given.discharge / outer_depth, true}
                                          : Crossing{leaving, velocity, true};
   case Kind::radiating: {
+    const Vec2 outer = prescribed_velocity(d.equations, given, inside.bed());
     if (d.equations.advection && leaving > c * depth) return {leaving, velocity, false};
     if (d.equations.advection && outer_depth > 0 && -dot(outer, normal) > std::sqrt(g * outer_depth))
       return {wanted, outer, true};

@@ -23,10 +23,9 @@ void find_fluxes(Tables &d, double step) {
 
     // Continuity gets a viscosity at jumps, which is of second order where the level is smooth.
     const Real speed = sqrt(g * depth) + per_depth * hypot(q.x, q.y);
-    // It acts on the smoother of level and depth, so that it moves neither a lake nor a sheet on a slope.
     const Real level_range = top - least(level[0], level[1], level[2]);
     const Real depth_range = greatest(at[0].b, at[1].b, at[2].b) - least(at[0].b, at[1].b, at[2].b);
-    const Real by_depth = min(max(2. - 4. * depth_range / (level_range + tiny), 0.), 1.);
+    const Real by_depth = part_by_depth(depth_range, level_range);
     const Vector deepens = cell.gradient(at[0].b, at[1].b, at[2].b);
     const Vector rough{tilt.x + by_depth * (deepens.x - tilt.x), tilt.y + by_depth * (deepens.y - tilt.y)};
     const Real roughness = min((level_range + by_depth * (depth_range - level_range)) * per_depth, 1.);

@@ -34,6 +34,7 @@ public:
       d.discharge_x[d.position[cell]] = state.cells[cell][1];
       d.discharge_y[d.position[cell]] = state.cells[cell][2];
     }
+    mark_level_boundaries();
     rates.clear();
     for (const auto &level : d.levels) rates.push_back(kernels.show(d, level.cells));
     d.cell_exchange.update(d.states);
@@ -94,6 +95,18 @@ public:
   }
 
 private:
+  void mark_level_boundaries() {
+    Layout &d = *tables;
+    for (const BoundaryPoints::Point &point : boundary.points) {
+      if (!problem.equations.advection || problem.boundaries.of(point.boundary).condition->kinds()[0] != Prescription::Kind::level)
+        continue;
+      d.level_normal_x.resize(d.depth.size());
+      d.level_normal_y.resize(d.depth.size());
+      d.level_normal_x[d.position[point.owner]] += static_cast<float>(point.site.normal.x);
+      d.level_normal_y[d.position[point.owner]] += static_cast<float>(point.site.normal.y);
+    }
+  }
+
   // Viscous forces are found once in a step of the top level.
   StepLimit present_limit(double time) {
     double rate = usage.fixed_step ? 0 : least_rate;
@@ -166,8 +179,26 @@ private:
       d.changes[i].volume -= boundary_volumes[p];
       d.changes[i].momentum -= scale * (flux.advected + flux.pressure * point.site.normal);
       d.changes[i].drained += std::max(boundary_volumes[p], 0.);
+      if (flux.volume < 0 && equations.advection && boundary.prescribed[p].kind == Prescription::Kind::level)
+        d.changes[i].momentum -=
+            boundary_volumes[p] * dot(lead_of_neighbours(point.owner), point.site.normal) * point.site.normal;
       if (flux.volume < 0) d.fastest[i] = std::max(d.fastest[i], 2 * flux.speed);
     }
+  }
+
+  /// By how much the cell's neighbours are faster than it. A cell that alone set the speed of its own inflow would feed
+  /// a jet, so they have a say.
+  Vec2 lead_of_neighbours(Index cell) const {
+    const State &own = tables->states[tables->position[cell]];
+    Vec2 sum;
+    double weight = 0;
+    for (const Index face : grid.cell_faces(cell))
+      if (const Index other = grid.neighbour(cell, face); other != no_index) {
+        const State &state = tables->states[tables->position[other]];
+        sum += std::min(state.depth, own.depth) * (state.velocity - own.velocity);
+        weight += own.depth;
+      }
+    return weight > 0 ? sum / weight : Vec2{};
   }
 
   /// Calls use(volume, sign, the cell beyond or no_index) for each face through which water has just left the

@@ -126,6 +126,11 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, I
                  : zero;
   }
   for (Slope *slope : {&level, &depth}) slope->limit(reach, slack * now.b + tiny, boost);
+  // Water that enters at a given level has the cell's own speed. Carried upstream on a slope, that would feed jets.
+  if (!d.level_normal_x.empty()) {
+    const Real entering = -now.c * load(d.level_normal_x, i) - now.d * load(d.level_normal_y, i);
+    if (any(entering > 0.)) boost *= 1. - min(max(4. * entering / (hypot(now.c, now.d) + tiny), 0.), 1.);
+  }
   for (Slope *slope : {&along, &across}) slope->limit(reach, slack * celerity + tiny, boost);
   const auto [du, dv] = axis.gradients(along.gradient, across.gradient);
 

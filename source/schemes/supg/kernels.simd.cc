@@ -152,7 +152,12 @@ void capture_shocks(Tables &d) {
     const Real miss = sqrt((e.energy(misses[0]) + e.energy(misses[1]) + e.energy(misses[2]) +
                             e.energy(misses[0] + misses[1] + misses[2])) *
                            (1. / 12));
-    const Vector tilt = e.slope(level_of);
+    Vector tilt = e.slope(level_of);
+    if (const Vector deepens = e.slope([](const Four &s) { return s.b; });
+        d.equations.finite_amplitude && any(4. * dot(deepens, deepens) < dot(tilt, tilt))) {
+      const Real by_depth = part_by_depth(hypot(deepens.x, deepens.y), hypot(tilt.x, tilt.y));
+      tilt = {tilt.x + by_depth * (deepens.x - tilt.x), tilt.y + by_depth * (deepens.y - tilt.y)};
+    }
     const Vector dx = e.slope(discharge_x);
     const Vector dy = e.slope(discharge_y);
     const Real steepness = sqrt(e.energy({tilt.x, dx.x, dy.x}) + e.energy({tilt.y, dx.y, dy.y}));

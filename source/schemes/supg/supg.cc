@@ -46,6 +46,7 @@ public:
     d.mass = d.triangles.lumped_masses(count);
     d.bed = d.stiffness = Column(count, 0);
     measure_triangles();
+    measure_boundary();
     std::fill(d.mass.begin() + grid.n_owned_nodes, d.mass.end(), 0);
     for (Index node = 0; node < grid.n_nodes(); ++node) d.bed[node] = beds[node] - d.datum;
     d.values = d.start = d.load = d.defect = d.rates = Array<Triple>(count);
@@ -148,6 +149,15 @@ private:
                                   dot(d.triangles.gradient(t, k), d.triangles.gradient(t, k)) / d.mass[node];
       }
     }
+  }
+
+  /// An open boundary draws a node to its data at the rate c length / mass, which at a corner outruns the waves.
+  void measure_boundary() {
+    Column length(d.mass.size(), 0);
+    for (const BoundaryPoints::Point &point : boundary.points)
+      if (!is_wall(problem, point.boundary)) length[point.owner] += point.site.length;
+    for (Index node = 0; node < grid.n_owned_nodes; ++node)
+      d.stiffness[node] = std::max(d.stiffness[node], 0.4 * length[node] / (d.mass[node] * settings.critical_courant()));
   }
 
   void show() {

@@ -40,6 +40,9 @@ struct Tables {
   /// No sound speed at the end of the step is above this.
   Column fastest;
 
+  /// The outward normal of the cell's side on a boundary that gives only the level. Empty if there is none.
+  Array<float> level_normal_x, level_normal_y;
+
   Column viscous_x, viscous_y;
   Array<State> states;
   Array<Change> changes;

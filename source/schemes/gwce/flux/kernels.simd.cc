@@ -68,7 +68,9 @@ template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing tim
         acceleration = {acceleration.x + dot(velocity, du), acceleration.y + dot(velocity, dv)};
         j = {j.x + dot(discharge, du), j.y + dot(discharge, dv)};
         // Where the flow is smooth, the strain makes this viscosity of second order in the cell size.
-        viscosity = max(viscosity, d.artificial_viscosity * size * min(speed, 4. * size * strain));
+        // The least strain damps a uniform stream's zigzags before they cross the domain and its boundaries feed them.
+        viscosity = max(viscosity,
+                        d.artificial_viscosity * size * min(speed, 4. * size * max(strain, d.per_extent * speed)));
         if (d.automatic_tau0) tau0 += speed / size;
       }
     }

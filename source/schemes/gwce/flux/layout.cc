@@ -14,6 +14,7 @@ FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings 
   dry_depth = problem.dry_depth;
   smagorinsky = problem.smagorinsky;
   artificial_viscosity = equations.advection ? settings.artificial_viscosity : 0;
+  per_extent = 1 / problem.extent();
   automatic_tau0 = !settings.tau0;
   order_nodes(grid, step_levels);
   add_triangles(grid, step_levels);
@@ -119,7 +120,7 @@ void FluxLayout::bound_rates(const Settings &settings) {
     }
   }
   // A consistent mass matrix is at least a quarter of the lumped one.
-  const double factor = settings.consistent && settings.implicit_weight == 0 ? 1 : 0.5;
+  const double factor = settings.consistent ? 1 : 0.5;
   for (Index node = 0; node < n_nodes(); ++node) {
     const double per_mass = mass[node] > 0 ? 1 / mass[node] : 0;
     depth_below[node] = stiffness[node] > 0 ? depth_below[node] / stiffness[node] : 0;

@@ -18,9 +18,11 @@ bool LevelSystem::update_coefficients(double step) {
   };
   const auto is_active = [&](Index t) { return (tables.idle[t / batch] >> t % batch & 1U) == 0; };
   bool stale = false;
+  bool is_outgrown = false;
   for (Index t = 0; t < tables.triangles.size(); ++t) {
     balance.coupling[t] = is_active(t) && settings.consistent ? 1 : 0;
     if (balance.stiffness.empty()) continue;
+    is_outgrown = is_outgrown || (balance.stiffness[t] > 0 && (!is_active(t) || balance.stiffness[t] < needed(t)));
     stale = stale || (is_active(t) ? balance.stiffness[t] < needed(t) || balance.stiffness[t] > 2 * needed(t)
                                    : balance.stiffness[t] > 0);
   }
@@ -28,10 +30,11 @@ bool LevelSystem::update_coefficients(double step) {
   for (Index i = 0; i < damping.size(); ++i)
     stale = stale || damping[i] < tables.damping[i] || damping[i] > 1.5 * tables.damping[i];
   if (!mpi::any(stale)) return false;
-  // A margin on the stable side lets one matrix serve while the depth changes.
-  const double margin = tables.equations.finite_amplitude ? 1.25 : 1.001;
+  // A margin on the stable side lets one matrix serve while the depth changes. It exaggerates the velocity of waves
+  // shorter than the step, so it is wide only once a narrow one has been outgrown.
+  const double margin = !tables.equations.finite_amplitude ? 1.001 : mpi::any(is_outgrown) ? 1.25 : 1.004;
   for (Index t = 0; t < tables.triangles.size(); ++t) balance.stiffness[t] = is_active(t) ? margin * needed(t) : 0;
-  for (Index i = 0; i < damping.size(); ++i) damping[i] = std::sqrt(margin) * tables.damping[i];
+  for (Index i = 0; i < damping.size(); ++i) damping[i] = (tables.equations.finite_amplitude ? 1.1 : 1.001) * tables.damping[i];
   return true;
 }
 
@@ -78,6 +81,27 @@ void LevelSystem::iterate_on_mass() {
   tables.exchange.update(change);
 }
 
+// The velocity at the end of the step has been carried on with the old slope. For a wave shorter than the step, only
+// the new slope gives the velocity that goes with the level, as in Newmark's method.
+void LevelSystem::update_velocities(const OpenBoundary &boundary, double step) {
+  const Triangles &triangles = tables.triangles;
+  slopes.assign(change.size(), {});
+  for (Index t = 0; t < triangles.size(); ++t) {
+    if (tables.balance.stiffness[t] == 0) continue;
+    Vec2 slope;
+    for (Index k = 0; k < 3; ++k) slope += change[triangles.nodes[k][t]] * triangles.gradient(t, k);
+    for (const auto &corner : triangles.nodes) slopes[corner[t]] += triangles.weight[t] * slope;
+  }
+  boundary.remove_held(tables, slopes);
+  for (Index i = 0; i < slopes.size(); ++i) {
+    const double mass = tables.mass[i] - tables.idle_mass[i];
+    if (tables.mass[i] == 0 || mass <= 1e-6 * tables.mass[i]) continue;
+    const Vec2 gain = -step / 2 * tables.equations.gravity / (mass * (1 + tables.new_drag[i])) * slopes[i];
+    tables.surface[i].velocity += {tables.wall_xx[i] * gain.x + tables.wall_xy[i] * gain.y,
+                                   tables.wall_xy[i] * gain.x + tables.wall_yy[i] * gain.y};
+  }
+}
+
 void LevelSystem::correct(OpenBoundary &boundary, double step) {
   std::fill(marks.begin(), marks.end(), 0);
   boundary.for_levels(tables, [&](Index i, double wanted) {
@@ -93,6 +117,7 @@ void LevelSystem::correct(OpenBoundary &boundary, double step) {
     tables.exchange.update(change);
     solver->solve(tables.balance.net, change);
     tables.damping = damping;
+    update_velocities(boundary, step);
   }
   boundary.centre_fluxes(tables, change);
   tables.balance.move_defect(change);

@@ -9,6 +9,23 @@ using Kind = Prescription::Kind;
 /// The part of its depth by which the water is raised, to see how a discharge answers.
 constexpr double nudge = 1e-7;
 
+namespace {
+
+/// (xi_t + div U - rain) / D at a node, from the nodal velocities.
+double imbalance(const FluxLayout &tables, Index i) {
+  if (tables.idle_mass[i] > 0 || tables.surface[i].depth <= tables.dry_depth) return 0;
+  double divergence = 0;
+  for (const Index entry : tables.balance.triangles_at(i))
+    for (Index k = 0, t = entry / 4; k < 3; ++k) {
+      const Surface &corner = tables.surface[tables.triangles.nodes[k][t]];
+      divergence += tables.triangles.weight[t] * corner.depth * dot(tables.triangles.gradient(t, k), corner.velocity);
+    }
+  return (tables.rise[i] + divergence / tables.mass[i] - (tables.forcing.rain.empty() ? 0 : tables.forcing.rain[i])) /
+         tables.surface[i].depth;
+}
+
+} // namespace
+
 OpenBoundary::OpenBoundary(const Grid &grid, const Problem &problem, Ledger &ledger)
     : points(BoundaryPoints::at_nodes(grid, problem, false)), grid(grid), problem(problem), ledger(ledger),
       kinds(points.size()), outward(points.size()), conductances(points.size()), raised(points.size()) {
@@ -20,6 +37,7 @@ OpenBoundary::OpenBoundary(const Grid &grid, const Problem &problem, Ledger &led
   });
   old_velocities.resize(count);
   available.resize(count);
+  imbalances.resize(count);
   for (const auto &point : points.points) {
     const Boundaries::Assignment &group = problem.boundaries.of(point.boundary);
     follows_level.push_back(group.condition->data().empty() && point.site.weir < 0);
@@ -55,6 +73,7 @@ void OpenBoundary::prescribe(const FluxLayout &tables, double time, double step)
   for (Index n = 0; n < by_node.size(); ++n) {
     const Index i = tables.position[points.points[by_node[n][0]].owner];
     old_velocities[n] = {tables.u[i], tables.v[i]};
+    imbalances[n] = problem.equations.is_nonlinear() ? imbalance(tables, i) : 0;
   }
 }
 
@@ -68,6 +87,7 @@ void OpenBoundary::interpret(Index p) {
   const double speed = dot(equations.velocity(inside), site.normal);
   Kind &kind = kinds[p] = regime_of(given, site.bed, site.normal, equations.gravity);
   if (kind == Kind::wall) kind = Kind::flux;
+  if (kind == Kind::exact && equations.advection) kind = Kind::radiating;
   // Nothing downstream can hold a supercritical stream, and nothing inside a supercritical inflow.
   if ((kind == Kind::level || kind == Kind::radiating) && equations.advection && speed > c) kind = Kind::outflow;
   if (kind == Kind::radiating && equations.advection &&
@@ -77,7 +97,6 @@ void OpenBoundary::interpret(Index p) {
   outward[p] = dot(given.discharge, site.normal);
   conductances[p] = 0;
   if (kind == Kind::outflow || kind == Kind::outfall) {
-    outward[p] = depth * std::max(speed, kind == Kind::outfall ? c : 0);
     if (equations.finite_amplitude) conductances[p] = kind == Kind::outfall && c > speed ? 1.5 * c : std::max(speed, 0.);
   } else if (kind == Kind::radiating) {
     outward[p] = radiated_discharge(equations, inside, site.normal, given);
@@ -89,8 +108,10 @@ void OpenBoundary::interpret(Index p) {
 
 std::optional<Vec2> OpenBoundary::held_velocity(const FluxLayout &tables, Index n, Timing timing) const {
   const Index i = tables.position[points.points[by_node[n][0]].owner];
-  const double rise = timing.step / 2 * tables.rise[i];
-  const double depth = std::max(tables.dry_depth, tables.surface[i].depth + (problem.equations.finite_amplitude ? rise : 0));
+  const Surface &surface = tables.surface[i];
+  // To the middle of the step, by the mean of the last two steps' rises, which a wave of two steps does not enter.
+  const double rise = timing.step / 2 * (2 * tables.rise[i] - tables.rise_ahead[i]);
+  const double depth = std::max(tables.dry_depth, surface.depth + (problem.equations.finite_amplitude ? rise : 0));
   const double critical = std::sqrt(problem.equations.gravity * depth);
   Vec2 velocity{tables.u[i], tables.v[i]};
   // The first two points that give the speed across them, and the sums over all, by length.
@@ -98,7 +119,7 @@ std::optional<Vec2> OpenBoundary::held_velocity(const FluxLayout &tables, Index 
   Index n_sides = 0;
   Vec2 normal;
   double across = 0;
-  bool is_held = false;
+  bool has_changed = false;
   for (const Index p : by_node[n]) {
     const BoundarySite &site = points.points[p].site;
     const Prescription &given = points.prescribed[p];
@@ -110,16 +131,21 @@ std::optional<Vec2> OpenBoundary::held_velocity(const FluxLayout &tables, Index 
       sides[std::min(n_sides++, 1U)] = {site.normal, speed};
       normal += site.length * site.normal;
       across += site.length * speed;
-      is_held = true;
+      has_changed = true;
     }
     if (speed >= 0 || (kinds[p] != Kind::flux && !problem.equations.advection)) continue;
-    // Water that comes in has the prescribed velocity along the boundary, or none. Else jets feed themselves there.
+    // At a given level nothing is known upstream, and a difference taken downstream amplifies. So continuity gives
+    // the normal derivative in u . grad u: that adds u.n times its imbalance.
+    if (kinds[p] == Kind::level)
+      velocity += timing.kick * speed * imbalances[n] / static_cast<double>(by_node[n].size()) * site.normal;
+    // Water that comes in brings its own velocity along the boundary. Else jets feed themselves there.
     const Vec2 along = turn_left(site.normal);
     const double part = kinds[p] == Kind::flux ? 1 : std::min(1., -2 * timing.kick * site.length * speed / tables.mass[i]);
-    velocity += part * dot(prescribed_velocity(problem.equations, given, site.bed) - velocity, along) * along;
-    is_held = true;
+    const Water inside{points.inside[p].elevation, points.inside[p].depth, surface.depth * velocity};
+    velocity += part * (entering_velocity(problem.equations, inside, site.normal, given) - dot(velocity, along)) * along;
+    has_changed = true;
   }
-  if (!is_held) return std::nullopt;
+  if (!has_changed) return std::nullopt;
   if (n_sides == 2 && std::abs(cross(sides[0].first, sides[1].first)) > 0.7)
     velocity = (sides[1].second * turn_left(sides[0].first) - sides[0].second * turn_left(sides[1].first)) /
                cross(sides[0].first, sides[1].first);
@@ -148,6 +174,15 @@ void OpenBoundary::hold_velocities(FluxLayout &tables, Timing timing) const {
   }
 }
 
+void OpenBoundary::remove_held(const FluxLayout &tables, std::vector<Vec2> &changes) const {
+  for (Index p = 0; p < points.size(); ++p) {
+    Vec2 &change = changes[tables.position[points.points[p].owner]];
+    const Vec2 normal = points.points[p].site.normal;
+    if (kinds[p] == Kind::exact || kinds[p] == Kind::state || (kinds[p] == Kind::flux && outward[p] < 0)) change = {};
+    if (kinds[p] == Kind::flux || kinds[p] == Kind::radiating) change -= dot(change, normal) * normal;
+  }
+}
+
 void OpenBoundary::book(FluxLayout &tables, Index p, double inflow) {
   tables.balance.net[tables.position[points.points[p].owner]] += inflow;
   ledger.inflow[points.points[p].boundary] += inflow;
@@ -163,6 +198,12 @@ void OpenBoundary::add_fluxes(FluxLayout &tables, double step) {
     tables.damping[i] = 0;
     for (const Index p : by_node[n]) {
       if (holds_level(p)) continue;
+      // What leaves as it arrives takes the velocity that has just stepped.
+      if (kinds[p] == Kind::outflow || kinds[p] == Kind::outfall) {
+        const double depth = std::max(tables.surface[i].depth, 0.);
+        outward[p] = depth * std::max(dot({tables.u[i], tables.v[i]}, points.points[p].site.normal),
+                                      kinds[p] == Kind::outfall ? std::sqrt(problem.equations.gravity * depth) : 0);
+      }
       const double span = step * points.points[p].site.length;
       const double volume = std::min(span * outward[p], available[n]);
       available[n] -= volume;

@@ -40,7 +40,9 @@ public:
     system.reset();
     tables.emplace(grid, problem, settings, levels, beds, time);
     FluxLayout &d = *tables;
-    d.wave_factor = settings.implicit_weight == 0 ? 1 : usage.fixed_step ? 0 : 1 / settings.step_multiple;
+    // The multiple counts in the limits of lumped mass.
+    if (settings.implicit_weight > 0)
+      d.wave_factor = usage.fixed_step ? 0 : (settings.consistent ? 0.5 : 1) / settings.step_multiple;
     if (settings.consistent || settings.implicit_weight > 0) system.emplace(d, settings);
     for (Index node = 0; node < grid.n_nodes(); ++node) {
       const Index i = d.position[node];

@@ -41,6 +41,8 @@ struct FluxTables {
   double dry_depth = 0;
   double smagorinsky = 0;
   double artificial_viscosity = 0;
+  /// 1 / (the domain's length).
+  double per_extent = 0;
   bool automatic_tau0 = false;
   /// The part of the gravity wave's speed that limits the step.
   double wave_factor = 1;

@@ -22,11 +22,13 @@ private:
   bool update_coefficients(double step);
   void factorise();
   void iterate_on_mass();
+  void update_velocities(const OpenBoundary &boundary, double step);
 
   FluxLayout &tables;
   const Settings &settings;
   std::vector<bool> fixed, fixed_in_matrix;
   Column change, marks, residual, direction;
+  std::vector<Vec2> slopes;
   std::optional<LinearSolver> solver;
 };
 

@@ -24,6 +24,8 @@ public:
     for (Index p = 0; p < points.size(); ++p)
       if (holds_level(p)) use(tables.position[points.points[p].owner], level_change(tables, p));
   }
+  /// Takes from these changes of velocity, by position, what the boundary has just held.
+  void remove_held(const FluxLayout &tables, std::vector<Vec2> &changes) const;
   /// After the limiter: adds whatever brings those nodes to their levels.
   void hold_levels(FluxLayout &tables);
 
@@ -38,7 +40,7 @@ private:
   }
   /// Finds the kind, the discharge and the conductance at a point.
   void interpret(Index p);
-  /// Nothing if the node's velocity is free.
+  /// Nothing if the boundary leaves the node's velocity as it is.
   std::optional<Vec2> held_velocity(const FluxLayout &tables, Index n, Timing timing) const;
   double level_change(const FluxLayout &tables, Index p) const;
   void book(FluxLayout &tables, Index p, double inflow);
@@ -61,6 +63,8 @@ private:
   std::vector<double> available;
   /// The velocity of each open node before the step.
   std::vector<Vec2> old_velocities;
+  /// Of continuity at each open node, over its depth.
+  std::vector<double> imbalances;
 };
 
 } // namespace shoal::gwce
