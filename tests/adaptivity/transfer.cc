@@ -42,6 +42,21 @@ TEST_P(Adapting, KeepsALakeWithAnIslandAtRest) {
   EXPECT_NE(lake.summary.volume.remeshed, 0);
 }
 
+TEST(Adaptivity, KeepsALakeAmongManyIslandsAtRestAndARippleSmall) {
+  for (const char *name : {"gwce", "godunov", "fevm"})
+    for (const char *bed : {"-0.5+1.1*cos(x/6)*sin(y/8)", "0.8-3*exp(-((x-30)^2+(y-50)^2)/500)+0.5*sin(x/2.5+y/4)"})
+      for (const double ripple : {0., 1e-3}) {
+        SCOPED_TRACE(fmt::format("{}, {}, {}", name, bed, ripple));
+        const Outcome lake = simulate(
+            prm(), circling + Sets{scheme(name), "Mesh/Cells=12,12", "End time=20", fmt::format("Bed/Elevation={}", bed),
+                                   fmt::format("Initial condition/Elevation={}*exp(-((x-30)^2+(y-45)^2)/200)", ripple)});
+        expect_sound(lake.summary);
+        EXPECT_GT(lake.summary.adaptations, 10);
+        // A wave of that height carries c times it, in at most 3 m of water.
+        EXPECT_LT(lake.greatest([](const auto &cell) { return norm(cell.discharge); }), 1e-11 + ripple * std::sqrt(9.81 * 3) / 2);
+      }
+}
+
 TEST_P(Adapting, FollowsADamBreakOnOneAndTwoRanks) {
   const Sets sets{scheme(GetParam()), "Mesh/Cells=50,1", "Adaptivity/Levels=2", "End time=40",
                   "Exact solution/stoker/Downstream depth=8"};

@@ -53,6 +53,19 @@ SHOAL_INLINE Real part_by_depth(Real depth_change, Real level_change) {
   return min(max(2. - 4. * depth_change / (level_change + tiny), 0.), 1.);
 }
 
+/// The discharge that upwinds a sheet of water on a slope. Its kinematic wave, of speed 5 |u| / 3, needs the diffusivity
+/// 5 |u| size / 6 along the flow, and has D |u| / (2 S) of its own. So this is zero unless both the surface and the bed
+/// fall by more than 0.6 D within a cell.
+SHOAL_INLINE Vector sheet_upwinding(const Vector &velocity, Real speed, Real depth, const Vector &level_slope,
+                                    const Vector &depth_slope, Real size) {
+  const Real deepening = dot(velocity, depth_slope);
+  const Real fall = size * (min(deepening, 0.) - dot(velocity, level_slope));
+  const Real excess = fall - 0.6 * depth * speed;
+  if (!any(excess > 0.)) return {zero, zero};
+  const Real scale = excess > 0. ? -(5. / 6) * size * excess * deepening / (fall * speed + tiny) : zero;
+  return {scale * velocity.x, scale * velocity.y};
+}
+
 /// sqrt(2 S:S), S the symmetric part of the velocity gradient.
 SHOAL_INLINE Real strain_rate(const Vector &du, const Vector &dv) {
   return sqrt(2. * (du.x * du.x + dv.y * dv.y) + (du.y + dv.x) * (du.y + dv.x));

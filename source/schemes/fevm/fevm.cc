@@ -4,6 +4,7 @@
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/cell_viscosity.h>
 #include <shoal/explicit/nodal_solver.h>
+#include <shoal/explicit/thin_sheets.h>
 #include <shoal/schemes/fevm/triangulation.h>
 
 namespace shoal::fevm {
@@ -41,6 +42,7 @@ public:
   }
 
   SavedState initial_state() override {
+    warn_of_thin_sheets(grid, problem, beds);
     for (Index node = 0; node < grid.n_nodes(); ++node) d.depth[node] = initial_water(node).depth;
     for (Index t = 0; t < first_triangle.back(); ++t) {
       const Vec2 velocity = problem.equations.velocity(

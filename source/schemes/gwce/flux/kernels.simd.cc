@@ -23,6 +23,9 @@ SHOAL_INLINE void note_idle(FluxTables &d, Index t, unsigned idle) {
   });
 }
 
+/// If so, push_nodes() starts the triangles' volumes with their upwinding.
+SHOAL_INLINE bool has_sheets(const FluxTables &d) { return d.equations.finite_amplitude && !d.forcing.friction.empty(); }
+
 /// About the rate k of a quadratic friction. A fourth root stands in for the laws' powers, which cost more.
 SHOAL_INLINE Real rough_friction_rate(const FluxTables &d, Index t, Real depth, Real speed) {
   if (d.roughness.empty()) return zero;
@@ -58,7 +61,12 @@ template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing tim
     Real tau0 = load(d.tau0, t);
     Real viscosity = load_or_zero(d.viscosity, t);
     const Vector velocity{mean(p.b, q.b, r.b), mean(p.c, q.c, r.c)};
-    const Real speed = Advection || !d.roughness.empty() ? hypot(velocity.x, velocity.y) : zero;
+    const Real speed = Advection || !d.forcing.friction.empty() ? hypot(velocity.x, velocity.y) : zero;
+    if (has_sheets(d)) {
+      const Vector flux = sheet_upwinding(velocity, speed, depth, slope, cell.gradient(p.d, q.d, r.d), load(d.size, t));
+      store(d.balance.gain1, t, 3. * timing.step * cell.weight * dot(cell.d1, flux));
+      store(d.balance.gain2, t, 3. * timing.step * cell.weight * dot(cell.d2, flux));
+    }
     if (Advection || d.smagorinsky > 0) {
       const Real size = load(d.size, t);
       const Real strain = strain_rate(du, dv);
@@ -67,10 +75,11 @@ template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing tim
         const Vector discharge{mean(p.d * p.b, q.d * q.b, r.d * r.b), mean(p.d * p.c, q.d * q.c, r.d * r.c)};
         acceleration = {acceleration.x + dot(velocity, du), acceleration.y + dot(velocity, dv)};
         j = {j.x + dot(discharge, du), j.y + dot(discharge, dv)};
-        // Where the flow is smooth, the strain makes this viscosity of second order in the cell size.
-        // The least strain damps a uniform stream's zigzags before they cross the domain and its boundaries feed them.
-        viscosity = max(viscosity,
-                        d.artificial_viscosity * size * min(speed, 4. * size * max(strain, d.per_extent * speed)));
+        // Where the flow is smooth, the strain's part of this viscosity is of third order in the cell size. The other,
+        // of second order, damps a uniform stream's zigzags before they cross the domain and its boundaries feed them.
+        const Real roughness = 4. * size * strain;
+        const Real mixing = max(roughness * min(2. * roughness / (speed + tiny), 1.), 4. * size * d.per_extent * speed);
+        viscosity = max(viscosity, d.artificial_viscosity * size * min(speed, mixing));
         if (d.automatic_tau0) tau0 += speed / size;
       }
     }
@@ -209,6 +218,10 @@ void step_fluxes(FluxTables &d, Range range, Timing timing) {
                 scale * (load(d.flux_y, t) + timing.kick * (tau0 * mean(p.b, q.b, r.b) + mean(p.d, q.d, r.d)))};
     Real gain1 = 3. * timing.step * cell.weight * dot(cell.d1, flux);
     Real gain2 = 3. * timing.step * cell.weight * dot(cell.d2, flux);
+    if (has_sheets(d)) {
+      gain1 += load(d.balance.gain1, t);
+      gain2 += load(d.balance.gain2, t);
+    }
     if (idle_lanes(d, t) != 0) {
       const auto [a, b, c] = cell.corners(d.surface);
       const Mask active = least(a.d, b.d, c.d) > d.dry_depth;

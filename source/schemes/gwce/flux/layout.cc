@@ -81,7 +81,7 @@ void FluxLayout::add_triangles(const Grid &grid, const StepLevels &step_levels) 
 }
 
 void FluxLayout::sample_cells(const Grid &grid, const Problem &problem, const Settings &settings) {
-  if (equations.advection || smagorinsky > 0) size.assign(triangles.size(), 1);
+  if (equations.advection || smagorinsky > 0 || !forcing.friction.empty()) size.assign(triangles.size(), 1);
   if (problem.has_viscosity()) viscosity.assign(triangles.size(), 0);
   const bool is_linear = friction.kind == FrictionLaw::Kind::linear;
   if (automatic_tau0) present_tau0 = tau0;

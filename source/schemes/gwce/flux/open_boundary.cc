@@ -20,7 +20,7 @@ double imbalance(const FluxLayout &tables, Index i) {
       const Surface &corner = tables.surface[tables.triangles.nodes[k][t]];
       divergence += tables.triangles.weight[t] * corner.depth * dot(tables.triangles.gradient(t, k), corner.velocity);
     }
-  return (tables.rise[i] + divergence / tables.mass[i] - (tables.forcing.rain.empty() ? 0 : tables.forcing.rain[i])) /
+  return (tables.rise_ahead[i] + divergence / tables.mass[i] - (tables.forcing.rain.empty() ? 0 : tables.forcing.rain[i])) /
          tables.surface[i].depth;
 }
 
@@ -120,6 +120,7 @@ std::optional<Vec2> OpenBoundary::held_velocity(const FluxLayout &tables, Index 
   Vec2 normal;
   double across = 0;
   bool has_changed = false;
+  bool is_inlet = false;
   for (const Index p : by_node[n]) {
     const BoundarySite &site = points.points[p].site;
     const Prescription &given = points.prescribed[p];
@@ -133,23 +134,36 @@ std::optional<Vec2> OpenBoundary::held_velocity(const FluxLayout &tables, Index 
       across += site.length * speed;
       has_changed = true;
     }
-    if (speed >= 0 || (kinds[p] != Kind::flux && !problem.equations.advection)) continue;
+    const Vec2 along = turn_left(site.normal);
+    const Water &inside = points.inside[p];
+    if (kinds[p] == Kind::flux && speed < 0) {
+      velocity += (entering_velocity(problem.equations, inside, site.normal, given) - dot(velocity, along)) * along;
+      is_inlet = true;
+    }
+    const Vec2 present = problem.equations.velocity(inside);
+    const double entering = -timing.kick * dot(present, site.normal);
+    if (kinds[p] == Kind::flux || !problem.equations.advection || entering <= 0) continue;
     // At a given level nothing is known upstream, and a difference taken downstream amplifies. So continuity gives
     // the normal derivative in u . grad u: that adds u.n times its imbalance.
     if (kinds[p] == Kind::level)
-      velocity += timing.kick * speed * imbalances[n] / static_cast<double>(by_node[n].size()) * site.normal;
+      velocity -= entering * imbalances[n] / static_cast<double>(by_node[n].size()) * site.normal;
     // Water that comes in brings its own velocity along the boundary. Else jets feed themselves there.
-    const Vec2 along = turn_left(site.normal);
-    const double part = kinds[p] == Kind::flux ? 1 : std::min(1., -2 * timing.kick * site.length * speed / tables.mass[i]);
-    const Water inside{points.inside[p].elevation, points.inside[p].depth, surface.depth * velocity};
-    velocity += part * (entering_velocity(problem.equations, inside, site.normal, given) - dot(velocity, along)) * along;
+    const Prescription now{given.kind, 2 * given.elevation - raised[p].elevation, 2 * given.discharge - raised[p].discharge};
+    const double part = 2 * entering * site.length / tables.mass[i];
+    velocity += part / (1 + 4 * part * part) *
+                (entering_velocity(problem.equations, inside, site.normal, now) - dot(present, along)) * along;
     has_changed = true;
   }
   if (!has_changed) return std::nullopt;
   if (n_sides == 2 && std::abs(cross(sides[0].first, sides[1].first)) > 0.7)
     velocity = (sides[1].second * turn_left(sides[0].first) - sides[0].second * turn_left(sides[1].first)) /
                cross(sides[0].first, sides[1].first);
-  else if (normal != Vec2{}) velocity += (across - dot(velocity, normal)) / dot(normal, normal) * normal;
+  else if (normal != Vec2{}) {
+    // The part across that is taken away has already been turned along the boundary.
+    const Vec2 change = (across - dot(velocity, normal)) / dot(normal, normal) * normal;
+    const double turn = tables.forcing.coriolis.empty() || is_inlet ? 0 : timing.kick / 2 * tables.forcing.coriolis[i];
+    velocity += change - turn / (1 + tables.new_drag[i]) * turn_left(change);
+  }
   return Vec2{tables.wall_xx[i] * velocity.x + tables.wall_xy[i] * velocity.y,
               tables.wall_xy[i] * velocity.x + tables.wall_yy[i] * velocity.y};
 }

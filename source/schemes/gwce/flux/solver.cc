@@ -3,6 +3,7 @@
 #include <shoal/explicit/exact_stress.h>
 #include <shoal/explicit/incoming_speeds.h>
 #include <shoal/explicit/nodal_solver.h>
+#include <shoal/explicit/thin_sheets.h>
 #include <shoal/schemes/gwce/flux/level_system.h>
 
 namespace shoal::gwce {
@@ -22,6 +23,7 @@ public:
   }
 
   SavedState initial_state() override {
+    warn_of_thin_sheets(grid, problem, beds);
     SavedState state = blank_state();
     state.same_mesh = false;
     for (Index node = 0; node < grid.n_nodes(); ++node) {
