@@ -52,6 +52,10 @@ void Transfer::correct_nodes(const Grid &grid, const Solver &solver, Block &node
     for (Index k = 0; k < ring.size(); ++k) mass[ring[k]] += grid.areas[cell] * solver.vertex_share(cell, k);
     const double *packet = packets[cell];
     if (packet[old_hanging] == grid.hanging[cell] || packet[keeps] == static_cast<double>(level)) continue;
+    // A new hanging node may be dry, and then its level is no water's.
+    if (packet[keeps] == static_cast<double>(level_integral) &&
+        std::any_of(ring.begin(), ring.end(), [&](Index node) { return nodes[node][0] <= 0; }))
+      continue;
     const double depth = cell_mean(grid, solver, cell, [&](Index node) { return nodes[node][0]; });
     const double bed =
         packet[keeps] == static_cast<double>(volume)

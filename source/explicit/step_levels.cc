@@ -26,12 +26,14 @@ template <typename Levels> Cost cost_of(const std::vector<double> &rates, const 
   return {mpi::sum(work) * rate, rate};
 }
 
-/// Gives each cell room for the highest water and the fastest current that there are anywhere.
+/// Gives each cell room for the highest water and the fastest current that there are anywhere, or that may come in.
 std::vector<double> cautious_rates(const Grid &grid, double gravity, const StepLevels::Cells &cells) {
   std::array<double, 2> most{-infinity, 0};
   for (const Water &water : cells.water)
     if (water.depth > 1e-6)
       most = {std::max(most[0], water.elevation), std::max(most[1], norm(water.discharge) / water.depth)};
+  for (Index cell = 0; cell < cells.incoming.size(); ++cell)
+    if (square(cells.incoming[cell]) > gravity * cells.water[cell].depth) most[1] = std::max(most[1], cells.incoming[cell]);
   mpi::reduce(most, mpi::Operation::max);
   std::vector<double> rates = cells.rates;
   for (Index cell = 0; cell < rates.size(); ++cell) {

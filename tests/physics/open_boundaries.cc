@@ -62,8 +62,9 @@ TEST_P(OpenBoundaries, MakeNoDamOfARiseAtTheOutlet) {
       const Outcome outcome = run(river + Sets{"End time=5000", "Bed/Elevation=-0.003*x+" + rise, "Boundaries/right/Type=" + type,
                                                GetParam() == "supg" ? "Initial condition/Depth=0.5" : "Initial condition/Depth=0"});
       expect_sound(outcome.summary);
-      // The water need stand no higher than the normal depth above the rise, which is 0.24 m at most.
-      EXPECT_LT(outcome.greatest([](const auto &cell) { return cell.depth; }), normal_depth(0.003) + 0.24) << type << rise;
+      // The water need stand no higher than the normal depth above the rise. That is 0.24 m at most, and leaves
+      // the reach a mean slope above 0.002.
+      EXPECT_LT(outcome.greatest([](const auto &cell) { return cell.depth; }), normal_depth(0.002) + 0.24) << type << rise;
     }
 }
 

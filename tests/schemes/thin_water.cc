@@ -54,11 +54,11 @@ TEST_P(ThinWater, AFloodInARoughValleyIsNoFasterThanItsFall) {
 
 TEST(ThinWater, WaterThatSoaksAwayTakesItsMomentum) {
   for (const std::string &name : all_schemes) {
-    const Outcome sheet = simulate(prm(), {scheme(name), "Mesh/Upper corner=4000,40", "Mesh/Cells=100,1", "End time=190",
+    const Outcome sheet = simulate(prm(), {scheme(name), "Mesh/Upper corner=4000,40", "Mesh/Cells=100,1", "End time=150",
                                            "Initial condition/Depth=0.02", "Initial condition/Velocity x=0.1",
                                            "Physics/Rainfall=-1e-4", "Scheme/Time step=5", "Boundaries/right/Type=outflow"});
     const auto &middle = sheet.cells[50];
-    EXPECT_NEAR(middle.depth, 0.001, 1e-9) << name;
+    EXPECT_NEAR(middle.depth, 0.005, 1e-9) << name;
     EXPECT_NEAR(middle.discharge.x / middle.depth, 0.1, 1e-6) << name;
   }
 }

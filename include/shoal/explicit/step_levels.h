@@ -25,6 +25,8 @@ public:
     const std::vector<Water> &water;
     /// Cells that must share one level.
     std::vector<Index> tied = {};
+    /// As incoming_speeds() gives them.
+    std::span<const double> incoming = {};
   };
   /// Collective. Takes new levels if they pay, and then returns true.
   bool review(const Grid &grid, double gravity, const Cells &cells);

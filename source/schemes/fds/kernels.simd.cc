@@ -174,6 +174,10 @@ private:
                   smooth ? flux.right : shore.right};
         }
       }
+      if (any(held != 0.))
+        flux.volume += held != 0. ? sheet_upwinding({u, zero}, abs(u), 0.5 * (l.depth + r.depth), {rise - held, zero},
+                                                    {r.depth - l.depth, zero}, smooth ? one : zero).x
+                                  : zero;
       out.set(is_open, column, open ? one : zero);
       out.set(slow_speed, column, slow);
       out.set(fast_speed, column, fast);

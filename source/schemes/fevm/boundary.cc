@@ -5,6 +5,9 @@ namespace shoal::fevm {
 
 using Kind = Prescription::Kind;
 
+/// Of a node's water in a stage, by the boundary. Evaporation may take the rest.
+constexpr double usable_part = 0.5;
+
 Boundary::Boundary(const Grid &grid, const Problem &problem, Ledger &ledger, std::vector<Pair> triangles_at)
     : at_nodes(BoundaryPoints::at_nodes(grid, problem, false)), grid(grid), ledger(ledger),
       triangles_at(std::move(triangles_at)), available(grid.n_owned_nodes) {
@@ -103,7 +106,7 @@ void Boundary::add_fluxes(Tables &d, const Stage &stage, double time, double ste
     const Index node = at_nodes.points[p].owner;
     const auto [one, other] = triangles_at[at_nodes.points[p].face];
     at_nodes.inside[p] = 0.5 * (water_at(d, node, one) + water_at(d, node, other));
-    available[node] = d.equations.finite_amplitude ? 0.5 * d.mass[node] * d.depth[node] : infinity;
+    available[node] = d.equations.finite_amplitude ? usable_part * d.mass[node] * d.depth[node] : infinity;
   }
   at_nodes.prescribe(time + stage.start * step, {time, time + step});
   held.clear();
@@ -124,6 +127,17 @@ void Boundary::add_fluxes(Tables &d, const Stage &stage, double time, double ste
         (1 - stage.kept);
     change = (d.equations.finite_amplitude ? std::max(wanted, 0.) : wanted) - d.depth[node];
   }
+}
+
+double Boundary::drain_rate(const Tables &d) {
+  for (const BoundaryPoints::Point &point : at_nodes.points) available[point.owner] = 0;
+  double most = 0;
+  for (const auto &[site, number, face, node] : at_nodes.points)
+    for (const Index t : triangles_at[face]) {
+      available[node] += site.length / 2 * std::max(dot(d.equations.velocity(water_at(d, node, t)), site.normal), 0.);
+      most = std::max(most, available[node] / (usable_part * d.mass[node]));
+    }
+  return d.equations.finite_amplitude ? most : 0;
 }
 
 void Boundary::hold_levels(Tables &d, const Stage &stage) {

@@ -96,7 +96,8 @@ public:
       d.viscous_x[t] = viscosity->force[d.triangles.cell[t]].x;
       d.viscous_y[t] = viscosity->force[d.triangles.cell[t]].y;
     }
-    return step_limit_of(std::max(rate, usage.fixed_step ? 0 : least_rate) / critical_courant(settings) +
+    const double forced = usage.fixed_step ? 0 : std::max(least_rate / critical_courant(settings), boundary.drain_rate(d));
+    return step_limit_of(std::max(rate / critical_courant(settings), forced) +
                              (viscosity ? viscosity->greatest_rate : 0),
                          0.8);
   }

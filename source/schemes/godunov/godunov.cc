@@ -60,7 +60,7 @@ public:
   StepLimit step_limit(double time) override {
     StepLimit limit = present_limit(time);
     if (usage.local_steps && limit.critical > 0 && levels.is_due(1 / limit.critical) &&
-        levels.review(grid, problem.equations.gravity, {cell_rates(), observe(), open_cells})) {
+        levels.review(grid, problem.equations.gravity, {cell_rates(), observe(), open_cells, incoming})) {
       load(save(), time);
       limit = present_limit(time);
     }

@@ -24,15 +24,16 @@ struct Element : TriangleBatch {
         c2(d.equations.gravity * depth), size(load(d.size, t)), advection(d.equations.advection ? 1 : 0) {
     u = {advection * mean(at[0].c, at[1].c, at[2].c), advection * mean(at[0].d, at[1].d, at[2].d)};
     speed = hypot(u.x, u.y) + sqrt(c2) + tiny;
+    tau = 0.5 * size * speed / (speed * speed + load_or_zero(d.rotation, t));
   }
 
   template <typename Value> SHOAL_INLINE Vector slope(const Value &value) const {
     return gradient(value(at[0]), value(at[1]), value(at[2]));
   }
 
-  /// P(V) at nodes 1 and 2, with tau = size / (2 speed).
+  /// P(V) at nodes 1 and 2.
   SHOAL_INLINE std::array<Three, 2> perturbation(const Three &v) const {
-    const Real scale = 1.5 * weight * size / speed;
+    const Real scale = 3. * weight * tau;
     const Vector excess{v.x - u.x * v.level, v.y - u.y * v.level};
     const auto towards = [&](const Vector &n) __attribute__((always_inline)) {
       const Real un = dot(u, n);
@@ -63,6 +64,8 @@ struct Element : TriangleBatch {
   double advection;
   Vector u{};
   Real speed{};
+  /// size / (2 speed), or less where the water turns before a wave has crossed the cell.
+  Real tau{};
 };
 
 SHOAL_INLINE Real level_of(const Four &s) { return s.a; }

@@ -126,6 +126,7 @@ public:
 private:
   void measure_triangles() {
     d.size = d.consistency = Column(d.triangles.size(), 1);
+    if (!problem.coriolis.is_zero()) d.rotation.assign(d.triangles.size(), 0);
     if (d.threshold >= 0) d.residuals.assign(d.triangles.size(), {});
     if (problem.has_viscosity()) {
       d.viscosity = d.cell_area = Column(d.triangles.size(), 0);
@@ -136,6 +137,7 @@ private:
       const double steepest = std::max(
           {norm(d.triangles.gradient(t, 0)), norm(d.triangles.gradient(t, 1)), norm(d.triangles.gradient(t, 2))});
       d.size[t] = grid.hanging[cell] == 0 ? cell_size(grid, cell) : 1 / steepest;
+      if (!d.rotation.empty()) d.rotation[t] = square(problem.coriolis(grid.centres[cell]) * d.size[t]);
       if (problem.has_viscosity()) {
         d.viscosity[t] = problem.viscosity.checked(grid.centres[cell]);
         d.cell_area[t] = grid.areas[cell];

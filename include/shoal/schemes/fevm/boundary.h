@@ -19,6 +19,9 @@ public:
   /// After the limiter: adds whatever brings those nodes to their levels.
   void hold_levels(Tables &d, const Stage &stage);
 
+  /// 1 / (the longest step in which no node loses more through the boundary than it may). Not collective.
+  double drain_rate(const Tables &d);
+
   struct Held {
     Index point, node;
     double change;

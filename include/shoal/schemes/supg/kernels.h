@@ -35,6 +35,8 @@ struct Tables {
   Triangles triangles;
   /// The cell's least height, its area, its viscosity, and the part of its consistent mass that shock capturing leaves.
   Column size, cell_area, viscosity, consistency;
+  /// (f size)^2, if there is rotation.
+  Column rotation;
   Array<Triple> residuals;
 
   /// The mass is 0 at ghosts and padding. The bed counts from the datum.

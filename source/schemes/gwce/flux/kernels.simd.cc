@@ -41,6 +41,20 @@ SHOAL_INLINE Real old_part(const FluxTables &d, Real relaxation) {
   return d.automatic_tau0 ? min(0.5 * relaxation, 1.) : 0.5 * relaxation;
 }
 
+/// In rough supercritical flow, a node on a shore that has only water downstream of it would speed itself up without
+/// bound. So the part `part` of u . grad u goes to the downstream nodes alone. Returns what nodes 1 and 2 gain by that.
+SHOAL_INLINE std::array<Vector, 2> upwinded(const TriangleBatch &cell, const Vector &velocity, const Vector &advection,
+                                            Real part) {
+  const Real first = dot(velocity, cell.d1);
+  const Real second = dot(velocity, cell.d2);
+  const Real scale = 3. / (max(first, 0.) + max(second, 0.) + max(-first - second, 0.) + tiny);
+  const auto gain = [&](Real drift) __attribute__((always_inline)) {
+    const Real share = part * (scale * max(drift, 0.) - 1.);
+    return Vector{share * advection.x, share * advection.y};
+  };
+  return {gain(first), gain(second)};
+}
+
 /// Gives the nodes g grad xi + u . grad u and div(nu D grad u), and gives P its own share of the first two.
 template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing timing) {
   const double g = d.equations.gravity;
@@ -60,6 +74,8 @@ template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing tim
     Vector j{depth * acceleration.x, depth * acceleration.y};
     Real tau0 = load(d.tau0, t);
     Real viscosity = load_or_zero(d.viscosity, t);
+    // What upwinding moves from the mean acceleration to nodes 1 and 2.
+    std::array<Vector, 2> moved{};
     const Vector velocity{mean(p.b, q.b, r.b), mean(p.c, q.c, r.c)};
     const Real speed = Advection || !d.forcing.friction.empty() ? hypot(velocity.x, velocity.y) : zero;
     if (has_sheets(d)) {
@@ -81,6 +97,10 @@ template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing tim
         const Real mixing = max(roughness * min(2. * roughness / (speed + tiny), 1.), 4. * size * d.per_extent * speed);
         viscosity = max(viscosity, d.artificial_viscosity * size * min(speed, mixing));
         if (d.automatic_tau0) tau0 += speed / size;
+        if (any((speed * speed > g * depth) & (roughness > speed)))
+          moved = upwinded(cell, velocity, {dot(velocity, du), dot(velocity, dv)},
+                           min(max(speed * speed / (g * depth + tiny) - 1., 0.), 1.) *
+                               min(max(roughness / (speed + tiny) - 1., 0.), 1.));
       }
     }
     if (d.automatic_tau0) {
@@ -100,9 +120,11 @@ template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing tim
     const Vector push{-weight * acceleration.x, -weight * acceleration.y};
     const Vector first{diffusion * dot(cell.d1, du), diffusion * dot(cell.d1, dv)};
     const Vector second{diffusion * dot(cell.d2, du), diffusion * dot(cell.d2, dv)};
-    scatter_add_records(d.impulse, cell.nodes[0], {push.x, push.y, -first.x - second.x, -first.y - second.y});
-    scatter_add_records(d.impulse, cell.nodes[1], {push.x, push.y, first.x, first.y});
-    scatter_add_records(d.impulse, cell.nodes[2], {push.x, push.y, second.x, second.y});
+    scatter_add_records(d.impulse, cell.nodes[0],
+                        {push.x + weight * (moved[0].x + moved[1].x), push.y + weight * (moved[0].y + moved[1].y),
+                         -first.x - second.x, -first.y - second.y});
+    scatter_add_records(d.impulse, cell.nodes[1], {push.x - weight * moved[0].x, push.y - weight * moved[0].y, first.x, first.y});
+    scatter_add_records(d.impulse, cell.nodes[2], {push.x - weight * moved[1].x, push.y - weight * moved[1].y, second.x, second.y});
   }
 }
 

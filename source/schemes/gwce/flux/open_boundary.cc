@@ -11,6 +11,9 @@ constexpr double nudge = 1e-7;
 
 namespace {
 
+/// Of a node's water, by the boundary. Evaporation may take the rest.
+double usable_part(const FluxLayout &tables) { return tables.forcing.rain.empty() ? 1 : 0.5; }
+
 /// (xi_t + div U - rain) / D at a node, from the nodal velocities.
 double imbalance(const FluxLayout &tables, Index i) {
   if (tables.idle_mass[i] > 0 || tables.surface[i].depth <= tables.dry_depth) return 0;
@@ -54,6 +57,18 @@ std::vector<Index> OpenBoundary::cells() const {
         std::any_of(ring.begin(), ring.end(), [&](Index node) { return is_open[node] > 0; }))
       result.push_back(cell);
   return result;
+}
+
+double OpenBoundary::drain_rate(const FluxLayout &tables) const {
+  double most = 0;
+  for (Index n = 0; n < by_node.size() && problem.equations.finite_amplitude; ++n) {
+    const Index i = tables.position[points.points[by_node[n][0]].owner];
+    double leaving = 0;
+    for (const Index p : by_node[n])
+      leaving += points.points[p].site.length * std::max(dot(tables.surface[i].velocity, points.points[p].site.normal), 0.);
+    most = std::max(most, leaving / (tables.mass[i] * usable_part(tables)));
+  }
+  return most;
 }
 
 void OpenBoundary::prescribe(const FluxLayout &tables, double time, double step) {
@@ -207,7 +222,7 @@ void OpenBoundary::add_fluxes(FluxLayout &tables, double step) {
   for (Index n = 0; n < by_node.size(); ++n) {
     const Index i = tables.position[points.points[by_node[n][0]].owner];
     available[n] = problem.equations.finite_amplitude
-                       ? tables.mass[i] * tables.depth[i] * (tables.forcing.rain.empty() ? 1 : 0.5)
+                       ? tables.mass[i] * tables.depth[i] * usable_part(tables)
                        : infinity;
     tables.damping[i] = 0;
     for (const Index p : by_node[n]) {

@@ -95,7 +95,7 @@ public:
   StepLimit step_limit(double time) override {
     StepLimit limit = present_limit();
     if (usage.local_steps && limit.critical > 0 && levels.is_due(1 / limit.critical) &&
-        levels.review(grid, problem.equations.gravity, {cell_rates(), observe(), boundary.cells()})) {
+        levels.review(grid, problem.equations.gravity, {cell_rates(), observe(), boundary.cells(), incoming})) {
       load(save(), time);
       limit = present_limit();
     }
@@ -196,7 +196,7 @@ private:
 
   StepLimit present_limit() {
     Column unwanted;
-    double rate = usage.fixed_step ? 0 : least_rate;
+    double rate = usage.fixed_step ? 0 : std::max(least_rate, std::ldexp(boundary.drain_rate(*tables), open_level - levels.top()));
     for (int level = 0; level <= levels.top(); ++level) {
       const double own =
           std::ldexp(kernels.find_rates(*tables, tables->levels[level].nodes, unwanted), level - levels.top());

@@ -29,6 +29,8 @@ public:
   /// After the limiter: adds whatever brings those nodes to their levels.
   void hold_levels(FluxLayout &tables);
 
+  /// 1 / (the longest step in which no node loses more through the boundary than it may). Not collective.
+  double drain_rate(const FluxLayout &tables) const;
   /// The cells at its nodes.
   std::vector<Index> cells() const;
 
