@@ -47,8 +47,8 @@ public:
     file.write("</DataArray>\n");
   }
 
-  void water(const Equations &equations, std::span<const Water> values) {
-    array<double>("elevation", values.size(), [&](Index i) { return values[i].elevation; });
+  void water(const Equations &equations, std::span<const Water> values, std::span<const double> levels = {}) {
+    array<double>("elevation", values.size(), [&](Index i) { return levels.empty() ? values[i].elevation : levels[i]; });
     array<float>("depth", values.size(), [&](Index i) { return values[i].depth; });
     array<float>("bed", values.size(), [&](Index i) { return values[i].bed(); });
     array<float>("velocity", values.size(), [&](Index i) { return equations.velocity(values[i]); });
@@ -89,7 +89,7 @@ Lists unshared_nodes(Index cells, Index points) {
 }
 
 std::string write_cells(const Path &stem, const Cells &cells, const Equations &equations, std::span<const Water> means,
-                        std::span<const Water> nodes, const std::vector<CellField> &fields) {
+                        std::span<const Water> nodes, const std::vector<CellField> &fields, std::span<const double> levels) {
   const auto piece_name = [&](int rank) {
     return stem.filename().string() + (mpi::size() > 1 ? fmt::format(".{}.vtu", rank) : ".vtu");
   };
@@ -111,7 +111,7 @@ std::string write_cells(const Path &stem, const Cells &cells, const Equations &e
     piece.tag("/PointData");
   }
   piece.tag("CellData");
-  if (!means.empty()) piece.water(equations, means.first(cells.count));
+  if (!means.empty()) piece.water(equations, means.first(cells.count), levels);
   for (const CellField &field : fields)
     piece.array<double>(field.name, cells.count, [&](Index i) { return field.values[i]; });
   piece.tag("/CellData");
@@ -142,10 +142,9 @@ public:
     const Path path = settings.directory / stem(written.size() / 2);
     if (const std::optional<Patches> patches = view.solver.patches()) {
       const Lists nodes = unshared_nodes(view.grid.n_owned_cells, patches->points.size());
-      write_cells(path, {patches->points, nodes, nodes.size(), true}, view.problem.equations, means, patches->water,
-                  fields);
+      write_cells(path, {patches->points, nodes, nodes.size(), true}, view.problem.equations, means, patches->water, fields, {});
     } else {
-      write_vtu(path, view.grid, view.problem.equations, means, view.solver.at_nodes(), fields);
+      write_vtu(path, view.grid, view.problem.equations, means, view.solver.at_nodes(), fields, view.levels());
     }
     written.insert(written.end(), {view.time, static_cast<double>(mpi::size())});
     mpi::barrier();
@@ -167,8 +166,8 @@ private:
 } // namespace
 
 std::string write_vtu(const Path &stem, const Grid &grid, const Equations &equations, std::span<const Water> means,
-                      std::span<const Water> nodes, const std::vector<CellField> &fields) {
-  return write_cells(stem, {grid.points, grid.cell_nodes, grid.n_owned_cells, false}, equations, means, nodes, fields);
+                      std::span<const Water> nodes, const std::vector<CellField> &fields, std::span<const double> levels) {
+  return write_cells(stem, {grid.points, grid.cell_nodes, grid.n_owned_cells, false}, equations, means, nodes, fields, levels);
 }
 
 std::unique_ptr<Observer> vtu_observer(const OutputSettings &settings) { return std::make_unique<Snapshots>(settings); }

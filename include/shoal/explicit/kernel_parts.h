@@ -47,6 +47,25 @@ SHOAL_INLINE Real mean(Real a, Real b, Real c) { return (a + b + c) * (1. / 3); 
 SHOAL_INLINE Real least(Real a, Real b, Real c) { return min(min(a, b), c); }
 SHOAL_INLINE Real greatest(Real a, Real b, Real c) { return max(max(a, b), c); }
 
+/// From 0 to 1, how far a viscosity should act on the depth in place of the level. It takes the smoother of the two, so
+/// that it moves neither a lake nor a stream on a slope.
+SHOAL_INLINE Real part_by_depth(Real depth_change, Real level_change) {
+  return min(max(2. - 4. * depth_change / (level_change + tiny), 0.), 1.);
+}
+
+/// The discharge that upwinds a sheet of water on a slope. Its kinematic wave, of speed 5 |u| / 3, needs the diffusivity
+/// 5 |u| size / 6 along the flow, and has D |u| / (2 S) of its own. So this is zero unless both the surface and the bed
+/// fall by more than 0.6 D within a cell.
+SHOAL_INLINE Vector sheet_upwinding(const Vector &velocity, Real speed, Real depth, const Vector &level_slope,
+                                    const Vector &depth_slope, Real size) {
+  const Real deepening = dot(velocity, depth_slope);
+  const Real fall = size * (min(deepening, 0.) - dot(velocity, level_slope));
+  const Real excess = fall - 0.6 * depth * speed;
+  if (!any(excess > 0.)) return {zero, zero};
+  const Real scale = excess > 0. ? -(5. / 6) * size * excess * deepening / (fall * speed + tiny) : zero;
+  return {scale * velocity.x, scale * velocity.y};
+}
+
 /// sqrt(2 S:S), S the symmetric part of the velocity gradient.
 SHOAL_INLINE Real strain_rate(const Vector &du, const Vector &dv) {
   return sqrt(2. * (du.x * du.x + dv.y * dv.y) + (du.y + dv.x) * (du.y + dv.x));
@@ -86,6 +105,18 @@ SHOAL_INLINE Vector with_friction(const FrictionLaw &law, const Column &coeffici
   const Real new_drag = (1. - old_part) * drag;
   const Real scale = linear ? 1. / (1. + new_drag) : 2. / (1. + sqrt(1. + 4. * new_drag * hypot(left.x, left.y)));
   return {scale * left.x, scale * left.y};
+}
+
+/// Solves u = pushed - angle k x u: an implicit step of the Coriolis force, with angle = f dt.
+SHOAL_INLINE Vector turned(const Vector &pushed, Real angle) {
+  const Real scale = 1. / (1. + angle * angle);
+  return {scale * (pushed.x + angle * pushed.y), scale * (pushed.y - angle * pushed.x)};
+}
+
+/// The speed s after an implicit step of friction from the speed `free`: s + step k(s) s = free.
+/// `drag` is step k at unit speed.
+SHOAL_INLINE Real braked_speed(const FrictionLaw &law, Real drag, Real free) {
+  return law.kind == FrictionLaw::Kind::linear ? free / (1. + drag) : 2. * free / (1. + sqrt(1. + 4. * drag * free));
 }
 
 /// Water thinner than this has no velocity.

@@ -24,15 +24,16 @@ struct Element : TriangleBatch {
         c2(d.equations.gravity * depth), size(load(d.size, t)), advection(d.equations.advection ? 1 : 0) {
     u = {advection * mean(at[0].c, at[1].c, at[2].c), advection * mean(at[0].d, at[1].d, at[2].d)};
     speed = hypot(u.x, u.y) + sqrt(c2) + tiny;
+    tau = 0.5 * size * speed / (speed * speed + load_or_zero(d.rotation, t));
   }
 
   template <typename Value> SHOAL_INLINE Vector slope(const Value &value) const {
     return gradient(value(at[0]), value(at[1]), value(at[2]));
   }
 
-  /// P(V) at nodes 1 and 2, with tau = size / (2 speed).
+  /// P(V) at nodes 1 and 2.
   SHOAL_INLINE std::array<Three, 2> perturbation(const Three &v) const {
-    const Real scale = 1.5 * weight * size / speed;
+    const Real scale = 3. * weight * tau;
     const Vector excess{v.x - u.x * v.level, v.y - u.y * v.level};
     const auto towards = [&](const Vector &n) __attribute__((always_inline)) {
       const Real un = dot(u, n);
@@ -63,6 +64,8 @@ struct Element : TriangleBatch {
   double advection;
   Vector u{};
   Real speed{};
+  /// size / (2 speed), or less where the water turns before a wave has crossed the cell.
+  Real tau{};
 };
 
 SHOAL_INLINE Real level_of(const Four &s) { return s.a; }
@@ -101,9 +104,10 @@ double find_sources(Tables &d) {
     const Real turn = load_or_zero(d.forcing.coriolis, i);
     const Real rain = load_or_zero(d.forcing.rain, i);
     rained += load(d.mass, i) * rain;
+    const Real loss = d.forcing.loses_momentum ? min(rain, 0.) : zero;
     store_records(d.sources, i,
-                  {rain, load_or_zero(d.forcing.force_x, i) + now.b * (turn * now.d - drag * now.c),
-                   load_or_zero(d.forcing.force_y, i) - now.b * (turn * now.c + drag * now.d), zero});
+                  {rain, load_or_zero(d.forcing.force_x, i) + now.b * (turn * now.d - drag * now.c) + loss * now.c,
+                   load_or_zero(d.forcing.force_y, i) - now.b * (turn * now.c + drag * now.d) + loss * now.d, zero});
   }
   return sum_of(rained);
 }
@@ -151,7 +155,12 @@ void capture_shocks(Tables &d) {
     const Real miss = sqrt((e.energy(misses[0]) + e.energy(misses[1]) + e.energy(misses[2]) +
                             e.energy(misses[0] + misses[1] + misses[2])) *
                            (1. / 12));
-    const Vector tilt = e.slope(level_of);
+    Vector tilt = e.slope(level_of);
+    if (const Vector deepens = e.slope([](const Four &s) { return s.b; });
+        d.equations.finite_amplitude && any(4. * dot(deepens, deepens) < dot(tilt, tilt))) {
+      const Real by_depth = part_by_depth(hypot(deepens.x, deepens.y), hypot(tilt.x, tilt.y));
+      tilt = {tilt.x + by_depth * (deepens.x - tilt.x), tilt.y + by_depth * (deepens.y - tilt.y)};
+    }
     const Vector dx = e.slope(discharge_x);
     const Vector dy = e.slope(discharge_y);
     const Real steepness = sqrt(e.energy({tilt.x, dx.x, dy.x}) + e.energy({tilt.y, dx.y, dy.y}));

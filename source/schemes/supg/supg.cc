@@ -46,6 +46,7 @@ public:
     d.mass = d.triangles.lumped_masses(count);
     d.bed = d.stiffness = Column(count, 0);
     measure_triangles();
+    measure_boundary();
     std::fill(d.mass.begin() + grid.n_owned_nodes, d.mass.end(), 0);
     for (Index node = 0; node < grid.n_nodes(); ++node) d.bed[node] = beds[node] - d.datum;
     d.values = d.start = d.load = d.defect = d.rates = Array<Triple>(count);
@@ -105,7 +106,7 @@ public:
 
   void advance(double time, double step) override {
     for (const Stage &stage : stages) {
-      find_rates(time + stage.start * step, stage.weight * step);
+      find_rates(time + stage.start * step, {time, time + step}, stage.weight * step);
       kernels.finish_stage(d, stage.kept, step);
       d.forcing.update_head(time + stage.end * step, d.forcing.all());
       show();
@@ -125,6 +126,7 @@ public:
 private:
   void measure_triangles() {
     d.size = d.consistency = Column(d.triangles.size(), 1);
+    if (!problem.coriolis.is_zero()) d.rotation.assign(d.triangles.size(), 0);
     if (d.threshold >= 0) d.residuals.assign(d.triangles.size(), {});
     if (problem.has_viscosity()) {
       d.viscosity = d.cell_area = Column(d.triangles.size(), 0);
@@ -135,6 +137,7 @@ private:
       const double steepest = std::max(
           {norm(d.triangles.gradient(t, 0)), norm(d.triangles.gradient(t, 1)), norm(d.triangles.gradient(t, 2))});
       d.size[t] = grid.hanging[cell] == 0 ? cell_size(grid, cell) : 1 / steepest;
+      if (!d.rotation.empty()) d.rotation[t] = square(problem.coriolis(grid.centres[cell]) * d.size[t]);
       if (problem.has_viscosity()) {
         d.viscosity[t] = problem.viscosity.checked(grid.centres[cell]);
         d.cell_area[t] = grid.areas[cell];
@@ -150,18 +153,27 @@ private:
     }
   }
 
+  /// An open boundary draws a node to its data at the rate c length / mass, which at a corner outruns the waves.
+  void measure_boundary() {
+    Column length(d.mass.size(), 0);
+    for (const BoundaryPoints::Point &point : boundary.points)
+      if (!is_wall(problem, point.boundary)) length[point.owner] += point.site.length;
+    for (Index node = 0; node < grid.n_owned_nodes; ++node)
+      d.stiffness[node] = std::max(d.stiffness[node], 0.4 * length[node] / (d.mass[node] * settings.critical_courant()));
+  }
+
   void show() {
     survey = kernels.show(d);
     grid.node_exchange.update(d.states);
   }
 
   /// `share` is the time for which these rates count in the budget.
-  void find_rates(double time, double share) {
-    d.forcing.update_forces(time, d.forcing.all());
-    d.forcing.update_rain(time, d.forcing.all());
+  void find_rates(double time, Interval step, double share) {
+    d.forcing.update_forces(time, step, d.forcing.all());
+    d.forcing.update_rain(time, step, d.forcing.all());
     ledger.rain += share * kernels.find_sources(d);
     kernels.add_residuals(d);
-    add_boundary_terms(time, share);
+    add_boundary_terms(time, step, share);
     kernels.divide(d);
     if (d.threshold >= 0) {
       grid.node_exchange.update(d.rates);
@@ -176,9 +188,9 @@ private:
   }
 
   /// Weakly: the boundary's flux takes the place of the node's own.
-  void add_boundary_terms(double time, double share) {
+  void add_boundary_terms(double time, Interval step, double share) {
     for (Index p = 0; p < boundary.size(); ++p) boundary.inside[p] = water_at(boundary.points[p].owner);
-    boundary.prescribe(time);
+    boundary.prescribe(time, step);
     exact_stress.apply(time, [&](Index node, Vec2 force) { d.load[node].discharge += force; });
     for (Index p = 0; p < boundary.size(); ++p) {
       const auto &[site, number, face, node] = boundary.points[p];

@@ -14,13 +14,14 @@ FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings 
   dry_depth = problem.dry_depth;
   smagorinsky = problem.smagorinsky;
   artificial_viscosity = equations.advection ? settings.artificial_viscosity : 0;
+  per_extent = 1 / problem.extent();
   automatic_tau0 = !settings.tau0;
   order_nodes(grid, step_levels);
   add_triangles(grid, step_levels);
   exchange = grid.node_exchange.renumbered(position);
 
   mass = triangles.lumped_masses(n_nodes());
-  for (Column *column : {&bed, &depth, &idle_mass, &u, &v, &rise, &rise_ahead}) column->assign(n_nodes(), 0);
+  for (Column *column : {&bed, &depth, &idle_mass, &u, &v, &new_drag, &damping, &rise, &rise_ahead}) column->assign(n_nodes(), 0);
   if (levels.size() > 1) early = shown = depth;
   surface.assign(n_nodes(), {});
   impulse.assign(n_nodes(), {});
@@ -80,19 +81,25 @@ void FluxLayout::add_triangles(const Grid &grid, const StepLevels &step_levels) 
 }
 
 void FluxLayout::sample_cells(const Grid &grid, const Problem &problem, const Settings &settings) {
-  if (equations.advection || smagorinsky > 0) size.assign(triangles.size(), 1);
+  if (equations.advection || smagorinsky > 0 || !forcing.friction.empty()) size.assign(triangles.size(), 1);
   if (problem.has_viscosity()) viscosity.assign(triangles.size(), 0);
-  const bool uniform =
-      settings.tau0 ? !settings.tau0->varies_in_space() : !problem.friction_coefficient.varies_in_space();
-  const double inner_tau0 = settings.tau0_at(problem, problem.inner_point);
+  const bool is_linear = friction.kind == FrictionLaw::Kind::linear;
+  if (automatic_tau0) present_tau0 = tau0;
+  if (automatic_tau0 && !is_linear && friction.kind != FrictionLaw::Kind::none) roughness = tau0;
   for (Index t = 0; t < triangles.size(); ++t) {
     const Index cell = triangles.cell[t];
     if (cell == no_index) continue;
-    tau0[t] = uniform ? inner_tau0 : settings.tau0_at(problem, grid.centres[cell]);
+    const Vec2 centre = grid.centres[cell];
+    if (automatic_tau0) {
+      const double coefficient = friction.prepared(problem.friction_coefficient(centre), equations.gravity);
+      tau0[t] = tau0_per_rate * (std::abs(problem.coriolis(centre)) + (is_linear ? coefficient : 0));
+      if (!roughness.empty()) roughness[t] = coefficient;
+    } else {
+      tau0[t] = settings.tau0->checked(centre);
+    }
     if (!size.empty()) size[t] = std::sqrt(grid.areas[cell]);
     if (!viscosity.empty()) viscosity[t] = problem.viscosity.checked(grid.centres[cell]);
   }
-  if (equations.advection && automatic_tau0) present_tau0 = tau0;
 }
 
 // Gershgorin's bound on the eigenvalues of the stiffness matrix over the masses, node by node: a wave needs
@@ -113,7 +120,7 @@ void FluxLayout::bound_rates(const Settings &settings) {
     }
   }
   // A consistent mass matrix is at least a quarter of the lumped one.
-  const double factor = settings.consistent && settings.implicit_weight == 0 ? 1 : 0.5;
+  const double factor = settings.consistent ? 1 : 0.5;
   for (Index node = 0; node < n_nodes(); ++node) {
     const double per_mass = mass[node] > 0 ? 1 / mass[node] : 0;
     depth_below[node] = stiffness[node] > 0 ? depth_below[node] / stiffness[node] : 0;

@@ -5,25 +5,30 @@
 
 namespace shoal::gwce {
 
-/// Consistent mass and implicit gravity waves for the flux form. It solves (M + weight dt^2 g D K) x = net for the
-/// change of level x, and adds the difference from the lumped step as volumes that the triangles move. So water is
+/// Consistent mass and implicit gravity waves for the flux form. It solves (M + B + weight dt^2 g D K) x = net for the
+/// change of level x, B the open boundary's damping, and adds the difference from the lumped step as volumes that the triangles move. So water is
 /// conserved however inexactly x is known, and the limiter still applies.
 class LevelSystem {
 public:
   LevelSystem(FluxLayout &tables, const Settings &settings);
   /// Collective.
-  void correct(const OpenBoundary &boundary, double step);
+  void correct(OpenBoundary &boundary, double step);
+
+  /// B as the matrix has it, with implicit waves.
+  Column damping;
 
 private:
   /// True if the matrix must be made again.
   bool update_coefficients(double step);
   void factorise();
   void iterate_on_mass();
+  void update_velocities(const OpenBoundary &boundary, double step);
 
   FluxLayout &tables;
   const Settings &settings;
   std::vector<bool> fixed, fixed_in_matrix;
   Column change, marks, residual, direction;
+  std::vector<Vec2> slopes;
   std::optional<LinearSolver> solver;
 };
 
