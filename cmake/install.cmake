@@ -24,7 +24,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# GDAL is loaded on first use, so the linker does not list it.
+# The linker lists neither GDAL, which is loaded on first use, nor the units that UDUNITS-2 reads.
 string(REPLACE ".so." "" gdal_package ${gdal_soname})
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, ${gdal_package}")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libudunits2-data, ${gdal_package}")
 include(CPack)

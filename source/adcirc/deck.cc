@@ -30,7 +30,9 @@ std::string need_name(TextFile &file, const char *what) {
 
 } // namespace
 
-bool AdcircDeck::is_flux_code(int code) { return code > 0 && code % 10 == 2; }
+bool AdcircDeck::is_flux_code(int code) {
+  return code % 10 == 2 && (code <= 32 || code == 52 || (code >= 102 && code <= 122));
+}
 
 Path AdcircDeck::find(const std::string &name) const {
   const Path above = folder / ".." / name;

@@ -219,6 +219,8 @@ private:
       const int code = deck.mesh.boundary_codes[b];
       const std::vector<Index> &points = deck.mesh.boundary_points[b];
       const std::string &name = deck.mesh.boundaries[b].name;
+      if (deck.mesh.boundaries[b].aliases[0] == "other")
+        deck.lost_physics.push_back(fmt::format("the boundary {} of type {}, which becomes a wall", name, code));
       if (code >= 0 && code != 30 && !AdcircDeck::is_flux_code(code)) continue;
       if (points.size() > 1) {
         open(name);
@@ -279,8 +281,38 @@ private:
 };
 
 std::string contents(const Path &path) {
+  if (!std::filesystem::is_regular_file(path)) return "";
   std::ifstream file(path, std::ios::binary);
   return {std::istreambuf_iterator<char>(file), {}};
+}
+
+constexpr std::string_view case_start = "# From the ADCIRC deck: ";
+
+/// With `force`, the files of an earlier case that would change are moved to a folder inside. Other files stay.
+void write_case(const Path &target, std::map<std::string, std::string> files, bool force) {
+  namespace fs = std::filesystem;
+  const std::string earlier = contents(target / "case.prm");
+  std::erase_if(files, [&](const auto &file) {
+    return fs::is_regular_file(target / file.first) && contents(target / file.first) == file.second;
+  });
+  std::vector<std::string> in_the_way;
+  for (const auto &[name, text] : files) {
+    if (!fs::exists(fs::symlink_status(target / name))) continue;
+    const bool is_of_case =
+        name == "case.prm" || (earlier.starts_with(case_start) && earlier.find(name) != std::string::npos);
+    if (!force || !is_of_case)
+      throw InputError({(target / name).string()},
+                       std::string("this file exists, and would change. Choose another folder, or ") +
+                           (is_of_case ? "add --force." : "move it away."));
+    in_the_way.push_back(name);
+  }
+  require_output_folder(target);
+  if (!in_the_way.empty()) {
+    const Path keep = make_numbered_folder(target / "earlier-case");
+    for (const std::string &name : in_the_way) fs::rename(target / name, keep / name);
+    log::warn(keep.string() + " now holds the earlier " + join(in_the_way) + ".");
+  }
+  for (const auto &[name, text] : files) write_file(target / name, text);
 }
 
 } // namespace
@@ -292,7 +324,7 @@ void import_adcirc(const Path &folder, const Path &target, bool force) {
     throw InputError({(folder / "fort.15").string()}, "these cannot be carried over, and change the physics:\n  " +
                                                           join(deck.lost_physics, "\n  ") +
                                                           "\nAdd --force to go on without them.");
-  std::string head = "# From the ADCIRC deck: " + deck.title + "\n";
+  std::string head = std::string(case_start) + deck.title + "\n";
   for (const auto *list : {&deck.lost_physics, &deck.lost_details})
     for (const std::string &item : *list) {
       head += "# Not carried over: " + item + ".\n";
@@ -300,12 +332,7 @@ void import_adcirc(const Path &folder, const Path &target, bool force) {
     }
   translator.files["case.prm"] = head + translator.text;
   translator.files["fort.14"] = contents(deck.find("fort.14"));
-  for (const auto &[name, text] : translator.files)
-    if (!force && std::filesystem::exists(target / name) && contents(target / name) != text)
-      throw InputError({(target / name).string()},
-                       "this file exists, and would change. Choose another folder, or add --force.");
-  require_output_folder(target);
-  for (const auto &[name, text] : translator.files) write_file(target / name, text);
+  write_case(target, translator.files, force);
   log::note("Now run: shoal run " + (target / "case.prm").string());
 }
 

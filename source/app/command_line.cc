@@ -4,6 +4,7 @@
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
 #include <shoal/simulation/check.h>
+#include <shoal/simulation/resume.h>
 #include <shoal/simulation/run.h>
 #include <shoal/studies/benchmark.h>
 #include <shoal/studies/study.h>
@@ -57,7 +58,7 @@ void describe(CLI::App &app, Arguments &arguments) {
   importer->add_option("deck", arguments.path, "The folder with fort.14 and fort.15")->required();
   importer->add_option("--output", arguments.output, "The folder for case.prm and its files")->required();
   importer->add_flag("--force", arguments.force,
-                     "Goes on without physics that cannot be carried over, and replaces an earlier case.prm");
+                     "Goes on without physics that cannot be carried over, and sets an earlier case aside");
   importer->add_flag("--quiet", arguments.quiet, "Prints only warnings and errors");
   app.add_subcommand("parameters", "Lists every parameter with its unit, default and help")
       ->add_flag("--markdown", arguments.markdown, "As a page of the manual");
@@ -87,8 +88,16 @@ Status execute(const std::string &command, const Arguments &arguments) {
   } else {
     Case the_case(arguments.file(), command == "project" ? Case::Purpose::project : Case::Purpose::run);
     the_case.prepare();
-    if (command == "check") log::note(check_case(the_case));
-    else if (Run(the_case, {true, arguments.resume}).to_the_end().status == "failed") return broke_down;
+    if (command == "check") {
+      const std::string description = check_case(the_case);
+      const OutputFolder folder(the_case, OutputFolder::Use::check);
+      log::note(description);
+    } else if (arguments.resume && has_nothing_to_resume(the_case)) {
+      log::warn("the run in " + the_case.output.directory.string() +
+                " has finished, and has no checkpoint. Its results are kept.");
+    } else if (Run(the_case, {true, arguments.resume}).to_the_end().status == "failed") {
+      return broke_down;
+    }
   }
   return done;
 }

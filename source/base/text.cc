@@ -91,10 +91,18 @@ std::string replaced(std::string text, std::string_view old_part, std::string_vi
   return text;
 }
 
+bool is_among(std::string_view word, std::string_view list) {
+  const std::vector<std::string_view> all = words(list);
+  return std::find(all.begin(), all.end(), word) != all.end();
+}
+
 std::optional<double> to_number(std::string_view text) {
   text = trimmed(text);
   if (const auto value = plain_number(text)) return value;
   std::string plain = replaced(lower_case(text.substr(text.starts_with('+') ? 1 : 0)), "\u2212", "-");
+  // East Asian keyboards type the full-width forms of '+' to '9', U+FF0B to U+FF19.
+  for (auto at = plain.find("\xef\xbc"); at != std::string::npos && at + 2 < plain.size(); at = plain.find("\xef\xbc"))
+    plain.replace(at, 3, 1, static_cast<char>(plain[at + 2] - '\x90' + '0'));
   std::replace(plain.begin(), plain.end(), 'd', 'e');
   // Fortran drops the letter before a three-digit exponent.
   const auto sign = plain.find_last_of("+-");

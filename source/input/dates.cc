@@ -1,41 +1,19 @@
 #include <shoal/base/text.h>
+#include <shoal/input/calendar.h>
 #include <shoal/input/dates.h>
 
 #include <fmt/core.h>
 
 #include <chrono>
 #include <cmath>
-#include <cstdio>
 
 namespace shoal {
 
 std::optional<double> to_date(std::string_view text) {
-  const std::string whole = replaced(std::string(trimmed(text)), "/", "-");
-  const char *at = whole.c_str();
-  int year = 0;
-  unsigned month = 0;
-  unsigned day = 0;
-  int used = 0;
-  if (whole.find('-') != 4 || std::sscanf(at, "%4d-%2u-%2u%n", &year, &month, &day, &used) != 3) return std::nullopt;
-  const std::chrono::year_month_day date{std::chrono::year(year), std::chrono::month(month), std::chrono::day(day)};
-  if (!date.ok()) return std::nullopt;
-  double seconds = 86400. * static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count());
-  at += used;
-
-  unsigned hour = 0;
-  unsigned minute = 0;
-  if (std::sscanf(at, "%*1[ Tt]%2u:%2u%n", &hour, &minute, &used) == 2) {
-    at += used;
-    double second = 0;
-    if (std::sscanf(at, ":%lf%n", &second, &used) == 1) at += used;
-    if (hour > 24 || minute > 59 || !(second >= 0 && second <= 60)) return std::nullopt;
-    seconds += 3600. * hour + 60. * minute + second;
-  }
-  const std::string zone = replaced(lower_case(trimmed(at)), ":", "");
-  if (zone.empty() || zone == "z" || zone == "utc" || zone == "gmt") return seconds;
-  minute = 0;
-  if (std::sscanf(zone.c_str(), "%*1[+-]%2u%2u", &hour, &minute) < 1 || zone.size() > 5) return std::nullopt;
-  return seconds - (zone[0] == '-' ? -1 : 1) * (3600. * hour + 60. * minute);
+  const auto time = to_civil_time(text);
+  // Eight digits alone are a number, and 01-03-24 may be of any year.
+  return time && (time->year >= 100 || trimmed(text).find('-') == 4) && !to_number(text) ? utc_seconds(*time)
+                                                                                         : std::nullopt;
 }
 
 std::string format_date(double date) {

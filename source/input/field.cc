@@ -1,7 +1,7 @@
-#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/field.h>
 #include <shoal/input/formula.h>
+#include <shoal/input/netcdf_reader.h>
 #include <shoal/input/table.h>
 #include <shoal/input/text_file.h>
 
@@ -12,86 +12,58 @@
 namespace shoal {
 namespace {
 
+std::string first_bytes(const Path &path) {
+  std::string head(4096, '\0');
+  std::ifstream file(path, std::ios::binary);
+  head.resize(file.read(head.data(), static_cast<std::streamsize>(head.size())).gcount());
+  return head;
+}
+
+bool has_control_bytes(const std::string &bytes) {
+  return std::any_of(bytes.begin(), bytes.end(), [](unsigned char c) { return c < '\t'; });
+}
+
+/// GDAL keeps a raster's unit and packing beside it, in formats that have no room for them.
+bool has_packing_beside(const Path &path) {
+  const std::string text = first_bytes(path.string() + ".aux.xml");
+  return text.find("<UnitType>") != std::string::npos || text.find("<Scale>") != std::string::npos ||
+         text.find("<Offset>") != std::string::npos;
+}
+
+/// Picks the reader by what the file holds, whatever its name.
 Field::Source file_source(std::string text, const Location &where, const FieldContext &context) {
   std::string part;
-  if (const auto open = text.rfind('['); text.ends_with(']') && open != std::string::npos) {
+  if (const auto open = column_start(text); open < text.size()) {
     part = trimmed(text.substr(open + 1, text.size() - open - 2));
     text.resize(open);
   }
   const Path path = text;
+  if (std::error_code ignored; std::filesystem::is_directory(path, ignored) && gdal_recognises(path))
+    return gdal_raster_source(path, part, where, context);
   require_file(path, where);
   const std::string extension = lower_case(path.extension().string());
-  if (extension == ".nc" || extension == ".nc4")
-    if (auto series = netcdf_series_source(path, part, where, context)) return *series;
-  for (const char *gdal_extension : {".nc", ".nc4", ".tif", ".tiff"})
-    if (extension == gdal_extension) return gdal_raster_source(path, part, where, context);
+  // A pipe could not be read a second time.
+  if (!std::filesystem::is_regular_file(path))
+    throw InputError({text}, "this is not an ordinary file. Save the data to one.");
+  if (extension == ".nc" || extension == ".nc4" || (NetcdfReader::recognises(path) && extension != ".bag")) {
+    if (auto source = netcdf_source(path, part, where, context)) return *source;
+    return gdal_raster_source(path, part, where, context);
+  }
+  const std::string head = first_bytes(path);
+  const bool is_utf16 = head.starts_with("\xff\xfe") || head.starts_with("\xfe\xff");
+  if (is_among(extension, ".tif .tiff .flt .bil .img .vrt") || has_packing_beside(path) ||
+      (has_control_bytes(head) && !is_utf16 && gdal_recognises(path)))
+    return gdal_raster_source(path, part, where, context);
 
   const std::string first_line = lower_case(trimmed(TextFile(path, where).need_line("a header")));
-  if (extension != ".asc" && !first_line.starts_with("ncols") && !first_line.starts_with("nrows"))
-    return table_source(path, part, where, context);
+  if (!first_line.starts_with("ncols") && !first_line.starts_with("nrows")) {
+    if (Table::recognises(path, {"t", "x"})) return table_source(path, part, where, context);
+    if (!first_line.starts_with("xll") && !first_line.starts_with("cellsize") && gdal_recognises(path))
+      return gdal_raster_source(path, part, where, context);
+    if (extension != ".asc") return table_source(path, part, where, context);
+  }
   if (!part.empty()) throw InputError(where, "an ASCII raster has no columns. Remove [" + part + "].");
   return ascii_raster_source(path, where, context);
-}
-
-std::size_t value_column(const Table &table, std::size_t first, const std::string &name, const Location &cited) {
-  if (!name.empty()) return table.column(name);
-  if (table.n_columns() == first + 1) return first;
-  std::vector<std::string> titles;
-  for (std::size_t c = first; c < table.n_columns(); ++c) titles.push_back(table.title(c));
-  throw InputError(cited,
-                   "the table has several columns of values (" + join(titles) + "). Pick one with file:PATH[column].");
-}
-
-/// Linear for half a spacing beyond each end, which suits data at cell centres, and level after that.
-Field::Source profile_source(std::vector<double> xs, std::vector<double> values, const std::string &file) {
-  if (const std::size_t n = xs.size(); n > 1)
-    for (std::vector<double> *list : {&xs, &values}) {
-      list->push_back(1.5 * (*list)[n - 1] - 0.5 * (*list)[n - 2]);
-      list->insert(list->begin(), 1.5 * (*list)[0] - 0.5 * (*list)[1]);
-    }
-  const double margin = 1e-6 * (xs.back() - xs.front());
-  const std::string warning = file + ": the mesh reaches beyond this profile, where its end values are held.";
-  return {[=](Vec2 point, double /*time*/) {
-    if (point.x < xs.front() - margin || point.x > xs.back() + margin) log::warn(warning);
-    return interpolate(xs, values, point.x);
-  }};
-}
-
-/// A table t, x, y, value in which every time lists the same points.
-Field::Source moving_points_source(const Table &table, const std::vector<double> &values, const FieldContext &context) {
-  const std::vector<double> row_times = table.numbers(0);
-  const auto n_points = static_cast<std::size_t>(std::count(row_times.begin(), row_times.end(), row_times[0]));
-  std::vector<Vec2> points;
-  std::vector<double> times;
-  for (std::size_t row = 0; row < table.n_rows(); ++row) {
-    const Vec2 point{table.number(row, 1), table.number(row, 2)};
-    if (row < n_points) points.push_back(point);
-    const bool opens_time = row % n_points == 0;
-    const bool in_order = opens_time ? times.empty() || row_times[row] > times.back() : row_times[row] == times.back();
-    if (!in_order || point != points[row % n_points] || table.n_rows() % n_points != 0)
-      throw InputError(table.location(row),
-                       "this row is out of order. List the same points, in the same order, for each rising time.");
-    if (opens_time) times.push_back(row_times[row]);
-  }
-  require_time_cover(times.front(), times.back(), context, table.location(table.n_rows() - 1));
-  // One interpolant at a time is built, since a run moves through the times in order.
-  auto frames = std::make_shared<std::map<std::size_t, Field::Source>>();
-  const auto frame = [=](std::size_t k, Vec2 point) {
-    if (!frames->contains(k)) {
-      std::erase_if(*frames, [k](const auto &entry) { return entry.first + 2 < k; });
-      (*frames)[k] =
-          scattered_source(points, {&values[k * n_points], &values[k * n_points] + n_points}, context.is_angle);
-    }
-    return frames->at(k).value(point, 0);
-  };
-  return {[=](Vec2 point, double time) {
-            const auto next =
-                static_cast<std::size_t>(std::lower_bound(times.begin(), times.end() - 1, time) - times.begin());
-            if (next == 0) return frame(0, point);
-            const double weight = std::min(1., (time - times[next - 1]) / (times[next] - times[next - 1]));
-            return (1 - weight) * frame(next - 1, point) + weight * frame(next, point);
-          },
-          true, true};
 }
 
 } // namespace
@@ -149,30 +121,40 @@ void require_time_cover(double first, double last, const FieldContext &context, 
             first, last, context.end_time));
 }
 
-Field::Source table_source(const Path &path, const std::string &column, const Location &cited,
-                           const FieldContext &context) {
-  const Table table(path, cited, {"t", "x"});
-  const bool in_time = table.name(0) == "t";
-  const std::size_t x_column = in_time ? 1 : 0;
-  const bool scattered =
-      table.n_columns() > x_column + 2 && table.name(x_column) == "x" && table.name(x_column + 1) == "y";
-  std::vector<double> values = table.numbers(value_column(table, scattered ? x_column + 2 : 1, column, cited));
-  if (scattered && in_time) return moving_points_source(table, values, context);
-  if (scattered) {
-    std::vector<Vec2> points(table.n_rows());
-    for (std::size_t row = 0; row < points.size(); ++row) points[row] = {table.number(row, 0), table.number(row, 1)};
-    return scattered_source(points, values, context.is_angle);
+std::size_t column_start(const std::string &text) {
+  if (!text.ends_with(']')) return text.size();
+  int depth = 0;
+  for (std::size_t at = text.size(); at-- > 0;)
+    if (depth += text[at] == ']' ? 1 : text[at] == '[' ? -1 : 0; depth == 0) return at;
+  return text.size();
+}
+
+Field::Source series_source(std::vector<double> times, std::vector<double> values, bool is_angle) {
+  for (std::size_t k = 1; is_angle && k < values.size(); ++k)
+    values[k] = values[k - 1] + std::remainder(values[k] - values[k - 1], 360);
+  // A jump at the very start has no before.
+  while (times.size() > 1 && times[0] == times[1]) {
+    times.erase(times.begin());
+    values.erase(values.begin());
   }
-  for (std::size_t row = 1; context.is_angle && row < values.size(); ++row)
-    values[row] = values[row - 1] + std::remainder(values[row] - values[row - 1], 360);
-  if (!in_time) {
-    const std::vector<double> xs = table.numbers(0);
-    table.require_increasing(xs);
-    return profile_source(xs, values, path.string());
-  }
-  const std::vector<double> times = table.times(context.start_date);
-  require_time_cover(times.front(), times.back(), context, table.location(times.front() > 0 ? 0 : times.size() - 1));
-  return {[times, values](Vec2 /*point*/, double time) { return interpolate(times, values, time); }, false, true};
+  return {[times, values](Vec2 /*point*/, double time) { return interpolate(times, values, time); }, false, true,
+          times};
+}
+
+Field::Source records_source(const std::vector<double> &times, std::function<double(std::size_t, Vec2)> record,
+                             bool is_angle) {
+  return {[times, record = std::move(record), is_angle](Vec2 point, double time) {
+            const auto next =
+                static_cast<std::size_t>(std::upper_bound(times.begin(), times.end(), time) - times.begin());
+            if (next == 0) return record(0, point);
+            const double before = record(next - 1, point);
+            // A record that has no weight is not read: it may lie past the end of the run, and have gaps.
+            if (next == times.size() || time - times[next - 1] < 1e-9 * (times[next] - times[next - 1])) return before;
+            const double rise = record(next, point) - before;
+            return before + (time - times[next - 1]) / (times[next] - times[next - 1]) *
+                                (is_angle ? std::remainder(rise, 360) : rise);
+          },
+          true, true, times};
 }
 
 } // namespace shoal

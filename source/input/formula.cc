@@ -1,6 +1,7 @@
 #include <shoal/base/text.h>
 #include <shoal/base/types.h>
 #include <shoal/input/formula.h>
+#include <shoal/input/formula_logic.h>
 
 #include <muParser.h>
 
@@ -39,8 +40,17 @@ void define_functions(mu::Parser &engine) {
 std::string normalised(std::string text) {
   if (const auto number = to_number(text); number && text.find_first_of("dD") != std::string::npos)
     return replaced(lower_case(text), "d", "e");
-  for (const auto &[typed, meant] :
-       {std::pair{"\u2212", "-"}, {"**", "^"}, {"&&", "&"}, {"&", "&&"}, {"||", "|"}, {"|", "||"}, {"\t", " "}})
+  for (const auto &[typed, meant] : {std::pair{"\u2212", "-"},
+                                     {"\u2264", "<="},
+                                     {"\u2265", ">="},
+                                     {"\u00d7", "*"},
+                                     {"<>", "!="},
+                                     {"**", "^"},
+                                     {"&&", "&"},
+                                     {"&", "&&"},
+                                     {"||", "|"},
+                                     {"|", "||"},
+                                     {"\t", " "}})
     text = replaced(text, typed, meant);
   while (text.find(" (") != std::string::npos) text = replaced(text, " (", "(");
   return text;
@@ -80,11 +90,16 @@ Formula::Formula(const std::string &text, const std::vector<std::string> &variab
     for (std::size_t i = 0; i < variables.size(); ++i) engine.DefineVar(variables[i], &parser->values[i]);
     for (const auto &entry : engine.GetConst()) known.push_back(entry.first);
     for (const auto &entry : engine.GetFunDef()) known.push_back(entry.first);
-    const std::string expression = with_known_case(normalised(text), known);
+    std::string expression = with_known_case(normalised(text), known);
     for (std::size_t at = 1; at + 1 < expression.size(); ++at)
       if (expression[at] == '=' && expression[at + 1] != '=' &&
           std::string_view("=<>!").find(expression[at - 1]) == std::string_view::npos)
         throw fail("write == to compare two values.");
+    try {
+      expression = with_plain_logic(expression, known);
+    } catch (const std::invalid_argument &doubt) {
+      throw fail(doubt.what());
+    }
     engine.SetExpr(expression);
     engine.Eval();
     if (engine.GetNumResults() != 1) throw fail("it has several values. Give one, with a point for decimals.");

@@ -1,80 +1,236 @@
-// GeoTIFF and netCDF rasters. GDAL brings a hundred libraries, so it is loaded only when a case needs it.
+// Any raster that GDAL opens. GDAL brings a hundred libraries, so it is loaded only when a case needs it.
 
 #include <shoal/base/limits.h>
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/input/field.h>
-#include <shoal/input/raster.h>
+#include <shoal/input/raster_tiles.h>
+#include <shoal/input/units.h>
 
+#include <cpl_string.h>
 #include <dlfcn.h>
 #include <fmt/core.h>
 #include <gdal.h>
+#include <ogr_srs_api.h>
+
+#include <algorithm>
 
 namespace shoal {
 namespace {
 
-void *gdal_symbol(const char *name, const Location &cited) {
+void *gdal_symbol(const char *name) {
   static void *const library = dlopen(SHOAL_GDAL_LIBRARY, RTLD_LAZY | RTLD_LOCAL);
-  void *symbol = library == nullptr ? nullptr : dlsym(library, name);
-  if (symbol == nullptr)
-    throw InputError(cited,
-                     "this raster needs " SHOAL_GDAL_LIBRARY ". Install GDAL, or convert it to an ESRI ASCII grid.");
-  return symbol;
+  return library == nullptr ? nullptr : dlsym(library, name);
 }
 
-#define SHOAL_GDAL(function) reinterpret_cast<decltype(&(function))>(gdal_symbol(#function, cited))
+#define SHOAL_GDAL(function) reinterpret_cast<decltype(&(function))>(gdal_symbol(#function))
+
+/// False if GDAL is not installed.
+bool start_gdal() {
+  static const bool is_there = [] {
+    if (SHOAL_GDAL(GDALAllRegister) == nullptr) return false;
+    SHOAL_GDAL(GDALAllRegister)();
+    SHOAL_GDAL(CPLSetErrorHandler)(SHOAL_GDAL(CPLQuietErrorHandler));
+    // Text grids are otherwise rounded to single precision.
+    for (const char *option : {"AAIGRID_DATATYPE", "GRASSASCIIGRID_DATATYPE"})
+      SHOAL_GDAL(CPLSetConfigOption)(option, "Float64");
+    return true;
+  }();
+  return is_there;
+}
+
+std::string text_of(const char *text) { return text == nullptr ? "" : text; }
+
+/// One band of an open dataset.
+class Band {
+public:
+  Band(const Path &path, const std::string &part, const Location &cited) : file{path.string()} {
+    open(path.string());
+    if (!pick(part) && !(open_subdataset(part) && pick("")))
+      throw InputError(cited, "pick one layer of " + path.string() +
+                                  " with file:PATH[band number] or file:PATH[variable]. It has: " + join(layers) + ".");
+    width = SHOAL_GDAL(GDALGetRasterXSize)(dataset.get());
+    height = SHOAL_GDAL(GDALGetRasterYSize)(dataset.get());
+    require_whole(path);
+  }
+
+  std::string item(const char *name, const char *domain = nullptr) const {
+    return text_of(SHOAL_GDAL(GDALGetMetadataItem)(band, name, domain));
+  }
+
+  std::string unit() const {
+    std::string text = text_of(SHOAL_GDAL(GDALGetRasterUnitType)(band));
+    for (const char *name : {"units", "unit", "GRIB_UNIT"}) text = text.empty() ? item(name) : text;
+    return text.starts_with('[') && text.ends_with(']') ? text.substr(1, text.size() - 2) : text;
+  }
+
+  std::vector<Path> files() const {
+    char **list = SHOAL_GDAL(GDALGetFileList)(dataset.get());
+    std::vector<Path> paths;
+    for (char **name = list; name != nullptr && *name != nullptr; ++name) paths.emplace_back(*name);
+    SHOAL_GDAL(CSLDestroy)(list);
+    return paths;
+  }
+
+  std::vector<double> read(const RasterTiles::Window &window) const {
+    std::vector<double> values = read(band, window);
+    // The mask stands for a mask band or an alpha band, either of which hides a no-data value from it.
+    const bool has_mask = (SHOAL_GDAL(GDALGetMaskFlags)(band) & (GMF_ALL_VALID | GMF_NODATA)) == 0;
+    const std::vector<double> mask = has_mask ? read(SHOAL_GDAL(GDALGetMaskBand)(band), window) : std::vector<double>();
+    int has_no_data = 0;
+    const auto no_data = static_cast<float>(SHOAL_GDAL(GDALGetRasterNoDataValue)(band, &has_no_data));
+    const double scale = SHOAL_GDAL(GDALGetRasterScale)(band, nullptr);
+    const double offset = SHOAL_GDAL(GDALGetRasterOffset)(band, nullptr);
+    const bool is_signed_byte = item("PIXELTYPE", "IMAGE_STRUCTURE") == "SIGNEDBYTE";
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      const double value = is_signed_byte && values[k] > 127 ? values[k] - 256 : values[k];
+      const bool is_missing = (has_mask && mask[k] == 0) || (has_no_data != 0 && static_cast<float>(value) == no_data);
+      values[k] = is_missing ? not_a_number : offset + scale * value;
+    }
+    return values;
+  }
+
+  const Location file;
+  std::shared_ptr<void> dataset;
+  std::size_t width = 0, height = 0;
+
+private:
+  [[noreturn]] void fail() const {
+    throw InputError(file, fmt::format("cannot read this raster ({}). Check the file, and the name in brackets.",
+                                       SHOAL_GDAL(CPLGetLastErrorMsg)()));
+  }
+
+  void open(const std::string &name) {
+    void *handle =
+        SHOAL_GDAL(GDALOpenEx)(name.c_str(), GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, nullptr, nullptr, nullptr);
+    if (handle == nullptr) fail();
+    dataset.reset(handle, SHOAL_GDAL(GDALClose));
+  }
+
+  /// By number or description; or the only band, beside any alpha band.
+  bool pick(const std::string &part) {
+    std::vector<GDALRasterBandH> matches;
+    for (int number = 1; number <= SHOAL_GDAL(GDALGetRasterCount)(dataset.get()); ++number) {
+      band = SHOAL_GDAL(GDALGetRasterBand)(dataset.get(), number);
+      const std::string element = item("GRIB_ELEMENT");
+      const std::string name = element.empty() ? text_of(SHOAL_GDAL(GDALGetDescription)(band)) : element;
+      layers.push_back(std::to_string(number) + (name.empty() ? "" : " (" + name + ")"));
+      if (part.empty() ? SHOAL_GDAL(GDALGetRasterColorInterpretation)(band) != GCI_AlphaBand
+                       : to_number(part) == number || folded(part) == folded(name) || part == item("NETCDF_VARNAME"))
+        matches.push_back(band);
+    }
+    if (matches.size() == 1) band = matches[0];
+    return matches.size() == 1;
+  }
+
+  /// Containers such as GeoPackage and HDF name their rasters DRIVER:PATH:NAME.
+  bool open_subdataset(const std::string &part) {
+    for (int number = 1;; ++number) {
+      const std::string name = text_of(SHOAL_GDAL(GDALGetMetadataItem)(
+          dataset.get(), fmt::format("SUBDATASET_{}_NAME", number).c_str(), "SUBDATASETS"));
+      if (name.empty()) return false;
+      layers.push_back(name.substr(name.find_last_of(":/") + 1));
+      if (layers.back() != part) continue;
+      open(name);
+      return true;
+    }
+  }
+
+  /// GDAL takes what a short ENVI file lacks for zeros.
+  void require_whole(const Path &path) const {
+    const auto header = [&](const char *name) {
+      return text_of(SHOAL_GDAL(GDALGetMetadataItem)(dataset.get(), name, "ENVI"));
+    };
+    if (header("samples").empty() || header("file_compression") == "1") return;
+    const double needed = to_number(header("header_offset")).value_or(0) +
+                          static_cast<double>(width * height) * SHOAL_GDAL(GDALGetRasterCount)(dataset.get()) *
+                              SHOAL_GDAL(GDALGetDataTypeSizeBytes)(SHOAL_GDAL(GDALGetRasterDataType)(band));
+    if (const auto size = std::filesystem::file_size(path); static_cast<double>(size) < needed)
+      throw InputError(file,
+                       fmt::format("this file is cut short: it has {} bytes of {:.0f}. Copy it again.", size, needed));
+  }
+
+  std::vector<double> read(GDALRasterBandH from, const RasterTiles::Window &window) const {
+    std::vector<double> values(window.width * window.height);
+    const auto nx = static_cast<int>(window.width);
+    const auto ny = static_cast<int>(window.height);
+    SHOAL_GDAL(CPLErrorReset)();
+    // A mosaic whose source is missing reports that, but may still succeed.
+    if (SHOAL_GDAL(GDALRasterIO)(from, GF_Read, static_cast<int>(window.column), static_cast<int>(window.row), nx, ny,
+                                 values.data(), nx, ny, GDT_Float64, 0, 0) != CE_None ||
+        SHOAL_GDAL(CPLGetLastErrorType)() == CE_Failure)
+      fail();
+    return values;
+  }
+
+  GDALRasterBandH band = nullptr;
+  std::vector<std::string> layers;
+};
+
+Raster lattice_of(const Band &band, const FieldContext &context) {
+  std::array<double, 6> map{};
+  if (SHOAL_GDAL(GDALGetGeoTransform)(band.dataset.get(), map.data()) != CE_None || map[1] * map[5] == map[2] * map[4])
+    throw InputError(band.file, "the raster has no coordinates. Give it some, with gdal_translate -a_ullr for one.");
+  if (static_cast<double>(std::max(band.width, band.height)) > limits::raster_values / 100)
+    throw InputError(band.file, fmt::format("the raster is {} x {}, above the limit of 1e7 a side. Crop it.",
+                                            band.width, band.height));
+  const Vec2 along{map[1], map[4]};
+  const Vec2 down{map[2], map[5]};
+  const Vec2 first = Vec2{map[0], map[3]} + 0.5 * (along + down);
+  if (along.y == 0 && down.x == 0 && band.width > 1 && band.height > 1)
+    return {even_axis(first.x, along.x, band.width),
+            even_axis(first.y, down.y, band.height),
+            {},
+            false,
+            context.is_geographic,
+            band.file};
+  Raster raster{even_axis(0, 1, band.width), even_axis(0, 1, band.height), {}, false, false, band.file};
+  const double middle = first.x + (raster.xs.back() * along.x + raster.ys.back() * down.x) / 2;
+  raster.to_lattice = [=, wraps = context.is_geographic](Vec2 point) {
+    const Vec2 from_first = Vec2{wraps ? longitude_near(point.x, middle) : point.x, point.y} - first;
+    return Vec2{cross(from_first, down), cross(along, from_first)} / cross(along, down);
+  };
+  return raster;
+}
+
+/// The raster's coordinates are used as they are, so they must be of the mesh's kind.
+void check_crs(const Band &band, const FieldContext &context) {
+  OGRSpatialReferenceH crs = SHOAL_GDAL(GDALGetSpatialRef)(band.dataset.get());
+  if (crs == nullptr) return;
+  if (SHOAL_GDAL(OSRIsGeographic)(crs) != 0) return warn_of_degrees(band.file, context);
+  if (SHOAL_GDAL(OSRIsProjected)(crs) == 0) return;
+  if (context.is_geographic)
+    throw InputError(band.file, "the raster is projected, so it does not cover the mesh, which is in degrees. Resample "
+                                "it, with gdalwarp -t_srs EPSG:4326 for one.");
+  if (char *name = nullptr; SHOAL_GDAL(OSRGetLinearUnits)(crs, &name) != 1)
+    log::warn(
+        band.file.prefix() + "its coordinates are in '" + text_of(name) +
+        "', but are taken as the mesh's, which are metres. Resample it to a system in metres, with gdalwarp for one.");
+}
 
 } // namespace
 
+bool gdal_recognises(const Path &path) {
+  GDALDriverH driver =
+      start_gdal() ? SHOAL_GDAL(GDALIdentifyDriverEx)(path.c_str(), GDAL_OF_RASTER, nullptr, nullptr) : nullptr;
+  // That driver would take any table of three columns.
+  return driver != nullptr && text_of(SHOAL_GDAL(GDALGetDriverShortName)(driver)) != "XYZ";
+}
+
 Field::Source gdal_raster_source(const Path &path, const std::string &part, const Location &cited,
                                  const FieldContext &context) {
-  const Location file{path.string()};
-  SHOAL_GDAL(GDALAllRegister)();
-  SHOAL_GDAL(CPLSetErrorHandler)(SHOAL_GDAL(CPLQuietErrorHandler));
-  const auto band_number = to_number(part);
-  const std::string name =
-      part.empty() || band_number ? path.string() : fmt::format("NETCDF:\"{}\":{}", path.string(), part);
-  const std::array<const char *, 3> drivers{"GTiff", "netCDF", nullptr};
-  const std::shared_ptr<void> dataset(
-      SHOAL_GDAL(GDALOpenEx)(name.c_str(), GDAL_OF_RASTER, drivers.data(), nullptr, nullptr),
-      [close = SHOAL_GDAL(GDALClose)](void *handle) {
-        if (handle != nullptr) close(handle);
-      });
-  const auto unreadable = [&] {
-    return InputError(file, fmt::format("cannot read this raster ({}). Check the file, and the name in brackets.",
-                                        SHOAL_GDAL(CPLGetLastErrorMsg)()));
-  };
-  if (!dataset) throw unreadable();
-  const int bands = SHOAL_GDAL(GDALGetRasterCount)(dataset.get());
-  if (band_number ? *band_number < 1 || *band_number > bands : bands != 1)
+  if (!start_gdal())
     throw InputError(cited,
-                     "pick one layer of " + path.string() + " with file:PATH[band number] or file:PATH[variable].");
-  std::array<double, 6> map{};
-  if (SHOAL_GDAL(GDALGetGeoTransform)(dataset.get(), map.data()) != CE_None || map[2] != 0 || map[4] != 0)
-    throw InputError(file,
-                     "the raster has no coordinates, or is rotated. Resample it north-up, with gdalwarp for one.");
-  const int nx = SHOAL_GDAL(GDALGetRasterXSize)(dataset.get());
-  const int ny = SHOAL_GDAL(GDALGetRasterYSize)(dataset.get());
-  if (nx < 2 || ny < 2 || static_cast<double>(nx) * ny > limits::raster_values)
-    throw InputError(
-        file, fmt::format("the raster is {} x {}, outside the limits of 2 x 2 and {:g} values. Crop or resample it.",
-                          nx, ny, limits::raster_values));
-
-  Raster raster{even_axis(map[0] + map[1] / 2, map[1], nx),
-                even_axis(map[3] + map[5] / 2, map[5], ny),
-                std::vector<double>(static_cast<std::size_t>(nx) * ny),
-                context.is_angle,
-                false,
-                file};
-  GDALRasterBandH band = SHOAL_GDAL(GDALGetRasterBand)(dataset.get(), static_cast<int>(band_number.value_or(1)));
-  if (SHOAL_GDAL(GDALRasterIO)(band, GF_Read, 0, 0, nx, ny, raster.values.data(), nx, ny, GDT_Float64, 0, 0) != CE_None)
-    throw unreadable();
-  int has_no_data = 0;
-  const double no_data = SHOAL_GDAL(GDALGetRasterNoDataValue)(band, &has_no_data);
-  const double scale = SHOAL_GDAL(GDALGetRasterScale)(band, nullptr);
-  const double offset = SHOAL_GDAL(GDALGetRasterOffset)(band, nullptr);
-  for (double &value : raster.values)
-    value = has_no_data != 0 && static_cast<float>(value) == static_cast<float>(no_data) ? not_a_number
-                                                                                         : offset + scale * value;
+                     "this raster needs " SHOAL_GDAL_LIBRARY ". Install GDAL, or convert it to an ESRI ASCII grid.");
+  const Band band(path, part, cited);
+  for (const Path &file : band.files()) context.files->paths.push_back(file);
+  Raster raster = lattice_of(band, context);
+  check_crs(band, context);
+  raster.factor = StatedUnit{band.unit(), "the raster", band.file}.factor_to(
+      context.unit, context.meaning == FieldContext::Meaning::rain);
+  if (context.is_height() && (lower_case(band.item("positive")) == "down" || points_down(band.unit())))
+    raster.factor *= -1;
+  attach_tiles(
+      raster, [band](const RasterTiles::Window &window) { return band.read(window); }, context);
   return {std::move(raster)};
 }
 

@@ -1,4 +1,5 @@
 #include <shoal/base/limits.h>
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/parameter_file.h>
 #include <shoal/input/parameters.h>
@@ -11,11 +12,27 @@
 namespace shoal {
 namespace {
 
-/// Cuts at the first # that has no backslash before it.
-std::string without_comment(const std::string &line) {
-  auto at = line.find('#');
-  while (at != std::string::npos && at > 0 && line[at - 1] == '\\') at = line.find('#', at + 1);
-  return replaced(std::string(trimmed(line.substr(0, at))), "\\#", "#");
+/// The first `mark` that has no backslash before it.
+std::size_t find_unescaped(const std::string &text, char mark) {
+  auto at = text.find(mark);
+  while (at != std::string::npos && at > 0 && text[at - 1] == '\\') at = text.find(mark, at + 1);
+  return at;
+}
+
+/// The name before the = at `equals`. It may hold \= itself.
+std::string name_before(const std::string &text, std::size_t equals) {
+  return replaced(text.substr(0, equals), "\\=", "=");
+}
+
+std::string without_comment(const std::string &line, const Location &where) {
+  const auto at = find_unescaped(line, '#');
+  const std::string text(trimmed(line.substr(0, at)));
+  // "set Gauges = a: 1, 2; #2: 3, 4" and "file:run#2.csv" are hardly meant as comments.
+  if (at != std::string::npos && !text.empty() && std::isdigit(static_cast<unsigned char>(line[at + 1])) != 0 &&
+      (text.back() == '=' || text.back() == ';' || text.back() == line[at - 1]))
+    log::warn(where.prefix() + "'" + line.substr(at, 30) +
+              "' is taken as a comment. If it is part of the value, write \\#.");
+  return replaced(text, "\\#", "#");
 }
 
 class Parser {
@@ -27,11 +44,13 @@ public:
       throw InputError(cited, fmt::format("includes are nested more than {} deep. Does a file include itself?",
                                           limits::include_depth));
     TextFile file(path, cited);
+    result.sources.push_back(path);
     const std::size_t outer = open.size();
     for (std::string raw; file.next_line(raw);) {
       const Location where = file.location();
-      std::string line = without_comment(raw);
-      while (line.ends_with('\\') && file.next_line(raw)) line = line.substr(0, line.size() - 1) + without_comment(raw);
+      std::string line = without_comment(raw, where);
+      while (line.ends_with('\\') && file.next_line(raw))
+        line = line.substr(0, line.size() - 1) + without_comment(raw, file.location());
       if (!line.empty()) statement(line, where, path.parent_path(), outer);
     }
     if (open.size() > outer)
@@ -64,9 +83,9 @@ private:
     const std::size_t gap = std::min(line.find_first_of(" \t"), line.size());
     const std::string keyword = lower_case(line.substr(0, gap));
     const std::string rest(trimmed(line.substr(gap)));
-    const auto equals = rest.find('=');
+    const auto equals = find_unescaped(rest, '=');
     if (keyword == "set" && equals != std::string::npos) {
-      set({inside(rest.substr(0, equals)), std::string(trimmed(rest.substr(equals + 1))), where, folder});
+      set({inside(name_before(rest, equals)), std::string(trimmed(rest.substr(equals + 1))), where, folder});
     } else if (keyword == "subsection" && !rest.empty()) {
       open.push_back({inside(rest), where});
       result.subsections.push_back(open.back());
@@ -101,8 +120,8 @@ ParameterFile::ParameterFile(const Path &path, const std::vector<std::string> &o
   parser.read(path, {});
   for (const std::string &text : overrides) {
     const Location where{"--set '" + text + "'"};
-    const auto equals = text.find('=');
-    const ParameterPath names = split(text.substr(0, equals), '/');
+    const auto equals = find_unescaped(text, '=');
+    const ParameterPath names = split(name_before(text, equals), '/');
     if (equals == std::string::npos || names.empty()) throw InputError(where, "write it as 'Section/Name=value'.");
     for (auto last = names.begin() + 1; last != names.end(); ++last)
       subsections.push_back({{names.begin(), last}, where});

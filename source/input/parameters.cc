@@ -66,8 +66,8 @@ std::string as_prm(const Declarations &declarations, bool with_help) {
       [&](const Parameters::Declaration &entry) {
         if (with_help) text += indent(entry.path) + "# " + entry.help + "\n";
         const std::string &value = with_help ? entry.fallback : entry.value;
-        text += fmt::format("{}set {} ={}{}\n", indent(entry.path), entry.path.back(), value.empty() ? "" : " ",
-                            escaped(value));
+        text += fmt::format("{}set {} ={}{}\n", indent(entry.path), replaced(escaped(entry.path.back()), "=", "\\="),
+                            value.empty() ? "" : " ", escaped(value));
       },
       [&](const ParameterPath &path, bool opens) {
         text += indent(path) + (opens ? "subsection " + escaped(path.back()) : "end") + "\n";
@@ -116,7 +116,7 @@ std::string Parameters::reference(bool as_markdown) const {
   if (!as_markdown) return as_prm(declarations, true);
   std::string text = "# Parameters\n\n`shoal parameters --markdown` writes this page. Units are SI. A *field* is a "
                      "number, a formula or\n"
-                     "`file:PATH`, as [File formats](formats.md) describes. `NAME` stands for a name of your own.\n";
+                     "`file:PATH`, as [Input data](data.md) describes. `NAME` stands for a name of your own.\n";
   ParameterPath last_section{""};
   walk(
       declarations, {},

@@ -19,6 +19,20 @@ std::string unquoted(const std::string &text) {
 
 bool is_automatic(const std::string &value) { return value.empty() || folded(value) == "auto"; }
 
+/// What stands in the brackets that end a help text.
+std::string unit_in(std::string help) {
+  if (help.ends_with('.')) help.pop_back();
+  const std::size_t open = column_start(help);
+  return open < help.size() ? help.substr(open + 1, help.size() - open - 2) : "";
+}
+
+FieldContext::Meaning meaning_of(const ParameterPath &path) {
+  using enum FieldContext::Meaning;
+  if (path == ParameterPath{"Bed", "Elevation"}) return bed;
+  if (path.back() == "Rainfall") return rain;
+  return path.back() == "Elevation" || path.back() == "Crest" || path.back() == "Mean level" ? level : other;
+}
+
 } // namespace
 
 Path resolve_path(std::string text, const Path &folder, const Location &where) {
@@ -81,6 +95,12 @@ Section Section::until(double time) const {
   return result;
 }
 
+Section Section::in_unit(const std::string &unit) const {
+  Section result = *this;
+  result.field_unit = unit;
+  return result;
+}
+
 bool Section::is_set(const std::string &name) const {
   const auto *found = setting(name);
   return found != nullptr && !found->value.empty();
@@ -106,11 +126,14 @@ void Section::fail(const std::string &name, const std::string &message) const {
 std::string Section::text(const std::string &name, const std::string &fallback, const std::string &help) const {
   std::string value = is_set(name) ? unquoted(setting(name)->value) : fallback;
   if (is_set(name) && lower_case(value).starts_with("file:")) {
-    const auto column = value.ends_with(']') ? std::min(value.rfind('['), value.size()) : value.size();
-    if (is_used())
-      value = "file:" + resolve_path(value.substr(5, column - 5), setting(name)->folder, where(name)).string() +
-              value.substr(column);
-    else value = fallback;
+    const auto column = column_start(value);
+    if (is_used()) {
+      const Path resolved = resolve_path(value.substr(5, column - 5), setting(name)->folder, where(name));
+      context().files->paths.push_back(resolved);
+      value = "file:" + resolved.string() + value.substr(column);
+    } else {
+      value = fallback;
+    }
   }
   parameters->declarations.push_back({path_of(name), fallback, help, value, unused_because});
   return value;
@@ -191,26 +214,31 @@ Vec2 Section::pair(const std::string &name, const std::string &fallback, const s
   return {checked(name, values[0], bounds), checked(name, values[1], bounds)};
 }
 
-Field Section::parse_field(const std::string &name, const std::string &value, bool is_angle) const {
+Field Section::parse_field(const std::string &name, const std::string &value, const std::string &help,
+                           bool is_angle) const {
   if (value.empty()) return Field();
   FieldContext around = context();
   around.end_time = std::min(around.end_time, needed_until);
   around.is_angle = is_angle;
+  around.unit = field_unit.empty() ? unit_in(help) : field_unit;
+  if (name == "Map x" || name == "Map y") around.unit = around.is_geographic ? "degrees" : "m";
+  around.meaning = meaning_of(path_of(name));
   return Field::parse(value, where(name), join(path_of(name), "/"), around);
 }
 
 Field Section::field(const std::string &name, const std::string &fallback, const std::string &help) const {
-  return parse_field(name, text(name, fallback, "Field. " + help), false);
+  return parse_field(name, text(name, fallback, "Field. " + help), help, false);
 }
 
 Field Section::angle_field(const std::string &name, const std::string &fallback, const std::string &help) const {
-  return parse_field(name, text(name, fallback, "Field. " + help), true);
+  return parse_field(name, text(name, fallback, "Field. " + help), help, true);
 }
 
 std::optional<Field> Section::optional_field(const std::string &name, const std::string &fallback,
                                              const std::string &help, const std::string &keyword) const {
   const std::string value = text(name, fallback, "Field. " + help);
-  return value.empty() || folded(value) == keyword ? std::nullopt : std::optional(parse_field(name, value, false));
+  return value.empty() || folded(value) == keyword ? std::nullopt
+                                                   : std::optional(parse_field(name, value, help, false));
 }
 
 Path Section::file(const std::string &name, const std::string &help) const {
@@ -219,6 +247,7 @@ Path Section::file(const std::string &name, const std::string &help) const {
   Path resolved =
       value.starts_with("file:") ? Path(value.substr(5)) : resolve_path(value, setting(name)->folder, where(name));
   parameters->declarations.back().value = resolved.string();
+  context().files->paths.push_back(resolved);
   return resolved;
 }
 

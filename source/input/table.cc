@@ -1,114 +1,68 @@
+// A table's columns and numbers.
+
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/input/dates.h>
 #include <shoal/input/table.h>
-#include <shoal/input/text_file.h>
+#include <shoal/input/table_text.h>
+#include <shoal/input/units.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <map>
-#include <numeric>
 
 namespace shoal {
 namespace {
 
-std::vector<std::string> cells_of(std::string_view line, char separator) {
-  std::vector<std::string> cells(1);
-  bool quoted = false;
-  for (std::size_t i = 0; i < line.size(); ++i) {
-    if (line[i] == '"' && quoted && line.substr(i + 1).starts_with('"')) cells.back() += line[i++];
-    else if (line[i] == '"' && (quoted || trimmed(cells.back()).empty())) quoted = !quoted;
-    else if (line[i] != separator || quoted) cells.back() += line[i];
-    else if (separator != ' ' || !cells.back().empty()) cells.emplace_back();
+constexpr auto npos = std::string::npos;
+
+/// True if `mark` parts the digits before `end` as in 12,345,678.
+bool is_grouped(std::string_view cell, char mark, std::size_t end) {
+  const std::size_t first = cell.find_first_not_of("+-");
+  const std::size_t lead = cell.find(mark);
+  end = std::min(end, cell.size());
+  if (lead >= end || lead <= first || lead > first + 3 || cell[first] == '0' || (end - lead) % 4 != 0) return false;
+  for (std::size_t at = first; at < end; ++at)
+    if (at >= lead && (at - lead) % 4 == 0 ? cell[at] != mark : cell[at] < '0' || cell[at] > '9') return false;
+  return true;
+}
+
+/// The mark that can only stand for thousands here, as in 1,234.5, 1.234.567 and 1 234; or else 0.
+char sure_thousands_mark(std::string_view cell) {
+  for (const char mark : {',', '.', ' ', '\''}) {
+    const std::size_t end = cell.find_first_of(mark == ',' ? "." : mark == '.' ? "," : ".,");
+    if (is_grouped(cell, mark, end) &&
+        (end != npos || mark == ' ' || mark == '\'' || cell.find(mark) != cell.rfind(mark)))
+      return mark;
   }
-  for (std::string &cell : cells) cell = std::string(trimmed(cell));
-  while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  return cells;
+  return 0;
 }
 
-std::string plain_name(std::string_view title) {
-  static const std::map<std::string, std::string> synonyms{
-      {"time", "t"}, {"time s", "t"},    {"date", "t"}, {"datetime", "t"}, {"date time", "t"},
-      {"lon", "x"},  {"longitude", "x"}, {"lat", "y"},  {"latitude", "y"}, {"station", "name"}};
-  const std::string name = folded(title.substr(0, title.find_first_of("([")));
-  return synonyms.contains(name) ? synonyms.at(name) : name;
-}
-
-bool is_spreadsheet_error(std::string_view line) {
-  const std::array<std::string_view, 7> marks{"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
-  return std::any_of(marks.begin(), marks.end(), [&](std::string_view mark) { return line.starts_with(mark); });
-}
-
-std::string unit_of(const std::string &title) {
-  const auto open = title.find_first_of("([");
-  return open == std::string::npos ? "" : title.substr(open + 1, title.find_first_of(")]") - open - 1);
+std::optional<double> without_mark(std::string cell, char thousands_mark) {
+  std::erase(cell, thousands_mark);
+  return to_number(replaced(cell, ",", "."));
 }
 
 } // namespace
 
-Table::Table(const Path &path, const Location &cited, const std::vector<std::string> &first_names) {
-  TextFile file(path, cited);
-  const auto is_key = [&](const std::string &title) {
-    return std::count(first_names.begin(), first_names.end(), plain_name(title)) > 0;
-  };
-  // Prose has blanks too, so there the key must come first.
-  const auto is_header = [&](const std::vector<std::string> &cells, bool may_be_prose) {
-    return cells.size() > 1 && std::any_of(cells.begin(), may_be_prose ? cells.begin() + 1 : cells.end(), is_key);
-  };
-  for (std::string line; file.next_line(line);) {
-    const bool is_comment = trimmed(line).starts_with('#') && !is_spreadsheet_error(trimmed(line));
-    // A later header replaces one that had no rows: that one was a title.
-    bool found = false;
-    for (const char candidate : {';', '\t', ',', '|', ' '})
-      if (auto cells = cells_of(trimmed(line).substr(is_comment ? 1 : 0), candidate);
-          !found && rows.empty() && (header.empty() || !is_comment) &&
-          is_header(cells, is_comment || candidate == ' ')) {
-        header = std::move(cells);
-        separator = candidate;
-        header_location = file.location();
-        found = true;
-      }
-    if (found || is_comment || header.empty()) continue;
-    Row row{file.location().line, cells_of(line, separator)};
-    if (row.cells.empty() || row.cells == header) continue;
-    if (row.cells.size() > header.size())
-      file.fail(fmt::format(
-          "this row has {} values, but the header has {}. With decimal commas, put semicolons between values.",
-          row.cells.size(), header.size()));
-    row.cells.resize(header.size());
-    for (const std::string &cell : row.cells)
-      has_decimal_comma =
-          has_decimal_comma || (cell.find(',') != std::string::npos && to_number(replaced(cell, ",", ".")));
-    rows.push_back(std::move(row));
-  }
-  if (header.empty())
-    throw InputError({path.string(), 1}, "the table has no header. Add a line of column names that starts with " +
-                                             join(first_names, " or ") + ".");
-  if (rows.empty()) throw InputError(header_location, "the table has no rows under its header. Add some.");
-  if (!is_key(header[0])) {
-    std::vector<std::string> leading = first_names;
-    leading.emplace_back("y");
-    const auto place = [&](std::size_t c) { return std::find(leading.begin(), leading.end(), plain_name(header[c])); };
-    std::vector<std::size_t> order(header.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return place(a) < place(b); });
-    const auto reorder = [&](std::vector<std::string> &cells) {
-      const std::vector<std::string> before = cells;
-      std::transform(order.begin(), order.end(), cells.begin(), [&](std::size_t c) { return before[c]; });
-    };
-    reorder(header);
-    for (Row &row : rows) reorder(row.cells);
-  }
-  for (const std::string &title : header) names.push_back(plain_name(title));
+std::vector<std::string> Table::titles() const {
+  std::vector<std::string> all;
+  for (const Column &column : columns) all.push_back(column.title);
+  return all;
 }
 
 std::optional<std::size_t> Table::find(const std::string &name) const {
-  for (const bool exactly : {true, false}) {
+  const std::string plain = ColumnTitle(name).name;
+  const auto by_code = [&](const Column &column) { return UsgsSeries(column.title, {}).code == name; };
+  for (const int pass : {0, 1, 2}) {
     std::vector<std::size_t> matches;
-    for (std::size_t c = 0; c < names.size(); ++c)
-      if (exactly ? header[c] == name : names[c] == plain_name(name)) matches.push_back(c);
-    if (matches.size() > 1) throw InputError(header_location, "two columns are called '" + name + "'. Rename one.");
+    for (std::size_t c = 0; c < columns.size(); ++c)
+      if (pass == 0   ? title(c) == name
+          : pass == 1 ? columns[c].name == plain
+                      : !plain.empty() && (folded(columns[c].description) == plain || by_code(columns[c])))
+        matches.push_back(c);
+    if (matches.size() > 1)
+      throw InputError(header_location, fmt::format("two columns are called '{}': '{}' and '{}'. Rename one.", name,
+                                                    title(matches[0]), title(matches[1])));
     if (!matches.empty()) return matches[0];
   }
   return std::nullopt;
@@ -117,21 +71,85 @@ std::optional<std::size_t> Table::find(const std::string &name) const {
 std::size_t Table::column(const std::string &name) const {
   if (const auto found = find(name)) return *found;
   throw InputError(header_location, fmt::format("there is no column '{}'.{} The columns are: {}.", name,
-                                                did_you_mean(name, header), join(header)));
+                                                did_you_mean(name, titles()), join(titles())));
+}
+
+bool Table::holds_values(std::size_t column) const {
+  const std::string words = replaced(name(column), " ", "_");
+  if (title(column).empty() || is_among(words, "t site_no station_id parameter_code statistic_id") ||
+      words.ends_with("_cd"))
+    return false;
+  bool has_text = false;
+  for (std::size_t row = 0; row < n_rows(); ++row) {
+    const std::string &cell = text(row, column);
+    if (without_mark(cell, sure_thousands_mark(cell))) return true;
+    has_text = has_text || !is_gap_word(cell);
+  }
+  return !has_text;
+}
+
+bool Table::is_gap(std::size_t row, std::size_t column) const {
+  const std::string &cell = text(row, column);
+  // NDBC fills a missing value's width with nines. A pressure may well be 999.0 hPa.
+  const bool is_ndbc = n_date_parts > 0 && title(0).starts_with("YY");
+  return is_gap_word(cell) ||
+         (is_ndbc && is_among(cell, unit(column) == "hPa" ? "9999.0" : "99.0 99.00 999 999.0 9999.0"));
+}
+
+void Table::survey_marks() {
+  for (std::size_t c = 0; c < n_columns(); ++c)
+    for (std::size_t row = 0; row < n_rows(); ++row) {
+      const std::string &cell = text(row, c);
+      const char thousands = sure_thousands_mark(cell);
+      if (!without_mark(cell, thousands)) continue;
+      for (const auto &[mark, use] : {std::pair{'.', &columns[c].point}, {',', &columns[c].comma}}) {
+        use->for_thousands = use->for_thousands || mark == thousands;
+        use->for_decimals =
+            use->for_decimals || (mark != thousands && cell.find(mark) != npos && !is_grouped(cell, mark, npos));
+      }
+    }
+}
+
+std::optional<bool> Table::marks_thousands(char mark, std::size_t column) const {
+  const auto own = mark == '.' ? &Column::point : &Column::comma;
+  const auto other = mark == '.' ? &Column::comma : &Column::point;
+  const auto anywhere = [&](MarkUse Column::*use, bool MarkUse::*purpose) {
+    return std::any_of(columns.begin(), columns.end(), [&](const Column &c) { return c.*use.*purpose; });
+  };
+  const bool for_decimals = anywhere(own, &MarkUse::for_decimals);
+  const bool other_for_decimals = anywhere(other, &MarkUse::for_decimals);
+  if (!for_decimals &&
+      (anywhere(own, &MarkUse::for_thousands) || (mark == ',' && (columns[column].*other).for_decimals)))
+    return true;
+  if (other_for_decimals) return std::nullopt;
+  // Where commas part the values, a comma in a number is no sign of a locale that writes decimals so.
+  if ((mark == ',') == (separator == ',') && !for_decimals) return std::nullopt;
+  return false;
 }
 
 double Table::number(std::size_t row, std::size_t column) const {
   const std::string &cell = text(row, column);
+  if (const auto value = has_comma_in_number ? std::nullopt : to_number(cell)) return *value;
   const auto fail = [&](std::string_view cause) {
-    return InputError(location(row), fmt::format("'{}' in column '{}' {}", cell.substr(0, 60), header[column], cause));
+    return InputError(location(row), fmt::format("'{}' in column '{}' {}", cell.substr(0, 60), title(column), cause));
   };
-  // 1,234 between commas, and 1.234 among decimal commas, may each hold a thousands mark.
-  const auto mark = cell.find(separator == ',' ? ',' : '.');
-  if (has_decimal_comma && mark != std::string::npos && mark + 4 == cell.size() &&
-      cell.find_first_of("123456789") < mark)
-    throw fail("is ambiguous: its mark may stand for decimals or for thousands. Use decimal points throughout, and no "
-               "thousands marks.");
-  if (const auto value = to_number(replaced(cell, ",", "."))) return *value;
+  // Spreadsheets part thousands with a narrow or a thin space.
+  const std::string plain = replaced(replaced(cell, "\u202f", " "), "\u2009", " ");
+  char thousands = sure_thousands_mark(plain);
+  for (const char mark : {',', '.'}) {
+    if (thousands != 0 || !is_grouped(plain, mark, npos)) continue;
+    const std::optional<bool> verdict = marks_thousands(mark, column);
+    if (!verdict)
+      throw fail(
+          "is ambiguous: its mark may stand for decimals or for thousands. Use decimal points throughout, and no "
+          "thousands marks.");
+    if (*verdict) thousands = mark;
+    else if (mark == ',' && separator != ';' &&
+             std::none_of(columns.begin(), columns.end(), [](const Column &c) { return c.comma.for_decimals; }))
+      log::warn(header_location.file + ": the commas in column '" + title(column) +
+                "' are ambiguous, and are taken as decimal marks. If they part thousands, remove them.");
+  }
+  if (const auto value = without_mark(plain, thousands)) return *value;
   throw fail(cell.empty() ? "is empty. Fill it in, or delete the row."
                           : "is not a number. Correct it, or delete the row.");
 }
@@ -142,22 +160,33 @@ std::vector<double> Table::numbers(std::size_t column) const {
   return values;
 }
 
-std::vector<double> Table::times(std::optional<double> start_date) const {
-  std::vector<double> values(n_rows());
-  const bool dated = to_date(text(0, 0)).has_value();
-  const auto unit = seconds_in(unit_of(header[0]));
-  if (dated && !start_date)
-    throw InputError(location(0), "this table has dates. Set 'Start date' in the parameter file.");
-  if (!dated && !unit)
-    throw InputError(header_location, "'" + header[0] + "' has an unknown unit of time. Use s, min, h or days.");
-  for (std::size_t row = 0; row < n_rows(); ++row) {
-    const auto date = to_date(text(row, 0));
-    if (!date && (dated || text(row, 0).find_first_of("/:") != std::string::npos))
-      throw InputError(location(row), "'" + text(row, 0) + "' is not an ISO date. Write dates as 2024-03-01 06:30:00.");
-    values[row] = dated ? *date - *start_date : *unit * number(row, 0);
+double Table::factor(std::size_t column, const std::string &wanted_unit, bool is_water) const {
+  StatedUnit stated{unit(column), "the column '" + title(column) + "'", header_location,
+                    columns[column].unit_may_be_remark};
+  // Some services give the unit in a column of its own.
+  for (std::size_t c = 0; c < n_columns() && unit(column).empty(); ++c) {
+    if (!is_among(replaced(name(c), " ", "_"), "unit units unit_of_measure")) continue;
+    stated.text = text(0, c);
+    for (std::size_t row = 1; row < n_rows(); ++row)
+      if (text(row, c) != stated.text && !is_gap(row, column))
+        throw InputError(location(row), fmt::format("this row is in '{}', but the first in '{}'. Keep the rows of one "
+                                                    "quantity, in one unit.",
+                                                    text(row, c), stated.text));
   }
-  require_increasing(values);
+  return stated.factor_to(wanted_unit, is_water);
+}
+
+std::vector<double> Table::numbers(std::size_t column, const std::string &wanted_unit) const {
+  const double scale = factor(column, wanted_unit);
+  std::vector<double> values = numbers(column);
+  for (double &value : values) value *= scale;
   return values;
+}
+
+std::vector<double> Table::coordinates(std::size_t column, bool is_geographic) const {
+  const bool in_degrees =
+      is_geographic || folded(title(column)).starts_with('l') || lower_case(unit(column)).starts_with("deg");
+  return numbers(column, in_degrees ? "degree" : "m");
 }
 
 void Table::require_increasing(const std::vector<double> &values) const {
@@ -165,7 +194,7 @@ void Table::require_increasing(const std::vector<double> &values) const {
     if (values[row] <= values[row - 1])
       throw InputError(location(row),
                        fmt::format("{} = {} is out of order: the row before has {}. Sort the rows, and remove repeats.",
-                                   header[0], text(row, 0), text(row - 1, 0)));
+                                   title(0), text(row, 0), text(row - 1, 0)));
 }
 
 } // namespace shoal

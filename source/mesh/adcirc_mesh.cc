@@ -1,5 +1,6 @@
 // ADCIRC's fort.14 and SCHISM's .gr3.
 
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/text_file.h>
 #include <shoal/mesh/coarse_mesh.h>
@@ -15,22 +16,22 @@ constexpr int open_code = -1;
 
 bool is_one_of(int code, std::initializer_list<int> codes) { return std::count(codes.begin(), codes.end(), code) > 0; }
 
-std::string kind_of(int code, const TextFile &file) {
+std::string kind_of(int code) {
   if (code == open_code) return "open";
   if (is_one_of(code, {0, 10, 20})) return "land";
   if (is_one_of(code, {1, 11, 21})) return "island";
   if (is_one_of(code, {2, 12, 22, 32, 52, 102, 112, 122})) return "river";
   if (is_one_of(code, {3, 13, 23, 4, 24, 5, 25, 64})) return "weir";
   if (code == 30) return "radiation";
-  file.fail(fmt::format(
-      "boundary type {} is not supported. Change it to a land (0), river (2), weir (3, 4) or radiation (30) type.",
-      code));
+  return "other";
 }
 
-void read_segment(TextFile &file, MeshFile &mesh, bool open) {
+/// Returns the place of its first line.
+Location read_segment(TextFile &file, MeshFile &mesh, bool open) {
   const std::vector<double> head = file.need_row(1, 2, "a boundary's number of nodes");
+  Location where = file.location();
   const int code = open ? open_code : head.size() > 1 ? static_cast<int>(std::clamp(head[1], 0., 999.)) : 0;
-  const std::string kind = kind_of(code, file);
+  const std::string kind = kind_of(code);
   const auto number = std::count_if(mesh.boundaries.begin(), mesh.boundaries.end(),
                                     [&](const BoundaryLabel &label) { return label.aliases[0] == kind; });
   const int id = mesh.add_boundary({fmt::format("{}_{}", kind, number + 1),
@@ -61,6 +62,37 @@ void read_segment(TextFile &file, MeshFile &mesh, bool open) {
   if (kind == "island" && points.size() > 2) mesh.edges.push_back({points.back(), points.front(), {id}});
   mesh.boundary_points.push_back(points);
   mesh.boundary_codes.push_back(code);
+  return where;
+}
+
+/// Mesh generators list channels and other lines inside the mesh among its boundaries. They bound nothing.
+void note_inner_segments(MeshFile &mesh, const std::vector<Location> &places) {
+  KeyMap listed(mesh.edges.size());
+  for (Index e = 0; e < mesh.edges.size(); ++e) listed.insert(pair_key(mesh.edges[e].first, mesh.edges[e].second), e);
+  std::vector<int> cells_beside(mesh.edges.size());
+  for (const CoarseMesh::Cell &cell : mesh.cells)
+    for (Index k = 0; k < n_corners(cell); ++k)
+      if (const Index e = listed.find(pair_key(cell[k], cell[(k + 1) % n_corners(cell)])); e != no_index)
+        ++cells_beside[e];
+  std::vector<bool> is_outer(places.size());
+  std::vector<bool> is_inner(places.size());
+  for (const CoarseMesh::Edge &edge : mesh.edges) {
+    const int count = cells_beside[listed.find(pair_key(edge.first, edge.second))];
+    if (count > 0) (count == 1 ? is_outer : is_inner)[edge.tag.boundary] = true;
+  }
+  for (std::size_t b = 0; b < places.size(); ++b) {
+    BoundaryLabel &label = mesh.boundaries[b];
+    const std::string start =
+        places[b].prefix() + fmt::format("the segment {}, of type {}, ", label.name, mesh.boundary_codes[b]);
+    if (is_inner[b] && !is_outer[b]) log::warn(start + "lies inside the mesh, and is skipped.");
+    else if (label.aliases[0] == "other")
+      log::warn(start + "is of no type that is known here, and takes the case's condition.");
+    if (!is_outer[b] && label.aliases[0] == "other") label.aliases[0] = "inner";
+  }
+  // Where such a line runs along a known boundary, that one wins.
+  std::stable_partition(mesh.edges.begin(), mesh.edges.end(), [&](const CoarseMesh::Edge &edge) {
+    return mesh.boundaries[edge.tag.boundary].aliases[0] != "other";
+  });
 }
 
 } // namespace
@@ -85,12 +117,14 @@ MeshFile read_adcirc_mesh(const Path &path, const Location &cited) {
     for (Index k = 0; k < row[1]; ++k) cell[k] = mesh.point_index(row[2 + k], file.location());
     mesh.cell_lines.push_back(file.location().line);
   }
+  std::vector<Location> places;
   for (const bool open : {true, false}) {
     if (file.at_end()) break;
     const std::size_t segments = file.checked_count(file.need_number("the number of boundaries"), "boundaries");
     if (segments > 0 || !file.at_end()) file.need_number("the number of boundary nodes");
-    for (std::size_t s = 0; s < segments; ++s) read_segment(file, mesh, open);
+    for (std::size_t s = 0; s < segments; ++s) places.push_back(read_segment(file, mesh, open));
   }
+  note_inner_segments(mesh, places);
   return mesh;
 }
 

@@ -1,3 +1,4 @@
+#include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/output/observers.h>
 
@@ -30,20 +31,24 @@ public:
     rows = KeyMap(keys);
     for (std::size_t f = 0; f < 2; ++f) {
       const SavedState own{{}, {}, {}, {saved != nullptr ? saved->scalars[f] : 0}};
-      files[f].load(&own, "Written by shoal\n" + counts_line(f));
-      // A run that is resumed with a later end has more records than it first promised.
-      if (saved != nullptr && mpi::is_root())
-        std::fstream(files[f].path, std::ios::in | std::ios::out) << "Written by shoal\n" + counts_line(f);
+      files[f].load(&own, header(f, 0));
     }
+    if (saved != nullptr && mpi::is_root()) count_records();
+    needs_mesh = saved == nullptr && !keeps_file_nodes();
   }
   SavedState save() override { return {{}, {}, {}, {files[0].save().scalars[0], files[1].save().scalars[0]}}; }
 
   void observe(View &view) override {
-    if (view.time == 0 && !keeps_file_nodes()) write_mesh(view);
-    if (view.time == 0 || !schedule().hits(view.time)) return;
+    if (std::exchange(needs_mesh, false)) write_mesh(view);
+    const bool is_due = view.time > 0 && schedule().hits(view.time);
+    records += is_due ? 1 : 0;
+    // The end and the interval may have changed since the run began.
+    if (!std::exchange(has_promised, true))
+      promise(records + schedule().count(settings.section.context().end_time) - schedule().count(view.time));
+    if (!is_due) return;
     const std::vector<Node> nodes = gathered(view);
     std::array<std::string, 2> texts;
-    texts.fill(fmt::format("  {:.10E} {:10.0f}\n", view.time, schedule().count(view.time)));
+    texts.fill(fmt::format("  {:.10E} {:10.0f}\n", view.time, records));
     for (std::size_t i = 0; i < nodes.size(); ++i) {
       constexpr double dry = -99999;
       const bool wet =
@@ -54,6 +59,7 @@ public:
     }
     for (std::size_t f = 0; f < 2; ++f) files[f].write(texts[f]);
   }
+  void finish(View & /*view*/) override { promise(records); }
 
 private:
   struct Node {
@@ -64,10 +70,25 @@ private:
 
   bool keeps_file_nodes() const { return !mesh.coarse.labels.empty() && mesh.refinements == 0; }
 
-  std::string counts_line(std::size_t file) const {
-    return fmt::format("{:10.0f} {:10} {:.7E} {:5} {:5} FileFmtVersion: 1050624\n",
-                       schedule().count(settings.section.context().end_time), labels.size(), schedule().interval, 1,
-                       file + 1);
+  std::string header(std::size_t file, double count) const {
+    return fmt::format("Written by shoal\n{:10.0f} {:10} {:.7E} {:5} {:5} FileFmtVersion: 1050624\n", count,
+                       labels.size(), schedule().interval, 1, file + 1);
+  }
+
+  void promise(double count) const {
+    for (std::size_t f = 0; f < 2 && mpi::is_root(); ++f)
+      std::fstream(files[f].path, std::ios::in | std::ios::out) << header(f, count);
+  }
+
+  void count_records() {
+    std::ifstream file(files[0].path);
+    std::string line;
+    for (int k = 0; k < 2; ++k) std::getline(file, line);
+    const auto lines = std::count(std::istreambuf_iterator<char>(file), {}, '\n');
+    records = std::floor(static_cast<double>(lines) / static_cast<double>(labels.size() + 1));
+    if (records > 0 && line.find(fmt::format("{:.7E}", schedule().interval)) == std::string::npos)
+      log::warn("'Output/Interval' has changed, so the records of fort.63 and fort.64 are not evenly spaced. Each "
+                "gives its own time.");
   }
 
   std::vector<Node> gathered(View &view) const {
@@ -101,6 +122,9 @@ private:
   std::array<Journal, 2> files;
   std::vector<long> labels;
   KeyMap rows;
+  /// In the files so far; right on rank 0.
+  double records = 0;
+  bool needs_mesh = false, has_promised = false;
 };
 
 } // namespace

@@ -155,12 +155,19 @@ Checkpoint::Checkpoint(const Path &directory, const Identity &identity) : path(d
       throw InputError({newest}, "this checkpoint is damaged: " + fault + ". The previous one cannot be used either: " +
                                      other + ". Restore one, or start a new run.");
     log::warn(newest + " is damaged: " + fault + ". Going on from the previous checkpoint.");
-    mpi::barrier();
-    // The next checkpoint must not put the damaged one in the place of the good one.
-    std::error_code ignored;
-    if (mpi::is_root()) std::filesystem::rename(newest, directory / "checkpoint.damaged", ignored);
   }
-  const Identity stored = Reader(path).head.identity;
+  stored = Reader(path).head.identity;
+  require(identity);
+}
+
+void Checkpoint::set_damaged_aside() const {
+  mpi::barrier();
+  std::error_code ignored;
+  if (mpi::is_root() && path.filename() == previous_name)
+    std::filesystem::rename(path.parent_path() / newest_name, path.parent_path() / "checkpoint.damaged", ignored);
+}
+
+void Checkpoint::require(const Identity &identity) const {
   for (const auto &[name, value] : stored)
     if (const auto now = identity.find(name); now != identity.end() && now->second != value)
       throw InputError({path.string()}, fmt::format("the {} has changed: the checkpoint has '{}', and the case '{}'. "

@@ -115,13 +115,17 @@ public:
   }
 
   void load(const Grid &grid, const SavedState *saved) override {
+    cut_all(grid);
+    journal.load(saved, csv_header(columns));
+  }
+
+  void cut_all(const Grid &grid) {
     pieces.clear();
     for (Index s = 0; s < settings.cross_sections.size(); ++s)
       // A line along edges is moved a hair to one side, so that it counts once.
       if (!cut(grid, s, 1e-7) && !cut(grid, s, -1e-7))
         settings.section.fail("Cross sections", "has '" + settings.cross_sections[s].name +
                                                     "', which crosses no cell. Use the mesh's coordinates.");
-    journal.load(saved, csv_header(columns));
   }
 
   void add_plots(std::vector<Plot> &plots) const override {
@@ -208,6 +212,8 @@ std::vector<double> Probes::read(View &view) const {
   mpi::reduce(values, mpi::Operation::sum);
   return values;
 }
+
+void require_cross_sections(const Grid &grid, const OutputSettings &settings) { CrossSections(settings).cut_all(grid); }
 
 std::unique_ptr<Observer> gauge_observer(const OutputSettings &settings, const std::vector<std::string> &tracers) {
   return std::make_unique<Gauges>(settings, tracers);

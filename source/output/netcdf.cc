@@ -1,3 +1,5 @@
+#include <shoal/base/mpi.h>
+#include <shoal/input/netcdf_layout.h>
 #include <shoal/output/observers.h>
 #include <shoal/output/ugrid_file.h>
 
@@ -15,6 +17,9 @@ public:
     if (saved == nullptr) return;
     count = static_cast<std::size_t>(saved->scalars[0]);
     last_time = saved->scalars[1];
+    // A run that was killed may have written past its checkpoint, at times that this one does not meet.
+    if (const auto layout = count > 0 && !file && mpi::is_root() ? ClassicLayout::of(path) : std::nullopt)
+      layout->keep_records(path, count);
   }
   SavedState save() override { return {{}, {}, {}, {static_cast<double>(count), last_time}}; }
 
@@ -55,13 +60,16 @@ public:
     const Place place = view.solver.at_nodes().empty() ? Place::face : Place::node;
     const auto water = place == Place::node ? view.solver.at_nodes() : means;
     const auto velocity = [&](Index i) { return view.problem.equations.velocity(water[i]); };
-    add({"bed", "bed elevation", "m", place, false}, water.size(), [&](Index i) { return water[i].bed(); });
-    add({"elevation", "water surface elevation", "m", place}, water.size(),
-        [&](Index i) { return water[i].elevation; });
-    add({"depth", "water depth", "m", place}, water.size(), [&](Index i) { return water[i].depth; });
+    add({"bed", "bed elevation", "m", place, false, "altitude"}, water.size(), [&](Index i) { return water[i].bed(); });
+    add({"elevation", "water surface elevation", "m", place, true, "water_surface_height_above_reference_datum"},
+        water.size(), [&](Index i) { return water[i].elevation; });
+    add({"depth", "water depth", "m", place, true, "sea_floor_depth_below_sea_surface"}, water.size(),
+        [&](Index i) { return water[i].depth; });
     // QGIS joins components with such long names into a vector.
-    add({"u", "velocity, x-component", "m s-1", place}, water.size(), [&](Index i) { return velocity(i).x; });
-    add({"v", "velocity, y-component", "m s-1", place}, water.size(), [&](Index i) { return velocity(i).y; });
+    add({"u", "velocity, x-component", "m s-1", place, true, "barotropic_sea_water_x_velocity"}, water.size(),
+        [&](Index i) { return velocity(i).x; });
+    add({"v", "velocity, y-component", "m s-1", place, true, "barotropic_sea_water_y_velocity"}, water.size(),
+        [&](Index i) { return velocity(i).y; });
     for (const CellField &tracer : view.tracers) {
       std::string name = "tracer_" + tracer.name;
       std::replace(name.begin(), name.end(), '/', '_');
@@ -79,10 +87,12 @@ public:
     if (view.face_volumes.empty() && count > 0) return;
     const Grid &grid = view.grid;
     const std::vector<Water> &means = view.means();
-    add({"area", "cell area", "m2", Place::face, false}, means.size(), [&](Index i) { return grid.areas[i]; });
-    add({"volume", "water in the cell", "m3", Place::face}, means.size(),
+    add({"area", "cell area", "m2", Place::face, false, "cell_area"}, means.size(),
+        [&](Index i) { return grid.areas[i]; });
+    add({"volume", "water in the cell", "m3", Place::face, true, "sea_water_volume"}, means.size(),
         [&](Index i) { return grid.areas[i] * means[i].depth; });
-    add({"flux", "mean flux since the record before, out of the edge's first face", "m3 s-1", Place::edge},
+    add({"flux", "mean flux since the record before, out of the edge's first face", "m3 s-1", Place::edge, true,
+         "ocean_volume_transport_across_line"},
         grid.n_near_faces, [&](Index i) { return count > 0 ? view.face_volumes[i] / (view.time - last_time) : 0; });
     write(view);
   }

@@ -1,6 +1,7 @@
 #include <shoal/base/limits.h>
 #include <shoal/base/text.h>
 #include <shoal/input/table.h>
+#include <shoal/input/voids.h>
 #include <shoal/output/settings.h>
 
 namespace shoal {
@@ -69,10 +70,10 @@ void OutputSettings::read_gauges() {
   const std::string text = section.text("Gauges", "", "'name: x, y; ...', or file:PATH with the columns name,x,y.");
   if (text.starts_with("file:")) {
     const Table table(text.substr(5), section.where("Gauges"), {"name", "station", "gauge"});
+    const std::vector<double> xs = table.coordinates(table.column("x"), section.context().is_geographic);
+    const std::vector<double> ys = table.coordinates(table.column("y"), section.context().is_geographic);
     for (std::size_t row = 0; row < table.n_rows(); ++row)
-      gauges.push_back({table.text(row, 0),
-                        {table.number(row, table.column("x")), table.number(row, table.column("y"))},
-                        table.location(row)});
+      gauges.push_back({table.text(row, 0), {xs[row], ys[row]}, table.location(row)});
   } else {
     for (const auto &[name, n] : named_numbers(section, "Gauges", text, 2))
       gauges.push_back({name, {n[0], n[1]}, section.where("Gauges")});
@@ -90,24 +91,35 @@ void OutputSettings::read_observations(const std::vector<std::string> &tracers) 
   if (path.empty()) return;
   const Table table(path, section.where("Observations"), {"t"});
   const std::vector<double> times = table.times(section.context().start_date);
-  std::map<std::string, std::string> columns;
+  // By the names that a table may give them: the columns of gauges.csv, and their units.
+  std::map<std::string, std::pair<std::string, std::string>> columns;
+  const std::vector<std::string> quantities = gauge_quantities(tracers);
   for (const Gauge &gauge : gauges) {
-    columns[folded(gauge.name)] = columns[folded(gauge.name + "_zeta")] = gauge.name + "_elevation";
-    for (const std::string &quantity : gauge_quantities(tracers))
-      columns[folded(gauge.name + "_" + quantity)] = gauge.name + "_" + quantity;
+    columns[folded(gauge.name)] = columns[folded(gauge.name + "_zeta")] = {gauge.name + "_elevation", "m"};
+    for (std::size_t q = 0; q < quantities.size(); ++q)
+      columns[folded(gauge.name + "_" + quantities[q])] = {gauge.name + "_" + quantities[q], q < 2   ? "m"
+                                                                                             : q < 4 ? "m/s"
+                                                                                                     : ""};
   }
   for (std::size_t c = 1; c < table.n_columns(); ++c) {
     auto column = columns.find(folded(table.title(c)));
+    // A gauge's own name may hold brackets, which are then no unit.
+    const bool has_unit = column == columns.end() || table.title(c).find(table.unit(c)) == std::string::npos;
     if (column == columns.end()) column = columns.find(folded(table.name(c)));
+    if (column == columns.end() && !table.holds_values(c)) continue;
     if (column == columns.end())
       section.fail("Observations", "has the column '" + table.title(c) +
                                        "', which names no gauge. Name it NAME or NAME_elevation, or remove it.");
-    Observation &observation = observations.emplace_back(Observation{column->second, {}});
-    // Blanks are gaps in the record, and so is ADCIRC's mark for dry.
-    for (std::size_t row = 0; row < table.n_rows(); ++row)
-      if (const std::string text = lower_case(table.text(row, c));
-          !text.empty() && text != "nan" && table.number(row, c) != -99999)
-        observation.values.push_back({times[row], table.number(row, c)});
+    const double factor = has_unit ? table.factor(c, column->second.second) : 1;
+    std::vector<double> values(table.n_rows());
+    for (std::size_t row = 0; row < values.size(); ++row)
+      values[row] = table.is_gap(row, c) ? not_a_number : table.number(row, c);
+    // Marks for missing data are gaps in the record, and so is ADCIRC's mark for dry.
+    const std::vector<double> voids = undeclared_voids(values, 0);
+    Observation &observation = observations.emplace_back(Observation{column->second.first, {}});
+    for (std::size_t row = 0; row < values.size(); ++row)
+      if (!std::isnan(values[row]) && std::count(voids.begin(), voids.end(), values[row]) == 0)
+        observation.values.push_back({times[row], factor * values[row]});
   }
 }
 

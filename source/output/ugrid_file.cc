@@ -65,6 +65,18 @@ int UgridFile::define(const std::string &name, int type, const std::vector<int> 
   return id;
 }
 
+void UgridFile::define_crs() const {
+  const std::string wkt = R"(GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],)"
+                          R"(PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]])";
+  // QGIS reads EPSG_code, where CF has the others.
+  const int id = define("crs", NC_INT, {},
+                        {{"grid_mapping_name", "latitude_longitude"}, {"crs_wkt", wkt}, {"EPSG_code", "EPSG:4326"}});
+  for (const auto &[name, value] : {std::pair{"semi_major_axis", 6378137.},
+                                    {"inverse_flattening", 298.257223563},
+                                    {"longitude_of_prime_meridian", 0.}})
+    check(nc_put_att_double(file, id, name, NC_DOUBLE, 1, &value));
+}
+
 void UgridFile::define_all(const std::vector<Variable> &variables, std::optional<double> start_date,
                            std::size_t corners) const {
   const auto dimension = [&](const std::string &name, std::size_t size) {
@@ -79,22 +91,30 @@ void UgridFile::define_all(const std::vector<Variable> &variables, std::optional
   attribute(NC_GLOBAL, "source", "shoal");
   const int time = dimension("time", NC_UNLIMITED);
   define("time", NC_DOUBLE, {time},
-         {{"standard_name", "time"}, {"units", "seconds since " + format_date(start_date.value_or(0))}});
+         {{"standard_name", "time"},
+          {"units", "seconds since " + format_date(start_date.value_or(0))},
+          {"calendar", "proleptic_gregorian"}});
   const int mesh = define("mesh", NC_INT, {}, {{"cf_role", "mesh_topology"}});
   number(mesh, "topology_dimension", NC_INT, 2);
   std::array<int, 3> places{};
   const bool degrees = grid.metric.geographic;
+  // Nothing is known of the system of a mesh in metres.
+  const std::string mapping = degrees ? "crs" : "";
+  if (degrees) define_crs();
   for (std::size_t p = 0; p < (has_edges ? 3 : 2); ++p) {
     const std::string &name = place_names[p];
     places[p] = dimension(name, totals[p]);
     attribute(mesh, (name + "_coordinates").c_str(), name + "_x " + name + "_y");
     define(name + "_x", NC_DOUBLE, {places[p]},
            {{"standard_name", degrees ? "longitude" : "projection_x_coordinate"},
-            {"units", degrees ? "degrees_east" : "m"}});
+            {"units", degrees ? "degrees_east" : "m"},
+            {"grid_mapping", mapping}});
     define(name + "_y", NC_DOUBLE, {places[p]},
            {{"standard_name", degrees ? "latitude" : "projection_y_coordinate"},
-            {"units", degrees ? "degrees_north" : "m"}});
-    define(name + "_key", NC_DOUBLE, {places[p]},
+            {"units", degrees ? "degrees_north" : "m"},
+            {"grid_mapping", mapping}});
+    // On a dimension of their own, the keys are no layer of the mesh to a viewer.
+    define(name + "_key", NC_DOUBLE, {dimension(name + "_key", totals[p])},
            {{"long_name", "identifier that does not depend on the number of ranks"}});
   }
   const auto connectivity = [&](const std::string &role, int rows_id, int columns_id) {
@@ -114,7 +134,9 @@ void UgridFile::define_all(const std::vector<Variable> &variables, std::optional
     const int id = define(v.name, NC_DOUBLE,
                           v.varies_in_time ? std::vector{time, places[at(v.place)]} : std::vector{places[at(v.place)]},
                           {{"long_name", v.long_name},
+                           {"standard_name", v.standard_name},
                            {"units", v.unit},
+                           {"grid_mapping", mapping},
                            {"mesh", "mesh"},
                            {"location", place},
                            {"coordinates", place + "_x " + place + "_y"}});

@@ -57,6 +57,7 @@ void Problem::read_friction(const Section &physics) {
   const auto with = [&](bool condition) { return physics.only_if(condition, "'Friction law' is " + law); };
   friction_coefficient =
       with(law != "none")
+          .in_unit(std::array{"", "1/s", "1", "s/m^(1/3)", "m^(1/2)/s", "1"}[static_cast<int>(friction.kind)])
           .field(
               "Friction coefficient", "0",
               "A rate [1/s], a drag coefficient (quadratic, hybrid), Manning's n [s/m^(1/3)] or Chezy's C [m^(1/2)/s].")

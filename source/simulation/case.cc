@@ -88,6 +88,10 @@ Section Case::read_top(Purpose purpose) {
   context.end_time =
       section.duration("End time", "", "The length of the run. Any time may carry a unit: s, min, h, days [s].")
           .value_or(0);
+  // Every field needs to know this, the mesh's own included.
+  for (const ParameterFile::Setting &setting : parameters.file.settings)
+    if (same_path(setting.path, {"Mesh", "Coordinates"}))
+      context.is_geographic = folded(setting.value).find("geographic") != std::string::npos;
   if (purpose == Purpose::run) section.require("End time");
   return section;
 }
@@ -153,6 +157,7 @@ void Case::prepare() {
     if (!problem.bed && mesh->coarse.bed.empty()) problem.bed = stored_flow->bed();
   }
   problem.attach(*mesh);
+  place_on_mesh();
   problem.viscosity_acts_on_discharge = scheme().viscosity_acts_on_discharge(problem);
   if (problem.manufactured && problem.smagorinsky > 0)
     top.subsection("Physics").fail(
@@ -170,8 +175,17 @@ void Case::prepare() {
 
 Checkpoint::Identity Case::identity() const {
   std::vector<std::string> gauges;
-  for (const Gauge &gauge : output.gauges) gauges.push_back(gauge.name);
-  for (const CrossSection &section : output.cross_sections) gauges.push_back(section.name);
+  std::vector<std::string> places;
+  const auto place = [](Vec2 point) { return fmt::format("({:.10g}, {:.10g})", point.x, point.y); };
+  for (const Gauge &gauge : output.gauges) {
+    gauges.push_back(gauge.name);
+    places.push_back(gauge.name + " at " + place(gauge.point));
+  }
+  for (const CrossSection &section : output.cross_sections) {
+    gauges.push_back(section.name);
+    places.push_back(section.name + " from " + place(section.from) + " to " + place(section.to));
+  }
+  const std::optional<double> &start_date = parameters.context.start_date;
   std::vector<std::string> harmonics;
   for (const Constituent &constituent : output.harmonics) harmonics.push_back(constituent.name);
   return {{"scheme", scheme_name + " (" + scheme().signature(problem) + ")"},
@@ -180,6 +194,8 @@ Checkpoint::Identity Case::identity() const {
           {"mesh's adaptivity", adaptivity.levels > 0 ? "on" : "off"},
           {"transport", transport.is_on() ? "on: " + join(transport.names()) : "off"},
           {"list of gauges and cross-sections", join(gauges)},
+          {"position of a gauge or cross-section", join(places)},
+          {"start date", start_date ? format_date(*start_date) : "none"},
           {"list of harmonics", join(harmonics)}};
 }
 

@@ -28,12 +28,18 @@ std::string describe_boundaries(const Grid &grid, const Boundaries &boundaries) 
 
 } // namespace
 
+void require_runnable(const Model &model) {
+  const Probes probes(*model.grid, model.the_case.output.gauges);
+  require_cross_sections(*model.grid, model.the_case.output);
+  for (const auto &check : model.the_case.parameters.context.files->record_checks) check();
+}
+
 std::string check_case(const Case &the_case) {
   Model model(the_case);
   const Grid &grid = *model.grid;
   const Problem &problem = the_case.problem;
-  const Probes probes(grid, the_case.output.gauges);
   const StepLimit limit = model.solver->step_limit(0);
+  require_runnable(model);
   const std::vector<double> rates = model.solver->cell_rates();
   const std::vector<Water> &water = model.solver->observe();
 

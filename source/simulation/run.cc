@@ -1,8 +1,9 @@
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/output/observers.h>
-#include <shoal/simulation/output_folder.h>
+#include <shoal/simulation/check.h>
 #include <shoal/simulation/progress.h>
+#include <shoal/simulation/resume.h>
 #include <shoal/simulation/run.h>
 #include <shoal/simulation/watchdog.h>
 
@@ -39,23 +40,31 @@ private:
 
 Run::Run(const Case &the_case, Options options) : the_case(the_case), options(options) {
   const Path &directory = the_case.output.directory;
+  if (options.writes) folder.emplace(the_case, OutputFolder::Use::run);
   std::optional<Checkpoint> checkpoint;
   if (options.resumes && mpi::any(Checkpoint::exists(directory))) checkpoint.emplace(directory, the_case.identity());
+  else if (options.resumes && is_finished_without_checkpoint(directory))
+    throw InputError({directory.string()},
+                     "the run here has finished, and has no checkpoint to go on from. Run without --resume to replace "
+                     "it, or choose another folder with --output. 'Checkpoint/Interval' writes one at the end.");
   else if (options.resumes) log::warn(directory.string() + " has no checkpoint, so the run starts from the beginning.");
   is_resumed = checkpoint.has_value();
   SavedParts parts;
   model = std::make_unique<Model>(the_case, is_resumed ? &*checkpoint : nullptr, &parts);
   if (model->time > the_case.problem.end_time)
     the_case.top.fail("End time", fmt::format("is before the checkpoint's time, {:g} s. Raise it.", model->time));
-  if (options.writes && !is_resumed) {
-    // A misplaced gauge must not cost an earlier run's results.
-    const Probes probes(*model->grid, the_case.output.gauges);
-    clear_output_folder(directory);
+  if (checkpoint) require_resumable(*model, *checkpoint, parts);
+  if (folder) {
+    require_runnable(*model);
+    // Every refusal has been made by now, on every rank.
+    mpi::barrier();
+    folder->open(is_resumed);
+    if (checkpoint) checkpoint->set_damaged_aside();
+    mpi::barrier();
   }
   add_observers();
   load_observers(parts);
   if (!options.writes) return;
-  if (mpi::is_root()) write_file(directory / "parameters.prm", the_case.parameters.in_force());
   log::note(fmt::format("{} {}: {}, {:.0f} cells, {} rank{}", is_resumed ? "Resuming" : "Running",
                         the_case.parameters.file.path.filename().string(), the_case.scheme_name,
                         model->grid->total_cells, mpi::size(), mpi::size() > 1 ? "s" : ""));
@@ -139,6 +148,7 @@ bool Run::loop(Watchdog &watchdog) {
         (is_over() && checkpoints.interval > 0)) {
       watchdog.look();
       if (identity.empty()) identity = the_case.identity();
+      if (!identity.contains("bed") || the_case.adaptivity.levels > 0) identity["bed"] = bed_identity(*model).at("bed");
       Checkpoint::write(the_case.output.directory, identity, *model->grid, save());
     }
     if (stops) return false;
@@ -175,6 +185,7 @@ Summary Run::to_the_end() {
   summary.loop_seconds = loop_seconds;
   summary.total_seconds = the_case.watch.seconds();
   if (options.writes && mpi::is_root()) write_summary(summary);
+  folder.reset();
   return summary;
 }
 

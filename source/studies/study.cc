@@ -133,7 +133,8 @@ double Study::Level::rate(const std::string &name) const {
 Study run_study(const ParameterFile &file, bool writes) {
   const Runner runner(file);
   const Case &base = runner.base;
-  if (writes) require_output_folder(base.output.directory);
+  std::optional<OutputFolder> folder;
+  if (writes) folder.emplace(base, OutputFolder::Use::study);
   Study study;
   study.title = file.path.stem().string() + ", " + base.scheme_name;
   study.in_time = base.study.refine == "time";
@@ -161,7 +162,7 @@ Study run_study(const ParameterFile &file, bool writes) {
   find_rates(study.levels);
   judge(study, study.levels.back(), base.study.expected_rate);
   if (!writes || !mpi::is_root()) return study;
-  write_file(base.output.directory / "parameters.prm", base.parameters.in_force());
+  folder->open();
   study.write(base.output.directory);
   return study;
 }

@@ -1,5 +1,6 @@
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
+#include <shoal/input/units.h>
 #include <shoal/transport/stored_records.h>
 
 #include <algorithm>
@@ -13,6 +14,10 @@ StoredRecords::StoredRecords(const Path &path, const Location &cited, const Mesh
   double nodes = 0;
   if (NetcdfReader::recognises(path)) {
     times = netcdf.emplace(path, cited).read("time");
+    // Stored times count from the start of their run, whatever its date.
+    const std::string units = lower_case(netcdf->text_attribute("time", "units"));
+    const double seconds = StatedUnit{units.substr(0, units.find(" since")), "'time'", {path.string()}}.factor_to("s");
+    for (double &stored : times) stored *= seconds;
     const auto dimensions = netcdf->dimensions(variables[0]);
     nodes = dimensions.size() == 2 ? static_cast<double>(dimensions[1].size) : 0;
   } else {
@@ -69,7 +74,12 @@ bool StoredRecords::next() {
     throw InputError({}, fmt::format("{} This is in record {}.", error.what(), record));
   }
   if (netcdf) time = times[record - 1];
-  for (std::size_t c = 0; c < values.size() && netcdf; ++c) values[c] = netcdf->read(variables[c], record - 1);
+  for (std::size_t c = 0; c < values.size() && netcdf; ++c) {
+    const StatedUnit unit{netcdf->text_attribute(variables[c], "units"), "'" + variables[c] + "'", {path.string()}};
+    const double factor = unit.factor_to(values.size() == 1 ? "m" : "m/s");
+    values[c] = netcdf->read(variables[c], record - 1);
+    for (double &value : values[c]) value = value < -9999 ? not_a_number : factor * value;
+  }
   if (!(time > before && time >= 0))
     fail(fmt::format("its time, {:g} s, does not follow the one before. Remove the overlap.", time));
   for (auto &column : values)

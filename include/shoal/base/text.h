@@ -20,6 +20,9 @@ std::vector<std::string_view> words(std::string_view text);
 std::string join(const std::vector<std::string> &parts, std::string_view separator = ", ");
 std::string replaced(std::string text, std::string_view old_part, std::string_view new_part);
 
+/// True if the word is one of those in a list with blanks between.
+bool is_among(std::string_view word, std::string_view list);
+
 /// The finite number that is the whole text. Takes Fortran's exponents (1.D-3, 1.5-300) and a Unicode minus.
 std::optional<double> to_number(std::string_view text);
 

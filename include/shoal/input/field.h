@@ -8,9 +8,19 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 namespace shoal {
+
+/// The files that a case reads, and the checks on them that must wait for the mesh.
+struct CaseFiles {
+  std::vector<Path> paths;
+  /// Given the corners of the mesh's bounding box.
+  std::vector<std::function<void(Vec2, Vec2)>> extent_checks;
+  /// Once a model has sampled its fields: that later times have data at those places too.
+  std::vector<std::function<void()>> record_checks;
+};
 
 /// What a field needs to know of the case around it.
 struct FieldContext {
@@ -20,6 +30,16 @@ struct FieldContext {
   double end_time = 0;
   /// Values are degrees, interpolated the short way round.
   bool is_angle = false;
+  /// To which a file's values are converted. If it is empty, they are taken as they stand.
+  std::string unit = {};
+  /// Levels and beds are positive up, and rain may come as a mass of water.
+  enum class Meaning { other, level, bed, rain } meaning = Meaning::other;
+  /// x is longitude, so that x + 360 is the same place.
+  bool is_geographic = false;
+  std::shared_ptr<CaseFiles> files = std::make_shared<CaseFiles>();
+
+  bool is_bed() const { return meaning == Meaning::bed; }
+  bool is_height() const { return is_bed() || meaning == Meaning::level; }
 };
 
 /// A number, formula, raster or table, as a function of place (in the mesh's coordinates) and time.
@@ -29,6 +49,8 @@ public:
     std::function<double(Vec2, double)> value;
     bool varies_in_space = true;
     bool varies_in_time = false;
+    /// The rising times of its records, between which it is linear. A formula has none.
+    std::vector<double> times = {};
   };
 
   explicit Field(double value = 0) : constant(value) {}
@@ -46,6 +68,7 @@ public:
 
   bool varies_in_space() const { return source && source->varies_in_space; }
   bool varies_in_time() const { return source && source->varies_in_time; }
+  std::span<const double> times() const { return source ? std::span(source->times) : std::span<const double>(); }
   bool is_zero() const { return !source && constant == 0; }
 
 private:
@@ -56,20 +79,35 @@ private:
   std::string name;
 };
 
-/// The value at x of the line through the points (xs, ys), held level beyond the ends. xs increases.
+/// The value at x of the line through the points (xs, ys), held level beyond the ends. xs does not fall;
+/// where it repeats, the line jumps.
 double interpolate(const std::vector<double> &xs, const std::vector<double> &ys, double x);
 
 /// Fails unless the times cover the run.
 void require_time_cover(double first, double last, const FieldContext &context, const Location &where);
 
+/// Where the brackets of "PATH[column]" open, or the size of the text if it ends in none.
+std::size_t column_start(const std::string &text);
+
 /// The sources behind Field::parse. `cited` is the line that names the file.
 Field::Source table_source(const Path &path, const std::string &column, const Location &cited,
                            const FieldContext &context);
-Field::Source scattered_source(const std::vector<Vec2> &points, const std::vector<double> &values, bool is_angle);
+/// Linear between the times, which do not fall.
+Field::Source series_source(std::vector<double> times, std::vector<double> values, bool is_angle);
+/// Linear in time between the values that `record(k, point)` gives for `times[k]`.
+Field::Source records_source(const std::vector<double> &times, std::function<double(std::size_t, Vec2)> record,
+                             bool is_angle);
+Field::Source scattered_source(const std::vector<Vec2> &points, const std::vector<double> &values, bool is_angle,
+                               bool is_geographic = false);
 Field::Source ascii_raster_source(const Path &path, const Location &cited, const FieldContext &context);
 Field::Source gdal_raster_source(const Path &path, const std::string &part, const Location &cited,
                                  const FieldContext &context);
-/// Nothing if the variable has no time axis.
+/// True if one of GDAL's drivers for rasters claims the file or folder.
+bool gdal_recognises(const Path &path);
+/// Nothing if the file has no coordinates of the CF kind.
+std::optional<Field::Source> netcdf_source(const Path &path, const std::string &variable, const Location &cited,
+                                           const FieldContext &context);
+/// The same, but nothing if the variable has no time axis.
 std::optional<Field::Source> netcdf_series_source(const Path &path, const std::string &variable, const Location &cited,
                                                   const FieldContext &context);
 

@@ -24,20 +24,26 @@ public:
   };
   std::vector<std::string> variables() const;
   std::vector<Dimension> dimensions(const std::string &variable) const;
+  bool is_numeric(const std::string &variable) const;
+  /// Empty if there is none.
   std::string text_attribute(const std::string &variable, const char *attribute) const;
 
-  /// The whole variable, or one index of its first dimension. Values are unpacked, and fill values become NaN.
+  /// The whole variable, or one index of its first dimension. Values are unpacked, and missing ones become NaN.
   std::vector<double> read(const std::string &variable, std::optional<std::size_t> record = std::nullopt) const;
+  /// Likewise `count` values from `start` along each dimension.
+  std::vector<double> read(const std::string &variable, const std::vector<std::size_t> &start,
+                           const std::vector<std::size_t> &count) const;
 
   [[noreturn]] void fail(const std::string &message) const { throw InputError({name}, message); }
 
 private:
   void check(int status) const;
   int id_of(const std::string &variable) const;
-  std::optional<double> number_attribute(int variable, const char *attribute) const;
 
   std::string name;
   int file = -1;
+  /// Only for a file that is cut short.
+  std::shared_ptr<const class ClassicLayout> layout;
 };
 
 } // namespace shoal

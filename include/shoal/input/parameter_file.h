@@ -32,6 +32,8 @@ struct ParameterFile {
   Path path;
   std::vector<Setting> settings;
   std::vector<Subsection> subsections;
+  /// The file and those that it includes.
+  std::vector<Path> sources;
 };
 
 bool same_path(const ParameterPath &a, const ParameterPath &b);

@@ -62,6 +62,8 @@ public:
   Section only_if(bool condition, const std::string &reason) const;
   /// This section, for fields that are not needed after `time`.
   Section until(double time) const;
+  /// This section, for a field whose unit depends on the case. Any other field's is the one in brackets in its help.
+  Section in_unit(const std::string &unit) const;
   const std::string &name() const { return path.back(); }
   bool is_used() const { return unused_because.empty(); }
   bool is_for_reference() const { return parameters->is_for_reference; }
@@ -101,12 +103,13 @@ private:
   ParameterPath path_of(const std::string &name) const;
   const ParameterFile::Setting *setting(const std::string &name) const;
   double checked(const std::string &name, double value, Bounds bounds) const;
-  Field parse_field(const std::string &name, const std::string &value, bool is_angle) const;
+  Field parse_field(const std::string &name, const std::string &value, const std::string &help, bool is_angle) const;
 
   Parameters *parameters;
   ParameterPath path;
   std::string unused_because;
   double needed_until = infinity;
+  std::string field_unit;
 };
 
 } // namespace shoal

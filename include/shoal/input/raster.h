@@ -3,9 +3,13 @@
 #include <shoal/base/errors.h>
 #include <shoal/base/types.h>
 
+#include <functional>
+#include <memory>
 #include <vector>
 
 namespace shoal {
+
+class RasterTiles;
 
 /// Values on a lattice, interpolated bilinearly. It covers half a spacing beyond its outer points.
 struct Raster {
@@ -18,10 +22,23 @@ struct Raster {
   /// x is longitude, so that x + 360 is the same place.
   bool wraps = false;
   Location where;
+  /// In place of `values`: read when they are first needed.
+  std::shared_ptr<RasterTiles> tiles = {};
+  /// Multiplies the values.
+  double factor = 1;
+  /// For a lattice that is turned or curved: where a point lies along `xs` and `ys`.
+  std::function<Vec2(Vec2)> to_lattice = {};
 
   /// A point outside the raster, or one that needs a missing value, is an InputError.
   double operator()(Vec2 point, double time = 0) const;
+  /// The value in a column and a row, which is needed at `point`. A missing one is an InputError.
+  double pixel(std::size_t column, std::size_t row, Vec2 point) const;
 };
+
+/// The longitude of the same meridian that is nearest to `near`.
+inline double longitude_near(double longitude, double near) {
+  return longitude - 360 * std::round((longitude - near) / 360);
+}
 
 /// n points from `first`, `spacing` apart.
 std::vector<double> even_axis(double first, double spacing, std::size_t n);

@@ -21,12 +21,18 @@ public:
   /// Opens the newest whole checkpoint in the folder. It is an InputError if there is none, or if it is of another
   /// identity.
   Checkpoint(const Path &directory, const Identity &identity);
+  /// Fails unless it agrees with the stored identity in all that both name.
+  void require(const Identity &identity) const;
+  bool records(const std::string &name) const { return stored.contains(name); }
+  /// Before the next is written: a damaged newest checkpoint must not take the place of the good one. Collective.
+  void set_damaged_aside() const;
   /// Of all ranks' cells.
   std::vector<Key> cell_keys() const;
   SavedParts parts(const Grid &grid) const;
 
 private:
   Path path;
+  Identity stored;
 };
 
 } // namespace shoal

@@ -37,6 +37,9 @@ private:
   std::vector<double> counts;
 };
 
+/// A cross-section that crosses no cell is an InputError. Collective.
+void require_cross_sections(const Grid &grid, const OutputSettings &settings);
+
 /// One dataset for ParaView: `stem`.vtu, or on several ranks `stem`.pvtu and its pieces. Returns the file's name.
 std::string write_vtu(const Path &stem, const Grid &grid, const Equations &equations, std::span<const Water> means,
                       std::span<const Water> nodes, const std::vector<CellField> &fields);

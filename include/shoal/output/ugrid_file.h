@@ -17,6 +17,7 @@ public:
     Place place;
 
     bool varies_in_time = true;
+    std::string standard_name = {};
   };
 
   /// With `resuming`, the file exists. It keeps its order of nodes and cells, whatever the ranks are now.
@@ -37,6 +38,7 @@ private:
   int define(const std::string &name, int type, const std::vector<int> &dimensions,
              const std::vector<std::pair<const char *, std::string>> &attributes) const;
   void define_all(const std::vector<Variable> &variables, std::optional<double> start_date, std::size_t corners) const;
+  void define_crs() const;
   void write_mesh(std::size_t corners);
   void put(const std::string &name, Place place, std::optional<std::size_t> record, std::size_t width,
            std::span<const double> values);

@@ -62,6 +62,7 @@ private:
   Section read_top(Purpose purpose);
   void read_scheme(const Section &whole, Purpose purpose);
   Section read_stored_flow();
+  void place_on_mesh();
 };
 
 } // namespace shoal

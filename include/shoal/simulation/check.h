@@ -4,6 +4,11 @@
 
 namespace shoal {
 
+class Model;
+
+/// The refusals that need a model's grid: of gauges, cross-sections, and gaps in later records of the data. Collective.
+void require_runnable(const Model &model);
+
 /// Sets the case up as a run would, and describes its mesh, boundaries, time step and expected cost. Collective.
 std::string check_case(const Case &the_case);
 

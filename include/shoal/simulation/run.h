@@ -2,6 +2,7 @@
 
 #include <shoal/base/stopwatch.h>
 #include <shoal/simulation/model.h>
+#include <shoal/simulation/output_folder.h>
 #include <shoal/simulation/steadiness.h>
 
 namespace shoal {
@@ -34,6 +35,7 @@ private:
 
   const Case &the_case;
   const Options options;
+  std::optional<OutputFolder> folder;
   std::map<std::string, std::unique_ptr<Observer>> observers;
   const Steadiness *steadiness = nullptr;
   bool is_resumed = false;

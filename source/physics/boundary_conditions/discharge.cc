@@ -118,8 +118,8 @@ public:
     section.require("Rating curve");
     if (text.starts_with("file:")) {
       const Table table(text.substr(5), section.where("Rating curve"), {"elevation", "level", "stage"});
-      const std::vector<double> levels = table.numbers(0);
-      const std::vector<double> flows = table.numbers(1);
+      const std::vector<double> levels = table.numbers(0, "m");
+      const std::vector<double> flows = table.numbers(1, "m^3/s");
       table.require_increasing(levels);
       if (levels.size() < 2) throw InputError(table.location(0), "a rating curve needs two rows. Add one.");
       // Above the table, its last slope goes on.

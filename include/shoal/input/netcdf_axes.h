@@ -1,0 +1,28 @@
+#pragma once
+
+#include <shoal/input/netcdf_reader.h>
+
+namespace shoal {
+
+/// Which of a variable's dimensions are x, y and time, by the CF conventions' chapters 4 and 5.
+struct NetcdfAxes {
+  struct Axis {
+    std::size_t dimension;
+    /// The variable that holds its coordinates; empty if there is none.
+    std::string coordinate;
+  };
+
+  /// With `prefers_degrees`, a lattice that has both longitudes and other coordinates goes by the longitudes.
+  NetcdfAxes(const NetcdfReader &file, const std::string &variable, bool prefers_degrees);
+
+  /// x and y come together.
+  std::optional<Axis> x, y, time;
+  /// The coordinates are given at every point of the lattice.
+  bool is_curved = false;
+  bool in_degrees = false;
+};
+
+/// By its name or standard name; or if `name` is empty, the file's one variable of data. Nothing if it has none.
+std::optional<std::string> pick_variable(const NetcdfReader &file, const std::string &name, const Location &cited);
+
+} // namespace shoal

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <shoal/input/field.h>
+#include <shoal/input/raster.h>
+
+#include <unordered_map>
+
+namespace shoal {
+
+/// A raster's values, read a square at a time when they are first needed, so that only the part under the mesh is.
+class RasterTiles {
+public:
+  struct Window {
+    std::size_t column, row, width, height;
+  };
+  /// Gives a window's values, with x running fastest and NaN for no data.
+  using Reader = std::function<std::vector<double>(const Window &)>;
+
+  /// `bed_factor` is as undeclared_voids() takes it.
+  RasterTiles(std::size_t width, std::size_t height, Reader reader, double bed_factor)
+      : width(width), height(height), reader(std::move(reader)), bed_factor(bed_factor) {}
+
+  struct Pixel {
+    double value;
+    /// It marks missing data, although the file does not say so.
+    bool is_void;
+  };
+  Pixel at(std::size_t column, std::size_t row);
+
+  /// The column and row of each pixel that has been asked for, of those still in memory.
+  std::vector<std::array<std::size_t, 2>> used() const;
+
+private:
+  struct Tile {
+    Window window;
+    std::vector<double> values, voids;
+    std::vector<bool> is_used;
+  };
+
+  std::size_t width, height;
+  Reader reader;
+  double bed_factor;
+  std::unordered_map<std::size_t, Tile> tiles;
+  Tile *latest = nullptr;
+};
+
+/// Gives the raster its values through `reader`. Its axes and its factor must be set.
+void attach_tiles(Raster &raster, RasterTiles::Reader reader, const FieldContext &context);
+
+/// For a lattice whose points lie at (xs[k], ys[k]), `width` to a row: a point's column and row, with their fractions.
+/// They are NaN if it cannot be found.
+std::function<Vec2(Vec2)> curved_lattice(std::vector<double> xs, std::vector<double> ys, std::size_t width, bool wraps);
+
+/// Warns if a file's coordinates are degrees and the mesh's are taken as metres.
+void warn_of_degrees(const Location &file, const FieldContext &context);
+
+} // namespace shoal

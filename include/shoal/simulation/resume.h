@@ -1,0 +1,20 @@
+#pragma once
+
+#include <shoal/simulation/model.h>
+
+// What a run must share with the one that it goes on from.
+namespace shoal {
+
+/// The part of a checkpoint's identity that needs the grid: the bed under it. Collective.
+Checkpoint::Identity bed_identity(const Model &model);
+
+/// Fails unless the model, which was loaded from the checkpoint, has its bed, and the folder's files hold all that they
+/// held at its time. Touches nothing. Collective.
+void require_resumable(const Model &model, const Checkpoint &checkpoint, const SavedParts &parts);
+
+/// True if the folder holds a run that reached its end, and no checkpoint.
+bool is_finished_without_checkpoint(const Path &directory);
+/// True if, besides, that run had the case's parameters.
+bool has_nothing_to_resume(const Case &the_case);
+
+} // namespace shoal

@@ -1,0 +1,249 @@
+// A table as a field: a series in time, a profile, scattered points, or points at several times.
+
+#include <shoal/base/log.h>
+#include <shoal/base/text.h>
+#include <shoal/input/field.h>
+#include <shoal/input/raster_tiles.h>
+#include <shoal/input/table.h>
+#include <shoal/input/units.h>
+#include <shoal/input/voids.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace shoal {
+namespace {
+
+/// Linear for half a spacing beyond each end, which suits data at cell centres, and level after that.
+Field::Source profile_source(std::vector<double> xs, std::vector<double> values, const std::string &file, bool wraps) {
+  if (const std::size_t n = xs.size(); n > 1)
+    for (std::vector<double> *list : {&xs, &values}) {
+      list->push_back(1.5 * (*list)[n - 1] - 0.5 * (*list)[n - 2]);
+      list->insert(list->begin(), 1.5 * (*list)[0] - 0.5 * (*list)[1]);
+    }
+  const double margin = 1e-6 * (xs.back() - xs.front());
+  const std::string warning = file + ": the mesh reaches beyond this profile, where its end values are held.";
+  return {[=](Vec2 point, double /*time*/) {
+    const double x = wraps ? longitude_near(point.x, (xs.front() + xs.back()) / 2) : point.x;
+    if (x < xs.front() - margin || x > xs.back() + margin) log::warn(warning);
+    return interpolate(xs, values, x);
+  }};
+}
+
+/// Points far from the mesh are in other coordinates. Those beside it may be meant for its boundary, but not as its
+/// bed.
+void require_points_near_mesh(const std::vector<Vec2> &points, bool is_uniform, const Location &where,
+                              const FieldContext &context) {
+  Vec2 low = points[0];
+  Vec2 high = low;
+  for (const Vec2 point : points) {
+    low = {std::min(low.x, point.x), std::min(low.y, point.y)};
+    high = {std::max(high.x, point.x), std::max(high.y, point.y)};
+  }
+  context.files->extent_checks.emplace_back([=, is_bed = context.is_bed(), wraps = context.is_geographic](Vec2 lower,
+                                                                                                          Vec2 upper) {
+    const Vec2 centre = 0.5 * (lower + upper);
+    const Vec2 shift{wraps ? longitude_near(centre.x, (low.x + high.x) / 2) - centre.x : 0, 0};
+    const Vec2 before = low - lower - shift;
+    const Vec2 after = upper + shift - high;
+    const Vec2 size = upper - lower;
+    const double gap = norm(
+        {std::max({0., before.x - size.x, after.x - size.x}), std::max({0., before.y - size.y, after.y - size.y})});
+    const std::string spans =
+        fmt::format("they span ({:.8g}, {:.8g}) to ({:.8g}, {:.8g}), and the mesh ({:.8g}, {:.8g}) to ({:.8g}, {:.8g})",
+                    low.x, low.y, high.x, high.y, lower.x, lower.y, upper.x, upper.y);
+    const double spread = norm(high - low);
+    if (!is_uniform && gap > (is_bed ? std::min(spread, norm(size)) : std::max(spread, norm(size))))
+      throw InputError(where, "the points do not cover the mesh: " + spans + ". Give them in the mesh's coordinates.");
+    if (is_bed ? gap > 0 || std::max({before.x, before.y, after.x, after.y}) > 0.5 * spread : gap > norm(size))
+      log::warn(where.prefix() + "the points do not cover the mesh, so the nearest of them are used: " + spans + ".");
+  });
+}
+
+class TableField {
+public:
+  TableField(const Path &path, const std::string &name, const Location &cited, const FieldContext &context)
+      : table(path, cited, {"t", "x"}), context(context), file{path.string()} {
+    for (std::size_t c = 0; c < table.n_columns() && !t; ++c)
+      if (table.name(c) == "t") t = c;
+    find_place();
+    column = name.empty() ? only_value_column(cited) : table.column(name);
+    factor = table.factor(column, context.unit, context.meaning == FieldContext::Meaning::rain);
+    if (context.is_height() && points_down(table.unit(column))) factor = -factor;
+  }
+
+  Field::Source source() const {
+    if (is_station || (!x && t == 0)) return series();
+    if (!x) return profile();
+    const std::vector<double> xs = table.coordinates(*x, context.is_geographic);
+    const std::vector<double> ys = table.coordinates(y, context.is_geographic);
+    std::vector<Vec2> points(xs.size());
+    for (std::size_t row = 0; row < points.size(); ++row) points[row] = {xs[row], ys[row]};
+    if (folded(table.title(*x)).starts_with("lon") || lower_case(table.unit(*x)).starts_with("deg"))
+      warn_of_degrees(file, context);
+    // The dates of soundings are no axis.
+    const auto n_times = static_cast<std::size_t>(std::count(points.begin(), points.end(), points[0]));
+    if (!t || context.is_bed() || (*t > 0 && (n_times == 1 || points.size() % n_times != 0))) {
+      const std::vector<double> all = values();
+      require_points_near_mesh(points, std::equal(all.begin() + 1, all.end(), all.begin()), file, context);
+      return scattered_source(points, all, context.is_angle, context.is_geographic);
+    }
+    return moving_points(points);
+  }
+
+private:
+  /// x and y stand side by side, first or after the time.
+  void find_place() {
+    for (std::size_t c = 0; c + 1 < table.n_columns() && !x && table.n_columns() > (t == 0 ? 3 : 2); ++c) {
+      if (table.name(c) == "x" && table.name(c + 1) == "y") std::tie(x, y) = std::pair(c, c + 1);
+      if (table.name(c) == "y" && table.name(c + 1) == "x") std::tie(x, y) = std::pair(c + 1, c);
+    }
+    if (!x || !t || context.is_bed()) return;
+    // A station's rows repeat its position, and a buoy's drift about it.
+    bool is_fixed = true;
+    bool has_one_row_a_time = true;
+    for (std::size_t row = 1; row < table.n_rows(); ++row) {
+      is_fixed = is_fixed && table.text(row, *x) == table.text(0, *x) && table.text(row, y) == table.text(0, y);
+      has_one_row_a_time = has_one_row_a_time && table.text(row, *t) != table.text(row - 1, *t);
+    }
+    is_station = is_fixed || (*t == 0 && *x != 1 && has_one_row_a_time);
+  }
+
+  std::size_t only_value_column(const Location &cited) const {
+    std::vector<std::size_t> candidates;
+    for (std::size_t c = 1; c < table.n_columns(); ++c)
+      if ((!x || (c != *x && c != y)) && (table.n_columns() == 2 || table.holds_values(c))) candidates.push_back(c);
+    if (candidates.size() == 1) return candidates[0];
+    if (candidates.empty()) throw InputError(table.location(0), "the table has no column of numbers to take. Add one.");
+    std::vector<std::string> titles;
+    for (const std::size_t c : candidates) titles.push_back(table.title(c));
+    throw InputError(cited, "the table has several columns of values (" + join(titles) +
+                                "). Pick one with file:PATH[column].");
+  }
+
+  [[noreturn]] void fail_at_gap(std::size_t row) const {
+    table.number(row, column);
+    throw InputError(table.location(row),
+                     fmt::format("'{}' in column '{}' is a mark for a missing value. Fill it in, or delete the row.",
+                                 table.text(row, column), table.title(column)));
+  }
+
+  /// In the field's unit, with NaN in the gaps.
+  std::vector<double> values_and_gaps() const {
+    std::vector<double> all(table.n_rows());
+    for (std::size_t row = 0; row < all.size(); ++row)
+      all[row] = table.is_gap(row, column) ? not_a_number : table.number(row, column);
+    const std::vector<double> voids = undeclared_voids(all, context.is_bed() ? factor : 0);
+    for (double &value : all) value = std::count(voids.begin(), voids.end(), value) > 0 ? not_a_number : factor * value;
+    return all;
+  }
+
+  std::vector<double> values() const {
+    std::vector<double> all = values_and_gaps();
+    for (std::size_t row = 0; row < all.size(); ++row)
+      if (std::isnan(all[row])) fail_at_gap(row);
+    if (context.is_bed() && table.name(column).starts_with("depth") && std::accumulate(all.begin(), all.end(), 0.) > 0)
+      log::warn(file.prefix() + "the column '" + table.title(column) +
+                "' is taken as elevations, positive up. If it holds depths, head it 'depth [m below datum]'.");
+    return all;
+  }
+
+  Field::Source profile() const {
+    std::vector<double> all = values();
+    for (std::size_t row = 1; context.is_angle && row < all.size(); ++row)
+      all[row] = all[row - 1] + std::remainder(all[row] - all[row - 1], 360);
+    const std::vector<double> xs = table.coordinates(0, context.is_geographic);
+    table.require_increasing(xs);
+    return profile_source(xs, all, file.file, context.is_geographic);
+  }
+
+  void require_cover(const std::vector<double> &times) const {
+    require_time_cover(times.front(), times.back(), context, table.location(times.front() > 0 ? 0 : times.size() - 1));
+  }
+
+  /// A time that comes twice is a jump.
+  void require_jumps(const std::vector<double> &times, const std::vector<double> &all) const {
+    bool is_two_series = times.size() >= 4 && times.size() % 2 == 0;
+    bool has_slope = false;
+    for (std::size_t row = 1; row < times.size(); ++row) {
+      if (row > 1 && times[row] == times[row - 2] && all[row - 1] != all[row - 2] && all[row - 1] != all[row])
+        throw InputError(table.location(row),
+                         "this time comes a third time, where a jump has two rows. Keep the rows of one series.");
+      if (row % 2 == 1) is_two_series = is_two_series && times[row] == times[row - 1] && all[row] != all[row - 1];
+      else has_slope = has_slope || all[row] != all[row - 1];
+    }
+    if (is_two_series && has_slope)
+      log::warn(file.prefix() + "every time comes twice, and is taken as a jump. If these are two series, keep one.");
+  }
+
+  Field::Source series() const {
+    const std::vector<double> times = table.times(context.start_date);
+    const std::vector<double> all = values_and_gaps();
+    require_cover(times);
+    require_jumps(times, all);
+    std::vector<double> kept_times;
+    std::vector<double> kept;
+    for (std::size_t row = 0; row < times.size(); ++row) {
+      if (!std::isnan(all[row])) {
+        kept_times.push_back(times[row]);
+        kept.push_back(all[row]);
+      } else if ((row + 1 == times.size() || times[row + 1] > 0) && (row == 0 || times[row - 1] < context.end_time)) {
+        fail_at_gap(row);
+      }
+    }
+    if (kept.empty()) fail_at_gap(0);
+    if (kept.size() < all.size())
+      log::warn(file.prefix() + "the column '" + table.title(column) +
+                "' has gaps outside the run, which are left out.");
+    return series_source(kept_times, kept, context.is_angle);
+  }
+
+  /// Every time lists the same points.
+  Field::Source moving_points(std::vector<Vec2> points) const {
+    const std::vector<double> row_times = table.times(context.start_date);
+    const std::vector<double> all = values();
+    auto n = static_cast<std::size_t>(std::count(row_times.begin(), row_times.end(), row_times[0]));
+    // A jump at the first time lists the points twice.
+    if (n % 2 == 0 && std::equal(points.begin(), points.begin() + n / 2, points.begin() + n / 2)) n /= 2;
+    std::vector<double> times;
+    for (std::size_t row = 0; row < points.size(); ++row) {
+      if (row % n == 0) times.push_back(row_times[row]);
+      if (row_times[row] != times.back() || points[row] != points[row % n] || points.size() % n != 0)
+        throw InputError(table.location(row),
+                         "this row is out of order. List the same points, in the same order, for each rising time.");
+    }
+    require_cover(row_times);
+    points.resize(n);
+    require_points_near_mesh(points, n == 1, file, context);
+    // One interpolant at a time is built, since a run moves through the times in order.
+    auto frames = std::make_shared<std::map<std::size_t, Field::Source>>();
+    const auto frame = [=, is_angle = context.is_angle, wraps = context.is_geographic](std::size_t k, Vec2 point) {
+      if (!frames->contains(k)) {
+        std::erase_if(*frames, [k](const auto &entry) { return entry.first + 2 < k; });
+        (*frames)[k] = scattered_source(points, {&all[k * n], &all[k * n] + n}, is_angle, wraps);
+      }
+      return frames->at(k).value(point, 0);
+    };
+    return records_source(times, frame, context.is_angle);
+  }
+
+  const Table table;
+  const FieldContext &context;
+  const Location file;
+  /// Columns.
+  std::optional<std::size_t> t, x;
+  std::size_t y = 0, column = 0;
+  bool is_station = false;
+  double factor = 1;
+};
+
+} // namespace
+
+Field::Source table_source(const Path &path, const std::string &column, const Location &cited,
+                           const FieldContext &context) {
+  return TableField(path, column, cited, context).source();
+}
+
+} // namespace shoal

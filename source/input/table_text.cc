@@ -1,0 +1,145 @@
+#include <shoal/base/text.h>
+#include <shoal/input/calendar.h>
+#include <shoal/input/dates.h>
+#include <shoal/input/table_text.h>
+#include <shoal/input/units.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+namespace shoal {
+namespace {
+
+std::string usual_name(const std::string &name) {
+  static const std::map<std::string, std::string> synonyms{
+      {"time", "t"},       {"date", "t"},          {"datetime", "t"},    {"date time", "t"}, {"date/time", "t"},
+      {"date-time", "t"},  {"date and time", "t"}, {"date & time", "t"}, {"timestamp", "t"}, {"time stamp", "t"},
+      {"valid time", "t"}, {"lon", "x"},           {"longitude", "x"},   {"easting", "x"},   {"lat", "y"},
+      {"latitude", "y"},   {"northing", "y"},      {"station", "name"}};
+  return synonyms.contains(name) ? synonyms.at(name) : name;
+}
+
+/// The unit that ends a name such as "flow cfs". Few count, since most words that end names are no units.
+std::string unit_at_end(const std::string &name) {
+  static const std::map<std::string, std::string> endings{
+      {"mm h", "mm/h"},   {"mm hr", "mm/h"},    {"mmh", "mm/h"},          {"mmhr", "mm/h"}, {"mm per hour", "mm/h"},
+      {"mm d", "mm/day"}, {"mm day", "mm/day"}, {"mm per day", "mm/day"}, {"mm s", "mm/s"}, {"mm min", "mm/min"},
+      {"in hr", "in/h"},  {"in h", "in/h"},     {"cm s", "cm/s"},         {"ft s", "ft/s"}, {"km h", "km/h"},
+      {"ft3 s", "ft3/s"}, {"ft3s", "ft3/s"},    {"m3 s", "m3/s"},         {"m3s", "m3/s"},  {"m3 h", "m3/h"}};
+  for (const auto &[ending, unit] : endings)
+    if (name.ends_with(" " + ending)) return unit;
+  const auto blank = name.rfind(' ');
+  const auto mark = blank == std::string::npos ? name.find('/') : blank;
+  if (mark == std::string::npos) return "";
+  std::string last = name.substr(mark + 1);
+  const bool is_ratio = last.find('/') != std::string::npos && is_unit(last);
+  return is_ratio ||
+                 is_among(last, "ft feet cm mm km inches fathoms cfs cumecs hpa kpa mb mbar knots kt kts mph kmh rad")
+             ? last
+             : "";
+}
+
+bool is_whole_number(std::string_view text) {
+  return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
+} // namespace
+
+bool split_cells(std::string_view line, char separator, std::vector<std::string> &cells) {
+  cells.assign(1, {});
+  bool quoted = false;
+  for (std::size_t i = 0; i < line.size(); ++i) {
+    const bool separates = line[i] == separator || (separator == ' ' && line[i] == '\t');
+    if (line[i] == '"' && quoted && line.substr(i + 1).starts_with('"')) cells.back() += line[i++];
+    else if (line[i] == '"' && (quoted || trimmed(cells.back()).empty())) quoted = !quoted;
+    else if (!separates || quoted) cells.back() += line[i];
+    else if (separator != ' ' || !cells.back().empty()) cells.emplace_back();
+  }
+  for (std::string &cell : cells)
+    if (!cell.empty() && (cell.front() <= ' ' || cell.back() <= ' ')) cell = std::string(trimmed(cell));
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  return !quoted;
+}
+
+ColumnTitle::ColumnTitle(std::string_view title) {
+  const auto open = title.find_first_of("([");
+  const std::string words = folded(title.substr(0, open));
+  name = usual_name(words);
+  if (open != std::string_view::npos) {
+    // Square brackets win, as in "level (observed) [ft]".
+    const auto square = title.find('[');
+    const auto first = square != std::string_view::npos ? square : open;
+    const auto last = square != std::string_view::npos ? title.find(']', first) : title.rfind(')');
+    unit = trimmed(title.substr(first + 1, last - first - 1));
+    unit_may_be_remark = square == std::string_view::npos;
+    // Of "level (observed) (ft)" or "level (ft) (MLLW)", the part that is a unit.
+    const std::vector<std::string> parts = split(replaced(replaced(unit, ") (", "\n"), ")(", "\n"), '\n');
+    if (const auto found = std::find_if(parts.begin(), parts.end(), is_unit); parts.size() > 1 && found != parts.end())
+      unit = *found;
+    return;
+  }
+  // "time_h", "datetime UTC" and "x_km" still name the time and the place.
+  if (const auto blank = words.rfind(' '); blank != std::string::npos) {
+    const std::string head = usual_name(replaced(words.substr(0, blank), ",", ""));
+    const std::string last = words.substr(blank + 1);
+    if (head == "t" ? seconds_in(last) || zone_offset(last) || is_among(last, "ms lst local")
+                    : (head == "x" || head == "y") && is_among(last, "m km cm mm ft deg")) {
+      name = head;
+      unit = last;
+      return;
+    }
+  }
+  unit = unit_at_end(words);
+}
+
+std::size_t count_date_parts(const std::vector<std::string> &titles, std::size_t first) {
+  constexpr std::array names{"year yyyy yy yr", "month mm mo mon",  "day dd dy",
+                             "hour hh hr",      "minute mm mn min", "second ss sec"};
+  std::size_t count = 0;
+  while (count < names.size() && first + count < titles.size() &&
+         is_among(lower_case(titles[first + count]), names[count]))
+    ++count;
+  return count < 3 ? 0 : count;
+}
+
+bool is_gap_word(std::string_view cell) {
+  if (cell.empty()) return true;
+  return (cell[0] < '0' || cell[0] > '9') &&
+         is_among(lower_case(cell),
+                  "- -- --- nan na n/a #n/a null none mm ice eqp ssn dis rat bkw mnt fld pr zfl dry ***");
+}
+
+bool is_rdb_format(const std::vector<std::string> &cells) {
+  return cells.size() > 1 && std::all_of(cells.begin(), cells.end(), [](const std::string &cell) {
+           return !cell.empty() && is_whole_number(cell.substr(0, cell.size() - 1)) &&
+                  is_among(lower_case(cell.substr(cell.size() - 1)), "s d n");
+         });
+}
+
+UsgsSeries::UsgsSeries(const std::string &title, const std::vector<std::string> &comments) {
+  static const std::map<std::string, std::string> units_by_code{
+      {"00060", "ft3/s"}, {"00061", "ft3/s"}, {"72137", "ft3/s"}, {"30208", "m3/s"}, {"00065", "ft"},
+      {"30207", "m"},     {"00062", "ft"},    {"62614", "ft"},    {"62615", "ft"},   {"62619", "ft"},
+      {"62620", "ft"},    {"63160", "ft"},    {"72279", "ft"},    {"00045", "in"},   {"00035", "mph"}};
+  const std::vector<std::string> numbers = split(title, '_');
+  if (numbers.size() < 2 || numbers[1].size() != 5 || !std::all_of(numbers.begin(), numbers.end(), is_whole_number))
+    return;
+  code = numbers[1];
+  unit = units_by_code.contains(code) ? units_by_code.at(code) : "USGS parameter " + code;
+  for (const std::string &comment : comments) {
+    // "#  69928  00060  00003  Discharge, cubic feet per second (Mean)"
+    const std::vector<std::string_view> parts = words(std::string_view(comment).substr(1));
+    if (parts.size() <= numbers.size() || !std::equal(numbers.begin(), numbers.end(), parts.begin())) continue;
+    const std::vector<std::string> phrases = split(parts[numbers.size()].data(), ',');
+    quantity = phrases[0];
+    for (std::size_t k = 1; k < phrases.size(); ++k)
+      if (const std::string phrase(trimmed(phrases[k].substr(0, phrases[k].find('('))));
+          is_unit(phrase) && !to_number(phrase)) {
+        unit = phrase;
+        break;
+      }
+  }
+}
+
+} // namespace shoal

@@ -1,0 +1,190 @@
+// The times of a table's rows: numbers, or dates in one column or several, in the zone that the table gives.
+
+#include <shoal/base/log.h>
+#include <shoal/base/text.h>
+#include <shoal/base/types.h>
+#include <shoal/input/calendar.h>
+#include <shoal/input/dates.h>
+#include <shoal/input/table.h>
+#include <shoal/input/units.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace shoal {
+namespace {
+
+bool has(const std::string &text, const char *part) { return lower_case(text).find(part) != std::string::npos; }
+bool is_date(const std::string &text) {
+  return !to_number(text) && (to_civil_time(text, DayOrder::day_first) || to_civil_time(text, DayOrder::month_first));
+}
+
+/// True for LST, local, America/New_York, and what looks like a zone's letters.
+bool names_some_zone(const std::string &text) {
+  const bool is_letters = text.size() <= 5 && text.ends_with('T') &&
+                          text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ") == std::string::npos;
+  return is_letters || has(text, "lst") || has(text, "ldt") || has(text, "local") ||
+         (has(text, "/") && !has(text, "yy") && !has(text, "mm"));
+}
+
+} // namespace
+
+/// Reads the dates of a table.
+class Table::Clock {
+public:
+  explicit Clock(const Table &table) : table(table) {
+    while (date_column < table.n_columns() && table.name(date_column) != "t") ++date_column;
+    if (date_column == table.n_columns()) date_column = 0;
+    for (std::size_t c = 0; c < table.n_columns(); ++c) {
+      const std::string name = replaced(table.name(c), " ", "_");
+      if (is_among(name, "tz tz_cd zone timezone time_zone utc_offset utcoffset")) zone_column = c;
+      if (c == date_column || table.n_date_parts > 0 || clock_column || !is_among(name, "t hour hh hr")) continue;
+      if (has(table.text(0, date_column), ":") && !is_date(table.text(0, date_column)) && is_date(table.text(0, c)))
+        clock_column = std::exchange(date_column, c);
+      else if (is_day(table.text(0, date_column)) && !is_date(table.text(0, c)) &&
+               (has(table.text(0, c), ":") || table.unit(c).empty() || name != "t" || !seconds_in(table.unit(c))))
+        clock_column = c;
+    }
+  }
+
+  bool has_dates() const {
+    const std::string &first = table.text(0, date_column);
+    return table.n_date_parts > 0 || is_day(first) || is_date(first) || is_compact(first);
+  }
+
+  /// In UTC.
+  std::vector<double> dates() const {
+    const DayOrder order = day_order();
+    const double zone = stated_zone();
+    std::vector<double> result(table.n_rows());
+    for (std::size_t row = 0; row < result.size(); ++row) {
+      const std::string written = text(row);
+      const auto time = to_civil_time(written, order);
+      const auto date =
+          time && time->year >= 100 ? utc_seconds(*time, zone_column ? row_zone(row) : zone) : std::nullopt;
+      if (!date)
+        throw InputError(table.location(row),
+                         "'" + written +
+                             (!time && order == DayOrder::unknown && is_date(written)
+                                  ? "' is ambiguous: the day or the month may come first. Write dates as "
+                                    "2024-03-01 06:30:00, or head the column 'date (dd/mm/yyyy)'."
+                                  : "' is not an ISO date. Write dates as 2024-03-01 06:30:00."));
+      result[row] = *date;
+    }
+    return result;
+  }
+
+  /// The zone in the titles of the columns of time.
+  double stated_zone() const {
+    for (const std::size_t c : {clock_column.value_or(date_column), date_column}) {
+      const std::string &unit = table.unit(c);
+      if (const auto zone = zone_offset(unit)) return *zone;
+      for (const std::string_view word : words(unit))
+        if (const auto zone = zone_offset(word)) return *zone;
+      if (!names_some_zone(unit) || zone_column) continue;
+      const std::string remedy = " Give its offset in the header, as in 'Time (UTC-5)', or get the data in UTC.";
+      if (clock_column) throw InputError(table.header_location, "the time zone '" + unit + "' is not known." + remedy);
+      log::warn(table.header_location.prefix() + "the time zone '" + unit + "' is not known, and is taken as UTC." +
+                remedy);
+    }
+    return 0;
+  }
+
+  std::string text(std::size_t row) const {
+    std::string result = table.text(row, date_column);
+    for (std::size_t k = 1; k < table.n_date_parts; ++k) result += " -- ::"[k] + table.text(row, date_column + k);
+    if (!clock_column) return result;
+    const std::string &clock = table.text(row, *clock_column);
+    // 630 is 06:30, and a blank must not pass for midnight.
+    return result + " " + (clock.empty() ? "?" : clock.size() == 3 && !has(clock, ":") ? "0" : "") + clock;
+  }
+
+  std::size_t date_column = 0;
+
+private:
+  bool is_compact(const std::string &text) const {
+    const std::string &title = table.title(date_column);
+    return text.size() >= 8 &&
+           (has(title, "date") || has(title, "yymm") || (text.size() >= 12 && table.unit(date_column).empty())) &&
+           text.find_first_not_of("0123456789") == std::string::npos && to_civil_time(text);
+  }
+  bool is_day(const std::string &text) const {
+    return !has(text, ":") && !has(text, "t0") && (is_date(text) || (text.size() == 8 && is_compact(text)));
+  }
+
+  /// As the header says, or as the one order in which every row is a date.
+  DayOrder day_order() const {
+    const std::string &title = table.title(date_column) + table.unit(date_column);
+    if (has(title, "dd/mm") || has(title, "dd-mm")) return DayOrder::day_first;
+    if (has(title, "mm/dd/y") || has(title, "mm-dd-y")) return DayOrder::month_first;
+    for (std::size_t row = 0; row < table.n_rows() && !to_civil_time(text(0)); ++row)
+      if (const bool day_first = to_civil_time(text(row), DayOrder::day_first).has_value();
+          day_first != to_civil_time(text(row), DayOrder::month_first).has_value())
+        return day_first ? DayOrder::day_first : DayOrder::month_first;
+    return DayOrder::unknown;
+  }
+
+  double row_zone(std::size_t row) const {
+    const std::string &name = table.text(row, zone_column.value_or(0));
+    if (const auto hours = to_number(name); hours && std::abs(*hours) <= 14 && name.size() < 5) return 3600 * *hours;
+    if (const auto zone = zone_offset(name)) return *zone;
+    throw InputError(table.location(row),
+                     "the time zone '" + name + "' is not known. Write it as an offset, such as -05:00.");
+  }
+
+  const Table &table;
+  std::optional<std::size_t> clock_column, zone_column;
+};
+
+std::vector<double> Table::times(std::optional<double> start_date) const {
+  const Clock clock(*this);
+  const std::size_t column = clock.date_column;
+  std::vector<double> values;
+  if (clock.has_dates()) {
+    if (!start_date) throw InputError(location(0), "this table has dates. Set 'Start date' in the parameter file.");
+    values = clock.dates();
+    for (double &value : values) value -= *start_date;
+  } else {
+    for (std::size_t row = 0; row < n_rows(); ++row)
+      if (text(row, column).find_first_of("/:") != std::string::npos && !is_gap(row, column))
+        throw InputError(location(row),
+                         "'" + text(row, column) + "' is not an ISO date. Write dates as 2024-03-01 06:30:00.");
+    values = numbers(column);
+    // A spreadsheet counts days from 1899-12-30, and keeps too few digits for fractions of a second.
+    constexpr double days_from_then_to_1970 = 25569;
+    const bool is_serial =
+        has(title(column), "date") && (unit(column).empty() || zone_offset(unit(column))) && values[0] > 10000;
+    if (is_serial && !start_date)
+      throw InputError(location(0), "this table has a spreadsheet's dates. Set 'Start date' in the parameter file.");
+    if (!is_serial && !has(unit(column), " since ") && !seconds_in(unit(column)) && !unit_ratio(unit(column), "s"))
+      throw InputError(header_location, "'" + title(column) + "' has an unknown unit of time. Use s, min, h or days.");
+    const TimeScale scale(is_serial ? "" : unit(column), "", start_date, 0, header_location);
+    const double origin = is_serial ? *start_date + clock.stated_zone() : 0;
+    for (double &value : values)
+      value = is_serial ? std::round((value - days_from_then_to_1970) * seconds_per_day) - origin : scale(value);
+  }
+  for (std::size_t row = 1; row < values.size(); ++row)
+    if (values[row] < values[row - 1])
+      throw InputError(location(row), fmt::format("{} = {} is out of order: the row before has {}. Sort the rows.",
+                                                  title(column), clock.text(row), clock.text(row - 1)));
+  return values;
+}
+
+// Services of recent observations list the newest first.
+void Table::put_earliest_first() {
+  const Clock clock(*this);
+  const auto date = [&](std::size_t row) {
+    const auto time = to_civil_time(clock.text(row));
+    return (time ? utc_seconds(*time) : std::nullopt).value_or(not_a_number);
+  };
+  if (!clock.has_dates()) return;
+  for (std::size_t row = 1; row < n_rows(); ++row)
+    if (!(date(row) < date(row - 1))) return;
+  std::reverse(lines.begin(), lines.end());
+  std::reverse(cells.begin(), cells.end());
+  for (Column &column : columns) column.place = n_columns() - 1 - column.place;
+}
+
+} // namespace shoal

@@ -1,0 +1,217 @@
+#include <shoal/base/log.h>
+#include <shoal/base/text.h>
+#include <shoal/input/units.h>
+
+#include <fmt/core.h>
+#include <udunits2.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <memory>
+#include <utility>
+
+namespace shoal {
+namespace {
+
+using Unit = std::unique_ptr<ut_unit, decltype(&ut_free)>;
+
+Unit parsed(const std::string &text) {
+  static const ut_system *const system = [] {
+    ut_set_error_message_handler(ut_ignore);
+    return ut_read_xml(nullptr);
+  }();
+  if (system == nullptr)
+    throw RunError("UDUNITS-2 cannot find its units. Install them, or name udunits2.xml in UDUNITS2_XML_PATH.");
+  return {text.empty() ? nullptr : ut_parse(system, text.c_str(), UT_UTF8), ut_free};
+}
+
+bool is_letter(char c) { return std::isalpha(static_cast<unsigned char>(c)) != 0; }
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+bool is_datum(std::string_view word) {
+  std::string name = replaced(lower_case(word), ".", "");
+  while (!name.empty() && (is_digit(name.back()) || name.back() == '-')) name.pop_back();
+  return is_among(name,
+                  "msl amsl asl mllw mlw mhw mhhw mtl navd ngvd igld cgvd stnd ahd aod acd od odn cd lat nap taw nn "
+                  "nhn ngf egm wgs datum true");
+}
+
+/// "m above MSL", "ft, NAVD88" and "mAOD" without what follows the unit.
+std::string without_datum(std::string_view text) {
+  std::string kept;
+  for (const std::string &word : split(replaced(std::string(text.substr(0, text.find(','))), "+N", " N"), ' ')) {
+    const std::string bare = replaced(replaced(word, "(", ""), ")", "");
+    if (is_datum(bare) || is_among(lower_case(bare), "above below relative rel rel. re ref wrt to from at positive"))
+      break;
+    if (kept.empty() && word.starts_with('m') && is_datum(word.substr(1))) return "m";
+    kept += word + " ";
+  }
+  return std::string(trimmed(kept));
+}
+
+/// UDUNITS-2 does not know these words, or takes them for others: mb for a millibarn, and mph for a milliphot.
+std::string respelt_word(const std::string &word) {
+  static const std::map<std::string, std::string> words{{"mb", "mbar"},
+                                                        {"hpa", "hPa"},
+                                                        {"kpa", "kPa"},
+                                                        {"pa", "Pa"},
+                                                        {"mph", "(mi/h)"},
+                                                        {"kph", "(km/h)"},
+                                                        {"kmh", "(km/h)"},
+                                                        {"kmph", "(km/h)"},
+                                                        {"mps", "(m/s)"},
+                                                        {"fps", "(ft/s)"},
+                                                        {"kn", "knot"},
+                                                        {"cfs", "(ft3/s)"},
+                                                        {"kcfs", "(1000 ft3/s)"},
+                                                        {"cusec", "(ft3/s)"},
+                                                        {"cusecs", "(ft3/s)"},
+                                                        {"cms", "(m3/s)"},
+                                                        {"cumec", "(m3/s)"},
+                                                        {"cumecs", "(m3/s)"},
+                                                        {"deg", "degree"},
+                                                        {"degs", "degree"},
+                                                        {"degt", "degree"},
+                                                        {"hrs", "h"},
+                                                        {"mins", "min"},
+                                                        {"secs", "s"},
+                                                        {"inhg", "inHg"},
+                                                        {"nmi", "nautical_mile"},
+                                                        {"ftus", "US_survey_foot"},
+                                                        {"usft", "US_survey_foot"}};
+  const std::string lower = lower_case(word);
+  if (word == "kN") return word;
+  if (words.contains(lower)) return words.at(lower);
+  return is_among(lower, "m mm cm km ft in kg s h hr d kt kts mbar min") ? lower : word;
+}
+
+std::string respelt(std::string_view stated) {
+  std::string text = without_datum(stated);
+  for (const auto &[typed, meant] : {std::pair{"us survey foot", "usft"},
+                                     {"us survey feet", "usft"},
+                                     {"foot_us", "usft"},
+                                     {"us-ft", "usft"},
+                                     {"inches of mercury", "inhg"},
+                                     {"millimeters of mercury", "mmHg"},
+                                     {" of water equivalent", ""},
+                                     {" of water", ""},
+                                     {"\u2212", "-"},
+                                     {"\u207b\u00b9", "-1"},
+                                     {"\u207b\u00b2", "-2"},
+                                     {"{", ""},
+                                     {"}", ""}})
+    for (std::size_t at = 0; (at = lower_case(text).find(typed)) != std::string::npos;)
+      text.replace(at, std::string_view(typed).size(), meant);
+
+  std::string result;
+  std::string after_word;
+  for (std::size_t at = 0; at < text.size();) {
+    if (!is_letter(text[at])) {
+      // In mm/5min the number belongs to the divisor.
+      const bool opens_divisor = text[at] == '/' && is_digit(text[at + 1]) && is_letter(text.back());
+      result += opens_divisor ? "/(" : text.substr(at, 1);
+      after_word += opens_divisor ? ")" : "";
+      ++at;
+      continue;
+    }
+    std::size_t end = at;
+    while (is_letter(text[end]) || text[end] == '_') ++end;
+    const std::string word = text.substr(at, end - at);
+    if (const std::string lower = lower_case(word); lower == "cubic" || lower == "square") {
+      after_word = lower == "cubic" ? "^3" : "^2";
+      end += text[end] == ' ' ? 1 : 0;
+    } else {
+      const bool follows_power = at > 0 && is_digit(text[at - 1]) && word != "e" && word != "E";
+      result += (follows_power ? " " : "") + respelt_word(word) + std::exchange(after_word, "");
+    }
+    at = end;
+  }
+  return result;
+}
+
+std::optional<double> plain_ratio(const std::string &from, const std::string &to) {
+  const Unit source = parsed(from);
+  const Unit target = parsed(to);
+  if (!source || !target) return std::nullopt;
+  // UDUNITS-2 also converts a unit to its reciprocal, so the quotient is what must have no dimension.
+  const Unit quotient{ut_divide(source.get(), target.get()), ut_free};
+  if (!quotient || ut_is_dimensionless(quotient.get()) == 0) return std::nullopt;
+  const std::unique_ptr<cv_converter, decltype(&cv_free)> converter{ut_get_converter(source.get(), target.get()),
+                                                                    cv_free};
+  if (!converter || cv_convert_double(converter.get(), 0) != 0) return std::nullopt;
+  const double ratio = cv_convert_double(converter.get(), 1);
+  return std::abs(ratio - 1) < 1e-14 ? 1 : ratio;
+}
+
+/// The units of Manning's n and Chezy's C have roots, which UDUNITS-2 lacks. They are compared by their letters and
+/// digits, so that s/m^(1/3) is s m-1/3.
+bool is_same_root(std::string_view from, std::string_view to) {
+  const auto letters = [](std::string_view unit) {
+    std::string text = replaced(replaced(lower_case(unit), "0.5", "1/2"), "sec", "s");
+    const auto third = text.find("0.33");
+    if (third != std::string::npos) text.replace(third, text.find_first_not_of('3', third + 2) - third, "1/3");
+    if (text.ends_with("s-1") || text.ends_with("s^-1")) text.pop_back();
+    std::erase_if(text, [](char c) { return !is_letter(c) && !is_digit(c); });
+    std::sort(text.begin(), text.end());
+    return text;
+  };
+  return to.find("(1/") != std::string_view::npos && letters(from) == letters(to);
+}
+
+} // namespace
+
+bool is_unit(std::string_view text) { return parsed(respelt(text)) != nullptr; }
+
+bool states_unit(std::string_view text) {
+  const std::string unit = lower_case(without_datum(text));
+  return !unit.empty() && !is_among(unit, "- -- ? none unknown unspecified undefined n/a na si");
+}
+
+std::optional<double> unit_ratio(std::string_view from, std::string_view to) {
+  if (from == to || is_same_root(from, to)) return 1;
+  const std::string unit = respelt(from);
+  // Second readings, for units that are run together and for the "in" of "(in ft)".
+  for (const std::string &reading :
+       {unit, replaced(replaced(replaced(unit, "ms-1", "m s-1"), "ms^-1", "m s-1"), "mmh", "mm h"),
+        unit.starts_with("in ") ? unit.substr(3) : ""})
+    if (const auto ratio = plain_ratio(reading, std::string(to))) return ratio;
+  return std::nullopt;
+}
+
+bool points_down(std::string_view unit) {
+  const std::string text = lower_case(unit);
+  return text.find("below") != std::string::npos || text.find("positive down") != std::string::npos;
+}
+
+double StatedUnit::factor_to(const std::string &wanted, bool is_water) const {
+  if (wanted.empty() || !states_unit(text)) return 1;
+  const bool is_pure_number = text == "1" || is_among(lower_case(text), "dimensionless unitless nondimensional");
+  // Coefficients of friction are mostly listed without their unit.
+  if (is_pure_number && (wanted == "1" || wanted.find("(1/") != std::string::npos)) return 1;
+  const bool is_label = may_be_remark && (to_number(text) || text == "min");
+  if (!is_pure_number && !is_label) {
+    if (const auto ratio = unit_ratio(text, wanted)) return *ratio;
+    if (const auto ratio = is_water ? unit_ratio(text, "1000 kg/m^3 (" + wanted + ")") : std::nullopt) return *ratio;
+  }
+  const bool is_known = is_unit(text);
+  const bool is_capital = text.size() == 1 && std::isupper(static_cast<unsigned char>(text[0])) != 0;
+  const bool looks_like_unit =
+      is_known || text.find('/') != std::string::npos || is_unit(text.substr(0, text.find(' ')));
+  if (is_pure_number || is_label || (may_be_remark && (is_capital || !looks_like_unit))) {
+    log::warn(where.prefix() + fmt::format("{} has '{}' where its unit would stand, and is taken to be in {}. If that "
+                                           "is wrong, give its unit there.",
+                                           subject, text, wanted));
+    return 1;
+  }
+  if (is_water && (unit_ratio(text, "m") || unit_ratio(text, "kg/m^2")))
+    throw InputError(where,
+                     fmt::format("{} is in '{}', which is a depth of water and not a rate. Divide it by the time "
+                                 "over which it gathered, and give it a unit such as mm/h.",
+                                 subject, text));
+  throw InputError(where,
+                   fmt::format("{} is in '{}', which {}. Give it in a unit like {}, or pick other data.", subject, text,
+                               is_known ? "cannot be converted to " + wanted : "is not a known unit", wanted));
+}
+
+} // namespace shoal

@@ -1,0 +1,44 @@
+// Checks that what a case places on its mesh is in the mesh's coordinates.
+
+#include <shoal/base/log.h>
+#include <shoal/input/raster.h>
+#include <shoal/simulation/case.h>
+
+#include <fmt/format.h>
+
+namespace shoal {
+namespace {
+
+/// A flume in metres lies at the origin, and is longer than it is deep. A sea in degrees seldom is either.
+bool looks_like_degrees(const Mesh &mesh, double greatest_depth) {
+  const Vec2 lower = mesh.lower;
+  const Vec2 upper = mesh.upper;
+  if (lower.x < -360 || upper.x > 360 || lower.y < -90 || upper.y > 90) return false;
+  const Vec2 nearest{std::clamp(0., lower.x, upper.x), std::clamp(0., lower.y, upper.y)};
+  const double size = norm(upper - lower);
+  return (std::abs(nearest.y) > 1 && norm(nearest) > size) || (lower != Vec2{} && greatest_depth > 10 * size);
+}
+
+} // namespace
+
+void Case::place_on_mesh() {
+  if (mesh_settings.metric.geographic) {
+    const auto shift = [middle = (mesh->lower.x + mesh->upper.x) / 2](Vec2 &point) {
+      point.x = longitude_near(point.x, middle);
+    };
+    for (Gauge &gauge : output.gauges) shift(gauge.point);
+    for (CrossSection &section : output.cross_sections)
+      for (Vec2 *end : {&section.from, &section.to}) shift(*end);
+    for (TracerSettings &tracer : transport.tracers)
+      for (TracerSettings::PointSource &source : tracer.sources) shift(source.point);
+  } else if (!mesh_settings.section.is_set("Coordinates") && looks_like_degrees(*mesh, problem.greatest_depth)) {
+    log::warn(
+        mesh_settings.section.where("File").prefix() +
+        fmt::format("the mesh spans ({:g}, {:g}) to ({:g}, {:g}), which look like degrees but are taken as metres. Set "
+                    "'Mesh/Coordinates' to geographic, or to cartesian if they are metres.",
+                    mesh->lower.x, mesh->lower.y, mesh->upper.x, mesh->upper.y));
+  }
+  for (const auto &check : parameters.context.files->extent_checks) check(mesh->lower, mesh->upper);
+}
+
+} // namespace shoal

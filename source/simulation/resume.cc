@@ -1,0 +1,108 @@
+#include <shoal/base/log.h>
+#include <shoal/base/mpi.h>
+#include <shoal/base/text.h>
+#include <shoal/input/netcdf_layout.h>
+#include <shoal/simulation/resume.h>
+
+#include <fmt/format.h>
+
+#include <bit>
+#include <fstream>
+
+namespace shoal {
+namespace {
+
+std::string contents(const Path &path) {
+  std::ifstream file(path, std::ios::binary);
+  return {std::istreambuf_iterator<char>(file), {}};
+}
+
+/// Such a checkpoint has only the parameters beside it to tell what its run was.
+void warn_of_changes_since_first_format(const Case &the_case) {
+  const Path path = the_case.output.directory / "parameters.prm";
+  const std::vector<ParameterPath> watched{
+      {"Start date"}, {"Bed", "Elevation"}, {"Output", "Gauges"}, {"Output", "Cross sections"}};
+  try {
+    for (const ParameterFile::Setting &earlier : ParameterFile(path).settings)
+      for (const Parameters::Declaration &now : the_case.parameters.declarations)
+        if (now.path == earlier.path && now.value != earlier.value &&
+            std::count(watched.begin(), watched.end(), now.path) > 0)
+          log::warn(fmt::format(
+              "'{}' has changed from '{}' to '{}'. The checkpoint is too old to tell whether that matters; if "
+              "it does, run without --resume.",
+              join(now.path, "/"), earlier.value, now.value));
+  } catch (const InputError &) {
+    // Without them there is nothing to compare.
+  }
+}
+
+void require_whole_files(const Case &the_case, const SavedParts &parts) {
+  const OutputSettings &output = the_case.output;
+  // An observer's saved scalars start with the sizes of its text files, or with the number of its netCDF records.
+  struct Growing {
+    bool is_on;
+    const char *part, *name;
+    std::size_t scalar = 0;
+  };
+  for (const auto &[is_on, part, name, scalar] : {Growing{true, "gauges", "gauges.csv"},
+                                                  {true, "cross sections", "sections.csv"},
+                                                  {the_case.steady_tolerance.has_value(), "steadiness", "history.csv"},
+                                                  {output.report, "report", "report.frames"},
+                                                  {output.adcirc, "adcirc", "fort.63"},
+                                                  {output.adcirc, "adcirc", "fort.64", 1},
+                                                  {output.netcdf, "netcdf", "solution.nc"},
+                                                  {the_case.transport.writes_fluxes, "edge fluxes", "fluxes.nc"}}) {
+    if (!is_on || !parts.contains(part) || parts.at(part).scalars[scalar] == 0) continue;
+    const Path path = output.directory / name;
+    double needed = parts.at(part).scalars[scalar];
+    if (path.extension() == ".nc") {
+      const auto layout = ClassicLayout::of(path);
+      needed = layout && layout->n_records >= needed ? layout->size_with(needed) : infinity;
+    }
+    if (std::error_code error; static_cast<double>(std::filesystem::file_size(path, error)) < needed || error)
+      throw InputError({path.string()},
+                       "this file is missing or cut short: it is shorter than it was at the checkpoint. "
+                       "Restore it, or start a new run.");
+  }
+}
+
+} // namespace
+
+Checkpoint::Identity bed_identity(const Model &model) {
+  const Grid &grid = *model.grid;
+  const std::optional<Field> &bed = model.the_case.problem.bed;
+  // A sum of 24-bit hashes is exact, and so the same on any number of ranks. A mesh file's bed is in the mesh's
+  // checksum.
+  double sum = 0;
+  const auto add = [&](Key key, Vec2 point) {
+    try {
+      // To a micrometre, since a formula's last bits differ between processors.
+      if (const double height = std::round(1e6 * (*bed)(point)); std::isfinite(height))
+        sum += static_cast<double>(scramble(key + std::bit_cast<Key>(height + 0.)) >> 40U);
+    } catch (const InputError &) {
+      // A scheme needs the bed at its nodes or in its cells, and the data may have a gap at the others.
+    }
+  };
+  for (Index node = 0; bed && node < grid.n_owned_nodes; ++node) add(grid.node_keys[node], grid.points[node]);
+  for (Index cell = 0; bed && cell < grid.n_owned_cells; ++cell) add(grid.cell_keys[cell], grid.centres[cell]);
+  return {{"bed", bed ? fmt::format("checksum {:x}", static_cast<Key>(mpi::sum(sum))) : "the mesh file's"}};
+}
+
+void require_resumable(const Model &model, const Checkpoint &checkpoint, const SavedParts &parts) {
+  if (checkpoint.records("bed")) checkpoint.require(bed_identity(model));
+  else warn_of_changes_since_first_format(model.the_case);
+  require_whole_files(model.the_case, parts);
+}
+
+bool is_finished_without_checkpoint(const Path &directory) {
+  return !Checkpoint::exists(directory) &&
+         replaced(contents(directory / "summary.json"), " ", "").find("\"status\":\"finished\"") != std::string::npos;
+}
+
+bool has_nothing_to_resume(const Case &the_case) {
+  const Path &directory = the_case.output.directory;
+  return is_finished_without_checkpoint(directory) &&
+         contents(directory / "parameters.prm") == the_case.parameters.in_force();
+}
+
+} // namespace shoal
