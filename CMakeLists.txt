@@ -35,6 +35,8 @@ foreach(library muparser gmsh netcdf p4est sc gdal udunits2)
 endforeach()
 find_path(GDAL_INCLUDE_DIR gdal.h PATH_SUFFIXES gdal REQUIRED)
 find_path(UDUNITS_INCLUDE_DIR udunits2.h PATH_SUFFIXES udunits2 REQUIRED)
+# Only its headers are used, and its own CMake package would change our flags.
+find_path(CGAL_INCLUDE_DIR CGAL/Delaunay_triangulation_2.h REQUIRED)
 file(REAL_PATH ${gdal_LIBRARY} gdal_file)
 string(REGEX MATCH "libgdal\\.so\\.[0-9]+" gdal_soname ${gdal_file})
 
@@ -47,7 +49,8 @@ add_library(shoal_library SHARED ${sources})
 set_target_properties(shoal_library PROPERTIES OUTPUT_NAME shoal EXPORT_NAME shoal)
 target_compile_features(shoal_library PUBLIC cxx_std_20)
 target_include_directories(shoal_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
-target_include_directories(shoal_library SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS} ${GDAL_INCLUDE_DIR} ${UDUNITS_INCLUDE_DIR})
+target_include_directories(shoal_library SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS} ${GDAL_INCLUDE_DIR}
+  ${UDUNITS_INCLUDE_DIR} ${CGAL_INCLUDE_DIR})
 target_link_libraries(shoal_library PRIVATE
   ${DEAL_II_LIBRARIES} MPI::MPI_C Boost::serialization ZLIB::ZLIB fmt::fmt CLI11::CLI11 nlohmann_json::nlohmann_json
   ${muparser_LIBRARY} ${gmsh_LIBRARY} ${netcdf_LIBRARY} ${p4est_LIBRARY} ${sc_LIBRARY} ${udunits2_LIBRARY}

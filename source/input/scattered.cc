@@ -3,94 +3,30 @@
 #include <shoal/input/field.h>
 #include <shoal/input/raster.h>
 
+// The few exact tests that points on one circle need do not warrant another library.
+#define CGAL_DISABLE_GMP 1
+#include <CGAL/Delaunay_triangulation_2.h>
+#include <CGAL/Exact_predicates_inexact_constructions_kernel.h>
+#include <CGAL/Triangulation_vertex_base_with_info_2.h>
 #include <boost/geometry/algorithms/distance.hpp>
-#include <boost/geometry/geometries/box.hpp>
 #include <boost/geometry/geometries/point.hpp>
 #include <boost/geometry/geometries/segment.hpp>
 #include <boost/geometry/index/rtree.hpp>
 #include <boost/geometry/strategies/strategies.hpp>
-#include <boost/polygon/voronoi.hpp>
 
 #include <algorithm>
-#include <deque>
 
 namespace shoal {
 namespace {
 
+using Kernel = CGAL::Exact_predicates_inexact_constructions_kernel;
+/// Each vertex has the index of its point.
+using Delaunay = CGAL::Delaunay_triangulation_2<
+    Kernel, CGAL::Triangulation_data_structure_2<CGAL::Triangulation_vertex_base_with_info_2<Index, Kernel>>>;
 namespace geometry = boost::geometry;
 using Point = geometry::model::point<double, 2, geometry::cs::cartesian>;
-using Box = geometry::model::box<Point>;
-using Segment = geometry::model::segment<Point>;
-using Corners = std::array<Index, 3>;
-template <typename Shape>
-using Tree = geometry::index::rtree<std::pair<Shape, Corners>, geometry::index::quadratic<16>>;
-
-Point to_point(Vec2 v) { return {v.x, v.y}; }
-
-Box box_around(std::span<const Vec2> points) {
-  Box box{to_point(points[0]), to_point(points[0])};
-  for (const Vec2 point : points) geometry::expand(box, to_point(point));
-  return box;
-}
-
-/// Takes the Delaunay triangles from Boost's Voronoi builder, in place of its diagram, which is ten times their size.
-/// The builder fixes the names of the functions.
-class Triangulation {
-public:
-  explicit Triangulation(const std::vector<Vec2> &points) : points(points) {
-    // The builder is exact on integers.
-    const Box box = box_around(points);
-    const Vec2 low{box.min_corner().get<0>(), box.min_corner().get<1>()};
-    const double scale = 1e9 / std::max({box.max_corner().get<0>() - low.x, box.max_corner().get<1>() - low.y, 1e-100});
-    boost::polygon::default_voronoi_builder builder;
-    for (const Vec2 point : points)
-      builder.insert_point(static_cast<int>(scale * (point.x - low.x)), static_cast<int>(scale * (point.y - low.y)));
-    builder.construct(this);
-  }
-
-  /// Those with a triangle on one side at most.
-  std::vector<std::pair<Segment, Corners>> outer_edges() const {
-    std::vector<std::pair<Segment, Corners>> segments;
-    for (const auto &[a, b, n_triangles] : edges)
-      if (n_triangles < 2) segments.push_back({{to_point(points[a]), to_point(points[b])}, {a, b, b}});
-    return segments;
-  }
-
-  // NOLINTBEGIN(readability-identifier-naming)
-  void _reserve(std::size_t n_sites) { triangles.reserve(2 * n_sites); }
-  void _build() {}
-  template <typename Site> void _process_single_site(const Site & /*site*/) {}
-  template <typename Site> std::pair<void *, void *> _insert_new_edge(const Site &a, const Site &b) {
-    Edge &edge = edges.emplace_back(Edge{static_cast<Index>(a.initial_index()), static_cast<Index>(b.initial_index())});
-    return {&edge, &edge};
-  }
-  /// The new edge closes a triangle with two earlier ones.
-  template <typename Site, typename Circle>
-  std::pair<void *, void *> _insert_new_edge(const Site &a, const Site &b, const Circle & /*circle*/, void *left,
-                                             void *right) {
-    const auto made = _insert_new_edge(a, b);
-    const Edge &side = *static_cast<Edge *>(left);
-    const Corners c{edges.back().a, side.a == edges.back().a ? side.b : side.a, edges.back().b};
-    const Vec2 u = points[c[1]] - points[c[0]];
-    const Vec2 v = points[c[2]] - points[c[0]];
-    // Slivers come from points on one line, where the edges do better.
-    if (std::abs(cross(u, v)) <= 1e-6 * (dot(u, u) + dot(v, v))) return made;
-    triangles.emplace_back(box_around(std::array{points[c[0]], points[c[1]], points[c[2]]}), c);
-    for (void *edge : {left, right, made.first}) ++static_cast<Edge *>(edge)->n_triangles;
-    return made;
-  }
-  // NOLINTEND(readability-identifier-naming)
-
-  std::vector<std::pair<Box, Corners>> triangles;
-
-private:
-  struct Edge {
-    Index a, b;
-    int n_triangles = 0;
-  };
-  const std::vector<Vec2> &points;
-  std::deque<Edge> edges;
-};
+using Ends = std::array<Index, 2>;
+using Edge = std::pair<geometry::model::segment<Point>, Ends>;
 
 /// Makes the longitudes run on without a break, from the far side of their widest gap. Returns their middle.
 double unwrap_longitudes(std::vector<Vec2> &points, std::vector<double> &values) {
@@ -114,56 +50,98 @@ double unwrap_longitudes(std::vector<Vec2> &points, std::vector<double> &values)
   return middle;
 }
 
+/// The search for a point starts where the last one ended. Corners are taken in the order of their indices, so that no
+/// bit of a value depends on that.
 class Interpolant {
 public:
   Interpolant(std::vector<Vec2> given_points, std::vector<double> given_values, bool is_angle, bool is_geographic)
       : points(std::move(given_points)), values(std::move(given_values)), is_angle(is_angle) {
     if (is_geographic) middle_longitude = unwrap_longitudes(points, values);
-    const Triangulation triangulation(points);
-    triangles = Tree<Box>(triangulation.triangles);
-    edges = Tree<Segment>(triangulation.outer_edges());
+    std::vector<std::pair<Delaunay::Point, Index>> sites;
+    sites.reserve(points.size());
+    for (const Vec2 point : points) sites.emplace_back(Delaunay::Point(point.x, point.y), sites.size());
+    triangles.insert(sites.begin(), sites.end());
+
+    std::vector<Edge> outer;
+    const auto add = [&](Ends ends) {
+      outer.push_back({{{points[ends[0]].x, points[ends[0]].y}, {points[ends[1]].x, points[ends[1]].y}}, ends});
+    };
+    if (triangles.dimension() == 1)
+      for (const auto &[face, k] : triangles.finite_edges()) add(ends_of(face, k));
+    if (triangles.dimension() == 2)
+      for (const Delaunay::Face_handle face : triangles.all_face_handles())
+        for (int k = 0; k < 3 && !is_sound(face); ++k)
+          if (!triangles.is_infinite(face, k)) add(ends_of(face, k));
+    // The order of the faces in memory must not decide between edges that are equally near.
+    std::ranges::sort(outer, {}, &Edge::second);
+    edges = decltype(edges)(outer);
   }
 
-  double operator()(Vec2 point, double /*time*/) const {
+  double value(Vec2 point) {
     if (middle_longitude) point.x = longitude_near(point.x, *middle_longitude);
-    for (auto hit = triangles.qbegin(geometry::index::intersects(to_point(point))); hit != triangles.qend(); ++hit) {
-      const Corners &c = hit->second;
-      const Vec2 a = points[c[1]] - points[c[0]];
-      const Vec2 b = points[c[2]] - points[c[0]];
-      const double s = cross(point - points[c[0]], b) / cross(a, b);
-      const double t = cross(a, point - points[c[0]]) / cross(a, b);
-      // A point on an edge must not slip between its two triangles.
-      constexpr double slack = 1e-9;
-      if (s >= -slack && t >= -slack && s + t <= 1 + slack) return blend(c, s, t);
+    if (triangles.dimension() == 2) {
+      Delaunay::Locate_type type{};
+      int k = 0;
+      latest = triangles.locate({point.x, point.y}, type, k, latest);
+      if (type == Delaunay::VERTEX) return values[latest->vertex(k)->info()];
+      if (type == Delaunay::EDGE) return on_edge(ends_of(latest, k), point);
+      if (type == Delaunay::FACE && is_sound(latest)) return in_triangle(corners_of(latest), point);
     }
     if (edges.empty()) return values[0];
-    const Corners c = edges.qbegin(geometry::index::nearest(to_point(point), 1))->second;
-    const Vec2 along = points[c[1]] - points[c[0]];
-    return blend(c, std::clamp(dot(point - points[c[0]], along) / dot(along, along), 0., 1.), 0);
+    return on_edge(edges.qbegin(geometry::index::nearest(Point(point.x, point.y), 1))->second, point);
   }
 
 private:
-  double blend(const Corners &c, double s, double t) const {
-    const auto rise = [&](std::size_t i) {
-      return is_angle ? std::remainder(values[i] - values[c[0]], 360) : values[i] - values[c[0]];
-    };
-    return values[c[0]] + s * rise(c[1]) + t * rise(c[2]);
+  static Ends ends_of(Delaunay::Face_handle face, int k) {
+    const Index a = face->vertex(Delaunay::cw(k))->info();
+    const Index b = face->vertex(Delaunay::ccw(k))->info();
+    return {std::min(a, b), std::max(a, b)};
+  }
+  static std::array<Index, 3> corners_of(Delaunay::Face_handle face) {
+    std::array corners{face->vertex(0)->info(), face->vertex(1)->info(), face->vertex(2)->info()};
+    std::ranges::sort(corners);
+    return corners;
+  }
+
+  /// False outside the outline, and for slivers. They come from points on one line, where the edges do better.
+  bool is_sound(Delaunay::Face_handle face) const {
+    if (triangles.is_infinite(face)) return false;
+    const auto c = corners_of(face);
+    const Vec2 a = points[c[1]] - points[c[0]];
+    const Vec2 b = points[c[2]] - points[c[0]];
+    return std::abs(cross(a, b)) > 1e-6 * (dot(a, a) + dot(b, b));
+  }
+
+  double rise(Index from, Index to) const {
+    return is_angle ? std::remainder(values[to] - values[from], 360) : values[to] - values[from];
+  }
+  double on_edge(Ends ends, Vec2 point) const {
+    const Vec2 along = points[ends[1]] - points[ends[0]];
+    return values[ends[0]] +
+           std::clamp(dot(point - points[ends[0]], along) / dot(along, along), 0., 1.) * rise(ends[0], ends[1]);
+  }
+  double in_triangle(const std::array<Index, 3> &c, Vec2 point) const {
+    const Vec2 a = points[c[1]] - points[c[0]];
+    const Vec2 b = points[c[2]] - points[c[0]];
+    const Vec2 to = point - points[c[0]];
+    return values[c[0]] + (cross(to, b) * rise(c[0], c[1]) + cross(a, to) * rise(c[0], c[2])) / cross(a, b);
   }
 
   std::vector<Vec2> points;
   std::vector<double> values;
   bool is_angle;
   std::optional<double> middle_longitude;
-  Tree<Box> triangles;
-  Tree<Segment> edges;
+  Delaunay triangles;
+  Delaunay::Face_handle latest;
+  geometry::index::rtree<Edge, geometry::index::quadratic<16>> edges;
 };
 
 } // namespace
 
 Field::Source scattered_source(const std::vector<Vec2> &points, const std::vector<double> &values, bool is_angle,
                                bool is_geographic) {
-  return {[shared = std::make_shared<const Interpolant>(points, values, is_angle, is_geographic)](
-              Vec2 point, double time) { return (*shared)(point, time); }};
+  const auto interpolant = std::make_shared<Interpolant>(points, values, is_angle, is_geographic);
+  return {[interpolant](Vec2 point, double /*time*/) { return interpolant->value(point); }};
 }
 
 } // namespace shoal
