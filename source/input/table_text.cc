@@ -105,7 +105,7 @@ std::size_t count_date_parts(const std::vector<std::string> &titles, std::size_t
 
 bool is_gap_word(std::string_view cell) {
   if (cell.empty()) return true;
-  return (cell[0] < '0' || cell[0] > '9') &&
+  return (cell.back() < '0' || cell.back() > '9') &&
          is_among(lower_case(cell),
                   "- -- --- nan na n/a #n/a null none mm ice eqp ssn dis rat bkw mnt fld pr zfl dry ***");
 }

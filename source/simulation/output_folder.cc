@@ -72,7 +72,8 @@ void clear_results(const Path &directory, bool is_study, const std::vector<Path>
 OutputFolder::OutputFolder(const Case &the_case, Use use)
     : the_case(the_case), use(use), directory(the_case.output.directory),
       claims(ResultFiles::claims(the_case, use == Use::study)) {
-  require_writable(directory);
+  // A check may be made from anywhere, and need not name the folder that a run will have.
+  if (use != Use::check || the_case.output.section.is_set("Directory")) require_writable(directory);
   // A check may well be made while the case runs.
   const bool is_taken = mpi::is_root() && !lock();
   if (mpi::any(is_taken) && use != Use::check) throw InputError({}, in_use(directory));

@@ -17,9 +17,14 @@ std::string contents(const Path &path) {
   return {std::istreambuf_iterator<char>(file), {}};
 }
 
+Path parameters_in(const Path &directory) {
+  const Path beside = directory / "parameters.in-force.prm";
+  return std::filesystem::exists(beside) ? beside : directory / "parameters.prm";
+}
+
 /// Such a checkpoint has only the parameters beside it to tell what its run was.
 void warn_of_changes_since_first_format(const Case &the_case) {
-  const Path path = the_case.output.directory / "parameters.prm";
+  const Path path = parameters_in(the_case.output.directory);
   const std::vector<ParameterPath> watched{
       {"Start date"}, {"Bed", "Elevation"}, {"Output", "Gauges"}, {"Output", "Cross sections"}};
   try {
@@ -102,7 +107,7 @@ bool is_finished_without_checkpoint(const Path &directory) {
 bool has_nothing_to_resume(const Case &the_case) {
   const Path &directory = the_case.output.directory;
   return is_finished_without_checkpoint(directory) &&
-         contents(directory / "parameters.prm") == the_case.parameters.in_force();
+         contents(parameters_in(directory)) == the_case.parameters.in_force();
 }
 
 } // namespace shoal

@@ -62,6 +62,19 @@ TEST_F(Decks, LostPhysicsStopsTheImportUnlessForced) {
   EXPECT_FALSE(std::filesystem::exists(scratch / "case"));
 }
 
+TEST_F(Decks, AnImportLosesNoFileEvenIfForced) {
+  std::filesystem::create_directory(scratch / "case");
+  scratch.write("case/fort.14", "another mesh");
+  EXPECT_THROW(import_adcirc(two_basins, scratch / "case", true), InputError);
+  EXPECT_EQ(read_text(scratch / "case/fort.14"), "another mesh");
+  std::filesystem::remove(scratch / "case/fort.14");
+  scratch.write("case/case.prm", "mine");
+  EXPECT_THROW(import_adcirc(two_basins, scratch / "case", false), InputError);
+  import_adcirc(two_basins, scratch / "case", true);
+  EXPECT_EQ(read_text(scratch / "case/earlier-case-1/case.prm"), "mine");
+  EXPECT_THAT(read_text(scratch / "case/case.prm"), HasSubstr("End time"));
+}
+
 TEST_F(Decks, QuarterAnnulusMatchesAdcircsTide) {
   NEED_DATA();
   for (const char *name : {"", "linear", "nonlinear"})

@@ -1,6 +1,7 @@
 #include "samples.h"
 #include "support.h"
 
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 
 namespace shoal::test {
@@ -34,6 +35,13 @@ TEST(ParameterFiles, ErrorsNameTheLineAndTheRemedy) {
     EXPECT_THAT(refusal(scratch.write("case.prm", clean_case + addition + "\n")),
                 AllOf(HasSubstr("case.prm" + line), HasSubstr(remedy)));
   EXPECT_THAT(refusal(prm(), {"Boundaries/Default="}), HasSubstr("left, right, bottom, top"));
+}
+
+TEST(ParameterFiles, WarnOfACommentThatLooksLikePartOfAValue) {
+  const Scratch scratch;
+  log::forget_warnings();
+  const ParameterFile file(scratch.write("case.prm", "set A = 1 # 2 was too much\nset B = a: 1, 1; #2: 0, 0\n"));
+  EXPECT_THAT(log::warnings(), testing::ElementsAre(AllOf(HasSubstr("case.prm:2"), HasSubstr("'#2: 0, 0'"))));
 }
 
 TEST(ParameterFiles, ConstantsMayCallFunctionsOfSeveralArguments) {

@@ -1,6 +1,8 @@
 #include "samples.h"
 #include "support.h"
 
+#include <shoal/base/log.h>
+
 namespace shoal::test {
 namespace {
 
@@ -19,6 +21,19 @@ TEST(Meshes, AreTakenAsPeopleHaveThem) {
               HasSubstr("torn.14:"));
   EXPECT_THAT(refusal(prm(), {"Mesh/File=" + scratch.write("huge.14", "t\n2000000000 2000000000\n").string()}),
               HasSubstr("huge.14:2"));
+}
+
+TEST(Meshes, SkipLinesInsideThemAndLeaveUnknownBoundariesToTheCase) {
+  const Scratch scratch;
+  const std::string body = fort14.substr(0, fort14.find("1\n2\n2\n1\n4\n"));
+  const Path path = scratch.write("lines.14", body + "0\n0\n2\n4\n2 17\n2\n5\n2 42\n1\n4\n");
+  log::forget_warnings();
+  const Summary summary = simulate(prm(), {"Mesh/File=" + path.string(), "Boundaries/other/Type=discharge",
+                                           "Boundaries/other/Total discharge=0.5"})
+                              .summary;
+  EXPECT_NEAR(summary.volume.inflow, 0.5 * summary.time, 1e-12);
+  EXPECT_THAT(log::warnings(), testing::ElementsAre(AllOf(HasSubstr("lines.14:17"), HasSubstr("skipped")),
+                                                    AllOf(HasSubstr("lines.14:20"), HasSubstr("type 42"))));
 }
 
 TEST(Meshes, FromGmshKeepTheirNamesAndRefineOntoCircles) {

@@ -1,5 +1,7 @@
 #include "support.h"
 
+#include <shoal/input/netcdf_reader.h>
+
 namespace shoal::test {
 namespace {
 
@@ -18,6 +20,23 @@ TEST(Output, OtherProgramsReadTheSnapshots) {
         scratch.shell("/usr/bin/python3 " + repository().string() + "/tests/read_back.py output '<dye & co>'");
     EXPECT_EQ(process.status, 0) << process.output;
   }
+}
+
+TEST(Output, NetcdfNamesItsQuantitiesAndItsCoordinateSystem) {
+  const Scratch scratch;
+  scratch.run(prm(), {"Mesh/Coordinates=geographic", "Bed/Elevation=-1", "Output/NetCDF=true"});
+  const NetcdfReader file(scratch / "output/solution.nc", {});
+  for (const char *name : {"node_x", "bed", "elevation", "depth", "u", "v"}) {
+    EXPECT_EQ(file.text_attribute(file.text_attribute(name, "grid_mapping"), "grid_mapping_name"),
+              "latitude_longitude");
+    EXPECT_NE(file.text_attribute(name, "standard_name"), "");
+  }
+  scratch.write("crs.wkt", file.text_attribute("crs", "crs_wkt"));
+  EXPECT_THAT(scratch.shell("gdalsrsinfo -o epsg crs.wkt").output, HasSubstr("EPSG:4326"));
+  // QGIS shows as a layer whatever lies along the nodes or the faces, and is no coordinate.
+  for (const std::string &name : file.variables())
+    for (const NetcdfReader::Dimension &dimension : file.dimensions(name))
+      EXPECT_FALSE(name.ends_with("_key") && (dimension.name == "node" || dimension.name == "face"));
 }
 
 } // namespace
