@@ -57,21 +57,27 @@ bool holds_degrees(const NetcdfReader &file, const std::string &variable) {
 }
 
 /// The variable of the dimension's name, or else another along it alone that says what it is.
-std::string coordinate_along(const NetcdfReader &file, const std::string &dimension) {
+std::string coordinate_along(const NetcdfReader &file, const std::string &dimension, bool prefers_degrees) {
   std::string best;
   int best_rank = 0;
   for (const std::string &name : file.variables()) {
     const auto own = file.dimensions(name);
     if (own.size() != 1 || own[0].name != dimension || !file.is_numeric(name)) continue;
     const Role role = role_of(file, name);
+    const bool is_axis = role != Role::unknown && role != Role::other;
     // A forecast's steps, and its times of issue, give way to the times at which it is valid.
     const bool is_valid_time =
         holds_dates(file, name) && file.text_attribute(name, "standard_name") != "forecast_reference_time";
-    const int rank =
-        (is_valid_time ? 4 : 0) + (role != Role::unknown && role != Role::other ? 2 : 0) + (name == dimension ? 1 : 0);
+    const int rank = (is_valid_time ? 8 : 0) + (prefers_degrees && is_axis && holds_degrees(file, name) ? 2 : 0) +
+                     (is_axis ? 2 : 0) + (name == dimension ? 1 : 0);
     if (rank > best_rank) std::tie(best, best_rank) = std::pair(name, rank);
   }
   return best;
+}
+
+bool is_series(const NetcdfReader &file, const std::string &variable, const std::string &dimension) {
+  const std::string coordinate = coordinate_along(file, dimension, false);
+  return !coordinate.empty() && coordinate != variable && role_of(file, coordinate) == Role::time;
 }
 
 /// A variable in that role over both of these dimensions. Those that the data name as their coordinates come first.
@@ -102,7 +108,7 @@ NetcdfAxes::NetcdfAxes(const NetcdfReader &file, const std::string &variable, bo
               dimensions[axis.dimension].name + "', which is none of time, y and x. Select one of them.");
   };
   for (std::size_t d = 0; d < dimensions.size(); ++d) {
-    const Axis axis{d, coordinate_along(file, dimensions[d].name)};
+    const Axis axis{d, coordinate_along(file, dimensions[d].name, prefers_degrees)};
     Role role = axis.coordinate.empty() ? Role::unknown : role_of(file, axis.coordinate);
     if (role == Role::unknown) role = role_by_name(dimensions[d].name);
     std::optional<Axis> &slot = role == Role::x ? x : role == Role::y ? y : time;
@@ -162,8 +168,7 @@ std::optional<std::string> pick_variable(const NetcdfReader &file, const std::st
     const Role role = role_of(file, variable);
     const std::size_t rank = std::min<std::size_t>(dimensions.size(), 3);
     if (rank < most_dimensions || !file.is_numeric(variable) || is_among(variable, helpers) || role == Role::x ||
-        role == Role::y || holds_dates(file, variable) ||
-        (rank == 1 && (dimensions[0].name == variable || role_by_name(dimensions[0].name) != Role::time)))
+        role == Role::y || holds_dates(file, variable) || (rank == 1 && !is_series(file, variable, dimensions[0].name)))
       continue;
     if (rank > most_dimensions) candidates.clear();
     most_dimensions = rank;

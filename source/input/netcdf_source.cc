@@ -80,9 +80,17 @@ public:
     const std::size_t nx = dimensions[axes.x->dimension].size;
     const std::size_t ny = dimensions[axes.y->dimension].size;
     if (nx < 2 || ny < 2) file->fail("'" + name + "' needs two points or more along x and y. Export a larger part.");
-    if (axes.in_degrees) warn_of_degrees(where, context);
-    Raster raster{
-        coordinates(*axes.x), coordinates(*axes.y), {}, false, axes.in_degrees || context.is_geographic, where};
+
+    Raster raster{coordinates(*axes.x), coordinates(*axes.y), {}, false, context.is_geographic, where};
+    // GDAL calls the axes of a raster lon and lat even if it knows of no coordinate system.
+    const auto within = [](const std::vector<double> &axis, double most) {
+      return std::all_of(axis.begin(), axis.end(), [most](double value) { return std::abs(value) <= most; });
+    };
+    if (axes.in_degrees && within(raster.xs, 360) && within(raster.ys, 90) &&
+        !(name.starts_with("Band") && attribute("grid_mapping").empty())) {
+      raster.wraps = true;
+      warn_of_degrees(where, context);
+    }
     raster.factor = factor();
     if (axes.is_curved) {
       if (is_among(attribute("standard_name"), "x_wind y_wind"))
@@ -128,8 +136,8 @@ public:
     if (!axes.time) file->fail("'" + name + "' has neither times nor a lattice. Pick another variable.");
     const std::vector<double> all_times = times();
     const std::vector<double> all = file->read(name);
-    const std::vector<double> voids = undeclared_voids(all, 0);
     const double scale = factor();
+    const std::vector<double> voids = VoidFinder(context, scale, where)(all);
     std::vector<double> kept_times;
     std::vector<double> kept;
     for (std::size_t k = 0; k < all.size(); ++k) {

@@ -28,7 +28,8 @@ std::optional<Bracket> bracket(const std::vector<double> &axis, double x) {
 
 /// An axis that goes round the globe is closed across its seam.
 std::optional<Bracket> longitude_bracket(const std::vector<double> &axis, double x) {
-  x = longitude_near(x, (axis.front() + axis.back()) / 2);
+  if (x < std::min(axis.front(), axis.back()) || x > std::max(axis.front(), axis.back()))
+    x = longitude_near(x, (axis.front() + axis.back()) / 2);
   const std::size_t west = axis.front() < axis.back() ? 0 : axis.size() - 1;
   const std::size_t east = axis.size() - 1 - west;
   const double seam = axis[west] + 360 - axis[east];

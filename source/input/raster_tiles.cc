@@ -1,6 +1,5 @@
 #include <shoal/base/log.h>
 #include <shoal/input/raster_tiles.h>
-#include <shoal/input/voids.h>
 
 #include <algorithm>
 
@@ -22,7 +21,7 @@ RasterTiles::Pixel RasterTiles::at(std::size_t column, std::size_t row) {
       const Window window{left, top, std::min(tile_size, width - left), std::min(tile_size, height - top)};
       const std::vector<double> values = reader(window);
       if (tiles.size() == most_tiles) tiles.clear();
-      tiles[key] = {window, values, undeclared_voids(values, bed_factor), std::vector<bool>(values.size())};
+      tiles[key] = {window, values, find_voids(values), std::vector<bool>(values.size())};
     }
     latest = &tiles.at(key);
   }
@@ -44,7 +43,7 @@ std::vector<std::array<std::size_t, 2>> RasterTiles::used() const {
 void attach_tiles(Raster &raster, RasterTiles::Reader reader, const FieldContext &context) {
   raster.is_angle = context.is_angle;
   raster.tiles = std::make_shared<RasterTiles>(raster.xs.size(), raster.ys.size(), std::move(reader),
-                                               context.is_bed() ? raster.factor : 0);
+                                               VoidFinder(context, raster.factor, raster.where));
 }
 
 void warn_of_degrees(const Location &file, const FieldContext &context) {

@@ -222,6 +222,7 @@ Field Section::parse_field(const std::string &name, const std::string &value, co
   around.is_angle = is_angle;
   around.unit = field_unit.empty() ? unit_in(help) : field_unit;
   if (name == "Map x" || name == "Map y") around.unit = around.is_geographic ? "degrees" : "m";
+  around.takes_marks = name == "Remove cells where" || path_of(name) == ParameterPath{"Initial condition", "Elevation"};
   around.meaning = meaning_of(path_of(name));
   return Field::parse(value, where(name), join(path_of(name), "/"), around);
 }

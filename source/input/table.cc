@@ -134,7 +134,9 @@ double Table::number(std::size_t row, std::size_t column) const {
     return InputError(location(row), fmt::format("'{}' in column '{}' {}", cell.substr(0, 60), title(column), cause));
   };
   // Spreadsheets part thousands with a narrow or a thin space.
-  const std::string plain = replaced(replaced(cell, "\u202f", " "), "\u2009", " ");
+  std::string plain = replaced(replaced(cell, "\u202f", " "), "\u2009", " ");
+  if (!unit(column).empty() && plain.ends_with(" " + unit(column)))
+    plain.resize(plain.size() - unit(column).size() - 1);
   char thousands = sure_thousands_mark(plain);
   for (const char mark : {',', '.'}) {
     if (thousands != 0 || !is_grouped(plain, mark, npos)) continue;

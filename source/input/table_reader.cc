@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 namespace shoal {
 namespace {
@@ -37,10 +38,11 @@ public:
     const std::string_view text = trimmed(line);
     if (text.empty() || text.starts_with("```")) return true;
     const bool is_comment = text.starts_with('#') && !is_spreadsheet_error(text);
+    if (!has_data) comments.push_back(is_comment ? std::string(text) : "#" + line);
     // A later header replaces one that had no data: that one was a title.
     if (!has_data && (header.empty() || !is_comment) && take_header(is_comment)) return true;
     if (header.empty() && !is_comment) take_bare_points();
-    if (is_comment && !has_data) comments.emplace_back(text);
+
     if (header.empty() || (is_comment && !comment_is_row(text))) return true;
     take_row();
     return true;
@@ -52,6 +54,7 @@ public:
                                                join(first_names, " or ") + ".");
     if (overfull) throw InputError(*overfull);
     drop_totals();
+    take_notes();
     if (table.lines.empty())
       throw InputError(table.header_location, "the table has no rows under its header. Add some.");
     for (Column &column : table.columns)
@@ -204,11 +207,45 @@ private:
     table.lines.push_back(where.line);
   }
 
+  /// Lines above the header such as "Units: feet" and "Time zone: EST".
+  void take_notes() {
+    const auto is_value = [](const Column &column) { return !is_among(column.name, "t x y name"); };
+    const bool has_one_value = std::count_if(table.columns.begin(), table.columns.end(), is_value) == 1;
+    for (const std::string &comment : comments) {
+      const auto colon = std::min(comment.find_first_of(":="), comment.size() - 1);
+      const std::string subject = replaced(folded(comment.substr(1, colon - 1)), " ", "");
+      const std::string note =
+          split(comment.substr(colon + 1) + table.separator + ".", table.separator == ' ' ? '.' : table.separator)[0];
+      for (Column &column : table.columns) {
+        const bool is_zone = subject == "timezone" && column.name == "t" && !table.lines.empty() &&
+                             (table.n_date_parts > 0 || !is_numeric(table.text(0, key)));
+        if (!column.unit.empty() ||
+            !(is_zone || (is_among(subject, "unit units") && has_one_value && is_value(column) &&
+                          (is_unit(note) || lower_case(note) == "english"))))
+          continue;
+        column.unit = note;
+        column.unit_may_be_remark = true;
+      }
+    }
+  }
+
+  /// A gauge may be called Total, so there the numbers must be the sums.
+  bool adds_up(std::size_t last) const {
+    for (std::size_t c = 1; c < header.size(); ++c) {
+      const auto value = [&](std::size_t row) { return to_number(replaced(table.text(row, c), ",", ".")).value_or(0); };
+      double rest = value(last);
+      for (std::size_t row = 0; row < last; ++row) rest -= value(row);
+      if (std::abs(rest) > 1e-6 * std::abs(value(last))) return false;
+    }
+    return true;
+  }
+
   void drop_totals() {
     if (table.lines.empty()) return;
     const std::size_t last = table.n_rows() - 1;
     const std::string word = table.text(last, 0);
-    if (lists_names() || !is_among(lower_case(word), "total totals total: sum mean average")) return;
+    if (!is_among(lower_case(word), "total totals total: sum mean average") || (lists_names() && !adds_up(last)))
+      return;
     log::warn(table.location(last).prefix() + "the row '" + word + "' is left out.");
     table.lines.pop_back();
     table.cells.resize(last * header.size());
@@ -219,7 +256,9 @@ private:
   const Path &path;
   const std::vector<std::string> &first_names;
   std::string line;
-  std::vector<std::string> cells, comments;
+  std::vector<std::string> cells;
+  /// The lines above the data, each starting with #.
+  std::vector<std::string> comments;
   /// The first column with one of the first names.
   std::size_t key = 0;
   bool has_data = false;

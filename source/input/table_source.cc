@@ -114,7 +114,8 @@ private:
   std::size_t only_value_column(const Location &cited) const {
     std::vector<std::size_t> candidates;
     for (std::size_t c = 1; c < table.n_columns(); ++c)
-      if ((!x || (c != *x && c != y)) && (table.n_columns() == 2 || table.holds_values(c))) candidates.push_back(c);
+      if (!x || (c != *x && c != y)) candidates.push_back(c);
+    if (candidates.size() > 1) std::erase_if(candidates, [&](std::size_t c) { return !table.holds_values(c); });
     if (candidates.size() == 1) return candidates[0];
     if (candidates.empty()) throw InputError(table.location(0), "the table has no column of numbers to take. Add one.");
     std::vector<std::string> titles;
@@ -135,7 +136,7 @@ private:
     std::vector<double> all(table.n_rows());
     for (std::size_t row = 0; row < all.size(); ++row)
       all[row] = table.is_gap(row, column) ? not_a_number : table.number(row, column);
-    const std::vector<double> voids = undeclared_voids(all, context.is_bed() ? factor : 0);
+    const std::vector<double> voids = VoidFinder(context, factor, file)(all);
     for (double &value : all) value = std::count(voids.begin(), voids.end(), value) > 0 ? not_a_number : factor * value;
     return all;
   }

@@ -33,11 +33,25 @@ std::string unit_at_end(const std::string &name) {
   const auto mark = blank == std::string::npos ? name.find('/') : blank;
   if (mark == std::string::npos) return "";
   std::string last = name.substr(mark + 1);
+  // "level ft NAVD88"
+  if (!states_unit(last)) return unit_at_end(name.substr(0, mark));
   const bool is_ratio = last.find('/') != std::string::npos && is_unit(last);
   return is_ratio ||
                  is_among(last, "ft feet cm mm km inches fathoms cfs cumecs hpa kpa mb mbar knots kt kts mph kmh rad")
              ? last
              : "";
+}
+
+/// Each outermost pair of brackets, with its opening one.
+std::vector<std::string> bracket_groups(const std::string &title) {
+  std::vector<std::string> groups;
+  int depth = 0;
+  for (const char c : title) {
+    if (c == ')' || c == ']') depth = std::max(depth - 1, 0);
+    if ((c == '(' || c == '[') && depth++ == 0) groups.emplace_back();
+    if (depth > 0) groups.back() += c;
+  }
+  return groups;
 }
 
 bool is_whole_number(std::string_view text) {
@@ -62,23 +76,23 @@ bool split_cells(std::string_view line, char separator, std::vector<std::string>
   return !quoted;
 }
 
-ColumnTitle::ColumnTitle(std::string_view title) {
-  const auto open = title.find_first_of("([");
-  const std::string words = folded(title.substr(0, open));
+ColumnTitle::ColumnTitle(std::string_view given) {
+  std::string title(given);
+  for (const auto &[wide, plain] : {std::pair{"\uff08", "("}, {"\uff09", ")"}, {"\uff3b", "["}, {"\uff3d", "]"}})
+    title = replaced(title, wide, plain);
+  const std::string words = folded(title.substr(0, title.find_first_of("([")));
   name = usual_name(words);
-  if (open != std::string_view::npos) {
-    // Square brackets win, as in "level (observed) [ft]".
-    const auto square = title.find('[');
-    const auto first = square != std::string_view::npos ? square : open;
-    const auto last = square != std::string_view::npos ? title.find(']', first) : title.rfind(')');
-    unit = trimmed(title.substr(first + 1, last - first - 1));
-    unit_may_be_remark = square == std::string_view::npos;
-    // Of "level (observed) (ft)" or "level (ft) (MLLW)", the part that is a unit.
-    const std::vector<std::string> parts = split(replaced(replaced(unit, ") (", "\n"), ")(", "\n"), '\n');
-    if (const auto found = std::find_if(parts.begin(), parts.end(), is_unit); parts.size() > 1 && found != parts.end())
-      unit = *found;
-    return;
+  // Of "level (observed) (ft) [MLLW]", the part that is a unit.
+  const std::vector<std::string> groups = bracket_groups(title);
+  for (const std::string &group : groups) {
+    const std::string inside(trimmed(group.substr(1)));
+    if (!unit.empty() &&
+        (is_unit(unit) ? group[0] == '(' || !is_unit(inside) : !is_unit(inside) && !states_unit(inside)))
+      continue;
+    unit = inside;
+    unit_may_be_remark = group[0] == '(';
   }
+  if (!groups.empty() && (name == "t" || states_unit(unit) || unit_at_end(words).empty())) return;
   // "time_h", "datetime UTC" and "x_km" still name the time and the place.
   if (const auto blank = words.rfind(' '); blank != std::string::npos) {
     const std::string head = usual_name(replaced(words.substr(0, blank), ",", ""));

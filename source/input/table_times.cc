@@ -40,18 +40,22 @@ public:
     for (std::size_t c = 0; c < table.n_columns(); ++c) {
       const std::string name = replaced(table.name(c), " ", "_");
       if (is_among(name, "tz tz_cd zone timezone time_zone utc_offset utcoffset")) zone_column = c;
-      if (c == date_column || table.n_date_parts > 0 || clock_column || !is_among(name, "t hour hh hr")) continue;
+      const bool has_colon = has(table.text(0, c), ":");
+      const bool may_be_clock =
+          is_among(name, "t hour hh hr") || (has_colon && (has(name, "time") || has(name, "clock")));
+      if (c == date_column || table.n_date_parts > 0 || clock_column || !may_be_clock) continue;
       if (has(table.text(0, date_column), ":") && !is_date(table.text(0, date_column)) && is_date(table.text(0, c)))
         clock_column = std::exchange(date_column, c);
       else if (is_day(table.text(0, date_column)) && !is_date(table.text(0, c)) &&
-               (has(table.text(0, c), ":") || table.unit(c).empty() || name != "t" || !seconds_in(table.unit(c))))
+               (has_colon || name != "t" ||
+                (has(table.title(c), "time") && (table.unit(c).empty() || !seconds_in(table.unit(c))))))
         clock_column = c;
     }
   }
 
   bool has_dates() const {
     const std::string &first = table.text(0, date_column);
-    return table.n_date_parts > 0 || is_day(first) || is_date(first) || is_compact(first);
+    return table.n_date_parts > 0 || is_day(first) || is_date(first) || is_compact(first) || is_serial(first);
   }
 
   /// In UTC.
@@ -94,6 +98,12 @@ public:
 
   std::string text(std::size_t row) const {
     std::string result = table.text(row, date_column);
+    if (is_serial(table.text(0, date_column))) {
+      // A spreadsheet counts days from 1899-12-30, and keeps too few digits for fractions of a second.
+      constexpr double days_from_then_to_1970 = 25569;
+      const double days = std::clamp(table.number(row, date_column), 0., 3e6) - days_from_then_to_1970;
+      result = format_date(std::round(days * seconds_per_day)).substr(0, clock_column ? 10 : 19);
+    }
     for (std::size_t k = 1; k < table.n_date_parts; ++k) result += " -- ::"[k] + table.text(row, date_column + k);
     if (!clock_column) return result;
     const std::string &clock = table.text(row, *clock_column);
@@ -110,7 +120,14 @@ private:
            (has(title, "date") || has(title, "yymm") || (text.size() >= 12 && table.unit(date_column).empty())) &&
            text.find_first_not_of("0123456789") == std::string::npos && to_civil_time(text);
   }
+  bool is_serial(const std::string &text) const {
+    const double days = to_number(replaced(text, ",", ".")).value_or(0);
+    const std::string &unit = table.unit(date_column);
+    return has(table.title(date_column), "date") && (unit.empty() || zone_offset(unit)) && days > 10000 &&
+           days < 100000;
+  }
   bool is_day(const std::string &text) const {
+    if (is_serial(text)) return text.find_first_of("123456789", text.find_first_of(".,")) == std::string::npos;
     return !has(text, ":") && !has(text, "t0") && (is_date(text) || (text.size() == 8 && is_compact(text)));
   }
 
@@ -152,18 +169,10 @@ std::vector<double> Table::times(std::optional<double> start_date) const {
         throw InputError(location(row),
                          "'" + text(row, column) + "' is not an ISO date. Write dates as 2024-03-01 06:30:00.");
     values = numbers(column);
-    // A spreadsheet counts days from 1899-12-30, and keeps too few digits for fractions of a second.
-    constexpr double days_from_then_to_1970 = 25569;
-    const bool is_serial =
-        has(title(column), "date") && (unit(column).empty() || zone_offset(unit(column))) && values[0] > 10000;
-    if (is_serial && !start_date)
-      throw InputError(location(0), "this table has a spreadsheet's dates. Set 'Start date' in the parameter file.");
-    if (!is_serial && !has(unit(column), " since ") && !seconds_in(unit(column)) && !unit_ratio(unit(column), "s"))
+    if (!has(unit(column), " since ") && !seconds_in(unit(column)) && !unit_ratio(unit(column), "s"))
       throw InputError(header_location, "'" + title(column) + "' has an unknown unit of time. Use s, min, h or days.");
-    const TimeScale scale(is_serial ? "" : unit(column), "", start_date, 0, header_location);
-    const double origin = is_serial ? *start_date + clock.stated_zone() : 0;
-    for (double &value : values)
-      value = is_serial ? std::round((value - days_from_then_to_1970) * seconds_per_day) - origin : scale(value);
+    std::transform(values.begin(), values.end(), values.begin(),
+                   TimeScale(unit(column), "", start_date, 0, header_location));
   }
   for (std::size_t row = 1; row < values.size(); ++row)
     if (values[row] < values[row - 1])

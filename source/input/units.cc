@@ -37,12 +37,16 @@ bool is_datum(std::string_view word) {
                   "nhn ngf egm wgs datum true");
 }
 
-/// "m above MSL", "ft, NAVD88" and "mAOD" without what follows the unit.
+/// "m above MSL", "NAVD88, ft", "mAOD" and "deg N" without what says from where they count.
 std::string without_datum(std::string_view text) {
   std::string kept;
-  for (const std::string &word : split(replaced(std::string(text.substr(0, text.find(','))), "+N", " N"), ' ')) {
-    const std::string bare = replaced(replaced(word, "(", ""), ")", "");
-    if (is_datum(bare) || is_among(lower_case(bare), "above below relative rel rel. re ref wrt to from at positive"))
+  for (const std::string &word : split(replaced(replaced(std::string(text), ",", " , "), "+N", " N"), ' ')) {
+    const std::string bare = lower_case(replaced(replaced(word, "(", ""), ")", ""));
+    const bool is_aside =
+        word == "," || is_datum(bare) || is_among(bare, "above below relative rel rel. re ref wrt to from at positive");
+    if (kept.empty() && (is_aside || word.empty() || bare == "decimal")) continue;
+    if (is_aside ||
+        (is_among(trimmed(lower_case(kept)), "deg degree degrees \u00b0") && is_among(bare, "n e north east gmt utc")))
       break;
     if (kept.empty() && word.starts_with('m') && is_datum(word.substr(1))) return "m";
     kept += word + " ";
@@ -198,7 +202,11 @@ double StatedUnit::factor_to(const std::string &wanted, bool is_water) const {
   const bool is_capital = text.size() == 1 && std::isupper(static_cast<unsigned char>(text[0])) != 0;
   const bool looks_like_unit =
       is_known || text.find('/') != std::string::npos || is_unit(text.substr(0, text.find(' ')));
-  if (is_pure_number || is_label || (may_be_remark && (is_capital || !looks_like_unit))) {
+  // As in "m local datum": the values need no conversion, whatever the rest means.
+  const bool starts_as_wanted = !is_known && text.find_first_of("/0123456789") == std::string::npos &&
+                                text.find(" per ") == std::string::npos &&
+                                unit_ratio(text.substr(0, text.find(' ')), wanted) == 1;
+  if (is_pure_number || is_label || starts_as_wanted || (may_be_remark && (is_capital || !looks_like_unit))) {
     log::warn(where.prefix() + fmt::format("{} has '{}' where its unit would stand, and is taken to be in {}. If that "
                                            "is wrong, give its unit there.",
                                            subject, text, wanted));

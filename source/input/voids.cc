@@ -1,4 +1,7 @@
+#include <shoal/base/log.h>
 #include <shoal/input/voids.h>
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
@@ -6,6 +9,9 @@
 
 namespace shoal {
 namespace {
+
+/// No bed on Earth is lower [m].
+constexpr double lowest_ground = -11000;
 
 bool is_usual_mark(double value, bool is_bed) {
   constexpr std::array marks{-999.F, -999.9F, -999.99F, -9999.F, -9999.9F, -99999.F, -999999.F, -32767.F, -32768.F};
@@ -16,7 +22,7 @@ bool is_usual_mark(double value, bool is_bed) {
 
 } // namespace
 
-std::vector<double> undeclared_voids(std::span<const double> values, double bed_factor) {
+std::vector<double> VoidFinder::operator()(std::span<const double> values) const {
   const bool is_bed = bed_factor != 0;
   const auto is_pit = [&](double value) { return bed_factor * value < lowest_ground; };
   // A basin that is that deep in many places is meant to be, so a few suspects are enough.
@@ -34,7 +40,10 @@ std::vector<double> undeclared_voids(std::span<const double> values, double bed_
     return std::any_of(values.begin(), values.end(), is_like) ||
            (!is_usual_mark(suspect, is_bed) && std::none_of(values.begin(), values.end(), is_on_earth));
   });
-  return suspects;
+  if (!only_warns) return suspects;
+  for (const double mark : suspects)
+    log::warn(file.prefix() + fmt::format("{:g} looks like a mark for missing data, but is used as a value.", mark));
+  return {};
 }
 
 } // namespace shoal

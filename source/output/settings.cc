@@ -115,7 +115,7 @@ void OutputSettings::read_observations(const std::vector<std::string> &tracers) 
     for (std::size_t row = 0; row < values.size(); ++row)
       values[row] = table.is_gap(row, c) ? not_a_number : table.number(row, c);
     // Marks for missing data are gaps in the record, and so is ADCIRC's mark for dry.
-    const std::vector<double> voids = undeclared_voids(values, 0);
+    const std::vector<double> voids = VoidFinder(section.context(), factor, {path.string()})(values);
     Observation &observation = observations.emplace_back(Observation{column->second.first, {}});
     for (std::size_t row = 0; row < values.size(); ++row)
       if (!std::isnan(values[row]) && std::count(voids.begin(), voids.end(), values[row]) == 0)

@@ -71,6 +71,25 @@ TEST(Netcdf, CountsLongitudesModulo360AndClosesTheSeam) {
   EXPECT_THAT(error_of([&] { along("0,1,2,3")({-30, 0}); }), HasSubstr("does not cover"));
 }
 
+TEST(Netcdf, OnAGeographicMeshGoesByItsLongitudes) {
+  const Fields fields;
+  for (const char *body : {"double lon(x), lat(y); data: lon=350,352; lat=40,42;",
+                           "double lon(y,x), lat(y,x); data: lon=350,352,350,352; lat=40,40,42,42;"})
+    EXPECT_NEAR(
+        fields.netcdf(
+            fmt::format("dimensions: y=2; x=2; variables: double x(x), y(y), z(y,x); {} x=0,1; y=0,1; z=0,2,20,22;",
+                        body),
+            on_globe(in("m")))({-9.5, 41}),
+        10.5, 1e-9)
+        << body;
+  EXPECT_THAT(error_of([&] {
+                fields.netcdf(
+                    R"(dimensions: y=2; x=2; variables: double x(x), y(y), z(y,x); x:units="m"; data: x=0,1; y=0,1;)",
+                    on_globe(in("m")));
+              }),
+              HasSubstr("'x' is in m"));
+}
+
 TEST(Netcdf, KnowsEveryWayToPackAValueOrMarkItMissing) {
   const Fields fields;
   // Each variable holds 2, and then no value.

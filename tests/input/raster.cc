@@ -88,6 +88,24 @@ TEST(Rasters, RefuseAVoidThatTheyDoNotDeclareButNotADeepSea) {
   EXPECT_EQ(middle("-20000 -20000 -20000 -20000"), -20000);
 }
 
+TEST(Rasters, OfAStartingLevelMayMarkDryLand) {
+  const Fields fields;
+  const Path level =
+      fields.scratch.write("a.asc", "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 0.5\n1 -99999\n1 -99999\n");
+  const Outcome outcome =
+      simulate(prm(), {"Mesh/Cells=2,2", scheme("godunov"), "Initial condition/Elevation=file:" + level.string()});
+  EXPECT_DOUBLE_EQ(outcome.summary.volume.initial, 0.5);
+  EXPECT_THAT(warnings(), HasSubstr("-99999 looks like a mark"));
+}
+
+TEST(Rasters, InMetresStaySoThoughGdalCallsTheirAxesLonAndLat) {
+  const Fields fields;
+  fields.scratch.write("wide.asc", replaced(plane, "cellsize 2", "cellsize 2000"));
+  fields.shell("gdal_translate -q -of netCDF wide.asc wide.nc");
+  EXPECT_NEAR(fields.file("wide.nc")({3500, 2000}), 7.5, 1e-12);
+  EXPECT_THAT(log::warnings(), testing::IsEmpty());
+}
+
 TEST(Rasters, AreReadOnlyUnderTheMesh) {
   std::size_t values_read = 0;
   Raster raster{even_axis(0, 1, 100000), even_axis(99999, -1, 100000), {}, false, false, {}};

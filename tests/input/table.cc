@@ -67,8 +67,10 @@ TEST(Tables, GiveBackRandomNumbersInEveryLocale) {
 
 TEST(Tables, ConvertTheUnitsThatTheyState) {
   const Fields fields;
-  for (const char *head : {"t,level [ft]", "t,Level (feet)", "t,level_ft", "t,level (ft above MLLW)", "t,level\ns,ft",
-                           "t,level (observed) (ft)", "t,level\n[s],[ft]"})
+  for (const char *head :
+       {"t,level [ft]", "t,Level (feet)", "t,level_ft", "t,level (ft above MLLW)", "t,level\ns,ft",
+        "t,level (observed) (ft)", "t,level (ft) [NAVD88]", "t,level (MLLW ft)", "t,level_ft_navd88",
+        "t,level_ft (MLLW)", "t,level \uff08ft\uff09", "# Units: feet\nt,level", "t,level\n[s],[ft]"})
     EXPECT_DOUBLE_EQ(fields.table(head + std::string("\n0,10\n9,10\n"), in("m"))({}), 3.048) << head;
   EXPECT_DOUBLE_EQ(fields.table("x [km],z [cm]\n0,0\n2,100\n", in("m"))({500, 0}), 0.25);
   EXPECT_DOUBLE_EQ(fields.table("time_h,rain_mm_h\n0,0\n2,72\n", in("m/s"))({}, 3600), 1e-5);
@@ -77,7 +79,9 @@ TEST(Tables, ConvertTheUnitsThatTheyState) {
   EXPECT_THAT(fields.refusal("t,v [m/s]\n0,1\n", in("m")), AllOf(HasSubstr("table.csv:1"), HasSubstr("'m/s'")));
   EXPECT_THAT(fields.refusal("t,v [wibble]\n0,1\n", in("m")), HasSubstr("'wibble'"));
   EXPECT_EQ(fields.table("t,v (surveyed)\n0,1\n", in("m"))({}), 1);
-  EXPECT_THAT(warnings(), HasSubstr("'surveyed'"));
+  EXPECT_EQ(fields.table("t,v [m local datum]\n0,1 m local datum\n", in("m"))({}), 1);
+  EXPECT_THAT(warnings(), AllOf(HasSubstr("'surveyed'"), HasSubstr("'m local datum'")));
+  EXPECT_THAT(fields.refusal("t,v (ft local datum)\n0,1\n", in("m")), HasSubstr("'ft local datum'"));
 }
 
 TEST(Tables, OfGaugesKeepNamesThatStartWithAHash) {
@@ -90,6 +94,15 @@ TEST(Tables, OfGaugesKeepNamesThatStartWithAHash) {
   EXPECT_DOUBLE_EQ(the_case.output.gauges[0].point.y, 0.4);
   EXPECT_EQ(the_case.output.gauges[1].name, "#B");
   EXPECT_THAT(log::warnings(), testing::ElementsAre(AllOf(HasSubstr("g.csv:4"), HasSubstr("'#old'"))));
+}
+
+TEST(Tables, OfGaugesLeaveOutASumButNotAGaugeCalledTotal) {
+  const Scratch scratch;
+  const auto rows = [&](const std::string &last) {
+    return Table(scratch.write("g.csv", "name,x,y\na,1,2\nb,3,4\n" + last), {}, {"name"}).n_rows();
+  };
+  EXPECT_EQ(rows("Total,4,6\n"), 2);
+  EXPECT_EQ(rows("Total,4,5\n"), 3);
 }
 
 TEST(Tables, OfObservationsAndRatingCurvesHaveUnitsToo) {

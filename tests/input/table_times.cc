@@ -30,6 +30,8 @@ TEST(TableTimes, AreTakenFromAgenciesDownloadsAsTheyCome) {
       {"date;level\n29/02/2024 23:00;0\n01/03/2024 02:00;3\n", ""},
       {"date,level\n2/29/2024 23:00,0\n3/1/2024 02:00,3\n", ""},
       {"date,level\n45352,1\n45352.0833333333,3\n", ""},
+      {"Date,Time of day,level\n45352,00:00,1\n45352,02:00,3\n", ""},
+      {"Time zone: CET\ndate,level\n2024-03-01 01:00,1\n2024-03-01 03:00,3\n", ""},
       {"date,level\n202403010000,1\n202403010200,3\n", ""},
       {"time level\n2024-03-01 00:00 1\n2024-03-01 02:00 3\n", ""}};
   for (const auto &[text, column] : downloads)

@@ -22,7 +22,7 @@ TEST(Units, AreConvertedAsAgenciesSpellThem) {
       {"m^3/s", 0.028316846592, {"cfs", "ft3/s", "ft^3/s", "cubic feet per second"}},
       {"m^3/s", 1, {"cms", "cumecs", "m\u00b3/s", "m3s-1", "m3 s-1"}},
       {"m^3/s", 1e3 / 86400, {"ML/d", "ML/day"}},
-      {"degrees", 1, {"deg", "degT", "degrees_true", "\u00b0"}},
+      {"degrees", 1, {"deg", "degT", "degrees_true", "deg N", "decimal degrees", "\u00b0"}},
       {"degrees", 180 / pi, {"rad", "radians"}},
       {"1/s", 1. / 86400, {"1/d", "day-1"}},
       {"s/m^(1/3)", 1, {"s m-1/3", "s/m^0.333", "1", "-"}},

@@ -36,6 +36,8 @@ struct FieldContext {
   enum class Meaning { other, level, bed, rain } meaning = Meaning::other;
   /// x is longitude, so that x + 360 is the same place.
   bool is_geographic = false;
+  /// A value such as -9999 may be meant, as in a starting level that leaves the land dry.
+  bool takes_marks = false;
   std::shared_ptr<CaseFiles> files = std::make_shared<CaseFiles>();
 
   bool is_bed() const { return meaning == Meaning::bed; }

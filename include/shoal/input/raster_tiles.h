@@ -1,7 +1,7 @@
 #pragma once
 
-#include <shoal/input/field.h>
 #include <shoal/input/raster.h>
+#include <shoal/input/voids.h>
 
 #include <unordered_map>
 
@@ -16,9 +16,8 @@ public:
   /// Gives a window's values, with x running fastest and NaN for no data.
   using Reader = std::function<std::vector<double>(const Window &)>;
 
-  /// `bed_factor` is as undeclared_voids() takes it.
-  RasterTiles(std::size_t width, std::size_t height, Reader reader, double bed_factor)
-      : width(width), height(height), reader(std::move(reader)), bed_factor(bed_factor) {}
+  RasterTiles(std::size_t width, std::size_t height, Reader reader, VoidFinder find_voids)
+      : width(width), height(height), reader(std::move(reader)), find_voids(std::move(find_voids)) {}
 
   struct Pixel {
     double value;
@@ -39,7 +38,7 @@ private:
 
   std::size_t width, height;
   Reader reader;
-  double bed_factor;
+  VoidFinder find_voids;
   std::unordered_map<std::size_t, Tile> tiles;
   Tile *latest = nullptr;
 };
