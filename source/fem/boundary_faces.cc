@@ -30,8 +30,8 @@ BoundaryFace read_face(const Spaces &spaces, Index cell, Index number, const dea
     const Vec2 place = to_vec(values.quadrature_point(q));
     const Vec2 scale = spaces.grid.metric.scale(place);
     const Vec2 normal = values.JxW(q) * scaled(to_vec(values.normal_vector(q)), {scale.y, scale.x});
-    BoundaryFace::Point &point =
-        face.points.emplace_back(BoundaryFace::Point{place, normal / norm(normal), norm(normal), {}});
+    BoundaryFace::Point &point = face.points.emplace_back(BoundaryFace::Point{
+        place, normal / norm(normal), norm(normal), 2 * values.get_quadrature().point(q)[0] - 1, {}});
     for (const Index i : face.in_cell) point.shapes.push_back(values.shape_value(i, q));
   }
   return face;

@@ -35,6 +35,14 @@ private:
     return positions[cell->active_cell_index()];
   }
 
+  // Cells that are alike in the triangulation need not be so here.
+  dealii::CellSimilarity::Similarity
+  fill_fe_values(const CellIterator &cell, dealii::CellSimilarity::Similarity /*similarity*/,
+                 const dealii::Quadrature<2> &rule, const dealii::Mapping<2>::InternalDataBase &data,
+                 dealii::internal::FEValuesImplementation::MappingRelatedData<2, 2> &output) const override {
+    return Base::fill_fe_values(cell, dealii::CellSimilarity::none, rule, data, output);
+  }
+
   const std::vector<Points> &positions;
 };
 

@@ -11,7 +11,7 @@
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
 namespace shoal::fem {
-namespace {
+namespace algebra {
 
 namespace wrappers = dealii::TrilinosWrappers;
 using Matrix = wrappers::SparseMatrix;
@@ -130,7 +130,9 @@ struct Tie {
   double weight;
 };
 
-} // namespace
+} // namespace algebra
+
+using namespace algebra;
 
 struct LinearSystem::Trilinos {
   Trilinos(const Spaces &spaces, const Space &space, const std::array<Form, 2> &forms)

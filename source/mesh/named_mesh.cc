@@ -140,7 +140,7 @@ CoarseMesh flattened(const std::shared_ptr<const Triangulation> &source, const L
   if (!list.manifolds->list.empty()) mesh.manifolds = list.manifolds;
   else mesh.curving.clear();
   label_outline(mesh, {"unnamed"}, where);
-  return std::move(mesh);
+  return mesh;
 }
 
 } // namespace

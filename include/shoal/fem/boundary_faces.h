@@ -9,6 +9,8 @@ struct BoundaryFace {
   struct Point {
     Vec2 place, normal;
     double length;
+    /// From -1 to 1.
+    double along;
     /// By the face's unknown.
     std::vector<double> shapes;
   };
@@ -20,6 +22,15 @@ struct BoundaryFace {
   /// Gauss's.
   std::vector<Point> points;
 
+  Vec2 value(const Point &point, const Vector &pairs) const {
+    Vec2 sum;
+    for (Index a = 0; a < dofs.size(); ++a) sum += point.shapes[a] * pair_at(pairs, dofs[a]);
+    return sum;
+  }
+  /// Adds value * (each shape function) at the point.
+  void test(const Point &point, Vec2 value, Vector &load) const {
+    for (Index a = 0; a < dofs.size(); ++a) add_pair(load, dofs[a], point.shapes[a] * value);
+  }
   /// The integral of the a-th shape function times the normal.
   Vec2 moment(Index a) const;
 };

@@ -6,8 +6,14 @@ namespace shoal::gwce {
 using Kind = Prescription::Kind;
 
 Boundary::Boundary(const fem::Spaces &spaces, const Problem &problem, const WeakForm &form)
-    : faces(fem::boundary_faces(spaces)), sites_per_face(spaces.domain.degree + 1), spaces(spaces), problem(problem),
-      form(form) {
+    : faces(fem::boundary_faces(spaces)), sites_per_face(spaces.domain.degree + 1), excess(spaces.scalar.zero()),
+      spaces(spaces), problem(problem), form(form) {
+  for (std::size_t b = 0; b < problem.boundaries.names.size(); ++b) {
+    const BoundaryCondition &condition = *problem.boundaries.of(b).condition;
+    const Kind kind = condition.kinds()[0];
+    responding.push_back(kind == Kind::outflow || kind == Kind::outfall ||
+                         (kind == Kind::flux && condition.data().empty()));
+  }
   const auto tag = [&](const fem::BoundaryFace &face) { return spaces.grid.faces[face.face].tag; };
   // BoundaryPoints wants this order, and then keeps it.
   std::stable_sort(faces.begin(), faces.end(), [&](const auto &a, const auto &b) {
@@ -31,29 +37,15 @@ Boundary::Boundary(const fem::Spaces &spaces, const Problem &problem, const Weak
   fluxes.resize(size());
 }
 
-void Boundary::prescribe(double time, const Flow &flow) {
+void Boundary::prescribe(double time, const Flow &flow, std::optional<Interval> mean_over) {
   for (Index s = 0; s < size(); ++s) points.inside[s] = form.water(flow, dof(s));
-  points.prescribe(time);
+  if (mean_over) points.prescribe(time, *mean_over);
+  else points.prescribe(time);
 }
 
-// The surface goes on with the slope that balances friction, so that both a lake and a uniform river stay as they are.
-Water Boundary::arriving(Index s, const Flow &flow) const {
-  Water mean;
-  Vec2 offset;
-  for (const Index i : spaces.dofs(faces[s / sites_per_face].cell)) {
-    mean += 1. / spaces.dofs_per_cell() * form.water(flow, i);
-    offset += spaces.grid.metric.displacement(spaces.points[i], site(s).point) / spaces.dofs_per_cell();
-  }
-  const Vec2 u = problem.equations.velocity(mean);
-  const Vec2 drag = form.friction_rate(dof(s), problem.equations.flow_depth(mean), norm(u)) * u +
-                    form.coriolis(dof(s)) * turn_left(u);
-  const double elevation = mean.elevation - dot(drag, offset) / problem.equations.gravity;
-  return {elevation, elevation - site(s).bed, mean.discharge};
-}
-
-SiteState Boundary::state_of(Index s, const Flow &flow) const {
-  const bool needs_cell = given(s).kind == Kind::outflow || given(s).kind == Kind::outfall;
-  return {points.inside[s], site(s).normal, given(s), first_velocities[s], needs_cell ? arriving(s, flow) : Water{}};
+SiteState Boundary::state_of(Index s) const {
+  return {points.inside[s],    site(s).normal,    given(s),
+          first_velocities[s], responding[id(s)], excess.local_element(dof(s))};
 }
 
 bool Boundary::begin_step(double middle, const Flow &flow) {
@@ -61,7 +53,7 @@ bool Boundary::begin_step(double middle, const Flow &flow) {
   of_step = points.prescribed;
   bool has_changed = false;
   for (Index s = 0; s < size(); ++s) {
-    const SiteState state = state_of(s, flow);
+    const SiteState state = state_of(s);
     const Hold hold = hold_of(problem.equations, state);
     has_changed = has_changed || hold != holds[s];
     holds[s] = hold;
@@ -70,12 +62,12 @@ bool Boundary::begin_step(double middle, const Flow &flow) {
   return mpi::any(has_changed);
 }
 
-void Boundary::evaluate(double time, const Flow &flow) {
-  prescribe(time, flow);
+void Boundary::evaluate(double time, const Flow &flow, std::optional<Interval> mean_over) {
+  prescribe(time, flow, mean_over);
   for (Index s = 0; s < size(); ++s) {
-    // A boundary changes its kind between steps.
-    if (given(s).kind != of_step[s].kind) points.prescribed[s] = of_step[s];
-    fluxes[s] = flux_of(problem.equations, state_of(s, flow), holds[s]);
+    // What holds something changes its kind only between steps.
+    if (!responding[id(s)] && given(s).kind != of_step[s].kind) points.prescribed[s] = of_step[s];
+    fluxes[s] = flux_of(problem.equations, state_of(s), holds[s]);
   }
 }
 
@@ -102,7 +94,31 @@ void Boundary::add_carried_momentum(Forces &forces) const {
     const fem::BoundaryFace &face = faces[s / sites_per_face];
     for (const fem::BoundaryFace::Point &point : face.points) {
       const Vec2 leaving = point.shapes[s % sites_per_face] * point.length * fluxes[s].momentum;
-      for (Index a = 0; a < sites_per_face; ++a) fem::add_pair(forces.load, face.dofs[a], -point.shapes[a] * leaving);
+      face.test(point, -leaving, forces.load);
+      forces.sums.advected -= leaving;
+    }
+  }
+}
+
+void Boundary::damp_jets(const Flow &flow, Forces &forces) const {
+  for (Index f = 0; f < faces.size(); ++f) {
+    double speed = 0;
+    for (Index s = f * sites_per_face; s < (f + 1) * sites_per_face; ++s)
+      if (holds[s] == Hold::level)
+        speed = std::max(speed, -dot(problem.equations.velocity(points.inside[s]), site(s).normal));
+    if (speed == 0) continue;
+
+    double amplitude = 0;
+    double size = 0;
+    for (const fem::BoundaryFace::Point &point : faces[f].points) {
+      const double shape = std::legendre(spaces.domain.degree, point.along);
+      amplitude += point.length * shape * dot(faces[f].value(point, flow.discharge), point.normal);
+      size += point.length * shape * shape;
+    }
+    for (const fem::BoundaryFace::Point &point : faces[f].points) {
+      const Vec2 leaving =
+          speed * amplitude / size * std::legendre(spaces.domain.degree, point.along) * point.length * point.normal;
+      faces[f].test(point, -leaving, forces.load);
       forces.sums.advected -= leaving;
     }
   }
@@ -112,17 +128,18 @@ std::vector<double> Boundary::slopes(double time, const Flow &flow) {
   prescribe(time, flow);
   std::vector<double> result(size());
   for (Index s = 0; s < size(); ++s) {
-    const SiteState state = state_of(s, flow);
+    const SiteState state = state_of(s);
     result[s] = flux_of(problem.equations, state, hold_of(problem.equations, state)).slope;
   }
-  if (problem.boundaries.with_kind(Kind::flux) == nullptr) return result;
+  if (std::count(responding.begin(), responding.end(), true) == 0) return result;
   // The two sides of a weir are moved against each other, to which it answers most.
   const double rise = 1e-6 * problem.greatest_depth;
   const std::vector<Prescription> before = points.prescribed;
   for (Index s = 0; s < size(); ++s) points.inside[s] += (site(s).weir % 2 == 1 ? -rise : rise) * Water{1, 1, {}};
   points.prescribe(time);
   for (Index s = 0; s < size(); ++s)
-    if (given(s).kind == Kind::flux) result[s] = norm(given(s).discharge - before[s].discharge) / rise;
+    if (responding[id(s)] && given(s).kind == Kind::flux && before[s].kind == Kind::flux)
+      result[s] = norm(given(s).discharge - before[s].discharge) / rise;
   return result;
 }
 

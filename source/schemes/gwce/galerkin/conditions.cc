@@ -30,20 +30,23 @@ public:
 
   SiteFlux given_state() const { return carrying(dot(outside.discharge, n), equations.velocity(outside)); }
 
-  /// The incoming invariant u . n - 2 c, or without the nonlinear terms U . n - c xi, is that of `far`.
-  SiteFlux radiating(const Water &far) const {
-    const Vec2 far_velocity = equations.velocity(far);
+  /// The incoming invariant u . n - 2 c, or without the nonlinear terms U . n - c xi, is the far field's.
+  SiteFlux radiating() const {
+    const Vec2 far = equations.velocity(outside);
     if (!equations.is_nonlinear())
-      return crossing(dot(far.discharge, n) + c * (site.inside.elevation - far.elevation), far_velocity, c);
-    if (dot(far_velocity, n) < -celerity(far)) return carrying(dot(far.discharge, n), far_velocity);
-    const double speed = dot(far_velocity, n) + 2 * (c - celerity(far));
-    return speed > c ? falling() : crossing(h * speed, far_velocity, speed + c);
+      return crossing(dot(outside.discharge, n) + c * (site.inside.elevation - outside.elevation), far, c);
+    if (dot(far, n) < -celerity(outside)) return given_state();
+    const double speed = dot(far, n) + 2 * (c - celerity(outside));
+    return speed > c ? falling() : crossing(h * speed, far, speed + c);
   }
-  SiteFlux radiating() const { return radiating(outside); }
 
-  SiteFlux outflow() const {
-    const SiteFlux flux = radiating(site.arriving);
-    return dot(flux.discharge, n) > 0 ? flux : crossing(0, {}, c);
+  SiteFlux closed() const { return crossing(0, {}, c); }
+  SiteFlux as_it_arrives() const { return dot(u, n) > 0 ? crossing(h * dot(u, n), {}) : closed(); }
+
+  /// Without the nonlinear terms there is no critical speed, and waves leave into still water.
+  SiteFlux outfall() const {
+    if (equations.is_nonlinear()) return falling();
+    return crossing(c * std::max(site.inside.elevation - equations.still_level, 0.), {}, c);
   }
 
   /// At the critical speed, or as it comes if that is faster.
@@ -69,6 +72,7 @@ Kind regime(const Equations &equations, const SiteState &site) {
 } // namespace
 
 Hold hold_of(const Equations &equations, const SiteState &site) {
+  if (site.responds) return Hold::nothing;
   if (site.given.kind == Kind::exact) return Hold::discharge;
   if (site.given.kind == Kind::wall || site.given.kind == Kind::flux) return Hold::normal_discharge;
   return regime(equations, site) == Kind::level && !Characteristics(equations, site).spills() ? Hold::level
@@ -80,15 +84,18 @@ SiteFlux flux_of(const Equations &equations, const SiteState &site, Hold hold) {
   const double given = dot(site.given.discharge, site.normal);
   const Water outside{site.given.elevation, site.inside.depth, site.given.discharge};
   if (hold == Hold::level)
-    return waves.crossing(dot(site.inside.discharge, site.normal),
-                          site.given.kind == Kind::state ? equations.velocity(outside) : site.first_velocity);
+    return {site.inside.discharge,
+            waves
+                .crossing(dot(site.inside.discharge, site.normal) + site.excess,
+                          site.given.kind == Kind::state ? equations.velocity(outside) : site.first_velocity)
+                .momentum};
   switch (site.given.kind) {
-  case Kind::wall: return {};
+  case Kind::wall: return site.responds ? waves.closed() : SiteFlux{};
   case Kind::exact: return {site.given.discharge};
   case Kind::flux: return {given * site.normal, waves.crossing(given, equations.velocity(outside)).momentum};
   case Kind::radiating: return waves.radiating();
-  case Kind::outflow: return waves.outflow();
-  case Kind::outfall: return equations.is_nonlinear() ? waves.falling() : waves.outflow();
+  case Kind::outflow: return waves.as_it_arrives();
+  case Kind::outfall: return waves.outfall();
   case Kind::level: return waves.falling();
   case Kind::state: break;
   }

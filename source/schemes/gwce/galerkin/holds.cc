@@ -48,11 +48,12 @@ private:
 
 Holds::Holds(const fem::Spaces &spaces, const Boundary &boundary)
     : level_constraints(spaces.scalar.relevant), discharge_constraints(spaces.vector.relevant),
+      level_lengths(boundary.totals([&](Index s) { return boundary.holds[s] == Hold::level ? 1 : 0; })),
       level_shares(boundary.size()), spaces(spaces), boundary(boundary), parts(boundary.size()) {
   const auto &partitioner = *spaces.scalar.partitioner;
-  const Vector lengths = boundary.totals([&](Index s) { return boundary.holds[s] == Hold::level ? 1 : 0; });
+
   for (Index i = 0; i < spaces.scalar.n_local(); ++i)
-    if (lengths.local_element(i) > 0) level_constraints.add_line(partitioner.local_to_global(i));
+    if (level_lengths.local_element(i) > 0) level_constraints.add_line(partitioner.local_to_global(i));
   level_constraints.close();
 
   const auto holds_discharge = [&](Index s) {
@@ -61,7 +62,7 @@ Holds::Holds(const fem::Spaces &spaces, const Boundary &boundary)
   std::vector<Record> records;
   for (Index s = 0; s < boundary.size(); ++s) {
     const BoundarySite &site = boundary.site(s);
-    if (boundary.holds[s] == Hold::level) level_shares[s] = site.length / lengths.local_element(boundary.dof(s));
+    if (boundary.holds[s] == Hold::level) level_shares[s] = site.length / level_lengths.local_element(boundary.dof(s));
     if (!holds_discharge(s)) continue;
     const Vec2 middle = spaces.grid.face_centre(boundary.faces[s / boundary.sites_per_face].face);
     const Vec2 along = turn_left(site.normal);

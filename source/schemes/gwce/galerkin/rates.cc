@@ -47,16 +47,17 @@ Vector initial_depth(const fem::Spaces &spaces, const Problem &problem, const Ve
 } // namespace
 
 Rates::Rates(const fem::Spaces &spaces, const SolverSetup &setup, const Settings &settings)
-    : spaces(spaces), settings(settings), form(spaces, setup.problem, settings), boundary(spaces, setup.problem, form),
-      recovery(spaces, setup.problem, boundary), radiation(spaces.scalar.zero()), problem(setup.problem),
+    : spaces(spaces), problem(setup.problem), settings(settings), form(spaces, setup.problem, settings),
+      boundary(spaces, setup.problem, form), recovery(spaces, setup.problem, boundary), radiation(spaces.scalar.zero()),
       ledger(setup.ledger), first_depth(initial_depth(spaces, problem, form.bed)),
       levels(spaces, spaces.scalar, mass(settings), gravity_waves(problem, settings, first_depth)),
       momentum(spaces, spaces.vector, mass(settings), viscosity(problem)) {
   if (!settings.projected) projection.emplace(spaces, spaces.vector, mass(settings), Form());
 }
 
-void Rates::begin_step(double middle, const Flow &flow) {
-  if (boundary.begin_step(middle, flow) || !holds) {
+void Rates::begin_step(Interval step, const Flow &flow) {
+  this_step = step;
+  if (boundary.begin_step((step.from + step.to) / 2, flow) || !holds) {
     holds.emplace(spaces, boundary);
     levels.hold(holds->level_constraints);
     momentum.hold(holds->discharge_constraints);
@@ -67,8 +68,7 @@ void Rates::begin_step(double middle, const Flow &flow) {
 // The matrix is kept while it is close enough for the rest of dq / d(xi) to be extrapolated.
 void Rates::update_radiation() {
   constexpr double tolerance = 0.1;
-  const Vector wanted = boundary.totals(
-      [&](Index s) { return boundary.given(s).kind == Kind::radiating ? boundary.fluxes[s].slope : 0; });
+  const Vector wanted = boundary.totals([&](Index s) { return boundary.radiates(s) ? boundary.fluxes[s].slope : 0; });
   bool is_stale = false;
   for (Index i = 0; i < spaces.scalar.n_owned(); ++i)
     is_stale = is_stale ||
@@ -92,10 +92,10 @@ Vector Rates::discharge_misses(double time, const Flow &flow, const Vector &from
 Vector Rates::continuity(double time, const Flow &flow, double span) {
   Vector load = spaces.scalar.zero();
   form.add_continuity(flow, load);
-  boundary.evaluate(time, flow);
+  boundary.evaluate(time, flow, this_step);
   boundary.add_outflow(span, load, ledger);
   load.compress(dealii::VectorOperation::add);
-  if (const Vector *rain = form.rain(time)) {
+  if (const Vector *rain = form.rain(time, this_step)) {
     Vector fallen = spaces.scalar.zero();
     levels.add_mass(1, *rain, fallen);
     for (const double volume : fallen) ledger.rain += span * volume;
@@ -109,8 +109,14 @@ void Rates::solve_and_book(fem::LinearSystem::Weights weights, Vector &load, dou
   levels.solve(weights, load, rate);
   load.update_ghost_values();
   for (Index s = 0; s < boundary.size(); ++s)
-    if (const double share = holds->level_shares[s]; share > 0)
+    if (const double share = holds->level_shares[s]; share > 0) {
       boundary.book_outflow(s, -span * share * load.local_element(boundary.dof(s)), ledger);
+    }
+  boundary.excess = 0;
+  for (Index i = 0; i < spaces.scalar.n_owned(); ++i)
+    if (const double length = holds->level_lengths.local_element(i); length > 0)
+      boundary.excess.local_element(i) = -load.local_element(i) / length;
+  boundary.excess.update_ghost_values();
 }
 
 // With A = M + E, the rate A^-1 (load + E A^-1 load) differs from M^-1 load by (M^-1 E)^2.
@@ -130,22 +136,22 @@ void Rates::solve_levels_centred(Vector load, double step, const Vector &old_rat
     load.local_element(i) += half_step * radiation.local_element(i) * old_rate.local_element(i);
   solve_and_book({implicit_waves(step), half_step}, load, step, rate);
   if (!has_radiation_matrix) return;
-  const auto radiates = [&](Index s) { return boundary.given(s).kind == Kind::radiating ? 1 : 0; };
-  const Vector lengths = boundary.totals(radiates);
+  const Vector lengths = boundary.totals([&](Index s) { return boundary.radiates(s) ? 1 : 0; });
   for (Index s = 0; s < boundary.size(); ++s)
-    if (const Index i = boundary.dof(s); radiates(s) != 0) {
+    if (const Index i = boundary.dof(s); boundary.radiates(s)) {
       const double outflow =
           half_step * radiation.local_element(i) * (rate.local_element(i) - old_rate.local_element(i));
       boundary.book_outflow(s, step * outflow * boundary.site(s).length / lengths.local_element(i), ledger);
     }
 }
 
-Forces Rates::forces(double time, const Flow &flow, double span) {
+Forces Rates::forces(const Flow &flow, double span) {
   Forces result(spaces);
-  form.add_forces(time, flow, result);
+  form.add_forces(flow, result);
   if (problem.equations.advection) {
-    boundary.evaluate(time, flow);
+    boundary.evaluate(form.time(), flow);
     boundary.add_carried_momentum(result);
+    boundary.damp_jets(flow, result);
     result.drive_load.compress(dealii::VectorOperation::add);
   }
   result.load.compress(dealii::VectorOperation::add);

@@ -7,12 +7,6 @@
 namespace shoal::gwce {
 namespace {
 
-Vec2 value_at(const fem::BoundaryFace &face, const fem::BoundaryFace::Point &point, const Vector &function) {
-  Vec2 sum;
-  for (Index a = 0; a < face.dofs.size(); ++a) sum += point.shapes[a] * fem::pair_at(function, face.dofs[a]);
-  return sum;
-}
-
 Vec2 sum_over_ranks(Vec2 own) { return {mpi::sum(own.x), mpi::sum(own.y)}; }
 
 } // namespace
@@ -64,10 +58,7 @@ void Recovery::vmult(Vector &result, const Vector &x) const {
   result = 0;
   auto weight = weights.begin();
   for (const fem::BoundaryFace &face : boundary.faces)
-    for (const auto &point : face.points) {
-      const Vec2 value = *weight++ * value_at(face, point, x);
-      for (Index a = 0; a < face.dofs.size(); ++a) fem::add_pair(result, face.dofs[a], point.shapes[a] * value);
-    }
+    for (const auto &point : face.points) face.test(point, *weight++ * face.value(point, x), result);
   result.compress(dealii::VectorOperation::add);
   x.zero_out_ghost_values();
 }
@@ -106,7 +97,7 @@ std::vector<RecoveredFlux> Recovery::points() const {
   for (Index f = 0; f < boundary.faces.size() && is_viscous; ++f)
     for (const auto &point : boundary.faces[f].points)
       result.push_back({boundary.id(f * boundary.sites_per_face), point.place, point.normal, point.length, flux_time,
-                        value_at(boundary.faces[f], point, flux)});
+                        boundary.faces[f].value(point, flux)});
   return result;
 }
 

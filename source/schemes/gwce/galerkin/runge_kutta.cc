@@ -65,17 +65,17 @@ private:
 /// The rate k of viscosity and tau0 at the flow + `implicit` k.
 Flow stiff_rate(Rates &rates, const Flow &flow, double implicit, double span) {
   Flow rate(rates.spaces);
-  if (rates.is_viscous())
+  if (rates.problem.has_viscosity())
     rates.solve_discharge(rates.spaces.vector.zero(), &flow.discharge, implicit, span, rate.discharge);
   for (std::size_t q = 0; q < rate.defect.size(); ++q)
     rate.defect[q] = -rates.form.tau0[q] / (1 + implicit * rates.form.tau0[q]) * flow.defect[q];
   return rate;
 }
 
-/// `rate` comes with its held parts.
-void find_explicit_rate(Rates &rates, const Flow &flow, double time, double step, double span, Flow &rate) {
-  rates.solve_levels_closely(rates.continuity(time, flow, span), step, span, rate.level);
-  Forces forces = rates.forces(time, flow, span);
+/// At the form's time. `rate` comes with its held parts.
+void find_explicit_rate(Rates &rates, const Flow &flow, double step, double span, Flow &rate) {
+  rates.solve_levels_closely(rates.continuity(rates.form.time(), flow, span), step, span, rate.level);
+  Forces forces = rates.forces(flow, span);
   rates.solve_discharge(forces.load, nullptr, 0, span, rate.discharge);
   rates.drive_defect(forces, rate.defect);
   for (std::size_t q = 0; q < rate.defect.size(); ++q) rate.defect[q] -= forces.tau0[q] * flow.defect[q];
@@ -84,7 +84,7 @@ void find_explicit_rate(Rates &rates, const Flow &flow, double time, double step
 } // namespace
 
 void runge_kutta_step(Rates &rates, State &state, double time, double step) {
-  rates.begin_step(time + step / 2, state.now);
+  rates.begin_step({time, time + step}, state.now);
   rates.recovery.begin_step(time + step / 2);
   const HeldRates held(rates, state.now, time, step);
   std::vector<Flow> explicit_rates(stages, Flow(rates.spaces));
@@ -99,7 +99,8 @@ void runge_kutta_step(Rates &rates, State &state, double time, double step) {
     stage.add(step * implicit_table[i][i], stiff_rates[i]);
     explicit_rates[i].level = held.level(times[i]);
     explicit_rates[i].discharge = held.discharge(times[i]);
-    find_explicit_rate(rates, stage, time + times[i] * step, step, step * weights[i], explicit_rates[i]);
+    rates.form.set_time(time + times[i] * step, {time, time + step});
+    find_explicit_rate(rates, stage, step, step * weights[i], explicit_rates[i]);
   }
   for (Index i = 0; i < stages; ++i) {
     state.now.add(step * weights[i], explicit_rates[i]);

@@ -10,15 +10,32 @@ struct Kick {
   double implicit;
 };
 
+/// The rate of the staggered U under these forces.
+Vector discharge_rate(Rates &rates, const State &state, const Kick &kick, const Forces &forces, double span) {
+  Vector rate = rates.discharge_misses(kick.arrival, state.now, state.staggered.discharge);
+  rate /= kick.length;
+  rates.solve_discharge(forces.load, &state.staggered.discharge, kick.implicit * kick.length, span, rate);
+  return rate;
+}
+
+/// Extrapolation shifts the phase of short waves, and advection by such a U makes those against the current grow.
+/// After one trial step, U is interpolated instead, and what error is left damps them.
+void centre_discharge(Rates &rates, State &state, const Kick &kick) {
+  const Vector trial = discharge_rate(rates, state, kick, rates.forces(state.now, 0), 0);
+  state.now.discharge = state.staggered.discharge;
+  state.now.discharge.add(state.last_step / 2, trial);
+}
+
 /// Steps the staggered U and D with the forces of `now`, and returns their rates.
 Flow step_momentum(Rates &rates, State &state, const Kick &kick) {
   Flow &staggered = state.staggered;
-  Flow rate(rates.spaces);
   rates.recovery.begin_step(kick.time);
-  Forces forces = rates.forces(kick.time, state.now, kick.length);
-  rate.discharge = rates.discharge_misses(kick.arrival, state.now, staggered.discharge);
-  rate.discharge /= kick.length;
-  rates.solve_discharge(forces.load, &staggered.discharge, kick.implicit * kick.length, kick.length, rate.discharge);
+  rates.form.set_time(kick.time, {kick.arrival - kick.length, kick.arrival});
+  if (rates.problem.equations.advection && !rates.settings.projected && state.last_step > 0)
+    centre_discharge(rates, state, kick);
+  Forces forces = rates.forces(state.now, kick.length);
+  Flow rate(rates.spaces);
+  rate.discharge = discharge_rate(rates, state, kick, forces, kick.length);
   rates.drive_defect(forces, rate.defect);
   for (std::size_t q = 0; q < rate.defect.size(); ++q) {
     const double tau0 = rates.form.tau0[q] + forces.tau0[q];
@@ -44,7 +61,7 @@ void step_level(Rates &rates, State &state, double time, double flux_time, doubl
 } // namespace
 
 void classical_step(Rates &rates, State &state, double time, double step) {
-  rates.begin_step(time + step / 2, state.now);
+  rates.begin_step({time, time + step}, state.now);
   // The first half step is by the backward Euler method.
   const Flow rate = step_momentum(
       rates, state, {time, time + step / 2, (state.last_step + step) / 2, state.last_step == 0 ? 1 : 0.5});
@@ -54,7 +71,7 @@ void classical_step(Rates &rates, State &state, double time, double step) {
 }
 
 void projected_step(Rates &rates, State &state, double time, double step) {
-  rates.begin_step(time + step / 2, state.now);
+  rates.begin_step({time, time + step}, state.now);
   step_level(rates, state, time, time, step);
   step_momentum(rates, state, {time + step, time + step, step, 1});
   state.now = state.staggered;

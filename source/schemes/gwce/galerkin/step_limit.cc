@@ -8,10 +8,11 @@ namespace {
 struct Scales {
   double waves = 0, advection = 0, rotation = 0, friction = 0, boundary = 0;
 
-  /// Leapfrog needs (frequency step / 2)^2 + (extrapolated damping) step < 1. Extrapolation lets an inertial
+  /// Leapfrog needs (frequency step / 2)^2 + (extrapolated damping) step < 1. The corrector of
+  /// advection needs 2 |u| k step / 2 < 1. Extrapolation lets an inertial
   /// oscillation grow by (f step)^4 / 4 in each step.
   double second_order_rate() const {
-    return (boundary + norm({boundary, waves + advection})) / 2 + 2 * friction + 8 * rotation;
+    return (boundary + norm({boundary, waves + 2 * advection})) / 2 + 2 * friction + 8 * rotation;
   }
   /// The explicit Runge-Kutta method is stable within about 3.5 of the origin in the left half plane.
   double fourth_order_rate() const { return norm({waves + advection + rotation, boundary}) / 3.5 + friction; }
@@ -54,8 +55,8 @@ std::vector<double> StepLimits::cell_rates(double time, const Flow &flow) {
   for (Index f = 0; f < boundary.faces.size(); ++f) {
     double slope = 0;
     for (Index s = f * boundary.sites_per_face; s < (f + 1) * boundary.sites_per_face; ++s) {
-      const bool radiates = boundary.given(s).kind == Prescription::Kind::radiating;
-      slope = std::max(slope, slopes[s] * (!radiates ? 1 : rates.settings.fourth_order ? waves : 0));
+      // At second order the matrix takes what radiates. At fourth order, implicit waves slow it down.
+      slope = std::max(slope, slopes[s] * (!boundary.radiates(s) ? 1 : rates.settings.fourth_order ? waves : 0));
     }
     damping[boundary.faces[f].cell] += slope * traces[f];
   }

@@ -45,12 +45,14 @@ private:
 /// The fields of today's layout, in their order.
 struct Fields {
   explicit Fields(const Stored &stored)
-      : scalars{&stored.state.now.level, &stored.state.level_rate, &stored.rates.radiation},
+      : scalars{&stored.state.now.level, &stored.state.level_rate, &stored.rates.radiation,
+                &stored.rates.boundary.excess},
         pairs{&stored.state.staggered.discharge, &stored.state.now.discharge, &stored.rates.recovery.flux},
         at_points{&stored.state.staggered.defect, &stored.state.now.defect} {}
 
-  static constexpr Index per_dof = 9, per_point = 4;
-  std::array<Vector *, 3> scalars, pairs;
+  static constexpr Index per_dof = 10, per_point = 4;
+  std::array<Vector *, 4> scalars;
+  std::array<Vector *, 3> pairs;
   std::array<std::vector<Vec2> *, 2> at_points;
 };
 
@@ -101,11 +103,11 @@ void restore_fields(const Stored &stored, const SavedState &saved) {
     return saved.details[cell] + Fields::per_dof * places.of_dof(cell, k);
   };
   const Fields fields(stored);
-  for (Index f = 0; f < 3; ++f) {
+  for (Index f = 0; f < fields.scalars.size(); ++f)
     *fields.scalars[f] = spaces.interpolate([&](Index cell, Index k) { return at_dof(cell, k)[f]; });
-    *fields.pairs[f] =
-        spaces.interpolate_pairs([&](Index cell, Index k) { return pair_from(at_dof(cell, k) + 3 + 2 * f); });
-  }
+  for (Index f = 0; f < fields.pairs.size(); ++f)
+    *fields.pairs[f] = spaces.interpolate_pairs(
+        [&](Index cell, Index k) { return pair_from(at_dof(cell, k) + fields.scalars.size() + 2 * f); });
   for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell)
     for (Index q = 0; q < spaces.points_per_cell(); ++q, ++point)
       for (Index f = 0; f < 2; ++f)

@@ -11,9 +11,11 @@ using dealii::EvaluationFlags::values;
 using fem::Evaluator;
 using fem::Jacobian;
 
-/// Extrapolated advection feeds the shortest waves at a rate of the order of |u| k, so tau0 gains this times that.
-const double tau0_per_advection = std::getenv("TAUC") ? atof(std::getenv("TAUC")) : 0.5;
-const bool old_form = std::getenv("OLDFORM");
+/// Advection feeds the shortest waves at a rate of the order of |u| k, so the automatic tau0 gains this times that.
+constexpr double tau0_per_advection = 0.5;
+
+/// Viscosity and tau0 take away what advection feeds into D while |u|^2 < nu tau0. This part of it is left to balance.
+double undamped_part(Vec2 u, double nu_tau0) { return dot(u, u) > nu_tau0 ? square(1 - nu_tau0 / dot(u, u)) : 0; }
 
 /// u . grad U - u (u . grad H), which is div(U u) without u div U.
 Vec2 advection(Vec2 u, const Jacobian &of_discharge, Vec2 depth_slope) {
@@ -79,7 +81,10 @@ WeakForm::WeakForm(const fem::Spaces &spaces, const Problem &problem, const Sett
   fem::CellValues cell_values(spaces);
   for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
     cell_values.reinit(cell);
-    for (Index q = 0; q < cell_values.n_points(); ++q) tau0.push_back(tau0_at(cell_values.point(q)));
+    for (Index q = 0; q < cell_values.n_points(); ++q) {
+      tau0.push_back(tau0_at(cell_values.point(q)));
+      nu_tau0.push_back(problem.viscosity.checked(cell_values.point(q)) * tau0.back());
+    }
     wavenumbers.push_back(std::sqrt(fem::greatest_eigenvalue(cell_values.stiffness_matrix([](Index) { return 1.; }),
                                                              cell_values.mass_matrix(!settings.consistent))));
   }
@@ -97,30 +102,36 @@ void WeakForm::add_continuity(const Flow &flow, Vector &load) const {
   }
 }
 
-const Vector *WeakForm::rain(double time) {
+const Vector *WeakForm::rain(double time, Interval step) {
   if (forcing.rain.empty()) return nullptr;
-  forcing.update_rain(time, {0, spaces.scalar.n_owned()});
+  forcing.update_rain(time, step, {0, spaces.scalar.n_owned()});
   std::copy_n(forcing.rain.begin(), spaces.scalar.n_owned(), rainfall.begin());
   return &rainfall;
 }
 
-void WeakForm::interpolate_forces(double time, const Flow &flow) {
-  forcing.update_forces(time, forcing.all());
+void WeakForm::set_time(double time, Interval step) {
+  force_time = time;
+  forcing.update_forces(time, step, forcing.all());
   forcing.update_head(time, forcing.all());
+  if (forcing.loses_momentum) forcing.update_rain(time, step, forcing.all());
+}
+
+void WeakForm::interpolate_forces(const Flow &flow) {
   for (Index i = 0; i < spaces.scalar.n_owned(); ++i) {
     const Water here = water(flow, i);
     const double h = problem.equations.flow_depth(here);
     surface.local_element(i) = flow.level.local_element(i) + (forcing.head.empty() ? 0 : forcing.head[i]);
     depth.local_element(i) = h;
     const Vec2 wind = forcing.force_x.empty() ? Vec2{} : Vec2{forcing.force_x[i], forcing.force_y[i]};
-    const Vec2 friction = friction_rate(i, h, norm(here.discharge) / h) * here.discharge;
+    const double loss = forcing.loses_momentum ? std::max(-forcing.rain[i], 0.) / h : 0;
+    const Vec2 friction = (friction_rate(i, h, norm(here.discharge) / h) + loss) * here.discharge;
     fem::set_pair(local_forces, i, friction + coriolis(i) * turn_left(here.discharge) - wind);
   }
   for (Vector *function : {&surface, &depth, &local_forces}) function->update_ghost_values();
 }
 
-void WeakForm::add_forces(double time, const Flow &flow, Forces &forces) {
-  interpolate_forces(time, flow);
+void WeakForm::add_forces(const Flow &flow, Forces &forces) {
+  interpolate_forces(flow);
   const bool advects = problem.equations.advection;
   const double tau0_factor = settings.tau0 ? 0 : tau0_per_advection;
   Evaluator<double> xi(spaces);
@@ -143,10 +154,10 @@ void WeakForm::add_forces(double time, const Flow &flow, Forces &forces) {
       if (advects) {
         const Vec2 u = discharge.value(q) / h.value(q);
         const Jacobian slopes = discharge.gradient(q);
-        drive += advection(u, slopes, h.gradient(q));
-        j = drive + slopes.divergence() * u;
-        if (old_form) drive = j;
-        w.test_gradient(q, advection_of_defect(u, old_form ? Vec2{} : flow.defect[point]));
+        const double undamped = undamped_part(u, nu_tau0[point]);
+        j += advection(u, slopes, h.gradient(q)) + slopes.divergence() * u;
+        drive = j - undamped * slopes.divergence() * u;
+        w.test_gradient(q, advection_of_defect(u, undamped * flow.defect[point]));
         w_of_drive.test_value(q, drive);
         forces.tau0[point] = tau0_factor * norm(u) * wavenumbers[cell];
       }

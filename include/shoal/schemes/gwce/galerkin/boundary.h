@@ -15,13 +15,16 @@ public:
 
   /// Decides what each site holds through the step that has this middle. True if that has changed on any rank.
   bool begin_step(double middle, const Flow &flow);
-  /// Finds the data and the fluxes at a time within the step.
-  void evaluate(double time, const Flow &flow);
+  /// Finds the data and the fluxes at a time within the step. Tables of discharges may give their means instead.
+  void evaluate(double time, const Flow &flow, std::optional<Interval> mean_over = {});
 
   /// -<q, v>, but for held levels. It books `span` seconds of it.
   void add_outflow(double span, Vector &load, Ledger &ledger);
   /// -<q u_upwind - (U . n) u, w>.
   void add_carried_momentum(Forces &forces) const;
+  /// A given level leaves the profile of an inflow free, and so the shortest jets across it would grow. This upwinds
+  /// the highest Legendre mode of U . n on each such face against 0, which costs no order of accuracy.
+  void damp_jets(const Flow &flow, Forces &forces) const;
   void book_outflow(Index site, double volume, Ledger &ledger);
   /// dq / d(xi) at each site, also where a given discharge depends on the level.
   std::vector<double> slopes(double time, const Flow &flow);
@@ -32,24 +35,29 @@ public:
   const BoundarySite &site(Index site) const { return points.points[site].site; }
   int id(Index site) const { return points.points[site].boundary; }
   const Prescription &given(Index site) const { return points.prescribed[site]; }
+  /// Into a far field that is given.
+  bool radiates(Index site) const { return !responding[id(site)] && given(site).kind == Prescription::Kind::radiating; }
   /// At each unknown, the sum of weight(site) * length over its sites on all ranks. Collective.
   Vector totals(const std::function<double(Index)> &weight) const;
 
   /// Face f has the sites from f * sites_per_face on.
   std::vector<fem::BoundaryFace> faces;
   Index sites_per_face;
+  /// At each unknown, as in SiteState.
+  Vector excess;
   std::vector<Hold> holds;
   std::vector<SiteFlux> fluxes;
   BoundaryPoints points;
 
 private:
-  void prescribe(double time, const Flow &flow);
-  SiteState state_of(Index site, const Flow &flow) const;
-  Water arriving(Index site, const Flow &flow) const;
+  void prescribe(double time, const Flow &flow, std::optional<Interval> mean_over = {});
+  SiteState state_of(Index site) const;
 
   const fem::Spaces &spaces;
   const Problem &problem;
   const WeakForm &form;
+  /// By boundary, as in SiteState.
+  std::vector<bool> responding;
   std::vector<Vec2> first_velocities;
   std::vector<Prescription> of_step;
 };

@@ -14,8 +14,10 @@ struct SiteState {
   Prescription given;
   /// The velocity at the start of the run. Water that a level lets in moves along the boundary like it.
   Vec2 first_velocity;
-  /// For an outflow: the water of the site's cell, carried on to the site.
-  Water arriving;
+  /// The condition has no data, but answers to the water inside. It may change its kind at any time, and holds nothing.
+  bool responds;
+  /// For a held level: the outflow that has held it, above U . n.
+  double excess;
 };
 
 struct SiteFlux {

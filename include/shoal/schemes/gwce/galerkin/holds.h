@@ -18,6 +18,8 @@ public:
 
   /// Homogeneous.
   fem::Constraints level_constraints, discharge_constraints;
+  /// At each unknown, the length of boundary that holds its level.
+  Vector level_lengths;
   /// Each site's part of its unknown's held level; 0 if it holds none.
   std::vector<double> level_shares;
 

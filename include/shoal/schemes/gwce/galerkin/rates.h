@@ -12,8 +12,8 @@ class Rates {
 public:
   Rates(const fem::Spaces &spaces, const SolverSetup &setup, const Settings &settings);
 
-  /// Sets the constraints for the step that has this middle.
-  void begin_step(double middle, const Flow &flow);
+  /// Sets the constraints for a step.
+  void begin_step(Interval step, const Flow &flow);
   /// What the held unknowns of `from` lack of the boundary's data at this time, when the water there is `flow`.
   Vector level_misses(double time, const Flow &flow, const Vector &from);
   Vector discharge_misses(double time, const Flow &flow, const Vector &from);
@@ -26,15 +26,17 @@ public:
   /// The same for q as it is, with the error of the implicit term reduced from step^2 to step^4.
   void solve_levels_closely(Vector load, double step, double span, Vector &rate);
 
-  Forces forces(double time, const Flow &flow, double span);
+  /// At the form's time.
+  Forces forces(const Flow &flow, double span);
   /// Solves (M + implicit nu K) U_t = load, with the viscous stress of `discharge` added unless it is null. `rate`
   /// comes with its held part.
   void solve_discharge(Vector load, const Vector *discharge, double implicit, double span, Vector &rate);
-  bool is_viscous() const { return problem.has_viscosity(); }
+
   /// pi J - J, or 0 for the projected formulation.
   void drive_defect(Forces &forces, std::vector<Vec2> &rate);
 
   const fem::Spaces &spaces;
+  const Problem &problem;
   const Settings &settings;
   WeakForm form;
   Boundary boundary;
@@ -47,8 +49,8 @@ private:
   void solve_and_book(fem::LinearSystem::Weights weights, Vector &load, double span, Vector &rate);
   void update_radiation();
 
-  const Problem &problem;
   Ledger &ledger;
+  Interval this_step{};
   Vector first_depth;
   fem::LinearSystem levels, momentum;
   std::optional<fem::LinearSystem> projection;

@@ -10,8 +10,9 @@
 // The defect D lives at the quadrature points. It holds the part of J that the L2 projection pi cannot see, and so
 // gives the shortest waves the speed that equal-order elements deny them. The projected formulation has D = 0.
 //
-// Advection would feed energy into D. So the momentum equation gains (u D + D u, grad w), which is the rest of the
-// advection of U + D, and D is driven by J - u div U. Both changes vanish with D, and the energy then balances.
+// Advection feeds energy into D. Where viscosity and tau0 are too weak to take it away, the momentum equation gains
+// (u D + D u, grad w), which is the rest of the advection of U + D, and D is driven by J - u div U. Both changes are of
+// the order of the error, and the energy then balances.
 
 #include <shoal/fem/spaces.h>
 #include <shoal/physics/forcing.h>
@@ -60,9 +61,12 @@ public:
   /// (U + D, grad v).
   void add_continuity(const Flow &flow, Vector &load) const;
   /// Null if there is none.
-  const Vector *rain(double time);
+  const Vector *rain(double time, Interval step);
+  /// For the forces. Here and for the rain, a table gives its mean over the step.
+  void set_time(double time, Interval step);
+  double time() const { return force_time; }
   /// Collective.
-  void add_forces(double time, const Flow &flow, Forces &forces);
+  void add_forces(const Flow &flow, Forces &forces);
   /// pi J - J at the quadrature points, given pi J.
   void drive_defect(const Forces &forces, const Vector &projection, std::vector<Vec2> &rate) const;
 
@@ -84,12 +88,15 @@ public:
   std::vector<double> wavenumbers;
 
 private:
-  void interpolate_forces(double time, const Flow &flow);
+  void interpolate_forces(const Flow &flow);
 
   const fem::Spaces &spaces;
   const Problem &problem;
   const Settings &settings;
   Forcing forcing;
+  double force_time = 0;
+  /// At the quadrature points.
+  std::vector<double> nu_tau0;
   /// The level with the weather's head; H; the terms of J that have no derivative; and the rain.
   Vector surface, depth, local_forces, rainfall;
 };
