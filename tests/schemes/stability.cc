@@ -18,6 +18,7 @@ struct Setting {
 };
 std::ostream &operator<<(std::ostream &stream, const Setting &setting) { return stream << setting.name; }
 
+const std::string galerkin = "Scheme/gwce/Form=galerkin";
 /// Each runs on both shapes of cell, if it can.
 const std::vector<Setting> methods{
     {"gwce", {scheme("gwce")}},
@@ -26,6 +27,12 @@ const std::vector<Setting> methods{
     {"gwce_consistent_implicit",
      {scheme("gwce"), "Scheme/gwce/Form=flux", "Scheme/gwce/Mass matrix=consistent",
       "Scheme/gwce/Gravity waves=implicit"}},
+    {"galerkin", {galerkin, "Scheme/gwce/Mass matrix=consistent", "Mesh/Cells=4,4"}},
+    {"galerkin_lumped", {galerkin, "Mesh/Cells=4,4"}},
+    {"galerkin_implicit",
+     {galerkin, "Scheme/gwce/Mass matrix=consistent", "Scheme/gwce/Gravity waves=implicit", "Mesh/Cells=4,4"}},
+    {"galerkin_degree_2", {galerkin, "Scheme/gwce/Degree=2", "Mesh/Cells=2,2"}},
+    {"galerkin_fourth_order", {galerkin, "Scheme/gwce/Degree=2", "Scheme/gwce/Time order=4", "Mesh/Cells=2,2"}},
     {"godunov", {scheme("godunov")}},
     {"godunov_first_order", {scheme("godunov"), "Scheme/godunov/Order=1"}},
     {"fds", {scheme("fds")}},
@@ -103,7 +110,8 @@ Sets boundary(const std::string &name, const std::string &type, Vec2 velocity, V
   Sets sets{"Type=" + type};
   if (type == "elevation" || type == "state" || type == "absorbing") sets.push_back("Elevation=0");
   if (type == "state" || type == "absorbing")
-    sets = sets + Sets{fmt::format("Discharge x={}", depth * velocity.x), fmt::format("Discharge y={}", depth * velocity.y)};
+    sets = sets +
+           Sets{fmt::format("Discharge x={}", depth * velocity.x), fmt::format("Discharge y={}", depth * velocity.y)};
   if (type == "tide") sets.push_back("M2/Amplitude=0");
   if (type == "discharge") sets.push_back(fmt::format("Discharge={}", -outward));
   if (type == "rating curve") sets.push_back(fmt::format("Rating curve={}*({}+5*level)", side, outward));
@@ -125,15 +133,17 @@ Sets case_of(const Flow &flow, const Layout &layout, double rotation, std::mt199
             fmt::format("Physics/Gravity={}", gravity),
             fmt::format("Physics/Coriolis parameter={}", rotation),
             fmt::format("Bed/Elevation={}", -depth),
-            fmt::format("Initial condition/Elevation=1e-5*sin(pi*x/{0})*sin(pi*y/{0})*(0.3+sin({1}*x+{2}*y)+cos({3}*x-{4}*y))",
-                        side, any(), any(), any(), any()),
+            fmt::format(
+                "Initial condition/Elevation=1e-5*sin(pi*x/{0})*sin(pi*y/{0})*(0.3+sin({1}*x+{2}*y)+cos({3}*x-{4}*y))",
+                side, any(), any(), any(), any()),
             fmt::format("Initial condition/Velocity x={}", u.x),
             fmt::format("Initial condition/Velocity y={}", u.y),
             "Exact solution/Elevation=0",
             fmt::format("Exact solution/Discharge x={}", depth * u.x),
             fmt::format("Exact solution/Discharge y={}", depth * u.y)};
   if (pull != Vec2{}) sets.push_back(fmt::format("Physics/Atmospheric pressure=101325+{}*x+{}*y", pull.x, pull.y));
-  if (friction > 0) sets = sets + Sets{"Physics/Friction law=quadratic", fmt::format("Physics/Friction coefficient={}", friction)};
+  if (friction > 0)
+    sets = sets + Sets{"Physics/Friction law=quadratic", fmt::format("Physics/Friction coefficient={}", friction)};
   return sets + boundary("left", layout[0], u, {-1, 0}) + boundary("right", layout[1], u, {1, 0}) +
          boundary("bottom", layout[2], u, {0, -1}) + boundary("top", layout[3], u, {0, 1});
 }
@@ -194,7 +204,8 @@ std::array<double, 3> energies(const Sets &sets, Vec2 velocity, bool is_forced) 
 }
 
 class Stability : public testing::TestWithParam<Setting> {};
-INSTANTIATE_TEST_SUITE_P(Sweep, Stability, testing::ValuesIn(settings()), [](const auto &info) { return info.param.name; });
+INSTANTIATE_TEST_SUITE_P(Sweep, Stability, testing::ValuesIn(settings()),
+                         [](const auto &info) { return info.param.name; });
 
 TEST_P(Stability, NoDisturbanceGrows) {
   log::set_quiet(true);
@@ -204,13 +215,16 @@ TEST_P(Stability, NoDisturbanceGrows) {
     for (const Layout &layout : layouts_of(flow, random)) {
       // At rest the Rossby radius is one side. In a current, the pressure changes by a tenth of the depth at most.
       const double rotation = random() % 2 == 0 ? 0 : celerity / (side * (1 + 10 * norm(flow.velocity) / celerity));
-      const Sets sets = GetParam().sets + case_of(flow, layout, rotation, random);
-      const std::string label = fmt::format("u = ({}, {}), f = {:.2g}: {}", flow.velocity.x, flow.velocity.y, rotation, fmt::join(layout, ", "));
-      if (std::any_of(layout.begin(), layout.end(), [&](const auto &type) { return GetParam().refused.contains(type); })) {
+      const Sets sets = case_of(flow, layout, rotation, random) + GetParam().sets;
+      const std::string label = fmt::format("u = ({}, {}), f = {:.2g}: {}", flow.velocity.x, flow.velocity.y, rotation,
+                                            fmt::join(layout, ", "));
+      if (std::any_of(layout.begin(), layout.end(),
+                      [&](const auto &type) { return GetParam().refused.contains(type); })) {
         EXPECT_THAT(refusal(prm(), sets), HasSubstr("Schemes that can")) << label;
         continue;
       }
-      const auto [early, middle, late] = energies(sets, flow.velocity, flow.velocity != Vec2{} && (rotation > 0 || layout[1] == "normal depth"));
+      const auto [early, middle, late] =
+          energies(sets, flow.velocity, flow.velocity != Vec2{} && (rotation > 0 || layout[1] == "normal depth"));
       // A current lends energy to the waves that run against it and takes it back, so there it need not be constant.
       const double bound = flow.velocity == Vec2{} ? 1.1 : 3;
       if (std::max(middle, late) > bound || late > 1.25 * std::max(early, 1e-3) || (late > 2 * middle && late > 1e-6))

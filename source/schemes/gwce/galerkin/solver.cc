@@ -77,6 +77,7 @@ public:
     Vector depth = elevation;
     elevation.add(problem.datum);
     depth -= rates.form.bed;
+    for (const Vector *function : {&elevation, &depth}) function->update_ghost_values();
     return fem::make_patches(spaces, elevation, depth, state.now.discharge);
   }
 

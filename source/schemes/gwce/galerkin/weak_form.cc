@@ -57,6 +57,11 @@ Flow::Flow(const fem::Spaces &spaces)
   discharge.update_ghost_values();
 }
 
+Flow::Flow(const Flow &other) : level(other.level), discharge(other.discharge), defect(other.defect) {
+  level.update_ghost_values();
+  discharge.update_ghost_values();
+}
+
 void Flow::add(double factor, const Flow &other) {
   level.add(factor, other.level);
   discharge.add(factor, other.discharge);

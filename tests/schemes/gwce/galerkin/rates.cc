@@ -44,5 +44,23 @@ TEST(Gwce, ClassicalFormIsOfSecondOrderInTime) {
   EXPECT_NEAR(finest(prm("verification/gwce_time")).rate("elevation_l2"), 2, 0.05);
 }
 
+TEST(Gwce, TimeOrder4IsMet) {
+  const Study::Level level = finest(prm("verification/gwce_time_4"));
+  std::cout << fmt::format("rates {:.2f} {:.2f}\n", level.rate("elevation_l2"), level.rate("discharge_l2"));
+  EXPECT_GE(level.rate("elevation_l2"), 3.8);
+  EXPECT_GE(level.rate("discharge_l2"), 3.8);
+}
+
+TEST(Gwce, ImplicitWavesKeepTheTimeOrderAndTakeLongSteps) {
+  const Sets implicit{"Scheme/gwce/Gravity waves=implicit", "Mesh/Cells=3,4", "Convergence/Refine=time",
+                      "Convergence/Levels=4"};
+  const Path tide = prm("verification/lynch_gray_curved");
+  EXPECT_GE(finest(tide, implicit + Sets{"Scheme/Time step=20", "End time=800"}).rate("elevation_l2"), 3.8);
+  const Outcome bold = simulate(tide, implicit + Sets{"Scheme/Step factor=0.5"});
+  const Outcome plain = simulate(tide, {"Mesh/Cells=3,4"});
+  EXPECT_LT(4 * bold.summary.steps, plain.summary.steps);
+  EXPECT_NEAR(bold.cells[0].elevation, plain.cells[0].elevation, 2e-3);
+}
+
 } // namespace
 } // namespace shoal::test

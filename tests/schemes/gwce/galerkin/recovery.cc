@@ -15,6 +15,23 @@ TEST(Gwce, RecoversTheBoundaryFluxAtFirstOrder) {
     }
 }
 
+TEST(Gwce, ViscousLinearTrianglesRecoverAtFirstOrderInTheMeanOverRandomMeshes) {
+  // Each level is perturbed anew, and only a few faces count, so the rate of one seed varies by 0.4.
+  std::array<double, 3> squares{};
+  for (int seed = 1; seed <= 8; ++seed) {
+    const Study study = run_study(
+        ParameterFile(prm("verification/gwce_classical"), {triangles, "Physics/Eddy viscosity=1",
+                                                           "Convergence/Levels=3", fmt::format("Mesh/Seed={}", seed)}),
+        false);
+    for (std::size_t l = 0; l < 3; ++l) squares[l] += square(study.levels[l].error("boundary_flux_l2"));
+  }
+  for (std::size_t l = 1; l < 3; ++l) {
+    const double rate = std::log2(squares[l - 1] / squares[l]) / 2;
+    std::cout << fmt::format("rate {:.2f}\n", rate);
+    EXPECT_GT(rate, 0.9);
+  }
+}
+
 TEST(Gwce, WritesTheRecoveredFluxAndItsIntegral) {
   // For U = (y^2, 0), dU/dn is (2, 0) along the top.
   const Scratch scratch;

@@ -25,6 +25,11 @@ using fem::Vector;
 /// The unknowns, or their rates.
 struct Flow {
   explicit Flow(const fem::Spaces &spaces);
+  /// With the ghosts, which a Vector's own copy lacks.
+  Flow(const Flow &other);
+  Flow &operator=(const Flow &) = default;
+  ~Flow() = default;
+
   void add(double factor, const Flow &other);
 
   /// Above the problem's datum.
