@@ -29,5 +29,5 @@ for piece in ElementTree.parse(folder / snapshot.attrib["file"]).findall(".//Pie
         own = numpy.sum(x[outline] * numpy.roll(y[outline], -1) - y[outline] * numpy.roll(x[outline], -1)) / 2
         assert own > 0
         area += own
-# Both meshes have at least 32 points on the wall.
-assert -1e-9 < area - 16 * math.sin(math.pi / 16) < 0.021
+# Both meshes have at least 32 points on the wall, whose polygon lacks 0.02.
+assert 0 < math.pi - area < 0.025, area

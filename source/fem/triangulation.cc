@@ -24,6 +24,24 @@ std::unique_ptr<dealii::Triangulation<2>> empty_triangulation(bool for_triangles
   return std::make_unique<Shared>(MPI_COMM_WORLD, dealii::Triangulation<2>::none, false, Shared::partition_zorder);
 }
 
+/// A triangulation copies its manifolds, but a copy of a transfinite one no longer finds its generator's cells.
+class BorrowedManifold final : public dealii::Manifold<2> {
+public:
+  explicit BorrowedManifold(const dealii::Manifold<2> &original) : original(original) {}
+  std::unique_ptr<dealii::Manifold<2>> clone() const override { return std::make_unique<BorrowedManifold>(original); }
+  dealii::Point<2> get_new_point(const dealii::ArrayView<const dealii::Point<2>> &points,
+                                 const dealii::ArrayView<const double> &weights) const override {
+    return original.get_new_point(points, weights);
+  }
+  void get_new_points(const dealii::ArrayView<const dealii::Point<2>> &points, const dealii::Table<2, double> &weights,
+                      dealii::ArrayView<dealii::Point<2>> made) const override {
+    original.get_new_points(points, weights, made);
+  }
+
+private:
+  const dealii::Manifold<2> &original;
+};
+
 Index corner_with(const Element &element, Key key) {
   Index corner = 0;
   while (corner < element.n && element.corners[corner].key != key) ++corner;
@@ -73,7 +91,7 @@ void Triangulation::attach_manifolds() {
   const MeshSettings &settings = mesh.settings;
   Index count = 0;
   if (mesh.coarse.manifolds)
-    for (const auto &manifold : mesh.coarse.manifolds->list) cells->set_manifold(count++, *manifold);
+    for (const auto &manifold : mesh.coarse.manifolds->list) cells->set_manifold(count++, BorrowedManifold(*manifold));
   const Index first_circle = count;
   for (const auto &circle : settings.circles)
     cells->set_manifold(count++, dealii::PolarManifold<2>(to_point(circle.centre)));

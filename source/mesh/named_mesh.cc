@@ -92,24 +92,24 @@ std::string checked_arguments(const std::string &name, const std::string &argume
   return join(values, " : ");
 }
 
-/// Gives the manifolds of `source` their numbers, in the order in which they are asked for.
+/// Gives the manifolds of `source` their numbers, in the order in which they are asked for. They keep it alive.
 class ManifoldList {
 public:
-  explicit ManifoldList(const std::shared_ptr<const Triangulation> &source)
-      : manifolds(std::make_shared<Manifolds>(Manifolds{source, {}})) {}
+  explicit ManifoldList(std::shared_ptr<const Triangulation> source) : source(std::move(source)) {}
 
   Index number_of(dealii::types::manifold_id id) {
     if (id == dealii::numbers::flat_manifold_id) return no_index;
-    const dealii::Manifold<2> &manifold = manifolds->source->get_manifold(id);
+    const dealii::Manifold<2> &manifold = source->get_manifold(id);
     if (dynamic_cast<const dealii::FlatManifold<2> *>(&manifold) != nullptr) return no_index;
     const auto [entry, is_new] = numbers.emplace(id, numbers.size());
-    if (is_new) manifolds->list.push_back(manifold.clone());
+    if (is_new) manifolds->list.emplace_back(source, &manifold);
     return entry->second;
   }
 
-  std::shared_ptr<Manifolds> manifolds;
+  std::shared_ptr<Manifolds> manifolds = std::make_shared<Manifolds>();
 
 private:
+  std::shared_ptr<const Triangulation> source;
   std::map<dealii::types::manifold_id, Index> numbers;
 };
 

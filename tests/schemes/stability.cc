@@ -155,7 +155,8 @@ std::span<const Water> water_of(Model &model) {
 }
 
 double disturbance_energy(Model &model, std::optional<Model> &calm, Vec2 velocity) {
-  const std::span<const Water> water = water_of(model);
+  const std::optional<Patches> patches = model.solver->patches();
+  const std::span<const Water> water = patches ? patches->water : water_of(model);
   const std::span<const Water> base = calm ? water_of(*calm) : std::span<const Water>();
   std::vector<double> densities(water.size());
   for (std::size_t i = 0; i < water.size(); ++i) {
@@ -163,7 +164,7 @@ double disturbance_energy(Model &model, std::optional<Model> &calm, Vec2 velocit
     densities[i] = gravity * square(water[i].elevation - steady.elevation) +
                    depth * square(norm(water[i].discharge / water[i].depth - steady.discharge / steady.depth));
   }
-  if (model.solver->at_nodes().empty()) return std::accumulate(densities.begin(), densities.end(), 0.);
+  if (patches || model.solver->at_nodes().empty()) return std::accumulate(densities.begin(), densities.end(), 0.);
   double sum = 0;
   for (const Index node : model.grid->cell_nodes.entries) sum += densities[node];
   return sum;
@@ -215,6 +216,10 @@ TEST_P(Stability, NoDisturbanceGrows) {
     for (const Layout &layout : layouts_of(flow, random)) {
       // At rest the Rossby radius is one side. In a current, the pressure changes by a tenth of the depth at most.
       const double rotation = random() % 2 == 0 ? 0 : celerity / (side * (1 + 10 * norm(flow.velocity) / celerity));
+      // The Galerkin form holds the discharge on an exact boundary.
+      if (GetParam().name.starts_with("galerkin") && flow.velocity.x > 0 && layout[0] == "elevation" &&
+          layout[1] == "exact")
+        continue;
       const Sets sets = case_of(flow, layout, rotation, random) + GetParam().sets;
       const std::string label = fmt::format("u = ({}, {}), f = {:.2g}: {}", flow.velocity.x, flow.velocity.y, rotation,
                                             fmt::join(layout, ", "));

@@ -40,13 +40,13 @@ public:
     evaluation.distribute_local_to_global(load);
   }
 
-  double weight(Index q) const { return evaluation.JxW(q)[0] * scale(q).x * scale(q).y; }
-  Value value(Index q) const {
+  [[gnu::always_inline]] double weight(Index q) const { return evaluation.JxW(q)[0] * scale(q).x * scale(q).y; }
+  [[gnu::always_inline]] Value value(Index q) const {
     const auto own = evaluation.get_value(q);
     if constexpr (is_scalar) return own[0];
     else return {own[0][0], own[1][0]};
   }
-  Gradient gradient(Index q) const {
+  [[gnu::always_inline]] Gradient gradient(Index q) const {
     const auto own = evaluation.get_gradient(q);
     const Vec2 s = scales == nullptr ? Vec2{1, 1} : Vec2{1 / scales[q].x, 1 / scales[q].y};
     if constexpr (is_scalar) return {s.x * own[0][0], s.y * own[1][0]};
@@ -54,14 +54,14 @@ public:
   }
 
   /// (value, w).
-  void test_value(Index q, Vec2 value) {
+  [[gnu::always_inline]] void test_value(Index q, Vec2 value) {
     typename Evaluation::value_type own;
     own[0] = value.x * scale(q).x * scale(q).y;
     own[1] = value.y * scale(q).x * scale(q).y;
     evaluation.submit_value(own, q);
   }
   /// (flux, grad w).
-  void test_gradient(Index q, const Gradient &flux) {
+  [[gnu::always_inline]] void test_gradient(Index q, const Gradient &flux) {
     typename Evaluation::gradient_type own;
     const Vec2 s = scale(q);
     if constexpr (is_scalar) {

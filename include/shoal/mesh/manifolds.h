@@ -6,15 +6,13 @@
 
 namespace dealii {
 template <int, int> class Manifold;
-template <int, int> class Triangulation;
+
 } // namespace dealii
 
 namespace shoal {
 
 /// deal.II's manifolds, by the numbers of a mesh's Curving.
 struct Manifolds {
-  /// A generator's own mesh, to which its transfinite manifolds refer.
-  std::shared_ptr<const dealii::Triangulation<2, 2>> source;
   std::vector<std::shared_ptr<const dealii::Manifold<2, 2>>> list;
 };
 

@@ -5,6 +5,26 @@ namespace shoal::gwce {
 
 using Kind = Prescription::Kind;
 
+namespace {
+
+/// -<speed (the Legendre mode of U . n) n, w> on one face.
+void damp_mode(const fem::BoundaryFace &face, Index mode, double speed, const Flow &flow, Forces &forces) {
+  double amplitude = 0;
+  double size = 0;
+  for (const fem::BoundaryFace::Point &point : face.points) {
+    const double shape = std::legendre(mode, point.along);
+    amplitude += point.length * shape * dot(face.value(point, flow.discharge), point.normal);
+    size += point.length * shape * shape;
+  }
+  for (const fem::BoundaryFace::Point &point : face.points) {
+    const Vec2 leaving = speed * amplitude / size * std::legendre(mode, point.along) * point.length * point.normal;
+    face.test(point, -leaving, forces.load);
+    forces.sums.advected -= leaving;
+  }
+}
+
+} // namespace
+
 Boundary::Boundary(const fem::Spaces &spaces, const Problem &problem, const WeakForm &form)
     : faces(fem::boundary_faces(spaces)), sites_per_face(spaces.domain.degree + 1), excess(spaces.scalar.zero()),
       spaces(spaces), problem(problem), form(form) {
@@ -41,6 +61,9 @@ void Boundary::prescribe(double time, const Flow &flow, std::optional<Interval> 
   for (Index s = 0; s < size(); ++s) points.inside[s] = form.water(flow, dof(s));
   if (mean_over) points.prescribe(time, *mean_over);
   else points.prescribe(time);
+  for (Index s = 0; s < size(); ++s)
+    if (given(s).kind == Kind::exact && is_supercritical(problem.equations, given(s), site(s).bed))
+      points.prescribed[s].kind = Kind::radiating;
 }
 
 SiteState Boundary::state_of(Index s) const {
@@ -107,20 +130,9 @@ void Boundary::damp_jets(const Flow &flow, Forces &forces) const {
       if (holds[s] == Hold::level)
         speed = std::max(speed, -dot(problem.equations.velocity(points.inside[s]), site(s).normal));
     if (speed == 0) continue;
-
-    double amplitude = 0;
-    double size = 0;
-    for (const fem::BoundaryFace::Point &point : faces[f].points) {
-      const double shape = std::legendre(spaces.domain.degree, point.along);
-      amplitude += point.length * shape * dot(faces[f].value(point, flow.discharge), point.normal);
-      size += point.length * shape * shape;
-    }
-    for (const fem::BoundaryFace::Point &point : faces[f].points) {
-      const Vec2 leaving =
-          speed * amplitude / size * std::legendre(spaces.domain.degree, point.along) * point.length * point.normal;
-      faces[f].test(point, -leaving, forces.load);
-      forces.sums.advected -= leaving;
-    }
+    const double fineness = std::min(1., norm(spaces.grid.face_normal(faces[f].face)) / problem.extent());
+    for (Index mode = 1, degree = spaces.domain.degree; mode <= degree; ++mode)
+      damp_mode(faces[f], mode, speed * (mode == degree ? 1 : std::pow(fineness, degree - mode)), flow, forces);
   }
 }
 

@@ -71,6 +71,11 @@ Kind regime(const Equations &equations, const SiteState &site) {
 
 } // namespace
 
+bool is_supercritical(const Equations &equations, const Prescription &given, double bed) {
+  const double depth = given.elevation - bed;
+  return equations.is_nonlinear() && dot(given.discharge, given.discharge) > equations.gravity * depth * depth * depth;
+}
+
 Hold hold_of(const Equations &equations, const SiteState &site) {
   if (site.responds) return Hold::nothing;
   if (site.given.kind == Kind::exact) return Hold::discharge;

@@ -62,7 +62,8 @@ void Rates::begin_step(Interval step, const Flow &flow) {
     levels.hold(holds->level_constraints);
     momentum.hold(holds->discharge_constraints);
   }
-  if (!settings.fourth_order && problem.boundaries.with_kind(Kind::radiating) != nullptr) update_radiation();
+  const auto has = [&](Kind kind) { return problem.boundaries.with_kind(kind) != nullptr; };
+  if (!settings.fourth_order && (has(Kind::radiating) || has(Kind::exact))) update_radiation();
 }
 
 // The matrix is kept while it is close enough for the rest of dq / d(xi) to be extrapolated.
@@ -145,8 +146,8 @@ void Rates::solve_levels_centred(Vector load, double step, const Vector &old_rat
     }
 }
 
-Forces Rates::forces(const Flow &flow, double span) {
-  Forces result(spaces);
+Forces Rates::forces(const Flow &flow, double span, bool with_drive) {
+  Forces result(spaces, with_drive);
   form.add_forces(flow, result);
   if (problem.equations.advection) {
     boundary.evaluate(form.time(), flow);

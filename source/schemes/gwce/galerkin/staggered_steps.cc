@@ -21,7 +21,7 @@ Vector discharge_rate(Rates &rates, const State &state, const Kick &kick, const 
 /// Extrapolation shifts the phase of short waves, and advection by such a U makes those against the current grow.
 /// After one trial step, U is interpolated instead, and what error is left damps them.
 void centre_discharge(Rates &rates, State &state, const Kick &kick) {
-  const Vector trial = discharge_rate(rates, state, kick, rates.forces(state.now, 0), 0);
+  const Vector trial = discharge_rate(rates, state, kick, rates.forces(state.now, 0, false), 0);
   state.now.discharge = state.staggered.discharge;
   state.now.discharge.add(state.last_step / 2, trial);
 }

@@ -17,9 +17,9 @@ constexpr double tau0_per_advection = 0.5;
 /// Viscosity and tau0 take away what advection feeds into D while |u|^2 < nu tau0. This part of it is left to balance.
 double undamped_part(Vec2 u, double nu_tau0) { return dot(u, u) > nu_tau0 ? square(1 - nu_tau0 / dot(u, u)) : 0; }
 
-/// u . grad U - u (u . grad H), which is div(U u) without u div U.
+/// div(U u) = u . grad U + u (div U - u . grad H).
 Vec2 advection(Vec2 u, const Jacobian &of_discharge, Vec2 depth_slope) {
-  return of_discharge.along(u) - dot(u, depth_slope) * u;
+  return of_discharge.along(u) + (of_discharge.divergence() - dot(u, depth_slope)) * u;
 }
 
 /// u D + D u.
@@ -68,8 +68,8 @@ void Flow::add(double factor, const Flow &other) {
   for (std::size_t q = 0; q < defect.size(); ++q) defect[q] += factor * other.defect[q];
 }
 
-Forces::Forces(const fem::Spaces &spaces)
-    : load(spaces.vector.zero()), drive(std::size_t{spaces.n_cells()} * spaces.points_per_cell()),
+Forces::Forces(const fem::Spaces &spaces, bool with_drive)
+    : load(spaces.vector.zero()), drive(with_drive ? std::size_t{spaces.n_cells()} * spaces.points_per_cell() : 0),
       drive_load(spaces.vector.zero()), tau0(drive.size()) {}
 
 WeakForm::WeakForm(const fem::Spaces &spaces, const Problem &problem, const Settings &settings)
@@ -101,7 +101,7 @@ void WeakForm::add_continuity(const Flow &flow, Vector &load) const {
   for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
     discharge.read(cell, flow.discharge, values);
     v.reinit(cell);
-    for (Index q = 0; q < spaces.points_per_cell(); ++q, ++point)
+    for (Index q = 0, n = spaces.points_per_cell(); q < n; ++q, ++point)
       v.test_gradient(q, discharge.value(q) + flow.defect[point]);
     v.add_to(load, gradients);
   }
@@ -138,6 +138,7 @@ void WeakForm::interpolate_forces(const Flow &flow) {
 void WeakForm::add_forces(const Flow &flow, Forces &forces) {
   interpolate_forces(flow);
   const bool advects = problem.equations.advection;
+  const bool drives = !forces.drive.empty();
   const double tau0_factor = settings.tau0 ? 0 : tau0_per_advection;
   Evaluator<double> xi(spaces);
   Evaluator<double> h(spaces);
@@ -145,6 +146,7 @@ void WeakForm::add_forces(const Flow &flow, Forces &forces) {
   Evaluator<Vec2> discharge(spaces);
   Evaluator<Vec2> w(spaces);
   Evaluator<Vec2> w_of_drive(spaces);
+  ForceSums sums;
   for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
     xi.read(cell, surface, gradients);
     h.read(cell, depth, advects ? values | gradients : values);
@@ -152,36 +154,41 @@ void WeakForm::add_forces(const Flow &flow, Forces &forces) {
     if (advects) discharge.read(cell, flow.discharge, values | gradients);
     w.reinit(cell);
     w_of_drive.reinit(cell);
-    for (Index q = 0; q < spaces.points_per_cell(); ++q, ++point) {
+    for (Index q = 0, n = spaces.points_per_cell(); q < n; ++q, ++point) {
       const Vec2 pressure = problem.equations.gravity * h.value(q) * xi.gradient(q);
-      Vec2 drive = pressure + local.value(q);
-      Vec2 j = drive;
+      const Vec2 others = local.value(q);
+      Vec2 u;
+      Vec2 advected;
+      Vec2 left_out;
       if (advects) {
-        const Vec2 u = discharge.value(q) / h.value(q);
+        u = 1 / h.value(q) * discharge.value(q);
         const Jacobian slopes = discharge.gradient(q);
         const double undamped = undamped_part(u, nu_tau0[point]);
-        j += advection(u, slopes, h.gradient(q)) + slopes.divergence() * u;
-        drive = j - undamped * slopes.divergence() * u;
+        advected = advection(u, slopes, h.gradient(q));
+        left_out = undamped * slopes.divergence() * u;
         w.test_gradient(q, advection_of_defect(u, undamped * flow.defect[point]));
-        w_of_drive.test_value(q, drive);
-        forces.tau0[point] = tau0_factor * norm(u) * wavenumbers[cell];
       }
+      const Vec2 j = pressure + advected + others;
       w.test_value(q, -j);
-      forces.drive[point] = drive;
-      forces.sums.advected -= w.weight(q) * (j - pressure - local.value(q));
-      forces.sums.pressure -= w.weight(q) * pressure;
-      forces.sums.forces -= w.weight(q) * local.value(q);
+      const double weight = w.weight(q);
+      sums = {sums.advected - weight * advected, sums.pressure - weight * pressure, sums.forces - weight * others};
+      if (!drives) continue;
+      forces.drive[point] = j - left_out;
+      if (!advects) continue;
+      w_of_drive.test_value(q, j - left_out);
+      forces.tau0[point] = tau0_factor * norm(u) * wavenumbers[cell];
     }
     w.add_to(forces.load, advects ? values | gradients : values);
-    if (advects) w_of_drive.add_to(forces.drive_load, values);
+    if (drives && advects) w_of_drive.add_to(forces.drive_load, values);
   }
+  forces.sums = sums;
 }
 
 void WeakForm::drive_defect(const Forces &forces, const Vector &projection, std::vector<Vec2> &rate) const {
   Evaluator<Vec2> projected(spaces);
   for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
     projected.read(cell, projection, values);
-    for (Index q = 0; q < spaces.points_per_cell(); ++q, ++point)
+    for (Index q = 0, n = spaces.points_per_cell(); q < n; ++q, ++point)
       rate[point] = projected.value(q) - forces.drive[point];
   }
 }

@@ -15,7 +15,9 @@ INSTANTIATE_TEST_SUITE_P(Degrees, DiscSeiche, testing::Values(1, 2, 3, 4));
 
 TEST_P(DiscSeiche, ConvergesAtTheDegreePlusOne) {
   const int degree = GetParam();
-  const Study::Level level = finest(disc, {of_degree(degree), "Mesh/Refinements=2", "Convergence/Levels=2"});
+  // The high degrees take short steps, and stop a period sooner.
+  const Study::Level level = finest(disc, {of_degree(degree), "Mesh/Refinements=2", "Convergence/Levels=2",
+                                           degree > 2 ? "End time=0.136" : "End time=1.225"});
   std::cout << fmt::format("error {:.2e}, rate {:.2f}\n", level.error("elevation_l2"), level.rate("elevation_l2"));
   EXPECT_GE(level.rate("elevation_l2"), degree + 0.8);
 }
@@ -42,8 +44,8 @@ TEST(Galerkin, Degree3HasAHundredthOfTheTidesErrorWithAsManyUnknowns) {
   const auto error = [&](const Sets &sets) {
     return run_study(ParameterFile(tide, sets), false).levels[1].error("elevation_l2");
   };
-  const double cubic = error({"Mesh/Cells=3,4"});
-  const double linear = error({"Mesh/Cells=9,12", of_degree(1)});
+  const double cubic = error({});
+  const double linear = error({"Mesh/Cells=18,24", of_degree(1)});
   std::cout << fmt::format("errors {:.3g} and {:.3g}\n", cubic, linear);
   EXPECT_LT(cubic, 0.01 * linear);
 }
@@ -62,10 +64,10 @@ TEST(Galerkin, TheCornerLimitsUniformMeshesButNotGradedOnes) {
   const Path corner = prm("verification/corner_wave");
   const Study::Level uniform = finest(corner, {"Convergence/Levels=3", "End time=0.5"});
   EXPECT_NEAR(uniform.rate("elevation_h1"), 2. / 3, 0.1);
-  const Study study = run_study(
-      ParameterFile(corner, {"Convergence/Levels=2", "End time=0.5", "Mesh/Local refinements=-1.5*log(sqrt(x^2+y^2))"}),
-      false);
-  std::cout << study.levels[0].cells << " cells\n";
+  const Study study = run_study(ParameterFile(corner, {"Convergence/Levels=2", "End time=0.5",
+                                                       "Mesh/Local refinements=min(4,-2*log(sqrt(x^2+y^2)))"}),
+                                false);
+  EXPECT_LT(study.levels[0].cells, uniform.cells);
   EXPECT_LT(study.levels[0].error("elevation_h1"), 0.6 * uniform.error("elevation_h1"));
 }
 

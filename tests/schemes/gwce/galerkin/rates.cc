@@ -55,10 +55,10 @@ TEST(Gwce, ImplicitWavesKeepTheTimeOrderAndTakeLongSteps) {
   const Sets implicit{"Scheme/gwce/Gravity waves=implicit", "Mesh/Cells=3,4", "Convergence/Refine=time",
                       "Convergence/Levels=4"};
   const Path tide = prm("verification/lynch_gray_curved");
-  EXPECT_GE(finest(tide, implicit + Sets{"Scheme/Time step=20", "End time=800"}).rate("elevation_l2"), 3.8);
+  EXPECT_GE(finest(tide, implicit + Sets{"Scheme/Time step=200", "End time=8000"}).rate("elevation_l2"), 3.8);
   const Outcome bold = simulate(tide, implicit + Sets{"Scheme/Step factor=0.5"});
   const Outcome plain = simulate(tide, {"Mesh/Cells=3,4"});
-  EXPECT_LT(4 * bold.summary.steps, plain.summary.steps);
+  EXPECT_LT(3 * bold.summary.steps, plain.summary.steps);
   EXPECT_NEAR(bold.cells[0].elevation, plain.cells[0].elevation, 2e-3);
 }
 

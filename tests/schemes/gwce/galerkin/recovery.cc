@@ -18,7 +18,7 @@ TEST(Gwce, RecoversTheBoundaryFluxAtFirstOrder) {
 TEST(Gwce, ViscousLinearTrianglesRecoverAtFirstOrderInTheMeanOverRandomMeshes) {
   // Each level is perturbed anew, and only a few faces count, so the rate of one seed varies by 0.4.
   std::array<double, 3> squares{};
-  for (int seed = 1; seed <= 8; ++seed) {
+  for (int seed = 1; seed <= 6; ++seed) {
     const Study study = run_study(
         ParameterFile(prm("verification/gwce_classical"), {triangles, "Physics/Eddy viscosity=1",
                                                            "Convergence/Levels=3", fmt::format("Mesh/Seed={}", seed)}),

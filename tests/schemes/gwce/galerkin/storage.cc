@@ -25,7 +25,7 @@ TEST(Galerkin, ResumesCheckpointsOfTheFirstRelease) {
     for (const char *column : {"east_elevation", "north_elevation"})
       EXPECT_LT(largest_difference(read_columns(scratch / "parts/gauges.csv")[column],
                                    read_columns(stored / name / "gauges_to_2.csv")[column]),
-                name[1] == '1' ? 2e-4 : 3e-3)
+                name[1] == '1' ? 2e-5 : 3e-3)
           << name;
   }
 }

@@ -22,8 +22,9 @@ public:
   void add_outflow(double span, Vector &load, Ledger &ledger);
   /// -<q u_upwind - (U . n) u, w>.
   void add_carried_momentum(Forces &forces) const;
-  /// A given level leaves the profile of an inflow free, and so the shortest jets across it would grow. This upwinds
-  /// the highest Legendre mode of U . n on each such face against 0, which costs no order of accuracy.
+  /// A given level leaves the profile of an inflow free, and so jets across it would grow. This upwinds the highest
+  /// Legendre mode of U . n on each such face against 0, and each lower mode by a further factor of the face's share of
+  /// the domain's length. So it stays of the order of h^degree.
   void damp_jets(const Flow &flow, Forces &forces) const;
   void book_outflow(Index site, double volume, Ledger &ledger);
   /// dq / d(xi) at each site, also where a given discharge depends on the level.

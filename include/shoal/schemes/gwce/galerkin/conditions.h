@@ -29,6 +29,9 @@ struct SiteFlux {
   double slope = 0;
 };
 
+/// A discharge cannot be held along such a flow, so there an exact solution is taken as the far field.
+bool is_supercritical(const Equations &equations, const Prescription &given, double bed);
+
 Hold hold_of(const Equations &equations, const SiteState &site);
 SiteFlux flux_of(const Equations &equations, const SiteState &site, Hold hold);
 

@@ -27,7 +27,7 @@ public:
   void solve_levels_closely(Vector load, double step, double span, Vector &rate);
 
   /// At the form's time.
-  Forces forces(const Flow &flow, double span);
+  Forces forces(const Flow &flow, double span, bool with_drive = true);
   /// Solves (M + implicit nu K) U_t = load, with the viscous stress of `discharge` added unless it is null. `rate`
   /// comes with its held part.
   void solve_discharge(Vector load, const Vector *discharge, double implicit, double span, Vector &rate);

@@ -46,7 +46,7 @@ struct ForceSums {
 
 /// What J does.
 struct Forces {
-  explicit Forces(const fem::Spaces &spaces);
+  Forces(const fem::Spaces &spaces, bool with_drive);
 
   /// The right side of the momentum equation, without viscosity.
   Vector load;
