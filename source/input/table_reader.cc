@@ -42,7 +42,6 @@ public:
     // A later header replaces one that had no data: that one was a title.
     if (!has_data && (header.empty() || !is_comment) && take_header(is_comment)) return true;
     if (header.empty() && !is_comment) take_bare_points();
-
     if (header.empty() || (is_comment && !comment_is_row(text))) return true;
     take_row();
     return true;

@@ -1,6 +1,7 @@
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
+#include <shoal/input/dates.h>
 #include <shoal/input/netcdf_layout.h>
 #include <shoal/simulation/resume.h>
 
@@ -22,23 +23,45 @@ Path parameters_in(const Path &directory) {
   return std::filesystem::exists(beside) ? beside : directory / "parameters.prm";
 }
 
-/// Such a checkpoint has only the parameters beside it to tell what its run was.
-void warn_of_changes_since_first_format(const Case &the_case) {
-  const Path path = parameters_in(the_case.output.directory);
-  const std::vector<ParameterPath> watched{
-      {"Start date"}, {"Bed", "Elevation"}, {"Output", "Gauges"}, {"Output", "Cross sections"}};
+/// False if the text gives the model's bed, or can no longer be read. Collective.
+bool is_another_bed(const Model &model, const std::string &text) {
+  const std::optional<Field> &bed = model.the_case.problem.bed;
+  FieldContext context = model.the_case.parameters.context;
+  context.files = std::make_shared<CaseFiles>();
+  context.unit = "m";
+  context.meaning = FieldContext::Meaning::bed;
+  bool differs = false;
   try {
-    for (const ParameterFile::Setting &earlier : ParameterFile(path).settings)
-      for (const Parameters::Declaration &now : the_case.parameters.declarations)
-        if (now.path == earlier.path && now.value != earlier.value &&
-            std::count(watched.begin(), watched.end(), now.path) > 0)
-          log::warn(fmt::format(
-              "'{}' has changed from '{}' to '{}'. The checkpoint is too old to tell whether that matters; if "
-              "it does, run without --resume.",
-              join(now.path, "/"), earlier.value, now.value));
+    const Field earlier = Field::parse(text, {}, "", context);
+    for (Index cell = 0; bed && cell < model.grid->n_owned_cells && !differs; ++cell)
+      differs = std::abs(earlier(model.grid->centres[cell]) - (*bed)(model.grid->centres[cell])) > 1e-6;
   } catch (const InputError &) {
-    // Without them there is nothing to compare.
+    differs = false;
   }
+  return mpi::any(differs);
+}
+
+/// A checkpoint of the first release has only the parameters beside it to tell what its run was.
+void compare_stored_parameters(const Model &model) {
+  const Case &the_case = model.the_case;
+  const Path path = parameters_in(the_case.output.directory);
+  ParameterFile stored;
+  try {
+    stored = ParameterFile(path);
+  } catch (const InputError &) {
+    return;
+  }
+  for (const ParameterFile::Setting &earlier : stored.settings)
+    for (const Parameters::Declaration &now : the_case.parameters.declarations) {
+      if (now.path != earlier.path || now.value == earlier.value) continue;
+      const std::string name = join(now.path, "/");
+      const std::string change = fmt::format("'{}' has changed from '{}' to '{}'. ", name, earlier.value, now.value);
+      if (name == "Start date" ? to_date(earlier.value) != to_date(now.value)
+                               : name == "Bed/Elevation" && is_another_bed(model, earlier.value))
+        throw InputError(earlier.where, change + "Change it back, or run without --resume.");
+      if (name == "Bed/Elevation" || name == "Output/Gauges" || name == "Output/Cross sections")
+        log::warn(change + "The checkpoint is too old to tell whether that matters; if it does, run without --resume.");
+    }
 }
 
 void require_whole_files(const Case &the_case, const SavedParts &parts) {
@@ -95,7 +118,7 @@ Checkpoint::Identity bed_identity(const Model &model) {
 
 void require_resumable(const Model &model, const Checkpoint &checkpoint, const SavedParts &parts) {
   if (checkpoint.records("bed")) checkpoint.require(bed_identity(model));
-  else warn_of_changes_since_first_format(model.the_case);
+  else compare_stored_parameters(model);
   require_whole_files(model.the_case, parts);
 }
 
