@@ -76,14 +76,14 @@ bool split_cells(std::string_view line, char separator, std::vector<std::string>
   return !quoted;
 }
 
-ColumnTitle::ColumnTitle(std::string_view given) {
-  std::string title(given);
+ColumnTitle::ColumnTitle(std::string_view title) {
+  std::string text(title);
   for (const auto &[wide, plain] : {std::pair{"\uff08", "("}, {"\uff09", ")"}, {"\uff3b", "["}, {"\uff3d", "]"}})
-    title = replaced(title, wide, plain);
-  const std::string words = folded(title.substr(0, title.find_first_of("([")));
+    text = replaced(text, wide, plain);
+  const std::string words = folded(text.substr(0, text.find_first_of("([")));
   name = usual_name(words);
   // Of "level (observed) (ft) [MLLW]", the part that is a unit.
-  const std::vector<std::string> groups = bracket_groups(title);
+  const std::vector<std::string> groups = bracket_groups(text);
   for (const std::string &group : groups) {
     const std::string inside(trimmed(group.substr(1)));
     if (!unit.empty() &&
