@@ -13,7 +13,7 @@ class Case;
 /// starts as ours do. Folders from before there were records are known by their parameters, summary or checkpoint.
 class ResultFiles {
 public:
-  explicit ResultFiles(Path directory);
+  explicit ResultFiles(Path folder);
 
   /// Patterns for the names of the files that a run of the case, or a study of it, may write.
   static std::vector<std::string> claims(const Case &the_case, bool is_study);
