@@ -15,8 +15,7 @@ public:
   Packer(const Transfer::Source &source, const Forest &next, const std::vector<Transfer::Layout> &layouts,
          Block &packets)
       : source(source), grid(source.grid), problem(source.problem), next(next), layouts(layouts), packets(packets),
-        water(source.solver.observe()), nodes(source.solver.at_nodes()),
-        ponds(find_ponds(grid, problem, water, nodes)),
+        water(source.solver.observe()), nodes(source.solver.at_nodes()), ponds(find_ponds(grid, problem, water, nodes)),
         node_of(nodes.empty() && !has_node_values() ? KeyMap() : KeyMap(grid.node_keys)) {
     for (const auto &layout : layouts) parts.push_back(&source.parts.at(layout.name));
     flow = static_cast<std::size_t>(std::find(parts.begin(), parts.end(), &source.parts.at("flow")) - parts.begin());
@@ -139,7 +138,8 @@ private:
         lowest_bed = std::min(lowest_bed, nodes.empty() ? child.bed : child.beds[k]);
       }
     if (lowest_level > highest_bed + 1e-9) return Transfer::level_integral;
-    const bool is_film_on_bank = volume > 0 && std::min(lowest_level, lowest_bed) > pond.highest;
+    // Nodes carry their films along as they keep the level.
+    const bool is_film_on_bank = nodes.empty() && std::min(lowest_level, lowest_bed) > pond.highest;
     return pond.is_level() && !is_film_on_bank ? Transfer::level : Transfer::volume;
   }
 
@@ -149,6 +149,16 @@ private:
     for (Index cell = old.begin; cell < old.end; ++cell)
       sum += grid.areas[cell] * (water[cell].depth + (water[cell].bed() - problem.datum));
     return sum;
+  }
+
+  /// At a new node: the depth under the pond's surface, or the film on the bank above it.
+  double shore_depth(const Child &child, Index k) const {
+    const auto is_wet = [&](Index node) { return nodes[node].depth > problem.dry_depth; };
+    const double level =
+        at_corner(child, k, [&](Index node) { return is_wet(node) ? nodes[node].elevation : pond.level(); });
+    const double film = at_corner(
+        child, k, [&](Index node) { return is_wet(node) || nodes[node].bed() < pond.highest ? 0 : nodes[node].depth; });
+    return std::max(level - child.beds[k], film);
   }
 
   void settle_nodes() {
@@ -161,17 +171,15 @@ private:
       double mean_depth = 0;
       for (Index k = 0; k < 4; ++k) {
         double &depth = child.packet[layout.corners + k * layout.blank.nodes.width];
-        if (child.old_nodes[k] == no_index && keeps == Transfer::level)
-          depth = std::max(0., at_corner(child, k, [&](Index node) {
-            return nodes[node].depth > problem.dry_depth ? nodes[node].elevation : pond.level();
-          }) - child.beds[k]);
+        if (child.old_nodes[k] == no_index && keeps == Transfer::level) depth = shore_depth(child, k);
         if (child.old_nodes[k] == no_index && keeps == Transfer::level_integral)
           depth += at_corner(child, k, [&](Index node) { return nodes[node].bed() - child.beds[k]; });
         child.packet[Head::wanted] += (keeps == Transfer::volume ? depth : depth + (child.beds[k] - problem.datum)) / 4;
         mean_depth += depth / 4;
       }
       // On a shore, a discharge that lives in the cells keeps its velocity.
-      for (unsigned c = 0; c < layout.blank.cells.width && children.size() > 1 && keeps != Transfer::level_integral; ++c)
+      for (unsigned c = 0; c < layout.blank.cells.width && children.size() > 1 && keeps != Transfer::level_integral;
+           ++c)
         child.packet[layout.cells + c] *= volume > 0 ? std::min(mean_depth * area / volume, 4.) : 0;
       integral += child.area * child.packet[Head::wanted];
     }

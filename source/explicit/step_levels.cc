@@ -33,7 +33,8 @@ std::vector<double> cautious_rates(const Grid &grid, double gravity, const StepL
     if (water.depth > 1e-6)
       most = {std::max(most[0], water.elevation), std::max(most[1], norm(water.discharge) / water.depth)};
   for (Index cell = 0; cell < cells.incoming.size(); ++cell)
-    if (square(cells.incoming[cell]) > gravity * cells.water[cell].depth) most[1] = std::max(most[1], cells.incoming[cell]);
+    if (square(cells.incoming[cell]) > gravity * cells.water[cell].depth)
+      most[1] = std::max(most[1], cells.incoming[cell]);
   mpi::reduce(most, mpi::Operation::max);
   std::vector<double> rates = cells.rates;
   for (Index cell = 0; cell < rates.size(); ++cell) {

@@ -25,19 +25,22 @@ void warn_of_thin_sheets(const Grid &grid, const Problem &problem, const std::ve
       high = std::max(high, beds[node]);
     }
     if (problem.initial_water(centre, (low + high) / 2).depth > depth) continue;
-    const double drag = problem.friction.rate(problem.friction.prepared(problem.friction_coefficient(centre), g), depth, 1);
+    const double drag =
+        problem.friction.rate(problem.friction.prepared(problem.friction_coefficient(centre), g), depth, 1);
     const double balance = g * (high - low) / (cell_size(grid, cell) * drag);
     const double speed = problem.friction.kind == FrictionLaw::Kind::linear ? balance : std::sqrt(balance);
     discharges.push_back({depth * speed, grid.areas[cell]});
     areas[0] += grid.areas[cell];
   }
   const double length = std::min(problem.extent(), 2 * std::sqrt(mpi::sum(areas[0])));
-  for (const auto &[discharge, area] : discharges) areas[1] += discharge > problem.greatest_rain * length / 2 ? area : 0;
+  for (const auto &[discharge, area] : discharges)
+    areas[1] += discharge > problem.greatest_rain * length / 2 ? area : 0;
   mpi::reduce(areas, mpi::Operation::sum);
   if (areas[1] > areas[0] / 2)
-    log::warn(fmt::format("the rain will run off in sheets about as thin as the dry depth of {:.2g} m, which this scheme "
-                          "gets wrong. Lower 'Physics/Dry depth', or use godunov.",
-                          problem.dry_depth));
+    log::warn(
+        fmt::format("the rain will run off in sheets about as thin as the dry depth of {:.2g} m, which this scheme "
+                    "gets wrong. Lower 'Physics/Dry depth', or use godunov.",
+                    problem.dry_depth));
 }
 
 } // namespace shoal

@@ -172,7 +172,8 @@ Field::Source table_source(const Path &path, const std::string &column, const Lo
   }
   const std::vector<double> times = table.times(context.start_date);
   require_time_cover(times.front(), times.back(), context, table.location(times.front() > 0 ? 0 : times.size() - 1));
-  return {[times, values](Vec2 /*point*/, double time) { return interpolate(times, values, time); }, false, true, times};
+  return {[times, values](Vec2 /*point*/, double time) { return interpolate(times, values, time); }, false, true,
+          times};
 }
 
 } // namespace shoal

@@ -48,7 +48,8 @@ public:
   }
 
   void water(const Equations &equations, std::span<const Water> values, std::span<const double> levels = {}) {
-    array<double>("elevation", values.size(), [&](Index i) { return levels.empty() ? values[i].elevation : levels[i]; });
+    array<double>("elevation", values.size(),
+                  [&](Index i) { return levels.empty() ? values[i].elevation : levels[i]; });
     array<float>("depth", values.size(), [&](Index i) { return values[i].depth; });
     array<float>("bed", values.size(), [&](Index i) { return values[i].bed(); });
     array<float>("velocity", values.size(), [&](Index i) { return equations.velocity(values[i]); });

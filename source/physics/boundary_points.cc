@@ -12,7 +12,8 @@ BoundaryPoints::Point point_of(const Grid &grid, Index face, Vec2 point, double 
 } // namespace
 
 BoundaryPoints::BoundaryPoints(const Problem &problem, std::vector<Point> unordered_points)
-    : points(std::move(unordered_points)), inside(points.size()), prescribed(points.size()), outflow(points.size()), samples(points.size()) {
+    : points(std::move(unordered_points)), inside(points.size()), prescribed(points.size()), outflow(points.size()),
+      samples(points.size()) {
   const auto group = [&](const Point &point) { return problem.boundaries.group_of[point.boundary]; };
   std::stable_sort(points.begin(), points.end(), [&](const Point &a, const Point &b) { return group(a) < group(b); });
   Index end = 0;

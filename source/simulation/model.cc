@@ -72,7 +72,8 @@ void Model::require_water() {
   const Problem &problem = the_case.problem;
   const std::vector<double> speeds = incoming_speeds(*grid, problem);
   const bool is_fed = mpi::any(std::any_of(speeds.begin(), speeds.end(), [](double speed) { return speed > 0; }));
-  const bool has_source = problem.boundaries.with_kind(Prescription::Kind::flux) != nullptr || !problem.rainfall.is_zero();
+  const bool has_source =
+      problem.boundaries.with_kind(Prescription::Kind::flux) != nullptr || !problem.rainfall.is_zero();
   const bool is_meant = problem.top.subsection("Initial condition").is_set("Depth");
   if (!is_fed && (has_source || is_meant))
     log::warn("the whole mesh is dry at the start, and no water seems to come before the end time.");
@@ -112,7 +113,8 @@ void Model::step_towards(double event) {
   const StepLimit limit = solver->step_limit(time);
   if (std::isnan(limit.critical))
     throw Breakdown("a value is not a number, or a depth has fallen below zero where the scheme cannot dry");
-  const double wanted = the_case.time_step.value_or(the_case.step_factor * std::min(limit.advised, the_case.problem.longest_step));
+  const double wanted =
+      the_case.time_step.value_or(the_case.step_factor * std::min(limit.advised, the_case.problem.longest_step));
   const double count = std::max(1., std::ceil((event - time) / wanted - 1e-6));
   last_step = (event - time) / count;
   courant = last_step / limit.critical;

@@ -1,7 +1,7 @@
 #include <shoal/base/mpi.h>
 #include <shoal/mesh/locator.h>
-#include <shoal/transport/reactions.h>
 #include <shoal/physics/time_means.h>
+#include <shoal/transport/reactions.h>
 #include <shoal/transport/transport.h>
 
 #include <fmt/format.h>

@@ -48,12 +48,15 @@ TEST(Adaptivity, KeepsALakeAmongManyIslandsAtRestAndARippleSmall) {
       for (const double ripple : {0., 1e-3}) {
         SCOPED_TRACE(fmt::format("{}, {}, {}", name, bed, ripple));
         const Outcome lake = simulate(
-            prm(), circling + Sets{scheme(name), "Mesh/Cells=12,12", "End time=20", "Scheme/Local steps=false", fmt::format("Bed/Elevation={}", bed),
-                                   fmt::format("Initial condition/Elevation={}*exp(-((x-30)^2+(y-45)^2)/200)", ripple)});
+            prm(),
+            circling + Sets{scheme(name), "Mesh/Cells=12,12", "End time=20", "Scheme/Local steps=false",
+                            fmt::format("Bed/Elevation={}", bed),
+                            fmt::format("Initial condition/Elevation={}*exp(-((x-30)^2+(y-45)^2)/200)", ripple)});
         expect_sound(lake.summary);
         EXPECT_GT(lake.summary.adaptations, 5);
         // A wave of that height carries c times it, in at most 3 m of water.
-        EXPECT_LT(lake.greatest([](const auto &cell) { return norm(cell.discharge); }), 1e-11 + ripple * std::sqrt(9.81 * 3) / 2);
+        EXPECT_LT(lake.greatest([](const auto &cell) { return norm(cell.discharge); }),
+                  1e-11 + ripple * std::sqrt(9.81 * 3) / 2);
       }
 }
 

@@ -8,13 +8,15 @@ protected:
   static Outcome run(const Sets &sets) { return simulate(prm(), Sets{scheme(GetParam())} + sets); }
   static Sets shapes() { return GetParam() == "fds" ? Sets{quadrilaterals} : Sets{quadrilaterals, triangles}; }
 };
-INSTANTIATE_TEST_SUITE_P(All, OpenBoundaries, testing::ValuesIn(all_schemes), [](const auto &info) { return info.param; });
+INSTANTIATE_TEST_SUITE_P(All, OpenBoundaries, testing::ValuesIn(all_schemes),
+                         [](const auto &info) { return info.param; });
 
 TEST_P(OpenBoundaries, PassAUniformStreamAtAnyAngleAndFroudeNumber) {
   for (const std::string &shape : shapes())
     for (const double froude : {0.3, 0.95, 1.3, 4.})
       for (const double angle : {0., 20., 135., 260.})
-        for (const auto &[inlet, outlet] : {std::pair{"state", "state"}, {"absorbing", "absorbing"}, {"state", "outflow"}}) {
+        for (const auto &[inlet, outlet] :
+             {std::pair{"state", "state"}, {"absorbing", "absorbing"}, {"state", "outflow"}}) {
           const Vec2 q = 2 * froude * std::sqrt(9.81 * 2) * Vec2{std::cos(angle * degree), std::sin(angle * degree)};
           Sets sets{shape,
                     "Mesh/Upper corner=60,50",
@@ -23,7 +25,8 @@ TEST_P(OpenBoundaries, PassAUniformStreamAtAnyAngleAndFroudeNumber) {
                     "Initial condition/Elevation=2",
                     fmt::format("Initial condition/Discharge x={}", q.x),
                     fmt::format("Initial condition/Discharge y={}", q.y)};
-          for (const auto &[side, outward] : {std::pair{"left", -q.x}, {"right", q.x}, {"bottom", -q.y}, {"top", q.y}}) {
+          for (const auto &[side, outward] :
+               {std::pair{"left", -q.x}, {"right", q.x}, {"bottom", -q.y}, {"top", q.y}}) {
             const std::string type = outward < 0 ? inlet : outlet;
             sets.push_back(fmt::format("Boundaries/{}/Type={}", side, type));
             if (type == "state")
@@ -31,14 +34,17 @@ TEST_P(OpenBoundaries, PassAUniformStreamAtAnyAngleAndFroudeNumber) {
                                  fmt::format("Boundaries/{}/Discharge x={}", side, q.x),
                                  fmt::format("Boundaries/{}/Discharge y={}", side, q.y)};
           }
-          EXPECT_LT(run(sets).greatest([&](const auto &cell) { return std::abs(cell.depth - 2) + norm(cell.discharge - q) / norm(q); }),
+          EXPECT_LT(run(sets).greatest([&](const auto &cell) {
+            return std::abs(cell.depth - 2) + norm(cell.discharge - q) / norm(q);
+          }),
                     1e-11)
               << fmt::format("{}, Fr = {}, {} degrees, {} to {}", shape, froude, angle, inlet, outlet);
         }
 }
 
-const Sets river{"Mesh/Upper corner=300,20", "Mesh/Cells=30,2", "Physics/Friction law=manning",
-                 "Physics/Friction coefficient=0.04", "Boundaries/left/Type=discharge", "Boundaries/left/Discharge=0.5"};
+const Sets river{"Mesh/Upper corner=300,20",       "Mesh/Cells=30,2",
+                 "Physics/Friction law=manning",   "Physics/Friction coefficient=0.04",
+                 "Boundaries/left/Type=discharge", "Boundaries/left/Discharge=0.5"};
 double normal_depth(double slope) { return std::pow(0.5 * 0.04 / std::sqrt(slope), 0.6); }
 
 TEST_P(OpenBoundaries, LetARiverLeaveAtItsNormalDepth) {
@@ -46,12 +52,14 @@ TEST_P(OpenBoundaries, LetARiverLeaveAtItsNormalDepth) {
   for (const double slope : {0.002, 0.04})
     for (const std::string type : {"normal depth", "outflow"}) {
       const double depth = normal_depth(slope);
-      const Outcome outcome =
-          run(river + Sets{fmt::format("End time={}", slope < 0.01 ? 4000 : 800), fmt::format("Bed/Elevation=-{}*x", slope),
-                           fmt::format("Initial condition/Depth={}", 1.3 * depth), "Initial condition/Discharge x=0.75",
-                           "Boundaries/right/Type=" + type});
+      const Outcome outcome = run(river + Sets{fmt::format("End time={}", slope < 0.01 ? 4000 : 800),
+                                               fmt::format("Bed/Elevation=-{}*x", slope),
+                                               fmt::format("Initial condition/Depth={}", 1.3 * depth),
+                                               "Initial condition/Discharge x=0.75", "Boundaries/right/Type=" + type});
       expect_sound(outcome.summary);
-      EXPECT_LT(outcome.greatest([&](const auto &cell) { return cell.centre.x > 150 ? std::abs(cell.depth / depth - 1) : 0; }), 0.02)
+      EXPECT_LT(outcome.greatest(
+                    [&](const auto &cell) { return cell.centre.x > 150 ? std::abs(cell.depth / depth - 1) : 0; }),
+                0.02)
           << type << " on " << slope;
     }
 }
@@ -59,12 +67,14 @@ TEST_P(OpenBoundaries, LetARiverLeaveAtItsNormalDepth) {
 TEST_P(OpenBoundaries, MakeNoDamOfARiseAtTheOutlet) {
   for (const std::string type : {"normal depth", "outflow"})
     for (const std::string rise : {"0.15*(x>290)", "0.004*max(x-240,0)"}) {
-      const Outcome outcome = run(river + Sets{"End time=5000", "Bed/Elevation=-0.003*x+" + rise, "Boundaries/right/Type=" + type,
-                                               GetParam() == "supg" ? "Initial condition/Depth=0.5" : "Initial condition/Depth=0"});
+      const Outcome outcome =
+          run(river + Sets{"End time=5000", "Bed/Elevation=-0.003*x+" + rise, "Boundaries/right/Type=" + type,
+                           GetParam() == "supg" ? "Initial condition/Depth=0.5" : "Initial condition/Depth=0"});
       expect_sound(outcome.summary);
       // The water need stand no higher than the normal depth above the rise. That is 0.24 m at most, and leaves
       // the reach a mean slope above 0.002.
-      EXPECT_LT(outcome.greatest([](const auto &cell) { return cell.depth; }), normal_depth(0.002) + 0.24) << type << rise;
+      EXPECT_LT(outcome.greatest([](const auto &cell) { return cell.depth; }), normal_depth(0.002) + 0.24)
+          << type << rise;
     }
 }
 

@@ -15,28 +15,35 @@ INSTANTIATE_TEST_SUITE_P(All, TimeScales, testing::ValuesIn(all_schemes), [](con
 TEST_P(TimeScales, TablesAreIntegratedExactly) {
   // Spikes far shorter than a step. The area under them is 0.35 + 1.2 = 1.55.
   const std::string table =
-      "=file:" + scratch.write("spikes.csv", "t,v\n0,0\n31.1,0\n31.3,1\n31.8,0\n70,0\n70.1,2\n71.2,0\n200,0\n").string();
+      "=file:" +
+      scratch.write("spikes.csv", "t,v\n0,0\n31.1,0\n31.3,1\n31.8,0\n70,0\n70.1,2\n71.2,0\n200,0\n").string();
   const Sets pond{"Mesh/Upper corner=2000,1000", "Mesh/Cells=4,2", "End time=200", "Initial condition/Depth=50"};
   for (const auto &[name, volume] : {std::pair{"Total discharge", 1.55}, {"Discharge", 1550.}})
-    EXPECT_NEAR(run(pond + Sets{"Boundaries/left/Type=discharge", "Boundaries/left/" + (name + table)}).summary.volume.inflow,
-                volume, 1e-11 * volume);
+    EXPECT_NEAR(
+        run(pond + Sets{"Boundaries/left/Type=discharge", "Boundaries/left/" + (name + table)}).summary.volume.inflow,
+        volume, 1e-11 * volume);
   EXPECT_NEAR(run(pond + Sets{"Physics/Rainfall" + table}).summary.volume.sources, 1.55 * 2e6, 1e-5);
   // Far from the ends of a long basin, the wind's impulse is all that the water has.
-  const Outcome sea = run(pond + Sets{"Mesh/Upper corner=80000,1000", "Mesh/Cells=160,2", "Physics/Wind stress x" + table});
+  const Outcome sea =
+      run(pond + Sets{"Mesh/Upper corner=80000,1000", "Mesh/Cells=160,2", "Physics/Wind stress x" + table});
   EXPECT_NEAR(sea.cells[80].discharge.x, 1.55e-3, 1e-9);
 }
 
-const Sets plain{"Mesh/Upper corner=400,40", "Mesh/Cells=16,2", "Bed/Elevation=-x/500", "Initial condition/Depth=0",
-                 "Physics/Friction law=manning", "Physics/Friction coefficient=0.04", "Output/Maxima=true", "Output/Report=false"};
+const Sets plain{"Mesh/Upper corner=400,40",     "Mesh/Cells=16,2",
+                 "Bed/Elevation=-x/500",         "Initial condition/Depth=0",
+                 "Physics/Friction law=manning", "Physics/Friction coefficient=0.04",
+                 "Output/Maxima=true",           "Output/Report=false"};
 
 TEST_P(TimeScales, AShortFloodOntoDryGroundIsTheSameAtAnyOutputTimes) {
   if (!dries()) return;
   const Path table = scratch.write("flood.csv", "t,q\n0,0\n2050,0\n2200,4\n2450,0\n40000,0\n");
   for (const std::string &flood : {"file:" + table.string(), std::string("max(0,min((t-2050)/37.5,(2450-t)/62.5))")}) {
     std::vector<std::vector<double>> peaks;
-    for (const Sets &times : {Sets{"End time=40000", "Output/Interval=0"}, Sets{"End time=3000", "Scheme/Time step=1"}}) {
-      const Summary summary = scratch.run(prm(), plain + times + Sets{scheme(GetParam()), "Boundaries/left/Type=discharge",
-                                                                      "Boundaries/left/Total discharge=" + flood});
+    for (const Sets &times :
+         {Sets{"End time=40000", "Output/Interval=0"}, Sets{"End time=3000", "Scheme/Time step=1"}}) {
+      const Summary summary = scratch.run(prm(), plain + times +
+                                                     Sets{scheme(GetParam()), "Boundaries/left/Type=discharge",
+                                                          "Boundaries/left/Total discharge=" + flood});
       expect_sound(summary);
       EXPECT_NEAR(summary.volume.inflow, 800, flood.starts_with("file") ? 1e-9 : 1);
       peaks.push_back(read_columns(scratch / "output/maxima.csv")["max_depth"]);
@@ -61,11 +68,12 @@ TEST_P(TimeScales, AShowerOnAPatchOfDryGroundSpreadsAsItFalls) {
 }
 
 TEST_P(TimeScales, AnInertialCircleKeepsItsSpeedAndPhase) {
-  // Waves would allow steps of several inertial periods here, and do not reach the middle.
+  // Waves would allow steps of several inertial periods here.
   for (const std::string order : {"1", "2"}) {
-    const Outcome sea = run({"Mesh/Upper corner=1.1e7,1.1e7", "Mesh/Cells=11,11", "Initial condition/Depth=1",
-                             "Initial condition/Velocity x=0.01", "Physics/Coriolis parameter=1e-4", "End time=6*pi/1e-4",
-                             "Scheme/godunov/Order=" + order});
+    const Outcome sea = run({"Mesh/Upper corner=1.1e7,1.1e7", "Mesh/Cells=11,11", "Boundaries/Default=exact",
+                             "Exact solution/Elevation=1", "Exact solution/Discharge x=0.01*cos(1e-4*t)",
+                             "Exact solution/Discharge y=-0.01*sin(1e-4*t)", "Physics/Coriolis parameter=1e-4",
+                             "End time=6*pi/1e-4", "Scheme/godunov/Order=" + order});
     EXPECT_NEAR(norm(sea.cells[60].discharge), 0.01, 5e-5);
     EXPECT_NEAR(sea.cells[60].discharge.y, 0, 4e-4);
   }

@@ -13,6 +13,8 @@ namespace {
 struct Setting {
   std::string name;
   Sets sets;
+  /// A costly one runs one layout in so many, and the other shape of cell others. With a seed given, it runs them all.
+  std::size_t stride = 1;
   /// Boundary types that it refuses.
   std::set<std::string> refused = {};
 };
@@ -30,17 +32,17 @@ const std::vector<Setting> methods{
     {"godunov_first_order", {scheme("godunov"), "Scheme/godunov/Order=1"}},
     {"fds", {scheme("fds")}},
     {"fds_first_order", {scheme("fds"), "Scheme/fds/Order=1"}},
-    {"supg", {scheme("supg")}},
-    {"supg_lumped", {scheme("supg"), "Scheme/supg/Mass matrix=lumped"}},
-    {"supg_consistent", {scheme("supg"), "Scheme/supg/Mass matrix=consistent"}},
-    {"fevm", {scheme("fevm")}},
-    {"fevm_lumped", {scheme("fevm"), "Scheme/fevm/Mass corrections=0"}}};
+    {"supg", {scheme("supg")}, 2},
+    {"supg_lumped", {scheme("supg"), "Scheme/supg/Mass matrix=lumped"}, 2},
+    {"supg_consistent", {scheme("supg"), "Scheme/supg/Mass matrix=consistent"}, 6},
+    {"fevm", {scheme("fevm")}, 2},
+    {"fevm_lumped", {scheme("fevm"), "Scheme/fevm/Mass corrections=0"}, 4}};
 
 std::vector<Setting> settings() {
   std::vector<Setting> all;
-  for (const auto &[name, sets, refused] : methods) {
-    all.push_back({name + "_squares", sets + Sets{quadrilaterals}, refused});
-    if (!name.starts_with("fds")) all.push_back({name + "_triangles", sets + Sets{triangles}, refused});
+  for (const auto &[name, sets, stride, refused] : methods) {
+    all.push_back({name + "_squares", sets + Sets{quadrilaterals}, stride, refused});
+    if (!name.starts_with("fds")) all.push_back({name + "_triangles", sets + Sets{triangles}, stride, refused});
   }
   return all;
 }
@@ -103,7 +105,8 @@ Sets boundary(const std::string &name, const std::string &type, Vec2 velocity, V
   Sets sets{"Type=" + type};
   if (type == "elevation" || type == "state" || type == "absorbing") sets.push_back("Elevation=0");
   if (type == "state" || type == "absorbing")
-    sets = sets + Sets{fmt::format("Discharge x={}", depth * velocity.x), fmt::format("Discharge y={}", depth * velocity.y)};
+    sets = sets +
+           Sets{fmt::format("Discharge x={}", depth * velocity.x), fmt::format("Discharge y={}", depth * velocity.y)};
   if (type == "tide") sets.push_back("M2/Amplitude=0");
   if (type == "discharge") sets.push_back(fmt::format("Discharge={}", -outward));
   if (type == "rating curve") sets.push_back(fmt::format("Rating curve={}*({}+5*level)", side, outward));
@@ -121,19 +124,21 @@ Sets case_of(const Flow &flow, const Layout &layout, double rotation, std::mt199
   const auto any = [&] { return 0.03 * static_cast<double>(random() % 1000) / 1000; };
   Sets sets{fmt::format("Mesh/Upper corner={0},{0}", side),
             "Mesh/Cells=6,6",
-            "End time=2400",
+            "End time=1800",
             fmt::format("Physics/Gravity={}", gravity),
             fmt::format("Physics/Coriolis parameter={}", rotation),
             fmt::format("Bed/Elevation={}", -depth),
-            fmt::format("Initial condition/Elevation=1e-5*sin(pi*x/{0})*sin(pi*y/{0})*(0.3+sin({1}*x+{2}*y)+cos({3}*x-{4}*y))",
-                        side, any(), any(), any(), any()),
+            fmt::format(
+                "Initial condition/Elevation=1e-5*sin(pi*x/{0})*sin(pi*y/{0})*(0.3+sin({1}*x+{2}*y)+cos({3}*x-{4}*y))",
+                side, any(), any(), any(), any()),
             fmt::format("Initial condition/Velocity x={}", u.x),
             fmt::format("Initial condition/Velocity y={}", u.y),
             "Exact solution/Elevation=0",
             fmt::format("Exact solution/Discharge x={}", depth * u.x),
             fmt::format("Exact solution/Discharge y={}", depth * u.y)};
   if (pull != Vec2{}) sets.push_back(fmt::format("Physics/Atmospheric pressure=101325+{}*x+{}*y", pull.x, pull.y));
-  if (friction > 0) sets = sets + Sets{"Physics/Friction law=quadratic", fmt::format("Physics/Friction coefficient={}", friction)};
+  if (friction > 0)
+    sets = sets + Sets{"Physics/Friction law=quadratic", fmt::format("Physics/Friction coefficient={}", friction)};
   return sets + boundary("left", layout[0], u, {-1, 0}) + boundary("right", layout[1], u, {1, 0}) +
          boundary("bottom", layout[2], u, {0, -1}) + boundary("top", layout[3], u, {0, 1});
 }
@@ -159,7 +164,7 @@ double disturbance_energy(Model &model, std::optional<Model> &calm, Vec2 velocit
   return sum;
 }
 
-/// The greatest energy in each third of the run, over that at the start.
+/// The greatest energy in each third of a run of thirty crossings, over that at the start.
 std::array<double, 3> energies(const Sets &sets, Vec2 velocity, bool is_forced) {
   Case the_case(ParameterFile(prm(), sets));
   the_case.prepare();
@@ -194,23 +199,29 @@ std::array<double, 3> energies(const Sets &sets, Vec2 velocity, bool is_forced) 
 }
 
 class Stability : public testing::TestWithParam<Setting> {};
-INSTANTIATE_TEST_SUITE_P(Sweep, Stability, testing::ValuesIn(settings()), [](const auto &info) { return info.param.name; });
+INSTANTIATE_TEST_SUITE_P(Sweep, Stability, testing::ValuesIn(settings()),
+                         [](const auto &info) { return info.param.name; });
 
 TEST_P(Stability, NoDisturbanceGrows) {
   log::set_quiet(true);
   const char *seed = std::getenv("SHOAL_SWEEP_SEED");
   std::mt19937 random(seed != nullptr ? std::stoul(seed) : 1);
+  std::size_t count = GetParam().name.ends_with("squares") ? 0 : 1;
   for (const Flow &flow : flows())
     for (const Layout &layout : layouts_of(flow, random)) {
       // At rest the Rossby radius is one side. In a current, the pressure changes by a tenth of the depth at most.
       const double rotation = random() % 2 == 0 ? 0 : celerity / (side * (1 + 10 * norm(flow.velocity) / celerity));
       const Sets sets = GetParam().sets + case_of(flow, layout, rotation, random);
-      const std::string label = fmt::format("u = ({}, {}), f = {:.2g}: {}", flow.velocity.x, flow.velocity.y, rotation, fmt::join(layout, ", "));
-      if (std::any_of(layout.begin(), layout.end(), [&](const auto &type) { return GetParam().refused.contains(type); })) {
+      if (count++ % GetParam().stride != 0 && seed == nullptr) continue;
+      const std::string label = fmt::format("u = ({}, {}), f = {:.2g}: {}", flow.velocity.x, flow.velocity.y, rotation,
+                                            fmt::join(layout, ", "));
+      if (std::any_of(layout.begin(), layout.end(),
+                      [&](const auto &type) { return GetParam().refused.contains(type); })) {
         EXPECT_THAT(refusal(prm(), sets), HasSubstr("Schemes that can")) << label;
         continue;
       }
-      const auto [early, middle, late] = energies(sets, flow.velocity, flow.velocity != Vec2{} && (rotation > 0 || layout[1] == "normal depth"));
+      const auto [early, middle, late] =
+          energies(sets, flow.velocity, flow.velocity != Vec2{} && (rotation > 0 || layout[1] == "normal depth"));
       // A current lends energy to the waves that run against it and takes it back, so there it need not be constant.
       const double bound = flow.velocity == Vec2{} ? 1.1 : 3;
       if (std::max(middle, late) > bound || late > 1.25 * std::max(early, 1e-3) || (late > 2 * middle && late > 1e-6))

@@ -54,7 +54,8 @@ double normal_discharge(const Problem &problem, const BoundarySite &site, double
   const Equations &equations = problem.equations;
   const double depth = equations.flow_depth(inside);
   if (depth <= 1e-12) return 0;
-  const double coefficient = problem.friction.prepared(problem.friction_coefficient(site.point, time), equations.gravity);
+  const double coefficient =
+      problem.friction.prepared(problem.friction_coefficient(site.point, time), equations.gravity);
   const double balance = equations.gravity * slope / std::max(problem.friction.rate(coefficient, depth, 1), 1e-30);
   if (problem.friction.kind == FrictionLaw::Kind::linear) return depth * balance;
   const double along = square(cross(site.normal, inside.discharge) / depth);
@@ -66,8 +67,9 @@ double normal_discharge(const Problem &problem, const BoundarySite &site, double
 class Outflow final : public BoundaryCondition {
 public:
   explicit Outflow(const Section &section)
-      : closing_time(section.duration("Closed after", "", "For outflow and outfall: from this time on it is a wall [s].")
-                         .value_or(infinity)) {}
+      : closing_time(
+            section.duration("Closed after", "", "For outflow and outfall: from this time on it is a wall [s].")
+                .value_or(infinity)) {}
 
   std::vector<Kind> kinds() const override { return {Kind::outflow}; }
 
@@ -77,9 +79,9 @@ public:
     for (const BoundarySite &site : sites) {
       const Water start = problem.initial_water(site.point, site.bed);
       const double slope = has_normal_flow ? terrain.slope(site, problem) : 0;
-      outlets.push_back({site, start, slope,
-                         slope > 0 && 2 * dot(start.discharge, site.normal) >=
-                                          normal_discharge(problem, site, slope, start, 0)});
+      outlets.push_back(
+          {site, start, slope,
+           slope > 0 && 2 * dot(start.discharge, site.normal) >= normal_discharge(problem, site, slope, start, 0)});
     }
     return [this, outlets, &problem](double time, std::span<const Water> inside, std::span<Prescription> result) {
       for (std::size_t i = 0; i < outlets.size(); ++i)
@@ -153,9 +155,9 @@ public:
         const double critical = inside[i].depth * std::sqrt(problem.equations.gravity * inside[i].depth);
         const double arriving = dot(inside[i].discharge, sites[i].normal);
         // Nothing downstream holds a supercritical stream, or draws more than critical flow.
-        const double leaving = arriving > critical
-                                   ? arriving
-                                   : std::min(normal_discharge(problem, sites[i], slopes[i], inside[i], time), critical);
+        const double leaving =
+            arriving > critical ? arriving
+                                : std::min(normal_discharge(problem, sites[i], slopes[i], inside[i], time), critical);
         result[i] = {Kind::flux, 0, leaving * sites[i].normal};
       }
     };

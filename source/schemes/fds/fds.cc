@@ -38,8 +38,11 @@ public:
       const auto [a, b] = grid.faces[face].cells;
       const Water rise = b != no_index ? means[b] - means[a] : Water{};
       const bool is_open = b == no_index && !is_wall(problem, grid.faces[face].tag.boundary);
-      variation[direction_of(grid.face_normal(face))] +=
-          std::abs(rise.elevation) + std::abs(rise.depth) + norm(rise.discharge) + (is_open ? 1e-3 : b == no_index ? 1e-6 : 0);
+      variation[direction_of(grid.face_normal(face))] += std::abs(rise.elevation) + std::abs(rise.depth) +
+                                                         norm(rise.discharge) +
+                                                         (is_open         ? 1e-3
+                                                          : b == no_index ? 1e-6
+                                                                          : 0);
     }
     mpi::reduce(variation, mpi::Operation::sum);
     state.scalars[0] = variation[1] > (1 + 1e-9) * variation[0] ? 1 : 0;
@@ -197,7 +200,8 @@ private:
         change.discharge += braking * step / 2 * problem.equations.gravity * d.depth[i] * slope.elevation /
                             side_length(1 - direction) * normal;
         if (slope.elevation == 0 && slope.depth == 0)
-          change.elevation = braking / 2 * minmod(water_at(i).elevation - water_at(i + back).elevation, d.bed[i] - d.bed[i + back]);
+          change.elevation =
+              braking / 2 * minmod(water_at(i).elevation - water_at(i + back).elevation, d.bed[i] - d.bed[i + back]);
       }
       boundary.inside[p] += change;
       if (!d.forcing.head.empty())

@@ -125,8 +125,8 @@ private:
     if (!any(part > 0.)) return zero;
     const Real sign = l.level > r.level ? one : -one;
     const Real fall = sign * (l.level - r.level);
-    const Real head = sign * 0.5 * step / (ratio * d.equations.gravity) *
-                      (load(d.drag, i - back) * l.u + load(d.drag, i) * r.u);
+    const Real head =
+        sign * 0.5 * step / (ratio * d.equations.gravity) * (load(d.drag, i - back) * l.u + load(d.drag, i) * r.u);
     const Real held = max(fall - sign * (l.depth - r.depth), min(head, 0.5 * min(l.depth, r.depth)));
     return sign * part * min(max(held, 0.), fall);
   }
@@ -174,10 +174,13 @@ private:
                   smooth ? flux.right : shore.right};
         }
       }
-      if (any(held != 0.))
-        flux.volume += held != 0. ? sheet_upwinding({u, zero}, abs(u), 0.5 * (l.depth + r.depth), {rise - held, zero},
-                                                    {r.depth - l.depth, zero}, smooth ? one : zero).x
-                                  : zero;
+      if (any(held != 0.)) {
+        // Roe's waves upwind a supercritical sheet by themselves.
+        const Real lacking = smooth & (held != 0.) ? min(max(1.5 - abs(u) / (c + tiny), 0.), 1.) : zero;
+        flux.volume += lacking * sheet_upwinding({u, zero}, abs(u), 0.5 * (l.depth + r.depth), {rise - held, zero},
+                                                 {r.depth - l.depth, zero}, one)
+                                     .x;
+      }
       out.set(is_open, column, open ? one : zero);
       out.set(slow_speed, column, slow);
       out.set(fast_speed, column, fast);
@@ -287,8 +290,10 @@ fds::Survey survey(const Tables &d) {
     const Real c = sqrt(d.equations.gravity * depth);
     const Real per_depth = inverse_depth(depth);
     const Vector discharge{load(d.discharge[0], i), load(d.discharge[1], i)};
-    rate.add(owned ? max((c + per_depth * abs(discharge.x)) * (1 / d.spacing.x),
-                         (c + per_depth * abs(discharge.y)) * (1 / d.spacing.y)) +
+    // Under friction, the kinematic wave may outrun the others.
+    const auto fastest_wave = [&](Real speed) { return speed + (d.braking.empty() ? c : max(c, speed)); };
+    rate.add(owned ? max(fastest_wave(per_depth * abs(discharge.x)) * (1 / d.spacing.x),
+                         fastest_wave(per_depth * abs(discharge.y)) * (1 / d.spacing.y)) +
                          0. * (load(d.depth, i) + discharge.x + discharge.y)
                    : zero);
     lowest = min(lowest, owned ? load(d.depth, i) : lowest);

@@ -34,7 +34,8 @@ SHOAL_INLINE Vector braked(Tables &d, Index i, Real depth, const Vector &old, co
 
 double add_sources(Tables &d, double step, bool is_first) {
   const auto flow_depth = [&](Index i) __attribute__((always_inline)) {
-    return d.equations.finite_amplitude ? load(d.depth, i) : max(d.equations.still_level - d.datum - load(d.bed, i), 0.);
+    return d.equations.finite_amplitude ? load(d.depth, i)
+                                        : max(d.equations.still_level - d.datum - load(d.bed, i), 0.);
   };
   Real rained = zero;
   for (Index i = 0; i < d.width * d.rows; i += lanes) {

@@ -32,7 +32,8 @@ Boundary::Crossing Boundary::crossing(const Tables &d, const BoundaryPoints &poi
   case Kind::wall:
   case Kind::flux:
     // Inflow is no faster than critical.
-    return {wanted, wanted < 0 ? wanted / std::max({depth, std::cbrt(wanted * wanted / g), 1e-100}) * normal + along : velocity,
+    return {wanted,
+            wanted < 0 ? wanted / std::max({depth, std::cbrt(wanted * wanted / g), 1e-100}) * normal + along : velocity,
             false};
   case Kind::level:
     // A level holds back a supercritical stream only if it is above the sequent depth.
@@ -49,7 +50,9 @@ Boundary::Crossing Boundary::crossing(const Tables &d, const BoundaryPoints &poi
     if (d.equations.advection && outer_depth > 0 && -dot(outer, normal) > std::sqrt(g * outer_depth))
       return {wanted, outer, true};
     const double outflow = radiated_discharge(d.equations, inside, normal, given);
-    return {outflow, outflow < 0 ? outflow / std::max(depth, std::cbrt(outflow * outflow / g)) * normal + along : velocity, false};
+    return {outflow,
+            outflow < 0 ? outflow / std::max(depth, std::cbrt(outflow * outflow / g)) * normal + along : velocity,
+            false};
   }
   case Kind::outfall: return {std::max(leaving, c * depth), velocity, false};
   default: return {std::max(leaving, 0.), velocity, false};
@@ -91,7 +94,8 @@ void Boundary::move_momentum(Tables &d, Index side, double time, Interval step) 
       if (norm(sum) < norm(inside.discharge)) inside.discharge = sum;
     }
     const Crossing own = crossing(d, at_edges, p);
-    const Vec2 lost = (d.also_beyond[0].empty() ? 1 : 0.5) * at_edges.points[p].site.length * own.outflow * own.velocity;
+    const Vec2 lost =
+        (d.also_beyond[0].empty() ? 1 : 0.5) * at_edges.points[p].site.length * own.outflow * own.velocity;
     d.gain_x[t] -= lost.x;
     d.gain_y[t] -= lost.y;
   }

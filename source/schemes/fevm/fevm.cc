@@ -21,8 +21,8 @@ double critical_courant(const Settings &settings) { return settings.method == "r
 class FevmSolver final : public NodalSolver {
 public:
   FevmSolver(const SolverSetup &setup, const Settings &settings)
-      : NodalSolver(setup, true), settings(settings), stages(stages_of(settings.method)),
-        triangulation(grid, d), boundary(grid, problem, ledger, triangulation.at_boundary), least_rate(incoming_rate()) {
+      : NodalSolver(setup, true), settings(settings), stages(stages_of(settings.method)), triangulation(grid, d),
+        boundary(grid, problem, ledger, triangulation.at_boundary), least_rate(incoming_rate()) {
     d.equations = problem.equations;
     d.friction = problem.friction;
     d.datum = problem.datum;
@@ -96,10 +96,10 @@ public:
       d.viscous_x[t] = viscosity->force[d.triangles.cell[t]].x;
       d.viscous_y[t] = viscosity->force[d.triangles.cell[t]].y;
     }
-    const double forced = usage.fixed_step ? 0 : std::max(least_rate / critical_courant(settings), boundary.drain_rate(d));
-    return step_limit_of(std::max(rate / critical_courant(settings), forced) +
-                             (viscosity ? viscosity->greatest_rate : 0),
-                         0.8);
+    const double forced =
+        usage.fixed_step ? 0 : std::max(least_rate / critical_courant(settings), boundary.drain_rate(d));
+    return step_limit_of(
+        std::max(rate / critical_courant(settings), forced) + (viscosity ? viscosity->greatest_rate : 0), 0.8);
   }
 
   std::vector<double> cell_rates() override {

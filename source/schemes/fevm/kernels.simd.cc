@@ -30,10 +30,11 @@ void find_fluxes(Tables &d, double step) {
     const Vector rough{tilt.x + by_depth * (deepens.x - tilt.x), tilt.y + by_depth * (deepens.y - tilt.y)};
     const Real roughness = min((level_range + by_depth * (depth_range - level_range)) * per_depth, 1.);
     const Real viscosity = d.equations.advection ? 0.22 * min(load(d.size, t), 1e100) * speed * roughness : zero;
-    const Vector upwinding = d.drag.empty() || !d.equations.finite_amplitude
-                                 ? Vector{zero, zero}
-                                 : sheet_upwinding({per_depth * q.x, per_depth * q.y}, per_depth * hypot(q.x, q.y), depth,
-                                                   tilt, deepens, sqrt(d.also_beyond[0].empty() ? area : 4. * area));
+    const Vector upwinding =
+        d.drag.empty() || !d.equations.finite_amplitude
+            ? Vector{zero, zero}
+            : sheet_upwinding({per_depth * q.x, per_depth * q.y}, per_depth * hypot(q.x, q.y), depth, tilt, deepens,
+                              sqrt(d.also_beyond[0].empty() ? area : 4. * area));
     const Vector flux{step * area * (q.x + upwinding.x - viscosity * rough.x),
                       step * area * (q.y + upwinding.y - viscosity * rough.y)};
     store(d.balance.gain1, t, dot(cell.d1, flux));

@@ -98,7 +98,8 @@ private:
   void mark_level_boundaries() {
     Layout &d = *tables;
     for (const BoundaryPoints::Point &point : boundary.points) {
-      if (!problem.equations.advection || problem.boundaries.of(point.boundary).condition->kinds()[0] != Prescription::Kind::level)
+      if (!problem.equations.advection ||
+          problem.boundaries.of(point.boundary).condition->kinds()[0] != Prescription::Kind::level)
         continue;
       d.level_normal_x.resize(d.depth.size());
       d.level_normal_y.resize(d.depth.size());

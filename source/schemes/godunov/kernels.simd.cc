@@ -116,7 +116,9 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, I
                                : zero) > 0.;
   Real reach = thin ? (has_four ? all(0.5) : all(0.8)) : one;
   // Triangles flatten inside a strong jump, which would otherwise rock and shed eddies.
-  const Real squeeze = (has_four | thin | (bend < 0.02 * now.b)) ? zero : -(axis.components(along.gradient).x + axis.components(across.gradient).y);
+  const Real squeeze = (has_four | thin | (bend < 0.02 * now.b))
+                           ? zero
+                           : -(axis.components(along.gradient).x + axis.components(across.gradient).y);
   if (const Real onset = 0.05 * celerity * load(d.stiffness, i); any(squeeze > onset))
     reach *= min(max(2. - squeeze / (onset + tiny), 0.), 1.);
   if constexpr (Faces != 3) {
@@ -146,9 +148,10 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, I
                      load_or_zero(d.forcing.force_y, i) + load_or_zero(d.viscous_y, i)};
   if (!d.forcing.force_x.empty() || !d.viscous_x.empty() || !d.forcing.rain.empty() || !d.equations.advection) {
     // Rain, and the terms that linearising leaves over, act on u as a drag.
-    const Real dilution =
-        (d.equations.advection ? rain : d.equations.finite_amplitude && half > 0 ? rise / half : zero) -
-        (d.forcing.loses_momentum ? min(rain, 0.) : zero);
+    const Real dilution = (d.equations.advection                      ? rain
+                           : d.equations.finite_amplitude && half > 0 ? rise / half
+                                                                      : zero) -
+                          (d.forcing.loses_momentum ? min(rain, 0.) : zero);
     const Real per_depth = thin ? zero : 1. / now.b;
     acceleration = {acceleration.x + per_depth * (force.x - dilution * old.x),
                     acceleration.y + per_depth * (force.y - dilution * old.y)};
@@ -170,8 +173,7 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, I
     const Real level_rise = dot(level.gradient, offset);
     const Real face_depth = max(middle_depth + dot(depth.gradient, offset), 0.);
     store_records(d.slot_states, slot - block_start,
-                  {now.a + rise + level_rise, face_depth, middle.x + dot(du, offset),
-                   middle.y + dot(dv, offset)});
+                  {now.a + rise + level_rise, face_depth, middle.x + dot(du, offset), middle.y + dot(dv, offset)});
     const Real push = (face_depth + middle_depth) * level_rise;
     pressure = {pressure.x + push * load(d.side_x, slot), pressure.y + push * load(d.side_y, slot)};
   }

@@ -159,7 +159,8 @@ private:
     for (const BoundaryPoints::Point &point : boundary.points)
       if (!is_wall(problem, point.boundary)) length[point.owner] += point.site.length;
     for (Index node = 0; node < grid.n_owned_nodes; ++node)
-      d.stiffness[node] = std::max(d.stiffness[node], 0.4 * length[node] / (d.mass[node] * settings.critical_courant()));
+      d.stiffness[node] =
+          std::max(d.stiffness[node], 0.4 * length[node] / (d.mass[node] * settings.critical_courant()));
   }
 
   void show() {

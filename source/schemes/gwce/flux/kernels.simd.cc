@@ -24,7 +24,9 @@ SHOAL_INLINE void note_idle(FluxTables &d, Index t, unsigned idle) {
 }
 
 /// If so, push_nodes() starts the triangles' volumes with their upwinding.
-SHOAL_INLINE bool has_sheets(const FluxTables &d) { return d.equations.finite_amplitude && !d.forcing.friction.empty(); }
+SHOAL_INLINE bool has_sheets(const FluxTables &d) {
+  return d.equations.finite_amplitude && !d.forcing.friction.empty();
+}
 
 /// About the rate k of a quadratic friction. A fourth root stands in for the laws' powers, which cost more.
 SHOAL_INLINE Real rough_friction_rate(const FluxTables &d, Index t, Real depth, Real speed) {
@@ -123,8 +125,10 @@ template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing tim
     scatter_add_records(d.impulse, cell.nodes[0],
                         {push.x + weight * (moved[0].x + moved[1].x), push.y + weight * (moved[0].y + moved[1].y),
                          -first.x - second.x, -first.y - second.y});
-    scatter_add_records(d.impulse, cell.nodes[1], {push.x - weight * moved[0].x, push.y - weight * moved[0].y, first.x, first.y});
-    scatter_add_records(d.impulse, cell.nodes[2], {push.x - weight * moved[1].x, push.y - weight * moved[1].y, second.x, second.y});
+    scatter_add_records(d.impulse, cell.nodes[1],
+                        {push.x - weight * moved[0].x, push.y - weight * moved[0].y, first.x, first.y});
+    scatter_add_records(d.impulse, cell.nodes[2],
+                        {push.x - weight * moved[1].x, push.y - weight * moved[1].y, second.x, second.y});
   }
 }
 
@@ -146,7 +150,8 @@ struct Friction {
 
 /// Friction takes the speed at the whole step. Where it is stiff, that says nothing of the speed to come, so it takes
 /// the one that an implicit step leaves of `free`, the velocity without friction.
-SHOAL_INLINE Friction friction_of(const FluxTables &d, Index i, Real depth, Real speed, const Vector &free, double kick) {
+SHOAL_INLINE Friction friction_of(const FluxTables &d, Index i, Real depth, Real speed, const Vector &free,
+                                  double kick) {
   if (d.forcing.friction.empty()) return {zero, zero};
   const Real unit = kick * friction_rate(d.friction, d.forcing.friction, i, depth, one);
   if (d.friction.kind == FrictionLaw::Kind::linear) return {unit, min(max(unit - 1., 0.), 1.)};
@@ -177,8 +182,9 @@ void step_velocities(FluxTables &d, Range range, Timing timing) {
 
     // Rain, and the terms that linearising leaves over, act on u as a drag.
     const Real rain = load_or_zero(d.forcing.rain, i);
-    const Real dilution = timing.kick * per_depth *
-                          (advection * (rain - rise) + finite * rise - (d.forcing.loses_momentum ? min(rain, 0.) : zero));
+    const Real dilution =
+        timing.kick * per_depth *
+        (advection * (rain - rise) + finite * rise - (d.forcing.loses_momentum ? min(rain, 0.) : zero));
     const Real turn = 0.5 * timing.kick * load_or_zero(d.forcing.coriolis, i);
     const Vector old{load(d.u, i), load(d.v, i)};
     const Vector forced{per_depth * (per_mass * impulse.c + timing.kick * load_or_zero(d.forcing.force_x, i)),
@@ -212,8 +218,9 @@ void step_velocities(FluxTables &d, Range range, Timing timing) {
                   {depth * middle.x, depth * middle.y, depth * (1 / timing.kick) * gain.x + finite * rise * middle.x,
                    depth * (1 / timing.kick) * gain.y + finite * rise * middle.y});
     const Real ahead = 0.5 * timing.step / timing.kick * (1. - friction.stiffness);
-    store_records(d.surface, i, {now.a, wet ? next.x + ahead * (next.x - old.x) : zero,
-                                 wet ? next.y + ahead * (next.y - old.y) : zero, now.d});
+    store_records(
+        d.surface, i,
+        {now.a, wet ? next.x + ahead * (next.x - old.x) : zero, wet ? next.y + ahead * (next.y - old.y) : zero, now.d});
   }
 }
 

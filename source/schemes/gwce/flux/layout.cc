@@ -21,7 +21,8 @@ FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings 
   exchange = grid.node_exchange.renumbered(position);
 
   mass = triangles.lumped_masses(n_nodes());
-  for (Column *column : {&bed, &depth, &idle_mass, &u, &v, &new_drag, &damping, &rise, &rise_ahead}) column->assign(n_nodes(), 0);
+  for (Column *column : {&bed, &depth, &idle_mass, &u, &v, &new_drag, &damping, &rise, &rise_ahead})
+    column->assign(n_nodes(), 0);
   if (levels.size() > 1) early = shown = depth;
   surface.assign(n_nodes(), {});
   impulse.assign(n_nodes(), {});

@@ -34,7 +34,8 @@ bool LevelSystem::update_coefficients(double step) {
   // shorter than the step, so it is wide only once a narrow one has been outgrown.
   const double margin = !tables.equations.finite_amplitude ? 1.001 : mpi::any(is_outgrown) ? 1.25 : 1.004;
   for (Index t = 0; t < tables.triangles.size(); ++t) balance.stiffness[t] = is_active(t) ? margin * needed(t) : 0;
-  for (Index i = 0; i < damping.size(); ++i) damping[i] = (tables.equations.finite_amplitude ? 1.1 : 1.001) * tables.damping[i];
+  for (Index i = 0; i < damping.size(); ++i)
+    damping[i] = (tables.equations.finite_amplitude ? 1.1 : 1.001) * tables.damping[i];
   return true;
 }
 
@@ -72,8 +73,9 @@ void LevelSystem::iterate_on_mass() {
     const double keep = pass == 0 ? 0 : rho * next_rho;
     const double take = pass == 0 ? 1 / centre : 2 * next_rho / spread;
     for (Index i = 0; i < mass.size(); ++i) {
-      direction[i] =
-          marks[i] == 0 && mass[i] > 0 ? keep * direction[i] + take * (residual[i] / (mass[i] + tables.damping[i]) - change[i]) : 0;
+      direction[i] = marks[i] == 0 && mass[i] > 0
+                         ? keep * direction[i] + take * (residual[i] / (mass[i] + tables.damping[i]) - change[i])
+                         : 0;
       change[i] += direction[i];
     }
     rho = next_rho;
@@ -97,8 +99,7 @@ void LevelSystem::update_velocities(const OpenBoundary &boundary, double step) {
     const double mass = tables.mass[i] - tables.idle_mass[i];
     if (tables.mass[i] == 0 || mass <= 1e-6 * tables.mass[i]) continue;
     const Vec2 gain = -step / 2 * tables.equations.gravity / (mass * (1 + tables.new_drag[i])) * slopes[i];
-    tables.surface[i].velocity += {tables.wall_xx[i] * gain.x + tables.wall_xy[i] * gain.y,
-                                   tables.wall_xy[i] * gain.x + tables.wall_yy[i] * gain.y};
+    tables.surface[i].velocity += tables.along_walls(i, gain);
   }
 }
 

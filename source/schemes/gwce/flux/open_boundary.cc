@@ -23,7 +23,8 @@ double imbalance(const FluxLayout &tables, Index i) {
       const Surface &corner = tables.surface[tables.triangles.nodes[k][t]];
       divergence += tables.triangles.weight[t] * corner.depth * dot(tables.triangles.gradient(t, k), corner.velocity);
     }
-  return (tables.rise_ahead[i] + divergence / tables.mass[i] - (tables.forcing.rain.empty() ? 0 : tables.forcing.rain[i])) /
+  return (tables.rise_ahead[i] + divergence / tables.mass[i] -
+          (tables.forcing.rain.empty() ? 0 : tables.forcing.rain[i])) /
          tables.surface[i].depth;
 }
 
@@ -65,7 +66,8 @@ double OpenBoundary::drain_rate(const FluxLayout &tables) const {
     const Index i = tables.position[points.points[by_node[n][0]].owner];
     double leaving = 0;
     for (const Index p : by_node[n])
-      leaving += points.points[p].site.length * std::max(dot(tables.surface[i].velocity, points.points[p].site.normal), 0.);
+      leaving +=
+          points.points[p].site.length * std::max(dot(tables.surface[i].velocity, points.points[p].site.normal), 0.);
     most = std::max(most, leaving / (tables.mass[i] * usable_part(tables)));
   }
   return most;
@@ -106,13 +108,15 @@ void OpenBoundary::interpret(Index p) {
   // Nothing downstream can hold a supercritical stream, and nothing inside a supercritical inflow.
   if ((kind == Kind::level || kind == Kind::radiating) && equations.advection && speed > c) kind = Kind::outflow;
   if (kind == Kind::radiating && equations.advection &&
-      regime_of({Kind::state, given.elevation, given.discharge}, site.bed, site.normal, equations.gravity) == Kind::state)
+      regime_of({Kind::state, given.elevation, given.discharge}, site.bed, site.normal, equations.gravity) ==
+          Kind::state)
     kind = Kind::state;
 
   outward[p] = dot(given.discharge, site.normal);
   conductances[p] = 0;
   if (kind == Kind::outflow || kind == Kind::outfall) {
-    if (equations.finite_amplitude) conductances[p] = kind == Kind::outfall && c > speed ? 1.5 * c : std::max(speed, 0.);
+    if (equations.finite_amplitude)
+      conductances[p] = kind == Kind::outfall && c > speed ? 1.5 * c : std::max(speed, 0.);
   } else if (kind == Kind::radiating) {
     outward[p] = radiated_discharge(equations, inside, site.normal, given);
     conductances[p] = std::max(c + (equations.is_nonlinear() && depth > 0 ? outward[p] / depth : 0), 0.);
@@ -163,7 +167,8 @@ std::optional<Vec2> OpenBoundary::held_velocity(const FluxLayout &tables, Index 
     if (kinds[p] == Kind::level)
       velocity -= entering * imbalances[n] / static_cast<double>(by_node[n].size()) * site.normal;
     // Water that comes in brings its own velocity along the boundary. Else jets feed themselves there.
-    const Prescription now{given.kind, 2 * given.elevation - raised[p].elevation, 2 * given.discharge - raised[p].discharge};
+    const Prescription now{given.kind, 2 * given.elevation - raised[p].elevation,
+                           2 * given.discharge - raised[p].discharge};
     const double part = 2 * entering * site.length / tables.mass[i];
     velocity += part / (1 + 4 * part * part) *
                 (entering_velocity(problem.equations, inside, site.normal, now) - dot(present, along)) * along;
@@ -179,15 +184,15 @@ std::optional<Vec2> OpenBoundary::held_velocity(const FluxLayout &tables, Index 
     const double turn = tables.forcing.coriolis.empty() || is_inlet ? 0 : timing.kick / 2 * tables.forcing.coriolis[i];
     velocity += change - turn / (1 + tables.new_drag[i]) * turn_left(change);
   }
-  return Vec2{tables.wall_xx[i] * velocity.x + tables.wall_xy[i] * velocity.y,
-              tables.wall_xy[i] * velocity.x + tables.wall_yy[i] * velocity.y};
+  return tables.along_walls(i, velocity);
 }
 
 void OpenBoundary::hold_velocities(FluxLayout &tables, Timing timing) const {
   for (Index n = 0; n < by_node.size(); ++n) {
     const Index i = tables.position[points.points[by_node[n][0]].owner];
     Surface &surface = tables.surface[i];
-    const std::optional<Vec2> velocity = surface.depth > tables.dry_depth ? held_velocity(tables, n, timing) : std::nullopt;
+    const std::optional<Vec2> velocity =
+        surface.depth > tables.dry_depth ? held_velocity(tables, n, timing) : std::nullopt;
     if (!velocity) continue;
     // Friction and rotation act on the velocity that is held.
     const Vec2 change = *velocity - Vec2{tables.u[i], tables.v[i]};
@@ -221,9 +226,8 @@ void OpenBoundary::book(FluxLayout &tables, Index p, double inflow) {
 void OpenBoundary::add_fluxes(FluxLayout &tables, double step) {
   for (Index n = 0; n < by_node.size(); ++n) {
     const Index i = tables.position[points.points[by_node[n][0]].owner];
-    available[n] = problem.equations.finite_amplitude
-                       ? tables.mass[i] * tables.depth[i] * usable_part(tables)
-                       : infinity;
+    available[n] =
+        problem.equations.finite_amplitude ? tables.mass[i] * tables.depth[i] * usable_part(tables) : infinity;
     tables.damping[i] = 0;
     for (const Index p : by_node[n]) {
       if (holds_level(p)) continue;

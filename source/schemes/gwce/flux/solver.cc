@@ -5,12 +5,13 @@
 #include <shoal/explicit/nodal_solver.h>
 #include <shoal/explicit/thin_sheets.h>
 #include <shoal/schemes/gwce/flux/level_system.h>
+#include <shoal/schemes/gwce/flux/recovery.h>
 
 namespace shoal::gwce {
 namespace {
 
 /// The columns of a saved node.
-enum Saved : unsigned { depth, u, v, u_ahead, v_ahead, rise, rise_ahead, damping, n_saved };
+enum Saved : unsigned { depth, u, v, u_ahead, v_ahead, rise, rise_ahead, damping, u_recovered, v_recovered, n_saved };
 /// A saved triangle has P and its implicit coefficient.
 constexpr unsigned per_triangle = 3;
 
@@ -40,12 +41,14 @@ public:
     levels.load(state, grid.n_cells());
     last_step = state.scalars[StepLevels::n_scalars];
     system.reset();
+    recovery.reset();
     tables.emplace(grid, problem, settings, levels, beds, time);
     FluxLayout &d = *tables;
     // The multiple counts in the limits of lumped mass.
     if (settings.implicit_weight > 0)
       d.wave_factor = usage.fixed_step ? 0 : (settings.consistent ? 0.5 : 1) / settings.step_multiple;
     if (settings.consistent || settings.implicit_weight > 0) system.emplace(d, settings);
+    if (!problem.equations.advection && !problem.has_viscosity()) recovery.emplace(grid, d);
     for (Index node = 0; node < grid.n_nodes(); ++node) {
       const Index i = d.position[node];
       const double *saved = state.nodes[node];
@@ -55,6 +58,8 @@ public:
       d.rise[i] = saved[rise];
       d.rise_ahead[i] = saved[rise_ahead];
       if (system && state.nodes.width > damping) system->damping[i] = saved[damping];
+      if (recovery && state.same_mesh && state.nodes.width > v_recovered)
+        recovery->corrections[i] = {saved[u_recovered], saved[v_recovered]};
       d.surface[i] = {d.depth[i] + d.bed[i] + (d.forcing.head.empty() ? 0 : d.forcing.head[i]),
                       {saved[u_ahead], saved[v_ahead]},
                       problem.equations.finite_amplitude ? saved[depth] : problem.equations.still_level - beds[node]};
@@ -77,8 +82,16 @@ public:
     const FluxLayout &d = *tables;
     for (Index node = 0; node < grid.n_nodes(); ++node) {
       const Index i = d.position[node];
-      const std::array<double, n_saved> values{
-          d.depth[i], d.u[i], d.v[i], d.surface[i].velocity.x, d.surface[i].velocity.y, d.rise[i], d.rise_ahead[i], system ? system->damping[i] : 0};
+      const std::array<double, n_saved> values{d.depth[i],
+                                               d.u[i],
+                                               d.v[i],
+                                               d.surface[i].velocity.x,
+                                               d.surface[i].velocity.y,
+                                               d.rise[i],
+                                               d.rise_ahead[i],
+                                               system ? system->damping[i] : 0,
+                                               recovered(i).x,
+                                               recovered(i).y};
       std::copy(values.begin(), values.end(), state.nodes[node]);
     }
     grid.node_exchange.update(state.nodes.values.data(), n_saved);
@@ -107,6 +120,7 @@ public:
     for (Index substep = 0; substep < 1U << levels.top(); ++substep)
       advance_levels(levels.highest_at(substep), time + substep * shortest,
                      {substep == 0 ? (last_step + shortest) / 2 : shortest, shortest});
+    if (recovery) recovery->advance(boundary, step);
     last_step = shortest;
     levels.count_step();
   }
@@ -189,14 +203,16 @@ private:
   /// Implicit waves take what comes into standing water in their stride.
   double forced_rate(Index cell) const {
     const Index node = grid.cell_nodes[cell][0];
-    const bool is_deep = settings.implicit_weight > 0 &&
-                         problem.equations.gravity * initial_water(node).depth > square(incoming[cell]);
+    const bool is_deep =
+        settings.implicit_weight > 0 && problem.equations.gravity * initial_water(node).depth > square(incoming[cell]);
     return (is_deep ? tables->wave_factor : 1) * 1.5 * incoming[cell] / cell_size(grid, cell);
   }
 
   StepLimit present_limit() {
     Column unwanted;
-    double rate = usage.fixed_step ? 0 : std::max(least_rate, std::ldexp(boundary.drain_rate(*tables), open_level - levels.top()));
+    double rate = usage.fixed_step
+                      ? 0
+                      : std::max(least_rate, std::ldexp(boundary.drain_rate(*tables), open_level - levels.top()));
     for (int level = 0; level <= levels.top(); ++level) {
       const double own =
           std::ldexp(kernels.find_rates(*tables, tables->levels[level].nodes, unwanted), level - levels.top());
@@ -251,11 +267,13 @@ private:
     d.exchange.update(d.surface);
   }
 
+  Vec2 recovered(Index i) const { return recovery ? recovery->corrections[i] : Vec2{}; }
+
   void show_nodes() override {
     for (Index node = 0; node < grid.n_owned_nodes; ++node) {
       const Index i = tables->position[node];
       nodes[node] = {tables->depth[i] + beds[node], tables->depth[i],
-                     std::max(tables->surface[i].depth, 0.) * tables->surface[i].velocity};
+                     std::max(tables->surface[i].depth, 0.) * (tables->surface[i].velocity + recovered(i))};
     }
   }
 
@@ -267,6 +285,7 @@ private:
   StepLevels levels;
   std::optional<FluxLayout> tables;
   std::optional<LevelSystem> system;
+  std::optional<VelocityRecovery> recovery;
   int open_level = 0;
   double least_rate = 0;
   /// Of level 0.

@@ -32,12 +32,41 @@ TEST(Gwce, KeepsAFrictionlessSeicheForTwentyPeriods) {
   for (const std::string &shape : {triangles, quadrilaterals})
     for (const int modes : {1, 4}) {
       // 40 cells to a wavelength of 400 m, which takes 40 s.
-      const Outcome basin = simulate(
-          prm(), {shape, fmt::format("Mesh/Upper corner={},40", 200 * modes), fmt::format("Mesh/Cells={},4", 20 * modes),
-                  "End time=800", "Physics/Gravity=10", "Bed/Elevation=-10", "Initial condition/Elevation=0.01*cos(pi*x/200)"});
-      const double energy = basin.mean([](const auto &cell) { return square(cell.elevation) + square(norm(cell.discharge) / 10); });
+      const Outcome basin =
+          simulate(prm(), {shape, fmt::format("Mesh/Upper corner={},40", 200 * modes),
+                           fmt::format("Mesh/Cells={},4", 20 * modes), "End time=800", "Physics/Gravity=10",
+                           "Bed/Elevation=-10", "Initial condition/Elevation=0.01*cos(pi*x/200)"});
+      const double energy =
+          basin.mean([](const auto &cell) { return square(cell.elevation) + square(norm(cell.discharge) / 10); });
       EXPECT_NEAR(std::sqrt(2 * energy), 0.01, 2e-4) << shape << modes;
     }
+}
+
+TEST(Gwce, DischargeConvergesAtSecondOrderInADisc) {
+  // The gravest mode is x J(s) cos(k t), with s = x^2 + y^2 and J(s) = J1(k r) / r as a series.
+  constexpr double k = 1.8411837813406593;
+  std::string series = "0";
+  std::string derivative = "0";
+  double coefficient = 0.01;
+  for (int m = 0; m < 8; ++m) {
+    series += fmt::format("+({})*(x^2+y^2)^{}", coefficient, m);
+    coefficient *= -k * k / (4 * (m + 1) * (m + 2));
+    derivative += fmt::format("+({})*(x^2+y^2)^{}", (m + 1) * coefficient, m);
+  }
+  const Scratch scratch;
+  // Six triangles, whose edges are kinks in the refined mesh.
+  std::string fan = "disc\n6 7\n1 0.1 0.05 1\n";
+  for (int n = 0; n < 6; ++n) fan += fmt::format("{} {} {} 1\n", n + 2, std::cos(n * pi / 3), std::sin(n * pi / 3));
+  for (int n = 0; n < 6; ++n) fan += fmt::format("{} 3 1 {} {}\n", n + 1, n + 2, (n + 1) % 6 + 2);
+  const Study::Level level =
+      finest(scratch.write("case.prm", "set End time = 3.84\n"),
+             {"Mesh/File=" + scratch.write("fort.14", fan).string(), "Mesh/Circles=0,0,1", "Mesh/Refinements=3",
+              "Convergence/Levels=3", "Boundaries/Default=wall", "Physics/Gravity=1", "Physics/Advection=false",
+              "Physics/Finite amplitude=false", fmt::format("Exact solution/Elevation=x*({})*cos({}*t)", series, k),
+              fmt::format("Exact solution/Discharge x=-({0}+2*x*x*({1}))*sin({2}*t)/{2}", series, derivative, k),
+              fmt::format("Exact solution/Discharge y=-2*x*y*({0})*sin({1}*t)/{1}", derivative, k)});
+  EXPECT_GT(level.rate("elevation_l2"), 1.9);
+  EXPECT_GT(level.rate("discharge_l2"), 1.8);
 }
 
 TEST(Gwce, ImplicitTideKeepsItsAmplitudeAtTenTimesTheLimit) {

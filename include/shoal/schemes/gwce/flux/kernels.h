@@ -51,7 +51,8 @@ struct FluxTables {
   Column flux_x, flux_y, tau0;
   /// The automatic tau0 with its parts that follow the flow.
   Column present_tau0;
-  /// The cell's size if there is advection or friction, and its coefficient if the automatic tau0 follows a quadratic friction.
+  /// The cell's size if there is advection or friction, and its coefficient if the automatic tau0 follows a quadratic
+  /// friction.
   Column size, roughness;
   Column viscosity;
   /// Bit l is set if triangle 8 b + l has a dry node.

@@ -14,6 +14,11 @@ struct FluxLayout : FluxTables {
   FluxLayout(const FluxLayout &) = delete;
   FluxLayout &operator=(const FluxLayout &) = delete;
 
+  /// What the walls leave of a velocity at this position.
+  Vec2 along_walls(Index i, Vec2 a) const {
+    return {wall_xx[i] * a.x + wall_xy[i] * a.y, wall_xy[i] * a.x + wall_yy[i] * a.y};
+  }
+
   struct Level {
     Range nodes;
     Range triangles;

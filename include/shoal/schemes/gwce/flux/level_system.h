@@ -6,8 +6,8 @@
 namespace shoal::gwce {
 
 /// Consistent mass and implicit gravity waves for the flux form. It solves (M + B + weight dt^2 g D K) x = net for the
-/// change of level x, B the open boundary's damping, and adds the difference from the lumped step as volumes that the triangles move. So water is
-/// conserved however inexactly x is known, and the limiter still applies.
+/// change of level x, B the open boundary's damping, and adds the difference from the lumped step as volumes that the
+/// triangles move. So water is conserved however inexactly x is known, and the limiter still applies.
 class LevelSystem {
 public:
   LevelSystem(FluxLayout &tables, const Settings &settings);
