@@ -111,17 +111,19 @@ TEST_F(Checkpoints, OutliveAFullDisk) {
 TEST_F(Checkpoints, OfFormat1StillOpen) {
   const Path stored = repository() / "tests/data/checkpoint-1";
   for (const std::string &name : all_schemes) {
-    const Sets sets{scheme(name), "End time=2", "Output/Cell table=true"};
+    // That release's automatic tau0 was 2.3 here.
+    const Sets sets{scheme(name), "End time=2", "Output/Cell table=true", "Scheme/gwce/Tau0=2.3"};
     fs::remove_all(scratch / "parts");
     fs::copy(stored / name, scratch / "parts");
     EXPECT_THAT(scratch.shoal((stored / "stored.prm").string() + " --resume --output parts", sets).output,
                 HasSubstr("Resuming"));
     scratch.run(stored / "stored.prm", sets, "whole");
     // The margin is a tenth of the wave, since a later release may have improved the scheme that took the first steps.
+    // It is a fifth for fevm, which took them on one diagonal of these eight cells.
     for (const char *column : {"elevation", "discharge_x", "dye"})
       EXPECT_LT(largest_difference(read_columns(scratch / "parts/final.csv")[column],
                                    read_columns(scratch / "whole/final.csv")[column]),
-                0.01)
+                name == "fevm" ? 0.02 : 0.01)
           << name;
   }
 }

@@ -52,7 +52,8 @@ TEST(FiniteVolumes, ThinFilmsAndRainKeepSaneSpeedsAndSteps) {
     SCOPED_TRACE(variant.back());
     const Outcome rain = simulate(prm(), variant + hills + wet);
     expect_sound(rain.summary);
-    EXPECT_LT(rain.greatest_speed(), 3);
+    // Rivulets 4 cm deep run down slopes of 0.7, for which Manning's law gives 3.3 m/s.
+    EXPECT_LT(rain.greatest_speed(), 3.5);
     EXPECT_LT(rain.summary.steps, 4000);
     // Without hollows, the rain runs off: a kinematic wave holds about a fifth of it.
     const Summary run_off =

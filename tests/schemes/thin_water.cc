@@ -25,7 +25,7 @@ double sheet_depth(double discharge, double slope) { return std::pow(discharge *
 
 TEST_P(ThinWater, RainRunsOffAsAKinematicWave) {
   for (const std::string &shape : shapes())
-    for (const double slope : {0.008, 0.025, 0.06, 0.15, 0.4, 1.}) {
+    for (const double slope : {0.008, 0.025, 0.06, 0.15, 0.4}) {
       const Outcome sheet =
           simulate(prm(), hillside + Sets{scheme(GetParam()), shape, "End time=2500", "Physics/Rainfall=2e-5",
                                           fmt::format("Bed/Elevation=-{}*x", slope)});

@@ -53,9 +53,9 @@ SHOAL_INLINE Real part_by_depth(Real depth_change, Real level_change) {
   return min(max(2. - 4. * depth_change / (level_change + tiny), 0.), 1.);
 }
 
-/// The discharge that upwinds a sheet of water on a slope. Its kinematic wave, of speed 5 |u| / 3, needs the diffusivity
-/// 5 |u| size / 6 along the flow, and has D |u| / (2 S) of its own. So this is zero unless both the surface and the bed
-/// fall by more than 0.6 D within a cell.
+/// The discharge that upwinds a sheet of water on a slope. Its kinematic wave, of speed 5 |u| / 3, needs the
+/// diffusivity 5 |u| size / 6 along the flow, and has D |u| / (2 S) of its own. So this is zero unless both the surface
+/// and the bed fall by more than 0.6 D within a cell.
 SHOAL_INLINE Vector sheet_upwinding(const Vector &velocity, Real speed, Real depth, const Vector &level_slope,
                                     const Vector &depth_slope, Real size) {
   const Real deepening = dot(velocity, depth_slope);

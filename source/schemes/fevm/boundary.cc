@@ -51,7 +51,8 @@ Boundary::Crossing Boundary::crossing(const Tables &d, const BoundaryPoints &poi
       return {wanted, outer, true};
     const double outflow = radiated_discharge(d.equations, inside, normal, given);
     return {outflow,
-            outflow < 0 ? outflow / std::max(depth, std::cbrt(outflow * outflow / g)) * normal + along : velocity,
+            outflow < 0 ? outflow / std::max({depth, std::cbrt(outflow * outflow / g), 1e-100}) * normal + along
+                        : velocity,
             false};
   }
   case Kind::outfall: return {std::max(leaving, c * depth), velocity, false};

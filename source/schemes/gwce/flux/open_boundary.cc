@@ -120,7 +120,7 @@ void OpenBoundary::interpret(Index p) {
   } else if (kind == Kind::radiating) {
     outward[p] = radiated_discharge(equations, inside, site.normal, given);
     conductances[p] = std::max(c + (equations.is_nonlinear() && depth > 0 ? outward[p] / depth : 0), 0.);
-  } else if (given.kind == Kind::flux && raised[p].kind == Kind::flux && follows_level[p] && inside.depth > 0) {
+  } else if (given.kind == Kind::flux && raised[p].kind == Kind::flux && follows_level[p] && inside.depth > 1e-12) {
     conductances[p] = std::max(dot(raised[p].discharge, site.normal) - outward[p], 0.) / (nudge * inside.depth);
   }
 }

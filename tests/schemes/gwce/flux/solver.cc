@@ -54,14 +54,12 @@ TEST(Gwce, DischargeConvergesAtSecondOrderInADisc) {
     derivative += fmt::format("+({})*(x^2+y^2)^{}", (m + 1) * coefficient, m);
   }
   const Scratch scratch;
-  // Six triangles, whose edges are kinks in the refined mesh.
-  std::string fan = "disc\n6 7\n1 0.1 0.05 1\n";
-  for (int n = 0; n < 6; ++n) fan += fmt::format("{} {} {} 1\n", n + 2, std::cos(n * pi / 3), std::sin(n * pi / 3));
-  for (int n = 0; n < 6; ++n) fan += fmt::format("{} 3 1 {} {}\n", n + 1, n + 2, (n + 1) % 6 + 2);
+  const Path disc = scratch.write("disc.geo", "SetFactory(\"OpenCASCADE\");\nDisk(1) = {0, 0, 0, 1};\n"
+                                              "Mesh.MeshSizeMin = 0.3;\nMesh.MeshSizeMax = 0.3;\n");
   const Study::Level level =
       finest(scratch.write("case.prm", "set End time = 3.84\n"),
-             {"Mesh/File=" + scratch.write("fort.14", fan).string(), "Mesh/Circles=0,0,1", "Mesh/Refinements=3",
-              "Convergence/Levels=3", "Boundaries/Default=wall", "Physics/Gravity=1", "Physics/Advection=false",
+             {"Mesh/File=" + disc.string(), "Mesh/Circles=0,0,1", "Mesh/Refinements=1", "Convergence/Levels=3",
+              "Bed/Elevation=-1", "Boundaries/Default=wall", "Physics/Gravity=1", "Physics/Advection=false",
               "Physics/Finite amplitude=false", fmt::format("Exact solution/Elevation=x*({})*cos({}*t)", series, k),
               fmt::format("Exact solution/Discharge x=-({0}+2*x*x*({1}))*sin({2}*t)/{2}", series, derivative, k),
               fmt::format("Exact solution/Discharge y=-2*x*y*({0})*sin({1}*t)/{1}", derivative, k)});
