@@ -108,6 +108,37 @@ private:
   Probes probes;
 };
 
+/// A place in [0, 1] and its weight. Gauss's rule is for the polynomials of a finite element mesh.
+using Sample = std::array<double, 2>;
+constexpr std::array<Sample, 1> midpoint_rule{{{0.5, 1}}};
+constexpr std::array<Sample, 3> gauss_rule{
+    {{0.1127016653792583, 5. / 18}, {0.5, 8. / 18}, {0.8872983346207417, 5. / 18}}};
+
+/// The part of the line from + s along, 0 <= s <= 1, that lies in a cell's polygon, or reaches its curved boundary.
+std::array<double, 2> stretch_in(const Grid &grid, Index cell, Vec2 from, Vec2 along) {
+  std::array ends{infinity, -infinity};
+  std::array at_boundary{false, false};
+  const auto ring = grid.cell_nodes[cell];
+  for (Index k = 0; k < ring.size(); ++k) {
+    const Vec2 a = grid.points[ring[k]] - from;
+    const Vec2 b = grid.points[ring[(k + 1) % ring.size()]] - from;
+    if ((cross(along, a) > 0) == (cross(along, b) > 0)) continue;
+    const double s = cross(a, b) / cross(along, b - a);
+    ends = {std::min(ends[0], s), std::max(ends[1], s)};
+    for (Index e = 0; e < 2; ++e)
+      if (ends[e] == s) at_boundary[e] = grid.faces[grid.cell_faces(cell)[k]].tag.boundary >= 0;
+  }
+  const std::array straight = ends;
+  for (Index e = 0; e < 2 && grid.shapes && grid.shapes->are_curved(); ++e) {
+    if (!at_boundary[e]) continue;
+    double stride = 2 * (straight[e] - straight[1 - e]);
+    ends[e] = straight[1 - e];
+    for (int halving = 0; halving < 40; ++halving)
+      if (stride /= 2; grid.shapes->contains(cell, from + (ends[e] + stride) * along, 1e-9)) ends[e] += stride;
+  }
+  return {std::max(ends[0], 0.), std::min(ends[1], 1.)};
+}
+
 class CrossSections final : public Series {
 public:
   explicit CrossSections(const OutputSettings &settings) : Series(settings, "sections.csv") {
@@ -146,21 +177,11 @@ private:
     const Vec2 from = settings.cross_sections[section].from + shift * turn_left(along);
     const std::size_t before = pieces.size();
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
-      double first = infinity;
-      double last = -infinity;
-      const auto ring = grid.cell_nodes[cell];
-      for (Index k = 0; k < ring.size(); ++k) {
-        const Vec2 a = grid.points[ring[k]] - from;
-        const Vec2 b = grid.points[ring[(k + 1) % ring.size()]] - from;
-        if ((cross(along, a) > 0) == (cross(along, b) > 0)) continue;
-        first = std::min(first, cross(a, b) / cross(along, b - a));
-        last = std::max(last, cross(a, b) / cross(along, b - a));
-      }
-      first = std::max(first, 0.);
-      last = std::min(last, 1.);
-      if (first < last)
-        pieces.push_back({section, cell, from + (first + last) / 2 * along,
-                          -turn_left(grid.metric.displacement(from + first * along, from + last * along))});
+      const auto [first, last] = stretch_in(grid, cell, from, along);
+      if (!(first < last)) continue;
+      const Vec2 normal = -turn_left(grid.metric.displacement(from + first * along, from + last * along));
+      for (const auto &[fraction, weight] : grid.shapes ? std::span<const Sample>(gauss_rule) : midpoint_rule)
+        pieces.push_back({section, cell, from + (first + fraction * (last - first)) * along, weight * normal});
     }
     return mpi::any(pieces.size() > before);
   }

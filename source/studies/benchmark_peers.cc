@@ -1,4 +1,3 @@
-#include <shoal/adcirc/import.h>
 #include <shoal/base/text.h>
 #include <shoal/input/table.h>
 #include <shoal/input/text_file.h>

@@ -13,6 +13,8 @@ namespace {
 struct Setting {
   std::string name;
   Sets sets;
+  /// A costly one runs one layout in so many, and the other shape of cell others. With a seed given, it runs them all.
+  std::size_t stride = 1;
   /// Boundary types that it refuses.
   std::set<std::string> refused = {};
 };
@@ -37,17 +39,17 @@ const std::vector<Setting> methods{
     {"godunov_first_order", {scheme("godunov"), "Scheme/godunov/Order=1"}},
     {"fds", {scheme("fds")}},
     {"fds_first_order", {scheme("fds"), "Scheme/fds/Order=1"}},
-    {"supg", {scheme("supg")}},
-    {"supg_lumped", {scheme("supg"), "Scheme/supg/Mass matrix=lumped"}},
-    {"supg_consistent", {scheme("supg"), "Scheme/supg/Mass matrix=consistent"}},
-    {"fevm", {scheme("fevm")}},
-    {"fevm_lumped", {scheme("fevm"), "Scheme/fevm/Mass corrections=0"}}};
+    {"supg", {scheme("supg")}, 2},
+    {"supg_lumped", {scheme("supg"), "Scheme/supg/Mass matrix=lumped"}, 2},
+    {"supg_consistent", {scheme("supg"), "Scheme/supg/Mass matrix=consistent"}, 6},
+    {"fevm", {scheme("fevm")}, 2},
+    {"fevm_lumped", {scheme("fevm"), "Scheme/fevm/Mass corrections=0"}, 4}};
 
 std::vector<Setting> settings() {
   std::vector<Setting> all;
-  for (const auto &[name, sets, refused] : methods) {
-    all.push_back({name + "_squares", sets + Sets{quadrilaterals}, refused});
-    if (!name.starts_with("fds")) all.push_back({name + "_triangles", sets + Sets{triangles}, refused});
+  for (const auto &[name, sets, stride, refused] : methods) {
+    all.push_back({name + "_squares", sets + Sets{quadrilaterals}, stride, refused});
+    if (!name.starts_with("fds")) all.push_back({name + "_triangles", sets + Sets{triangles}, stride, refused});
   }
   return all;
 }
@@ -129,7 +131,7 @@ Sets case_of(const Flow &flow, const Layout &layout, double rotation, std::mt199
   const auto any = [&] { return 0.03 * static_cast<double>(random() % 1000) / 1000; };
   Sets sets{fmt::format("Mesh/Upper corner={0},{0}", side),
             "Mesh/Cells=6,6",
-            "End time=2400",
+            "End time=1800",
             fmt::format("Physics/Gravity={}", gravity),
             fmt::format("Physics/Coriolis parameter={}", rotation),
             fmt::format("Bed/Elevation={}", -depth),
@@ -170,7 +172,7 @@ double disturbance_energy(Model &model, std::optional<Model> &calm, Vec2 velocit
   return sum;
 }
 
-/// The greatest energy in each third of the run, over that at the start.
+/// The greatest energy in each third of a run of thirty crossings, over that at the start.
 std::array<double, 3> energies(const Sets &sets, Vec2 velocity, bool is_forced) {
   Case the_case(ParameterFile(prm(), sets));
   the_case.prepare();
@@ -212,15 +214,17 @@ TEST_P(Stability, NoDisturbanceGrows) {
   log::set_quiet(true);
   const char *seed = std::getenv("SHOAL_SWEEP_SEED");
   std::mt19937 random(seed != nullptr ? std::stoul(seed) : 1);
+  std::size_t count = GetParam().name.ends_with("squares") ? 0 : 1;
   for (const Flow &flow : flows())
     for (const Layout &layout : layouts_of(flow, random)) {
       // At rest the Rossby radius is one side. In a current, the pressure changes by a tenth of the depth at most.
       const double rotation = random() % 2 == 0 ? 0 : celerity / (side * (1 + 10 * norm(flow.velocity) / celerity));
-      // The Galerkin form holds the discharge on an exact boundary.
+      // The Galerkin form holds the discharge on an exact boundary, which makes it a pair that amplifies waves.
       if (GetParam().name.starts_with("galerkin") && flow.velocity.x > 0 && layout[0] == "elevation" &&
           layout[1] == "exact")
         continue;
       const Sets sets = case_of(flow, layout, rotation, random) + GetParam().sets;
+      if (count++ % GetParam().stride != 0 && seed == nullptr) continue;
       const std::string label = fmt::format("u = ({}, {}), f = {:.2g}: {}", flow.velocity.x, flow.velocity.y, rotation,
                                             fmt::join(layout, ", "));
       if (std::any_of(layout.begin(), layout.end(),

@@ -126,6 +126,14 @@ TEST(Galerkin, GaugesAndSnapshotsShowThePolynomial) {
   }
 }
 
+TEST(Galerkin, CrossSectionsReachTheCurvedWall) {
+  // A uniform current crosses the chord x = 0.3 of the unit disc.
+  const Scratch scratch;
+  scratch.run(disc,
+              {"Initial condition/Discharge x=1", "End time=0.001", "Output/Cross sections=cut: 0.3, -2, 0.3, 2"});
+  EXPECT_NEAR(read_columns(scratch / "output/cross_sections.csv")["cut"].at(0), 2 * std::sqrt(1 - 0.09), 1e-4);
+}
+
 TEST(Galerkin, RefusesADegreeOrACellThatCannotWork) {
   EXPECT_THAT(refusal(disc, {triangles}), AllOf(HasSubstr("'Degree = 2'"), HasSubstr("quadrilateral")));
   EXPECT_THAT(refusal(disc, {"Scheme/gwce/Form=flux", of_degree(1)}), HasSubstr("'Form = galerkin'"));
