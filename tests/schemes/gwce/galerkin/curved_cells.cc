@@ -131,7 +131,7 @@ TEST(Galerkin, CrossSectionsReachTheCurvedWall) {
   const Scratch scratch;
   scratch.run(disc,
               {"Initial condition/Discharge x=1", "End time=0.001", "Output/Cross sections=cut: 0.3, -2, 0.3, 2"});
-  EXPECT_NEAR(read_columns(scratch / "output/cross_sections.csv")["cut"].at(0), 2 * std::sqrt(1 - 0.09), 1e-4);
+  EXPECT_NEAR(read_columns(scratch / "output/sections.csv")["cut_discharge"].at(0), 2 * std::sqrt(1 - 0.09), 1e-4);
 }
 
 TEST(Galerkin, RefusesADegreeOrACellThatCannotWork) {
