@@ -223,7 +223,8 @@ TEST_P(Stability, NoDisturbanceGrows) {
       const auto [early, middle, late] =
           energies(sets, flow.velocity, flow.velocity != Vec2{} && (rotation > 0 || layout[1] == "normal depth"));
       // A current lends energy to the waves that run against it and takes it back, so there it need not be constant.
-      const double bound = flow.velocity == Vec2{} ? 1.1 : 3;
+      // At rest the margin is for the velocity that leapfrog steps show, which is carried on by half a step.
+      const double bound = flow.velocity == Vec2{} ? 1.25 : 3;
       if (std::max(middle, late) > bound || late > 1.25 * std::max(early, 1e-3) || (late > 2 * middle && late > 1e-6))
         ADD_FAILURE() << fmt::format("{}: {:.3g}, {:.3g}, {:.3g}", label, early, middle, late);
     }

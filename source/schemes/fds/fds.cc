@@ -21,6 +21,8 @@ public:
     if (problem.friction.kind != FrictionLaw::Kind::none && !problem.friction_coefficient.is_zero())
       d.braking = d.drag = d.depth;
     for (Index p = 0; p < boundary.size(); ++p) sweeps[direction_of(boundary.points[p].site.normal)].push_back(p);
+    for (const BoundaryPoints::Point &point : boundary.points)
+      gives_level.push_back(problem.boundaries.of(point.boundary).condition->kinds()[0] == Prescription::Kind::level);
     for (auto &points : sweeps)
       std::sort(points.begin(), points.end(),
                 [&](Index a, Index b) { return side_of(boundary.points[a].face) < side_of(boundary.points[b].face); });
@@ -193,7 +195,13 @@ private:
       const Vec2 normal = boundary.points[p].site.normal;
       const Index i = d.place[boundary.points[p].owner];
       const Index back = normal.x + normal.y > 0 ? -stride(direction) : stride(direction);
-      const Water slope = slope_behind(i, back, ratio);
+      Water slope = slope_behind(i, back, ratio);
+      // Water that enters at a given level has the cell's own discharge. Carried upstream, a slope would feed jets.
+      if (problem.equations.advection && gives_level[p] && dot(boundary.inside[p].discharge, normal) < 0)
+        slope.discharge = (1 - std::min(-4 * dot(boundary.inside[p].discharge, normal) /
+                                            (norm(boundary.inside[p].discharge) + 1e-100),
+                                        1.)) *
+                          slope.discharge;
       Water change = 0.5 * (slope - loss(i, normal, slope, ratio));
       // Stiff friction holds the slope's push, and a sheet's surface falls with the bed as far as the boundary.
       if (const double braking = d.braking.empty() ? 0 : d.braking[i]; braking > 0 && d.open[i + back] != 0) {
@@ -248,6 +256,7 @@ private:
   std::array<std::vector<Index>, 2> sweeps;
   /// At each boundary point, the pressure of its water above that of its cell.
   std::vector<double> pressures;
+  std::vector<bool> gives_level;
   Index first_direction = 0;
   Survey survey{};
   double least_rate = 0;
