@@ -90,7 +90,8 @@ Lists unshared_nodes(Index cells, Index points) {
 }
 
 std::string write_cells(const Path &stem, const Cells &cells, const Equations &equations, std::span<const Water> means,
-                        std::span<const Water> nodes, const std::vector<CellField> &fields, std::span<const double> levels) {
+                        std::span<const Water> nodes, const std::vector<CellField> &fields,
+                        std::span<const double> levels) {
   const auto piece_name = [&](int rank) {
     return stem.filename().string() + (mpi::size() > 1 ? fmt::format(".{}.vtu", rank) : ".vtu");
   };
@@ -143,7 +144,8 @@ public:
     const Path path = settings.directory / stem(written.size() / 2);
     if (const std::optional<Patches> patches = view.solver.patches()) {
       const Lists nodes = unshared_nodes(view.grid.n_owned_cells, patches->points.size());
-      write_cells(path, {patches->points, nodes, nodes.size(), true}, view.problem.equations, means, patches->water, fields, {});
+      write_cells(path, {patches->points, nodes, nodes.size(), true}, view.problem.equations, means, patches->water,
+                  fields, {});
     } else {
       write_vtu(path, view.grid, view.problem.equations, means, view.solver.at_nodes(), fields, view.levels());
     }
@@ -167,8 +169,10 @@ private:
 } // namespace
 
 std::string write_vtu(const Path &stem, const Grid &grid, const Equations &equations, std::span<const Water> means,
-                      std::span<const Water> nodes, const std::vector<CellField> &fields, std::span<const double> levels) {
-  return write_cells(stem, {grid.points, grid.cell_nodes, grid.n_owned_cells, false}, equations, means, nodes, fields, levels);
+                      std::span<const Water> nodes, const std::vector<CellField> &fields,
+                      std::span<const double> levels) {
+  return write_cells(stem, {grid.points, grid.cell_nodes, grid.n_owned_cells, false}, equations, means, nodes, fields,
+                     levels);
 }
 
 std::unique_ptr<Observer> vtu_observer(const OutputSettings &settings) { return std::make_unique<Snapshots>(settings); }

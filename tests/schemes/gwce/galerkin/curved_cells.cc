@@ -127,11 +127,11 @@ TEST(Galerkin, GaugesAndSnapshotsShowThePolynomial) {
 }
 
 TEST(Galerkin, CrossSectionsReachTheCurvedWall) {
-  // A uniform current crosses the chord x = 0.3 of the unit disc.
+  // A uniform current crosses the line x = 0.3 of the unit disc. Cubics miss its wall by 2e-4, and chords by 0.08.
   const Scratch scratch;
   scratch.run(disc,
               {"Initial condition/Discharge x=1", "End time=0.001", "Output/Cross sections=cut: 0.3, -2, 0.3, 2"});
-  EXPECT_NEAR(read_columns(scratch / "output/sections.csv")["cut_discharge"].at(0), 2 * std::sqrt(1 - 0.09), 1e-4);
+  EXPECT_NEAR(read_columns(scratch / "output/sections.csv")["cut_discharge"].at(0), 2 * std::sqrt(1 - 0.09), 1e-3);
 }
 
 TEST(Galerkin, RefusesADegreeOrACellThatCannotWork) {
