@@ -1,4 +1,5 @@
 #include <shoal/base/deal_ii.h>
+#include <shoal/base/limits.h>
 #include <shoal/base/mpi.h>
 #include <shoal/fem/triangulation.h>
 #include <shoal/mesh/manifolds.h>
@@ -8,6 +9,8 @@
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/manifold_lib.h>
+
+#include <fmt/core.h>
 
 namespace shoal::fem {
 namespace {
@@ -118,20 +121,32 @@ void Triangulation::attach_manifolds() {
 
 void Triangulation::refine_locally() {
   constexpr int most_levels = 20;
+  const Field &field = *mesh.settings.local_refinements;
   const bool is_shared = mesh.has_triangles();
   while (true) {
     double marked = 0;
+    // Where the field is the same all over a cell, the number of its leaves is known beforehand.
+    double leaves = 0;
     for (const auto &cell : cells->active_cell_iterators()) {
       if (!is_shared && !cell->is_locally_owned()) continue;
-      const double wanted = mesh.settings.local_refinements->checked(mesh.mapped(to_vec(cell->center())));
+      const double wanted = field.checked(mesh.mapped(to_vec(cell->center())));
       if (wanted > most_levels)
         mesh.settings.section.fail("Local refinements", "is above " + std::to_string(most_levels) + ". Lower it.");
-      if (cell->level() + 1 > mesh.refinements + wanted) continue;
-      cell->set_refine_flag();
-      marked += cell->is_locally_owned() ? 1 : 0;
+      const double further = std::floor(mesh.refinements + wanted) - cell->level();
+      if (further > 0) cell->set_refine_flag();
+      if (!cell->is_locally_owned()) continue;
+      bool is_even = true;
+      for (const Index v : cell->vertex_indices())
+        is_even = is_even && field(mesh.mapped(to_vec(cell->vertex(v)))) >= wanted;
+      marked += further > 0 ? 1 : 0;
+      leaves += further <= 0 ? 1 : std::pow(4, is_even ? further : 1);
     }
-    if (marked = mpi::sum(marked); marked == 0) return;
-    mesh.check_size(static_cast<double>(cells->n_global_active_cells()) + 3 * marked);
+    if (mpi::sum(marked) == 0) return;
+    if (leaves = mpi::sum(leaves); leaves > limits::cells_per_rank * mpi::size())
+      mesh.settings.section.fail(
+          "Local refinements",
+          fmt::format("would make {:.3g} cells or more, above the limit of {:.3g} for each rank. Lower it.", leaves,
+                      limits::cells_per_rank));
     cells->execute_coarsening_and_refinement();
   }
 }

@@ -1,4 +1,5 @@
 #include <shoal/base/limits.h>
+#include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/mesh/manifolds.h>
 #include <shoal/mesh/mesh.h>
@@ -39,6 +40,13 @@ Mesh::Mesh(const MeshSettings &settings, bool for_adaptivity) : settings(setting
   if (for_adaptivity && has_triangles()) refine_coarse_mesh(true);
   sort_cells(coarse);
   find_bounds();
+  for (const auto &circle : settings.circles)
+    if (std::none_of(coarse.edges.begin(), coarse.edges.end(), [&](const CoarseMesh::Edge &edge) {
+          return circle.passes_through(coarse.points[edge.first]) && circle.passes_through(coarse.points[edge.second]);
+        }))
+      log::warn(fmt::format(
+          "{}no boundary edge has both ends on the circle of radius {:g} about ({:g}, {:g}), so it has no effect.",
+          settings.section.where("Circles").prefix(), circle.radius, circle.centre.x, circle.centre.y));
 }
 
 void Mesh::find_bounds() {

@@ -28,6 +28,8 @@ Key mesh_checksum(const Mesh &mesh) {
       const Vec2 point = mesh.mapped(mesh.coarse.points[cell[k]]) - mesh.lower;
       for (const double value : {point.x, point.y, mesh.coarse.bed.empty() ? 0 : mesh.coarse.bed[cell[k]]}) add(value);
     }
+  if (const auto &levels = mesh.settings.local_refinements)
+    for (const auto &cell : mesh.coarse.cells) add(levels->checked(mesh.mapped(mesh.coarse.centre(cell))));
   for (const double value : {mesh.lower.x, mesh.lower.y, mesh.settings.perturbation * (1 + mesh.settings.seed)})
     add(value);
   return sum;
@@ -142,6 +144,10 @@ void Case::prepare() {
       adaptivity.section.fail(
           "Levels", "changes the mesh, which netCDF and ADCIRC files cannot follow. Write VTU snapshots instead.");
   }
+  if (mesh_settings.local_refinements && output.adcirc)
+    mesh_settings.section.fail(
+        "Local refinements",
+        "leaves hanging nodes, which ADCIRC files cannot hold. Write VTU or netCDF snapshots instead.");
   mesh.emplace(mesh_settings, adaptivity.levels > 0 || is_beside_adaptivity);
   mesh->refinements += extra_refinements;
   if (stored_flow != nullptr) {

@@ -88,6 +88,20 @@ TEST_P(OpenBoundaries, FeedNoJetsWhereARiverEntersAtAGivenLevel) {
   EXPECT_LT(outcome.greatest([&](const auto &cell) { return norm(cell.discharge - Vec2{q, 0}); }), 0.005);
 }
 
+TEST(Outflow, LetsAnEbbLeaveAsALongChannelWould) {
+  // Its discharge lies between both bounds here, where a node that passed its own on would drain the channel.
+  const Sets ebb{"End time=50", "Bed/Elevation=-2-0.001*x", "Physics/Friction law=manning",
+                 "Physics/Friction coefficient=0.03", "Initial condition/Discharge x=0.8*sin(pi*min(x,160)/320)^2"};
+  const auto level = [&](const Sets &sets) {
+    return simulate(prm(), ebb + sets).mean([](const auto &cell) { return cell.centre.x < 160 ? cell.elevation : 0; });
+  };
+  const double reference = 4 * level({scheme("godunov"), "Mesh/Upper corner=640,20", "Mesh/Cells=256,1"});
+  const Sets channel{"Mesh/Upper corner=160,20", "Mesh/Cells=64,2", "Boundaries/right/Type=outflow"};
+  std::vector<Sets> methods{{"Scheme/gwce/Degree=3", "Scheme/gwce/Time order=4", "Mesh/Cells=12,1"}};
+  for (const std::string &name : all_schemes) methods.push_back({scheme(name)});
+  for (const Sets &method : methods) EXPECT_NEAR(level(channel + method) / reference, 1, 0.15) << method[0];
+}
+
 TEST(NormalDepth, TakesAGivenSlopeAndNeedsOneOnAFlatBed) {
   const Sets flat = river + Sets{"End time=4000", "Initial condition/Depth=0.6", "Boundaries/right/Type=normal depth"};
   EXPECT_THAT(refusal(prm(), flat), HasSubstr("set Slope"));

@@ -17,7 +17,9 @@ public:
   /// a and b. Single precision keeps round-off in the step from calling for a new factorisation.
   struct Weights {
     float stiffness = 0, diagonal = 0;
-    auto operator<=>(const Weights &) const = default;
+    bool operator<(const Weights &other) const {
+      return std::pair(stiffness, diagonal) < std::pair(other.stiffness, other.diagonal);
+    }
   };
 
   LinearSystem(const Spaces &spaces, const Space &space, Form mass, Form stiffness);

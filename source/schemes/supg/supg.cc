@@ -5,6 +5,7 @@
 #include <shoal/explicit/exact_stress.h>
 #include <shoal/explicit/nodal_solver.h>
 #include <shoal/explicit/runge_kutta.h>
+#include <shoal/physics/arriving_water.h>
 #include <shoal/physics/boundary_flux.h>
 #include <shoal/physics/boundary_points.h>
 #include <shoal/schemes/supg/kernels.h>
@@ -190,8 +191,12 @@ private:
 
   /// Weakly: the boundary's flux takes the place of the node's own.
   void add_boundary_terms(double time, Interval step, double share) {
-    for (Index p = 0; p < boundary.size(); ++p) boundary.inside[p] = water_at(boundary.points[p].owner);
+    for (Index p = 0; p < boundary.size(); ++p)
+      boundary.inside[p] = arriving_water(
+          problem, boundary.points[p], grid.cell_nodes[grid.faces[boundary.points[p].face].cells[0]], grid.points,
+          [&](Index node) { return water_at(node); }, time);
     boundary.prescribe(time, step);
+    for (Index p = 0; p < boundary.size(); ++p) boundary.inside[p] = water_at(boundary.points[p].owner);
     exact_stress.apply(time, [&](Index node, Vec2 force) { d.load[node].discharge += force; });
     for (Index p = 0; p < boundary.size(); ++p) {
       const auto &[site, number, face, node] = boundary.points[p];

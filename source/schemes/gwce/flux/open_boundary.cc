@@ -1,3 +1,4 @@
+#include <shoal/physics/arriving_water.h>
 #include <shoal/schemes/gwce/flux/open_boundary.h>
 
 #include <algorithm>
@@ -76,9 +77,17 @@ double OpenBoundary::drain_rate(const FluxLayout &tables) const {
 void OpenBoundary::prescribe(const FluxLayout &tables, double time, double step) {
   const auto show = [&](double factor) {
     for (Index p = 0; p < points.size(); ++p) {
-      const Index i = tables.position[points.points[p].owner];
-      points.inside[p] = {factor * tables.depth[i] + points.points[p].site.bed, factor * tables.depth[i],
-                          factor * tables.surface[i].depth * tables.surface[i].velocity};
+      const BoundaryPoints::Point &point = points.points[p];
+      const auto water_at = [&](Index node) {
+        const Index i = tables.position[node];
+        const Surface &surface = tables.surface[i];
+        if (node != point.owner)
+          return Water{surface.depth + tables.bed[i] + problem.datum, surface.depth, surface.depth * surface.velocity};
+        return Water{factor * tables.depth[i] + point.site.bed, factor * tables.depth[i],
+                     factor * surface.depth * surface.velocity};
+      };
+      points.inside[p] =
+          arriving_water(problem, point, grid.cell_nodes[grid.faces[point.face].cells[0]], grid.points, water_at, time);
     }
   };
   show(1 + nudge);

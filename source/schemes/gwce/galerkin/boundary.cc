@@ -1,4 +1,5 @@
 #include <shoal/base/mpi.h>
+#include <shoal/physics/arriving_water.h>
 #include <shoal/schemes/gwce/galerkin/boundary.h>
 
 namespace shoal::gwce {
@@ -25,14 +26,17 @@ void damp_mode(const fem::BoundaryFace &face, Index mode, double speed, const Fl
 
 } // namespace
 
-Boundary::Boundary(const fem::Spaces &spaces, const Problem &problem, const WeakForm &form)
+Boundary::Boundary(const fem::Spaces &spaces, const Problem &problem, const WeakForm &form, const Settings &settings)
     : faces(fem::boundary_faces(spaces)), sites_per_face(spaces.domain.degree + 1), excess(spaces.scalar.zero()),
       spaces(spaces), problem(problem), form(form) {
   for (std::size_t b = 0; b < problem.boundaries.names.size(); ++b) {
     const BoundaryCondition &condition = *problem.boundaries.of(b).condition;
     const Kind kind = condition.kinds()[0];
+    // A total is shared by the depths. Held unknowns would keep the shares of a step's start, which is of first order.
+    const bool is_shared = settings.fourth_order && problem.boundaries.of(b).type == "discharge" &&
+                           problem.boundaries.of(b).section.is_set("Total discharge");
     responding.push_back(kind == Kind::outflow || kind == Kind::outfall ||
-                         (kind == Kind::flux && condition.data().empty()));
+                         (kind == Kind::flux && condition.data().empty()) || is_shared);
   }
   const auto tag = [&](const fem::BoundaryFace &face) { return spaces.grid.faces[face.face].tag; };
   // BoundaryPoints wants this order, and then keeps it.
@@ -57,13 +61,25 @@ Boundary::Boundary(const fem::Spaces &spaces, const Problem &problem, const Weak
   fluxes.resize(size());
 }
 
+void Boundary::show(double time, const Flow &flow, double rise) {
+  for (Index s = 0; s < size(); ++s) {
+    // The two sides of a weir are moved against each other, to which it answers most.
+    const Water raised = (site(s).weir % 2 == 1 ? -rise : rise) * Water{1, 1, {}};
+    const auto water_at = [&](Index i) { return form.water(flow, i) + (i == dof(s) ? raised : Water{}); };
+    points.inside[s] = arriving_water(problem, points.points[s], spaces.dofs(faces[s / sites_per_face].cell),
+                                      spaces.points, water_at, time);
+  }
+}
+
 void Boundary::prescribe(double time, const Flow &flow, std::optional<Interval> mean_over) {
-  for (Index s = 0; s < size(); ++s) points.inside[s] = form.water(flow, dof(s));
+  show(time, flow, 0);
   if (mean_over) points.prescribe(time, *mean_over);
   else points.prescribe(time);
-  for (Index s = 0; s < size(); ++s)
+  for (Index s = 0; s < size(); ++s) {
+    points.inside[s] = form.water(flow, dof(s));
     if (given(s).kind == Kind::exact && is_supercritical(problem.equations, given(s), site(s).bed))
       points.prescribed[s].kind = Kind::radiating;
+  }
 }
 
 SiteState Boundary::state_of(Index s) const {
@@ -144,10 +160,9 @@ std::vector<double> Boundary::slopes(double time, const Flow &flow) {
     result[s] = flux_of(problem.equations, state, hold_of(problem.equations, state)).slope;
   }
   if (std::count(responding.begin(), responding.end(), true) == 0) return result;
-  // The two sides of a weir are moved against each other, to which it answers most.
   const double rise = 1e-6 * problem.greatest_depth;
   const std::vector<Prescription> before = points.prescribed;
-  for (Index s = 0; s < size(); ++s) points.inside[s] += (site(s).weir % 2 == 1 ? -rise : rise) * Water{1, 1, {}};
+  show(time, flow, rise);
   points.prescribe(time);
   for (Index s = 0; s < size(); ++s)
     if (responding[id(s)] && given(s).kind == Kind::flux && before[s].kind == Kind::flux)

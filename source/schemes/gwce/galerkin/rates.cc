@@ -1,6 +1,9 @@
+#include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/fem/cell_values.h>
 #include <shoal/schemes/gwce/galerkin/rates.h>
+
+#include <fmt/core.h>
 
 namespace shoal::gwce {
 namespace {
@@ -31,6 +34,27 @@ Form gravity_waves(const Problem &problem, const Settings &settings, const Vecto
   };
 }
 
+/// A polynomial through a steep bed overshoots, and may stand above the water between its nodes.
+void check_between_nodes(const fem::Spaces &spaces, const Problem &problem, const Vector &depth) {
+  std::pair<double, Vec2> least{infinity, {}};
+  CellValues values(spaces);
+  for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
+    values.reinit(cell);
+    for (Index q = 0; q < values.n_points(); ++q)
+      if (values.value(depth, q) < least.first) least = {values.value(depth, q), values.point(q)};
+  }
+  if (mpi::min(least.first) > 0) return;
+  const Vec2 place = mpi::with_least(least.first, least.second);
+  const std::string message = fmt::format(
+      "the depth changes so steeply near ({:.8g}, {:.8g}) that its polynomial falls below 0. Smooth the bed, "
+      "refine the mesh there, or set 'Scheme/gwce/Degree = 1'.",
+      place.x, place.y);
+  const Location where = problem.top.subsection("Bed").where("Elevation");
+  // Degree 2 has been released without this check, and still water stays right under it.
+  if (spaces.domain.degree > 2) throw InputError(where, message);
+  log::warn(where.prefix() + message);
+}
+
 Vector initial_depth(const fem::Spaces &spaces, const Problem &problem, const Vector &bed) {
   Vector depth = spaces.interpolate([&](Index cell, Index k) {
     const Index i = spaces.dofs(cell)[k];
@@ -41,6 +65,7 @@ Vector initial_depth(const fem::Spaces &spaces, const Problem &problem, const Ve
     throw InputError(problem.top.subsection("Scheme").where("Name"),
                      "part of the mesh is dry, and the Galerkin form of gwce does not wet and dry. The nearest that "
                      "does is 'Formulation = classical', 'Degree = 1', 'Time order = 2', 'Form = flux'.");
+  if (spaces.domain.degree > 1) check_between_nodes(spaces, problem, depth);
   return depth;
 }
 
@@ -48,8 +73,8 @@ Vector initial_depth(const fem::Spaces &spaces, const Problem &problem, const Ve
 
 Rates::Rates(const fem::Spaces &spaces, const SolverSetup &setup, const Settings &settings)
     : spaces(spaces), problem(setup.problem), settings(settings), form(spaces, setup.problem, settings),
-      boundary(spaces, setup.problem, form), recovery(spaces, setup.problem, boundary), radiation(spaces.scalar.zero()),
-      ledger(setup.ledger), first_depth(initial_depth(spaces, problem, form.bed)),
+      boundary(spaces, setup.problem, form, settings), recovery(spaces, setup.problem, boundary),
+      radiation(spaces.scalar.zero()), ledger(setup.ledger), first_depth(initial_depth(spaces, problem, form.bed)),
       levels(spaces, spaces.scalar, mass(settings), gravity_waves(problem, settings, first_depth)),
       momentum(spaces, spaces.vector, mass(settings), viscosity(problem)) {
   if (!settings.projected) projection.emplace(spaces, spaces.vector, mass(settings), Form());

@@ -52,6 +52,11 @@ public:
     if (settings.fourth_order) runge_kutta_step(rates, state, time, step);
     else if (settings.projected) projected_step(rates, state, time, step);
     else classical_step(rates, state, time, step);
+    // Round-off at the hanging nodes would otherwise tell a resumed run from one that went on.
+    if (spaces.scalar.has_hanging_nodes) {
+      spaces.scalar.complete(state.now.level);
+      spaces.vector.complete(state.now.discharge);
+    }
     state.last_step = step;
     clock = time + step;
     for (Index i = 0; i < spaces.scalar.n_owned(); ++i) ledger.min_depth = std::min(ledger.min_depth, water(i).depth);

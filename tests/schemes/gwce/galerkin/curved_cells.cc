@@ -138,6 +138,11 @@ TEST(Galerkin, RefusesADegreeOrACellThatCannotWork) {
   EXPECT_THAT(refusal(disc, {triangles}), AllOf(HasSubstr("'Degree = 2'"), HasSubstr("quadrilateral")));
   EXPECT_THAT(refusal(disc, {"Scheme/gwce/Form=flux", of_degree(1)}), HasSubstr("'Form = galerkin'"));
   EXPECT_THAT(refusal(disc, {scheme("godunov"), "Mesh/Local refinements=1"}), HasSubstr("Least level"));
+  EXPECT_THAT(refusal(disc, {"Mesh/Local refinements=15"}), HasSubstr("above the limit"));
+  EXPECT_THAT(refusal(disc, {"Mesh/Local refinements=x>t"}), HasSubstr("in time"));
+  EXPECT_THAT(refusal(disc, {"Mesh/Local refinements=x>0", "Output/ADCIRC files=true"}), HasSubstr("hanging nodes"));
+  EXPECT_THAT(refusal(prm(), {"Bed/Elevation=if(x<0.42,-10,-0.3)", of_degree(4), "Mesh/Cells=4,1"}),
+              HasSubstr("falls below 0"));
   EXPECT_THAT(refusal(prm(), {"Bed/Elevation=-1", of_degree(2), "Mesh/Cells=1,1", "Mesh/Map y=y+3*(1-y)*x*(1-x)*2"}),
               HasSubstr("inside out"));
 }

@@ -51,6 +51,15 @@ TEST(Gwce, TimeOrder4IsMet) {
   EXPECT_GE(level.rate("discharge_l2"), 3.8);
 }
 
+TEST(Gwce, ATotalDischargeKeepsTimeOrder4) {
+  const Study::Level level =
+      finest(prm(), {"Scheme/gwce/Degree=2", "Scheme/gwce/Time order=4", "Mesh/Cells=2,2", "Bed/Elevation=-1-y",
+                     "Physics/Gravity=1", "Boundaries/left/Type=discharge",
+                     "Boundaries/left/Total discharge=0.1*sin(2*t)^4", "Initial condition/Elevation=0.05*cos(pi*y)",
+                     "End time=1", "Scheme/Time step=0.02", "Convergence/Refine=time"});
+  EXPECT_GE(level.rate("elevation_l2"), 3.5);
+}
+
 TEST(Gwce, ImplicitWavesKeepTheTimeOrderAndTakeLongSteps) {
   const Sets implicit{"Scheme/gwce/Gravity waves=implicit", "Mesh/Cells=3,4", "Convergence/Refine=time",
                       "Convergence/Levels=4"};

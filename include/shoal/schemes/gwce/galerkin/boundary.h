@@ -11,7 +11,7 @@ namespace shoal::gwce {
 /// Functions that are not const are collective.
 class Boundary {
 public:
-  Boundary(const fem::Spaces &spaces, const Problem &problem, const WeakForm &form);
+  Boundary(const fem::Spaces &spaces, const Problem &problem, const WeakForm &form, const Settings &settings);
 
   /// Decides what each site holds through the step that has this middle. True if that has changed on any rank.
   bool begin_step(double middle, const Flow &flow);
@@ -51,6 +51,8 @@ public:
   BoundaryPoints points;
 
 private:
+  /// Gives the conditions the water at their sites, raised by `rise`.
+  void show(double time, const Flow &flow, double rise);
   void prescribe(double time, const Flow &flow, std::optional<Interval> mean_over = {});
   SiteState state_of(Index site) const;
 

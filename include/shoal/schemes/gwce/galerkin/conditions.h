@@ -14,7 +14,7 @@ struct SiteState {
   Prescription given;
   /// The velocity at the start of the run. Water that a level lets in moves along the boundary like it.
   Vec2 first_velocity;
-  /// The condition has no data, but answers to the water inside. It may change its kind at any time, and holds nothing.
+  /// The condition answers to the water inside. It may change its kind at any time, and holds nothing.
   bool responds;
   /// For a held level: the outflow that has held it, above U . n.
   double excess;
