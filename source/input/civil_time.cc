@@ -102,7 +102,13 @@ std::optional<double> zone_offset(std::string_view text) {
       {"akst", -9},  {"akdt", -8},   {"hst", -10}, {"hdt", -9},  {"bst", 1},   {"cet", 1},  {"cest", 2},
       {"mez", 1},    {"mesz", 2},    {"eet", 2},   {"eest", 3},  {"awst", 8},  {"jst", 9},  {"kst", 9},
       {"acst", 9.5}, {"acdt", 10.5}, {"aest", 10}, {"aedt", 11}, {"nzst", 12}, {"nzdt", 13}};
-  const std::string lower = replaced(lower_case(trimmed(text)), "\u2212", "-");
+  std::string lower = replaced(lower_case(trimmed(text)), "\u2212", "-");
+  // Other regions share their initials, as China does with the Central zone.
+  if (const std::vector<std::string> parts = split(lower, ' ');
+      parts.size() == 3 && is_among(parts[0], "atlantic eastern central mountain pacific") &&
+      is_among(parts[1], "standard daylight") && parts[2] == "time")
+    lower = {parts[0][0], parts[1][0], 't'};
+  if (lower == "greenwich mean time" || lower == "coordinated universal time") lower = "utc";
   Scanner scanner{lower};
   const std::string_view name = scanner.word();
   const auto named = hours.find(name);

@@ -109,6 +109,7 @@ Formula::Formula(const std::string &text, const std::vector<std::string> &variab
     if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN)
       throw fail(error.GetMsg() + " (check its brackets and operators).");
     const std::string token(trimmed(error.GetToken()));
+    if (token.starts_with('%')) throw fail("write mod(a, b) for a remainder.");
     const bool is_path = text.find(".csv") != std::string::npos || text.find(".asc") != std::string::npos;
     throw fail(is_path ? "to read a file, write file:" + text + "."
                        : "'" + token + "' is not known." + did_you_mean(token, known) + " Formulas may use " +

@@ -14,6 +14,9 @@ struct Clause {
   std::vector<std::string> negations;
   std::vector<std::string> operands{""}, comparisons;
 
+  /// It stands beside && or ||.
+  bool is_condition = false;
+
   std::string text() const {
     std::string result = operands[0];
     for (std::size_t k = 0; k < comparisons.size(); ++k) {
@@ -29,7 +32,8 @@ struct Clause {
             "'!' may be meant for one term or for all that follows. Write 'not', or add brackets.");
       result = "((" + result + ")==0)";
     }
-    return result;
+    // muparser cuts the operands of && and || to whole numbers if both are constants.
+    return is_condition && comparisons.empty() && negations.empty() ? "((" + result + ")!=0)" : result;
   }
 
   bool is_one_term() const {
@@ -70,7 +74,10 @@ std::string with_plain_logic(const std::string &expression, const std::vector<st
       close();
       levels.back().second.operands.back() += ")";
     } else if (token == "," || is_among(token, "? : && ||")) {
+      const bool is_logical = is_among(token, "&& ||");
+      clause.is_condition = clause.is_condition || is_logical;
       done += std::exchange(clause, {}).text() + token;
+      clause.is_condition = is_logical;
     } else if (is_among(token, "< <= > >= == !=")) {
       clause.comparisons.push_back(token);
       clause.operands.emplace_back();

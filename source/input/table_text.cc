@@ -20,15 +20,32 @@ std::string usual_name(const std::string &name) {
   return synonyms.contains(name) ? synonyms.at(name) : name;
 }
 
+/// "LevelFt", "stage.ft" and "flow_l_per_s" as words in lower case, without the "per".
+std::string plain_words(const std::string &name) {
+  std::string words;
+  for (std::size_t k = 0; k < name.size(); ++k) {
+    // The capitals of hPa and mAOD start no word.
+    const bool opens_word = k > 2 && std::isupper(static_cast<unsigned char>(name[k])) != 0 &&
+                            std::all_of(&name[k - 3], &name[k], [](unsigned char c) { return std::islower(c) != 0; });
+    const bool joins = (name[k] == '.' || name[k] == '-') && std::isalpha(static_cast<unsigned char>(name[k + 1])) != 0;
+    words += std::string(opens_word ? " " : "") + (joins ? ' ' : name[k]);
+  }
+  return replaced(folded(words), " per ", " ");
+}
+
 /// The unit that ends a name such as "flow cfs". Few count, since most words that end names are no units.
 std::string unit_at_end(const std::string &name) {
-  static const std::map<std::string, std::string> endings{
-      {"mm h", "mm/h"},   {"mm hr", "mm/h"},    {"mmh", "mm/h"},          {"mmhr", "mm/h"}, {"mm per hour", "mm/h"},
-      {"mm d", "mm/day"}, {"mm day", "mm/day"}, {"mm per day", "mm/day"}, {"mm s", "mm/s"}, {"mm min", "mm/min"},
-      {"in hr", "in/h"},  {"in h", "in/h"},     {"cm s", "cm/s"},         {"ft s", "ft/s"}, {"km h", "km/h"},
-      {"ft3 s", "ft3/s"}, {"ft3s", "ft3/s"},    {"m3 s", "m3/s"},         {"m3s", "m3/s"},  {"m3 h", "m3/h"}};
-  for (const auto &[ending, unit] : endings)
-    if (name.ends_with(" " + ending)) return unit;
+  static const std::map<std::string, std::string> run_together{
+      {"mmh", "mm/h"}, {"mmhr", "mm/h"}, {"ft3s", "ft3/s"}, {"m3s", "m3/s"}};
+  if (const std::vector<std::string> parts = split(name, ' '); parts.size() > 1) {
+    const std::string &amount = parts[parts.size() - 2];
+    const std::string &time = parts.back();
+    if (run_together.contains(time)) return run_together.at(time);
+    // No river is measured in millilitres, and "period in s" has no inches.
+    if (parts.size() > 2 && is_among(time, "s sec second min h hr hour d day") &&
+        (is_among(amount, "mm cm m km ft l ml m2 ft2 m3 ft3") || (amount == "in" && is_among(time, "h hr hour"))))
+      return (amount == "ml" ? "ML" : amount) + "/" + time;
+  }
   const auto blank = name.rfind(' ');
   const auto mark = blank == std::string::npos ? name.find('/') : blank;
   if (mark == std::string::npos) return "";
@@ -36,8 +53,8 @@ std::string unit_at_end(const std::string &name) {
   // "level ft NAVD88"
   if (!states_unit(last)) return unit_at_end(name.substr(0, mark));
   const bool is_ratio = last.find('/') != std::string::npos && is_unit(last);
-  return is_ratio ||
-                 is_among(last, "ft feet cm mm km inches fathoms cfs cumecs hpa kpa mb mbar knots kt kts mph kmh rad")
+  return is_ratio || is_among(last, "ft feet cm mm km inches fathoms cfs kcfs cusecs mgd cumecs hpa kpa mb mbar knots "
+                                    "kt kts mph kmh rad")
              ? last
              : "";
 }
@@ -78,9 +95,13 @@ bool split_cells(std::string_view line, char separator, std::vector<std::string>
 
 ColumnTitle::ColumnTitle(std::string_view title) {
   std::string text(title);
-  for (const auto &[wide, plain] : {std::pair{"\uff08", "("}, {"\uff09", ")"}, {"\uff3b", "["}, {"\uff3d", "]"}})
+  for (const auto &[wide, plain] :
+       {std::pair{"\uff08", "("}, {"\uff09", ")"}, {"\uff3b", "["}, {"\uff3d", "]"}, {" {", " ("}})
     text = replaced(text, wide, plain);
-  const std::string words = folded(text.substr(0, text.find_first_of("([")));
+  if (text.ends_with('}') && text.find('{') == std::string::npos) text.back() = ')';
+  const std::string before_brackets = text.substr(0, text.find_first_of("(["));
+  const std::string words = folded(before_brackets);
+  const std::string ending = unit_at_end(plain_words(before_brackets));
   name = usual_name(words);
   // Of "level (observed) (ft) [MLLW]", the part that is a unit.
   const std::vector<std::string> groups = bracket_groups(text);
@@ -92,7 +113,7 @@ ColumnTitle::ColumnTitle(std::string_view title) {
     unit = inside;
     unit_may_be_remark = group[0] == '(';
   }
-  if (!groups.empty() && (name == "t" || states_unit(unit) || unit_at_end(words).empty())) return;
+  if (!groups.empty() && (name == "t" || states_unit(unit) || ending.empty())) return;
   // "time_h", "datetime UTC" and "x_km" still name the time and the place.
   if (const auto blank = words.rfind(' '); blank != std::string::npos) {
     const std::string head = usual_name(replaced(words.substr(0, blank), ",", ""));
@@ -104,7 +125,7 @@ ColumnTitle::ColumnTitle(std::string_view title) {
       return;
     }
   }
-  unit = unit_at_end(words);
+  unit = ending;
 }
 
 std::size_t count_date_parts(const std::vector<std::string> &titles, std::size_t first) {

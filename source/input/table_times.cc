@@ -25,7 +25,9 @@ bool is_date(const std::string &text) {
 bool names_some_zone(const std::string &text) {
   const bool is_letters = text.size() <= 5 && text.ends_with('T') &&
                           text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ") == std::string::npos;
-  return is_letters || has(text, "lst") || has(text, "ldt") || has(text, "local") ||
+  return is_letters || has(text, "lst") || has(text, "ldt") || has(text, "local") || has(text, "standard") ||
+         has(text, "daylight") || has(text, "summer") || has(text, "european") ||
+         is_among(lower_case(text), "eastern central mountain pacific") ||
          (has(text, "/") && !has(text, "yy") && !has(text, "mm"));
 }
 

@@ -69,6 +69,7 @@ std::string respelt_word(const std::string &word) {
                                                         {"kn", "knot"},
                                                         {"cfs", "(ft3/s)"},
                                                         {"kcfs", "(1000 ft3/s)"},
+                                                        {"mgd", "(1000000 US_liquid_gallon/d)"},
                                                         {"cusec", "(ft3/s)"},
                                                         {"cusecs", "(ft3/s)"},
                                                         {"cms", "(m3/s)"},
@@ -92,6 +93,7 @@ std::string respelt_word(const std::string &word) {
 
 std::string respelt(std::string_view stated) {
   std::string text = without_datum(stated);
+  if (text.size() > 1 && text.ends_with('.') && is_letter(text[text.size() - 2])) text.pop_back();
   for (const auto &[typed, meant] : {std::pair{"us survey foot", "usft"},
                                      {"us survey feet", "usft"},
                                      {"foot_us", "usft"},

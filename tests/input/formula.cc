@@ -18,6 +18,7 @@ TEST(Formulas, MeanByChainsAndWordsWhatPeopleDo) {
       {"!(x < y) & x <> 4", [](double x, double y) { return x >= y && x != 4; }},
       {"1 \u2264 max(x, y) \u2264 2 ? 1 : 0",
        [](double x, double y) { return std::max(x, y) >= 1 && std::max(x, y) <= 2; }},
+      {"0.2 and 0.3 and (0.4 or 0) and x", [](double x, double) { return x != 0; }},
       {"(x < 2) == (y < 2)", [](double x, double y) { return (x < 2) == (y < 2); }}};
   std::mt19937 random(2);
   for (const auto &[text, meaning] : formulas) {
@@ -32,8 +33,10 @@ TEST(Formulas, MeanByChainsAndWordsWhatPeopleDo) {
 }
 
 TEST(Formulas, NameTheDoubt) {
-  for (const auto &[text, doubt] :
-       {std::pair{"1 < x > 3", "chains '<' with '>'"}, {"!x > 1", "one term"}, {"2 * not x", "inside a term"}})
+  for (const auto &[text, doubt] : {std::pair{"1 < x > 3", "chains '<' with '>'"},
+                                    {"!x > 1", "one term"},
+                                    {"x % 3", "mod(a, b)"},
+                                    {"2 * not x", "inside a term"}})
     EXPECT_THAT(error_of([text = text] {
                   Formula(text, {"x"}, {}, {"a.prm", 3});
                 }),

@@ -54,6 +54,14 @@ TEST(Netcdf, SeriesMayHaveTheirDimensionsInAnyOrder) {
                    2);
 }
 
+TEST(Netcdf, TakesUnitsAndZonesFromAttributesThatAreNotCFs) {
+  const Fields fields;
+  const Field level = fields.netcdf(R"(dimensions: t=2; variables: double t(t), z(t); z:Units="cm"; t:time_zone="EST";
+                                       t:units="hours since 2024-02-29 19:00"; data: t=0,2; z=100,300;)",
+                                    in("m", 7200));
+  EXPECT_DOUBLE_EQ(level({}, 1800), 1.5);
+}
+
 TEST(Netcdf, CountsLongitudesModulo360AndClosesTheSeam) {
   const Fields fields;
   const auto along = [&](const std::string &longitudes) {

@@ -13,6 +13,7 @@ TEST(TableTimes, AreTakenFromAgenciesDownloadsAsTheyCome) {
       {"Date Time, Water Level, Sigma, Quality\n2024-03-01 00:00,1,0.01,v\n2024-03-01 02:00,3,0.01,v\n",
        "[Water Level]"},
       {"Date Time (PST),level\n2024-02-29 16:00,1\n2024-02-29 18:00,3\n", ""},
+      {"time (Eastern Standard Time),level\n2024-02-29 19:00,1\n2024-02-29 21:00,3\n", ""},
       {"Time (UTC+10),Date,level\n10:00 AM,1 Mar 2024,1\n12:00 PM,1 Mar 2024,3\n", ""},
       {"station,longitude,latitude,time,level\n,degrees_east,degrees_north,UTC,cm\nQuay,-70.1,41.2,2024-03-01T00:00:"
        "00Z,100\n"

@@ -37,6 +37,26 @@ TEST(Units, AreConvertedAsAgenciesSpellThem) {
   EXPECT_THAT(log::warnings(), testing::IsEmpty());
 }
 
+TEST(Units, AreFoundAtTheEndsOfTitles) {
+  const Fields fields;
+  const std::vector<std::tuple<const char *, const char *, double>> titles{{"flow_kcfs", "m^3/s", 28.316846592},
+                                                                           {"flow_ML_d", "m^3/s", 1e3 / 86400},
+                                                                           {"flow_l_per_s", "m^3/s", 1e-3},
+                                                                           {"Flow (MGD)", "m^3/s", 3785.411784 / 86400},
+                                                                           {"rain_mm_per_h", "m/s", 1e-3 / 3600},
+                                                                           {"stage.ft", "m", 0.3048},
+                                                                           {"level-ft", "m", 0.3048},
+                                                                           {"LevelFt", "m", 0.3048},
+                                                                           {"Level {ft}", "m", 0.3048},
+                                                                           {"Level (ft.)", "m", 0.3048},
+                                                                           {"pressure_hPa", "Pa", 100},
+                                                                           {"WaterLevel", "m", 1},
+                                                                           {"left-bank", "m", 1}};
+  for (const auto &[title, wanted, factor] : titles)
+    EXPECT_NEAR(fields.table(fmt::format("t,{}\n0,1\n9,1\n", title), in(wanted, 9))({}, 1), factor, 1e-6 * factor)
+        << title;
+}
+
 TEST(Units, OfAnotherDimensionOrOfNoneAreRefusedByName) {
   for (const auto &[text, wanted] : {std::pair{"m/s", "m"},
                                      {"s/m", "m/s"},
