@@ -41,6 +41,21 @@ TEST_P(ThinWater, RainRunsOffAsAKinematicWave) {
     }
 }
 
+// The worst triangle is 11% off.
+TEST(ThinWater, GodunovsSheetMakesNoPondAtItsOutlet) {
+  for (const std::string &shape : {quadrilaterals, triangles})
+    for (const double slope : {0.025, 0.15}) {
+      const Outcome sheet =
+          simulate(prm(), hillside + Sets{scheme("godunov"), shape, "End time=2500", "Physics/Rainfall=2e-5",
+                                          fmt::format("Bed/Elevation=-{}*x", slope)});
+      EXPECT_LT(sheet.greatest([&](const auto &cell) {
+        return cell.centre.x < 75 ? 0 : std::abs(cell.depth / sheet_depth(2e-5 * cell.centre.x, slope) - 1);
+      }),
+                shape == triangles ? 0.12 : 0.1)
+          << shape << " on " << slope;
+    }
+}
+
 TEST_P(ThinWater, AFilmIsNoFasterThanItsFrictionAllows) {
   const Path storm = scratch.write("storm.csv", "t,r\n0,0\n9000,0\n9300,4e-5\n9900,0\n100000,0\n");
   expect_sound(scratch.run(prm(), hillside + Sets{scheme(GetParam()), "Mesh/Cells=8,2", "End time=100000",

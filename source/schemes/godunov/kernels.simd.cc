@@ -28,6 +28,12 @@ struct Slope {
     least = min(least, rise);
     most = max(most, rise);
   }
+  /// As if a neighbour on the same plane lay beyond this face.
+  SHOAL_INLINE void go_on(const Vector &offset, Mask where) {
+    const Real rise = where ? 2. * dot(gradient, offset) : zero;
+    low = min(low, rise);
+    high = max(high, rise);
+  }
   /// Faces may go the part `reach` of the way to the neighbours' extremes, and `slack` beyond. The gradient grows by
   /// `boost` at most.
   SHOAL_INLINE void limit(Real reach, Real slack, Real boost) {
@@ -97,11 +103,15 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, I
   // Where the water is thin against the steps of the bed, the faces of two cells must not pass each other, or the water
   // is trapped.
   const Mask thin = now.b + depth.low <= 0.5 * abs((level.high - level.low) - (depth.high - depth.low)) + thinnest;
+  // A sheet, unlike a shore or a pond, has neighbours about as deep as itself, and slopes on to the boundary.
+  const Mask is_sheet = thin & (now.b + depth.low > 0.3 * now.b + 1e3 * thinnest);
 #pragma GCC unroll 4
   for (Index slot = first; slot < end; slot += batch) {
-    const Mask free = ~thin & (load(d.weight_x, slot) == 0.) & (load(d.weight_y, slot) == 0.);
+    const Mask is_outer = (load(d.weight_x, slot) == 0.) & (load(d.weight_y, slot) == 0.);
+    const Mask free = ~thin & is_outer;
     const Vector offset{load(d.offset_x, slot), load(d.offset_y, slot)};
     for (Slope *slope : {&level, &depth, &along, &across}) slope->add_face(offset, any(free), free);
+    if (any(is_sheet & is_outer)) level.go_on(offset, is_sheet & is_outer);
   }
   const Real celerity = sqrt(g * (max(now.b, 0.) + depth.high));
 
