@@ -3,6 +3,7 @@
 
 #define OMPI_SKIP_MPICXX
 #include <mpi.h>
+#include <unistd.h>
 
 #include <cstdlib>
 #include <thread>
@@ -38,7 +39,15 @@ void start() {
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
   }
+  // Lone processes would share one folder, and one that ends removes it under one that starts.
+  constexpr const char *folder_variable = "OMPI_MCA_orte_top_session_dir";
+  const bool has_own_folder = !was_launched() && std::getenv(folder_variable) == nullptr;
+  if (const char *scratch = std::getenv("TMPDIR"); has_own_folder) {
+    const std::string parent = scratch != nullptr && *scratch != 0 ? scratch : "/tmp";
+    setenv(folder_variable, (parent + "/shoal-mpi-" + std::to_string(getpid())).c_str(), 1);
+  }
   MPI_Init(nullptr, nullptr);
+  if (has_own_folder) unsetenv(folder_variable);
   MPI_Comm_rank(MPI_COMM_WORLD, &this_rank);
   MPI_Comm_size(MPI_COMM_WORLD, &rank_count);
   MPI_Comm_dup(MPI_COMM_WORLD, &failure_channel);

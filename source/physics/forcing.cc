@@ -65,9 +65,15 @@ void Forcing::update_forces(double time, Interval step, Range range) {
   }
   if (!wind_varies()) return;
   for_pieces(wind_times, wind_times.empty() ? Interval{time, time} : step, [&](double middle, double part) {
+    // The stress of a table of velocities is cubic in time, so it takes Gauss's two points.
+    const double shift = p.wind_is_velocity && !wind_times.empty() ? part * (step.to - step.from) / std::sqrt(12.) : 0;
+    const auto mean_stress = [&](Vec2 point) {
+      return shift == 0 ? p.wind_stress(point, middle)
+                        : 0.5 * (p.wind_stress(point, middle - shift) + p.wind_stress(point, middle + shift));
+    };
     Vec2 wind;
     for (Index i = range.begin; i < range.end; ++i) {
-      if (!uniform || i == range.begin) wind = part * p.wind_stress(points[i], middle);
+      if (!uniform || i == range.begin) wind = part * mean_stress(points[i]);
       force_x[i] += wind.x;
       force_y[i] += wind.y;
     }
