@@ -92,14 +92,6 @@ const Registration<Scheme, Gwce> entry("gwce", "The generalised wave continuity 
 
 } // namespace
 
-double Settings::tau0_at(const Problem &problem, Vec2 point) const {
-  if (tau0) return tau0->checked(point);
-  const double crossing = norm(problem.metric.displacement(problem.lower, problem.upper)) /
-                          std::sqrt(problem.equations.gravity * std::max(problem.greatest_depth, problem.dry_depth));
-  return std::max(2 * pi / crossing,
-                  problem.friction.kind == FrictionLaw::Kind::linear ? 10 * problem.friction_coefficient(point) : 0);
-}
-
 void NodalNormal::add(Vec2 normal) {
   if (edges++ > 0) alignment = dot(sum, normal) / (norm(sum) * norm(normal));
   sum += normal;

@@ -15,10 +15,6 @@ struct Settings {
   double implicit_weight = 0;
   double step_multiple = 1;
   double artificial_viscosity = 0;
-
-  /// tau0 at a point. The automatic one damps spurious modes within a wave's crossing of the domain, or within a tenth
-  /// of the time that linear friction takes; the flux form adds |u| / (cell size) to it.
-  double tau0_at(const Problem &problem, Vec2 point) const;
 };
 
 /// Linear elements with lumped momentum, drying and local steps.
