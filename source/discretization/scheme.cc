@@ -2,6 +2,11 @@
 
 namespace shoal {
 
+bool is_as_published(const Section &section) {
+  return section.top().subsection("Scheme").flag(
+      "As published", false, "Runs the method of the paper, with its misprints put right and none of our additions.");
+}
+
 StepLimit step_limit_of(double rate, double safety) {
   rate = mpi::max(std::isnan(rate) ? infinity : rate);
   return rate < infinity ? StepLimit{safety / rate, 1 / rate} : StepLimit{not_a_number, not_a_number};

@@ -117,6 +117,7 @@ Section Case::read_stored_flow() {
 void Case::read_scheme(const Section &whole, Purpose purpose) {
   const Section section = whole.only_if(purpose != Purpose::project, "the flow is stored");
   scheme_name = section.choice("Name", "gwce", Registry<Scheme>::names(), "The numerical method.");
+  problem.as_published = is_as_published(whole);
   time_step =
       section.duration("Time step", "auto", "Steps are shortened evenly to meet the output times [s].", positive);
   const Section automatic = section.only_if(!time_step, "the time step is given");

@@ -178,6 +178,9 @@ public:
   virtual std::unique_ptr<Solver> solver(const SolverSetup &setup) const = 0;
 };
 
+/// Reads 'Scheme/As published' through any section of a case, for a scheme whose defaults depend on it.
+bool is_as_published(const Section &section);
+
 /// The limit for the greatest rate (1 / critical step) over all ranks. `rate` is NaN if this rank's state is not
 /// finite.
 StepLimit step_limit_of(double rate, double safety);

@@ -56,6 +56,8 @@ public:
   explicit Section(Parameters &parameters) : parameters(&parameters) {}
 
   Section subsection(const std::string &name) const;
+  /// The whole case.
+  Section top() const { return Section(*parameters); }
   /// The subsections that the user has named.
   std::vector<std::string> named_subsections() const;
   /// This section; but unless `condition` holds, what is read through it has no effect, for the given reason.

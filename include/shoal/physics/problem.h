@@ -69,6 +69,8 @@ struct Problem {
   Boundaries boundaries;
   std::unique_ptr<ExactSolution> exact;
   bool manufactured = false;
+  /// Each method is that of its paper, with none of our additions.
+  bool as_published = false;
 
   // Set by attach().
   const Mesh *starting_mesh = nullptr;
