@@ -41,7 +41,7 @@ double incoming_speed(const Equations &equations, const Water &start, Vec2 norma
 std::vector<double> incoming_speeds(const Grid &grid, const Problem &problem) {
   std::vector<double> speeds(grid.n_cells(), 0);
   const auto &groups = problem.boundaries.groups;
-  if (std::any_of(groups.begin(), groups.end(), [](const auto &group) { return group.type != "wall"; })) {
+  if (std::any_of(groups.begin(), groups.end(), [](const auto &group) { return !group.is_wall(); })) {
     BoundaryPoints boundary = BoundaryPoints::at_faces(grid, problem);
     for (Index p = 0; p < boundary.size(); ++p)
       boundary.inside[p] = problem.initial_water(grid.centres[boundary.points[p].owner], boundary.points[p].site.bed);

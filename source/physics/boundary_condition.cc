@@ -8,7 +8,7 @@ namespace shoal {
 
 Boundaries::Boundaries(const Section &section) : section(section) {
   const auto &types = Registry<BoundaryCondition>::entries();
-  fallback = section.choice("Default", "", {"wall", "absorbing", "outflow", "outfall", "exact"},
+  fallback = section.choice("Default", "", {"wall", "no slip", "absorbing", "outflow", "outfall", "exact"},
                             "The type of boundaries that have no subsection. If unset, they are an error.");
   for (const std::string &name : section.named_subsections()) {
     const Section own = section.subsection(name);

@@ -22,7 +22,7 @@ BoundaryPoints::BoundaryPoints(const Problem &problem, std::vector<Point> unorde
     const Index begin = end;
     for (; end < size() && group(points[end]) == g; ++end) sites.push_back(points[end].site);
     // A wall's prescription is the one that the points start with.
-    if (const auto &own = problem.boundaries.groups[g]; own.type != "wall")
+    if (const auto &own = problem.boundaries.groups[g]; !own.is_wall())
       groups.push_back({{begin, end}, own.condition->bind(sites, problem), record_times(own.condition->data())});
   }
 }
@@ -86,6 +86,6 @@ void BoundaryPoints::add_outflow(const Grid &grid, std::vector<double> &face_vol
       for (const Part &part : parts) face_volumes[face] += part.face == grid.face_key(face) ? part.volume : 0;
 }
 
-bool is_wall(const Problem &problem, int boundary) { return problem.boundaries.of(boundary).type == "wall"; }
+bool is_wall(const Problem &problem, int boundary) { return problem.boundaries.of(boundary).is_wall(); }
 
 } // namespace shoal

@@ -35,6 +35,19 @@ Key mesh_checksum(const Mesh &mesh) {
   return sum;
 }
 
+std::string objection_of(const Scheme &scheme, const Case &the_case) {
+  for (const Boundaries::Assignment &group : the_case.problem.boundaries.groups) {
+    if (!group.has_no_slip() || the_case.stored_flow != nullptr) continue;
+    if (!the_case.problem.has_viscosity())
+      throw InputError(
+          group.section.where(group.section.is_set("Type") ? "Type" : "Default"),
+          "the boundary '" + group.name +
+              "' has no slip, which only a viscous flow feels. Set 'Physics/Eddy viscosity', or use a wall.");
+    if (!scheme.takes_no_slip()) return "its walls all have free slip, and '" + group.name + "' has none.";
+  }
+  return scheme.objection(the_case.problem, *the_case.mesh, the_case.usage());
+}
+
 } // namespace
 
 StudySettings::StudySettings(const Section &section) {
@@ -174,11 +187,11 @@ void Case::prepare() {
     mesh_settings.section.fail("Local refinements",
                                "serves only gwce's Galerkin form. Set 'Scheme/gwce/Form = galerkin', or use "
                                "'Adaptivity/Levels' with 'Least level'.");
-  const std::string objection = scheme().objection(problem, *mesh, usage());
+  const std::string objection = objection_of(scheme(), *this);
   if (objection.empty()) return;
   std::vector<std::string> able;
   for (const auto &[name, other] : schemes)
-    if (stored_flow == nullptr && other->objection(problem, *mesh, usage()).empty()) able.push_back(name);
+    if (stored_flow == nullptr && objection_of(*other, *this).empty()) able.push_back(name);
   throw InputError(top.subsection("Scheme").where("Name"),
                    scheme_name + " cannot run this case: " + objection +
                        (able.empty() ? "" : " Schemes that can: " + join(able) + "."));

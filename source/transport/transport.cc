@@ -184,7 +184,7 @@ Advection::Inputs Transport::inputs(std::size_t tracer, double time, bool adds_w
     const std::size_t group = problem.boundaries.group_of[tag.boundary];
     if (const std::size_t far = 2 * (static_cast<unsigned>(tag.weir) ^ 1U); tag.weir >= 0 && weir_sums[far] > 0)
       result.inflow[face] = weir_sums[far + 1] / weir_sums[far];
-    else if (problem.boundaries.groups[group].type != "wall")
+    else if (!problem.boundaries.groups[group].is_wall())
       result.inflow[face] = own.inflow[std::min(group, own.inflow.size() - 1)].checked(grid.face_centre(face), middle);
   }
   for (Index cell = 0; cell < grid.n_owned_cells && adds_water; ++cell)

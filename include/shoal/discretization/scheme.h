@@ -173,6 +173,8 @@ public:
   /// The settings that a saved state depends on.
   virtual std::string signature(const Problem &problem) const = 0;
   virtual bool viscosity_acts_on_discharge(const Problem & /*problem*/) const { return false; }
+  /// True if its solver stops the flow along a boundary of the type 'no slip'. If not, such a case is refused.
+  virtual bool takes_no_slip() const { return false; }
   /// The degree of the deal.II mesh on which its solver stands; 0 if a Grid is all that it needs.
   virtual int mapping_degree(const Problem & /*problem*/) const { return 0; }
   virtual std::unique_ptr<Solver> solver(const SolverSetup &setup) const = 0;

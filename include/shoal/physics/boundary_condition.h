@@ -60,6 +60,9 @@ public:
     std::string type;
     Section section;
     std::shared_ptr<const BoundaryCondition> condition;
+
+    bool has_no_slip() const { return type == "no slip"; }
+    bool is_wall() const { return type == "wall" || has_no_slip(); }
   };
 
   explicit Boundaries(const Section &section);

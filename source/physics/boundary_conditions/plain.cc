@@ -37,6 +37,7 @@ private:
 };
 
 const Registration<BoundaryCondition, Plain<Kind::wall>> wall("wall", "No flow through it, and free slip along it.");
+const Registration<BoundaryCondition, Plain<Kind::wall>> no_slip("no slip", "A wall along which a viscous flow rests.");
 const Registration<BoundaryCondition, Plain<Kind::outfall>> outfall("outfall", "Water drops over an edge.");
 const Registration<BoundaryCondition, Plain<Kind::exact>> exact("exact", "The exact solution's values.");
 

@@ -70,6 +70,8 @@ public:
 
   bool viscosity_acts_on_discharge(const Problem &problem) const override { return is_galerkin(problem); }
 
+  bool takes_no_slip() const override { return true; }
+
   int mapping_degree(const Problem &problem) const override { return is_galerkin(problem) ? settings.degree : 0; }
 
   std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {

@@ -147,6 +147,10 @@ void FluxLayout::find_walls(const Grid &grid, const Problem &problem) {
     wall_yy[i] = tangent.y * tangent.y;
     has_wall[i / batch] = 1;
   }
+  for (const Grid::Face &face : grid.faces)
+    if (face.tag.boundary >= 0 && problem.boundaries.of(face.tag.boundary).has_no_slip())
+      for (const Index node : face.nodes)
+        wall_xx[position[node]] = wall_xy[position[node]] = wall_yy[position[node]] = 0;
 }
 
 } // namespace shoal::gwce

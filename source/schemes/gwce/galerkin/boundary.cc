@@ -93,7 +93,7 @@ bool Boundary::begin_step(double middle, const Flow &flow) {
   bool has_changed = false;
   for (Index s = 0; s < size(); ++s) {
     const SiteState state = state_of(s);
-    const Hold hold = hold_of(problem.equations, state);
+    const Hold hold = problem.boundaries.of(id(s)).has_no_slip() ? Hold::discharge : hold_of(problem.equations, state);
     has_changed = has_changed || hold != holds[s];
     holds[s] = hold;
     fluxes[s] = flux_of(problem.equations, state, hold);
