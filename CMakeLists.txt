@@ -60,10 +60,13 @@ set_property(SOURCE source/base/files.cc PROPERTY COMPILE_DEFINITIONS SHOAL_SOUR
 set_property(SOURCE source/input/gdal_raster.cc PROPERTY COMPILE_DEFINITIONS SHOAL_GDAL_LIBRARY="${gdal_soname}")
 set_property(SOURCE source/app/command_line.cc PROPERTY COMPILE_DEFINITIONS SHOAL_VERSION="${PROJECT_VERSION}")
 
-# deal.II's headers take half a minute to compile, so the files that include them are compiled in two batches.
+# deal.II's headers take half a minute to compile, so the files that include them are compiled in three batches.
 file(GLOB fem_sources CONFIGURE_DEPENDS source/fem/*.cc source/mesh/manifolds.cc source/mesh/named_mesh.cc)
+file(GLOB adaptive_sources CONFIGURE_DEPENDS source/fem/carried_*.cc source/fem/refinement.cc source/fem/residuals.cc
+  source/transport/mixed_*.cc)
 file(GLOB galerkin_sources CONFIGURE_DEPENDS source/schemes/gwce/galerkin/*.cc)
 set_source_files_properties(${fem_sources} PROPERTIES UNITY_GROUP fem)
+set_source_files_properties(${adaptive_sources} PROPERTIES UNITY_GROUP adaptive)
 set_source_files_properties(${galerkin_sources} PROPERTIES UNITY_GROUP galerkin)
 set_target_properties(shoal_library PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 

@@ -9,7 +9,7 @@ endfunction()
 install_headers(base arrays dense dispatch errors exchange files key_map limits log mpi registry simd stopwatch text
   types)
 install_headers(input dates field formula netcdf_reader parameter_file parameters raster table text_file)
-install_headers(mesh coarse_mesh grid grid_builder locator mesh metric)
+install_headers(mesh coarse_mesh descent grid grid_builder locator mesh metric)
 install_headers(physics boundary_condition boundary_flux boundary_points exact_solution forcing friction problem
   sampled_field tides time_means water)
 install_headers(discretization scheme)

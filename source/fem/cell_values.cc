@@ -23,6 +23,12 @@ double CellValues::value(const Vector &function, Index q) const {
   return sum;
 }
 
+Vec2 CellValues::slope(const Vector &function, Index q) const {
+  Vec2 sum;
+  for (Index i = 0; i < n_dofs(); ++i) sum += function.local_element(dofs[i]) * gradient(i, q);
+  return sum;
+}
+
 CellMatrix CellValues::mass_matrix(bool lumped) const {
   CellMatrix matrix(n_dofs());
   for (Index q = 0; q < n_points(); ++q)

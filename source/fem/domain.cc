@@ -75,7 +75,7 @@ private:
 
 } // namespace
 
-Domain::Domain(const Mesh &mesh, unsigned degree) : mesh(mesh), degree(degree), triangulation(mesh) {
+Domain::Domain(const Mesh &mesh, unsigned degree, const std::vector<Key> &keys) : mesh(mesh), degree(degree), triangulation(mesh, keys) {
   if (mesh.has_triangles()) {
     element = std::make_unique<dealii::FE_SimplexP<2>>(degree);
     mapping = std::make_unique<PlacedMapping<dealii::MappingFE<2>>>(*element, positions);
@@ -94,7 +94,7 @@ Grid Domain::lay_out() {
   const KeyMap nodes(grid.node_keys);
   cells.clear();
   for (const Triangulation::Leaf &leaf : leaves) {
-    Cell &cell = cells.emplace_back(Cell{leaf.cell, {}, leaf.corners});
+    Cell &cell = cells.emplace_back(Cell{leaf.cell, {}, leaf.corners, leaf.ancestor});
     for (Index v = 0; v < leaf.element.n; ++v) cell.nodes[v] = nodes.find(leaf.element.corners[leaf.corners[v]].key);
   }
   place(grid);
@@ -122,9 +122,11 @@ void Domain::place(const Grid &grid) {
 
   positions.assign(triangulation->n_active_cells(), {});
   curved = false;
-  for (const Cell &cell : cells) {
-    Points &points = positions[cell.iterator->active_cell_index()];
-    space.on(cell.iterator)->get_dof_indices(dofs);
+  for (const auto &cell : space.dof_handler.active_cell_iterators()) {
+    if (cell->is_artificial()) continue;
+    cell->get_dof_indices(dofs);
+    if (!std::all_of(dofs.begin(), dofs.end(), [&](auto dof) { return space.relevant.is_element(dof); })) continue;
+    Points &points = positions[cell->active_cell_index()];
     for (const auto dof : dofs) points.emplace_back(coordinates[0](dof), coordinates[1](dof));
     const double rounding = 1e-9 * points[0].distance(points[1]) + 1e-13 * points[0].norm();
     for (Index i = 0; i < points.size(); ++i) {
@@ -158,7 +160,8 @@ void Domain::measure(Grid &grid) {
     if (curved) grid.centres[cell] += moment / grid.areas[cell];
   }
   // A hanging node lies on the mapped edge of the coarse cell.
-  for (Index cell = 0; cell < cells.size() && mesh.settings.local_refinements; ++cell)
+  const bool is_refined = triangulation->n_global_levels() > mesh.refinements + 1U;
+  for (Index cell = 0; cell < cells.size() && is_refined; ++cell)
     for (Index k = 0; k < grid.cell_nodes[cell].size(); ++k) {
       Vec2 &point = grid.points[grid.cell_nodes[cell][k]] = {};
       for (Index i = 0; i < element->n_dofs_per_cell(); ++i)
@@ -208,11 +211,19 @@ dealii::Quadrature<2> gauss_rule(const Domain &domain, unsigned points) {
   return dealii::QGauss<2>(points);
 }
 
-Grid make_grid(const Mesh &mesh, int degree) {
-  const auto domain = std::make_shared<Domain>(mesh, degree);
+Grid make_grid(const Mesh &mesh, int degree, const std::vector<Key> &keys) {
+  const auto domain = std::make_shared<Domain>(mesh, degree, keys);
   Grid grid = domain->lay_out();
   grid.shapes = domain;
   return grid;
+}
+
+std::vector<Descent> descents(const Grid &grid) {
+  const Domain &domain = Domain::of(grid);
+  std::vector<Descent> result;
+  for (const Domain::Cell &cell : domain.cells)
+    result.push_back({cell.iterator->level() - domain.mesh.refinements, cell.ancestor});
+  return result;
 }
 
 } // namespace shoal::fem

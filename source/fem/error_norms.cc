@@ -16,6 +16,10 @@ public:
   double value(const dealii::Point<2> &point, unsigned component) const override {
     return to_point(function(to_vec(point)))[component];
   }
+  void vector_value(const dealii::Point<2> &point, dealii::Vector<double> &values) const override {
+    const dealii::Point<2> both = to_point(function(to_vec(point)));
+    for (Index c = 0; c < n_components; ++c) values[c] = both[c];
+  }
   dealii::Tensor<1, 2> gradient(const dealii::Point<2> &point, unsigned component) const override {
     const auto slope = [&](const dealii::Point<2> &shift) {
       const dealii::Point<2> ahead = point + shift;
@@ -33,7 +37,7 @@ private:
 } // namespace
 
 ErrorNorms error_norms(const Spaces &spaces, const Space &space, const Vector &function,
-                       const std::function<Vec2(Vec2)> &exact) {
+                       const std::function<Vec2(Vec2)> &exact, Norms wanted) {
   namespace tools = dealii::VectorTools;
   const Domain &domain = spaces.domain;
   double least_area = infinity;
@@ -45,7 +49,8 @@ ErrorNorms error_norms(const Spaces &spaces, const Space &space, const Vector &f
     tools::integrate_difference(*domain.mapping, space.dof_handler, function, given, by_cell, rule, kind);
     return tools::compute_global_error(*domain.triangulation, by_cell, kind);
   };
-  return {measure(tools::L2_norm), measure(tools::L1_norm), measure(tools::Linfty_norm), measure(tools::H1_seminorm)};
+  return {measure(tools::L2_norm), wanted == Norms::all ? measure(tools::L1_norm) : 0,
+          wanted == Norms::all ? measure(tools::Linfty_norm) : 0, wanted == Norms::l2 ? 0 : measure(tools::H1_seminorm)};
 }
 
 } // namespace shoal::fem

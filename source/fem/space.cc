@@ -14,6 +14,17 @@ Space::Space(const dealii::Triangulation<2> &triangulation, unsigned degree) : d
   constrain();
 }
 
+Space::Space(const dealii::Triangulation<2> &triangulation, const dealii::FiniteElement<2> &element)
+    : dof_handler(triangulation) {
+  dof_handler.distribute_dofs(element);
+  constrain();
+}
+
+void Space::renew() {
+  dof_handler.distribute_dofs(*dof_handler.get_fe().clone());
+  constrain();
+}
+
 Space::Space(const Space &scalar, Pairs /*tag*/) : dof_handler(scalar.dof_handler.get_triangulation()) {
   const dealii::FESystem<2> element(scalar.dof_handler.get_fe(), 2);
   dof_handler.distribute_dofs(element);
@@ -35,6 +46,7 @@ Space::Space(const Space &scalar, Pairs /*tag*/) : dof_handler(scalar.dof_handle
 
 void Space::constrain() {
   dealii::DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
+  hanging.clear();
   hanging.reinit(relevant);
   dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
   hanging.close();

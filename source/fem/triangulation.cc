@@ -62,12 +62,30 @@ void move_onto_bent_edges(const Mesh &mesh, Element &element) {
 
 } // namespace
 
-Triangulation::Triangulation(const Mesh &mesh) : mesh(mesh), cells(empty_triangulation(mesh.has_triangles())) {
+Triangulation::Triangulation(const Mesh &mesh, const std::vector<Key> &keys) : mesh(mesh), cells(empty_triangulation(mesh.has_triangles())) {
   mesh.check_size(std::ldexp(mesh.coarse.cells.size(), 2 * mesh.refinements));
   create();
   attach_manifolds();
   cells->refine_global(mesh.refinements);
-  if (mesh.settings.local_refinements) refine_locally();
+  if (!keys.empty()) refine_to(keys);
+  else if (mesh.settings.local_refinements) refine_locally();
+}
+
+void Triangulation::refine_to(const std::vector<Key> &keys) {
+  const KeyMap wanted(keys);
+  while (true) {
+    bool is_marked = false;
+    for (const Leaf &leaf : known_leaves())
+      if (!wanted.contains(leaf.element.key)) {
+        leaf.cell->set_refine_flag();
+        is_marked = true;
+      }
+    if (!mpi::any(is_marked)) return;
+    cells->execute_coarsening_and_refinement();
+    if (cells->n_global_active_cells() > keys.size())
+      throw InputError(mesh.settings.section.where(),
+                       "the stored cells are not those of this mesh. Change it back, or run without --resume.");
+  }
 }
 
 void Triangulation::create() {
@@ -161,10 +179,10 @@ Triangulation::Leaf Triangulation::match(const CellIterator &cell, const Element
   return leaf;
 }
 
-void Triangulation::descend(const CellIterator &cell, const Element &element, std::vector<Key> &keys,
-                            std::vector<Leaf> &leaves) const {
+void Triangulation::descend(const CellIterator &cell, const Element &element, Index ancestor, std::vector<Key> &keys, std::vector<Leaf> &leaves) const {
   if (cell->is_active()) {
-    if (cell->is_locally_owned()) leaves.push_back(match(cell, element, keys));
+    if (cell->is_locally_owned() || mesh.has_triangles())
+ leaves.emplace_back(match(cell, element, keys)).ancestor = ancestor;
     return;
   }
   const std::array<Element, 4> children = mesh.children(element);
@@ -174,19 +192,25 @@ void Triangulation::descend(const CellIterator &cell, const Element &element, st
   }
   if (element.n == 4) keys[cell->child(0)->vertex_index(3)] = children[0].corners[2].key;
   for (const auto &child : cell->child_iterators())
-    for (const Element &candidate : children) {
+    for (Index k = 0; k < children.size(); ++k) {
       Index shared = 0;
       for (const Index v : child->vertex_indices())
-        shared += corner_with(candidate, keys[child->vertex_index(v)]) < element.n ? 1 : 0;
-      if (shared == element.n) descend(child, candidate, keys, leaves);
+        shared += corner_with(children[k], keys[child->vertex_index(v)]) < element.n ? 1 : 0;
+      if (shared == element.n) descend(child, children[k], cell->level() < mesh.refinements ? 4 * ancestor + k : ancestor, keys, leaves);
     }
 }
 
-std::vector<Triangulation::Leaf> Triangulation::leaves() const {
+std::vector<Triangulation::Leaf> Triangulation::known_leaves() const {
   std::vector<Key> keys = coarse_keys;
   keys.resize(cells->n_vertices());
   std::vector<Leaf> result;
-  for (const auto &cell : cells->cell_iterators_on_level(0)) descend(cell, mesh.element(cell->index()), keys, result);
+  for (const auto &cell : cells->cell_iterators_on_level(0)) descend(cell, mesh.element(cell->index()), cell->index(), keys, result);
+  return result;
+}
+
+std::vector<Triangulation::Leaf> Triangulation::leaves() const {
+  std::vector<Leaf> result = known_leaves();
+  std::erase_if(result, [](const Leaf &leaf) { return !leaf.cell->is_locally_owned(); });
   std::sort(result.begin(), result.end(), [](const Leaf &a, const Leaf &b) { return a.cell < b.cell; });
   return result;
 }

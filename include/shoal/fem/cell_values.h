@@ -12,8 +12,10 @@ using CellMatrix = dealii::FullMatrix<double>;
 /// FEValues of the scalar element, in metres also on a geographic mesh. For what is assembled once.
 class CellValues {
 public:
-  explicit CellValues(const Spaces &spaces)
-      : spaces(spaces), values(*spaces.domain.mapping, *spaces.domain.element, spaces.domain.quadrature,
+  explicit CellValues(const Spaces &spaces) : CellValues(spaces, spaces.domain.degree + 1) {}
+  /// With this many Gauss points in each direction.
+  CellValues(const Spaces &spaces, unsigned points)
+      : spaces(spaces), values(*spaces.domain.mapping, *spaces.domain.element, gauss_rule(spaces.domain, points),
                                dealii::update_values | dealii::update_gradients | dealii::update_JxW_values |
                                    dealii::update_quadrature_points) {}
 
@@ -26,6 +28,7 @@ public:
   double shape(Index i, Index q) const { return values.shape_value(i, q); }
   Vec2 gradient(Index i, Index q) const { return gradients[q * n_dofs() + i]; }
   double value(const Vector &function, Index q) const;
+  Vec2 slope(const Vector &function, Index q) const;
 
   /// (phi_i, phi_j), or its row sums on the diagonal.
   CellMatrix mass_matrix(bool lumped) const;

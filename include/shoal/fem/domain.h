@@ -13,7 +13,8 @@ namespace shoal::fem {
 /// Its owned cells are the owned cells of its flat view, in the same order.
 class Domain final : public CellShapes {
 public:
-  Domain(const Mesh &mesh, unsigned degree);
+  /// `keys` are as for Triangulation.
+  Domain(const Mesh &mesh, unsigned degree, const std::vector<Key> &keys);
   /// Of a grid from make_grid().
   static const Domain &of(const Grid &grid) { return dynamic_cast<const Domain &>(*grid.shapes); }
 
@@ -24,6 +25,8 @@ public:
     dealii::Triangulation<2>::active_cell_iterator iterator;
     /// At each of deal.II's vertices: the grid's node, and which corner of the grid's cell that is.
     std::array<Index, 4> nodes, corners;
+    /// As in Descent.
+    Index ancestor;
   };
 
   bool are_curved() const override { return curved; }
@@ -57,7 +60,7 @@ private:
   void place(const Grid &grid);
   void measure(Grid &grid);
 
-  /// By active cell; empty unless it is owned.
+  /// By active cell; empty unless it is owned or a ghost.
   std::vector<std::vector<dealii::Point<2>>> positions;
   bool curved = false;
 };

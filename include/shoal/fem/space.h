@@ -13,13 +13,17 @@ namespace shoal::fem {
 using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
 using Constraints = dealii::AffineConstraints<double>;
 
-/// Continuous Lagrange elements on a triangulation, with one component or two.
+/// Lagrange elements on a triangulation, with one component or two. They are continuous unless an element is given.
 class Space {
 public:
   Space(const dealii::Triangulation<2> &triangulation, unsigned degree);
+  Space(const dealii::Triangulation<2> &triangulation, const dealii::FiniteElement<2> &element);
   /// Two components: unknown 2 i + c is component c at the scalar space's unknown i.
   struct Pairs {};
   Space(const Space &scalar, Pairs tag);
+
+  /// For a space of one component whose triangulation has changed. Collective.
+  void renew();
 
   Vector zero() const { return Vector(partitioner); }
   /// Makes a function of the owned entries. Collective.

@@ -10,7 +10,8 @@ namespace shoal::fem {
 /// and shared if it has triangles. It lies in the plane that `Map x` and `Map y` start from. Collective.
 class Triangulation {
 public:
-  explicit Triangulation(const Mesh &mesh);
+  /// Unless `keys` is empty, it is refined until its cells have them.
+  Triangulation(const Mesh &mesh, const std::vector<Key> &keys);
 
   /// An owned cell, and the same cell as Mesh would have made it, with its keys and boundaries.
   struct Leaf {
@@ -18,9 +19,13 @@ public:
     Element element;
     /// The element's corner at each of the cell's vertices.
     std::array<Index, 4> corners;
+    /// As in Descent.
+    Index ancestor = 0;
   };
   /// In deal.II's order.
   std::vector<Leaf> leaves() const;
+
+  dealii::Triangulation<2> &to_change() { return *cells; }
 
   const dealii::Triangulation<2> &operator*() const { return *cells; }
   const dealii::Triangulation<2> *operator->() const { return cells.get(); }
@@ -29,10 +34,13 @@ private:
   void create();
   void attach_manifolds();
   void refine_locally();
+  void refine_to(const std::vector<Key> &keys);
+  /// Those of other ranks too, if every rank holds them all.
+  std::vector<Leaf> known_leaves() const;
   Leaf match(const dealii::Triangulation<2>::cell_iterator &cell, const Element &element,
              const std::vector<Key> &keys) const;
-  void descend(const dealii::Triangulation<2>::cell_iterator &cell, const Element &element, std::vector<Key> &keys,
-               std::vector<Leaf> &leaves) const;
+  void descend(const dealii::Triangulation<2>::cell_iterator &cell, const Element &element, Index ancestor,
+ std::vector<Key> &keys, std::vector<Leaf> &leaves) const;
 
   const Mesh &mesh;
   std::unique_ptr<dealii::Triangulation<2>> cells;

@@ -1,3 +1,4 @@
+#include <shoal/base/log.h>
 #include <shoal/schemes/gwce/settings.h>
 
 #include <fmt/core.h>
@@ -10,15 +11,16 @@ using Kind = Prescription::Kind;
 class Gwce final : public Scheme {
 public:
   explicit Gwce(const Section &section) {
+    as_published = is_as_published(section);
     settings.projected =
-        section.choice("Formulation", "classical", {"classical", "projected"},
-                       "The projected one is Dawson and Martinez-Canales's, for verification.") == "projected";
+        section.choice("Formulation", as_published ? "projected" : "classical", {"classical", "projected"},
+                       "The projected one is Dawson and Martinez-Canales's, and the default as published.") == "projected";
     settings.degree =
         section.integer("Degree", 1, "Of the elements and of the cells' shapes. Triangles go up to 2.", {1, 4});
     settings.fourth_order = section.choice("Time order", "2", {"2", "4"}, "4 needs the Galerkin form.") == "4";
     const std::string mass = section.choice("Mass matrix", "auto", {"auto", "lumped", "consistent"},
                                             "With auto, lumped for the classical form of degree 1.");
-    settings.consistent = mass == "consistent" || (mass == "auto" && (settings.projected || settings.degree > 1));
+    settings.consistent = mass == "consistent" || (mass == "auto" && (settings.projected || settings.degree > 1 || as_published));
     form = section.choice("Form", "auto", {"auto", "flux", "galerkin"},
                           "The flux form dries and takes local steps. The Galerkin form has any degree and recovers "
                           "the boundary flux; auto takes it for a degree above 1, time order 4 or the projected "
@@ -45,14 +47,16 @@ public:
                                                      {0, 0.5});
   }
 
-  std::string objection(const Problem &problem, const Mesh &mesh, const Usage &usage) const override {
+  std::string objection(const Problem &problem, const Mesh &mesh, const Usage & /*usage*/) const override {
     if (settings.degree > 1 && !settings.consistent)
       return fmt::format("degree {} has no lumped mass. Set 'Mass matrix = consistent'.", settings.degree);
+    if (as_published && (form == "flux" || settings.fourth_order || !settings.consistent))
+      return "as published it has the Galerkin form, consistent mass and the paper's time steps. Remove 'Form', 'Mass "
+             "matrix' and 'Time order', or 'As published'.";
     if (!is_galerkin(problem))
       return needs_galerkin() ? "the flux form is classical, of degree 1 and of time order 2. Set 'Form = galerkin'."
                               : "";
     const std::string nearest = " The nearest that does is 'Formulation = classical', 'Degree = 1', 'Form = flux'.";
-    if (usage.adaptive) return "its Galerkin form does not adapt the mesh." + nearest;
     if (settings.degree > 2 && mesh.has_triangles())
       return fmt::format(
           "triangles go up to degree 2. Set 'Degree = 2', or keep degree {} with 'Mesh/Cell shape = quadrilateral'.",
@@ -75,11 +79,14 @@ public:
   int mapping_degree(const Problem &problem) const override { return is_galerkin(problem) ? settings.degree : 0; }
 
   std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
+    if (form == "auto" && is_galerkin(setup.problem) && !needs_galerkin())
+      log::warn("with consistent mass and a manufactured solution or exact boundaries, 'Scheme/gwce/Form = auto' takes "
+                "the Galerkin form, where other cases get the flux form. Set 'Form' to the one that you mean to verify.");
     return is_galerkin(setup.problem) ? galerkin_solver(setup, settings) : flux_form_solver(setup, settings);
   }
 
 private:
-  bool needs_galerkin() const { return settings.projected || settings.degree > 1 || settings.fourth_order; }
+  bool needs_galerkin() const { return settings.projected || settings.degree > 1 || settings.fourth_order || as_published; }
   bool is_galerkin(const Problem &problem) const {
     if (form != "auto") return form == "galerkin";
     const bool verifies = problem.manufactured || problem.boundaries.with_kind(Kind::exact) != nullptr;
@@ -88,6 +95,7 @@ private:
 
   Settings settings;
   std::string form;
+  bool as_published = false;
 };
 
 const Registration<Scheme, Gwce> entry("gwce", "The generalised wave continuity equation, for tides and surges.");

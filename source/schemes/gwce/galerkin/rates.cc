@@ -74,14 +74,17 @@ Vector initial_depth(const fem::Spaces &spaces, const Problem &problem, const Ve
 Rates::Rates(const fem::Spaces &spaces, const SolverSetup &setup, const Settings &settings)
     : spaces(spaces), problem(setup.problem), settings(settings), form(spaces, setup.problem, settings),
       boundary(spaces, setup.problem, form, settings), recovery(spaces, setup.problem, boundary),
-      radiation(spaces.scalar.zero()), ledger(setup.ledger), first_depth(initial_depth(spaces, problem, form.bed)),
+      radiation(spaces.scalar.zero()), moved(spaces.vector.zero()), fallen(radiation), ledger(setup.ledger), sums_movement(setup.usage.face_volumes), first_depth(initial_depth(spaces, problem, form.bed)),
       levels(spaces, spaces.scalar, mass(settings), gravity_waves(problem, settings, first_depth)),
-      momentum(spaces, spaces.vector, mass(settings), viscosity(problem)) {
-  if (!settings.projected) projection.emplace(spaces, spaces.vector, mass(settings), Form());
-}
+      momentum(spaces, spaces.vector, mass(settings), viscosity(problem)) {}
 
 void Rates::begin_step(Interval step, const Flow &flow) {
   this_step = step;
+  if (sums_movement) {
+ moved = 0;
+ fallen = 0;
+ std::fill(boundary.points.outflow.begin(), boundary.points.outflow.end(), 0);
+}
   if (boundary.begin_step((step.from + step.to) / 2, flow) || !holds) {
     holds.emplace(spaces, boundary);
     levels.hold(holds->level_constraints);
@@ -121,11 +124,13 @@ Vector Rates::continuity(double time, const Flow &flow, double span) {
   boundary.evaluate(time, flow, this_step);
   boundary.add_outflow(span, load, ledger);
   load.compress(dealii::VectorOperation::add);
+  if (sums_movement) moved.add(span, flow.discharge);
   if (const Vector *rain = form.rain(time, this_step)) {
-    Vector fallen = spaces.scalar.zero();
-    levels.add_mass(1, *rain, fallen);
-    for (const double volume : fallen) ledger.rain += span * volume;
-    load += fallen;
+    Vector source = spaces.scalar.zero();
+    levels.add_mass(1, *rain, source);
+    for (const double volume : source) ledger.rain += span * volume;
+    load += source;
+    if (sums_movement) fallen.add(span, *rain);
   }
   return load;
 }
@@ -177,7 +182,7 @@ Forces Rates::forces(const Flow &flow, double span, bool with_drive) {
   if (problem.equations.advection) {
     boundary.evaluate(form.time(), flow);
     boundary.add_carried_momentum(result);
-    boundary.damp_jets(flow, result);
+    if (!problem.as_published) boundary.damp_jets(flow, result);
     result.drive_load.compress(dealii::VectorOperation::add);
   }
   result.load.compress(dealii::VectorOperation::add);
@@ -193,11 +198,15 @@ void Rates::solve_discharge(Vector load, const Vector *discharge, double implici
   recovery.book(span, load);
 }
 
-void Rates::drive_defect(Forces &forces, std::vector<Vec2> &rate) {
-  if (!projection) return;
+Vector Rates::project(Vector &load) {
+  if (!projection) projection.emplace(spaces, spaces.vector, mass(settings), Form());
   Vector projected = spaces.vector.zero();
-  projection->solve({}, forces.drive_load, projected);
-  form.drive_defect(forces, projected, rate);
+  projection->solve({}, load, projected);
+  return projected;
+}
+
+void Rates::drive_defect(Forces &forces, std::vector<Vec2> &rate) {
+  if (!settings.projected) form.drive_defect(forces, project(forces.drive_load), rate);
 }
 
 } // namespace shoal::gwce

@@ -2,26 +2,23 @@
 
 #include <shoal/base/mpi.h>
 #include <shoal/fem/readings.h>
+#include <shoal/schemes/gwce/galerkin/estimator.h>
+#include <shoal/schemes/gwce/galerkin/initial_flow.h>
 #include <shoal/schemes/gwce/galerkin/step_limit.h>
 #include <shoal/schemes/gwce/galerkin/storage.h>
 
 namespace shoal::gwce {
 namespace {
 
-class GalerkinSolver final : public Solver {
+class GalerkinSolver final : public FiniteElementSolver {
 public:
   GalerkinSolver(const SolverSetup &setup, const Settings &settings)
-      : Solver(setup), settings(settings), spaces(grid), rates(spaces, setup, settings), limits(rates, setup),
+      : FiniteElementSolver(setup), settings(settings), spaces(grid), rates(spaces, setup, settings), limits(rates, setup),
         state(spaces), cell_means(fem::Readings::cell_means(spaces)), node_values(fem::Readings::node_values(spaces)),
         means(grid.n_cells()), nodes(grid.n_nodes()) {}
 
   SavedState initial_state() override {
-    const auto start = [&](Index cell, Index k) {
-      const Index i = spaces.dofs(cell)[k];
-      return problem.initial_water_at_node(spaces.points[i], rates.form.bed.local_element(i) + problem.datum);
-    };
-    state.now.level = spaces.interpolate([&](Index cell, Index k) { return start(cell, k).elevation - problem.datum; });
-    state.now.discharge = spaces.interpolate_pairs([&](Index cell, Index k) { return start(cell, k).discharge; });
+    state.now = initial_flow(rates);
     state.staggered = state.now;
     rates.recovery.totals.initial_momentum = momentum();
     return save();
@@ -48,7 +45,7 @@ public:
   std::vector<double> cell_rates() override { return limits.cell_rates(clock, state.now); }
 
   void advance(double time, double step) override {
-    if (usage.face_volumes) earlier_discharge = state.staggered.discharge;
+    if (usage.face_volumes) earlier_level = state.now.level;
     if (settings.fourth_order) runge_kutta_step(rates, state, time, step);
     else if (settings.projected) projected_step(rates, state, time, step);
     else classical_step(rates, state, time, step);
@@ -61,6 +58,12 @@ public:
     clock = time + step;
     for (Index i = 0; i < spaces.scalar.n_owned(); ++i) ledger.min_depth = std::min(ledger.min_depth, water(i).depth);
     ledger.cell_steps += grid.n_owned_cells;
+    if (usage.face_volumes) {
+      earlier_level.update_ghost_values();
+      spaces.vector.complete(rates.moved);
+      spaces.scalar.complete(rates.fallen);
+    }
+    if (estimator) estimator->follow(state, clock);
   }
 
   const std::vector<Water> &observe() override {
@@ -88,25 +91,39 @@ public:
 
   std::optional<std::array<ErrorNorms, 2>> errors(double time) override {
     if (grid.metric.geographic) return std::nullopt;
-    const auto level = [&](Vec2 point) { return Vec2{problem.exact->value(point, time).elevation - problem.datum}; };
-    const auto discharge = [&](Vec2 point) { return problem.exact->value(point, time).discharge; };
-    return std::array{fem::error_norms(spaces, spaces.scalar, state.now.level, level),
-                      fem::error_norms(spaces, spaces.vector, state.now.discharge, discharge)};
+    return norms_of_errors(time, fem::Norms::all, fem::Norms::all);
+  }
+  std::array<double, 3> chief_errors(double time) override {
+    const auto [level, discharge] = norms_of_errors(time, fem::Norms::l2_and_h1, fem::Norms::l2);
+    return {level.l2, discharge.l2, level.h1};
   }
 
-  void add_face_volumes(double step, std::vector<double> &volumes) override {
-    // The discharge that has moved the water is the new one only if it is staggered.
-    const double newness = settings.fourth_order ? 0.5 : settings.projected ? 0 : 1;
+  int degree() const override { return settings.degree; }
+  double level_unknowns() const override { return spaces.scalar.dof_handler.n_dofs(); }
+  SavedFunctions saved_functions() const override { return stored_functions(); }
+  void start_estimate() override { estimator.emplace(rates); }
+  RunEstimate estimate() override { return estimator->estimate(); }
+  std::vector<double> cell_errors(bool from_jumps_alone) override {
+    return Estimator(rates).cell_errors(state.now, from_jumps_alone);
+  }
+
+  void add_movement(std::vector<Movement> &movement) const override {
+    auto next = movement.begin();
+    for (Index cell = 0; cell < spaces.n_cells(); ++cell)
+      for (const Index i : spaces.dofs(cell)) {
+        next->discharge += fem::pair_at(rates.moved, i);
+        next->fall += earlier_level.local_element(i) - state.now.level.local_element(i);
+        (next++)->rain += rates.fallen.local_element(i);
+      }
+  }
+  void add_face_volumes(double /*step*/, std::vector<double> &volumes) override {
     std::vector<Vec2> moving(grid.n_nodes());
     for (Index node = 0; node < node_values.size(); ++node)
-      moving[node] = node_values.read(node, [&](Index i) {
-        return newness * fem::pair_at(state.staggered.discharge, i) +
-               (1 - newness) * fem::pair_at(earlier_discharge, i);
-      });
+      moving[node] = node_values.read(node, [&](Index i) { return fem::pair_at(rates.moved, i); });
     grid.node_exchange.update(moving);
     for (Index face = 0; face < grid.n_near_faces; ++face)
       if (const auto [a, b] = grid.faces[face].nodes; grid.faces[face].tag.boundary < 0)
-        volumes[face] += step / 2 * dot(grid.face_normal(face), moving[a] + moving[b]);
+        volumes[face] += dot(grid.face_normal(face), moving[a] + moving[b]) / 2;
     rates.boundary.points.add_outflow(grid, volumes);
   }
 
@@ -130,6 +147,13 @@ public:
 private:
   Water water(Index i) const { return rates.form.water(state.now, i); }
 
+  std::array<ErrorNorms, 2> norms_of_errors(double time, fem::Norms of_level, fem::Norms of_discharge) const {
+    const auto level = [&](Vec2 point) { return Vec2{problem.exact->value(point, time).elevation - problem.datum}; };
+    const auto discharge = [&](Vec2 point) { return problem.exact->value(point, time).discharge; };
+    return {fem::error_norms(spaces, spaces.scalar, state.now.level, level, of_level),
+            fem::error_norms(spaces, spaces.vector, state.now.discharge, discharge, of_discharge)};
+  }
+
   double integral(const std::function<double(Index)> &at) const {
     Sum sum;
     for (Index cell = 0; cell < cell_means.size(); ++cell) sum += grid.areas[cell] * cell_means.read(cell, at);
@@ -145,7 +169,8 @@ private:
   Rates rates;
   StepLimits limits;
   State state;
-  Vector earlier_discharge;
+  std::optional<Estimator> estimator;
+  Vector earlier_level;
   fem::Readings cell_means, node_values;
   std::vector<Water> means, nodes;
   double clock = 0, chosen_step = 0;

@@ -1,4 +1,5 @@
 #include <shoal/explicit/cell_geometry.h>
+#include <shoal/fem/places.h>
 #include <shoal/schemes/gwce/galerkin/storage.h>
 
 namespace shoal::gwce {
@@ -6,41 +7,6 @@ namespace {
 
 /// The first scalar. In the first layout that is the last step, which is not negative.
 constexpr double layout_mark = -2;
-
-/// Where a cell's unknowns and quadrature points stand in its row.
-class Places {
-public:
-  explicit Places(const fem::Spaces &spaces) : domain(spaces.domain) {
-    for (const fem::Domain::Cell &cell : domain.cells)
-      if (Turn &turn = turns[cell.corners[0]]; turn.dofs.empty())
-        turn = {order_of(cell, domain.element->get_unit_support_points()),
-                order_of(cell, domain.quadrature.get_points())};
-  }
-
-  Index of_dof(Index cell, Index k) const { return turns[domain.cells[cell].corners[0]].dofs[k]; }
-  Index of_point(Index cell, Index q) const { return turns[domain.cells[cell].corners[0]].points[q]; }
-
-private:
-  struct Turn {
-    std::vector<Index> dofs, points;
-  };
-
-  std::vector<Index> order_of(const fem::Domain::Cell &cell, const std::vector<dealii::Point<2>> &points) const {
-    const Index corners = domain.element->reference_cell().n_vertices();
-    std::vector<Index> order;
-    for (const dealii::Point<2> &point : points) {
-      const dealii::Point<2> turned = to_point(domain.blend(point, [&](Index v) {
-        return to_vec(domain.element->unit_support_point(corner_at_vertex(cell.corners[v], corners)));
-      }));
-      const auto is_it = [&](const dealii::Point<2> &other) { return other.distance(turned) < 1e-9; };
-      order.push_back(std::find_if(points.begin(), points.end(), is_it) - points.begin());
-    }
-    return order;
-  }
-
-  const fem::Domain &domain;
-  std::array<Turn, 4> turns;
-};
 
 /// The fields of today's layout, in their order.
 struct Fields {
@@ -76,7 +42,7 @@ void restore_first_layout(const Stored &stored, const Problem &problem, const Sa
   constexpr Index per_dof = 7;
   const fem::Spaces &spaces = stored.rates.spaces;
   const dealii::FiniteElement<2> &element = *spaces.domain.element;
-  const Places places(spaces);
+  const fem::Places places(spaces.domain);
   const auto at_dof = [&](Index cell, Index k) { return saved.details[cell] + per_dof * places.of_dof(cell, k); };
   const Fields fields(stored);
   stored.state.now.level = spaces.interpolate([&](Index cell, Index k) {
@@ -98,7 +64,7 @@ void restore_first_layout(const Stored &stored, const Problem &problem, const Sa
 
 void restore_fields(const Stored &stored, const SavedState &saved) {
   const fem::Spaces &spaces = stored.rates.spaces;
-  const Places places(spaces);
+  const fem::Places places(spaces.domain);
   const auto at_dof = [&](Index cell, Index k) {
     return saved.details[cell] + Fields::per_dof * places.of_dof(cell, k);
   };
@@ -110,12 +76,19 @@ void restore_fields(const Stored &stored, const SavedState &saved) {
         [&](Index cell, Index k) { return pair_from(at_dof(cell, k) + fields.scalars.size() + 2 * f); });
   for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell)
     for (Index q = 0; q < spaces.points_per_cell(); ++q, ++point)
-      for (Index f = 0; f < 2; ++f)
-        (*fields.at_points[f])[point] = pair_from(saved.details[cell] + Fields::per_dof * spaces.dofs_per_cell() +
+      for (Index f = 0; f < 2; ++f) {
+        const Vec2 defect = pair_from(saved.details[cell] + Fields::per_dof * spaces.dofs_per_cell() +
                                                   Fields::per_point * places.of_point(cell, q) + 2 * f);
+        // A defect is that of one mesh, so a new cell starts without.
+        (*fields.at_points[f])[point] = !saved.same_mesh && std::isnan(defect.x) ? Vec2{} : defect;
+      }
+  if (!saved.same_mesh) stored.rates.radiation = 0;
 }
 
 } // namespace
+
+// The level, and the components of both discharges.
+SavedFunctions stored_functions() { return {Fields::per_dof, {0, 4, 5, 6, 7}}; }
 
 bool has_first_layout(const SavedState &saved) { return saved.scalars[0] != layout_mark; }
 
@@ -129,7 +102,7 @@ SavedState store(const Stored &stored, const Problem &problem) {
                    {spaces.grid.n_cells(), first_point + Fields::per_point * spaces.points_per_cell()},
                    {layout_mark, problem.datum}};
   for (const double *number : numbers_of(stored, true)) saved.scalars.push_back(*number);
-  const Places places(spaces);
+  const fem::Places places(spaces.domain);
   const Fields fields(stored);
   for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
     for (Index k = 0; k < spaces.dofs_per_cell(); ++k) {

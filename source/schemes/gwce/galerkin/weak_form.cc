@@ -139,7 +139,7 @@ void WeakForm::add_forces(const Flow &flow, Forces &forces) {
   interpolate_forces(flow);
   const bool advects = problem.equations.advection;
   const bool drives = !forces.drive.empty();
-  const double tau0_factor = settings.tau0 ? 0 : tau0_per_advection;
+  const double tau0_factor = settings.tau0 || problem.as_published ? 0 : tau0_per_advection;
   Evaluator<double> xi(spaces);
   Evaluator<double> h(spaces);
   Evaluator<Vec2> local(spaces);
@@ -163,7 +163,7 @@ void WeakForm::add_forces(const Flow &flow, Forces &forces) {
       if (advects) {
         u = 1 / h.value(q) * discharge.value(q);
         const Jacobian slopes = discharge.gradient(q);
-        const double undamped = undamped_part(u, nu_tau0[point]);
+        const double undamped = problem.as_published ? 0 : undamped_part(u, nu_tau0[point]);
         advected = advection(u, slopes, h.gradient(q));
         left_out = undamped * slopes.divergence() * u;
         w.test_gradient(q, advection_of_defect(u, undamped * flow.defect[point]));

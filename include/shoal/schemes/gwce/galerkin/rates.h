@@ -32,6 +32,8 @@ public:
   /// comes with its held part.
   void solve_discharge(Vector load, const Vector *discharge, double implicit, double span, Vector &rate);
 
+  /// pi, of the pair whose load this is.
+  Vector project(Vector &load);
   /// pi J - J, or 0 for the projected formulation.
   void drive_defect(Forces &forces, std::vector<Vec2> &rate);
 
@@ -43,6 +45,8 @@ public:
   Recovery recovery;
   /// At each unknown, the integral of the dq / d(xi) that the level's matrix holds for radiating boundaries.
   Vector radiation;
+  /// If the run uses face volumes: the integrals of U and of the rain over the step, at the owned unknowns.
+  Vector moved, fallen;
 
 private:
   float implicit_waves(double step) const { return static_cast<float>(settings.implicit_weight * step * step); }
@@ -50,6 +54,7 @@ private:
   void update_radiation();
 
   Ledger &ledger;
+  bool sums_movement;
   Interval this_step{};
   Vector first_depth;
   fem::LinearSystem levels, momentum;

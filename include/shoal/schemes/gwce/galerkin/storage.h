@@ -1,5 +1,6 @@
 #pragma once
 
+#include <shoal/discretization/finite_element_solver.h>
 #include <shoal/schemes/gwce/galerkin/time_stepping.h>
 
 // A Galerkin solver's state as a SavedState. Each cell has its unknowns and then its quadrature points in `details`, in
@@ -16,6 +17,7 @@ struct Stored {
 /// Collective, like restore().
 SavedState store(const Stored &stored, const Problem &problem);
 void restore(const Stored &stored, const Problem &problem, const SavedState &saved);
+SavedFunctions stored_functions();
 
 /// Release 0.1.0 stored depths on straight cells, the flux U + D in place of D, and no budget of momentum.
 bool has_first_layout(const SavedState &saved);

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <shoal/discretization/scheme.h>
+
+namespace shoal {
+
+/// An a posteriori estimate of the greatest error that the level has had in the H1 seminorm.
+struct RunEstimate {
+  /// From the mesh, and from the time steps, which go as step^time_order.
+  double space = 0, time = 0;
+  int time_order = 2;
+  /// The greatest part that each owned cell has had in `space`.
+  std::vector<double> cells;
+  /// What it took.
+  double seconds = 0;
+
+  double total() const { return std::hypot(space, time); }
+};
+
+/// The finite element functions in a saved state: a cell's details start with `count` numbers for each of its unknowns.
+struct SavedFunctions {
+  Index count = 0;
+  /// Those that keep their integrals when the mesh changes.
+  std::vector<Index> conserved;
+};
+
+/// What has happened at an unknown of a cell over some time: the integral of the discharge, the fall of the level, and
+/// the depth of rain.
+struct Movement {
+  Vec2 discharge;
+  double fall = 0, rain = 0;
+};
+
+/// A solver whose grid is the flat view of a deal.II mesh. Calls that are not const are collective.
+class FiniteElementSolver : public Solver {
+public:
+  using Solver::Solver;
+  /// Null for any other solver.
+  static FiniteElementSolver *of(Solver &solver) { return dynamic_cast<FiniteElementSolver *>(&solver); }
+
+  virtual int degree() const = 0;
+  virtual double level_unknowns() const = 0;
+  virtual SavedFunctions saved_functions() const = 0;
+
+  /// The steps that follow take part in estimate().
+  virtual void start_estimate() = 0;
+  virtual RunEstimate estimate() = 0;
+  /// The present error of each owned cell, in its level and in its discharge over the speed of waves [m].
+  virtual std::vector<double> cell_errors(bool from_jumps_alone) = 0;
+  /// Against the exact solution, on a cartesian mesh: L2 of the level and of the discharge, and H1 of the level.
+  virtual std::array<double, 3> chief_errors(double time) = 0;
+
+  /// Adds the last step's, cell by cell and unknown by unknown. It needs Usage::face_volumes.
+  virtual void add_movement(std::vector<Movement> &movement) const = 0;
+};
+
+} // namespace shoal

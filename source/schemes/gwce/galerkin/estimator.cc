@@ -1,0 +1,159 @@
+#include <shoal/base/mpi.h>
+#include <shoal/fem/evaluator.h>
+#include <shoal/schemes/gwce/galerkin/estimator.h>
+
+#include <numeric>
+
+namespace shoal::gwce {
+namespace {
+
+/// The estimate is taken at least this often in a run, and at least once in this many steps.
+constexpr double least_samples = 32, most_steps_between_samples = 32;
+
+/// sqrt(integral of weight(cell) function^2).
+double l2_size(const fem::Spaces &spaces, const Vector &function, const std::function<double(Index)> &weight) {
+  function.update_ghost_values();
+  fem::Evaluator<double> own(spaces);
+  double sum = 0;
+  for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
+    own.read(cell, function, dealii::EvaluationFlags::values);
+    for (Index q = 0; q < spaces.points_per_cell(); ++q) sum += weight(cell) * square(own.value(q)) * own.weight(q);
+  }
+  return std::sqrt(mpi::sum(sum));
+}
+
+} // namespace
+
+Estimator::Estimator(Rates &rates)
+    : rates(rates), spaces(rates.spaces), equations(rates.problem.equations),
+      residuals(spaces, rates.boundary.faces, [&rates](Vector &load) { return rates.project(load); }) {
+  found.cells.resize(spaces.n_cells());
+  found.time_order = rates.settings.fourth_order ? 4 : rates.settings.projected ? 1 : 2;
+}
+
+Water Estimator::mean_water(const Flow &flow, Index cell) const {
+  Water sum;
+  for (const Index i : spaces.dofs(cell)) sum += rates.form.water(flow, i);
+  return 1. / spaces.dofs_per_cell() * sum;
+}
+
+std::vector<double> Estimator::squared_errors(const State &state, double time) {
+  const Flow &flow = state.now;
+  rates.form.set_time(time, {time - state.last_step, time});
+  Forces forces = rates.forces(flow, 0);
+  Vector acceleration = rates.discharge_misses(time, flow, flow.discharge);
+  acceleration -= rates.discharge_misses(time - state.last_step, flow, flow.discharge);
+  acceleration /= state.last_step;
+  rates.solve_discharge(forces.load, &flow.discharge, 0, 0, acceleration);
+
+  std::vector<Vec2> flux(flow.defect.size());
+  rates.form.drive_defect(forces, rates.project(forces.drive_load), flux);
+  fem::Evaluator<Vec2> of_discharge(spaces);
+  for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
+    of_discharge.read(cell, acceleration, dealii::EvaluationFlags::values);
+    for (Index q = 0; q < spaces.points_per_cell(); ++q, ++point) flux[point] += of_discharge.value(q);
+  }
+  const Boundary &boundary = rates.boundary;
+  std::vector<double> squares = residuals.of(flux, [&](Index f, const auto &point) -> std::optional<double> {
+    const Index site = f * boundary.sites_per_face;
+    if (boundary.holds[site] == Hold::level) return std::nullopt;
+    if (boundary.given(site).kind == Prescription::Kind::wall) return 0;
+    return dot(boundary.faces[f].value(point, acceleration), point.normal);
+  });
+
+  // F . n jumps by g H [d xi / dn], and with advection by up to 2 |u| [dU / dn].
+  const std::vector<double> level_jumps = fem::jump_residuals(spaces, spaces.scalar, flow.level);
+  const std::vector<double> discharge_jumps =
+      equations.advection ? fem::jump_residuals(spaces, spaces.vector, flow.discharge) : std::vector<double>(squares.size());
+  for (Index cell = 0; cell < squares.size(); ++cell) {
+    const Water water = mean_water(flow, cell);
+    const double advected = square(2 * norm(equations.velocity(water))) * discharge_jumps[cell];
+    squares[cell] = level_jumps[cell] + (squares[cell] + advected) / square(equations.gravity * equations.flow_depth(water));
+  }
+  return squares;
+}
+
+void Estimator::sample(const State &state, double time) {
+  const std::vector<double> squares = squared_errors(state, time);
+  for (Index cell = 0; cell < squares.size(); ++cell) found.cells[cell] = std::max(found.cells[cell], std::sqrt(squares[cell]));
+  found.space = std::max(found.space, std::sqrt(mpi::sum(std::accumulate(squares.begin(), squares.end(), 0.))));
+  steps_since_sample = 0;
+  sample_time = time;
+}
+
+void Estimator::follow(const State &state, double time) {
+  const Stopwatch watch;
+  const double end = rates.problem.end_time;
+  const bool is_due = ++steps_since_sample >= most_steps_between_samples || time - sample_time >= end / least_samples ||
+                      longest_step == 0 || time + state.last_step / 2 > end;
+  if (is_due) sample(state, time);
+  if (earlier_level.size() > 0) {
+    Vector rate = state.now.level;
+    rate -= earlier_level;
+    rate /= state.last_step;
+    if (is_due && earlier_rate.size() > 0) {
+      const auto evenly = [](Index) { return 1.; };
+      const auto over_celerity = [&](Index cell) {
+        return 1 / (equations.gravity * equations.flow_depth(mean_water(state.now, cell)));
+      };
+      earlier_rate -= rate;
+      rate_size = std::max(rate_size, l2_size(spaces, rate, evenly));
+      slope_size = std::max(slope_size, l2_size(spaces, rate, over_celerity));
+      acceleration_size = std::max(acceleration_size, l2_size(spaces, earlier_rate, evenly) * 2 / (state.last_step + earlier_step));
+    }
+    earlier_rate = rate;
+  }
+  earlier_level = state.now.level;
+  earlier_step = state.last_step;
+  longest_step = std::max(longest_step, state.last_step);
+  found.seconds += watch.seconds();
+}
+
+// A wave of frequency w, whose slope has the size |xi_t| / c, drifts in phase at the rate C w (w step)^order.
+double Estimator::error_of_steps() const {
+  if (rate_size == 0) return 0;
+  const double frequency = acceleration_size / rate_size;
+  const double turn = frequency * longest_step;
+  const double theta = rates.settings.implicit_weight;
+  const double drift = rates.settings.fourth_order ? std::abs(1. / 120 - 1. / 135 + square(theta) / 2) * square(square(turn))
+                                                   : std::abs(1. / 24 - theta / 2) * square(turn);
+  // The projected formulation starts U half a step out.
+  const double phase = drift * frequency * rates.problem.end_time + (rates.settings.projected ? turn / 2 : 0);
+  return slope_size * std::min(phase, 2.);
+}
+
+RunEstimate Estimator::estimate() const {
+  RunEstimate result = found;
+  result.time = error_of_steps();
+  return result;
+}
+
+std::vector<double> Estimator::cell_errors(const Flow &flow, bool from_jumps_alone) const {
+  std::vector<double> of_level = fem::jump_residuals(spaces, spaces.scalar, flow.level);
+  std::vector<double> of_discharge = fem::jump_residuals(spaces, spaces.vector, flow.discharge);
+  if (!from_jumps_alone) {
+    std::array<std::vector<Vec2>, 3> slopes;
+    fem::Evaluator<double> xi(spaces);
+    fem::Evaluator<Vec2> discharge(spaces);
+    for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
+      xi.read(cell, flow.level, dealii::EvaluationFlags::gradients);
+      discharge.read(cell, flow.discharge, dealii::EvaluationFlags::gradients);
+      for (Index q = 0; q < spaces.points_per_cell(); ++q) {
+        const auto [dx, dy] = discharge.gradient(q);
+        slopes[0].push_back(xi.gradient(q));
+        slopes[1].push_back({dx.x, dy.x});
+        slopes[2].push_back({dx.y, dy.y});
+      }
+    }
+    for (Index c = 0; c < slopes.size(); ++c) {
+      const std::vector<double> own = residuals.of(slopes[c], [](Index, const auto &) { return std::nullopt; });
+      std::vector<double> &sum = c == 0 ? of_level : of_discharge;
+      std::transform(sum.begin(), sum.end(), own.begin(), sum.begin(), std::plus());
+    }
+  }
+  for (Index cell = 0; cell < spaces.n_cells(); ++cell)
+    of_level[cell] = std::sqrt(of_level[cell] + of_discharge[cell] / (equations.gravity * equations.flow_depth(mean_water(flow, cell))));
+  return of_level;
+}
+
+} // namespace shoal::gwce
