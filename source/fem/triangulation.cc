@@ -121,7 +121,7 @@ void Triangulation::attach_manifolds() {
   else if (count == 0) return;
 
   for (const auto &cell : cells->active_cell_iterators()) {
-    const auto [unused, element, corners] = match(cell, mesh.element(cell->index()), coarse_keys);
+    const auto element = match(cell, mesh.element(cell->index()), coarse_keys).element;
     if (is_annulus) cell->set_all_manifold_ids(count);
     if (element.manifold != no_index) cell->set_manifold_id(element.manifold);
     for (const auto &face : cell->face_iterators()) {
