@@ -19,6 +19,11 @@ Forest::Leaf leaf_of(const Mesh &mesh, p4est_topidx_t tree, const p4est_quadrant
           static_cast<Index>(quadrant.y) >> shift};
 }
 
+/// Which child of its parent is the cell that holds the leaf, `above` levels up from it.
+Index child_towards(const Forest::Leaf &leaf, unsigned above) {
+  return corner_of[(leaf.x >> above & 1U) + 2 * (leaf.y >> above & 1U)];
+}
+
 template <typename Use> void for_quadrants(p4est_t &forest, const Use &use) {
   for (p4est_topidx_t tree = forest.first_local_tree; tree <= forest.last_local_tree; ++tree) {
     sc_array_t &quadrants = p4est_tree_array_index(forest.trees, tree)->quadrants;
@@ -126,10 +131,21 @@ Element Forest::element(const Leaf &leaf) const {
   path.resize(std::max<std::size_t>(path.size(), depth));
   for (int level = 0; level < depth; ++level) {
     if (path[level].first != result->key) path[level] = {result->key, mesh->children(*result)};
-    const auto shift = static_cast<unsigned>(depth - 1 - level);
-    result = &path[level].second[corner_of[(leaf.x >> shift & 1U) + 2 * (leaf.y >> shift & 1U)]];
+    result = &path[level].second[child_towards(leaf, depth - 1 - level)];
   }
   return *result;
+}
+
+std::vector<Descent> Forest::descents() const {
+  std::vector<Descent> result;
+  result.reserve(leaves.size());
+  for (const Leaf &leaf : leaves) {
+    Index ancestor = leaf.tree;
+    for (int above = mesh->refinements + leaf.level - 1; above >= leaf.level; --above)
+      ancestor = 4 * ancestor + child_towards(leaf, above);
+    result.push_back({leaf.level, ancestor});
+  }
+  return result;
 }
 
 Grid Forest::grid() const {

@@ -1,65 +1,60 @@
+#include <shoal/adaptivity/goal.h>
 #include <shoal/adaptivity/indicators.h>
-#include <shoal/base/limits.h>
 #include <shoal/base/mpi.h>
+#include <shoal/discretization/finite_element_solver.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/physics/boundary_points.h>
 
-#include <deque>
-
 namespace shoal {
 
-AdaptivitySettings::AdaptivitySettings(const Section &section) : section(section) {
-  levels = section.integer("Levels", 0, "Of refinement above the starting mesh; 0 is off.", {0, 12});
-  const Section on = section.only_if(levels > 0, "'Adaptivity/Levels' is 0");
-  indicator =
-      on.choice("Indicator", on.is_set("Formula") ? "formula" : "auto", {"auto", "kelly", "imbalance", "formula"},
-                "With auto, jumps in level, discharge and tracers, and moving shores.");
-  tolerance = on.only_if(indicator != "formula", "the indicator is a formula")
-                  .number("Tolerance", "0.002", "The error allowed in a cell, as a part of the range of the solution.",
-                          positive);
-  const Section by_formula = on.only_if(indicator == "formula", "the indicator is " + indicator);
-  if (const std::string text = by_formula.text(
-          "Formula", "",
-          "In x, y, t, elevation, depth, speed and size. Cells where it is 1 or more get the finest level.");
-      !text.empty())
-    formula.emplace(text, std::vector<std::string>{"x", "y", "t", "elevation", "depth", "speed", "size"},
-                    section.context().constants, section.where("Formula"));
-  by_formula.require("Formula");
-  least_level = on.optional_field("Least level", "", "Holds regions at this level or above.");
-  greatest_level = on.optional_field("Greatest level", "", "Holds regions at this level or below.");
-  most_cells = on.optional_number("Most cells", "", "A cap, which is met by loosening the tolerance.", {1});
-  buffer = on.number("Buffer", "16", "The finest cells that the fastest wave crosses between adaptations.", {1});
+Indicators::Indicators(const AdaptivitySettings &settings, const Forest &forest, const State &state)
+    : Indicators(settings, forest.descents(), state) {
+  this->forest = &forest;
 }
 
-Indicators::Indicators(const AdaptivitySettings &settings, const Forest &forest, const State &state)
-    : settings(settings), forest(forest), state(state), grid(state.grid), water(state.solver.observe()),
+Indicators::Indicators(const AdaptivitySettings &settings, std::vector<Descent> descents, const State &state)
+    : settings(settings), descents(std::move(descents)), state(state), grid(state.grid), water(state.solver.observe()),
       errors(grid.n_cells()), reach(grid.n_cells()) {
-  const Equations &equations = state.problem.equations;
-  double rate = 0;
+  weights.reserve(grid.cell_nodes.start[grid.n_owned_cells]);
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
     const auto own = gradient_weights(grid, cell);
     weights.insert(weights.end(), own.begin(), own.begin() + grid.cell_nodes[cell].size());
-    const double speed = norm(equations.velocity(water[cell]));
-    const double size = cell_size(grid, cell);
-    if (water[cell].depth > 0.1 * state.problem.dry_depth)
-      reach[cell] = speed + std::sqrt(equations.gravity * std::max(equations.flow_depth(water[cell]), 0.));
-    rate = std::max(rate, std::ldexp(reach[cell] / size, settings.levels - forest.leaves[cell].level));
     if (settings.indicator == "formula" &&
         (*settings.formula)({grid.centres[cell].x, grid.centres[cell].y, state.time, water[cell].elevation,
-                             water[cell].depth, speed, size}) >= 1)
+                             water[cell].depth, norm(state.problem.equations.velocity(water[cell])), cell_size(grid, cell)}) >= 1)
       errors[cell] = std::ldexp(1, 2 * settings.levels);
+  }
+  find_reach();
+  if (settings.indicator == "imbalance") judge_imbalance();
+  else if (settings.indicator != "formula") judge_water();
+}
+
+// The smallest cells of a graded mesh would have it adapt at every step, so none counts as smaller than the typical one.
+void Indicators::find_reach() {
+  const Equations &equations = state.problem.equations;
+  std::vector<double> starting_sizes(grid.n_owned_cells);
+  std::array<double, 2> sums{};
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    starting_sizes[cell] = std::ldexp(cell_size(grid, cell), descents[cell].level);
+    const double share = std::ldexp(1, -2 * descents[cell].level);
+    sums = {sums[0] + share * std::log(starting_sizes[cell]), sums[1] + share};
+  }
+  mpi::reduce(sums, mpi::Operation::sum);
+  // As a float it is the same for any order of the sum.
+  const double typical_size = static_cast<float>(0.999 * std::exp(sums[0] / sums[1]));
+  double rate = 0;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    if (water[cell].depth > 0.1 * state.problem.dry_depth)
+      reach[cell] = norm(equations.velocity(water[cell])) + std::sqrt(equations.gravity * std::max(equations.flow_depth(water[cell]), 0.));
+    rate = std::max(rate, std::ldexp(reach[cell] / std::max(starting_sizes[cell], typical_size), settings.levels));
   }
   if (rate = mpi::max(rate); rate > 0) lifetime = settings.buffer / rate;
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
     reach[cell] =
         rate > 0 && reach[cell] > 0 ? lifetime * (state.time > 0 ? drift(cell, reach[cell]) : reach[cell]) : 0;
-  if (settings.indicator == "imbalance") judge_imbalance();
-  else if (settings.indicator != "formula") judge_water();
 }
 
-// A wave changes the level at about the rate c |grad level|. What changes it much more slowly, such as a jet or a
-// standing jump, moves with the flow or not at all.
-double Indicators::drift(Index cell, double fastest) const {
+std::array<Vec2, 3> Indicators::slopes_of(Index cell) const {
   Vec2 tilt;
   Vec2 dx;
   Vec2 dy;
@@ -70,6 +65,13 @@ double Indicators::drift(Index cell, double fastest) const {
       dx += rise.discharge.x * weights[entry];
       dy += rise.discharge.y * weights[entry];
     }
+  return {tilt, dx, dy};
+}
+
+// A wave changes the level at about the rate c |grad level|. What changes it much more slowly, such as a jet or a
+// standing jump, moves with the flow or not at all.
+double Indicators::drift(Index cell, double fastest) const {
+  const auto [tilt, dx, dy] = slopes_of(cell);
   const double flow = norm(state.problem.equations.velocity(water[cell]));
   const double celerity = fastest - flow;
   const double steepness = celerity * norm(tilt) + std::sqrt(dot(dx, dx) + dot(dy, dy));
@@ -129,19 +131,63 @@ void Indicators::judge_water() {
   const double scale = std::max(
       {range(levels), range(discharges[0]), range(discharges[1]), 1e-3 * problem.greatest_depth, problem.dry_depth});
   const bool kelly = settings.indicator == "kelly";
-  judge_jumps(levels, scale, kelly);
-  for (const auto &values : discharges) judge_jumps(values, scale, kelly);
+  FiniteElementSolver *elements = FiniteElementSolver::of(state.solver);
+  if (elements != nullptr) {
+    judge_residuals(*elements, scale);
+  } else {
+    judge_jumps(levels, scale, kelly);
+    for (const auto &values : discharges) judge_jumps(values, scale, kelly);
+    judge_shores(levels, celerity);
+  }
+  if (state.goal != nullptr) weigh_by_goal(elements != nullptr ? 2. / (elements->degree() + 1) : 1);
   for (const CellField &tracer : state.tracers) {
     const auto values = sampled([&](Index cell) { return tracer.values[cell]; });
     judge_jumps(values, 4 * range(values), kelly);
   }
+}
+
+// At degree p a level cuts the error by 2^(p + 1).
+void Indicators::judge_residuals(FiniteElementSolver &solver, double scale) {
+  const std::vector<double> own = solver.cell_errors(settings.indicator == "kelly");
+  for (Index cell = 0; cell < own.size(); ++cell)
+    errors[cell] = std::pow(own[cell] / (settings.tolerance * scale), 2. / (solver.degree() + 1));
+}
+
+void Indicators::judge_shores(const std::vector<double> &levels, double celerity) {
+  const auto is_wet = [&](Index cell) { return !std::isnan(levels[cell]); };
   for (Index face = 0; face < grid.n_near_faces; ++face)
     if (const auto [a, b] = grid.faces[face].cells; b != no_index && is_wet(a) != is_wet(b)) {
       const Index wet = is_wet(a) ? a : b;
-      const bool spills = levels[wet] > water[a + b - wet].elevation + problem.dry_depth;
-      if (spills || (!kelly && norm(water[wet].discharge) > 1e-3 * celerity * water[wet].depth))
+      const bool spills = levels[wet] > water[a + b - wet].elevation + state.problem.dry_depth;
+      if (spills || (settings.indicator != "kelly" && norm(water[wet].discharge) > 1e-3 * celerity * water[wet].depth))
         errors[wet] = std::max(errors[wet], std::ldexp(1, 2 * settings.levels));
     }
+}
+
+// A wave that runs along d has grad xi = (div U / c) d. So 2 grad xi (div U / c) / (|grad xi|^2 + (div U / c)^2) is its
+// heading, and is 0 for a standing one. The sums take in the neighbours, since both factors vanish on a crest.
+void Indicators::weigh_by_goal(double power) {
+  struct Energy {
+    Vec2 flux;
+    double density;
+  };
+  const Equations &equations = state.problem.equations;
+  std::vector<Energy> energies(grid.n_cells());
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    if (equations.flow_depth(water[cell]) <= state.problem.dry_depth) continue;
+    const auto [tilt, dx, dy] = slopes_of(cell);
+    const double spreading = (dx.x + dy.y) / std::sqrt(equations.gravity * equations.flow_depth(water[cell]));
+    energies[cell] = {2 * spreading * tilt, dot(tilt, tilt) + square(spreading)};
+  }
+  grid.cell_exchange.update(energies);
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    Energy sum = energies[cell];
+    for (const Index face : grid.cell_faces(cell))
+      if (const Index other = grid.neighbour(cell, face); other != no_index)
+        sum = {sum.flux + energies[other].flux, sum.density + energies[other].density};
+    const Vec2 heading = sum.density > 0 ? sum.flux / sum.density : Vec2{};
+    errors[cell] *= std::pow(state.goal->weight(descents[cell].ancestor, heading, state.time), power);
+  }
 }
 
 // The change of each cell's volume in a trial step, against what the mean discharges carry through its faces.
@@ -172,71 +218,6 @@ void Indicators::judge_imbalance() {
   state.solver.load(saved, state.time);
   state.solver.observe();
   state.ledger = kept;
-}
-
-// Raises to `level` every cell within reach of one that needs it.
-void Indicators::spread(int level, std::vector<double> &wanted) const {
-  std::vector<double> left(grid.n_cells(), -1);
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    if (wanted[cell] == level) left[cell] = reach[cell];
-  for (bool changed = true; changed;) {
-    std::deque<Index> queue;
-    for (Index cell = 0; cell < grid.n_cells(); ++cell)
-      if (left[cell] > 0) queue.push_back(cell);
-    for (; !queue.empty(); queue.pop_front())
-      for (const Index face : grid.cell_faces(queue.front())) {
-        const Index other = grid.neighbour(queue.front(), face);
-        if (other >= grid.n_owned_cells) continue;
-        // A path over faces is longer than a straight one by up to a factor of sqrt 2.
-        const double rest =
-            std::max(0., left[queue.front()] - 0.8 * norm(grid.offset(other, grid.centres[queue.front()])));
-        if (rest <= left[other] + 1e-3 * rest) continue;
-        left[other] = rest;
-        if (rest > 0) queue.push_back(other);
-      }
-    const std::vector<double> before = left;
-    grid.cell_exchange.update(left);
-    changed = mpi::any(left != before);
-  }
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    if (left[cell] >= 0 && wanted[cell] < level) wanted[cell] = level - 0.5;
-}
-
-std::vector<int> Indicators::wanted_levels(double strictness) const {
-  std::vector<double> wanted(grid.n_owned_cells);
-  for (Index cell = 0; cell < wanted.size(); ++cell) {
-    const double change = std::log2(strictness * errors[cell] + 1e-30) / 2;
-    // Coarsening waits for some margin, so that cells do not go back and forth.
-    wanted[cell] = std::clamp<double>(
-        forest.leaves[cell].level + std::ceil(change > 0 ? change : std::min(change + 0.25, 0.)), 0, settings.levels);
-  }
-  for (int level = 1; level <= settings.levels; ++level) spread(level, wanted);
-  std::vector<int> levels(wanted.size());
-  for (Index cell = 0; cell < wanted.size(); ++cell) {
-    if (settings.greatest_level)
-      wanted[cell] = std::min(wanted[cell], settings.greatest_level->checked(grid.centres[cell], state.time));
-    if (settings.least_level)
-      wanted[cell] = std::max(wanted[cell], settings.least_level->checked(grid.centres[cell], state.time));
-    levels[cell] = static_cast<int>(std::clamp<double>(std::ceil(wanted[cell]), 0, settings.levels));
-  }
-  return levels;
-}
-
-Forest Indicators::adapted() const {
-  const double cap = settings.most_cells.value_or(limits::cells_per_rank * mpi::size());
-  for (int loosening = 0; loosening < 100; ++loosening) {
-    const std::vector<int> levels = wanted_levels(std::pow(0.6, loosening));
-    double expected = 0;
-    for (Index cell = 0; cell < levels.size(); ++cell)
-      expected += std::ldexp(1, 2 * (levels[cell] - forest.leaves[cell].level));
-    if (mpi::sum(expected) > cap) continue;
-    Forest result = forest;
-    result.adapt(levels);
-    if (result.total_leaves() <= cap) return result;
-  }
-  if (forest.total_leaves() > cap || state.time == 0)
-    settings.section.fail("Most cells", "is below what the starting mesh and 'Least level' take. Raise it.");
-  return forest;
 }
 
 } // namespace shoal

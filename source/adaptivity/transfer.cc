@@ -1,14 +1,7 @@
 #include <shoal/adaptivity/transfer.h>
-#include <shoal/base/mpi.h>
 
 namespace shoal {
 namespace {
-
-template <typename Term> double total(const Grid &grid, const Term &term) {
-  Sum sum;
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) sum += term(cell);
-  return mpi::sum(sum.value());
-}
 
 template <typename Value> double cell_mean(const Grid &grid, const Solver &solver, Index cell, const Value &value) {
   double sum = 0;
@@ -19,9 +12,7 @@ template <typename Value> double cell_mean(const Grid &grid, const Solver &solve
 
 } // namespace
 
-Transfer::Transfer(const Source &source, Forest &next) : problem(source.problem) {
-  const Grid &grid = source.grid;
-  const std::vector<Water> &water = source.solver.observe();
+Transfer::Transfer(const Source &source, Forest &next) : problem(source.problem), masses(source.grid, source.solver.observe(), source.parts) {
   unsigned width = head_size;
   for (const auto &entry : source.parts) {
     const SavedState &part = entry.second;
@@ -32,11 +23,7 @@ Transfer::Transfer(const Source &source, Forest &next) : problem(source.problem)
                        cells,
                        cells + part.cells.width});
     width = layouts.back().details + part.details.width;
-    for (unsigned c = 0; c < part.cells.width && part.merging == SavedState::Merging::by_volume; ++c)
-      total_masses[entry.first].push_back(
-          total(grid, [&](Index cell) { return grid.areas[cell] * water[cell].depth * part.cells[cell][c]; }));
   }
-  total_volume = total(grid, [&](Index cell) { return grid.areas[cell] * water[cell].depth; });
   packets = Block(static_cast<Index>(next.leaves.size()), width);
   pack_leaves(source, next, layouts, packets);
   next.partition(packets.values, width);
@@ -71,29 +58,6 @@ void Transfer::correct_nodes(const Grid &grid, const Solver &solver, Block &node
   grid.node_exchange.update(nodes.values.data(), nodes.width);
 }
 
-// Water that the transfer has moved between cells has not taken its tracer along. The difference is made up within the
-// bounds of each cell's neighbours. Water that it has added or removed has the concentration that was there.
-void Transfer::restore_masses(const Grid &grid, const std::vector<double> &volumes, const std::vector<double> &masses,
-                              Block &cells) const {
-  const auto moved = [&](Index cell) { return std::abs(volumes[cell] - packets[cell][old_volume]); };
-  const double added = total(grid, [&](Index cell) { return volumes[cell]; }) - total_volume;
-  const double all_moved = total(grid, moved);
-  for (unsigned c = 0; c < cells.width && all_moved > 0; ++c) {
-    const double lack = masses[c] +
-                        added * total(grid, [&](Index cell) { return moved(cell) * cells[cell][c]; }) / all_moved -
-                        total(grid, [&](Index cell) { return volumes[cell] * cells[cell][c]; });
-    std::vector<double> room(grid.n_owned_cells);
-    for (Index cell = 0; cell < room.size(); ++cell)
-      for (const Index face : grid.cell_faces(cell))
-        if (const Index other = grid.neighbour(cell, face); other != no_index && volumes[other] > 0)
-          room[cell] = std::max(room[cell], (lack > 0 ? 1 : -1) * (cells[other][c] - cells[cell][c]));
-    const double capacity = total(grid, [&](Index cell) { return volumes[cell] * room[cell]; });
-    for (Index cell = 0; cell < room.size() && capacity > 0; ++cell)
-      cells[cell][c] += std::clamp(lack / capacity, -1., 1.) * room[cell];
-  }
-  grid.cell_exchange.update(cells.values.data(), cells.width);
-}
-
 SavedParts Transfer::unpack(const Grid &grid, const Solver &solver) {
   packets.values.resize(std::size_t{grid.n_cells()} * packets.width);
   grid.cell_exchange.update(packets.values.data(), packets.width);
@@ -118,13 +82,17 @@ SavedParts Transfer::unpack(const Grid &grid, const Solver &solver) {
   }
   SavedState &flow = parts.at("flow");
   if (flow.nodes.width > 0) correct_nodes(grid, solver, flow.nodes);
+  if (masses.is_empty()) return parts;
   std::vector<double> volumes(grid.n_cells());
-  for (Index cell = 0; cell < grid.n_cells() && !total_masses.empty(); ++cell)
+  std::vector<double> old_volumes(grid.n_cells());
+  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+    old_volumes[cell] = packets[cell][old_volume];
     volumes[cell] =
         grid.areas[cell] * (flow.nodes.width == 0
                                 ? flow.cells[cell][0]
                                 : cell_mean(grid, solver, cell, [&](Index node) { return flow.nodes[node][0]; }));
-  for (const auto &[name, masses] : total_masses) restore_masses(grid, volumes, masses, parts.at(name).cells);
+  }
+  masses.restore(grid, volumes, old_volumes, parts);
   return parts;
 }
 

@@ -20,6 +20,13 @@ std::vector<std::string> list_entries(std::string text) {
   return split(text, ';');
 }
 
+/// A look at a choice before its turn to be read has come.
+bool says(const ParameterFile &file, const ParameterPath &path, const std::string &word) {
+  return std::any_of(file.settings.begin(), file.settings.end(), [&](const ParameterFile::Setting &setting) {
+    return same_path(setting.path, path) && folded(setting.value).find(word) != std::string::npos;
+  });
+}
+
 Key mesh_checksum(const Mesh &mesh) {
   Key sum = scramble(mesh.settings.metric.geographic ? 1 : 0);
   const auto add = [&](double value) { sum = scramble(sum + std::bit_cast<std::uint32_t>(static_cast<float>(value))); };
@@ -50,21 +57,9 @@ std::string objection_of(const Scheme &scheme, const Case &the_case) {
 
 } // namespace
 
-StudySettings::StudySettings(const Section &section) {
-  levels = section.integer("Levels", 4, "Of a study: the case as it stands, and finer ones.", {2, 12});
-  refine = section.choice("Refine", "both", {"both", "space", "time"}, "What is halved from level to level.");
-  along_x =
-      section.choice("Directions", "all", {"all", "x"}, "With x, a rectangle is refined only along its length.") == "x";
-  step_power = section.only_if(refine == "both", "only " + refine + " is refined")
-                   .number("Time step power", "1", "A given time step shrinks as this power of the cell size.", {0, 3});
-  expected_rate = section.optional_number("Expected rate", "",
-                                          "Of the elevation's L2 error between the last two levels. A study that is "
-                                          "more than 0.1 below it exits with status 4.");
-}
-
 Case::Case(ParameterFile file, Purpose purpose)
     : parameters(std::move(file)), top(read_top(purpose)), mesh_settings(top.subsection("Mesh")), problem(top),
-      adaptivity(top.subsection("Adaptivity")), transport(top, problem.boundaries, purpose == Purpose::project),
+      adaptivity(top.subsection("Adaptivity"), says(parameters.file, {"Convergence", "Refine"}, "adaptive")), transport(top, problem.boundaries, purpose == Purpose::project),
       output(read_stored_flow().subsection("Output"), transport.names()), study(top.subsection("Convergence")) {
   read_scheme(top.subsection("Scheme"), purpose);
   steady_tolerance = top.optional_number("Steady tolerance", "",
@@ -104,9 +99,7 @@ Section Case::read_top(Purpose purpose) {
       section.duration("End time", "", "The length of the run. Any time may carry a unit: s, min, h, days [s].")
           .value_or(0);
   // Every field needs to know this, the mesh's own included.
-  for (const ParameterFile::Setting &setting : parameters.file.settings)
-    if (same_path(setting.path, {"Mesh", "Coordinates"}))
-      context.is_geographic = folded(setting.value).find("geographic") != std::string::npos;
+  context.is_geographic = says(parameters.file, {"Mesh", "Coordinates"}, "geographic");
   if (purpose == Purpose::run) section.require("End time");
   return section;
 }
@@ -150,14 +143,32 @@ Usage Case::usage() const {
   return {time_step.has_value(), local_steps && !time_step, transport.is_on(), adaptivity.levels > 0};
 }
 
-void Case::prepare() {
-  if (adaptivity.levels > 0) {
-    if (mesh_settings.perturbation > 0)
-      mesh_settings.section.fail("Perturbation", "cannot be adapted. Set it to 0, or 'Adaptivity/Levels'.");
-    if (output.netcdf || output.adcirc || transport.writes_fluxes)
-      adaptivity.section.fail(
-          "Levels", "changes the mesh, which netCDF and ADCIRC files cannot follow. Write VTU snapshots instead.");
+std::vector<Vec2> Case::goal_points() const {
+  std::vector<std::string> names;
+  for (const Gauge &gauge : output.gauges) names.push_back(gauge.name);
+  std::vector<Vec2> points;
+  for (const std::string &name : adaptivity.goal) {
+    auto found = std::find(names.begin(), names.end(), name);
+    if (found == names.end()) found = std::find_if(names.begin(), names.end(), [&](const auto &own) { return folded(own) == folded(name); });
+    if (found == names.end())
+      adaptivity.section.fail("Goal", "names '" + name + "', which is no gauge." + did_you_mean(name, names) + " Name one from 'Output/Gauges', or add it there.");
+    points.push_back(output.gauges[found - names.begin()].point);
   }
+  return points;
+}
+
+void Case::check_adaptivity() const {
+  if (mesh_settings.perturbation > 0)
+    mesh_settings.section.fail("Perturbation", "cannot be adapted. Set it to 0, or 'Adaptivity/Levels'.");
+  if (mesh_settings.local_refinements)
+    mesh_settings.section.fail("Local refinements", "cannot be adapted. Give it as 'Adaptivity/Least level', or set 'Adaptivity/Levels = 0'.");
+  if (transport.writes_fluxes)
+    adaptivity.section.fail("Levels", "changes the mesh, whose edges fluxes.nc cannot follow. Set it to 0, or 'Projection/Write fluxes = false'.");
+  if (adaptivity.indicator == "goal") goal_points();
+}
+
+void Case::prepare() {
+  if (adaptivity.levels > 0) check_adaptivity();
   if (mesh_settings.local_refinements && output.adcirc)
     mesh_settings.section.fail(
         "Local refinements",

@@ -1,4 +1,3 @@
-#include <shoal/adaptivity/transfer.h>
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/explicit/incoming_speeds.h>
@@ -19,9 +18,8 @@ template <typename Use> void Model::for_clock(const Use &use) {
 Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *parts)
     : the_case(the_case), time(the_case.start_time) {
   ledger.inflow.resize(the_case.problem.boundaries.names.size());
-  if (the_case.adaptivity.levels > 0)
-    forest = checkpoint != nullptr ? Forest(*the_case.mesh, checkpoint->cell_keys()) : Forest(*the_case.mesh);
-  make_solver();
+  make_solver(first_grid(checkpoint != nullptr && the_case.adaptivity.levels > 0 ? checkpoint->cell_keys() : the_case.cell_keys));
+  if (the_case.adaptivity.levels > 0 && the_case.adaptivity.indicator == "goal") aim_at_goal();
   if (checkpoint == nullptr) {
     start();
     return;
@@ -30,6 +28,7 @@ Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *par
   auto scalar = parts->at("clock").scalars.begin();
   for_clock([&](double &value) { value = *scalar++; });
   // The ledger is saved as its sum over the ranks, which rank 0 takes on.
+  ledger.cell_steps = 0;
   if (const auto &totals = parts->at("ledger").scalars; mpi::is_root()) {
     ledger.min_depth = totals[0];
     ledger.cell_steps = totals[1];
@@ -45,13 +44,18 @@ Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *par
     ledger.remeshed += budget.final - budget.initial - budget.inflow - budget.sources - budget.remeshed;
 }
 
-void Model::make_solver() {
+Grid Model::first_grid(const std::vector<Key> &keys) {
+  const Mesh &mesh = *the_case.mesh;
+  if (const int degree = the_case.scheme().mapping_degree(the_case.problem); degree > 0) return fem::make_grid(mesh, degree, keys);
+  if (the_case.adaptivity.levels == 0) return uniform_grid(mesh);
+  forest = keys.empty() ? Forest(mesh) : Forest(mesh, keys);
+  return forest->grid();
+}
+
+void Model::make_solver(Grid next) {
   transport.reset();
   solver.reset();
-  const int mapping_degree = the_case.scheme().mapping_degree(the_case.problem);
-  grid = std::make_unique<Grid>(mapping_degree > 0 ? fem::make_grid(*the_case.mesh, mapping_degree)
-                                : forest           ? forest->grid()
-                                                   : uniform_grid(*the_case.mesh));
+  grid = std::make_unique<Grid>(std::move(next));
   solver = the_case.scheme().solver({*grid, the_case.problem, ledger, the_case.usage()});
 }
 
@@ -60,16 +64,11 @@ void Model::start() {
     solver->load(solver->initial_state(), time);
     if (the_case.transport.is_on())
       transport.emplace(the_case.transport, *grid, the_case.problem, *solver, nullptr, time);
-    if (!forest) break;
+    if (the_case.adaptivity.levels == 0) break;
     const std::vector<CellField> tracers = transport ? transport->tracers() : std::vector<CellField>();
-    const Indicators indicators(the_case.adaptivity, *forest,
-                                {*grid, the_case.problem, *solver, ledger, tracers, time});
-    next_adaptation = time + indicators.lifetime;
+    const Indicators indicators = judge(tracers);
     if (pass == std::min(the_case.adaptivity.levels, 3)) break;
-    forest = indicators.adapted();
-    std::vector<double> nothing;
-    forest->partition(nothing, 0);
-    make_solver();
+    refine_for_start(indicators);
   }
   initial_volume = volume();
   for (const Water &water : solver->observe()) ledger.min_depth = std::min(ledger.min_depth, water.depth);
@@ -146,29 +145,6 @@ void Model::book_stored_inflow() {
   for (Index face = 0; face < grid->n_near_faces; ++face)
     if (const int boundary = grid->faces[face].tag.boundary; boundary >= 0)
       ledger.inflow[boundary] += -transport->balanced_volumes[face];
-}
-
-bool Model::adapt(SavedParts &parts) {
-  const std::vector<CellField> tracers = transport ? transport->tracers() : std::vector<CellField>();
-  const Indicators indicators(the_case.adaptivity, *forest, {*grid, the_case.problem, *solver, ledger, tracers, time});
-  next_adaptation = time + indicators.lifetime;
-  steps_on_mesh = 0;
-  Forest next = indicators.adapted();
-  const auto same_level = [](const Forest::Leaf &a, const Forest::Leaf &b) { return a.level == b.level; };
-  if (!mpi::any(!std::equal(next.leaves.begin(), next.leaves.end(), forest->leaves.begin(), forest->leaves.end(),
-                            same_level)))
-    return false;
-  const double before = volume();
-  Transfer transfer({*the_case.mesh, the_case.problem, *forest, *grid, *solver, parts}, next);
-  forest = std::move(next);
-  make_solver();
-  parts = transfer.unpack(*grid, *solver);
-  load(parts);
-  const double change = volume() - before;
-  ledger.remeshed += mpi::is_root() ? change : 0;
-  ++adaptations;
-  has_coupled = false;
-  return true;
 }
 
 View Model::view() {

@@ -5,6 +5,7 @@
 #include <shoal/simulation/progress.h>
 #include <shoal/simulation/resume.h>
 #include <shoal/simulation/run.h>
+#include <shoal/simulation/starting_mesh.h>
 #include <shoal/simulation/watchdog.h>
 
 #include <fmt/format.h>
@@ -38,7 +39,7 @@ private:
 
 } // namespace
 
-Run::Run(const Case &the_case, Options options) : the_case(the_case), options(options) {
+Run::Run(const Case &the_case, Options given) : the_case(the_case), options(std::move(given)) {
   const Path &directory = the_case.output.directory;
   if (options.writes) folder.emplace(the_case, OutputFolder::Use::run);
   std::optional<Checkpoint> checkpoint;
@@ -84,10 +85,19 @@ void Run::add_observers() {
   if (output.maxima) observers["maxima"] = maxima_observer(output);
   // Observers take their turns by name. The maxima add their maps to the last view for the report, after the snapshot.
   if (output.vtu && output.snapshots.interval > 0) observers["fields"] = vtu_observer(output);
-  if (output.netcdf) observers["netcdf"] = netcdf_observer(output);
-  if (output.adcirc) observers["adcirc"] = adcirc_observer(output, *the_case.mesh);
+  if (output.netcdf || output.adcirc) add_fixed_mesh_observers();
   if (the_case.transport.writes_fluxes) observers["edge fluxes"] = edge_flux_observer(output);
   if (output.report) observers["report"] = frame_observer(output);
+}
+
+void Run::add_fixed_mesh_observers() {
+  const OutputSettings &output = the_case.output;
+  if (the_case.adaptivity.levels > 0) start = std::make_shared<const StartingMesh>(the_case);
+  const auto placed = [&](std::unique_ptr<Observer> observer, bool at_nodes) {
+    return start ? on_starting_mesh(std::move(observer), *start, *model, at_nodes) : std::move(observer);
+  };
+  if (output.netcdf) observers["netcdf"] = placed(netcdf_observer(output), false);
+  if (output.adcirc) observers["adcirc"] = placed(adcirc_observer(output, start ? start->mesh() : *the_case.mesh), true);
 }
 
 void Run::load_observers(const SavedParts &parts) {
@@ -134,6 +144,7 @@ bool Run::loop(Watchdog &watchdog) {
     if (model->time >= the_case.problem.end_time) watchdog.look();
     else watchdog.after_step();
     observe();
+    if (options.after_step) options.after_step(*model);
     if (model->is_time_to_adapt() && !is_over())
       if (SavedParts parts = save(); model->adapt(parts)) {
         load_observers(parts);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <shoal/base/key_map.h>
+#include <shoal/mesh/descent.h>
 #include <shoal/mesh/grid.h>
 #include <shoal/mesh/mesh.h>
 
@@ -12,7 +13,7 @@ struct p4est_connectivity;
 namespace shoal {
 
 /// The refinement of a mesh of quadrilaterals, kept by p4est. This rank's leaves are the owned cells of its grid, in
-/// their order. All calls but element() are collective.
+/// their order. All calls but element() and descents() are collective.
 class Forest {
 public:
   struct Leaf {
@@ -38,6 +39,7 @@ public:
 
   Grid grid() const;
   Element element(const Leaf &leaf) const;
+  std::vector<Descent> descents() const;
   double total_leaves() const;
 
   std::vector<Leaf> leaves;

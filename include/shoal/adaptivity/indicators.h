@@ -8,7 +8,7 @@ namespace shoal {
 
 /// The `Adaptivity` section of a case.
 struct AdaptivitySettings {
-  explicit AdaptivitySettings(const Section &section);
+  explicit AdaptivitySettings(const Section &section, bool is_raised_by_study = false);
 
   Section section;
   int levels;
@@ -19,7 +19,12 @@ struct AdaptivitySettings {
   std::optional<Field> least_level, greatest_level;
   std::optional<double> most_cells;
   double buffer;
+  /// The names of the gauges, for the indicator 'goal'.
+  std::vector<std::string> goal;
 };
+
+class Goal;
+class FiniteElementSolver;
 
 /// Judges each cell's error, and from that the level that it should have until the next adaptation.
 class Indicators {
@@ -31,27 +36,44 @@ public:
     Ledger &ledger;
     const std::vector<CellField> &tracers;
     double time;
+    /// Null unless the errors are weighted by it.
+    const Goal *goal = nullptr;
   };
 
-  /// Collective, like adapted().
+  /// Collective, like the calls below.
   Indicators(const AdaptivitySettings &settings, const Forest &forest, const State &state);
+  /// For a grid that has no forest, and so no adapted().
+  Indicators(const AdaptivitySettings &settings, std::vector<Descent> descents, const State &state);
+
   /// The forest with the wanted levels, or as near to them as the cap on cells allows. It is not yet partitioned.
   Forest adapted() const;
+  /// The wanted level of each owned cell, with the tolerance loosened until these levels alone meet the cap.
+  std::vector<int> levels() const;
+  double most_cells() const;
 
   /// How long the buffers hold the waves.
   double lifetime = infinity;
 
 private:
+  void find_reach();
   void judge_jumps(const std::vector<double> &values, double scale, bool slopes_only);
+  /// Of the level, and of the two parts of the discharge.
+  std::array<Vec2, 3> slopes_of(Index cell) const;
   /// How fast what is in the cell may move.
   double drift(Index cell, double fastest) const;
   void judge_imbalance();
   void judge_water();
+  void judge_residuals(FiniteElementSolver &solver, double scale);
+  void judge_shores(const std::vector<double> &levels, double celerity);
+  void weigh_by_goal(double power);
   std::vector<int> wanted_levels(double strictness) const;
+  /// Loosens the tolerance until the wanted levels meet the cap and are accepted. False if they never are.
+  bool meet_cap(const std::function<bool(const std::vector<int> &)> &accepts) const;
   void spread(int level, std::vector<double> &wanted) const;
 
   const AdaptivitySettings &settings;
-  const Forest &forest;
+  const Forest *forest = nullptr;
+  std::vector<Descent> descents;
   State state;
   const Grid &grid;
   const std::vector<Water> &water;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <shoal/adaptivity/forest.h>
-#include <shoal/discretization/scheme.h>
+#include <shoal/adaptivity/tracer_masses.h>
 
 namespace shoal {
 
@@ -39,15 +39,11 @@ public:
 
 private:
   void correct_nodes(const Grid &grid, const Solver &solver, Block &nodes) const;
-  void restore_masses(const Grid &grid, const std::vector<double> &volumes, const std::vector<double> &masses,
-                      Block &cells) const;
 
   const Problem &problem;
   std::vector<Layout> layouts;
   Block packets;
-  /// Of the water, and of each tracer by part, before the transfer.
-  double total_volume = 0;
-  std::map<std::string, std::vector<double>> total_masses;
+  TracerMasses masses;
 };
 
 /// Fills in the packets of the leaves of `next`, which has not been partitioned yet.

@@ -17,6 +17,11 @@ struct StudySettings {
   bool along_x;
   double step_power;
   std::optional<double> expected_rate;
+  /// By column of convergence.csv.
+  std::vector<std::pair<std::string, double>> expected_rates;
+  double marking_fraction;
+  std::optional<double> tolerance;
+  int samples;
 };
 
 /// Everything that a .prm file says. Its members may be changed between the constructor and prepare().
@@ -31,6 +36,8 @@ public:
   void prepare();
   Usage usage() const;
   Checkpoint::Identity identity() const;
+  /// Of the gauges that 'Adaptivity/Goal' names.
+  std::vector<Vec2> goal_points() const;
 
   Stopwatch watch;
   Parameters parameters;
@@ -44,6 +51,8 @@ public:
   /// For a study: further uniform refinements, and whether they start from the mesh that adaptivity would.
   int extra_refinements = 0;
   bool is_beside_adaptivity = false;
+  /// For an adaptive study on deal.II: the keys of all the cells to run on.
+  std::vector<Key> cell_keys;
   Problem problem;
   AdaptivitySettings adaptivity;
   TransportSettings transport;
@@ -62,6 +71,7 @@ private:
   Section read_top(Purpose purpose);
   void read_scheme(const Section &whole, Purpose purpose);
   Section read_stored_flow();
+  void check_adaptivity() const;
   void place_on_mesh();
 };
 

@@ -17,10 +17,13 @@ public:
   SavedParts save();
 
   bool is_time_to_adapt() const {
-    return forest && (time + 0.5 * last_step >= next_adaptation || steps_on_mesh >= 200);
+    return the_case.adaptivity.levels > 0 && (time + 0.5 * last_step >= next_adaptation || steps_on_mesh >= 200);
   }
   /// `parts` are the model's and its observers', which it brings to the new mesh. False if the mesh stays.
   bool adapt(SavedParts &parts);
+
+  /// Of the owned cells of an adapted grid.
+  std::vector<Descent> descents() const;
 
   View view();
   Summary summary();
@@ -35,14 +38,22 @@ public:
 
 private:
   template <typename Use> void for_clock(const Use &use);
-  void make_solver();
+  Grid first_grid(const std::vector<Key> &keys);
+  void make_solver(Grid next);
   void start();
+  void aim_at_goal();
+  Indicators judge(const std::vector<CellField> &tracers);
+  void refine_for_start(const Indicators &indicators);
+  bool adapt_forest(const Indicators &indicators, SavedParts &parts);
+  bool adapt_elements(const Indicators &indicators, SavedParts &parts);
   void load(const SavedParts &parts);
   double volume();
   void require_water();
   void book_stored_inflow();
 
+  /// Only if the mesh adapts, and is not deal.II's.
   std::optional<Forest> forest;
+  std::shared_ptr<const Goal> goal;
   Ledger ledger;
   double initial_volume = 0, next_adaptation = 0, steps_on_mesh = 0, adaptations = 0;
   bool has_coupled = false;

@@ -14,15 +14,18 @@ public:
     /// False for a run that only leaves its model to be looked at, and throws if it breaks down.
     bool writes = false;
     bool resumes = false;
+    /// If set, it is called after each step, before the mesh adapts.
+    std::function<void(Model &)> after_step = {};
   };
 
-  Run(const Case &the_case, Options options);
+  Run(const Case &the_case, Options given);
   Summary to_the_end();
 
   std::unique_ptr<Model> model;
 
 private:
   void add_observers();
+  void add_fixed_mesh_observers();
   void load_observers(const SavedParts &parts);
   void observe();
   SavedParts save();
@@ -36,6 +39,8 @@ private:
   const Case &the_case;
   const Options options;
   std::optional<OutputFolder> folder;
+  /// Only for the files that cannot follow an adapted mesh.
+  std::shared_ptr<const class StartingMesh> start;
   std::map<std::string, std::unique_ptr<Observer>> observers;
   const Steadiness *steadiness = nullptr;
   bool is_resumed = false;
