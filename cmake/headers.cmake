@@ -16,7 +16,7 @@ install_headers(discretization scheme)
 install_headers(explicit cell_geometry cell_solver cell_viscosity exact_stress incoming_speeds kernel_parts
   nodal_balance nodal_solver runge_kutta step_levels triangles)
 install_headers(fem elements linear_solver)
-install_headers(transport advection projection raviart_thomas reactions settings stored_flow stored_records transport)
+install_headers(transport advection basins projection raviart_thomas reactions settings stored_flow stored_records transport)
 install_headers(adaptivity forest indicators tracer_masses transfer)
 install_headers(output checkpoint observer observers plot report settings summary ugrid_file)
 install_headers(simulation case check model output_folder progress run steadiness watchdog)

@@ -1,24 +1,18 @@
 #include <shoal/base/dense.h>
-#include <shoal/base/key_map.h>
 #include <shoal/base/mpi.h>
 #include <shoal/transport/projection.h>
 #include <shoal/transport/raviart_thomas.h>
 
 #include <fmt/format.h>
-#include <numeric>
 
 namespace shoal {
 
 Projection::Projection(const Grid &grid, const Problem &problem)
-    : grid(grid), is_open(grid.faces.size()), schur_start{0} {
+    : grid(grid), is_open(open_faces(grid, problem)), schur_start{0} {
   std::vector<Exchange::Item> offered;
   std::vector<Exchange::Item> wanted;
-  for (Index face = 0; face < grid.faces.size(); ++face) {
-    if (mpi::size() > 1) (grid.owns_face(face) ? offered : wanted).push_back({grid.face_key(face), face});
-    if (grid.faces[face].tag.boundary < 0) continue;
-    const auto kind = problem.boundaries.of(grid.faces[face].tag.boundary).condition->kinds()[0];
-    is_open[face] = kind != Prescription::Kind::wall && kind != Prescription::Kind::flux;
-  }
+  for (Index face = 0; face < grid.faces.size() && mpi::size() > 1; ++face)
+    (grid.owns_face(face) ? offered : wanted).push_back({grid.face_key(face), face});
   face_exchange = Exchange(offered, wanted);
   for (Index cell = 0; cell < grid.n_cells(); ++cell)
     schur_start.push_back(schur_start.back() + square(grid.cell_nodes[cell].size()));
@@ -49,54 +43,6 @@ void Projection::eliminate(Index cell, double weight, std::vector<LinearSolver::
   }
 }
 
-// Each cell takes the least label of those that it is joined to. Open water has the label -1.
-void Projection::find_basins(std::vector<bool> &fixed) {
-  const auto own_label = [&](Index cell) { return static_cast<double>(grid.cell_keys[cell] >> 12U); };
-  std::vector<double> labels(grid.n_cells());
-  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
-    labels[cell] = own_label(cell);
-    const auto faces = grid.cell_faces(cell);
-    if (std::any_of(faces.begin(), faces.end(), [&](Index face) { return is_open[face] && active[face] > 0; }))
-      labels[cell] = -1;
-  }
-  std::vector<Index> order(grid.n_cells());
-  std::iota(order.begin(), order.end(), 0);
-  for (bool changed = true; changed;) {
-    std::sort(order.begin(), order.end(), [&](Index a, Index b) { return labels[a] < labels[b]; });
-    for (const Index seed : order)
-      for (std::vector<Index> stack{seed}; !stack.empty();) {
-        const Index cell = stack.back();
-        stack.pop_back();
-        for (const Index face : grid.cell_faces(cell))
-          if (const Index other = grid.neighbour(cell, face);
-              active[face] > 0 && other < grid.n_owned_cells && labels[other] > labels[cell]) {
-            labels[other] = labels[cell];
-            stack.push_back(other);
-          }
-      }
-    const std::vector<double> before = labels;
-    grid.cell_exchange.update(labels);
-    changed = mpi::any(labels != before);
-  }
-
-  std::vector<double> closed;
-  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
-    if (labels[cell] != own_label(cell)) continue;
-    if (cell < grid.n_owned_cells) closed.push_back(labels[cell]);
-    // A closed basin's multipliers are free up to a constant, so one is pinned.
-    const auto faces = grid.cell_faces(cell);
-    if (const auto *first = std::find_if(faces.begin(), faces.end(), [&](Index face) { return active[face] > 0; });
-        first != faces.end())
-      fixed[*first] = true;
-  }
-  closed = mpi::joined(mpi::all_gather(closed));
-  const KeyMap numbers(std::vector<Key>(closed.begin(), closed.end()));
-  n_basins = static_cast<Index>(closed.size());
-  basin.resize(grid.n_owned_cells);
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    basin[cell] = labels[cell] < 0 ? no_index : numbers.find(static_cast<Key>(labels[cell]));
-}
-
 void Projection::prepare(const std::vector<double> &weights) {
   active.assign(grid.faces.size(), 0);
   std::vector<bool> owned(grid.faces.size());
@@ -114,7 +60,8 @@ void Projection::prepare(const std::vector<double> &weights) {
     if (weights[cell] > 0) eliminate(cell, weights[cell], entries);
   std::vector<bool> fixed(grid.faces.size());
   for (Index face = 0; face < grid.faces.size(); ++face) fixed[face] = active[face] == 0 || is_open[face];
-  find_basins(fixed);
+  basins = Basins(grid, active, is_open);
+  for (const Index face : basins.pinned_faces) fixed[face] = true;
   solver.emplace(LinearSolver::Unknowns{owned, fixed, face_exchange}, entries);
 }
 
@@ -138,27 +85,11 @@ double Projection::relative(const std::vector<double> &imbalances, const std::ve
   return most[0] > 0 ? most[0] / std::max(most[0], most[1]) : 0;
 }
 
-// It changes the imbalances as well as the outflows, in which a cell's tiny share may be lost to round-off.
-double Projection::spread_defects(std::vector<double> &lack, std::vector<double> &outflow,
-                                  const std::vector<double> &volumes) const {
-  if (n_basins == 0) return 0;
-  std::vector<double> sums(2 * std::size_t{n_basins});
-  const auto weight = [&](Index cell) { return volumes[cell] + 1e-30 * grid.areas[cell]; };
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    if (basin[cell] != no_index) {
-      sums[basin[cell]] += lack[cell];
-      sums[n_basins + basin[cell]] += weight(cell);
-    }
-  mpi::reduce(sums, mpi::Operation::sum);
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    if (basin[cell] != no_index) {
-      const double share = sums[basin[cell]] * weight(cell) / sums[n_basins + basin[cell]];
-      outflow[cell] -= share;
-      lack[cell] -= share;
-    }
-  grid.cell_exchange.update(lack);
-  return std::abs(*std::max_element(sums.begin(), sums.begin() + n_basins,
-                                    [](double a, double b) { return std::abs(a) < std::abs(b); }));
+bool Projection::is_balanced(double left, int passes) {
+  constexpr int most_passes = 4;
+  if (left < 2e-14 || (passes == most_passes && left < 1e-12)) return true;
+  if (passes < most_passes) return false;
+  throw RunError(fmt::format("the projection did not converge: an imbalance of {:.1e} is left. Look for very thin cells.", left));
 }
 
 double Projection::apply(std::vector<double> &face_volumes, std::vector<double> &outflow,
@@ -169,12 +100,8 @@ double Projection::apply(std::vector<double> &face_volumes, std::vector<double> 
   // Further passes remove what the solver's error has left.
   for (int pass = 0;; ++pass) {
     std::vector<double> lack = imbalance(face_volumes, outflow);
-    defect = std::max(defect, spread_defects(lack, outflow, volumes));
-    const double left = relative(lack, face_volumes);
-    if (left < 2e-14 || (pass == 4 && left < 1e-12)) return defect;
-    if (pass == 4)
-      throw RunError(fmt::format(
-          "the projection did not converge: an imbalance of {:.1e} is left. Look for very thin cells.", left));
+    defect = std::max(defect, basins.spread_defects(grid, lack, outflow, volumes));
+    if (is_balanced(relative(lack, face_volumes), pass)) return defect;
     std::vector<double> right_side(grid.faces.size());
     std::vector<double> multipliers(grid.faces.size());
     for (Index cell = 0; cell < grid.n_cells(); ++cell)

@@ -32,6 +32,7 @@ TracerSettings read_tracer(const Section &own, const Boundaries &boundaries,
                    "Its rate of change, as a formula in x, y, t, depth and the tracers' names [1/s times its unit].");
       !text.empty())
     tracer.reaction.emplace(text, variables, own.context().constants, own.where("Reaction"));
+  tracer.exact = own.optional_field("Exact value", "", "If it is known, 'shoal converge' gives the tracer's errors.");
   return tracer;
 }
 
@@ -51,6 +52,11 @@ TransportSettings::TransportSettings(const Section &top, const Boundaries &bound
       section.only_if((enabled || !given.empty()) && !stored_flow, "there is no projection or tracer in a run")
           .duration("Interval", "auto",
                     "Over which fluxes are averaged; by default 8 steps. Output also ends an interval [s].", positive);
+  const std::string order = section.only_if(enabled || (!given.empty() && !bypass), "nothing is projected")
+      .choice("Degree", "auto", {"auto", "0", "1", "2", "3", "4"},
+              "Of the Raviart-Thomas element. With auto it is the solution's for the Galerkin form on quadrilaterals, and otherwise 0.");
+  if (order != "auto") degree = std::stoi(order);
+  if (degree > 0 && stored_flow) section.fail("Degree", "is above 0, but stored fields are linear. Set it to auto.");
   writes_fluxes = section.only_if(enabled && !stored_flow, "the projection is not enabled in a run")
                       .flag("Write fluxes", false, "Writes fluxes.nc in a run, as 'shoal project' does.") &&
                   enabled;

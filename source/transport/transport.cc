@@ -1,12 +1,20 @@
 #include <shoal/base/mpi.h>
 #include <shoal/mesh/locator.h>
 #include <shoal/physics/time_means.h>
+#include <shoal/transport/mixed_projection.h>
+#include <shoal/transport/raviart_thomas.h>
 #include <shoal/transport/reactions.h>
 #include <shoal/transport/transport.h>
 
+#include <boost/math/quadrature/gauss.hpp>
 #include <fmt/format.h>
 
 namespace shoal {
+namespace {
+
+constexpr Index details_of_lowest_order = 6 + max_vertices;
+
+} // namespace
 
 template <typename Use> void Transport::for_scalars(const Use &use) {
   for (double *value :
@@ -20,9 +28,15 @@ template <typename Use> void Transport::for_details(Index cell, const Use &use) 
   for (std::vector<double> *column :
        {&volumes, &weights, map_values.data(), &map_values[1], &map_values[2], &map_values[3]})
     use((*column)[cell]);
-  for (const Index face : grid.cell_faces(cell))
-    if (cell < grid.n_owned_cells) use(face_volumes[face]);
+  if (cell >= grid.n_owned_cells) return;
+  for (const Index face : grid.cell_faces(cell)) use(face_volumes[face]);
+  for (Index u = 0; mixed && has_movement && u < mixed->unknowns_per_cell; ++u) {
+    Movement &moved = mixed->movement[cell * mixed->unknowns_per_cell + u];
+    for (double *value : {&moved.discharge.x, &moved.discharge.y, &moved.fall, &moved.rain}) use(*value);
+  }
 }
+
+Index Transport::movement_width() const { return mixed && has_movement ? 4 * mixed->unknowns_per_cell : 0; }
 
 Transport::Transport(const TransportSettings &settings, const Grid &grid, const Problem &problem, Solver &solver,
                      const SavedState *saved, double time)
@@ -32,6 +46,8 @@ Transport::Transport(const TransportSettings &settings, const Grid &grid, const 
       volumes(present_volumes()), weights(grid.n_cells()), values(accounts.size(), weights) {
   map_values.fill(weights);
   if (projects) projection.emplace(grid, problem);
+  if (projects || settings.degree) mixed = MixedProjection::make(settings, grid, problem, solver);
+  if (saved != nullptr && saved->same_mesh) has_movement = saved->details.width > details_of_lowest_order;
   for (Index face = 0; face < grid.n_near_faces; ++face)
     if (grid.faces[face].tag.boundary >= 0) boundary_faces.push_back(face);
   find_sources();
@@ -48,6 +64,7 @@ Transport::Transport(const TransportSettings &settings, const Grid &grid, const 
     const double *detail = saved->details[cell];
     for_details(cell, [&](double &value) { value = *detail++; });
   }
+  has_movement = has_movement || steps == 0;
   for (std::size_t k = 0; k < values.size() && (saved == nullptr || !saved->same_mesh); ++k) {
     const double mass = mass_of(k, volumes);
     (saved == nullptr ? accounts[k].initial : accounts[k].remeshed) += mass - std::exchange(accounts[k].mass, mass);
@@ -59,7 +76,7 @@ Transport::Transport(const TransportSettings &settings, const Grid &grid, const 
 SavedState Transport::save() {
   SavedState state{{},
                    {grid.n_cells(), static_cast<unsigned>(values.size())},
-                   {grid.n_cells(), 6 + max_vertices},
+                   {grid.n_cells(), details_of_lowest_order + movement_width()},
                    {},
                    true,
                    SavedState::Merging::by_volume};
@@ -116,6 +133,7 @@ void Transport::note_extremes() {
 bool Transport::follow(double time, double step, bool must_end) {
   constexpr double automatic_steps = 8;
   solver.add_face_volumes(step, face_volumes);
+  if (mixed) FiniteElementSolver::of(solver)->add_movement(mixed->movement);
   ++steps;
   if (!must_end && (settings.interval ? time - start_time < (1 - 1e-9) * *settings.interval : steps < automatic_steps))
     return false;
@@ -129,9 +147,9 @@ void Transport::update_weights(const std::vector<double> &after) {
   const double floor = 1e-4 * std::max(problem.greatest_depth, problem.dry_depth);
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
     if (const double depth = (volumes[cell] + after[cell]) / (2 * grid.areas[cell]); depth > 0)
-      wanted[cell] = std::max(depth, floor);
+      wanted[cell] = problem.as_published ? 1 : std::max(depth, floor);
   for (const Index face : boundary_faces)
-    if (double &weight = wanted[grid.faces[face].cells[0]]; face_volumes[face] != 0) weight = std::max(weight, floor);
+    if (double &weight = wanted[grid.faces[face].cells[0]]; face_volumes[face] != 0 && weight == 0) weight = problem.as_published ? 1 : floor;
   grid.cell_exchange.update(wanted);
   const bool may_renew = ++intervals_on_weights > 32;
   bool stale = false;
@@ -143,13 +161,20 @@ void Transport::update_weights(const std::vector<double> &after) {
     intervals_on_weights = 0;
     ++factorisations;
   }
-  if (intervals_on_weights == 0 || !projection->is_prepared()) projection->prepare(weights);
+  const auto renew = [&](auto &own) {
+    if (intervals_on_weights == 0 || !own.is_prepared()) own.prepare(weights);
+  };
+  if (mixed) renew(*mixed);
+  if (!mixed || !has_movement) renew(*projection);
 }
 
 void Transport::project(const std::vector<double> &after, double time) {
   const double span = time - start_time;
+  const bool is_mixed = mixed && has_movement;
+  if (is_mixed) mixed->start(face_volumes);
   std::vector<double> outflow(grid.n_cells());
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+  for (Index cell = 0; cell < grid.n_owned_cells && is_mixed; ++cell) outflow[cell] = volumes[cell] - after[cell] + mixed->rain(cell);
+  for (Index cell = 0; cell < grid.n_owned_cells && !is_mixed; ++cell) {
     double rate = problem.manufactured ? problem.manufactured_source(grid.centres[cell], time - span / 2).volume : 0;
     for_pieces(problem.rainfall.times(), {start_time, time},
                [&](double middle, double part) { rate += part * problem.rainfall(grid.centres[cell], middle); });
@@ -163,7 +188,7 @@ void Transport::project(const std::vector<double> &after, double time) {
   };
   update_weights(after);
   residual_before = std::max(residual_before, measure(map_values[2]));
-  defect = std::max(defect, projection->apply(face_volumes, outflow, after));
+  defect = std::max(defect, is_mixed ? mixed->apply(*projection, face_volumes, outflow, after) : projection->apply(face_volumes, outflow, after));
   residual_after = std::max(residual_after, measure(map_values[3]));
 }
 
@@ -247,8 +272,25 @@ void Transport::end_interval(double time) {
   for (std::size_t k = 0; k < values.size(); ++k) accounts[k].mass = mass_of(k, volumes);
   note_extremes();
   balanced_volumes = std::exchange(face_volumes, std::vector<double>(face_volumes.size()));
+  if (mixed) std::fill(mixed->movement.begin(), mixed->movement.end(), Movement());
+  has_movement = true;
   start_time = time;
+  last_span = span;
   steps = 0;
+}
+
+double Transport::projection_error(const std::function<Vec2(Vec2, double)> &exact_discharge) {
+  if (!projects || last_span == 0) return not_a_number;
+  const auto moved = [&](Vec2 point) {
+    const auto integral = [&](double Vec2::*part) {
+      return boost::math::quadrature::gauss<double, 7>::integrate([&](double time) { return exact_discharge(point, time).*part; }, start_time - last_span, start_time);
+    };
+    return Vec2{integral(&Vec2::x), integral(&Vec2::y)};
+  };
+  double sum = 0;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    sum += mixed ? mixed->miss(cell, moved) : raviart_thomas_miss(grid, cell, balanced_volumes, moved);
+  return std::sqrt(mpi::sum(sum)) / last_span;
 }
 
 std::vector<CellField> Transport::tracers() const {

@@ -3,6 +3,7 @@
 #include <shoal/fem/linear_solver.h>
 #include <shoal/mesh/grid.h>
 #include <shoal/physics/problem.h>
+#include <shoal/transport/basins.h>
 
 #include <optional>
 
@@ -27,25 +28,21 @@ public:
   std::vector<double> imbalance(const std::vector<double> &face_volumes, const std::vector<double> &outflow) const;
   /// The largest of those over the largest face volume.
   double relative(const std::vector<double> &imbalances, const std::vector<double> &face_volumes) const;
+  /// Whether a relative imbalance is small enough after so many passes. Throws a RunError once there is no hope.
+  static bool is_balanced(double left, int passes);
 
 private:
   void eliminate(Index cell, double weight, std::vector<LinearSolver::Entry> &entries);
-  void find_basins(std::vector<bool> &fixed);
-  double spread_defects(std::vector<double> &lack, std::vector<double> &outflow,
-                        const std::vector<double> &volumes) const;
 
   const Grid &grid;
   Exchange face_exchange;
-  /// By face: a boundary whose flux the projection may change.
   std::vector<bool> is_open;
   /// By face, 1 if its flux may change.
   std::vector<double> active;
   /// By entry of cell_nodes: the face's part of the cell's imbalance, a / alpha. By cell: its matrix S, row by row.
   std::vector<double> parts, schur;
   std::vector<std::size_t> schur_start;
-  /// The closed basin of each owned cell, or no_index if it reaches an open boundary.
-  std::vector<Index> basin;
-  Index n_basins = 0;
+  Basins basins;
   std::optional<LinearSolver> solver;
 };
 

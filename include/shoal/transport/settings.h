@@ -20,6 +20,8 @@ struct TracerSettings {
   std::vector<PointSource> sources;
   /// Of x, y, t, depth and the tracers.
   std::optional<Formula> reaction;
+  /// For studies.
+  std::optional<Field> exact = {};
 };
 
 /// The `Projection` and `Tracers` sections of a case.
@@ -33,6 +35,8 @@ struct TransportSettings {
   std::optional<double> interval;
   Path elevation_file, velocity_file, mesh_file;
   std::vector<TracerSettings> tracers;
+  /// Of the Raviart-Thomas element; empty for auto.
+  std::optional<int> degree;
 };
 
 } // namespace shoal

@@ -23,6 +23,9 @@ public:
   /// The conservative velocity, and each cell's imbalance before and after the projection.
   std::vector<CellField> maps() const;
 
+  /// The L2 error of the projected discharge, as a mean over the interval that has just ended.
+  double projection_error(const std::function<Vec2(Vec2 point, double time)> &exact_discharge);
+
   /// Over all ranks, and over the run.
   struct Account {
     double min = infinity, max = -infinity, initial = 0, mass = 0, inflow = 0, sources = 0, remeshed = 0;
@@ -36,6 +39,7 @@ public:
 private:
   template <typename Use> void for_scalars(const Use &use);
   template <typename Use> void for_details(Index cell, const Use &use);
+  Index movement_width() const;
   void find_sources();
   std::vector<double> present_volumes();
   double mass_of(std::size_t tracer, const std::vector<double> &water) const;
@@ -52,11 +56,15 @@ private:
   Solver &solver;
   Advection advection;
   std::optional<Projection> projection;
+  /// Takes the place of `projection` above the lowest order.
+  std::shared_ptr<class MixedProjection> mixed;
+  /// False in an interval that began in a checkpoint of the lowest order.
+  bool has_movement = true;
   std::vector<Index> boundary_faces;
   /// By tracer and point source: its cells, and the part of it that each gets.
   std::vector<std::vector<std::pair<std::vector<Index>, double>>> source_cells;
 
-  double start_time, steps = 0, intervals_on_weights = 0;
+  double start_time, last_span = 0, steps = 0, intervals_on_weights = 0;
   std::vector<double> face_volumes, volumes, weights;
   std::vector<std::vector<double>> values;
   std::array<std::vector<double>, 4> map_values;
