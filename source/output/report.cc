@@ -79,6 +79,14 @@ void Report::write(const Path &path) const {
     }
     body += plot.svg();
   }
+  if (!figures.empty()) body += "<hr>\n";
+  for (const std::string &figure : figures) {
+    if (body.size() > 9'000'000) {
+      body += "<p>The other pictures are left out for their size.</p>\n";
+      break;
+    }
+    body += figure;
+  }
   write_file(path, fmt::format(fmt::runtime(page), fmt::arg("title", xml_escaped(title)), fmt::arg("top", top),
                                fmt::arg("body", body), fmt::arg("frames", chosen_frames(frames, 6'500'000)),
                                fmt::arg("script", script)));

@@ -48,7 +48,7 @@ const std::vector<Kind> kinds{
     {"harmonics.csv", "x,y,mean_elevation,", [](const Case &c) { return !c.output.harmonics.empty(); }},
     {"gauge_harmonics.csv", "x,y,mean_elevation,", [](const Case &c) { return !c.output.harmonics.empty() && !c.output.gauges.empty(); }},
     {"history.csv", "step,time,residual", [](const Case &c) { return c.steady_tolerance.has_value(); }},
-    {"convergence.csv", "level,cells,", nullptr, true},
+    {"convergence.csv convergence_uniform.csv", "level,cells,", nullptr, true},
     {"convergence.tex", "\\begin{table}", nullptr, true},
     {"convergence.svg convergence_seconds.svg", "<svg", nullptr, true},
     {"richardson.csv", "name,elevation,observed_order", nullptr, true}};

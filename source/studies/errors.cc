@@ -1,4 +1,5 @@
 #include <shoal/base/mpi.h>
+#include <shoal/discretization/finite_element_solver.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/fem/elements.h>
 #include <shoal/mesh/locator.h>
@@ -135,6 +136,21 @@ Errors exact_errors(Model &model) {
   Errors errors = norms.errors(true);
   add_boundary_flux_errors(model, errors);
   return errors;
+}
+
+std::array<double, 3> chief_errors(Model &model) {
+  FiniteElementSolver *elements = FiniteElementSolver::of(*model.solver);
+  if (elements != nullptr && !model.grid->metric.is_geographic()) return elements->chief_errors(model.time);
+  model.solver->observe();
+  Norms norms;
+  integrate_errors(model, norms);
+  const Errors all = norms.errors(true);
+  return {error_named(all, "elevation_l2"), error_named(all, "discharge_l2"), error_named(all, "elevation_h1")};
+}
+
+double error_named(const Errors &errors, const std::string &name) {
+  const auto found = std::find_if(errors.begin(), errors.end(), [&](const auto &error) { return error.first == name; });
+  return found == errors.end() ? not_a_number : found->second;
 }
 
 std::vector<Sampled> sample_cells(Model &model) {

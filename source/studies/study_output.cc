@@ -7,38 +7,64 @@
 namespace shoal {
 namespace {
 
-std::string csv_table(const Study &study) {
-  std::vector<std::string> columns{"level", "cells", "h", "time_step", "seconds"};
-  const Errors &all = study.levels.back().errors;
-  for (const auto &[name, value] : all) columns.insert(columns.end(), {name, name + "_rate"});
-  columns.insert(columns.end(), {"cell_steps", "adaptive"});
-  for (const auto &gauge : study.gauges) columns.push_back(gauge.name + "_elevation");
-  std::string text = csv_header(columns);
-  for (const Study::Level &level : study.levels) {
-    std::vector<double> row{static_cast<double>(level.level), level.cells, level.h, level.time_step, level.seconds};
-    for (const auto &[name, value] : all) row.insert(row.end(), {level.error(name), level.rate(name)});
-    row.insert(row.end(), {level.cell_steps, level.is_adaptive ? 1. : 0.});
-    if (!study.gauges.empty()) row.insert(row.end(), level.gauges.begin(), level.gauges.end());
-    text += csv_row(row);
+/// These follow the other columns, whose places users' scripts may rely on.
+bool comes_last(const std::string &error) {
+  return error.starts_with("tracer_") || error.starts_with("projected_") || error.ends_with("_greatest");
+}
+
+bool has_effectivity(const Study &study) { return study.has_cycles() && !std::isnan(study.levels.back().error("elevation_h1_greatest")); }
+
+/// The names and values in a level's row.
+std::vector<std::pair<std::string, double>> csv_fields(const Study &study, const Study::Level &level) {
+  std::vector<std::pair<std::string, double>> fields{{"level", level.level}, {"cells", level.cells}, {"h", level.h}, {"time_step", level.time_step}, {"seconds", level.seconds}};
+  const auto add_errors = [&](bool last) {
+    for (const auto &[name, value] : study.levels.back().errors)
+      if (comes_last(name) == last) fields.insert(fields.end(), {{name, level.error(name)}, {name + "_rate", level.rate(name)}});
+  };
+  add_errors(false);
+  fields.insert(fields.end(), {{"cell_steps", level.cell_steps}, {"adaptive", level.is_adaptive ? 1 : 0}});
+  for (std::size_t g = 0; g < study.gauges.size(); ++g) fields.emplace_back(study.gauges[g].name + "_elevation", level.gauges[g]);
+  fields.emplace_back("dofs", level.dofs);
+  if (study.has_cycles()) fields.emplace_back("estimate", level.estimate);
+  if (has_effectivity(study)) fields.emplace_back("effectivity", level.effectivity);
+  add_errors(true);
+  return fields;
+}
+
+std::string csv_table(const Study &study, const std::vector<Study::Level> &levels) {
+  std::string text;
+  for (const Study::Level &level : levels) {
+    std::vector<std::string> names;
+    std::vector<double> row;
+    for (const auto &[name, value] : csv_fields(study, level)) {
+      names.push_back(name);
+      row.push_back(value);
+    }
+    text += (text.empty() ? csv_header(names) : "") + csv_row(row);
   }
   return text;
 }
 
-Report::Table error_table(const Study &study, const std::vector<std::string> &names, bool with_costs) {
+std::string or_dash(double value, const char *pattern) { return std::isnan(value) ? "-" : fmt::format(fmt::runtime(pattern), value); }
+
+Report::Table error_table(const Study &study, const std::vector<Study::Level> &levels, const std::vector<std::string> &names, bool with_costs) {
   Report::Table table{"Errors against " + study.yardstick, {{"level", "cells"}}};
-  if (with_costs) table.rows[0].insert(table.rows[0].end(), {"h", "time step", "seconds"});
-  for (const std::string &name : names) table.rows[0].insert(table.rows[0].end(), {replaced(name, "_", " "), "rate"});
-  for (const Study::Level &level : study.levels) {
+  std::vector<std::string> &header = table.rows[0];
+  if (with_costs) header.insert(header.end(), {study.has_cycles() ? "unknowns" : "h", "time step", "seconds"});
+  if (with_costs && study.has_cycles()) header.emplace_back("estimate");
+  if (with_costs && has_effectivity(study)) header.emplace_back("effectivity");
+  for (const std::string &name : names) header.insert(header.end(), {replaced(name, "_", " "), "rate"});
+  for (const Study::Level &level : levels) {
     auto &row = table.rows.emplace_back(std::vector{
-        std::to_string(level.level) + (level.is_adaptive ? " adaptive" : ""), fmt::format("{:.0f}", level.cells)});
+        std::to_string(level.level) + (level.is_adaptive && !study.has_cycles() ? " adaptive" : ""), fmt::format("{:.0f}", level.cells)});
     if (with_costs)
-      row.insert(row.end(), {fmt::format("{:.4g}", level.h), fmt::format("{:.4g}", level.time_step),
+      row.insert(row.end(), {study.has_cycles() ? fmt::format("{:.0f}", level.dofs) : fmt::format("{:.4g}", level.h), fmt::format("{:.4g}", level.time_step),
                              fmt::format("{:.2f}", level.seconds)});
+    if (with_costs && study.has_cycles()) row.push_back(or_dash(level.estimate, "{:.3e}"));
+    if (with_costs && has_effectivity(study)) row.push_back(or_dash(level.effectivity, "{:.2f}"));
     for (const std::string &name : names)
-      row.insert(row.end(), {level.errors.empty() ? "-" : fmt::format("{:.3e}", level.error(name)),
-                             level.is_round_off             ? "round-off"
-                             : std::isnan(level.rate(name)) ? "-"
-                                                            : fmt::format("{:.2f}", level.rate(name))});
+      row.insert(row.end(), {or_dash(level.error(name), "{:.3e}"),
+                             level.is_round_off && std::isnan(level.rate(name)) ? "round-off" : or_dash(level.rate(name), "{:.2f}")});
   }
   return table;
 }
@@ -55,7 +81,7 @@ std::string latex_table(const Study &study, const Report::Table &table) {
 
 Plot error_plot(const Study &study, const std::vector<std::string> &names, const std::string &label,
                 double Study::Level::*along) {
-  Plot plot{study.title, label, "error", {}, true};
+  Plot plot{study.title.substr(0, study.title.rfind(" (")), label, "error", {}, true};
   for (const bool adaptive : {false, true})
     for (const std::string &name : names) {
       Plot::Curve curve{replaced(name, "_", " ") + (adaptive ? ", adaptive" : ""), {}, true, true};
@@ -67,13 +93,50 @@ Plot error_plot(const Study &study, const std::vector<std::string> &names, const
   return plot;
 }
 
+/// The estimate, and the error that it estimates where that is known, for adapted and for uniform meshes.
+Plot cycle_plot(const Study &study, const std::string &label, double Study::Level::*along) {
+  Plot plot{"Error against " + label, label, replaced(study.estimated, "_", " "), {}, true};
+  for (const auto &[levels, kind] : {std::pair{&study.levels, "adaptive"}, std::pair{&study.uniform, "uniform"}}) {
+    Plot::Curve error{std::string("error, ") + kind, {}, true, true};
+    Plot::Curve estimate{std::string("estimate, ") + kind, {}, true, true};
+    for (const Study::Level &level : *levels) {
+      error.points.push_back({level.*along, level.error(study.estimated)});
+      estimate.points.push_back({level.*along, level.estimate});
+    }
+    if (has_effectivity(study)) plot.curves.push_back(error);
+    plot.curves.push_back(estimate);
+  }
+  return plot;
+}
+
+std::vector<Plot> plots_of(const Study &study, const std::vector<std::string> &chief) {
+  using Level = Study::Level;
+  if (study.has_cycles()) return {cycle_plot(study, "unknowns", &Level::dofs), cycle_plot(study, "seconds", &Level::seconds)};
+  if (study.levels.back().is_adaptive) return {error_plot(study, chief, "cells", &Level::cells), error_plot(study, chief, "seconds", &Level::seconds)};
+  return {study.in_time ? error_plot(study, chief, "time step [s]", &Level::time_step) : error_plot(study, chief, "h [m]", &Level::h)};
+}
+
+/// The errors that are printed. The page and the CSV file have the others too.
+std::vector<std::string> chief_names(const Study &study) {
+  std::vector<std::string> chief{"elevation_l2"};
+  if (!study.has_cycles()) chief.emplace_back("discharge_l2");
+  else if (has_effectivity(study) && study.estimated != chief[0]) chief.insert(chief.begin(), study.estimated);
+  for (const auto &[name, value] : study.levels.back().errors)
+    if ((name == "boundary_flux_l2" && !study.has_cycles()) || (comes_last(name) && name.ends_with("_l2"))) chief.push_back(name);
+  return chief;
+}
+
 } // namespace
 
 void Study::write(const Path &directory) const {
-  std::vector<std::string> chief{"elevation_l2", "discharge_l2"};
-  if (!std::isnan(levels.back().error("boundary_flux_l2"))) chief.emplace_back("boundary_flux_l2");
-  Report report{title, log::warnings(), {error_table(*this, chief, true)}};
-  if (!gauges.empty()) {
+  const std::vector<std::string> chief = chief_names(*this);
+  Report report{title, log::warnings(), {error_table(*this, levels, chief, true)}, plots_of(*this, chief), {}, meshes};
+  if (has_cycles()) {
+    report.tables.push_back(error_table(*this, uniform, chief, true));
+    report.tables.back().title = "Uniform meshes";
+    write_file(directory / "convergence_uniform.csv", csv_table(*this, uniform));
+  }
+  if (!gauges.empty() && !has_cycles()) {
     Report::Table &table =
         report.tables.emplace_back(Report::Table{"Richardson's estimates of the elevation at the end",
                                                  {{"gauge", "finest value", "observed order", "estimated error"}}});
@@ -85,6 +148,7 @@ void Study::write(const Path &directory) const {
     }
     write_file(directory / "richardson.csv", csv);
   }
+  log::note(title);
   for (const Report::Table &table : report.tables) log::note(table.text());
   if (!met_expectation) fmt::print(stderr, "error: {}\n", verdict);
   else if (!verdict.empty()) log::note(verdict);
@@ -92,16 +156,10 @@ void Study::write(const Path &directory) const {
   std::vector<std::string> others;
   for (const auto &[name, value] : levels.back().errors)
     if (std::count(chief.begin(), chief.end(), name) == 0) others.push_back(name);
-  report.tables.push_back(error_table(*this, others, false));
+  report.tables.push_back(error_table(*this, levels, others, false));
   report.tables.back().title = "Other norms";
   if (!verdict.empty()) report.warnings.push_back(verdict);
-  if (levels.back().is_adaptive)
-    report.plots = {error_plot(*this, chief, "cells", &Level::cells),
-                    error_plot(*this, chief, "seconds", &Level::seconds)};
-  else
-    report.plots = {in_time ? error_plot(*this, chief, "time step [s]", &Level::time_step)
-                            : error_plot(*this, chief, "h [m]", &Level::h)};
-  write_file(directory / "convergence.csv", csv_table(*this));
+  write_file(directory / "convergence.csv", csv_table(*this, levels));
   write_file(directory / "convergence.tex", latex_table(*this, report.tables[0]));
   write_file(directory / "convergence.svg", report.plots[0].svg());
   if (report.plots.size() > 1) write_file(directory / "convergence_seconds.svg", report.plots[1].svg());

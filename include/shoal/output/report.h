@@ -22,6 +22,8 @@ struct Report {
   std::vector<Plot> plots = {};
   /// The maps, as frame_observer() leaves them; there may be no such file.
   Path frames = {};
+  /// Further pictures, as SVG.
+  std::vector<std::string> figures = {};
 
   /// Leaves out maps and plots as needed to stay under 10 MB.
   void write(const Path &path) const;

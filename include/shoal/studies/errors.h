@@ -6,9 +6,13 @@ namespace shoal {
 
 /// A run's errors, by the names of their columns in convergence.csv. Each function is collective.
 using Errors = std::vector<std::pair<std::string, double>>;
+/// NaN if there is none of that name.
+double error_named(const Errors &errors, const std::string &name);
 
 /// Against the exact solution, by Gauss quadrature.
 Errors exact_errors(Model &model);
+/// Of those, elevation_l2, discharge_l2 and elevation_h1. It is cheaper, and leaves the run as it is.
+std::array<double, 3> chief_errors(Model &model);
 
 /// A run's water at the centres of its cells, on every rank.
 struct Sampled {

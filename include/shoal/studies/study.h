@@ -17,6 +17,10 @@ struct Study {
     bool is_round_off = false;
     /// The elevation at each gauge at the end.
     std::vector<double> gauges;
+    /// The unknowns of the level; on a mesh that adapts, the most that it has had.
+    double dofs = 0;
+    /// In an adaptive study: the estimated error, and that over the true one.
+    double estimate = not_a_number, effectivity = not_a_number;
 
     double error(const std::string &name) const;
     double rate(const std::string &name) const;
@@ -35,6 +39,13 @@ struct Study {
   std::vector<GaugeEstimate> gauges;
   bool met_expectation = true;
   std::string verdict;
+  /// Only with 'Refine = adaptive', whose `levels` are its cycles: what is estimated, as the name of an error, the
+  /// uniform meshes to compare with, and a picture of each cycle's mesh.
+  std::string estimated = {};
+  std::vector<Level> uniform = {};
+  std::vector<std::string> meshes = {};
+
+  bool has_cycles() const { return !estimated.empty(); }
 
   /// Prints it, and writes convergence.csv, .tex and .svg, and the report.
   void write(const Path &directory) const;

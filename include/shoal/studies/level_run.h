@@ -1,0 +1,47 @@
+#pragma once
+
+#include <shoal/studies/study.h>
+
+namespace shoal {
+
+/// What a study's runs are compared with: the exact solution where there is one, else another run. Collective.
+class Yardstick {
+public:
+  explicit Yardstick(const Case &base) : takes_exact(base.study.refine != "time") {}
+
+  bool has_exact(const Case &the_case) const { return takes_exact && the_case.problem.exact; }
+  /// Makes this the other run.
+  void remember(Model &model);
+  /// Of the water and the tracers. Those that have nothing to be compared with yet are left out.
+  Errors errors(Model &model) const;
+  /// Against the other run, even if there is an exact solution.
+  Errors changes(Model &model) const { return water.empty() ? Errors() : differences(model, water); }
+
+private:
+  void add_tracer_errors(Model &model, Errors &errors) const;
+
+  bool takes_exact;
+  std::vector<Sampled> water;
+  /// By tracer, at the same samples.
+  std::vector<std::vector<double>> tracers;
+};
+
+/// One run of a study.
+struct LevelRun {
+  int level;
+  bool is_adaptive;
+  /// Either may be empty. The second is called once the errors are known.
+  std::function<void(Model &)> at_start = {};
+  std::function<void(Model &, Study::Level &)> at_end = {};
+
+  /// The case is prepared. Collective.
+  Study::Level operator()(const Case &the_case, const Yardstick &yardstick) const;
+};
+
+/// Runs the cycles of 'Refine = adaptive', and the uniform meshes beside them. Collective.
+void run_cycles(const ParameterFile &file, const Case &base, Study &study);
+
+/// Fills in the rates, and holds them against those that the case expects.
+void judge(Study &study, const Case &base);
+
+} // namespace shoal

@@ -1,0 +1,51 @@
+#include <shoal/base/mpi.h>
+#include <shoal/base/text.h>
+#include <shoal/output/mesh_figure.h>
+
+#include <fmt/format.h>
+
+namespace shoal {
+
+std::string mesh_figure(const Grid &grid, const std::string &caption) {
+  constexpr double size = 1200;
+  constexpr std::size_t most_edges = 12000;
+  std::array<double, 4> box{-infinity, -infinity, -infinity, -infinity};
+  for (const Vec2 p : grid.points) box = {std::max(box[0], -p.x), std::max(box[1], -p.y), std::max(box[2], p.x), std::max(box[3], p.y)};
+  mpi::reduce(box, mpi::Operation::max);
+  const Vec2 top_left{-box[0], box[3]};
+  const Vec2 metres = grid.metric.scale({(box[2] - box[0]) / 2, (box[3] - box[1]) / 2});
+  const Vec2 extent = scaled({box[2] + box[0], box[3] + box[1]}, metres);
+  // A long channel is drawn wider than it is.
+  const double longest = std::max(extent.x, extent.y);
+  const Vec2 drawn{size * std::max(extent.x / longest, 0.1), size * std::max(extent.y / longest, 0.1)};
+  const Vec2 scale{metres.x * drawn.x / extent.x, -metres.y * drawn.y / extent.y};
+
+  using Edge = std::array<double, 4>;
+  std::vector<Edge> edges;
+  double pitch = 0.5;
+  do {
+    pitch *= 2;
+    edges.clear();
+    for (Index face = 0; face < grid.n_near_faces; ++face) {
+      if (!grid.owns_face(face)) continue;
+      std::array<std::array<double, 2>, 2> ends{};
+      for (Index k = 0; k < 2; ++k) {
+        const Vec2 p = scaled(grid.points[grid.faces[face].nodes[k]] - top_left, scale);
+        ends[k] = {pitch * std::round(std::abs(p.x) / pitch), pitch * std::round(std::abs(p.y) / pitch)};
+      }
+      std::sort(ends.begin(), ends.end());
+      if (ends[0] != ends[1]) edges.push_back({ends[0][0], ends[0][1], ends[1][0], ends[1][1]});
+    }
+    std::sort(edges.begin(), edges.end());
+    edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
+  } while (mpi::sum(static_cast<double>(edges.size())) > most_edges);
+
+  std::string path;
+  for (const Edge &e : mpi::joined(mpi::all_gather(edges))) path += fmt::format("M{} {}l{} {}", e[0], e[1], e[2] - e[0], e[3] - e[1]);
+  return fmt::format(R"(<svg xmlns="http://www.w3.org/2000/svg" class="mesh" viewBox="-20 -90 1240 {0:.0f}" width="310" height="{1:.0f}">)"
+                     R"(<text y="-30" font-family="sans-serif" font-size="52">{2}</text>)"
+                     R"(<path d="{3}" fill="none" stroke="#1f4e79" stroke-width="2"/></svg>)" "\n",
+                     drawn.y + 110, (drawn.y + 110) / 4, xml_escaped(caption), path);
+}
+
+} // namespace shoal

@@ -1,0 +1,91 @@
+#include <shoal/base/log.h>
+#include <shoal/base/mpi.h>
+#include <shoal/discretization/finite_element_solver.h>
+#include <shoal/output/observers.h>
+#include <shoal/simulation/run.h>
+#include <shoal/studies/level_run.h>
+
+#include <fmt/format.h>
+
+#include <chrono>
+#include <numbers>
+#include <numeric>
+
+namespace shoal {
+namespace {
+
+/// Seeks the greatest errors at times that the golden ratio spreads over the run, so that no period can hide in them.
+class GreatestErrors {
+public:
+  GreatestErrors(double end_time, int samples) {
+    for (int k = 1; k < samples; ++k) times.push_back(end_time * std::fmod(k * std::numbers::phi, 1.));
+    std::sort(times.begin(), times.end(), std::greater());
+  }
+
+  void follow(Model &model) {
+    if (times.empty() || model.time < times.back()) return;
+    while (!times.empty() && times.back() <= model.time) times.pop_back();
+    const auto start = std::chrono::steady_clock::now();
+    const std::array<double, 3> now = chief_errors(model);
+    for (std::size_t k = 0; k < now.size(); ++k) most[k] = std::max(most[k], now[k]);
+    seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  }
+
+  /// `errors` are those at the end.
+  void append(Errors &errors) const {
+    const std::array<std::string, 3> names{"elevation_l2", "discharge_l2", "elevation_h1"};
+    for (std::size_t k = 0; k < names.size(); ++k)
+      errors.emplace_back(names[k] + "_greatest", std::max(error_named(errors, names[k]), most[k]));
+  }
+
+  double seconds = 0;
+
+private:
+  /// The next one is last.
+  std::vector<double> times;
+  std::array<double, 3> most{};
+};
+
+double level_unknowns(Model &model) {
+  if (const FiniteElementSolver *elements = FiniteElementSolver::of(*model.solver)) return elements->level_unknowns();
+  return model.solver->has_nodal_depth() ? model.grid->total_nodes : model.grid->total_cells;
+}
+
+} // namespace
+
+Study::Level LevelRun::operator()(const Case &the_case, const Yardstick &yardstick) const {
+  const bool has_exact = yardstick.has_exact(the_case);
+  GreatestErrors greatest(the_case.problem.end_time, has_exact ? the_case.study.samples : 1);
+  Study::Level result;
+  Run run(the_case, {.after_step = [&](Model &model) {
+            result.dofs = std::max(result.dofs, level_unknowns(model));
+            greatest.follow(model);
+          }});
+  Model &model = *run.model;
+  if (at_start) at_start(model);
+  const Summary summary = run.to_the_end();
+
+  const Grid &grid = *model.grid;
+  const Problem &problem = the_case.problem;
+  const double area = mpi::sum(std::accumulate(grid.areas.begin(), grid.areas.begin() + grid.n_owned_cells, 0.));
+  result.level = level;
+  result.is_adaptive = is_adaptive;
+  result.cells = summary.cells;
+  result.h = the_case.study.along_x ? (problem.upper.x - problem.lower.x) / std::ldexp(the_case.mesh_settings.cells.x, the_case.mesh_settings.refinements)
+                                    : std::sqrt(area / summary.cells);
+  result.time_step = summary.time / summary.steps;
+  result.seconds = summary.total_seconds - greatest.seconds;
+  result.cell_steps = summary.cell_steps;
+  result.errors = yardstick.errors(model);
+  if (has_exact) greatest.append(result.errors);
+  result.is_round_off = result.error("elevation_l2") < 1e-13 * std::sqrt(area) * (std::abs(problem.datum) + problem.greatest_depth);
+  View view = model.view();
+  const std::vector<double> readings = Probes(grid, the_case.output.gauges).read(view);
+  for (std::size_t k = 0; k < the_case.output.gauges.size(); ++k) result.gauges.push_back(readings[k * readings.size() / the_case.output.gauges.size()]);
+  if (at_end) at_end(model, result);
+  log::note(fmt::format("level {}{}: {:.0f} cells, {:.0f} steps, {:.2f} s{}", level, is_adaptive ? " (adaptive)" : "", summary.cells, summary.steps, result.seconds,
+                        std::isnan(result.estimate) ? "" : fmt::format(", estimate {:.3e}", result.estimate)));
+  return result;
+}
+
+} // namespace shoal

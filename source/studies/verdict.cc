@@ -1,0 +1,75 @@
+#include <shoal/base/text.h>
+#include <shoal/studies/level_run.h>
+
+#include <boost/math/statistics/linear_regression.hpp>
+#include <fmt/format.h>
+
+namespace shoal {
+namespace {
+
+/// A cycle's mesh has no one size, so its rates are those in unknowns^(-1/2), which is h on a uniform mesh.
+double halvings(const Study::Level &level) { return std::log2(level.dofs) / 2; }
+
+/// The discharge of a still lake is round-off together with its level, but a tracer in it need not be.
+bool is_round_off(const Study::Level &level, const std::string &name) {
+  return name.starts_with("tracer_") ? level.error(name) == 0 : level.is_round_off;
+}
+
+void find_rates(std::vector<Study::Level> &levels, bool by_unknowns) {
+  for (std::size_t l = 0; l < levels.size(); ++l)
+    for (const auto &[name, error] : levels[l].errors) {
+      const Study::Level &before = levels[levels[l].is_adaptive && levels[l].level == 1 ? 0 : std::max<std::size_t>(l, 1) - 1];
+      const double rate = l == 0 || is_round_off(levels[l], name) ? not_a_number
+              : std::log2(before.error(name) / error) / (by_unknowns ? halvings(levels[l]) - halvings(before) : 1);
+      levels[l].rates.push_back(std::isfinite(rate) ? rate : not_a_number);
+    }
+}
+
+/// Single cycles are uneven, so this is the slope of a line through the last half of them.
+double fitted_rate(const std::vector<Study::Level> &cycles, const std::string &name) {
+  std::vector<double> x;
+  std::vector<double> y;
+  for (std::size_t l = (cycles.size() - 1) / 2; l < cycles.size(); ++l)
+    if (const double error = name == "estimate" ? cycles[l].estimate : cycles[l].error(name); error > 0) {
+      x.push_back(halvings(cycles[l]));
+      y.push_back(-std::log2(error));
+    }
+  if (x.size() < 2 || x.front() == x.back()) return not_a_number;
+  return boost::math::statistics::simple_ordinary_least_squares(x, y).second;
+}
+
+void require_column(const Study &study, const Case &base, const std::string &name) {
+  std::vector<std::string> columns;
+  for (const auto &[column, error] : study.levels.back().errors) columns.push_back(column);
+  if (study.has_cycles()) columns.emplace_back("estimate");
+  if (std::count(columns.begin(), columns.end(), name) == 0)
+    base.top.subsection("Convergence").fail("Expected rates", fmt::format("names '{}', which this study does not have. Choose from {}.", name, join(columns, ", ")));
+}
+
+} // namespace
+
+void judge(Study &study, const Case &base) {
+  constexpr double allowance = 0.1;
+  find_rates(study.levels, study.has_cycles());
+  find_rates(study.uniform, true);
+  const Study::Level &last = study.levels.back();
+  std::vector<std::string> sentences;
+  if (last.is_round_off) sentences.emplace_back("The errors have reached round-off, so they have no rate.");
+  const auto hold = [&](const std::string &name, const std::string &subject, double expected) {
+    if (is_round_off(last, name)) return;
+    const double rate = study.has_cycles() ? fitted_rate(study.levels, name) : last.rate(name);
+    const bool meets = rate >= expected - allowance;
+    study.met_expectation = study.met_expectation && meets;
+    sentences.push_back(std::isnan(rate) ? "There are too few levels for a rate. Raise 'Convergence/Levels'."
+            : fmt::format("{} converges at rate {:.2f}, which {} the expected {:g}.", subject, rate, meets ? "meets" : "misses", expected));
+  };
+  if (base.study.expected_rate) hold("elevation_l2", "The elevation", *base.study.expected_rate);
+  for (const auto &[name, expected] : base.study.expected_rates) {
+    require_column(study, base, name);
+    hold(name, "'" + name + "'", expected);
+  }
+  sentences.erase(std::unique(sentences.begin(), sentences.end()), sentences.end());
+  study.verdict = join(sentences, " ");
+}
+
+} // namespace shoal
