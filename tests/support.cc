@@ -59,7 +59,9 @@ Outcome simulate(const Path &file, const Sets &sets) {
 
 Study::Level finest(const Path &file, const Sets &sets) {
   log::set_quiet(true);
-  return run_study(ParameterFile(file, sets), false).levels.back();
+  Sets all{"Convergence/Samples=1"};
+  all.insert(all.end(), sets.begin(), sets.end());
+  return run_study(ParameterFile(file, all), false).levels.back();
 }
 
 void expect_sound(const Summary &summary) {

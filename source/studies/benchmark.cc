@@ -62,8 +62,9 @@ Report::Table scheme_table(const Bench &bench, double largest) {
   return table;
 }
 
-Study quiet_study(const std::string &name, const std::vector<std::string> &overrides) {
+Study quiet_study(const std::string &name, std::vector<std::string> overrides) {
   log::set_quiet(true);
+  overrides.emplace_back("Convergence/Samples=1");
   Study study = run_study(ParameterFile(shipped_cases() / name, overrides), false);
   log::set_quiet(false);
   return study;

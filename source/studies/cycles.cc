@@ -26,11 +26,14 @@ public:
 
   std::vector<Study::Level> levels;
   std::vector<std::string> meshes;
+  /// Of the last cycle.
+  std::string title;
 
 protected:
   int cycle() const { return static_cast<int>(levels.size()); }
   void keep(Model &model) {
     yardstick.remember(model);
+    title = title_of(model.the_case);
     if (is_adaptive) meshes.push_back(mesh_figure(*model.grid, fmt::format("Cycle {}: {:.0f} cells", cycle(), model.grid->total_cells)));
   }
 
@@ -53,6 +56,7 @@ public:
     own.cell_keys = keys;
     if (cycle() > 0) own.time_step.reset();
     own.prepare();
+    own.mesh->check_size(static_cast<double>(keys.size()));
     own.problem.longest_step = std::min(own.problem.longest_step, step / own.step_factor);
     const auto start = [](Model &model) { FiniteElementSolver::of(*model.solver)->start_estimate(); };
     const auto finish = [&](Model &model, Study::Level &level) {
@@ -60,12 +64,21 @@ public:
       level.estimate = estimate.total();
       choose_step(estimate, level.time_step);
       keep(model);
-      keys = fem::refine_greatest(*model.grid, estimate.cells, is_adaptive ? base.study.marking_fraction : 1);
+      keys = is_worth_refining(model, level.estimate) ? fem::refine_greatest(*model.grid, estimate.cells, is_adaptive ? base.study.marking_fraction : 1) : std::vector<Key>();
     };
     levels.push_back(LevelRun{cycle(), is_adaptive, start, finish}(own, yardstick));
   }
 
 private:
+  /// Not if the estimate is round-off, or the cells are as small as p4est can make them.
+  static bool is_worth_refining(const Model &model, double estimate) {
+    constexpr int deepest = 27;
+    const Problem &problem = model.the_case.problem;
+    const std::vector<Descent> descents = model.descents();
+    const bool is_too_deep = std::any_of(descents.begin(), descents.end(), [&](Descent cell) { return cell.level + model.the_case.mesh->refinements >= deepest; });
+    return !mpi::any(is_too_deep) && estimate > 1e-12 * (std::abs(problem.datum) + problem.greatest_depth);
+  }
+
   /// The smallest cells would set an explicit step far below what accuracy asks for.
   ParameterFile with_long_steps() const {
     ParameterFile changed = file;
@@ -155,6 +168,7 @@ void run_cycles(const ParameterFile &file, const Case &base, Study &study) {
   const std::unique_ptr<Cycles> uniform = make(false);
   while (uniform->can_go_on() && (uniform->levels.size() < 2 || 2 * uniform->levels.back().dofs < adaptive->levels.back().dofs)) uniform->run_next();
 
+  study.title = adaptive->title;
   study.estimated = adaptive->estimated();
   study.levels = adaptive->levels;
   study.uniform = uniform->levels;

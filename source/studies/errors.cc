@@ -140,7 +140,7 @@ Errors exact_errors(Model &model) {
 
 std::array<double, 3> chief_errors(Model &model) {
   FiniteElementSolver *elements = FiniteElementSolver::of(*model.solver);
-  if (elements != nullptr && !model.grid->metric.is_geographic()) return elements->chief_errors(model.time);
+  if (elements != nullptr && !model.grid->metric.geographic) return elements->chief_errors(model.time);
   model.solver->observe();
   Norms norms;
   integrate_errors(model, norms);

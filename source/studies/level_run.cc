@@ -1,5 +1,7 @@
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
+#include <shoal/base/stopwatch.h>
+#include <shoal/base/text.h>
 #include <shoal/discretization/finite_element_solver.h>
 #include <shoal/output/observers.h>
 #include <shoal/simulation/run.h>
@@ -7,7 +9,6 @@
 
 #include <fmt/format.h>
 
-#include <chrono>
 #include <numbers>
 #include <numeric>
 
@@ -25,10 +26,10 @@ public:
   void follow(Model &model) {
     if (times.empty() || model.time < times.back()) return;
     while (!times.empty() && times.back() <= model.time) times.pop_back();
-    const auto start = std::chrono::steady_clock::now();
+    const Stopwatch watch;
     const std::array<double, 3> now = chief_errors(model);
     for (std::size_t k = 0; k < now.size(); ++k) most[k] = std::max(most[k], now[k]);
-    seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    seconds += watch.seconds();
   }
 
   /// `errors` are those at the end.
@@ -46,9 +47,19 @@ private:
   std::array<double, 3> most{};
 };
 
-double level_unknowns(Model &model) {
+double level_unknowns(Model &model, bool is_nodal) {
   if (const FiniteElementSolver *elements = FiniteElementSolver::of(*model.solver)) return elements->level_unknowns();
-  return model.solver->has_nodal_depth() ? model.grid->total_nodes : model.grid->total_cells;
+  return is_nodal ? model.grid->total_nodes : model.grid->total_cells;
+}
+
+/// A misspelt column is found on the second level, which is the first to have them all.
+void require_columns(const Case &the_case, const Errors &errors) {
+  std::vector<std::string> columns;
+  for (const auto &[column, error] : errors) columns.push_back(column);
+  if (the_case.study.refine == "adaptive") columns.emplace_back("estimate");
+  for (const auto &[name, rate] : the_case.study.expected_rates)
+    if (std::count(columns.begin(), columns.end(), name) == 0)
+      the_case.top.subsection("Convergence").fail("Expected rates", fmt::format("names '{}', which this study does not have. Choose from {}.", name, join(columns, ", ")));
 }
 
 } // namespace
@@ -57,11 +68,13 @@ Study::Level LevelRun::operator()(const Case &the_case, const Yardstick &yardsti
   const bool has_exact = yardstick.has_exact(the_case);
   GreatestErrors greatest(the_case.problem.end_time, has_exact ? the_case.study.samples : 1);
   Study::Level result;
+  bool is_nodal = false;
   Run run(the_case, {.after_step = [&](Model &model) {
-            result.dofs = std::max(result.dofs, level_unknowns(model));
+            result.dofs = std::max(result.dofs, level_unknowns(model, is_nodal));
             greatest.follow(model);
           }});
   Model &model = *run.model;
+  is_nodal = mpi::any(model.solver->save().nodes.width > 0);
   if (at_start) at_start(model);
   const Summary summary = run.to_the_end();
 
@@ -78,6 +91,7 @@ Study::Level LevelRun::operator()(const Case &the_case, const Yardstick &yardsti
   result.cell_steps = summary.cell_steps;
   result.errors = yardstick.errors(model);
   if (has_exact) greatest.append(result.errors);
+  if (level == 1) require_columns(the_case, result.errors);
   result.is_round_off = result.error("elevation_l2") < 1e-13 * std::sqrt(area) * (std::abs(problem.datum) + problem.greatest_depth);
   View view = model.view();
   const std::vector<double> readings = Probes(grid, the_case.output.gauges).read(view);

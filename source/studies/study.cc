@@ -78,6 +78,11 @@ double Study::Level::rate(const std::string &name) const {
   return not_a_number;
 }
 
+std::string title_of(const Case &the_case) {
+  const std::string form = the_case.scheme().signature(the_case.problem);
+  return the_case.parameters.file.path.stem().string() + ", " + the_case.scheme_name + (form.empty() ? "" : " (" + form + ")");
+}
+
 Study run_study(const ParameterFile &file, bool writes) {
   Case base(file);
   base.prepare();
@@ -90,8 +95,7 @@ Study run_study(const ParameterFile &file, bool writes) {
   if (writes) folder.emplace(base, OutputFolder::Use::study);
 
   Study study;
-  const std::string form = base.scheme().signature(base.problem);
-  study.title = file.path.stem().string() + ", " + base.scheme_name + (form.empty() ? "" : " (" + form + ")");
+  study.title = title_of(base);
   study.in_time = base.study.refine == "time";
   study.yardstick = Yardstick(base).has_exact(base) ? "the exact solution" : has_cycles ? "the cycle before" : "the level before";
   if (halvings) halvings->run_all(study);

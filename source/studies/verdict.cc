@@ -38,14 +38,6 @@ double fitted_rate(const std::vector<Study::Level> &cycles, const std::string &n
   return boost::math::statistics::simple_ordinary_least_squares(x, y).second;
 }
 
-void require_column(const Study &study, const Case &base, const std::string &name) {
-  std::vector<std::string> columns;
-  for (const auto &[column, error] : study.levels.back().errors) columns.push_back(column);
-  if (study.has_cycles()) columns.emplace_back("estimate");
-  if (std::count(columns.begin(), columns.end(), name) == 0)
-    base.top.subsection("Convergence").fail("Expected rates", fmt::format("names '{}', which this study does not have. Choose from {}.", name, join(columns, ", ")));
-}
-
 } // namespace
 
 void judge(Study &study, const Case &base) {
@@ -64,10 +56,7 @@ void judge(Study &study, const Case &base) {
             : fmt::format("{} converges at rate {:.2f}, which {} the expected {:g}.", subject, rate, meets ? "meets" : "misses", expected));
   };
   if (base.study.expected_rate) hold("elevation_l2", "The elevation", *base.study.expected_rate);
-  for (const auto &[name, expected] : base.study.expected_rates) {
-    require_column(study, base, name);
-    hold(name, "'" + name + "'", expected);
-  }
+  for (const auto &[name, expected] : base.study.expected_rates) hold(name, "'" + name + "'", expected);
   sentences.erase(std::unique(sentences.begin(), sentences.end()), sentences.end());
   study.verdict = join(sentences, " ");
 }

@@ -38,6 +38,9 @@ struct LevelRun {
   Study::Level operator()(const Case &the_case, const Yardstick &yardstick) const;
 };
 
+/// The case's name, its scheme, and the form of it.
+std::string title_of(const Case &the_case);
+
 /// Runs the cycles of 'Refine = adaptive', and the uniform meshes beside them. Collective.
 void run_cycles(const ParameterFile &file, const Case &base, Study &study);
 
