@@ -7,7 +7,8 @@ AdjointWaves::AdjointWaves(const Grid &grid, const Problem &problem)
     : grid(grid), celerities(grid.n_cells()), conductances(grid.n_near_faces), leaks(grid.n_cells()) {
   using Kind = Prescription::Kind;
   for (Index cell = 0; cell < grid.n_cells(); ++cell) {
-    const double depth = problem.equations.flow_depth(problem.initial_water(grid.centres[cell], problem.cell_bed(grid, cell)));
+    const double depth =
+        problem.equations.flow_depth(problem.initial_water(grid.centres[cell], problem.cell_bed(grid, cell)));
     if (depth > problem.dry_depth) celerities[cell] = std::sqrt(problem.equations.gravity * depth);
   }
   for (Index face = 0; face < grid.n_near_faces; ++face) {
@@ -18,7 +19,8 @@ AdjointWaves::AdjointWaves(const Grid &grid, const Problem &problem)
       continue;
     }
     const Kind kind = problem.boundaries.of(grid.faces[face].tag.boundary).condition->kinds()[0];
-    if (kind == Kind::level) conductances[face] = square(celerities[a]) * length / norm(grid.offset(a, grid.face_centre(face)));
+    if (kind == Kind::level)
+      conductances[face] = square(celerities[a]) * length / norm(grid.offset(a, grid.face_centre(face)));
     else if (kind != Kind::wall && kind != Kind::flux) leaks[a] += celerities[a] * length;
   }
   // By Gershgorin's theorem, no frequency is above sqrt(2 sum of conductances / area).

@@ -19,7 +19,8 @@ using Products = std::array<float, Goal::directions>;
 class Influence {
 public:
   Influence(const Grid &grid, const AdjointWaves &waves) : greatest(grid.n_owned_cells), grid(grid), waves(waves) {
-    for (Index d = 0; d < Goal::directions; ++d) units[d] = {std::cos(2 * pi * d / Goal::directions), std::sin(2 * pi * d / Goal::directions)};
+    for (Index d = 0; d < Goal::directions; ++d)
+      units[d] = {std::cos(2 * pi * d / Goal::directions), std::sin(2 * pi * d / Goal::directions)};
   }
 
   /// A wave along d is (1, d) in (xi, U / c), and the adjoint runs backward.
@@ -28,7 +29,8 @@ public:
       if (!waves.is_wet(cell)) continue;
       const Vec2 current = waves.current(cell);
       for (Index d = 0; d < Goal::directions; ++d)
-        greatest[cell][d] = std::max(greatest[cell][d], static_cast<float>(std::abs(waves.level(cell) - dot(units[d], current))));
+        greatest[cell][d] =
+            std::max(greatest[cell][d], static_cast<float>(std::abs(waves.level(cell) - dot(units[d], current))));
     }
   }
 
@@ -54,9 +56,12 @@ public:
   }
 
   static std::uint8_t code_of(double value) {
-    return static_cast<std::uint8_t>(std::clamp<double>(std::round(typical_code + codes_per_doubling * std::log2(value)), 0, greatest_code));
+    return static_cast<std::uint8_t>(
+        std::clamp<double>(std::round(typical_code + codes_per_doubling * std::log2(value)), 0, greatest_code));
   }
-  static double value_of(int code) { return code == 0 ? 0 : std::exp2(1. * (code - typical_code) / codes_per_doubling); }
+  static double value_of(int code) {
+    return code == 0 ? 0 : std::exp2(1. * (code - typical_code) / codes_per_doubling);
+  }
 
   std::vector<Products> greatest;
 
@@ -93,7 +98,8 @@ double add_point(const Grid &grid, AdjointWaves &waves, Vec2 point, double lag, 
     for (Index l = 0; l < Goal::lags; ++l)
       for (Index d = 0; d < Goal::directions; ++d) {
         const double product = by_lag[std::min<std::size_t>(l, by_lag.size() - 1)][cell][d];
-        histories[cell][l][d] = std::max(histories[cell][l][d], Influence::code_of(waves.is_wet(cell) ? product / typical : 1));
+        histories[cell][l][d] =
+            std::max(histories[cell][l][d], Influence::code_of(waves.is_wet(cell) ? product / typical : 1));
       }
   return static_cast<double>(by_lag.size()) * looks * steps_between_looks;
 }
@@ -104,11 +110,13 @@ Goal::Goal(const Mesh &mesh, const Problem &problem, const std::vector<Vec2> &po
   const Grid grid = uniform_grid(mesh);
   AdjointWaves waves(grid, problem);
   if (!std::isfinite(waves.longest_step)) {
-    log::warn("no water at the start can carry a wave to the gauges of 'Adaptivity/Goal', so the mesh adapts as with 'Indicator = auto'.");
+    log::warn("no water at the start can carry a wave to the gauges of 'Adaptivity/Goal', so the mesh adapts as with "
+              "'Indicator = auto'.");
     return;
   }
   std::vector<History> own(grid.n_owned_cells);
-  for (const Vec2 point : points) cell_steps += grid.n_owned_cells * add_point(grid, waves, point, haste * end_time / lags, own);
+  for (const Vec2 point : points)
+    cell_steps += grid.n_owned_cells * add_point(grid, waves, point, haste * end_time / lags, own);
   histories = mpi::joined(mpi::all_gather(own));
 }
 
@@ -118,8 +126,10 @@ double Goal::weight(Index starting_cell, Vec2 heading, double time) const {
   const Codes &codes = histories[starting_cell][std::min(static_cast<Index>(lags_left), lags - 1)];
   const double turn = directions * (1 + std::atan2(heading.y, heading.x) / (2 * pi));
   const auto d = static_cast<Index>(turn);
-  const double ahead = std::lerp(Influence::value_of(codes[d % directions]), Influence::value_of(codes[(d + 1) % directions]), turn - d);
-  return std::lerp(Influence::value_of(*std::max_element(codes.begin(), codes.end())), ahead, std::min(norm(heading), 1.));
+  const double ahead =
+      std::lerp(Influence::value_of(codes[d % directions]), Influence::value_of(codes[(d + 1) % directions]), turn - d);
+  return std::lerp(Influence::value_of(*std::max_element(codes.begin(), codes.end())), ahead,
+                   std::min(norm(heading), 1.));
 }
 
 } // namespace shoal

@@ -21,7 +21,8 @@ Indicators::Indicators(const AdaptivitySettings &settings, std::vector<Descent> 
     weights.insert(weights.end(), own.begin(), own.begin() + grid.cell_nodes[cell].size());
     if (settings.indicator == "formula" &&
         (*settings.formula)({grid.centres[cell].x, grid.centres[cell].y, state.time, water[cell].elevation,
-                             water[cell].depth, norm(state.problem.equations.velocity(water[cell])), cell_size(grid, cell)}) >= 1)
+                             water[cell].depth, norm(state.problem.equations.velocity(water[cell])),
+                             cell_size(grid, cell)}) >= 1)
       errors[cell] = std::ldexp(1, 2 * settings.levels);
   }
   find_reach();
@@ -29,7 +30,8 @@ Indicators::Indicators(const AdaptivitySettings &settings, std::vector<Descent> 
   else if (settings.indicator != "formula") judge_water();
 }
 
-// The smallest cells of a graded mesh would have it adapt at every step, so none counts as smaller than the typical one.
+// The smallest cells of a graded mesh would have it adapt at every step, so none counts as smaller than the typical
+// one.
 void Indicators::find_reach() {
   const Equations &equations = state.problem.equations;
   std::vector<double> starting_sizes(grid.n_owned_cells);
@@ -45,7 +47,8 @@ void Indicators::find_reach() {
   double rate = 0;
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
     if (water[cell].depth > 0.1 * state.problem.dry_depth)
-      reach[cell] = norm(equations.velocity(water[cell])) + std::sqrt(equations.gravity * std::max(equations.flow_depth(water[cell]), 0.));
+      reach[cell] = norm(equations.velocity(water[cell])) +
+                    std::sqrt(equations.gravity * std::max(equations.flow_depth(water[cell]), 0.));
     rate = std::max(rate, std::ldexp(reach[cell] / std::max(starting_sizes[cell], typical_size), settings.levels));
   }
   if (rate = mpi::max(rate); rate > 0) lifetime = settings.buffer / rate;

@@ -62,7 +62,8 @@ bool Indicators::meet_cap(const std::function<bool(const std::vector<int> &)> &a
   for (int loosening = 0; loosening < 100; ++loosening) {
     const std::vector<int> wanted = wanted_levels(std::pow(0.6, loosening));
     double expected = 0;
-    for (Index cell = 0; cell < wanted.size(); ++cell) expected += std::ldexp(1, 2 * (wanted[cell] - descents[cell].level));
+    for (Index cell = 0; cell < wanted.size(); ++cell)
+      expected += std::ldexp(1, 2 * (wanted[cell] - descents[cell].level));
     if (mpi::sum(expected) <= most_cells() && accepts(wanted)) return true;
   }
   if (grid.total_cells > most_cells() || state.time == 0)

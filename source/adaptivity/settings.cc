@@ -6,9 +6,13 @@ namespace shoal {
 AdaptivitySettings::AdaptivitySettings(const Section &section, bool is_raised_by_study) : section(section) {
   levels = section.integer("Levels", 0, "Of refinement above the starting mesh; 0 is off.", {0, 12});
   const Section on = section.only_if(levels > 0 || is_raised_by_study, "'Adaptivity/Levels' is 0");
-  indicator =
-      on.choice("Indicator", on.is_set("Formula") ? "formula" : on.is_set("Goal") ? "goal" : "auto", {"auto", "goal", "kelly", "imbalance", "formula"},
-                "With auto, jumps in level, discharge and tracers, and moving shores. With goal, those of them whose waves will reach the gauges of 'Goal' before the end.");
+  indicator = on.choice("Indicator",
+                        on.is_set("Formula") ? "formula"
+                        : on.is_set("Goal")  ? "goal"
+                                             : "auto",
+                        {"auto", "goal", "kelly", "imbalance", "formula"},
+                        "With auto, jumps in level, discharge and tracers, and moving shores. With goal, those of them "
+                        "whose waves will reach the gauges of 'Goal' before the end.");
   const Section by_goal = on.only_if(indicator == "goal", "the indicator is " + indicator);
   goal = split(replaced(by_goal.text("Goal", "", "Names from 'Output/Gauges', with commas between."), ";", ","), ',');
   by_goal.require("Goal");

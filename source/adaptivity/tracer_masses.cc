@@ -29,7 +29,8 @@ TracerMasses::TracerMasses(const Grid &grid, const std::vector<Water> &water, co
   for (const auto &entry : parts) {
     const SavedState &part = entry.second;
     for (unsigned c = 0; c < part.cells.width && part.merging == SavedState::Merging::by_volume; ++c)
-      masses[entry.first].push_back(total(grid, [&](Index cell) { return grid.areas[cell] * water[cell].depth * part.cells[cell][c]; }));
+      masses[entry.first].push_back(
+          total(grid, [&](Index cell) { return grid.areas[cell] * water[cell].depth * part.cells[cell][c]; }));
   }
 }
 
@@ -43,7 +44,8 @@ void TracerMasses::restore(const Grid &grid, const std::vector<double> &volumes,
   for (const auto &[name, wanted] : masses) {
     Block &cells = parts.at(name).cells;
     for (unsigned c = 0; c < cells.width && all_moved > 0; ++c) {
-      const double with_added = added * total(grid, [&](Index cell) { return moved(cell) * cells[cell][c]; }) / all_moved;
+      const double with_added =
+          added * total(grid, [&](Index cell) { return moved(cell) * cells[cell][c]; }) / all_moved;
       const double present = total(grid, [&](Index cell) { return volumes[cell] * cells[cell][c]; });
       add_mass(grid, volumes, wanted[c] + with_added - present, c, cells);
     }

@@ -12,7 +12,8 @@ template <typename Value> double cell_mean(const Grid &grid, const Solver &solve
 
 } // namespace
 
-Transfer::Transfer(const Source &source, Forest &next) : problem(source.problem), masses(source.grid, source.solver.observe(), source.parts) {
+Transfer::Transfer(const Source &source, Forest &next)
+    : problem(source.problem), masses(source.grid, source.solver.observe(), source.parts) {
   unsigned width = head_size;
   for (const auto &entry : source.parts) {
     const SavedState &part = entry.second;

@@ -24,7 +24,8 @@ CarriedCells::CarriedCells(const Grid &grid, const std::vector<int> &levels, con
     packet[depth] = cargo.depths.empty() ? 0 : cargo.depths[cell];
     packet += head_size;
     for (const auto block : {&SavedState::cells, &SavedState::details})
-      for (const auto &[name, part] : cargo.parts) packet = std::copy_n((part.*block)[cell], (part.*block).width, packet);
+      for (const auto &[name, part] : cargo.parts)
+        packet = std::copy_n((part.*block)[cell], (part.*block).width, packet);
   }
 }
 
@@ -64,12 +65,15 @@ void CarriedCells::pack(Distributed &triangulation) {
 bool CarriedCells::unpack(Distributed &triangulation) {
   packets = Block(triangulation.n_active_cells(), packets.width);
   bool has_changed = false;
-  triangulation.notify_ready_to_unpack(handle, [&](const Cell &cell, Distributed::CellStatus status, const auto &bytes) {
-    const auto give = [&](const Cell &to) { std::memcpy(packets[to->active_cell_index()], &*bytes.begin(), bytes.size()); };
-    has_changed = has_changed || status != Distributed::CELL_PERSIST;
-    if (status != Distributed::CELL_REFINE) return give(cell);
-    for (const auto &child : cell->child_iterators()) give(child);
-  });
+  triangulation.notify_ready_to_unpack(handle,
+                                       [&](const Cell &cell, Distributed::CellStatus status, const auto &bytes) {
+                                         const auto give = [&](const Cell &to) {
+                                           std::memcpy(packets[to->active_cell_index()], &*bytes.begin(), bytes.size());
+                                         };
+                                         has_changed = has_changed || status != Distributed::CELL_PERSIST;
+                                         if (status != Distributed::CELL_REFINE) return give(cell);
+                                         for (const auto &child : cell->child_iterators()) give(child);
+                                       });
   return mpi::any(has_changed);
 }
 
@@ -82,7 +86,8 @@ void CarriedCells::unload(const Grid &grid, Cargo &cargo) const {
   for (const auto member : {&SavedState::cells, &SavedState::details})
     for (auto &[name, part] : cargo.parts) {
       Block &block = part.*member = Block(grid.n_cells(), (part.*member).width);
-      for (Index cell = 0; cell < grid.n_owned_cells; ++cell) std::copy_n(packet(cell) + first, block.width, block[cell]);
+      for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+        std::copy_n(packet(cell) + first, block.width, block[cell]);
       if (block.width > 0) grid.cell_exchange.update(block.values.data(), block.width);
       first += block.width;
       part.same_mesh = false;

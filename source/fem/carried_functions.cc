@@ -91,17 +91,22 @@ CarriedFunctions::CarriedFunctions(const Grid &grid, const Cargo &cargo)
   if (saved.count == 0) return;
   const Places places(domain);
   const Block &details = cargo.parts.at("flow").details;
-  const auto value = [&](Index cell, Index k, Index f) { return details[cell][saved.count * places.of_dof(cell, k) + f]; };
+  const auto value = [&](Index cell, Index k, Index f) {
+    return details[cell][saved.count * places.of_dof(cell, k) + f];
+  };
   continuous.emplace(domain, *domain.element, saved.count, value);
-  discontinuous.emplace(domain, dealii::FE_DGQ<2>(domain.degree), saved.conserved.size(),
-                        [&](Index cell, Index k, Index f) { return value(cell, continuous_number[k], saved.conserved[f]); });
+  discontinuous.emplace(
+      domain, dealii::FE_DGQ<2>(domain.degree), saved.conserved.size(),
+      [&](Index cell, Index k, Index f) { return value(cell, continuous_number[k], saved.conserved[f]); });
   const Block shares = shape_integrals(grid);
   for (const Index f : saved.conserved)
-    means.push_back(integral_of(grid, [&](Index cell) {
-                      double sum = 0;
-                      for (Index k = 0; k < shares.width; ++k) sum += shares[cell][k] * value(cell, k, f);
-                      return sum;
-                    }) / area_of(grid));
+    means.push_back(integral_of(grid,
+                                [&](Index cell) {
+                                  double sum = 0;
+                                  for (Index k = 0; k < shares.width; ++k) sum += shares[cell][k] * value(cell, k, f);
+                                  return sum;
+                                }) /
+                    area_of(grid));
 }
 
 void CarriedFunctions::pack() {

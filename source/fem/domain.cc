@@ -75,7 +75,8 @@ private:
 
 } // namespace
 
-Domain::Domain(const Mesh &mesh, unsigned degree, const std::vector<Key> &keys) : mesh(mesh), degree(degree), triangulation(mesh, keys) {
+Domain::Domain(const Mesh &mesh, unsigned degree, const std::vector<Key> &keys)
+    : mesh(mesh), degree(degree), triangulation(mesh, keys) {
   if (mesh.has_triangles()) {
     element = std::make_unique<dealii::FE_SimplexP<2>>(degree);
     mapping = std::make_unique<PlacedMapping<dealii::MappingFE<2>>>(*element, positions);

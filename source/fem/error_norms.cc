@@ -50,7 +50,8 @@ ErrorNorms error_norms(const Spaces &spaces, const Space &space, const Vector &f
     return tools::compute_global_error(*domain.triangulation, by_cell, kind);
   };
   return {measure(tools::L2_norm), wanted == Norms::all ? measure(tools::L1_norm) : 0,
-          wanted == Norms::all ? measure(tools::Linfty_norm) : 0, wanted == Norms::l2 ? 0 : measure(tools::H1_seminorm)};
+          wanted == Norms::all ? measure(tools::Linfty_norm) : 0,
+          wanted == Norms::l2 ? 0 : measure(tools::H1_seminorm)};
 }
 
 } // namespace shoal::fem

@@ -5,7 +5,8 @@ namespace shoal::fem {
 Places::Places(const Domain &domain) : domain(domain) {
   for (const Domain::Cell &cell : domain.cells)
     if (Turn &turn = turns[cell.corners[0]]; turn.dofs.empty())
-      turn = {order_of(cell, domain.element->get_unit_support_points()), order_of(cell, domain.quadrature.get_points())};
+      turn = {order_of(cell, domain.element->get_unit_support_points()),
+              order_of(cell, domain.quadrature.get_points())};
 }
 
 std::vector<Index> Places::order_of(const Domain::Cell &cell, const std::vector<dealii::Point<2>> &points) const {

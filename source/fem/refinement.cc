@@ -22,7 +22,8 @@ bool flag_cells(dealii::Triangulation<2> &triangulation, const CarriedCells &cel
     }
     triangulation.prepare_coarsening_and_refinement();
     std::array<double, 2> counts{};
-    for (const auto &cell : owned) counts = {counts[0] + (cell->refine_flag_set() != 0 ? 1 : 0), counts[1] + (cell->coarsen_flag_set() ? 1 : 0)};
+    for (const auto &cell : owned)
+      counts = {counts[0] + (cell->refine_flag_set() != 0 ? 1 : 0), counts[1] + (cell->coarsen_flag_set() ? 1 : 0)};
     mpi::reduce(counts, mpi::Operation::sum);
     return counts;
   };
@@ -63,7 +64,8 @@ std::vector<Key> refine_greatest(const Grid &grid, const std::vector<double> &es
 
 std::optional<Grid> adapt(const Grid &grid, const std::vector<int> &levels, double most_cells, Cargo &cargo) {
   auto &domain = dynamic_cast<Domain &>(*grid.shapes);
-  auto &triangulation = dynamic_cast<dealii::parallel::distributed::Triangulation<2> &>(domain.triangulation.to_change());
+  auto &triangulation =
+      dynamic_cast<dealii::parallel::distributed::Triangulation<2> &>(domain.triangulation.to_change());
   CarriedCells cells(grid, levels, cargo);
   if (!flag_cells(triangulation, cells, most_cells)) return std::nullopt;
   CarriedFunctions functions(grid, cargo);

@@ -28,8 +28,8 @@ std::vector<double> jumps_on_quadrilaterals(const Spaces &spaces, const Space &s
   with_neighbours.copy_locally_owned_data_from(function);
   with_neighbours.update_ghost_values();
   dealii::Vector<float> kelly(domain.triangulation->n_active_cells());
-  Kelly::estimate(*domain.mapping, space.dof_handler, dealii::QGauss<1>(domain.degree + 1), {}, with_neighbours, kelly, {},
-                  nullptr, 1, dealii::numbers::invalid_subdomain_id, dealii::numbers::invalid_material_id,
+  Kelly::estimate(*domain.mapping, space.dof_handler, dealii::QGauss<1>(domain.degree + 1), {}, with_neighbours, kelly,
+                  {}, nullptr, 1, dealii::numbers::invalid_subdomain_id, dealii::numbers::invalid_material_id,
                   Kelly::cell_diameter);
   std::vector<double> result;
   // That diameter is not the mapped cell's.

@@ -62,7 +62,8 @@ void move_onto_bent_edges(const Mesh &mesh, Element &element) {
 
 } // namespace
 
-Triangulation::Triangulation(const Mesh &mesh, const std::vector<Key> &keys) : mesh(mesh), cells(empty_triangulation(mesh.has_triangles())) {
+Triangulation::Triangulation(const Mesh &mesh, const std::vector<Key> &keys)
+    : mesh(mesh), cells(empty_triangulation(mesh.has_triangles())) {
   mesh.check_size(std::ldexp(mesh.coarse.cells.size(), 2 * mesh.refinements));
   create();
   attach_manifolds();
@@ -179,10 +180,11 @@ Triangulation::Leaf Triangulation::match(const CellIterator &cell, const Element
   return leaf;
 }
 
-void Triangulation::descend(const CellIterator &cell, const Element &element, Index ancestor, std::vector<Key> &keys, std::vector<Leaf> &leaves) const {
+void Triangulation::descend(const CellIterator &cell, const Element &element, Index ancestor, std::vector<Key> &keys,
+                            std::vector<Leaf> &leaves) const {
   if (cell->is_active()) {
     if (cell->is_locally_owned() || mesh.has_triangles())
- leaves.emplace_back(match(cell, element, keys)).ancestor = ancestor;
+      leaves.emplace_back(match(cell, element, keys)).ancestor = ancestor;
     return;
   }
   const std::array<Element, 4> children = mesh.children(element);
@@ -196,7 +198,8 @@ void Triangulation::descend(const CellIterator &cell, const Element &element, In
       Index shared = 0;
       for (const Index v : child->vertex_indices())
         shared += corner_with(children[k], keys[child->vertex_index(v)]) < element.n ? 1 : 0;
-      if (shared == element.n) descend(child, children[k], cell->level() < mesh.refinements ? 4 * ancestor + k : ancestor, keys, leaves);
+      if (shared == element.n)
+        descend(child, children[k], cell->level() < mesh.refinements ? 4 * ancestor + k : ancestor, keys, leaves);
     }
 }
 
@@ -204,7 +207,8 @@ std::vector<Triangulation::Leaf> Triangulation::known_leaves() const {
   std::vector<Key> keys = coarse_keys;
   keys.resize(cells->n_vertices());
   std::vector<Leaf> result;
-  for (const auto &cell : cells->cell_iterators_on_level(0)) descend(cell, mesh.element(cell->index()), cell->index(), keys, result);
+  for (const auto &cell : cells->cell_iterators_on_level(0))
+    descend(cell, mesh.element(cell->index()), cell->index(), keys, result);
   return result;
 }
 

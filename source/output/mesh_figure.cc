@@ -4,13 +4,16 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace shoal {
 
 std::string mesh_figure(const Grid &grid, const std::string &caption) {
   constexpr double size = 1200;
   constexpr std::size_t most_edges = 12000;
   std::array<double, 4> box{-infinity, -infinity, -infinity, -infinity};
-  for (const Vec2 p : grid.points) box = {std::max(box[0], -p.x), std::max(box[1], -p.y), std::max(box[2], p.x), std::max(box[3], p.y)};
+  for (const Vec2 p : grid.points)
+    box = {std::max(box[0], -p.x), std::max(box[1], -p.y), std::max(box[2], p.x), std::max(box[3], p.y)};
   mpi::reduce(box, mpi::Operation::max);
   const Vec2 top_left{-box[0], box[3]};
   const Vec2 metres = grid.metric.scale({(box[2] - box[0]) / 2, (box[3] - box[1]) / 2});
@@ -41,11 +44,14 @@ std::string mesh_figure(const Grid &grid, const std::string &caption) {
   } while (mpi::sum(static_cast<double>(edges.size())) > most_edges);
 
   std::string path;
-  for (const Edge &e : mpi::joined(mpi::all_gather(edges))) path += fmt::format("M{} {}l{} {}", e[0], e[1], e[2] - e[0], e[3] - e[1]);
-  return fmt::format(R"(<svg xmlns="http://www.w3.org/2000/svg" class="mesh" viewBox="-20 -90 1240 {0:.0f}" width="310" height="{1:.0f}">)"
-                     R"(<text y="-30" font-family="sans-serif" font-size="52">{2}</text>)"
-                     R"(<path d="{3}" fill="none" stroke="#1f4e79" stroke-width="2"/></svg>)" "\n",
-                     drawn.y + 110, (drawn.y + 110) / 4, xml_escaped(caption), path);
+  for (const Edge &e : mpi::joined(mpi::all_gather(edges)))
+    path += fmt::format("M{} {}l{} {}", e[0], e[1], e[2] - e[0], e[3] - e[1]);
+  return fmt::format(
+      R"(<svg xmlns="http://www.w3.org/2000/svg" class="mesh" viewBox="-20 -90 1240 {0:.0f}" width="310" height="{1:.0f}">)"
+      R"(<text y="-30" font-family="sans-serif" font-size="52">{2}</text>)"
+      R"(<path d="{3}" fill="none" stroke="#1f4e79" stroke-width="2"/></svg>)"
+      "\n",
+      drawn.y + 110, (drawn.y + 110) / 4, xml_escaped(caption), path);
 }
 
 } // namespace shoal

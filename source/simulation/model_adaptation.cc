@@ -19,7 +19,8 @@ void Model::aim_at_goal() {
 
 Indicators Model::judge(const std::vector<CellField> &tracers) {
   const Indicators::State state{*grid, the_case.problem, *solver, ledger, tracers, time, goal.get()};
-  Indicators result = forest ? Indicators(the_case.adaptivity, *forest, state) : Indicators(the_case.adaptivity, descents(), state);
+  Indicators result =
+      forest ? Indicators(the_case.adaptivity, *forest, state) : Indicators(the_case.adaptivity, descents(), state);
   next_adaptation = time + result.lifetime;
   steps_on_mesh = 0;
   return result;
@@ -31,7 +32,8 @@ void Model::refine_for_start(const Indicators &indicators) {
     std::vector<double> nothing;
     forest->partition(nothing, 0);
     make_solver(forest->grid());
-  } else if (fem::Cargo nothing; std::optional<Grid> next = fem::adapt(*grid, indicators.levels(), indicators.most_cells(), nothing)) {
+  } else if (fem::Cargo nothing;
+             std::optional<Grid> next = fem::adapt(*grid, indicators.levels(), indicators.most_cells(), nothing)) {
     make_solver(std::move(*next));
   }
 }
@@ -41,7 +43,8 @@ bool Model::adapt(SavedParts &parts) {
   const Indicators indicators = judge(tracers);
   const double before = volume();
   if (!(forest ? adapt_forest(indicators, parts) : adapt_elements(indicators, parts))) return false;
-  if (the_case.transport.is_on()) transport.emplace(the_case.transport, *grid, the_case.problem, *solver, &parts.at("transport"), time);
+  if (the_case.transport.is_on())
+    transport.emplace(the_case.transport, *grid, the_case.problem, *solver, &parts.at("transport"), time);
   const double change = volume() - before;
   ledger.remeshed += mpi::is_root() ? change : 0;
   ++adaptations;
@@ -52,7 +55,8 @@ bool Model::adapt(SavedParts &parts) {
 bool Model::adapt_forest(const Indicators &indicators, SavedParts &parts) {
   Forest next = indicators.adapted();
   const auto same_level = [](const Forest::Leaf &a, const Forest::Leaf &b) { return a.level == b.level; };
-  if (!mpi::any(!std::equal(next.leaves.begin(), next.leaves.end(), forest->leaves.begin(), forest->leaves.end(), same_level)))
+  if (!mpi::any(!std::equal(next.leaves.begin(), next.leaves.end(), forest->leaves.begin(), forest->leaves.end(),
+                            same_level)))
     return false;
   Transfer transfer({*the_case.mesh, the_case.problem, *forest, *grid, *solver, parts}, next);
   forest = std::move(next);
@@ -75,7 +79,8 @@ bool Model::adapt_elements(const Indicators &indicators, SavedParts &parts) {
   if (masses.is_empty()) return true;
   std::vector<double> volumes;
   for (const Water &mean : solver->observe()) volumes.push_back(grid->areas[volumes.size()] * mean.depth);
-  std::transform(cargo.depths.begin(), cargo.depths.end(), grid->areas.begin(), cargo.depths.begin(), std::multiplies());
+  std::transform(cargo.depths.begin(), cargo.depths.end(), grid->areas.begin(), cargo.depths.begin(),
+                 std::multiplies());
   masses.restore(*grid, volumes, cargo.depths, parts);
   return true;
 }

@@ -97,7 +97,8 @@ void Run::add_fixed_mesh_observers() {
     return start ? on_starting_mesh(std::move(observer), *start, *model, at_nodes) : std::move(observer);
   };
   if (output.netcdf) observers["netcdf"] = placed(netcdf_observer(output), false);
-  if (output.adcirc) observers["adcirc"] = placed(adcirc_observer(output, start ? start->mesh() : *the_case.mesh), true);
+  if (output.adcirc)
+    observers["adcirc"] = placed(adcirc_observer(output, start ? start->mesh() : *the_case.mesh), true);
 }
 
 void Run::load_observers(const SavedParts &parts) {

@@ -16,7 +16,9 @@ std::optional<Mesh> before_cutting(const Mesh &mesh) {
 
 /// Each quadrilateral has one corner of its triangle, and opposite that the triangle's centre.
 std::vector<Index> triangles_of(const CoarseMesh &cut, const CoarseMesh &uncut) {
-  const auto key_of = [](Vec2 point) { return scramble(scramble(std::bit_cast<Key>(point.x)) + std::bit_cast<Key>(point.y)); };
+  const auto key_of = [](Vec2 point) {
+    return scramble(scramble(std::bit_cast<Key>(point.x)) + std::bit_cast<Key>(point.y));
+  };
   KeyMap corners;
   KeyMap by_corners;
   for (Index cell = 0; cell < uncut.cells.size(); ++cell) {
@@ -31,7 +33,8 @@ std::vector<Index> triangles_of(const CoarseMesh &cut, const CoarseMesh &uncut) 
   std::vector<Index> result(cut.cells.size());
   for (Index cell = 0; cell < result.size(); ++cell)
     for (Index k = 0; k < 4; ++k)
-      if (const Key key = key_of(cut.points[cut.cells[cell][k]]); corners.contains(key)) sums[result[cell] = cut.cells[cell][(k + 2) % 4]] += key;
+      if (const Key key = key_of(cut.points[cut.cells[cell][k]]); corners.contains(key))
+        sums[result[cell] = cut.cells[cell][(k + 2) % 4]] += key;
   for (Index &centre : result) centre = by_corners.find(sums[centre]);
   return result;
 }
@@ -117,7 +120,8 @@ StartingMesh::StartingMesh(const Case &the_case)
 StartingMesh::Means StartingMesh::average(const Model &model, View &view) const {
   enum Term : Index { place, wet_area, wet_level, area, level, volume, momentum_x, momentum_y, first_mass };
   const auto width = static_cast<unsigned>(first_mass + view.tracers.size());
-  const std::vector<Index> firsts = mpi::joined(mpi::all_gather(std::vector{static_cast<Index>(mpi::sum_before(grid.n_owned_cells))}));
+  const std::vector<Index> firsts =
+      mpi::joined(mpi::all_gather(std::vector{static_cast<Index>(mpi::sum_before(grid.n_owned_cells))}));
   const std::vector<Descent> descents = model.descents();
   const std::vector<Water> &water = view.means();
   const std::vector<double> &levels = view.levels();
@@ -129,26 +133,30 @@ StartingMesh::Means StartingMesh::average(const Model &model, View &view) const 
     const double wet = view.problem.equations.flow_depth(water[cell]) > view.problem.dry_depth ? size : 0;
     const Water sum = size * water[cell];
     std::vector<double> &terms = outgoing[rank];
-    terms.insert(terms.end(), {1. * (home - firsts[rank]), wet, wet * levels[cell], size, sum.elevation, sum.depth, sum.discharge.x, sum.discharge.y});
+    terms.insert(terms.end(), {1. * (home - firsts[rank]), wet, wet * levels[cell], size, sum.elevation, sum.depth,
+                               sum.discharge.x, sum.discharge.y});
     for (const CellField &tracer : view.tracers) terms.push_back(sum.depth * tracer.values[cell]);
   }
   Block sums(grid.n_cells(), width);
   const std::vector<double> incoming = mpi::joined(mpi::all_to_all(outgoing));
   for (std::size_t first = 0; first < incoming.size(); first += width)
-    for (Index term = wet_area; term < width; ++term) sums[static_cast<Index>(incoming[first + place])][term] += incoming[first + term];
+    for (Index term = wet_area; term < width; ++term)
+      sums[static_cast<Index>(incoming[first + place])][term] += incoming[first + term];
   grid.cell_exchange.update(sums.values.data(), width);
 
   Means means{{}, std::vector<std::vector<double>>(view.tracers.size())};
   for (Index cell = 0; cell < grid.n_cells(); ++cell) {
     const double *sum = sums[cell];
-    means.water.push_back({sum[wet_area] > 0 ? sum[wet_level] / sum[wet_area] : sum[level] / sum[area], sum[volume] / grid.areas[cell],
-                           Vec2{sum[momentum_x], sum[momentum_y]} / grid.areas[cell]});
-    for (std::size_t k = 0; k < means.tracers.size(); ++k) means.tracers[k].push_back(sum[volume] > 0 ? sum[first_mass + k] / sum[volume] : 0);
+    means.water.push_back({sum[wet_area] > 0 ? sum[wet_level] / sum[wet_area] : sum[level] / sum[area],
+                           sum[volume] / grid.areas[cell], Vec2{sum[momentum_x], sum[momentum_y]} / grid.areas[cell]});
+    for (std::size_t k = 0; k < means.tracers.size(); ++k)
+      means.tracers[k].push_back(sum[volume] > 0 ? sum[first_mass + k] / sum[volume] : 0);
   }
   return means;
 }
 
-std::unique_ptr<Observer> on_starting_mesh(std::unique_ptr<Observer> observer, const StartingMesh &start, const Model &model, bool at_nodes) {
+std::unique_ptr<Observer> on_starting_mesh(std::unique_ptr<Observer> observer, const StartingMesh &start,
+                                           const Model &model, bool at_nodes) {
   return std::make_unique<Averaged>(std::move(observer), start, model, at_nodes);
 }
 

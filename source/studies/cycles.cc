@@ -15,7 +15,8 @@ namespace {
 /// A sequence of ever finer runs, each with an estimate of its error.
 class Cycles {
 public:
-  Cycles(const ParameterFile &file, const Case &base, bool is_adaptive) : file(file), base(base), is_adaptive(is_adaptive), yardstick(base) {}
+  Cycles(const ParameterFile &file, const Case &base, bool is_adaptive)
+      : file(file), base(base), is_adaptive(is_adaptive), yardstick(base) {}
   virtual ~Cycles() = default;
 
   /// The name of the error that is estimated.
@@ -34,7 +35,9 @@ protected:
   void keep(Model &model) {
     yardstick.remember(model);
     title = title_of(model.the_case);
-    if (is_adaptive) meshes.push_back(mesh_figure(*model.grid, fmt::format("Cycle {}: {:.0f} cells", cycle(), model.grid->total_cells)));
+    if (is_adaptive)
+      meshes.push_back(
+          mesh_figure(*model.grid, fmt::format("Cycle {}: {:.0f} cells", cycle(), model.grid->total_cells)));
   }
 
   const ParameterFile &file;
@@ -64,7 +67,9 @@ public:
       level.estimate = estimate.total();
       choose_step(estimate, level.time_step);
       keep(model);
-      keys = is_worth_refining(model, level.estimate) ? fem::refine_greatest(*model.grid, estimate.cells, is_adaptive ? base.study.marking_fraction : 1) : std::vector<Key>();
+      keys = is_worth_refining(model, level.estimate)
+                 ? fem::refine_greatest(*model.grid, estimate.cells, is_adaptive ? base.study.marking_fraction : 1)
+                 : std::vector<Key>();
     };
     levels.push_back(LevelRun{cycle(), is_adaptive, start, finish}(own, yardstick));
   }
@@ -75,7 +80,9 @@ private:
     constexpr int deepest = 27;
     const Problem &problem = model.the_case.problem;
     const std::vector<Descent> descents = model.descents();
-    const bool is_too_deep = std::any_of(descents.begin(), descents.end(), [&](Descent cell) { return cell.level + model.the_case.mesh->refinements >= deepest; });
+    const bool is_too_deep = std::any_of(descents.begin(), descents.end(), [&](Descent cell) {
+      return cell.level + model.the_case.mesh->refinements >= deepest;
+    });
     return !mpi::any(is_too_deep) && estimate > 1e-12 * (std::abs(problem.datum) + problem.greatest_depth);
   }
 
@@ -83,10 +90,12 @@ private:
   ParameterFile with_long_steps() const {
     ParameterFile changed = file;
     const auto is_set = [&](const ParameterPath &path) {
-      return std::any_of(file.settings.begin(), file.settings.end(), [&](const auto &setting) { return same_path(setting.path, path); });
+      return std::any_of(file.settings.begin(), file.settings.end(),
+                         [&](const auto &setting) { return same_path(setting.path, path); });
     };
     const ParameterPath waves{"Scheme", "gwce", "Gravity waves"};
-    if (is_set(waves) || base.scheme().signature(base.problem).starts_with("projected") || base.problem.as_published) return changed;
+    if (is_set(waves) || base.scheme().signature(base.problem).starts_with("projected") || base.problem.as_published)
+      return changed;
     changed.settings.push_back({waves, "implicit", {}, {}});
     changed.settings.push_back({{"Scheme", "gwce", "Step multiple"}, "1e12", {}, {}});
     return changed;
@@ -95,9 +104,11 @@ private:
   /// Aims at an error in time that adds 2% to the next cycle's error in space.
   void choose_step(const RunEstimate &estimate, double taken) {
     constexpr double part_in_time = 0.2;
-    const double next_space = estimate.space * std::clamp(estimate.space / std::exchange(last_space, estimate.space), 0.125, 1.);
+    const double next_space =
+        estimate.space * std::clamp(estimate.space / std::exchange(last_space, estimate.space), 0.125, 1.);
     const double growth = std::pow(part_in_time * next_space / estimate.time, 1. / estimate.time_order);
-    step = std::min(taken * (std::isnan(growth) ? 1 : std::clamp(growth, 0.125, 2.)), base.time_step.value_or(infinity));
+    step =
+        std::min(taken * (std::isnan(growth) ? 1 : std::clamp(growth, 0.125, 2.)), base.time_step.value_or(infinity));
   }
 
   std::vector<Key> keys;
@@ -149,24 +160,35 @@ void run_cycles(const ParameterFile &file, const Case &base, Study &study) {
     return std::make_unique<LevelCycles>(file, base, is_adaptive);
   };
   for (const ParameterFile::Setting &setting : file.settings) {
-    const bool is_of_runs = same_path({setting.path[0]}, {"Adaptivity"}) && !same_path(setting.path, {"Adaptivity", "Levels"});
+    const bool is_of_runs =
+        same_path({setting.path[0]}, {"Adaptivity"}) && !same_path(setting.path, {"Adaptivity", "Levels"});
     if (has_residuals && is_of_runs)
-      log::warn(fmt::format("'Adaptivity/{}' has no effect: the Galerkin form's cycles keep each mesh fixed while 'Adaptivity/Levels' is 0.", setting.path.back()));
+      log::warn(fmt::format("'Adaptivity/{}' has no effect: the Galerkin form's cycles keep each mesh fixed while "
+                            "'Adaptivity/Levels' is 0.",
+                            setting.path.back()));
     if (!has_residuals && same_path(setting.path, {"Convergence", "Marking fraction"}))
-      log::warn("'Convergence/Marking fraction' has no effect: this case's cycles raise 'Adaptivity/Levels' and halve its tolerance.");
+      log::warn("'Convergence/Marking fraction' has no effect: this case's cycles raise 'Adaptivity/Levels' and halve "
+                "its tolerance.");
   }
 
   const std::unique_ptr<Cycles> adaptive = make(true);
-  const auto is_within_tolerance = [&] { return !adaptive->levels.empty() && adaptive->levels.back().estimate < base.study.tolerance.value_or(0); };
-  while (std::ssize(adaptive->levels) < base.study.levels && !is_within_tolerance() && adaptive->can_go_on()) adaptive->run_next();
+  const auto is_within_tolerance = [&] {
+    return !adaptive->levels.empty() && adaptive->levels.back().estimate < base.study.tolerance.value_or(0);
+  };
+  while (std::ssize(adaptive->levels) < base.study.levels && !is_within_tolerance() && adaptive->can_go_on())
+    adaptive->run_next();
   if (!is_within_tolerance() && std::ssize(adaptive->levels) < base.study.levels)
-    log::warn(fmt::format("the study ends after {} cycles, since no cell can be refined to any use.", adaptive->levels.size()));
+    log::warn(fmt::format("the study ends after {} cycles, since no cell can be refined to any use.",
+                          adaptive->levels.size()));
   else if (!is_within_tolerance() && base.study.tolerance)
-    log::warn(fmt::format("the estimate is still {:.3g}, above 'Convergence/Tolerance'. Raise 'Convergence/Levels'.", adaptive->levels.back().estimate));
+    log::warn(fmt::format("the estimate is still {:.3g}, above 'Convergence/Tolerance'. Raise 'Convergence/Levels'.",
+                          adaptive->levels.back().estimate));
 
   // Each uniform mesh has about four times the unknowns of the one before. The last has at most twice the last cycle's.
   const std::unique_ptr<Cycles> uniform = make(false);
-  while (uniform->can_go_on() && (uniform->levels.size() < 2 || 2 * uniform->levels.back().dofs < adaptive->levels.back().dofs)) uniform->run_next();
+  while (uniform->can_go_on() &&
+         (uniform->levels.size() < 2 || 2 * uniform->levels.back().dofs < adaptive->levels.back().dofs))
+    uniform->run_next();
 
   study.title = adaptive->title;
   study.estimated = adaptive->estimated();

@@ -59,7 +59,9 @@ void require_columns(const Case &the_case, const Errors &errors) {
   if (the_case.study.refine == "adaptive") columns.emplace_back("estimate");
   for (const auto &[name, rate] : the_case.study.expected_rates)
     if (std::count(columns.begin(), columns.end(), name) == 0)
-      the_case.top.subsection("Convergence").fail("Expected rates", fmt::format("names '{}', which this study does not have. Choose from {}.", name, join(columns, ", ")));
+      the_case.top.subsection("Convergence")
+          .fail("Expected rates",
+                fmt::format("names '{}', which this study does not have. Choose from {}.", name, join(columns, ", ")));
 }
 
 } // namespace
@@ -84,7 +86,8 @@ Study::Level LevelRun::operator()(const Case &the_case, const Yardstick &yardsti
   result.level = level;
   result.is_adaptive = is_adaptive;
   result.cells = summary.cells;
-  result.h = the_case.study.along_x ? (problem.upper.x - problem.lower.x) / std::ldexp(the_case.mesh_settings.cells.x, the_case.mesh_settings.refinements)
+  result.h = the_case.study.along_x ? (problem.upper.x - problem.lower.x) /
+                                          std::ldexp(the_case.mesh_settings.cells.x, the_case.mesh_settings.refinements)
                                     : std::sqrt(area / summary.cells);
   result.time_step = summary.time / summary.steps;
   result.seconds = summary.total_seconds - greatest.seconds;
@@ -92,12 +95,15 @@ Study::Level LevelRun::operator()(const Case &the_case, const Yardstick &yardsti
   result.errors = yardstick.errors(model);
   if (has_exact) greatest.append(result.errors);
   if (level == 1) require_columns(the_case, result.errors);
-  result.is_round_off = result.error("elevation_l2") < 1e-13 * std::sqrt(area) * (std::abs(problem.datum) + problem.greatest_depth);
+  result.is_round_off =
+      result.error("elevation_l2") < 1e-13 * std::sqrt(area) * (std::abs(problem.datum) + problem.greatest_depth);
   View view = model.view();
   const std::vector<double> readings = Probes(grid, the_case.output.gauges).read(view);
-  for (std::size_t k = 0; k < the_case.output.gauges.size(); ++k) result.gauges.push_back(readings[k * readings.size() / the_case.output.gauges.size()]);
+  for (std::size_t k = 0; k < the_case.output.gauges.size(); ++k)
+    result.gauges.push_back(readings[k * readings.size() / the_case.output.gauges.size()]);
   if (at_end) at_end(model, result);
-  log::note(fmt::format("level {}{}: {:.0f} cells, {:.0f} steps, {:.2f} s{}", level, is_adaptive ? " (adaptive)" : "", summary.cells, summary.steps, result.seconds,
+  log::note(fmt::format("level {}{}: {:.0f} cells, {:.0f} steps, {:.2f} s{}", level, is_adaptive ? " (adaptive)" : "",
+                        summary.cells, summary.steps, result.seconds,
                         std::isnan(result.estimate) ? "" : fmt::format(", estimate {:.3e}", result.estimate)));
   return result;
 }

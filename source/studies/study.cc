@@ -10,13 +10,17 @@ class Halvings {
 public:
   Halvings(const ParameterFile &file, Case &base) : file(file), base(base) {
     if (is_adaptive() && base.study.refine != "both")
-      base.top.subsection("Convergence").fail("Refine", "must be both or adaptive in a study of adaptivity. Change it, or set 'Adaptivity/Levels = 0'.");
+      base.top.subsection("Convergence")
+          .fail("Refine",
+                "must be both or adaptive in a study of adaptivity. Change it, or set 'Adaptivity/Levels = 0'.");
     if (base.study.refine != "time")
-      base.mesh->check_size(std::ldexp(base.mesh->coarse.cells.size(), 2 * base.mesh->refinements + (base.study.along_x ? 1 : 2) * finest()));
+      base.mesh->check_size(std::ldexp(base.mesh->coarse.cells.size(),
+                                       2 * base.mesh->refinements + (base.study.along_x ? 1 : 2) * finest()));
     first_step = base.time_step;
     if (!first_step && base.study.refine != "both") {
       base.local_steps = false;
-      first_step = 0.8 * base.step_factor * Model(base).solver->step_limit(0).advised / (base.study.refine == "space" ? 1U << finest() : 1);
+      first_step = 0.8 * base.step_factor * Model(base).solver->step_limit(0).advised /
+                   (base.study.refine == "space" ? 1U << finest() : 1);
       first_step = base.problem.end_time / std::ceil(base.problem.end_time / *first_step);
     }
   }
@@ -35,7 +39,8 @@ public:
       study.levels.push_back(run(next, yardstick));
     }
     for (std::size_t g = 0, n = study.levels.size(); g < base.output.gauges.size() && n >= 3; ++g)
-      study.gauges.push_back(extrapolate(base.output.gauges[g].name, study.levels[n - 3].gauges[g], study.levels[n - 2].gauges[g], study.levels[n - 1].gauges[g]));
+      study.gauges.push_back(extrapolate(base.output.gauges[g].name, study.levels[n - 3].gauges[g],
+                                         study.levels[n - 2].gauges[g], study.levels[n - 1].gauges[g]));
     for (int level = 1; level <= base.adaptivity.levels; ++level) study.levels.push_back(run({level, true}, yardstick));
   }
 
@@ -80,7 +85,8 @@ double Study::Level::rate(const std::string &name) const {
 
 std::string title_of(const Case &the_case) {
   const std::string form = the_case.scheme().signature(the_case.problem);
-  return the_case.parameters.file.path.stem().string() + ", " + the_case.scheme_name + (form.empty() ? "" : " (" + form + ")");
+  return the_case.parameters.file.path.stem().string() + ", " + the_case.scheme_name +
+         (form.empty() ? "" : " (" + form + ")");
 }
 
 Study run_study(const ParameterFile &file, bool writes) {
@@ -88,7 +94,8 @@ Study run_study(const ParameterFile &file, bool writes) {
   base.prepare();
   const bool has_cycles = base.study.refine == "adaptive";
   if (base.study.along_x && (base.mesh_settings.source != "rectangle" || base.adaptivity.levels > 0 || has_cycles))
-    base.top.subsection("Convergence").fail("Directions", "is x, which needs a rectangle that is not adapted. Set it to all.");
+    base.top.subsection("Convergence")
+        .fail("Directions", "is x, which needs a rectangle that is not adapted. Set it to all.");
   std::optional<Halvings> halvings;
   if (!has_cycles) halvings.emplace(file, base);
   std::optional<OutputFolder> folder;
@@ -97,7 +104,9 @@ Study run_study(const ParameterFile &file, bool writes) {
   Study study;
   study.title = title_of(base);
   study.in_time = base.study.refine == "time";
-  study.yardstick = Yardstick(base).has_exact(base) ? "the exact solution" : has_cycles ? "the cycle before" : "the level before";
+  study.yardstick = Yardstick(base).has_exact(base) ? "the exact solution"
+                    : has_cycles                    ? "the cycle before"
+                                                    : "the level before";
   if (halvings) halvings->run_all(study);
   else run_cycles(file, base, study);
   judge(study, base);

@@ -12,18 +12,26 @@ bool comes_last(const std::string &error) {
   return error.starts_with("tracer_") || error.starts_with("projected_") || error.ends_with("_greatest");
 }
 
-bool has_effectivity(const Study &study) { return study.has_cycles() && !std::isnan(study.levels.back().error("elevation_h1_greatest")); }
+bool has_effectivity(const Study &study) {
+  return study.has_cycles() && !std::isnan(study.levels.back().error("elevation_h1_greatest"));
+}
 
 /// The names and values in a level's row.
 std::vector<std::pair<std::string, double>> csv_fields(const Study &study, const Study::Level &level) {
-  std::vector<std::pair<std::string, double>> fields{{"level", level.level}, {"cells", level.cells}, {"h", level.h}, {"time_step", level.time_step}, {"seconds", level.seconds}};
+  std::vector<std::pair<std::string, double>> fields{{"level", level.level},
+                                                     {"cells", level.cells},
+                                                     {"h", level.h},
+                                                     {"time_step", level.time_step},
+                                                     {"seconds", level.seconds}};
   const auto add_errors = [&](bool last) {
     for (const auto &[name, value] : study.levels.back().errors)
-      if (comes_last(name) == last) fields.insert(fields.end(), {{name, level.error(name)}, {name + "_rate", level.rate(name)}});
+      if (comes_last(name) == last)
+        fields.insert(fields.end(), {{name, level.error(name)}, {name + "_rate", level.rate(name)}});
   };
   add_errors(false);
   fields.insert(fields.end(), {{"cell_steps", level.cell_steps}, {"adaptive", level.is_adaptive ? 1 : 0}});
-  for (std::size_t g = 0; g < study.gauges.size(); ++g) fields.emplace_back(study.gauges[g].name + "_elevation", level.gauges[g]);
+  for (std::size_t g = 0; g < study.gauges.size(); ++g)
+    fields.emplace_back(study.gauges[g].name + "_elevation", level.gauges[g]);
   fields.emplace_back("dofs", level.dofs);
   if (study.has_cycles()) fields.emplace_back("estimate", level.estimate);
   if (has_effectivity(study)) fields.emplace_back("effectivity", level.effectivity);
@@ -45,9 +53,12 @@ std::string csv_table(const Study &study, const std::vector<Study::Level> &level
   return text;
 }
 
-std::string or_dash(double value, const char *pattern) { return std::isnan(value) ? "-" : fmt::format(fmt::runtime(pattern), value); }
+std::string or_dash(double value, const char *pattern) {
+  return std::isnan(value) ? "-" : fmt::format(fmt::runtime(pattern), value);
+}
 
-Report::Table error_table(const Study &study, const std::vector<Study::Level> &levels, const std::vector<std::string> &names, bool with_costs) {
+Report::Table error_table(const Study &study, const std::vector<Study::Level> &levels,
+                          const std::vector<std::string> &names, bool with_costs) {
   Report::Table table{"Errors against " + study.yardstick, {{"level", "cells"}}};
   std::vector<std::string> &header = table.rows[0];
   if (with_costs) header.insert(header.end(), {study.has_cycles() ? "unknowns" : "h", "time step", "seconds"});
@@ -55,16 +66,18 @@ Report::Table error_table(const Study &study, const std::vector<Study::Level> &l
   if (with_costs && has_effectivity(study)) header.emplace_back("effectivity");
   for (const std::string &name : names) header.insert(header.end(), {replaced(name, "_", " "), "rate"});
   for (const Study::Level &level : levels) {
-    auto &row = table.rows.emplace_back(std::vector{
-        std::to_string(level.level) + (level.is_adaptive && !study.has_cycles() ? " adaptive" : ""), fmt::format("{:.0f}", level.cells)});
+    auto &row = table.rows.emplace_back(
+        std::vector{std::to_string(level.level) + (level.is_adaptive && !study.has_cycles() ? " adaptive" : ""),
+                    fmt::format("{:.0f}", level.cells)});
     if (with_costs)
-      row.insert(row.end(), {study.has_cycles() ? fmt::format("{:.0f}", level.dofs) : fmt::format("{:.4g}", level.h), fmt::format("{:.4g}", level.time_step),
-                             fmt::format("{:.2f}", level.seconds)});
+      row.insert(row.end(), {study.has_cycles() ? fmt::format("{:.0f}", level.dofs) : fmt::format("{:.4g}", level.h),
+                             fmt::format("{:.4g}", level.time_step), fmt::format("{:.2f}", level.seconds)});
     if (with_costs && study.has_cycles()) row.push_back(or_dash(level.estimate, "{:.3e}"));
     if (with_costs && has_effectivity(study)) row.push_back(or_dash(level.effectivity, "{:.2f}"));
     for (const std::string &name : names)
-      row.insert(row.end(), {or_dash(level.error(name), "{:.3e}"),
-                             level.is_round_off && std::isnan(level.rate(name)) ? "round-off" : or_dash(level.rate(name), "{:.2f}")});
+      row.insert(row.end(), {or_dash(level.error(name), "{:.3e}"), level.is_round_off && std::isnan(level.rate(name))
+                                                                       ? "round-off"
+                                                                       : or_dash(level.rate(name), "{:.2f}")});
   }
   return table;
 }
@@ -111,9 +124,12 @@ Plot cycle_plot(const Study &study, const std::string &label, double Study::Leve
 
 std::vector<Plot> plots_of(const Study &study, const std::vector<std::string> &chief) {
   using Level = Study::Level;
-  if (study.has_cycles()) return {cycle_plot(study, "unknowns", &Level::dofs), cycle_plot(study, "seconds", &Level::seconds)};
-  if (study.levels.back().is_adaptive) return {error_plot(study, chief, "cells", &Level::cells), error_plot(study, chief, "seconds", &Level::seconds)};
-  return {study.in_time ? error_plot(study, chief, "time step [s]", &Level::time_step) : error_plot(study, chief, "h [m]", &Level::h)};
+  if (study.has_cycles())
+    return {cycle_plot(study, "unknowns", &Level::dofs), cycle_plot(study, "seconds", &Level::seconds)};
+  if (study.levels.back().is_adaptive)
+    return {error_plot(study, chief, "cells", &Level::cells), error_plot(study, chief, "seconds", &Level::seconds)};
+  return {study.in_time ? error_plot(study, chief, "time step [s]", &Level::time_step)
+                        : error_plot(study, chief, "h [m]", &Level::h)};
 }
 
 /// The errors that are printed. The page and the CSV file have the others too.
@@ -122,7 +138,8 @@ std::vector<std::string> chief_names(const Study &study) {
   if (!study.has_cycles()) chief.emplace_back("discharge_l2");
   else if (has_effectivity(study) && study.estimated != chief[0]) chief.insert(chief.begin(), study.estimated);
   for (const auto &[name, value] : study.levels.back().errors)
-    if ((name == "boundary_flux_l2" && !study.has_cycles()) || (comes_last(name) && name.ends_with("_l2"))) chief.push_back(name);
+    if ((name == "boundary_flux_l2" && !study.has_cycles()) || (comes_last(name) && name.ends_with("_l2")))
+      chief.push_back(name);
   return chief;
 }
 

@@ -18,8 +18,11 @@ bool is_round_off(const Study::Level &level, const std::string &name) {
 void find_rates(std::vector<Study::Level> &levels, bool by_unknowns) {
   for (std::size_t l = 0; l < levels.size(); ++l)
     for (const auto &[name, error] : levels[l].errors) {
-      const Study::Level &before = levels[levels[l].is_adaptive && levels[l].level == 1 ? 0 : std::max<std::size_t>(l, 1) - 1];
-      const double rate = l == 0 || is_round_off(levels[l], name) ? not_a_number
+      const Study::Level &before =
+          levels[levels[l].is_adaptive && levels[l].level == 1 ? 0 : std::max<std::size_t>(l, 1) - 1];
+      const double rate =
+          l == 0 || is_round_off(levels[l], name)
+              ? not_a_number
               : std::log2(before.error(name) / error) / (by_unknowns ? halvings(levels[l]) - halvings(before) : 1);
       levels[l].rates.push_back(std::isfinite(rate) ? rate : not_a_number);
     }
@@ -53,7 +56,8 @@ void judge(Study &study, const Case &base) {
     const bool meets = rate >= expected - allowance;
     study.met_expectation = study.met_expectation && meets;
     sentences.push_back(std::isnan(rate) ? "There are too few levels for a rate. Raise 'Convergence/Levels'."
-            : fmt::format("{} converges at rate {:.2f}, which {} the expected {:g}.", subject, rate, meets ? "meets" : "misses", expected));
+                                         : fmt::format("{} converges at rate {:.2f}, which {} the expected {:g}.",
+                                                       subject, rate, meets ? "meets" : "misses", expected));
   };
   if (base.study.expected_rate) hold("elevation_l2", "The elevation", *base.study.expected_rate);
   for (const auto &[name, expected] : base.study.expected_rates) hold(name, "'" + name + "'", expected);

@@ -15,7 +15,8 @@ public:
   void append(const std::string &tracer, Errors &errors) {
     mpi::reduce(sums, mpi::Operation::sum);
     const std::string stem = "tracer_" + tracer;
-    errors.insert(errors.end(), {{stem + "_l2", std::sqrt(sums[0])}, {stem + "_l1", sums[1]}, {stem + "_linf", mpi::max(most)}});
+    errors.insert(errors.end(),
+                  {{stem + "_l2", std::sqrt(sums[0])}, {stem + "_l1", sums[1]}, {stem + "_linf", mpi::max(most)}});
   }
 
 private:
@@ -24,7 +25,8 @@ private:
 };
 
 /// On every rank: the mean of the cells that hold each sample, or NaN.
-std::vector<double> values_at(const Locator &locator, std::span<const double> values, const std::vector<Sampled> &samples) {
+std::vector<double> values_at(const Locator &locator, std::span<const double> values,
+                              const std::vector<Sampled> &samples) {
   std::vector<double> sums(2 * samples.size());
   for (std::size_t s = 0; s < samples.size(); ++s)
     for (const Index cell : locator.cells_at(samples[s].point)) {
@@ -32,7 +34,8 @@ std::vector<double> values_at(const Locator &locator, std::span<const double> va
       ++sums[samples.size() + s];
     }
   mpi::reduce(sums, mpi::Operation::sum);
-  for (std::size_t s = 0; s < samples.size(); ++s) sums[s] = sums[samples.size() + s] > 0 ? sums[s] / sums[samples.size() + s] : not_a_number;
+  for (std::size_t s = 0; s < samples.size(); ++s)
+    sums[s] = sums[samples.size() + s] > 0 ? sums[s] / sums[samples.size() + s] : not_a_number;
   sums.resize(samples.size());
   return sums;
 }
@@ -44,7 +47,8 @@ void Yardstick::remember(Model &model) {
   tracers.clear();
   if (!model.transport) return;
   for (const CellField &tracer : model.transport->tracers())
-    tracers.push_back(mpi::joined(mpi::all_gather(std::vector(tracer.values.begin(), tracer.values.begin() + model.grid->n_owned_cells))));
+    tracers.push_back(mpi::joined(
+        mpi::all_gather(std::vector(tracer.values.begin(), tracer.values.begin() + model.grid->n_owned_cells))));
 }
 
 Errors Yardstick::errors(Model &model) const {
@@ -69,7 +73,8 @@ void Yardstick::add_tracer_errors(Model &model, Errors &errors) const {
     TracerNorms norms;
     if (const std::optional<Field> &exact = model.the_case.transport.tracers[k].exact; exact && takes_exact) {
       for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-        if (means[cell].depth > dry_depth) norms.add(grid.areas[cell], own[k].values[cell] - exact->checked(grid.centres[cell], model.time));
+        if (means[cell].depth > dry_depth)
+          norms.add(grid.areas[cell], own[k].values[cell] - exact->checked(grid.centres[cell], model.time));
     } else if (!tracers.empty()) {
       const std::vector<double> here = values_at(Locator(grid), own[k].values, water);
       for (std::size_t s = 0; s < water.size() && mpi::is_root(); ++s)

@@ -13,7 +13,9 @@ std::vector<bool> open_faces(const Grid &grid, const Problem &problem) {
     if (grid.faces[face].tag.boundary < 0) continue;
     const Kind kind = problem.boundaries.of(grid.faces[face].tag.boundary).condition->kinds()[0];
     const Vec2 normal = grid.face_normal(face);
-    const bool is_exact_wall = kind == Kind::exact && problem.exact->edge_at(grid.face_centre(face), normal / norm(normal)) == ExactSolution::Edge::wall;
+    const bool is_exact_wall =
+        kind == Kind::exact &&
+        problem.exact->edge_at(grid.face_centre(face), normal / norm(normal)) == ExactSolution::Edge::wall;
     is_open[face] = kind != Kind::wall && kind != Kind::flux && !is_exact_wall;
   }
   return is_open;
@@ -68,7 +70,7 @@ Basins::Basins(const Grid &grid, const std::vector<double> &active, const std::v
 
 // It changes the imbalances as well as the outflows, in which a cell's tiny share may be lost to round-off.
 double Basins::spread_defects(const Grid &grid, std::vector<double> &lack, std::vector<double> &outflow,
-                                  const std::vector<double> &volumes) const {
+                              const std::vector<double> &volumes) const {
   if (n_basins == 0) return 0;
   std::vector<double> sums(2 * std::size_t{n_basins});
   const auto weight = [&](Index cell) { return volumes[cell] + 1e-30 * grid.areas[cell]; };

@@ -34,7 +34,8 @@ void MixedElement::place(Index cell) {
     const Vec2 b = scaled({jacobian[0][1], jacobian[1][1]}, scale);
     const double stretch = std::abs(cross(a, b));
     areas[q] = rule.weight(q) * stretch;
-    for (Index i = 0; i < divergence.n(); ++i) mapped[q][i] = (unit_fluxes[q][i].x * a + unit_fluxes[q][i].y * b) / stretch;
+    for (Index i = 0; i < divergence.n(); ++i)
+      mapped[q][i] = (unit_fluxes[q][i].x * a + unit_fluxes[q][i].y * b) / stretch;
   }
 }
 
@@ -64,8 +65,10 @@ const MixedElement::Matrix &MixedElement::traces_of(Index cell) {
     for (Index q = 0; q < line.size(); ++q)
       for (Index i = 0; i < divergence.n(); ++i) {
         const double s = line.point(q)[0];
-        const double out = line.weight(q) * outward_length * flux.shape_value_component(i, from + s * (to - from), across);
-        for (std::size_t j = 0; j < multipliers.size(); ++j) traces(k * multipliers.size() + j, i) += out * multipliers[j].value(s);
+        const double out =
+            line.weight(q) * outward_length * flux.shape_value_component(i, from + s * (to - from), across);
+        for (std::size_t j = 0; j < multipliers.size(); ++j)
+          traces(k * multipliers.size() + j, i) += out * multipliers[j].value(s);
       }
   }
   return traces;

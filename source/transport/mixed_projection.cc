@@ -1,4 +1,5 @@
 #include <shoal/base/mpi.h>
+#include <shoal/explicit/cell_geometry.h>
 #include <shoal/transport/mixed_element.h>
 #include <shoal/transport/mixed_projection.h>
 #include <shoal/transport/settings.h>
@@ -48,7 +49,8 @@ public:
     std::vector<LinearSolver::Entry> entries;
     for (Index cell = 0; cell < grid.n_cells(); ++cell)
       for (Index i = 0; i < count(cell); ++i)
-        for (Index j = 0; j < count(cell); ++j) entries.push_back({multiplier(cell, i), multiplier(cell, j), schur[cell][i * width + j]});
+        for (Index j = 0; j < count(cell); ++j)
+          entries.push_back({multiplier(cell, i), multiplier(cell, j), schur[cell][i * width + j]});
     LinearSolver::Unknowns unknowns{{}, {}, exchange};
     for (Index face = 0; face < grid.faces.size(); ++face) {
       unknowns.owned.insert(unknowns.owned.end(), per_face, grid.owns_face(face));
@@ -85,7 +87,8 @@ public:
 
   double rain(Index cell) const override {
     double volume = 0;
-    for (Index u = 0; u < unknowns_per_cell; ++u) volume += cells[cell].moments(0, u) * movement[cell * unknowns_per_cell + u].rain;
+    for (Index u = 0; u < unknowns_per_cell; ++u)
+      volume += cells[cell].moments(0, u) * movement[cell * unknowns_per_cell + u].rain;
     return volume;
   }
 
@@ -102,12 +105,16 @@ public:
     }
   }
 
-  double miss(Index cell, const std::function<Vec2(Vec2)> &other) override { return element.miss(cell, fluxes[cell], other); }
+  double miss(Index cell, const std::function<Vec2(Vec2)> &other) override {
+    return element.miss(cell, fluxes[cell], other);
+  }
 
 private:
   Index per_cell() const { return max_vertices * per_face; }
   Index count(Index cell) const { return grid.cell_nodes[cell].size() * per_face; }
-  Index multiplier(Index cell, Index local) const { return grid.cell_faces(cell)[local / per_face] * per_face + local % per_face; }
+  Index multiplier(Index cell, Index local) const {
+    return grid.cell_faces(cell)[local / per_face] * per_face + local % per_face;
+  }
 
   /// C times the fluxes, for ghosts too.
   Block traces() const {
@@ -135,7 +142,8 @@ private:
     const Block all = traces();
     for (Index cell = 0; cell < grid.n_cells(); ++cell)
       for (Index i = 0; i < count(cell); i += per_face)
-        if (const Index face = multiplier(cell, i) / per_face; face < grid.n_near_faces && grid.faces[face].cells[0] == cell &&
+        if (const Index face = multiplier(cell, i) / per_face;
+            face < grid.n_near_faces && grid.faces[face].cells[0] == cell &&
             (grid.faces[face].tag.boundary < 0 || (also_open && is_open[face])))
           face_volumes[face] = all[cell][i];
   }
@@ -184,7 +192,9 @@ std::shared_ptr<MixedProjection> MixedProjection::make(const TransportSettings &
   const int degree = settings.degree.value_or(can_serve && !problem.as_published ? elements->degree() : 0);
   if (degree == 0) return nullptr;
   if (!can_serve)
-    settings.section.fail("Degree", fmt::format("is {}, which needs the Galerkin form of gwce on quadrilaterals. Set it to auto.", degree));
+    settings.section.fail(
+        "Degree",
+        fmt::format("is {}, which needs the Galerkin form of gwce on quadrilaterals. Set it to auto.", degree));
   return std::make_shared<Hybridised>(grid, problem, degree);
 }
 

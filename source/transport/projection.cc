@@ -89,7 +89,8 @@ bool Projection::is_balanced(double left, int passes) {
   constexpr int most_passes = 4;
   if (left < 2e-14 || (passes == most_passes && left < 1e-12)) return true;
   if (passes < most_passes) return false;
-  throw RunError(fmt::format("the projection did not converge: an imbalance of {:.1e} is left. Look for very thin cells.", left));
+  throw RunError(
+      fmt::format("the projection did not converge: an imbalance of {:.1e} is left. Look for very thin cells.", left));
 }
 
 double Projection::apply(std::vector<double> &face_volumes, std::vector<double> &outflow,

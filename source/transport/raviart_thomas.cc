@@ -59,7 +59,8 @@ double raviart_thomas_miss(const Grid &grid, Index cell, const std::vector<doubl
   for (std::size_t q = 0; q < rule.points.size(); ++q) {
     const auto functions = unit_functions(map.is_triangle(), rule.points[q]);
     Vec2 unit;
-    for (Index k = 0; k < faces.size(); ++k) unit += grid.outward(cell, faces[k]) * face_volumes[faces[k]] * functions[edge[k]];
+    for (Index k = 0; k < faces.size(); ++k)
+      unit += grid.outward(cell, faces[k]) * face_volumes[faces[k]] * functions[edge[k]];
     const auto [a, b] = map.tangents(rule.points[q]);
     const Vec2 miss = (unit.x * a + unit.y * b) / cross(a, b) - other(map.point(rule.points[q]));
     sum += rule.weights[q] * cross(a, b) * dot(miss, miss);

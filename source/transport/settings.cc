@@ -53,8 +53,9 @@ TransportSettings::TransportSettings(const Section &top, const Boundaries &bound
           .duration("Interval", "auto",
                     "Over which fluxes are averaged; by default 8 steps. Output also ends an interval [s].", positive);
   const std::string order = section.only_if(enabled || (!given.empty() && !bypass), "nothing is projected")
-      .choice("Degree", "auto", {"auto", "0", "1", "2", "3", "4"},
-              "Of the Raviart-Thomas element. With auto it is the solution's for the Galerkin form on quadrilaterals, and otherwise 0.");
+                                .choice("Degree", "auto", {"auto", "0", "1", "2", "3", "4"},
+                                        "Of the Raviart-Thomas element. With auto it is the solution's for the "
+                                        "Galerkin form on quadrilaterals, and otherwise 0.");
   if (order != "auto") degree = std::stoi(order);
   if (degree > 0 && stored_flow) section.fail("Degree", "is above 0, but stored fields are linear. Set it to auto.");
   writes_fluxes = section.only_if(enabled && !stored_flow, "the projection is not enabled in a run")

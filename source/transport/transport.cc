@@ -149,7 +149,8 @@ void Transport::update_weights(const std::vector<double> &after) {
     if (const double depth = (volumes[cell] + after[cell]) / (2 * grid.areas[cell]); depth > 0)
       wanted[cell] = problem.as_published ? 1 : std::max(depth, floor);
   for (const Index face : boundary_faces)
-    if (double &weight = wanted[grid.faces[face].cells[0]]; face_volumes[face] != 0 && weight == 0) weight = problem.as_published ? 1 : floor;
+    if (double &weight = wanted[grid.faces[face].cells[0]]; face_volumes[face] != 0 && weight == 0)
+      weight = problem.as_published ? 1 : floor;
   grid.cell_exchange.update(wanted);
   const bool may_renew = ++intervals_on_weights > 32;
   bool stale = false;
@@ -173,7 +174,8 @@ void Transport::project(const std::vector<double> &after, double time) {
   const bool is_mixed = mixed && has_movement;
   if (is_mixed) mixed->start(face_volumes);
   std::vector<double> outflow(grid.n_cells());
-  for (Index cell = 0; cell < grid.n_owned_cells && is_mixed; ++cell) outflow[cell] = volumes[cell] - after[cell] + mixed->rain(cell);
+  for (Index cell = 0; cell < grid.n_owned_cells && is_mixed; ++cell)
+    outflow[cell] = volumes[cell] - after[cell] + mixed->rain(cell);
   for (Index cell = 0; cell < grid.n_owned_cells && !is_mixed; ++cell) {
     double rate = problem.manufactured ? problem.manufactured_source(grid.centres[cell], time - span / 2).volume : 0;
     for_pieces(problem.rainfall.times(), {start_time, time},
@@ -188,7 +190,8 @@ void Transport::project(const std::vector<double> &after, double time) {
   };
   update_weights(after);
   residual_before = std::max(residual_before, measure(map_values[2]));
-  defect = std::max(defect, is_mixed ? mixed->apply(*projection, face_volumes, outflow, after) : projection->apply(face_volumes, outflow, after));
+  defect = std::max(defect, is_mixed ? mixed->apply(*projection, face_volumes, outflow, after)
+                                     : projection->apply(face_volumes, outflow, after));
   residual_after = std::max(residual_after, measure(map_values[3]));
 }
 
@@ -283,7 +286,8 @@ double Transport::projection_error(const std::function<Vec2(Vec2, double)> &exac
   if (!projects || last_span == 0) return not_a_number;
   const auto moved = [&](Vec2 point) {
     const auto integral = [&](double Vec2::*part) {
-      return boost::math::quadrature::gauss<double, 7>::integrate([&](double time) { return exact_discharge(point, time).*part; }, start_time - last_span, start_time);
+      return boost::math::quadrature::gauss<double, 7>::integrate(
+          [&](double time) { return exact_discharge(point, time).*part; }, start_time - last_span, start_time);
     };
     return Vec2{integral(&Vec2::x), integral(&Vec2::y)};
   };

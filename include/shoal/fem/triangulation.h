@@ -40,7 +40,7 @@ private:
   Leaf match(const dealii::Triangulation<2>::cell_iterator &cell, const Element &element,
              const std::vector<Key> &keys) const;
   void descend(const dealii::Triangulation<2>::cell_iterator &cell, const Element &element, Index ancestor,
- std::vector<Key> &keys, std::vector<Leaf> &leaves) const;
+               std::vector<Key> &keys, std::vector<Leaf> &leaves) const;
 
   const Mesh &mesh;
   std::unique_ptr<dealii::Triangulation<2>> cells;

@@ -32,6 +32,7 @@ public:
 };
 
 /// Shows the observer the model's means on the starting mesh: in its cells, or with `at_nodes` at its nodes too.
-std::unique_ptr<Observer> on_starting_mesh(std::unique_ptr<Observer> observer, const StartingMesh &start, const Model &model, bool at_nodes);
+std::unique_ptr<Observer> on_starting_mesh(std::unique_ptr<Observer> observer, const StartingMesh &start,
+                                           const Model &model, bool at_nodes);
 
 } // namespace shoal

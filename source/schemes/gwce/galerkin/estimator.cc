@@ -63,19 +63,22 @@ std::vector<double> Estimator::squared_errors(const State &state, double time) {
 
   // F . n jumps by g H [d xi / dn], and with advection by up to 2 |u| [dU / dn].
   const std::vector<double> level_jumps = fem::jump_residuals(spaces, spaces.scalar, flow.level);
-  const std::vector<double> discharge_jumps =
-      equations.advection ? fem::jump_residuals(spaces, spaces.vector, flow.discharge) : std::vector<double>(squares.size());
+  const std::vector<double> discharge_jumps = equations.advection
+                                                  ? fem::jump_residuals(spaces, spaces.vector, flow.discharge)
+                                                  : std::vector<double>(squares.size());
   for (Index cell = 0; cell < squares.size(); ++cell) {
     const Water water = mean_water(flow, cell);
     const double advected = square(2 * norm(equations.velocity(water))) * discharge_jumps[cell];
-    squares[cell] = level_jumps[cell] + (squares[cell] + advected) / square(equations.gravity * equations.flow_depth(water));
+    squares[cell] =
+        level_jumps[cell] + (squares[cell] + advected) / square(equations.gravity * equations.flow_depth(water));
   }
   return squares;
 }
 
 void Estimator::sample(const State &state, double time) {
   const std::vector<double> squares = squared_errors(state, time);
-  for (Index cell = 0; cell < squares.size(); ++cell) found.cells[cell] = std::max(found.cells[cell], std::sqrt(squares[cell]));
+  for (Index cell = 0; cell < squares.size(); ++cell)
+    found.cells[cell] = std::max(found.cells[cell], std::sqrt(squares[cell]));
   found.space = std::max(found.space, std::sqrt(mpi::sum(std::accumulate(squares.begin(), squares.end(), 0.))));
   steps_since_sample = 0;
   sample_time = time;
@@ -99,7 +102,8 @@ void Estimator::follow(const State &state, double time) {
       earlier_rate -= rate;
       rate_size = std::max(rate_size, l2_size(spaces, rate, evenly));
       slope_size = std::max(slope_size, l2_size(spaces, rate, over_celerity));
-      acceleration_size = std::max(acceleration_size, l2_size(spaces, earlier_rate, evenly) * 2 / (state.last_step + earlier_step));
+      acceleration_size =
+          std::max(acceleration_size, l2_size(spaces, earlier_rate, evenly) * 2 / (state.last_step + earlier_step));
     }
     earlier_rate = rate;
   }
@@ -115,8 +119,9 @@ double Estimator::error_of_steps() const {
   const double frequency = acceleration_size / rate_size;
   const double turn = frequency * longest_step;
   const double theta = rates.settings.implicit_weight;
-  const double drift = rates.settings.fourth_order ? std::abs(1. / 120 - 1. / 135 + square(theta) / 2) * square(square(turn))
-                                                   : std::abs(1. / 24 - theta / 2) * square(turn);
+  const double drift = rates.settings.fourth_order
+                           ? std::abs(1. / 120 - 1. / 135 + square(theta) / 2) * square(square(turn))
+                           : std::abs(1. / 24 - theta / 2) * square(turn);
   // The projected formulation starts U half a step out.
   const double phase = drift * frequency * rates.problem.end_time + (rates.settings.projected ? turn / 2 : 0);
   return slope_size * std::min(phase, 2.);
@@ -152,7 +157,8 @@ std::vector<double> Estimator::cell_errors(const Flow &flow, bool from_jumps_alo
     }
   }
   for (Index cell = 0; cell < spaces.n_cells(); ++cell)
-    of_level[cell] = std::sqrt(of_level[cell] + of_discharge[cell] / (equations.gravity * equations.flow_depth(mean_water(flow, cell))));
+    of_level[cell] = std::sqrt(of_level[cell] +
+                               of_discharge[cell] / (equations.gravity * equations.flow_depth(mean_water(flow, cell))));
   return of_level;
 }
 

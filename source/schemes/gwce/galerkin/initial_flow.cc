@@ -36,8 +36,11 @@ public:
 
   /// The paper's (15): (xi_h - xi, v) = 0.
   void project_level(Vector &level) const {
-    fem::LinearSystem mass(spaces, spaces.vector, [](const fem::CellValues &cell) { return cell.mass_matrix(false); }, {});
-    Vector pairs = spaces.interpolate_pairs([&](Index cell, Index k) { return Vec2{level.local_element(spaces.dofs(cell)[k]), 0}; });
+    fem::LinearSystem mass(spaces, spaces.vector, [](const fem::CellValues &cell) { return cell.mass_matrix(false); },
+                           {});
+    Vector pairs = spaces.interpolate_pairs([&](Index cell, Index k) {
+      return Vec2{level.local_element(spaces.dofs(cell)[k]), 0};
+    });
     add_projected_miss(spaces, mass, pairs, [&](const fem::CellValues &values, Index /*cell*/) {
       std::vector<Vec2> load(values.n_dofs());
       for (Index q = 0; q < values.n_points(); ++q) {
@@ -51,7 +54,9 @@ public:
 
   /// The paper's (18): (grad(U_h - U), grad w) = 0 for w that vanish on the boundary, where U_h stays the interpolant.
   void project_discharge(Vector &discharge) const {
-    fem::LinearSystem laplace(spaces, spaces.vector, [](const fem::CellValues &cell) { return cell.stiffness_matrix([](Index) { return 1.; }); }, {});
+    fem::LinearSystem laplace(
+        spaces, spaces.vector,
+        [](const fem::CellValues &cell) { return cell.stiffness_matrix([](Index) { return 1.; }); }, {});
     laplace.hold(whole_boundary());
     add_projected_miss(spaces, laplace, discharge, [&](const fem::CellValues &values, Index cell) {
       std::vector<Vec2> load(values.n_dofs());
@@ -59,7 +64,8 @@ public:
       const double nudge = 1e-4 * std::sqrt(spaces.grid.areas[cell]);
       for (Index q = 0; q < values.n_points(); ++q)
         for (const Vec2 axis : {Vec2{1, 0}, Vec2{0, 1}}) {
-          Vec2 miss = (water_at(values, q, nudge * axis).discharge - water_at(values, q, -nudge * axis).discharge) / (2 * nudge);
+          Vec2 miss = (water_at(values, q, nudge * axis).discharge - water_at(values, q, -nudge * axis).discharge) /
+                      (2 * nudge);
           for (Index i = 0; i < load.size(); ++i)
             miss -= dot(values.gradient(i, q), axis) * fem::pair_at(discharge, spaces.dofs(cell)[i]);
           for (Index i = 0; i < load.size(); ++i) load[i] += dot(values.gradient(i, q), axis) * values.weight(q) * miss;

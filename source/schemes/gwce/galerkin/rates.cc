@@ -74,17 +74,18 @@ Vector initial_depth(const fem::Spaces &spaces, const Problem &problem, const Ve
 Rates::Rates(const fem::Spaces &spaces, const SolverSetup &setup, const Settings &settings)
     : spaces(spaces), problem(setup.problem), settings(settings), form(spaces, setup.problem, settings),
       boundary(spaces, setup.problem, form, settings), recovery(spaces, setup.problem, boundary),
-      radiation(spaces.scalar.zero()), moved(spaces.vector.zero()), fallen(radiation), ledger(setup.ledger), sums_movement(setup.usage.face_volumes), first_depth(initial_depth(spaces, problem, form.bed)),
+      radiation(spaces.scalar.zero()), moved(spaces.vector.zero()), fallen(radiation), ledger(setup.ledger),
+      sums_movement(setup.usage.face_volumes), first_depth(initial_depth(spaces, problem, form.bed)),
       levels(spaces, spaces.scalar, mass(settings), gravity_waves(problem, settings, first_depth)),
       momentum(spaces, spaces.vector, mass(settings), viscosity(problem)) {}
 
 void Rates::begin_step(Interval step, const Flow &flow) {
   this_step = step;
   if (sums_movement) {
- moved = 0;
- fallen = 0;
- std::fill(boundary.points.outflow.begin(), boundary.points.outflow.end(), 0);
-}
+    moved = 0;
+    fallen = 0;
+    std::fill(boundary.points.outflow.begin(), boundary.points.outflow.end(), 0);
+  }
   if (boundary.begin_step((step.from + step.to) / 2, flow) || !holds) {
     holds.emplace(spaces, boundary);
     levels.hold(holds->level_constraints);

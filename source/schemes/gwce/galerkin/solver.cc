@@ -13,9 +13,9 @@ namespace {
 class GalerkinSolver final : public FiniteElementSolver {
 public:
   GalerkinSolver(const SolverSetup &setup, const Settings &settings)
-      : FiniteElementSolver(setup), settings(settings), spaces(grid), rates(spaces, setup, settings), limits(rates, setup),
-        state(spaces), cell_means(fem::Readings::cell_means(spaces)), node_values(fem::Readings::node_values(spaces)),
-        means(grid.n_cells()), nodes(grid.n_nodes()) {}
+      : FiniteElementSolver(setup), settings(settings), spaces(grid), rates(spaces, setup, settings),
+        limits(rates, setup), state(spaces), cell_means(fem::Readings::cell_means(spaces)),
+        node_values(fem::Readings::node_values(spaces)), means(grid.n_cells()), nodes(grid.n_nodes()) {}
 
   SavedState initial_state() override {
     state.now = initial_flow(rates);

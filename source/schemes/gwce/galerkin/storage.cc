@@ -78,7 +78,7 @@ void restore_fields(const Stored &stored, const SavedState &saved) {
     for (Index q = 0; q < spaces.points_per_cell(); ++q, ++point)
       for (Index f = 0; f < 2; ++f) {
         const Vec2 defect = pair_from(saved.details[cell] + Fields::per_dof * spaces.dofs_per_cell() +
-                                                  Fields::per_point * places.of_point(cell, q) + 2 * f);
+                                      Fields::per_point * places.of_point(cell, q) + 2 * f);
         // A defect is that of one mesh, so a new cell starts without.
         (*fields.at_points[f])[point] = !saved.same_mesh && std::isnan(defect.x) ? Vec2{} : defect;
       }
