@@ -30,7 +30,7 @@ find_package(ZLIB REQUIRED)
 find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
-foreach(library muparser gmsh netcdf p4est sc gdal udunits2)
+foreach(library muparser gmsh netcdf p4est sc gdal udunits2 cholmod)
   find_library(${library}_LIBRARY ${library} REQUIRED)
 endforeach()
 find_path(GDAL_INCLUDE_DIR gdal.h PATH_SUFFIXES gdal REQUIRED)
@@ -54,7 +54,7 @@ target_include_directories(shoal_library SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS} 
 target_link_libraries(shoal_library PRIVATE
   ${DEAL_II_LIBRARIES} MPI::MPI_C Boost::serialization ZLIB::ZLIB fmt::fmt CLI11::CLI11 nlohmann_json::nlohmann_json
   ${muparser_LIBRARY} ${gmsh_LIBRARY} ${netcdf_LIBRARY} ${p4est_LIBRARY} ${sc_LIBRARY} ${udunits2_LIBRARY}
-  ${CMAKE_DL_LIBS})
+  ${cholmod_LIBRARY} ${CMAKE_DL_LIBS})
 target_link_options(shoal_library PRIVATE -Wl,-Bsymbolic-functions)
 set_property(SOURCE source/base/files.cc PROPERTY COMPILE_DEFINITIONS SHOAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 set_property(SOURCE source/input/gdal_raster.cc PROPERTY COMPILE_DEFINITIONS SHOAL_GDAL_LIBRARY="${gdal_soname}")

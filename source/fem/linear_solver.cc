@@ -1,5 +1,6 @@
 #include <shoal/base/arrays.h>
 #include <shoal/base/errors.h>
+#include <shoal/fem/cholesky.h>
 #include <shoal/fem/linear_solver.h>
 
 #include <deal.II/lac/solver_cg.h>
@@ -18,6 +19,9 @@ namespace shoal {
 namespace wrappers = dealii::TrilinosWrappers;
 
 struct LinearSolver::Trilinos {
+  /// b comes as the right side.
+  void solve(std::vector<double> &b, double tolerance);
+
   wrappers::SparseMatrix matrix;
   wrappers::MPI::Vector right_side, solution;
   dealii::SolverControl control;
@@ -27,7 +31,7 @@ struct LinearSolver::Trilinos {
 
 LinearSolver::LinearSolver(const Unknowns &unknowns, const std::vector<Entry> &entries) : exchange(unknowns.exchange) {
   constexpr int largest_direct = 40000;
-  mpi::start();
+  constexpr int largest_cholesky = 250000;
   const std::size_t count = unknowns.owned.size();
   std::vector<Index> row_of(count, no_index);
   for (Index i = 0; i < count; ++i)
@@ -46,30 +50,34 @@ LinearSolver::LinearSolver(const Unknowns &unknowns, const std::vector<Entry> &e
     for (Index e = 0; e < entries.size(); ++e)
       if (row_of[entries[e].row] != no_index) add(row_of[entries[e].row], e);
   });
-  const Epetra_Map map(total, static_cast<int>(rows.size()), 0, Epetra_MpiComm(MPI_COMM_WORLD));
-  Epetra_CrsMatrix matrix(Copy, map, 0);
-  std::vector<int> columns;
-  std::vector<double> values;
+  Cholesky::Rows own;
   for (Index row = 0; row < rows.size(); ++row) {
-    columns.clear();
-    values.clear();
     for (const Index e : by_row[row]) {
       const auto column = static_cast<int>(global[entries[e].column]);
-      const auto at = static_cast<std::size_t>(std::find(columns.begin(), columns.end(), column) - columns.begin());
+      const auto at = std::find(own.columns.begin() + own.starts.back(), own.columns.end(), column);
       if (column < 0) {
         lifted.push_back({row, entries[e].column, entries[e].value});
-      } else if (at < columns.size()) {
-        values[at] += entries[e].value;
+      } else if (at != own.columns.end()) {
+        own.values[at - own.columns.begin()] += entries[e].value;
       } else {
-        columns.push_back(column);
-        values.push_back(entries[e].value);
+        own.columns.push_back(column);
+        own.values.push_back(entries[e].value);
       }
     }
-    matrix.InsertGlobalValues(first + static_cast<int>(row), static_cast<int>(columns.size()), values.data(),
-                              columns.data());
+    own.starts.push_back(static_cast<int>(own.columns.size()));
   }
-  matrix.FillComplete();
+  if (mpi::size() == 1 && total <= largest_cholesky) {
+    cholesky = std::make_unique<Cholesky>(std::move(own));
+    return;
+  }
 
+  mpi::start();
+  const Epetra_Map map(total, static_cast<int>(rows.size()), 0, Epetra_MpiComm(MPI_COMM_WORLD));
+  Epetra_CrsMatrix matrix(Copy, map, 0);
+  for (Index row = 0; row < rows.size(); ++row)
+    matrix.InsertGlobalValues(first + static_cast<int>(row), own.starts[row + 1] - own.starts[row],
+                              own.values.data() + own.starts[row], own.columns.data() + own.starts[row]);
+  matrix.FillComplete();
   trilinos = std::make_unique<Trilinos>();
   trilinos->matrix.reinit(matrix);
   dealii::IndexSet owned(total);
@@ -89,26 +97,31 @@ LinearSolver::LinearSolver(const Unknowns &unknowns, const std::vector<Entry> &e
 LinearSolver::~LinearSolver() = default;
 
 void LinearSolver::solve(std::span<const double> right_side, std::span<double> x, double tolerance) {
-  if (!trilinos) return;
-  double *b = trilinos->right_side.begin();
+  if (!trilinos && !cholesky) return;
+  std::vector<double> b(rows.size());
   for (Index row = 0; row < rows.size(); ++row) b[row] = right_side[rows[row]];
   for (const Entry &entry : lifted) b[entry.row] -= entry.value * x[entry.column];
-  trilinos->solution = 0;
-  if (trilinos->factors) {
-    trilinos->factors->solve(trilinos->solution, trilinos->right_side);
-  } else if (const double size = trilinos->right_side.l2_norm(); size > 0) {
-    dealii::SolverControl control(1000, tolerance * size, false, false);
+  if (cholesky) cholesky->solve(b);
+  else trilinos->solve(b, tolerance);
+  for (Index row = 0; row < rows.size(); ++row) x[rows[row]] = b[row];
+  exchange.update(x.data(), 1);
+}
+
+void LinearSolver::Trilinos::solve(std::vector<double> &b, double tolerance) {
+  std::copy(b.begin(), b.end(), right_side.begin());
+  solution = 0;
+  if (factors) {
+    factors->solve(solution, right_side);
+  } else if (const double size = right_side.l2_norm(); size > 0) {
+    dealii::SolverControl iterations(1000, tolerance * size, false, false);
     try {
-      dealii::SolverCG<wrappers::MPI::Vector>(control).solve(trilinos->matrix, trilinos->solution, trilinos->right_side,
-                                                             trilinos->multigrid);
+      dealii::SolverCG<wrappers::MPI::Vector>(iterations).solve(matrix, solution, right_side, multigrid);
     } catch (const dealii::SolverControl::NoConvergence &) {
-      throw RunError("a linear solver did not converge in " + std::to_string(control.last_step()) +
+      throw RunError("a linear solver did not converge in " + std::to_string(iterations.last_step()) +
                      " iterations. Look for very thin cells, or take shorter steps.");
     }
   }
-  const double *solution = trilinos->solution.begin();
-  for (Index row = 0; row < rows.size(); ++row) x[rows[row]] = solution[row];
-  exchange.update(x.data(), 1);
+  std::copy(solution.begin(), solution.end(), b.begin());
 }
 
 } // namespace shoal

@@ -55,7 +55,7 @@ public:
   bool can_go_on() const override { return cycle() == 0 || !keys.empty(); }
 
   void run_next() override {
-    Case own(cycle() == 0 ? file : with_long_steps());
+    Case own(with_implicit_waves());
     own.cell_keys = keys;
     if (cycle() > 0) own.time_step.reset();
     own.prepare();
@@ -65,7 +65,7 @@ public:
     const auto finish = [&](Model &model, Study::Level &level) {
       const RunEstimate estimate = FiniteElementSolver::of(*model.solver)->estimate();
       level.estimate = estimate.total();
-      choose_step(estimate, level.time_step);
+      choose_step(estimate, level);
       keep(model);
       keys = is_worth_refining(model, level.estimate)
                  ? fem::refine_greatest(*model.grid, estimate.cells, is_adaptive ? base.study.marking_fraction : 1)
@@ -87,7 +87,7 @@ private:
   }
 
   /// The smallest cells would set an explicit step far below what accuracy asks for.
-  ParameterFile with_long_steps() const {
+  ParameterFile with_implicit_waves() const {
     ParameterFile changed = file;
     const auto is_set = [&](const ParameterPath &path) {
       return std::any_of(file.settings.begin(), file.settings.end(),
@@ -97,18 +97,19 @@ private:
     if (is_set(waves) || base.scheme().signature(base.problem).starts_with("projected") || base.problem.as_published)
       return changed;
     changed.settings.push_back({waves, "implicit", {}, {}});
-    changed.settings.push_back({{"Scheme", "gwce", "Step multiple"}, "1e12", {}, {}});
+    changed.settings.push_back({{"Scheme", "gwce", "Step multiple"}, cycle() == 0 ? "1" : "1e12", {}, {}});
     return changed;
   }
 
-  /// Aims at an error in time that adds 2% to the next cycle's error in space.
-  void choose_step(const RunEstimate &estimate, double taken) {
-    constexpr double part_in_time = 0.2;
+  /// Keeps the error in time a small part of the next cycle's error in space. That part shrinks with the cells, as the
+  /// L2 error does beside the H1 error, so that both show their rates.
+  void choose_step(const RunEstimate &estimate, const Study::Level &level) {
+    const double part_in_time = std::min(0.2, 2 / std::sqrt(level.dofs));
     const double next_space =
         estimate.space * std::clamp(estimate.space / std::exchange(last_space, estimate.space), 0.125, 1.);
     const double growth = std::pow(part_in_time * next_space / estimate.time, 1. / estimate.time_order);
-    step =
-        std::min(taken * (std::isnan(growth) ? 1 : std::clamp(growth, 0.125, 2.)), base.time_step.value_or(infinity));
+    step = std::min(level.time_step * (std::isnan(growth) ? 1 : std::clamp(growth, 0.125, 2.)),
+                    base.time_step.value_or(infinity));
   }
 
   std::vector<Key> keys;

@@ -7,8 +7,8 @@
 
 namespace shoal {
 
-/// Solves with a fixed symmetric positive definite matrix through Trilinos: by a factorisation if it is small, else by
-/// conjugate gradients with algebraic multigrid. All ranks call it together.
+/// Solves with a fixed symmetric positive definite matrix: by a factorisation if it is small, else by
+/// conjugate gradients with Trilinos's multigrid. All ranks call it together.
 class LinearSolver {
 public:
   /// Entries with the same row and column are added.
@@ -34,7 +34,9 @@ public:
 
 private:
   struct Trilinos;
+  /// At most one is set. Only a single rank uses the second.
   std::unique_ptr<Trilinos> trilinos;
+  std::unique_ptr<class Cholesky> cholesky;
   const Exchange &exchange;
   /// The local index of each of this rank's rows.
   std::vector<Index> rows;
