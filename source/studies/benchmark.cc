@@ -133,6 +133,16 @@ Report::Table projection_table(const Bench &bench, double largest) {
   return table;
 }
 
+Report::Table adaptive_tracer_table(const Bench &bench) {
+  if (std::getenv("SHOAL_DATA") == nullptr) return {"Adaptive Shinnecock is skipped: SHOAL_DATA is not set.", {}};
+  const double plain = bench.run(shipped_cases() / "validation/shinnecock.prm", {"Adaptivity/Levels=1", "End time=1 h"}).seconds;
+  const double dyed = bench.run(shipped_cases() / "cookbooks/shinnecock_adaptive.prm", {"Adaptivity/Levels=1", "End time=1 h"}).seconds;
+  return {"An hour of Shinnecock with one level of adaptivity",
+          {{"run", "seconds", "over the first"},
+           {"without a tracer", fmt::format("{:.3g}", plain), "1"},
+           {"with the projection and a tracer", fmt::format("{:.3g}", dyed), fmt::format("{:.2f}", dyed / plain)}}};
+}
+
 } // namespace
 
 void run_benchmark(const BenchmarkOptions &options) {
@@ -149,7 +159,10 @@ void run_benchmark(const BenchmarkOptions &options) {
   // Adaptivity starts MPI in this process, after which it can start no other that uses it.
   std::vector<std::string> parts = options.parts;
   std::stable_partition(parts.begin(), parts.end(), [](const std::string &part) { return part != "adaptivity"; });
-  for (const std::string &part : parts) log::note(tables.at(part)().text() + "\n");
+  for (const std::string &part : parts) {
+    if (part == "adaptivity") log::note(adaptive_tracer_table(bench).text() + "\n");
+    log::note(tables.at(part)().text() + "\n");
+  }
 }
 
 } // namespace shoal

@@ -1,0 +1,36 @@
+#include "support.h"
+
+namespace shoal::test {
+namespace {
+
+const Path harbour = prm("cookbooks/harbour_goal");
+
+TEST(Goal, ReachesTheHarbourInAThirdOfTheCellSteps) {
+  for (const std::string name : {"godunov", "gwce"}) {
+    const Scratch scratch;
+    const auto run = [&](const std::string &folder, const Sets &sets) {
+      const Summary summary = scratch.run(harbour, sets + Sets{scheme(name)}, folder);
+      expect_sound(summary);
+      return summary.cell_steps;
+    };
+    const double part = run("goal", {}) / run("auto", {"Adaptivity/Indicator=auto"});
+    run("fine", {"Adaptivity/Levels=0", "Mesh/Refinements=3"});
+    const auto miss = [&](const std::string &folder) {
+      return largest_difference(read_columns(scratch / folder / "gauges.csv").at("harbour_elevation"), read_columns(scratch / "fine/gauges.csv").at("harbour_elevation"));
+    };
+    std::cout << fmt::format("{}: {:.3f} of the cell-steps; errors {:.2e} and {:.2e}\n", name, part, miss("goal"), miss("auto"));
+    EXPECT_LT(part, 1. / 3) << name;
+    EXPECT_LE(miss("goal"), miss("auto")) << name;
+  }
+}
+
+TEST(Goal, LeavesAloneWhatComesTooLate) {
+  EXPECT_EQ(simulate(harbour, {"End time=500"}).summary.cells, 2500);
+}
+
+TEST(Goal, NamesAGauge) {
+  EXPECT_THAT(refusal(harbour, {"Adaptivity/Goal=pier"}), AllOf(HasSubstr("pier"), HasSubstr("harbour")));
+}
+
+} // namespace
+} // namespace shoal::test

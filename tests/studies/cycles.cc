@@ -1,0 +1,109 @@
+#include "support.h"
+
+#include <shoal/base/log.h>
+
+namespace shoal::test {
+namespace {
+
+const Path corner = prm("cookbooks/corner_wave_adaptive");
+
+Study cycles_of(const Path &file, const Sets &sets) {
+  log::set_quiet(true);
+  return run_study(ParameterFile(file, sets), false);
+}
+
+/// The power of the unknowns at which an error falls, from the first level that has `least` of them to the last.
+double slope_from(const std::vector<Study::Level> &levels, double least, const std::string &name) {
+  const auto first = std::find_if(levels.begin(), levels.end(), [&](const auto &level) { return level.dofs >= least; });
+  return std::log(levels.back().error(name) / first->error(name)) / std::log(levels.back().dofs / first->dofs);
+}
+
+void expect_effectivity(const Study &study) {
+  ASSERT_GT(study.levels.back().dofs, 1000);
+  for (const auto *levels : {&study.levels, &study.uniform})
+    for (const Study::Level &level : *levels)
+      if (level.dofs >= 500) EXPECT_THAT(level.effectivity, AllOf(testing::Gt(0.5), testing::Lt(2))) << level.dofs;
+}
+
+TEST(Cycles, WinBackTheRateAtACorner) {
+  for (const auto &[degree, count, slope] : {std::tuple{1, 10, -0.45}, std::tuple{2, 14, -0.85}}) {
+    const Study study = cycles_of(corner, {fmt::format("Scheme/gwce/Degree={}", degree), fmt::format("Convergence/Levels={}", count)});
+    for (const char *name : {"elevation_h1", "elevation_h1_greatest"}) {
+      std::cout << fmt::format("degree {}, {}: {:.2f}\n", degree, name, slope_from(study.levels, 400, name));
+      EXPECT_LT(slope_from(study.levels, 400, name), slope);
+    }
+    EXPECT_GT(study.uniform.back().rate("elevation_h1_greatest"), 2. / 3 - 0.05);
+    EXPECT_LT(study.uniform.back().rate("elevation_h1_greatest"), 0.9);
+    expect_effectivity(study);
+  }
+}
+
+TEST(Cycles, StopAtTheToleranceInARoundBasin) {
+  const Study study = cycles_of(prm("cookbooks/circular_seiche_adaptive"), {});
+  expect_effectivity(study);
+  EXPECT_LT(study.levels.back().estimate, 2e-5);
+  EXPECT_GT(study.levels.end()[-2].estimate, 2e-5);
+  EXPECT_TRUE(study.met_expectation) << study.verdict;
+}
+
+TEST(Cycles, RefineTriangles) {
+  const Study study = cycles_of(corner, {triangles, "Scheme/gwce/Degree=2", "Convergence/Levels=12"});
+  EXPECT_LT(slope_from(study.levels, 200, "elevation_h1_greatest"), -0.85);
+  expect_effectivity(study);
+}
+
+TEST(Cycles, NeedNoExactSolutionAndLeaveALakeAlone) {
+  const Sets basin{"Scheme/gwce/Degree=2", "Mesh/Cells=4,4", "End time=0.1", "Convergence/Refine=adaptive", "Convergence/Levels=5"};
+  const Study wave = cycles_of(prm(), basin + Sets{"Initial condition/Elevation=1+0.01*exp(-50*(x^2+y^2))"});
+  EXPECT_LT(wave.levels.back().estimate, wave.levels.front().estimate / 4);
+  EXPECT_TRUE(std::isnan(wave.levels.back().effectivity));
+  EXPECT_EQ(cycles_of(prm(), basin + Sets{"Initial condition/Elevation=1"}).levels.size(), 1);
+}
+
+TEST(Cycles, RaiseTheLevelsOfOtherSchemes) {
+  const Study study = cycles_of(prm("verification/dam_break"), {scheme("godunov"), "Mesh/Cells=16,16", "Convergence/Refine=adaptive", "Convergence/Levels=4"});
+  ASSERT_EQ(study.levels.size(), 4);
+  EXPECT_LT(study.levels[3].error("depth_mean"), study.levels[0].error("depth_mean") / 4);
+  EXPECT_LT(study.levels[3].dofs, 64 * study.levels[0].dofs);
+  EXPECT_THAT(study.levels[3].effectivity, AllOf(testing::Gt(0.25), testing::Lt(4)));
+}
+
+TEST(Cycles, WriteTheSameStudyOnTwoRanks) {
+  const Scratch scratch;
+  for (const int ranks : {1, 2}) {
+    const auto process = scratch.shoal("converge " + corner.string(), {"Convergence/Levels=5", fmt::format("Output/Directory=on{}", ranks)}, ranks);
+    ASSERT_EQ(process.status, 0) << process.output;
+    EXPECT_THAT(process.output, HasSubstr("Galerkin form"));
+  }
+  const Columns one = read_columns(scratch / "on1/convergence.csv");
+  const Columns two = read_columns(scratch / "on2/convergence.csv");
+  EXPECT_EQ(one.at("dofs"), two.at("dofs"));
+  EXPECT_LT(largest_difference(one.at("effectivity"), two.at("effectivity")), 1e-4);
+  EXPECT_DOUBLE_EQ(one.at("effectivity")[4], one.at("estimate")[4] / one.at("elevation_h1_greatest")[4]);
+  EXPECT_EQ(read_columns(scratch / "on1/convergence_uniform.csv").at("cells")[1], 48);
+  EXPECT_THAT(read_text(scratch / "on2/report.html"), AllOf(HasSubstr("Cycle 4: "), HasSubstr("error, uniform")));
+}
+
+// After a whole period the level's error in phase vanishes to first order.
+TEST(StudyColumns, GreatestErrorsSeeWhatTheEndHides) {
+  const Sets sets{"Scheme/gwce/Degree=2", "Scheme/gwce/Time order=2", "Scheme/gwce/Gravity waves=implicit", "Scheme/Time step=0.04", "End time=1.0895", "Convergence/Levels=2"};
+  const Study::Level level = cycles_of(prm("verification/circular_seiche"), sets).levels.back();
+  EXPECT_GT(level.error("elevation_l2_greatest"), 3 * level.error("elevation_l2"));
+}
+
+TEST(StudyColumns, TracersHaveErrorsAndExpectedRates) {
+  const Sets decay{scheme("godunov"), "Mesh/Cells=8,8", "End time=1", "Initial condition/Elevation=1", "Convergence/Levels=3",
+                   "Tracers/dye/Initial value=cos(pi*x)", "Tracers/dye/Diffusivity=0.01"};
+  const std::string exact = "Tracers/dye/Exact value=cos(pi*x)*exp(-0.01*pi^2*t)";
+  for (const Sets &sets : {decay, decay + Sets{exact}}) {
+    const Study study = cycles_of(prm(), sets + Sets{"Convergence/Expected rates=tracer_dye_l2: 0.9"});
+    EXPECT_GT(study.levels.back().rate("tracer_dye_l2"), 0.9);
+    EXPECT_TRUE(study.met_expectation);
+  }
+  EXPECT_FALSE(cycles_of(prm(), decay + Sets{exact, "Convergence/Expected rates=tracer_dye_l2: 3"}).met_expectation);
+  EXPECT_THAT([&] { cycles_of(prm(), decay + Sets{"Convergence/Expected rates=dye: 2"}); },
+              testing::ThrowsMessage<InputError>(AllOf(HasSubstr("names 'dye'"), HasSubstr("tracer_dye_l2"))));
+}
+
+} // namespace
+} // namespace shoal::test
