@@ -11,7 +11,8 @@ install_headers(base arrays dense dispatch errors exchange files key_map limits 
 install_headers(input dates field formula netcdf_reader parameter_file parameters raster table text_file)
 install_headers(mesh coarse_mesh grid grid_builder locator mesh metric)
 install_headers(physics boundary_condition boundary_flux boundary_points exact_solution forcing friction problem
-  sampled_field tides time_means water)
+  ramp sampled_field tides time_means water)
+install_headers(physics/weather atmosphere track vortex)
 install_headers(discretization scheme)
 install_headers(explicit cell_geometry cell_solver cell_viscosity exact_stress incoming_speeds kernel_parts
   nodal_balance nodal_solver runge_kutta step_levels triangles)

@@ -8,9 +8,12 @@ CellViscosity::CellViscosity(const Grid &grid, const Problem &problem)
       flow(grid.n_cells()) {
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
     base_viscosity.push_back(problem.viscosity.checked(grid.centres[cell]));
+    mixing_areas.push_back(problem.local_smagorinsky.checked(grid.centres[cell]) * grid.areas[cell]);
     const auto own = gradient_weights(grid, cell);
     weights.insert(weights.end(), own.begin(), own.begin() + grid.cell_nodes[cell].size());
   }
+  for (Index cell = 0; cell < grid.n_cells() && grid.metric.geographic; ++cell)
+    curvatures.push_back(grid.metric.curvature(grid.centres[cell]));
   for (Index face = 0; face < grid.n_near_faces; ++face)
     if (const auto [first, second] = grid.faces[face].cells; second != no_index)
       links.push_back(
@@ -29,7 +32,7 @@ void CellViscosity::update(const std::vector<Water> &water, double time) {
         own.dv += (flow[other].velocity.y - own.velocity.y) * weights[entry];
       }
     const double strain = std::sqrt(2 * (square(own.du.x) + square(own.dv.y)) + square(own.du.y + own.dv.x));
-    own.viscosity = base_viscosity[cell] + problem.smagorinsky * grid.areas[cell] * strain;
+    own.viscosity = base_viscosity[cell] + mixing_areas[cell] * strain;
   }
   grid.cell_exchange.update(flow);
 
@@ -42,7 +45,9 @@ void CellViscosity::update(const std::vector<Water> &water, double time) {
     // The two-point difference gives the derivative along `between`, and the cells' gradients the rest of the normal.
     const double stretch = dot(link.normal, link.normal) / dot(link.normal, link.between);
     const Vec2 rest = 0.5 * (link.normal - stretch * link.between);
-    const Vec2 derivative = stretch * (b.velocity - a.velocity) + Vec2{dot(a.du + b.du, rest), dot(a.dv + b.dv, rest)};
+    Vec2 derivative = stretch * (b.velocity - a.velocity) + Vec2{dot(a.du + b.du, rest), dot(a.dv + b.dv, rest)};
+    if (!curvatures.empty())
+      derivative += link.normal.x / 2 * turn_left(curvatures[link.first] * a.velocity + curvatures[link.second] * b.velocity);
     // nu times the harmonic mean depth, over the product of the depths.
     const double weight = (a.viscosity + b.viscosity) / (a.depth + b.depth);
     force[link.first] += weight * a.depth * b.depth * derivative;
@@ -54,6 +59,10 @@ void CellViscosity::update(const std::vector<Water> &water, double time) {
   greatest_rate = 0;
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
     force[cell] = force[cell] / grid.areas[cell];
+    // The axes turn along a parallel, so the eastward derivative of a vector a is a_x + curvature k x a.
+    if (const Flow &own = flow[cell]; !curvatures.empty())
+      force[cell] += own.viscosity * std::max(own.depth, 0.) * curvatures[cell] *
+                     turn_left(Vec2{own.du.x, own.dv.x} + curvatures[cell] * turn_left(own.velocity));
     rates[cell] /= grid.areas[cell];
     greatest_rate = std::max(greatest_rate, rates[cell]);
   }

@@ -12,7 +12,7 @@ using Kind = Prescription::Kind;
 std::vector<double> telling_times(const Problem &problem, const BoundaryPoints &boundary) {
   constexpr int samples = 64;
   std::vector<double> times;
-  for (int sample = 0; sample <= samples; ++sample) times.push_back(problem.end_time * sample / samples);
+  for (int sample = 0; sample <= samples; ++sample) times.push_back(problem.start_time + (problem.end_time - problem.start_time) * sample / samples);
   for (std::size_t g = 0; g < problem.boundaries.groups.size(); ++g)
     for (const Field &field : problem.boundaries.groups[g].condition->data()) {
       if (!field.varies_in_time()) continue;
@@ -42,6 +42,8 @@ std::vector<double> incoming_speeds(const Grid &grid, const Problem &problem) {
   std::vector<double> speeds(grid.n_cells(), 0);
   const auto &groups = problem.boundaries.groups;
   if (std::any_of(groups.begin(), groups.end(), [](const auto &group) { return group.type != "wall"; })) {
+    // The conditions must not take this look ahead for the run.
+    const std::vector<double> memories = problem.boundaries.memories();
     BoundaryPoints boundary = BoundaryPoints::at_faces(grid, problem);
     for (Index p = 0; p < boundary.size(); ++p)
       boundary.inside[p] = problem.initial_water(grid.centres[boundary.points[p].owner], boundary.points[p].site.bed);
@@ -53,6 +55,7 @@ std::vector<double> incoming_speeds(const Grid &grid, const Problem &problem) {
                                                boundary.prescribed[p]));
       }
     }
+    problem.boundaries.recall(memories);
   }
   if (!problem.rainfall.is_zero()) {
     // A patch may be too small for the starting mesh.

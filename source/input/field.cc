@@ -113,12 +113,12 @@ double interpolate(const std::vector<double> &xs, const std::vector<double> &ys,
 
 void require_time_cover(double first, double last, const FieldContext &context, const Location &where) {
   const double margin = 1e-9 * context.end_time;
-  if (first > margin || last < context.end_time - margin)
+  if (first > context.start_time + margin || last < context.end_time - margin)
     throw InputError(
         where,
         fmt::format(
-            "these data cover t = {:g} to {:g} s, but the run needs 0 to {:g} s. Extend them, or shorten the run.",
-            first, last, context.end_time));
+            "these data cover t = {:g} to {:g} s, but the run needs {:g} to {:g} s. Extend them, or shorten the run.",
+            first, last, context.start_time, context.end_time));
 }
 
 std::size_t column_start(const std::string &text) {

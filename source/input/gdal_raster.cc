@@ -1,30 +1,25 @@
-// Any raster that GDAL opens. GDAL brings a hundred libraries, so it is loaded only when a case needs it.
+// Any raster that GDAL opens.
 
 #include <shoal/base/limits.h>
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
+#include <shoal/input/gdal.h>
 #include <shoal/input/raster_tiles.h>
 #include <shoal/input/units.h>
 
 #include <cpl_string.h>
 #include <dlfcn.h>
 #include <fmt/core.h>
-#include <gdal.h>
-#include <ogr_srs_api.h>
 
 #include <algorithm>
 
 namespace shoal {
-namespace {
 
 void *gdal_symbol(const char *name) {
   static void *const library = dlopen(SHOAL_GDAL_LIBRARY, RTLD_LAZY | RTLD_LOCAL);
   return library == nullptr ? nullptr : dlsym(library, name);
 }
 
-#define SHOAL_GDAL(function) reinterpret_cast<decltype(&(function))>(gdal_symbol(#function))
-
-/// False if GDAL is not installed.
 bool start_gdal() {
   static const bool is_there = [] {
     if (SHOAL_GDAL(GDALAllRegister) == nullptr) return false;
@@ -38,7 +33,7 @@ bool start_gdal() {
   return is_there;
 }
 
-std::string text_of(const char *text) { return text == nullptr ? "" : text; }
+namespace {
 
 /// One band of an open dataset.
 class Band {

@@ -110,20 +110,24 @@ std::string shortfall(const ClassicLayout &layout) {
 
 } // namespace
 
-NetcdfReader::NetcdfReader(const Path &path, const Location &cited) : name(path.string()) {
+NetcdfReader::NetcdfReader(const Path &path, const Location &cited, const std::string &group) : name(path.string()) {
   require_file(path, cited);
   const auto classic = ClassicLayout::of(path);
   if (classic && classic->size_with(classic->n_records) > classic->file_size) {
     layout = std::make_shared<ClassicLayout>(*classic);
     log::warn(name + ": " + shortfall(*layout) + ".");
   }
-  const int status = nc_open(std::filesystem::absolute(path).c_str(), NC_NOWRITE, &file);
+  const int status = nc_open(std::filesystem::absolute(path).c_str(), NC_NOWRITE, &root);
   if (status == NC_EHDFERR)
     fail("this netCDF-4 file is cut short or damaged, or is being written. Copy or download it again.");
   check(status);
+  file = root;
+  if (group.empty() || nc_inq_grp_ncid(root, group.c_str(), &file) == NC_NOERR) return;
+  nc_close(root);
+  fail("there is no group '" + group + "'. Add it, or take it from the list of groups.");
 }
 
-NetcdfReader::~NetcdfReader() { nc_close(file); }
+NetcdfReader::~NetcdfReader() { nc_close(root); }
 
 bool NetcdfReader::recognises(const Path &path) {
   std::string head(4, '\0');
@@ -171,7 +175,7 @@ std::vector<NetcdfReader::Dimension> NetcdfReader::dimensions(const std::string 
 std::string NetcdfReader::text_attribute(const std::string &variable, const char *attribute) const {
   nc_type type = NC_NAT;
   std::size_t length = 0;
-  const int id = id_of(variable);
+  const int id = variable.empty() ? NC_GLOBAL : id_of(variable);
   if (nc_inq_att(file, id, attribute, &type, &length) != NC_NOERR) return "";
   if (type == NC_STRING && length == 1) {
     char *held = nullptr;
@@ -183,6 +187,35 @@ std::string NetcdfReader::text_attribute(const std::string &variable, const char
   std::string text(length + 1, '\0');
   if (type == NC_CHAR) check(nc_get_att_text(file, id, attribute, text.data()));
   return text.substr(0, text.find('\0'));
+}
+
+std::optional<double> NetcdfReader::number_attribute(const std::string &variable, const char *attribute) const {
+  std::size_t length = 0;
+  double value = 0;
+  if (nc_inq_attlen(file, id_of(variable), attribute, &length) != NC_NOERR || length != 1 ||
+      nc_get_att_double(file, id_of(variable), attribute, &value) != NC_NOERR)
+    return std::nullopt;
+  return value;
+}
+
+std::vector<std::string> NetcdfReader::read_texts(const std::string &variable) const {
+  nc_type type = NC_NAT;
+  check(nc_inq_vartype(file, id_of(variable), &type));
+  const std::vector<Dimension> shape = dimensions(variable);
+  if (type == NC_STRING && shape.size() == 1) {
+    std::vector<char *> held(shape[0].size);
+    check(nc_get_var_string(file, id_of(variable), held.data()));
+    std::vector<std::string> texts;
+    for (const char *text : held) texts.emplace_back(text == nullptr ? "" : text);
+    nc_free_string(held.size(), held.data());
+    return texts;
+  }
+  if (type != NC_CHAR || shape.size() != 2) fail("'" + variable + "' is not a list of texts. Name another variable.");
+  std::string all(shape[0].size * shape[1].size, '\0');
+  check(nc_get_var_text(file, id_of(variable), all.data()));
+  std::vector<std::string> texts;
+  for (std::size_t at = 0; at < all.size(); at += shape[1].size) texts.emplace_back(all.substr(at, shape[1].size).c_str());
+  return texts;
 }
 
 bool NetcdfReader::is_numeric(const std::string &variable) const {

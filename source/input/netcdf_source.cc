@@ -3,8 +3,8 @@
 
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/input/calendar.h>
 #include <shoal/input/netcdf_axes.h>
+#include <shoal/input/netcdf_times.h>
 #include <shoal/input/raster_tiles.h>
 #include <shoal/input/units.h>
 #include <shoal/input/voids.h>
@@ -53,44 +53,18 @@ public:
     return context.is_height() && is_down ? -size : size;
   }
 
-  /// CF gives the zone within the units, but some files have an attribute for it.
-  double zone_beside_units(const std::string &axis) const {
-    std::string zone;
-    for (const char *title : {"time_zone", "timezone"}) zone = zone.empty() ? file->text_attribute(axis, title) : zone;
-    const std::string units = lower_case(file->text_attribute(axis, "units"));
-    const std::size_t since = units.find(" since ");
-    if (zone.empty() || since == std::string::npos) return 0;
-    if (const auto origin = to_civil_time(trimmed(std::string_view(units).substr(since + 7))); origin && origin->zone)
-      return 0;
-    if (const auto offset = zone_offset(zone)) return *offset;
-    log::warn(where.prefix() + "the time zone '" + zone +
-              "' is not known, and is taken as UTC. Add its offset to the units.");
-    return 0;
-  }
-
   std::vector<double> times() const {
     const std::string &axis = axes.time->coordinate;
     if (axis.empty())
       file->fail("the dimension '" + dimensions[axes.time->dimension].name +
                  "' has no variable of times. Add one, with units like 'hours since 2024-03-01'.");
-    const TimeScale scale(file->text_attribute(axis, "units"), file->text_attribute(axis, "calendar"),
-                          context.start_date, context.end_time, where);
-    const double zone = zone_beside_units(axis);
-    std::vector<double> result = file->read(axis);
-    if (result.empty()) file->fail("there are no time records. Export the file again.");
-    for (std::size_t k = 0; k < result.size(); ++k) {
-      // Fractions of days since a far origin miss the second that was meant by some microseconds.
-      const double time = scale(result[k]) - zone;
-      result[k] = std::abs(time - std::round(time)) < 1e-14 * std::abs(scale.origin) ? std::round(time) : time;
-      if (std::isnan(time) || (k > 0 && result[k] < result[k - 1]) || (k > 1 && result[k] == result[k - 2]))
-        file->fail("time record " + std::to_string(k + 1) + " is missing or out of order. Sort the records.");
-    }
+    std::vector<double> result = times_in(*file, axis, context);
     require_time_cover(result.front(), result.back(), context, where);
     return result;
   }
 
   bool is_needed(const std::vector<double> &times, std::size_t k) const {
-    return (k + 1 == times.size() || times[k + 1] > 0) && (k == 0 || times[k - 1] < context.end_time);
+    return (k + 1 == times.size() || times[k + 1] > context.start_time) && (k == 0 || times[k - 1] < context.end_time);
   }
 
   /// Without its values.

@@ -6,15 +6,8 @@
 #include <optional>
 
 namespace shoal {
-namespace {
 
-/// Two neighbours on an axis, and the weight of the second.
-struct Bracket {
-  std::array<std::size_t, 2> ends;
-  double weight;
-};
-
-std::optional<Bracket> bracket(const std::vector<double> &axis, double x) {
+std::optional<Bracket> bracket(const std::vector<double> &axis, double x, double margin) {
   // A lone row or column is counted in pixels.
   if (axis.size() == 1) return std::abs(x - axis[0]) < 0.5001 ? std::optional(Bracket{{0, 0}, 0}) : std::nullopt;
   const double sign = axis[1] > axis[0] ? 1 : -1;
@@ -22,23 +15,20 @@ std::optional<Bracket> bracket(const std::vector<double> &axis, double x) {
       std::partition_point(axis.begin() + 1, axis.end() - 1, [&](double a) { return sign * a <= sign * x; });
   const auto first = static_cast<std::size_t>(after - axis.begin() - 1);
   const double weight = (x - axis[first]) / (axis[first + 1] - axis[first]);
-  if (!(std::abs(weight - 0.5) < 1.0001)) return std::nullopt;
+  if (!(std::abs(weight - 0.5) < 0.5 + margin)) return std::nullopt;
   return Bracket{{first, first + 1}, std::clamp(weight, 0., 1.)};
 }
 
-/// An axis that goes round the globe is closed across its seam.
-std::optional<Bracket> longitude_bracket(const std::vector<double> &axis, double x) {
+std::optional<Bracket> longitude_bracket(const std::vector<double> &axis, double x, double margin) {
   if (x < std::min(axis.front(), axis.back()) || x > std::max(axis.front(), axis.back()))
     x = longitude_near(x, (axis.front() + axis.back()) / 2);
   const std::size_t west = axis.front() < axis.back() ? 0 : axis.size() - 1;
   const std::size_t east = axis.size() - 1 - west;
   const double seam = axis[west] + 360 - axis[east];
   if ((x >= axis[west] && x <= axis[east]) || axis.size() < 2 || seam > 1.5 * std::abs(axis[1] - axis[0]))
-    return bracket(axis, x);
+    return bracket(axis, x, margin);
   return Bracket{{east, west}, (x + (x < axis[west] ? 360 : 0) - axis[east]) / seam};
 }
-
-} // namespace
 
 double Raster::pixel(std::size_t column, std::size_t row, Vec2 point) const {
   const auto [value, is_void] =

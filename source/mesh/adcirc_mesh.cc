@@ -38,7 +38,8 @@ Location read_segment(TextFile &file, MeshFile &mesh, bool open) {
                                     {kind, std::to_string(mesh.boundaries.size() + 1)},
                                     kind == "weir" ? "weir" : ""});
   const bool paired = is_one_of(code, {4, 24, 5, 25, 64});
-  const std::size_t width = paired ? 5 : kind == "weir" ? 3 : 1;
+  const bool has_pipes = is_one_of(code, {5, 25});
+  const std::size_t width = has_pipes ? 8 : paired ? 5 : kind == "weir" ? 3 : 1;
 
   std::vector<Index> points;
   std::vector<double> before;
@@ -52,6 +53,7 @@ Location read_segment(TextFile &file, MeshFile &mesh, bool open) {
       if (width > 1)
         mesh.weirs.push_back(paired ? WeirSegment{mean(2), mean(4), mean(3), true}
                                     : WeirSegment{mean(1), mean(2), 0, false});
+      if (has_pipes) mesh.weirs.back().pipes = {{{before[5], before[6], before[7]}, {row[5], row[6], row[7]}}};
       mesh.edges.push_back({points[points.size() - 2], points.back(), {id, weir}});
       if (paired)
         mesh.edges.push_back(

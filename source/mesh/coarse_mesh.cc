@@ -66,7 +66,7 @@ Index MeshFile::point_index(double label, const Location &where) const {
   return index;
 }
 
-MeshFile read_mesh(const Path &path, const Location &cited) {
+MeshFile read_mesh(const Path &path, const Location &cited, bool is_geographic) {
   require_file(path, cited);
   const std::string extension = lower_case(path.extension().string());
   MeshFile mesh;
@@ -81,6 +81,9 @@ MeshFile read_mesh(const Path &path, const Location &cited) {
   if (mesh.cells.empty())
     throw InputError({mesh.path},
                      "the mesh has no triangles or quadrilaterals. Mesh its surface, and export that too.");
+  if (is_geographic && !unwrap_longitudes(mesh))
+    throw InputError({mesh.path}, "the mesh holds a pole, or goes round the globe. Only regions can be run: cut the "
+                                  "mesh so that it does neither.");
   orient_cells(mesh);
   return mesh;
 }

@@ -69,4 +69,16 @@ std::vector<Index> Locator::cells_at(Vec2 point, double tolerance) const {
   return found;
 }
 
+Grid bare_grid(const CoarseMesh &mesh) {
+  Grid grid;
+  grid.points = mesh.points;
+  grid.n_owned_cells = static_cast<Index>(mesh.cells.size());
+  for (const CoarseMesh::Cell &cell : mesh.cells) {
+    grid.cell_nodes.entries.insert(grid.cell_nodes.entries.end(), cell.begin(), cell.begin() + n_corners(cell));
+    grid.cell_nodes.close_row();
+    grid.centres.push_back(mesh.centre(cell));
+  }
+  return grid;
+}
+
 } // namespace shoal

@@ -17,7 +17,7 @@ Key child_key(Key parent, Index child) { return scramble(5 * parent + child + 1)
 
 Mesh::Mesh(const MeshSettings &settings, bool for_adaptivity) : settings(settings), refinements(settings.refinements) {
   if (settings.source == "file") {
-    coarse = read_mesh(settings.file, settings.section.where("File"));
+    coarse = read_mesh(settings.file, settings.section.where("File"), settings.metric.geographic);
     for (double &bed : coarse.bed) bed *= settings.bed_factor;
     label_outline(coarse, {"unnamed", {"0"}}, {settings.file.string()});
   } else if (settings.source == "generator") {
@@ -66,6 +66,8 @@ void Mesh::find_bounds() {
     for (int k = 1; k < pieces; ++k)
       enclose(blend(*coarse.manifolds, curve->second.edge, ends, std::array{1 - 1. * k / pieces, 1. * k / pieces}));
   }
+  if (settings.metric.geographic && std::max(-lower.y, upper.y) == 90 && lower.x >= -360 && upper.x <= 720)
+    settings.section.fail("Coordinates", "is geographic, and the mesh holds a pole. End it short of 90 degrees.");
   if (settings.metric.geographic && (lower.y <= -90 || upper.y >= 90 || lower.x < -360 || upper.x > 720))
     settings.section.fail(
         "Coordinates",

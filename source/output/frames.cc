@@ -2,6 +2,7 @@
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/mesh/locator.h>
 #include <shoal/output/observers.h>
+#include <shoal/physics/weather/weather.h>
 
 #include <nlohmann/json.hpp>
 
@@ -13,7 +14,7 @@ namespace {
 class Frames final : public Observer {
 public:
   explicit Frames(const OutputSettings &settings)
-      : journal(settings.directory / "report.frames"), times{settings.section.context().end_time / 20} {}
+      : journal(settings.directory / "report.frames"), times{(settings.section.context().end_time - settings.section.context().start_time) / 20}, has_weather(settings.weather) {}
 
   void load(const Grid & /*grid*/, const SavedState *saved) override {
     journal.load(saved, "");
@@ -48,6 +49,13 @@ public:
     add("depth", "m", [&](Index i) { return if_wet(i, water[i].depth); });
     add("speed", "m/s", [&](Index i) { return if_wet(i, norm(problem.equations.velocity(water[i]))); });
     add("bed", "m", [&](Index i) { return water[i].bed(); });
+    if (has_weather) {
+      const auto air = weather_at(view, view.grid.centres, water);
+      add("wind", "m/s", [&](Index i) { return std::hypot(air[0][i], air[1][i]); });
+      add("pressure", "hPa", [&](Index i) { return air[2][i] / 100; });
+    }
+    if (view.is_last && problem.weather)
+      for (const Vec2 eye : problem.weather->track()) frame["track"].push_back({eye.x, eye.y});
     for (const CellField &field : view.tracers)
       add(field.name, field.unit, [&](Index i) { return if_wet(i, field.values[i]); });
     for (const CellField &field : view.extras) add(field.name, field.unit, [&](Index i) { return field.values[i]; });
@@ -125,6 +133,7 @@ private:
 
   Journal journal;
   Schedule times;
+  bool has_weather;
   double next_time = 0;
   std::vector<Shape> shapes;
   /// The cell at the middle of each square of the lattice, if it is this rank's.

@@ -63,6 +63,9 @@ public:
       : Series(settings, "gauges.csv"), quantities(gauge_quantities(tracers)) {
     for (const Gauge &gauge : settings.gauges)
       for (const std::string &quantity : quantities) columns.push_back(gauge.name + "_" + quantity);
+    for (const Gauge &gauge : settings.gauges)
+      for (const auto &[name, unit] : weather_quantities)
+        if (settings.weather) columns.push_back(gauge.name + "_" + name);
   }
 
   void load(const Grid &grid, const SavedState *saved) override {
@@ -71,7 +74,6 @@ public:
   }
 
   void add_plots(std::vector<Plot> &plots) const override {
-    constexpr std::size_t per_plot = 8;
     const auto table = read_back(journal.path, columns.size());
     if (table[0].empty()) return;
     for (const Observation &observation : settings.observations) {
@@ -99,10 +101,27 @@ public:
                                                                                           : "")));
         plots.back().curves.push_back(curve(settings.gauges[g].name, table[0], table[1 + g * quantities.size() + q]));
       }
+    if (settings.weather) add_weather_plots(table, plots);
   }
 
 private:
-  std::vector<double> values(View &view) override { return probes.read(view); }
+  static constexpr std::size_t per_plot = 8;
+
+  std::vector<double> values(View &view) override {
+    return settings.weather ? mpi::joined<double>({probes.read(view), probes.read_weather(view)}) : probes.read(view);
+  }
+
+  void add_weather_plots(const std::vector<std::vector<double>> &table, std::vector<Plot> &plots) const {
+    for (const bool is_wind : {true, false})
+      for (std::size_t g = 0; g < settings.gauges.size(); ++g) {
+        if (g % per_plot == 0)
+          plots.push_back(is_wind ? empty_plot("Gauges: wind", "wind speed [m/s]") : empty_plot("Gauges: pressure", "pressure [hPa]"));
+        const auto *air = &table[1 + settings.gauges.size() * quantities.size() + 3 * g];
+        std::vector<double> numbers(table[0].size());
+        for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = is_wind ? std::hypot(air[0][i], air[1][i]) : air[2][i] / 100;
+        plots.back().curves.push_back(curve(settings.gauges[g].name, table[0], numbers));
+      }
+  }
 
   std::vector<std::string> quantities;
   Probes probes;

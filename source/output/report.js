@@ -4,7 +4,7 @@
 /**
  * @typedef {{name: string, low: number|null, high: number|null, bytes: string}} Field
  * @typedef {{time: number, cells: number, fields: Field[], shapes: string, box: number[], aspect: number,
- *            sampled: boolean}} Frame
+ *            sampled: boolean, track?: number[][]}} Frame
  */
 const DRY = 254, OFF_MESH = 255;
 const STOPS = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
@@ -28,12 +28,37 @@ function showMaps(frames) {
   /** @type {HTMLCanvasElement} */
   const canvas = element('map');
   const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
-  const [, , width, height] = frames[0].box, shape = height / (width * frames[0].aspect);
+  const [left, bottom, width, height] = frames[0].box, shape = height / (width * frames[0].aspect);
   canvas.width = 1240;
   canvas.height = Math.min(Math.max(1240 * shape, 120), 640);
   // A long channel is drawn wider than it is.
   const size = {x: Math.min(canvas.width, Math.max(canvas.height / shape, 120)), y: canvas.height};
   const view = {zoom: 1, x: (canvas.width - size.x) / 2, y: size.y};
+  // A storm's fixes, as fractions of the box.
+  const track = (frames[frames.length - 1].track ?? []).map(([x, y]) => [(x - left) / width, (y - bottom) / height]);
+  if (track.length > 1) {
+    // The map shrinks, down to a third, until the storm's nearest approach is on it.
+    const reaches = track.slice(1).flatMap(([x, y], k) => Array.from({length: 50}, (_, i) => Math.max(
+        Math.abs(x + (track[k][0] - x) * i / 50 - 0.5) * size.x / canvas.width,
+        Math.abs(y + (track[k][1] - y) * i / 50 - 0.5))));
+    view.zoom = Math.min(Math.max(0.45 / reaches.reduce((a, b) => Math.min(a, b)), 1 / 3), 1);
+    Object.assign(view, {x: (canvas.width - view.zoom * size.x) / 2, y: (1 + view.zoom) * size.y / 2});
+  }
+
+  /** Each fix is an arrowhead that points to the next. */
+  function drawTrack() {
+    const fixes = track.map(([x, y]) => [view.x + view.zoom * size.x * x, view.y - view.zoom * size.y * y]);
+    pen.beginPath();
+    for (const [x, y] of fixes) pen.lineTo(x, y);
+    fixes.slice(1).forEach(([toX, toY], k) => {
+      const [x, y] = fixes[k], heading = Math.atan2(toY - y, toX - x);
+      pen.moveTo(x - 10 * Math.cos(heading - 0.5), y - 10 * Math.sin(heading - 0.5));
+      pen.lineTo(x, y);
+      pen.lineTo(x - 10 * Math.cos(heading + 0.5), y - 10 * Math.sin(heading + 0.5));
+    });
+    for (const [strokeStyle, lineWidth] of [['white', 5], ['#d62728', 2.5]])
+      Object.assign(pen, {strokeStyle, lineWidth}).stroke();
+  }
 
   function draw() {
     const frame = frames[element('time').value], name = element('field').value;
@@ -58,15 +83,17 @@ function showMaps(frames) {
       pen.fill();
       pen.stroke();
     });
+    drawTrack();
     element('low').textContent = all.length ? short(low) : '';
     element('high').textContent = all.length ? short(high) : '';
     element('clock').textContent = frame.time > 14400 ? `${short(frame.time / 3600)} h` : `${short(frame.time)} s`;
     element('hint').textContent = `${frame.cells} cells${frame.sampled ? ', sampled on a lattice' : ''}. ` +
-        'Sand is dry. Scroll to zoom, drag to move.';
+        `Sand is dry${track.length ? ", and red is the storm's track" : ''}. Scroll to zoom, drag to move.`;
     canvas.dataset.drawn = name;
   }
 
   const wanted = new URLSearchParams(location.hash.slice(1));
+  if (track.length && !wanted.has('field')) wanted.set('field', 'max_elevation');
   for (const name of new Set(frames.flatMap((frame) => frame.fields.map((field) => field.name))))
     element('field').add(new Option(name, name, false, name.split(' [')[0] === wanted.get('field')));
   element('time').max = frames.length - 1;

@@ -29,7 +29,7 @@ std::vector<std::string> gauge_quantities(const std::vector<std::string> &tracer
   return names;
 }
 
-OutputSettings::OutputSettings(const Section &section, const std::vector<std::string> &tracers) : section(section) {
+OutputSettings::OutputSettings(const Section &section, const std::vector<std::string> &tracers, bool has_storm_or_grids) : section(section) {
   const double end_time = section.context().end_time;
   const auto schedule = [&](const std::string &name, double parts, const std::string &help, Bounds bounds) {
     const double interval = section.duration(name, "auto", help, bounds).value_or(end_time / parts);
@@ -47,7 +47,11 @@ OutputSettings::OutputSettings(const Section &section, const std::vector<std::st
   for (const char *name : {"NetCDF", "ADCIRC files"})
     if (snapshots.interval == 0 && end_time > 0 && (name[0] == 'N' ? netcdf : adcirc))
       section.fail(name, "needs snapshots, but 'Interval' is 0. Give an interval.");
+  adcirc_maxima = section.flag("ADCIRC maxima", adcirc, "Writes maxele.63 and maxvel.63; by default with 'ADCIRC files'.");
+  weather = section.flag("Weather", has_storm_or_grids,
+                         "Adds the wind and the pressure to gauges and snapshots; by default with a storm or gridded weather.");
   read_gauges();
+  read_adcirc_stations();
   gauge_times =
       schedule("Gauge interval", 100, "Of gauges and cross-sections. By default a hundredth of the run [s].", positive);
   for (const auto &[name, n] : named_numbers(
@@ -59,7 +63,7 @@ OutputSettings::OutputSettings(const Section &section, const std::vector<std::st
     cross_sections.push_back({name, {n[0], n[1]}, {n[2], n[3]}});
   read_observations(tracers);
   cell_table = section.flag("Cell table", false, "Writes final.csv.");
-  maxima = section.flag("Maxima", false, "Maps the greatest depth, level and speed, and the arrival time.");
+  maxima = section.flag("Maxima", has_storm_or_grids, "Maps the greatest depth, level and speed, and the arrival time; by default with a storm or gridded weather.");
   arrival_rise = section.only_if(maxima, "'Maxima' is false")
                      .number("Arrival depth", "0.01", "Water has arrived once it has risen by this [m].", positive);
   report = section.flag("Report", true, "Writes report.html.");
@@ -85,6 +89,28 @@ void OutputSettings::read_gauges() {
                        "the gauge name '" + gauge->name + "' is empty or used twice. Give each gauge its own.");
 }
 
+void OutputSettings::read_adcirc_stations() {
+  const std::string names = section.text("ADCIRC stations", "auto",
+                                         "The gauges whose levels go to fort.61, or all or none; by default all with "
+                                         "'ADCIRC files'. A '-' holds the place of a station that is not on the mesh.");
+  if (names == "all" || names == "auto" || names == "none") {
+    for (Index g = 0; g < gauges.size() && (names == "all" || (names == "auto" && adcirc)); ++g) adcirc_stations.push_back(g);
+    return;
+  }
+  for (const std::string &name : split(names, ',')) {
+    const auto gauge = std::find_if(gauges.begin(), gauges.end(), [&](const Gauge &own) { return own.name == name; });
+    if (gauge == gauges.end() && name != "-")
+      section.fail("ADCIRC stations", "has '" + name + "', which is no gauge. Add it to 'Gauges', or remove it here.");
+    adcirc_stations.push_back(gauge == gauges.end() ? no_index : static_cast<Index>(gauge - gauges.begin()));
+  }
+}
+
+void OutputSettings::require_fixed_nodes(bool are_fixed) {
+  if (!are_fixed && adcirc_maxima && section.is_set("ADCIRC maxima"))
+    section.fail("ADCIRC maxima", "needs a mesh that is neither adapted nor refined locally. Use 'Maxima' instead.");
+  adcirc_maxima = adcirc_maxima && are_fixed;
+}
+
 void OutputSettings::read_observations(const std::vector<std::string> &tracers) {
   const Path path = section.file("Observations", "A table to lay over the gauges in the report: time, then columns "
                                                  "named as in gauges.csv, or as a gauge for its elevation.");
@@ -100,6 +126,8 @@ void OutputSettings::read_observations(const std::vector<std::string> &tracers) 
       columns[folded(gauge.name + "_" + quantities[q])] = {gauge.name + "_" + quantities[q], q < 2   ? "m"
                                                                                              : q < 4 ? "m/s"
                                                                                                      : ""};
+    for (const auto &[name, unit] : weather_quantities)
+      if (weather) columns[folded(gauge.name + "_" + name)] = {gauge.name + "_" + name, unit};
   }
   for (std::size_t c = 1; c < table.n_columns(); ++c) {
     auto column = columns.find(folded(table.title(c)));

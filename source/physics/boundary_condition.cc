@@ -63,4 +63,25 @@ const Boundaries::Assignment *Boundaries::with_kind(Prescription::Kind kind) con
   return nullptr;
 }
 
+// Each memory follows its group's number and its own size.
+std::vector<double> Boundaries::memories() const {
+  std::vector<double> all;
+  for (std::size_t g = 0; g < groups.size(); ++g)
+    if (const std::vector<double> &own = groups[g].condition->memory; !own.empty()) {
+      all.insert(all.end(), {static_cast<double>(g), static_cast<double>(own.size())});
+      all.insert(all.end(), own.begin(), own.end());
+    }
+  return all;
+}
+
+void Boundaries::recall(std::span<const double> memories) const {
+  for (const Assignment &group : groups) group.condition->memory.clear();
+  while (!memories.empty()) {
+    const auto own = memories.subspan(2, static_cast<std::size_t>(memories[1]));
+    if (const auto g = static_cast<std::size_t>(memories[0]); g < groups.size())
+      groups[g].condition->memory.assign(own.begin(), own.end());
+    memories = memories.subspan(2 + own.size());
+  }
+}
+
 } // namespace shoal

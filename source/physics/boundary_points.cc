@@ -1,4 +1,5 @@
 #include <shoal/physics/boundary_points.h>
+#include <shoal/physics/head.h>
 
 namespace shoal {
 namespace {
@@ -13,7 +14,7 @@ BoundaryPoints::Point point_of(const Grid &grid, Index face, Vec2 point, double 
 
 BoundaryPoints::BoundaryPoints(const Problem &problem, std::vector<Point> unordered_points)
     : points(std::move(unordered_points)), inside(points.size()), prescribed(points.size()), outflow(points.size()),
-      samples(points.size()) {
+      samples(points.size()), problem(&problem) {
   const auto group = [&](const Point &point) { return problem.boundaries.group_of[point.boundary]; };
   std::stable_sort(points.begin(), points.end(), [&](const Point &a, const Point &b) { return group(a) < group(b); });
   Index end = 0;
@@ -66,6 +67,15 @@ void BoundaryPoints::prescribe(double time, Interval step) {
         prescribed[p].discharge += part * samples[p].discharge;
     });
   }
+}
+
+double BoundaryPoints::head(Index p, double time) {
+  if (!heads) {
+    std::vector<Vec2> places;
+    for (const Point &point : points) places.push_back(point.site.point);
+    heads = std::make_shared<SampledHead>(*problem, places);
+  }
+  return heads->at(p, time);
 }
 
 void BoundaryPoints::add_outflow(const Grid &grid, std::vector<double> &face_volumes) {

@@ -1,4 +1,6 @@
+#include <shoal/physics/flow_terms.h>
 #include <shoal/physics/forcing.h>
+#include <shoal/physics/head.h>
 #include <shoal/physics/problem.h>
 
 #include <algorithm>
@@ -23,18 +25,29 @@ Forcing::Forcing(const Problem &problem, std::vector<Vec2> points, double time)
     column.resize(count);
     fill(column, points, all(), field, [&](Vec2 point) { return field.checked(point, time); });
   };
-  if (problem.friction.kind != FrictionLaw::Kind::none) sample(friction, problem.friction_coefficient, false);
+  const ExtraDrag *drag = problem.extra_drag.get();
+  const bool turns = problem.metric.geographic && problem.equations.advection;
+  const bool pushes = problem.manufactured || problem.has_wind() || (drag != nullptr && drag->is_linear());
+  if (problem.friction.kind != FrictionLaw::Kind::none)
+    sample(friction, problem.friction_coefficient, drag != nullptr && drag->changes_friction());
   for (double &coefficient : friction) coefficient = problem.friction.prepared(coefficient, problem.equations.gravity);
-  sample(coriolis, problem.coriolis, false);
+  sample(coriolis, problem.coriolis, turns);
+  if (turns) planetary = coriolis;
   sample(rain, problem.rainfall, problem.manufactured);
-  sample(force_x, problem.wind_x, problem.manufactured || problem.has_wind());
-  sample(force_y, problem.wind_y, problem.manufactured || problem.has_wind());
+  sample(force_x, problem.wind_x, pushes);
+  sample(force_y, problem.wind_y, pushes);
   sample(head, problem.pressure.value_or(Field()), problem.has_head());
   for (const Vec2 point : points) {
-    if (problem.has_wind() && !wind_varies()) steady_wind.push_back(problem.wind_stress(point, infinity));
-    if (problem.pressure && !problem.pressure->varies_in_time())
-      steady_pressure.push_back(problem.pressure_head(point, 0));
-    if (!problem.potential.empty()) potential_terms.push_back(TidalPotential::place_terms(point));
+    if (problem.has_wind() && !problem.weather && !wind_varies())
+      steady_wind.push_back(problem.wind_stress(point, infinity));
+    if (problem.metric.geographic) curvature.push_back(problem.metric.curvature(point));
+  }
+  if (problem.weather) weather = std::make_shared<SampledWeather>(problem, points);
+  if (problem.has_head()) heads = std::make_shared<SampledHead>(problem, points, weather);
+  if (problem.shelter || drag != nullptr) {
+    flow_terms = std::make_shared<FlowTerms>(problem, points, weather);
+    flow_terms->remember(*this, all(), time);
+    followers = flow_terms->indices;
   }
   this->points = std::move(points);
   update_forces(time, all());
@@ -48,17 +61,32 @@ void Forcing::update_forces(double time, Range range) { update_forces(time, {tim
 void Forcing::update_rain(double time, Range range) { update_rain(time, {time, time}, range); }
 
 void Forcing::update_forces(double time, Interval step, Range range) {
+  if (flow_terms) flow_terms->restore(*this, range);
+  find_forces(time, step, range);
+  if (flow_terms) flow_terms->remember(*this, range, time);
+}
+
+void Forcing::adjust(std::size_t k, Flow flow) { flow_terms->adjust(*this, k, flow); }
+
+void Forcing::forget_flow() {
+  std::copy(planetary.begin(), planetary.end(), coriolis.begin());
+  if (flow_terms) flow_terms->restore(*this, all());
+}
+
+void Forcing::find_forces(double time, Interval step, Range range) {
   const Problem &p = *problem;
   if (!friction.empty() && p.friction_coefficient.varies_in_time())
     fill(friction, points, range, p.friction_coefficient,
          [&](Vec2 point) { return p.friction.prepared(p.friction_coefficient(point, time), p.equations.gravity); });
   if (p.coriolis.varies_in_time())
-    fill(coriolis, points, range, p.coriolis, [&](Vec2 point) { return p.coriolis(point, time); });
+    fill(planetary.empty() ? coriolis : planetary, points, range, p.coriolis, [&](Vec2 point) { return p.coriolis(point, time); });
   if (force_x.empty()) return;
-  const double ramp = p.ramp(time);
+  const double ramp = p.atmosphere.ramp(time);
+  if (weather) weather->find_stress(time, ramp, range, force_x, force_y);
+  if (weather && !p.manufactured) return;
   const bool uniform = !p.wind_x.varies_in_space() && !p.wind_y.varies_in_space();
   for (Index i = range.begin; i < range.end; ++i) {
-    Vec2 force = steady_wind.empty() ? Vec2{} : ramp * steady_wind[i];
+    Vec2 force = weather ? Vec2{force_x[i], force_y[i]} : steady_wind.empty() ? Vec2{} : ramp * steady_wind[i];
     if (p.manufactured) force += p.manufactured_source(points[i], time).momentum;
     force_x[i] = force.x;
     force_y[i] = force.y;
@@ -96,14 +124,7 @@ void Forcing::update_rain(double time, Interval step, Range range) {
 }
 
 void Forcing::update_head(double time, Range range) {
-  if (head.empty()) return;
-  const double ramp = problem->ramp(time);
-  const auto when = problem->potential.time_terms(time);
-  for (Index i = range.begin; i < range.end; ++i) {
-    double sum = steady_pressure.empty() ? problem->pressure_head(points[i], time) : steady_pressure[i];
-    for (std::size_t k = 0; k < when.size() && !potential_terms.empty(); ++k) sum -= potential_terms[i][k] * when[k];
-    head[i] = ramp * sum;
-  }
+  if (heads) heads->find(time, range, head);
 }
 
 } // namespace shoal

@@ -1,13 +1,15 @@
 #include <shoal/base/text.h>
+#include <shoal/physics/extra_drag.h>
 #include <shoal/physics/problem.h>
 #include <shoal/physics/scales.h>
+#include <shoal/physics/weather/weather.h>
 
 #include <algorithm>
 
 namespace shoal {
 
 Problem::Problem(const Section &top)
-    : top(top), end_time(top.context().end_time), boundaries(top.subsection("Boundaries")) {
+    : top(top), start_time(top.context().start_time), end_time(top.context().end_time), boundaries(top.subsection("Boundaries")) {
   bed = top.subsection("Bed").optional_field(
       "Elevation", "", "Positive up. By default the mesh file's, or the exact solution's, or 0 [m].");
   if (bed && bed->varies_in_time()) top.subsection("Bed").fail("Elevation", "may not vary in time. Remove t from it.");
@@ -17,21 +19,24 @@ Problem::Problem(const Section &top)
   read_friction(physics);
   viscosity = physics.field("Eddy viscosity", "0", "Constant in time [m^2/s].").not_negative();
   if (viscosity.varies_in_time()) physics.fail("Eddy viscosity", "may not vary in time. Remove t from it.");
-  smagorinsky = physics.number("Smagorinsky coefficient", "0",
-                               "Adds this times the cell's area times the strain rate to the eddy viscosity.", {0, 1});
+  local_smagorinsky = physics.field("Smagorinsky coefficient", "0",
+                               "Adds this times the cell's area times the strain rate to the eddy viscosity [1].").not_negative();
+  if (local_smagorinsky.varies_in_time()) physics.fail("Smagorinsky coefficient", "may not vary in time. Remove t from it.");
+  if (!local_smagorinsky.varies_in_space()) smagorinsky = local_smagorinsky({});
   const auto given_coriolis =
       physics.optional_field("Coriolis parameter", "0", "Or 'latitude', on a geographic mesh [1/s].", "latitude");
   coriolis_from_latitude = !given_coriolis;
   coriolis = given_coriolis.value_or(
-      Field({[](Vec2 point, double /*time*/) { return 2 * 7.29212e-5 * std::sin(degree * point.y); }}, {},
+      Field({[](Vec2 point, double /*time*/) { return 2 * earth_rotation * std::sin(degree * point.y); }}, {},
             "Coriolis parameter"));
   rainfall = physics.field("Rainfall", "0", "Negative for evaporation [m/s].");
-  read_weather(physics);
   ramp_time =
       physics
           .duration("Ramp time", "0",
                     "Boundary levels and discharges, weather and the tidal potential grow as tanh(2 t / this) [s].")
           .value_or(0);
+  ramp_start = physics.duration("Ramp start", "0", "When that begins; it may be before the run does [s].", {}).value_or(0);
+  read_weather(physics);
   equations.advection = physics.flag("Advection", true, "False leaves out the advection of momentum.");
   equations.finite_amplitude = physics.flag(
       "Finite amplitude", true, "False puts the still-water depth in place of the depth. Nothing then dries.");
@@ -66,34 +71,17 @@ void Problem::read_friction(const Section &physics) {
   with(law != "none").require("Friction coefficient");
   if (law == "chezy" && friction_coefficient.is_zero())
     physics.fail("Friction coefficient", "must be above 0 for Chezy's law.");
-  friction.least_drag =
-      with(law == "manning")
-          .number("Least drag", "0", "For manning: a floor under the drag coefficient.", not_negative);
+  const Field least_drag =
+      with(law == "manning").field("Least drag", "0", "For manning: a floor under the drag coefficient [1].").not_negative();
+  if (least_drag.varies_in_time()) physics.fail("Least drag", "may not vary in time. Remove t from it.");
+  if (!least_drag.varies_in_space()) friction.least_drag = least_drag({});
   friction.break_depth =
       with(law == "hybrid").number("Break depth", "1", "For hybrid: drag rises in shallower water [m].", positive);
   friction.theta =
       with(law == "hybrid").number("Hybrid theta", "10", "For hybrid: how sharply it starts to.", {0, 20, true});
   friction.gamma =
       with(law == "hybrid").number("Hybrid gamma", "1/3", "For hybrid: the power of depth with which it does.", {0, 5});
-}
-
-void Problem::read_weather(const Section &physics) {
-  wind_is_velocity = physics.is_set("Wind velocity x") || physics.is_set("Wind velocity y");
-  const Section by_stress = physics.only_if(!wind_is_velocity, "a wind velocity is given");
-  const Section by_velocity = physics.only_if(wind_is_velocity, "no wind velocity is given");
-  const std::array stress{by_stress.field("Wind stress x", "0", "[Pa]"), by_stress.field("Wind stress y", "0", "[Pa]")};
-  const std::array velocity{by_velocity.field("Wind velocity x", "0", "At 10 m, in place of the stress [m/s]."),
-                            by_velocity.field("Wind velocity y", "0", "Likewise [m/s].")};
-  wind_x = wind_is_velocity ? velocity[0] : stress[0];
-  wind_y = wind_is_velocity ? velocity[1] : stress[1];
-  wind_drag = by_velocity.optional_number("Wind drag", "auto",
-                                          "By default Garratt's (0.75 + 0.067 |W|) / 1000, at most 0.0035.", positive);
-  air_density = by_velocity.number("Air density", "1.225", "[kg/m^3]", positive);
-  pressure = physics.optional_field("Atmospheric pressure", "", "[Pa]");
-  reference_pressure = physics.only_if(pressure.has_value(), "no pressure is given")
-                           .number("Reference pressure", "101325", "From which the ramp starts [Pa].");
-  density = physics.only_if(pressure || has_wind(), "there is no wind or pressure")
-                .number("Water density", "1000", "[kg/m^3]", positive);
+  extra_drag = ExtraDrag::read(physics.subsection("Extra drag"), law == "manning" ? least_drag : Field(), friction);
 }
 
 void Problem::read_initial_condition(const Section &section) {
@@ -161,10 +149,17 @@ void Problem::attach(const Mesh &mesh) {
   }
   dry_depth = given_dry_depth.value_or(greatest_depth > 0 ? std::clamp(1e-3 * greatest_depth, 1e-5, 0.05) : 1e-3);
 
+  if (weather) weather->attach(*this);
+  if (local_smagorinsky.varies_in_space()) smagorinsky = extremes_of(local_smagorinsky, mesh, end_time).greatest;
+  if (smagorinsky > 1) top.subsection("Physics").fail("Smagorinsky coefficient", "must be at most 1 everywhere.");
   if (!rainfall.is_zero()) greatest_rain = std::max(0., extremes_of(rainfall, mesh, end_time).greatest);
   // At f dt = 0.1, a turn of an inertial circle is right to a thousandth.
   if (const Extremes f = coriolis.is_zero() ? Extremes{} : extremes_of(coriolis, mesh, end_time); f.least <= f.greatest)
     longest_step = 0.1 / std::max(std::abs(f.least), std::abs(f.greatest));
+  // The linear drag is explicit, and the trace of its tensor bounds its rate.
+  if (extra_drag && extra_drag->is_linear())
+    longest_step = std::min(longest_step, 0.2 / (extremes_of(extra_drag->xx, mesh, end_time).greatest +
+                                                 extremes_of(extra_drag->yy, mesh, end_time).greatest));
 }
 
 double Problem::node_bed(const Grid &grid, Index node) const {
@@ -187,7 +182,7 @@ Water Problem::exact_water(Vec2 point, double bed_here, double time) const {
 }
 
 Water Problem::initial_water(Vec2 point, double bed_here) const {
-  if (starts_from_exact) return exact_water(point, bed_here, 0);
+  if (starts_from_exact) return exact_water(point, bed_here, start_time);
   const double depth = initial_depth ? initial_depth->checked(point) : initial_elevation.checked(point) - bed_here;
   if (depth <= 0) return {bed_here, 0, {}};
   Water water{bed_here + depth, depth, {initial_x.checked(point), initial_y.checked(point)}};
@@ -210,28 +205,6 @@ Water Problem::initial_water_at_node(Vec2 point, double bed_here) const {
     mean += 0.25 * initial_water(sample, bed_here);
   }
   return std::abs(mean.depth - here.depth) > 1e-6 * greatest_depth ? mean : here;
-}
-
-Vec2 Problem::wind_stress(Vec2 point, double time) const {
-  const Vec2 given{wind_x(point, time), wind_y(point, time)};
-  const double speed = norm(given);
-  const double factor =
-      wind_is_velocity ? air_density * speed * wind_drag.value_or(std::min(0.0035, 1e-3 * (0.75 + 0.067 * speed))) : 1;
-  return ramp(time) * factor / density * given;
-}
-
-double Problem::pressure_head(Vec2 point, double time) const {
-  return pressure ? ((*pressure)(point, time) - reference_pressure) / (density * equations.gravity) : 0;
-}
-
-double Problem::head(Vec2 point, double time) const {
-  double result = pressure_head(point, time);
-  if (!potential.empty()) {
-    const auto place = TidalPotential::place_terms(point);
-    const auto when = potential.time_terms(time);
-    for (std::size_t k = 0; k < place.size(); ++k) result -= place[k] * when[k];
-  }
-  return ramp(time) * result;
 }
 
 } // namespace shoal

@@ -121,6 +121,30 @@ TidalPotential::TidalPotential(const Section &section) {
     if (constituent.potential == 0) own.require("Amplitude");
     std::erase_if(constituents, [&](const Constituent &other) { return other.name == constituent.name; });
     constituents.push_back(constituent);
+    const Field amplitude = own.field("Load amplitude", "0", "Of self-attraction and loading, added to it [m].");
+    const Field phase = own.only_if(!amplitude.is_zero(), "'Load amplitude' is 0")
+                            .angle_field("Load phase", "0", "Its lag [degrees].");
+    if (amplitude.varies_in_time() || phase.varies_in_time())
+      own.fail(phase.varies_in_time() ? "Load phase" : "Load amplitude", "may not vary in time. Remove t from it.");
+    if (!amplitude.is_zero()) loads.push_back({constituent, amplitude, phase});
+  }
+  ramp = OwnRamp(section.only_if(!empty(), "there are no constituents"), "Ramp", "Its");
+}
+
+std::vector<Vec2> TidalPotential::load_phasors(Vec2 point) const {
+  std::vector<Vec2> phasors;
+  for (const Load &load : loads) {
+    const double lag = degree * load.phase.checked(point);
+    phasors.push_back(load.amplitude.checked(point) * Vec2{std::cos(lag), std::sin(lag)});
+  }
+  return phasors;
+}
+
+void TidalPotential::load_turns(double time, std::vector<Vec2> &turns) const {
+  turns.clear();
+  for (const Load &load : loads) {
+    const double angle = load.constituent.frequency * time + load.constituent.argument;
+    turns.push_back(load.constituent.nodal_factor * Vec2{std::cos(angle), std::sin(angle)});
   }
 }
 

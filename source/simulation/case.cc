@@ -52,7 +52,8 @@ StudySettings::StudySettings(const Section &section) {
 Case::Case(ParameterFile file, Purpose purpose)
     : parameters(std::move(file)), top(read_top(purpose)), mesh_settings(top.subsection("Mesh")), problem(top),
       adaptivity(top.subsection("Adaptivity")), transport(top, problem.boundaries, purpose == Purpose::project),
-      output(read_stored_flow().subsection("Output"), transport.names()), study(top.subsection("Convergence")) {
+      output(read_stored_flow().subsection("Output"), transport.names(), problem.weather != nullptr), study(top.subsection("Convergence")) {
+  if (stored_flow == nullptr) start_time = problem.start_time;
   read_scheme(top.subsection("Scheme"), purpose);
   steady_tolerance = top.optional_number("Steady tolerance", "",
                                          "The run stops once the water, in the time that a wave takes to cross the "
@@ -88,8 +89,13 @@ Section Case::read_top(Purpose purpose) {
     if (!context.start_date) section.fail("Start date", "is not a date. Write it as 2024-03-01 06:00.");
   }
   context.end_time =
-      section.duration("End time", "", "The length of the run. Any time may carry a unit: s, min, h, days [s].")
+      section.duration("End time", "", "When the run ends. Any time may carry a unit: s, min, h, days [s].")
           .value_or(0);
+  context.start_time = section.only_if(purpose != Purpose::project, "the flow is stored")
+                            .duration("Start time", "0", "The clock's reading at the start, if it has run before [s].").value_or(0);
+  if (context.start_time > 0 && context.start_time >= context.end_time && section.is_set("End time"))
+    section.fail("Start time", "must come before 'End time', which is on the same clock.");
+  if (purpose == Purpose::project) context.start_time = 0;
   // Every field needs to know this, the mesh's own included.
   for (const ParameterFile::Setting &setting : parameters.file.settings)
     if (same_path(setting.path, {"Mesh", "Coordinates"}))
@@ -145,6 +151,7 @@ void Case::prepare() {
       adaptivity.section.fail(
           "Levels", "changes the mesh, which netCDF and ADCIRC files cannot follow. Write VTU snapshots instead.");
   }
+  output.require_fixed_nodes(adaptivity.levels == 0 && !mesh_settings.local_refinements);
   if (mesh_settings.local_refinements && output.adcirc)
     mesh_settings.section.fail(
         "Local refinements",
@@ -196,6 +203,7 @@ Checkpoint::Identity Case::identity() const {
     gauges.push_back(section.name);
     places.push_back(section.name + " from " + place(section.from) + " to " + place(section.to));
   }
+  if (output.weather) gauges.emplace_back("with the weather");
   const std::optional<double> &start_date = parameters.context.start_date;
   std::vector<std::string> harmonics;
   for (const Constituent &constituent : output.harmonics) harmonics.push_back(constituent.name);

@@ -38,7 +38,7 @@ std::string check_case(const Case &the_case) {
   Model model(the_case);
   const Grid &grid = *model.grid;
   const Problem &problem = the_case.problem;
-  const StepLimit limit = model.solver->step_limit(0);
+  const StepLimit limit = model.solver->step_limit(model.time);
   require_runnable(model);
   const std::vector<double> rates = model.solver->cell_rates();
   const std::vector<Water> &water = model.solver->observe();
@@ -78,7 +78,7 @@ std::string check_case(const Case &the_case) {
   double work = 0;
   for (const double rate : rates)
     work += step / limit.critical < 0.99 * step * limiting.rate ? std::max(1., 1.5 * step * rate) : 1;
-  const double steps = step > 0 ? std::ceil(problem.end_time / step) : 0;
+  const double steps = step > 0 ? std::ceil((problem.end_time - model.time) / step) : 0;
   return text +
          fmt::format(
              "Expected cost\n  {:.0f} steps and about {:.2g} cell-steps; at 20 million a second on each rank, {}",

@@ -21,6 +21,7 @@ Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *par
   ledger.inflow.resize(the_case.problem.boundaries.names.size());
   if (the_case.adaptivity.levels > 0)
     forest = checkpoint != nullptr ? Forest(*the_case.mesh, checkpoint->cell_keys()) : Forest(*the_case.mesh);
+  the_case.problem.boundaries.recall({});
   make_solver();
   if (checkpoint == nullptr) {
     start();
@@ -92,6 +93,7 @@ void Model::require_water() {
 }
 
 void Model::load(const SavedParts &parts) {
+  if (parts.contains("boundaries")) the_case.problem.boundaries.recall(parts.at("boundaries").scalars);
   solver->load(parts.at("flow"), time);
   if (the_case.transport.is_on())
     transport.emplace(the_case.transport, *grid, the_case.problem, *solver, &parts.at("transport"), time);
@@ -100,6 +102,7 @@ void Model::load(const SavedParts &parts) {
 SavedParts Model::save() {
   SavedParts parts;
   parts["flow"] = solver->save();
+  parts["boundaries"].scalars = the_case.problem.boundaries.memories();
   if (transport) parts["transport"] = transport->save();
   for_clock([&](double &value) { parts["clock"].scalars.push_back(value); });
   std::vector<double> &totals = parts["ledger"].scalars = {0, ledger.cell_steps, ledger.rain.value(),

@@ -78,6 +78,7 @@ void require_whole_files(const Case &the_case, const SavedParts &parts) {
                                                   {output.report, "report", "report.frames"},
                                                   {output.adcirc, "adcirc", "fort.63"},
                                                   {output.adcirc, "adcirc", "fort.64", 1},
+                                                  {!output.adcirc_stations.empty(), "adcirc stations", "fort.61"},
                                                   {output.netcdf, "netcdf", "solution.nc"},
                                                   {the_case.transport.writes_fluxes, "edge fluxes", "fluxes.nc"}}) {
     if (!is_on || !parts.contains(part) || parts.at(part).scalars[scalar] == 0) continue;

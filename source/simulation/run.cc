@@ -86,6 +86,8 @@ void Run::add_observers() {
   if (output.vtu && output.snapshots.interval > 0) observers["fields"] = vtu_observer(output);
   if (output.netcdf) observers["netcdf"] = netcdf_observer(output);
   if (output.adcirc) observers["adcirc"] = adcirc_observer(output, *the_case.mesh);
+  if (output.adcirc_maxima) observers["adcirc maxima"] = adcirc_maxima_observer(output, *the_case.mesh);
+  if (!output.adcirc_stations.empty()) observers["adcirc stations"] = adcirc_station_observer(output);
   if (the_case.transport.writes_fluxes) observers["edge fluxes"] = edge_flux_observer(output);
   if (output.report) observers["report"] = frame_observer(output);
 }

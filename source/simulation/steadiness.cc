@@ -51,7 +51,7 @@ void Steadiness::observe(View &view) {
   const double crossing = norm(problem.metric.displacement(problem.lower, problem.upper)) / celerity;
   const double measured =
       std::sqrt((sums[2] + sums[3] / square(celerity)) / sums[0]) / depth * crossing / (view.time - earlier_time);
-  if (view.time >= problem.ramp_time) residual = measured;
+  if (view.time >= problem.ramp_start + problem.ramp_time) residual = measured;
   history.push_back({steps, std::log10(measured)});
   if (journal) journal->write(csv_row(std::array{steps, view.time, measured}));
 }

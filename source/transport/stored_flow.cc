@@ -113,16 +113,10 @@ StoredFlow::StoredFlow(const TransportSettings &settings, const MeshSettings &ta
   if (settings.mesh_file.empty() && target.file.empty())
     settings.section.fail("Mesh file", "is missing. Name the fort.14 of the stored fields here, or as 'Mesh/File'.");
   mesh = read_mesh(settings.mesh_file.empty() ? target.file : settings.mesh_file,
-                   settings.mesh_file.empty() ? target.section.where("File") : settings.section.where("Mesh file"));
+                   settings.mesh_file.empty() ? target.section.where("File") : settings.section.where("Mesh file"), target.metric.geographic);
   cut_into_triangles(mesh);
   mesh.bed.resize(mesh.points.size());
-  cells.points = mesh.points;
-  for (const CoarseMesh::Cell &cell : mesh.cells) {
-    cells.cell_nodes.entries.insert(cells.cell_nodes.entries.end(), cell.begin(), cell.begin() + 3);
-    cells.cell_nodes.close_row();
-    cells.centres.push_back(mesh.centre(cell));
-  }
-  cells.n_owned_cells = cells.cell_nodes.size();
+  cells = bare_grid(mesh);
   locator.emplace(cells);
   for (Files files(*this); files.next();) times.push_back(files.levels.time);
   if (times.size() < 2)

@@ -33,7 +33,8 @@ private:
   const Grid &grid;
   const Problem &problem;
   ExactStress exact_stress;
-  std::vector<double> base_viscosity;
+  /// The second is Smagorinsky's coefficient times the area. The third is empty on a plane.
+  std::vector<double> base_viscosity, mixing_areas, curvatures;
   std::vector<Vec2> weights;
   std::vector<Link> links;
   std::vector<Flow> flow;

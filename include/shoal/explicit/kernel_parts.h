@@ -71,6 +71,20 @@ SHOAL_INLINE Real strain_rate(const Vector &du, const Vector &dv) {
   return sqrt(2. * (du.x * du.x + dv.y * dv.y) + (du.y + dv.x) * (du.y + dv.x));
 }
 
+/// Adds what the sphere gives `scale` (grad u, grad w) at each node. The axes turn along a parallel, so the eastward
+/// derivative of a vector a is a_x + curvature k x a.
+SHOAL_INLINE void add_curved_stress(const TriangleBatch &cell, Real curvature, Real scale, const Vector &velocity,
+                                    const Vector &eastward, const std::array<Vector *, 3> &loads) {
+  const Vector turning{-curvature * velocity.y, curvature * velocity.x};
+  const Real third = curvature * (1. / 3);
+  const Vector shared{third * (eastward.y + turning.y), -third * (eastward.x + turning.x)};
+#pragma GCC unroll 3
+  for (Index k = 0; k < 3; ++k) {
+    const Real slope = cell.shape_gradient(k).x;
+    *loads[k] = {loads[k]->x + scale * (slope * turning.x + shared.x), loads[k]->y + scale * (slope * turning.y + shared.y)};
+  }
+}
+
 /// Cf of the quadratic laws, as FrictionLaw defines it. Needs depth > 0.
 SHOAL_INLINE Real drag_coefficient(const FrictionLaw &law, Real c, Real depth) {
   if (law.kind == FrictionLaw::Kind::manning) return max(c * exp(log(depth) * (-1. / 3)), law.least_drag);

@@ -26,7 +26,7 @@ struct CaseFiles {
 struct FieldContext {
   std::map<std::string, double> constants;
   std::optional<double> start_date;
-  /// Data in time must cover [0, end_time].
+  /// Data in time must cover [start_time, end_time].
   double end_time = 0;
   /// Values are degrees, interpolated the short way round.
   bool is_angle = false;
@@ -39,6 +39,7 @@ struct FieldContext {
   /// A value such as -9999 may be meant, as in a starting level that leaves the land dry.
   bool takes_marks = false;
   std::shared_ptr<CaseFiles> files = std::make_shared<CaseFiles>();
+  double start_time = 0;
 
   bool is_bed() const { return meaning == Meaning::bed; }
   bool is_height() const { return is_bed() || meaning == Meaning::level; }

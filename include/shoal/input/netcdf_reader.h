@@ -11,7 +11,8 @@ namespace shoal {
 /// A netCDF file open for reading. Every failure is an InputError that names it.
 class NetcdfReader {
 public:
-  NetcdfReader(const Path &path, const Location &cited);
+  /// With a `group`, it sees only that part of the file.
+  NetcdfReader(const Path &path, const Location &cited, const std::string &group = "");
   NetcdfReader(const NetcdfReader &) = delete;
   NetcdfReader &operator=(const NetcdfReader &) = delete;
   ~NetcdfReader();
@@ -25,8 +26,9 @@ public:
   std::vector<std::string> variables() const;
   std::vector<Dimension> dimensions(const std::string &variable) const;
   bool is_numeric(const std::string &variable) const;
-  /// Empty if there is none.
+  /// Empty if there is none. The file's own attributes are those of the variable with no name.
   std::string text_attribute(const std::string &variable, const char *attribute) const;
+  std::optional<double> number_attribute(const std::string &variable, const char *attribute) const;
 
   /// The whole variable, or one index of its first dimension. Values are unpacked, and missing ones become NaN.
   std::vector<double> read(const std::string &variable, std::optional<std::size_t> record = std::nullopt) const;
@@ -34,6 +36,10 @@ public:
   std::vector<double> read(const std::string &variable, const std::vector<std::size_t> &start,
                            const std::vector<std::size_t> &count) const;
 
+  /// The rows of a variable of characters, or its strings.
+  std::vector<std::string> read_texts(const std::string &variable) const;
+
+  Location location() const { return {name}; }
   [[noreturn]] void fail(const std::string &message) const { throw InputError({name}, message); }
 
 private:
@@ -41,7 +47,8 @@ private:
   int id_of(const std::string &variable) const;
 
   std::string name;
-  int file = -1;
+  /// The first is the group, and the second the file that holds it.
+  int file = -1, root = -1;
   /// Only for a file that is cut short.
   std::shared_ptr<const class ClassicLayout> layout;
 };

@@ -43,6 +43,16 @@ private:
   Tile *latest = nullptr;
 };
 
+/// Two neighbours on an axis that rises or falls, and the weight of the second.
+struct Bracket {
+  std::array<std::size_t, 2> ends;
+  double weight;
+};
+/// Nothing if x lies more than `margin` spacings beyond the ends.
+std::optional<Bracket> bracket(const std::vector<double> &axis, double x, double margin = 0.5001);
+/// The same, but an axis that goes round the globe is closed across its seam.
+std::optional<Bracket> longitude_bracket(const std::vector<double> &axis, double x, double margin = 0.5001);
+
 /// Gives the raster its values through `reader`. Its axes and its factor must be set.
 void attach_tiles(Raster &raster, RasterTiles::Reader reader, const FieldContext &context);
 

@@ -26,12 +26,19 @@ struct EdgeTag {
   int weir = -1;
 };
 
+/// A pipe through a weir. ADCIRC takes its discharge for one per unit length of the weir, and so do we.
+struct WeirPipe {
+  double height = 0, coefficient = 1, diameter = 0;
+};
+
 /// The stretch of a weir along one edge, or between two facing edges.
 struct WeirSegment {
   double crest;
   double free_coefficient;
   double drowned_coefficient;
   bool two_sided;
+  /// At its two ends.
+  std::array<WeirPipe, 2> pipes = {};
 };
 
 struct Manifolds;
@@ -96,7 +103,7 @@ MeshFile read_adcirc_mesh(const Path &path, const Location &cited);
 MeshFile read_sms_mesh(const Path &path, const Location &cited);
 MeshFile read_gmsh_mesh(const Path &path, const Location &cited);
 /// Picks the reader by the file's name, and tidies what it reads.
-MeshFile read_mesh(const Path &path, const Location &cited);
+MeshFile read_mesh(const Path &path, const Location &cited, bool is_geographic = false);
 
 /// nx x ny quadrilaterals, with the sides called left, right, bottom and top.
 CoarseMesh rectangle_mesh(Vec2 lower, Vec2 upper, Index nx, Index ny);
@@ -106,6 +113,9 @@ CoarseMesh annulus_mesh(Vec2 radii, Vec2 angles, Index radial, Index angular);
 CoarseMesh named_mesh(const std::string &name, const std::string &arguments, const Location &name_at,
                       const Location &arguments_at);
 
+/// Makes the longitudes run on across the date line, or wherever else they jump. False if that cannot be done, because
+/// the mesh holds a pole or goes round the globe.
+bool unwrap_longitudes(CoarseMesh &mesh);
 /// Turns cells anticlockwise and drops repeated ones. A flat cell is an error.
 void orient_cells(MeshFile &mesh);
 /// Keeps only tags on the outline, gives the name `rest` to the untagged part, and drops boundaries left empty.

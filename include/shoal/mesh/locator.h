@@ -23,4 +23,7 @@ private:
   Lists bins;
 };
 
+/// The cells of a mesh, with only what a Locator needs.
+Grid bare_grid(const CoarseMesh &mesh);
+
 } // namespace shoal

@@ -4,8 +4,10 @@
 
 namespace shoal {
 
-/// Turns differences of mesh coordinates into metres east and north. Longitude and latitude get each cell's own scale,
-/// and the curvature terms in tan(latitude) are left out, as in ADCIRC's CPP form.
+/// In rad/s.
+constexpr double earth_rotation = 7.29212e-5;
+
+/// Turns differences of mesh coordinates into metres east and north. Longitude and latitude get each cell's own scale.
 struct Metric {
   static constexpr double earth_radius = 6378206.4;
   bool geographic = false;
@@ -13,6 +15,9 @@ struct Metric {
   Vec2 scale(Vec2 point) const {
     return geographic ? earth_radius * degree * Vec2{std::cos(point.y * degree), 1} : Vec2{1, 1};
   }
+  /// tan(latitude) / radius [1/m]. With it, div a = a_x,x + a_y,y - curvature a_y, and water that runs east at u turns
+  /// as if f were f + curvature u.
+  double curvature(Vec2 point) const { return geographic ? std::tan(point.y * degree) / earth_radius : 0; }
   Vec2 displacement(Vec2 from, Vec2 to) const {
     return geographic ? scaled(to - from, scale(0.5 * (from + to))) : to - from;
   }

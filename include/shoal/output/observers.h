@@ -14,6 +14,9 @@ std::unique_ptr<Observer> netcdf_observer(const OutputSettings &settings);
 /// Cell volumes and the flux through each edge, after each projection.
 std::unique_ptr<Observer> edge_flux_observer(const OutputSettings &settings);
 std::unique_ptr<Observer> adcirc_observer(const OutputSettings &settings, const Mesh &mesh);
+/// maxele.63 and maxvel.63, and fort.61.
+std::unique_ptr<Observer> adcirc_maxima_observer(const OutputSettings &settings, const Mesh &mesh);
+std::unique_ptr<Observer> adcirc_station_observer(const OutputSettings &settings);
 std::unique_ptr<Observer> maxima_observer(const OutputSettings &settings);
 std::unique_ptr<Observer> harmonics_observer(const OutputSettings &settings);
 /// The maps of the report.
@@ -27,6 +30,8 @@ public:
   Probes(const Grid &grid, const std::vector<Gauge> &gauges);
   /// For each gauge: elevation, depth, u, v and the tracers. On an edge or a node it is the mean of the cells there.
   std::vector<double> read(View &view) const;
+  /// For each gauge: the wind's components and the pressure, interpolated from the corners of its cells.
+  std::vector<double> read_weather(View &view) const;
 
 private:
   struct Probe {
@@ -36,6 +41,9 @@ private:
   std::vector<Probe> probes;
   std::vector<double> counts;
 };
+
+/// The wind's components and the pressure that the water feels at these points.
+std::array<std::vector<double>, 3> weather_at(const View &view, const std::vector<Vec2> &points, std::span<const Water> water);
 
 /// A cross-section that crosses no cell is an InputError. Collective.
 void require_cross_sections(const Grid &grid, const OutputSettings &settings);

@@ -23,7 +23,9 @@ struct Observation {
 
 /// The `Output` section of a case.
 struct OutputSettings {
-  OutputSettings(const Section &section, const std::vector<std::string> &tracers);
+  OutputSettings(const Section &section, const std::vector<std::string> &tracers, bool has_storm_or_grids = false);
+  /// Unless the run's nodes are those of a fixed mesh that conforms, there are no maxima at them.
+  void require_fixed_nodes(bool are_fixed);
 
   Section section;
   Path directory;
@@ -34,17 +36,26 @@ struct OutputSettings {
   std::vector<Observation> observations;
   bool cell_table, vtu, netcdf, adcirc, report, maxima;
   double arrival_rise;
+  /// Gauges and snapshots have the wind and the pressure.
+  bool weather;
+  bool adcirc_maxima;
+  /// The gauge of each station of fort.61, or no_index.
+  std::vector<Index> adcirc_stations;
 
   std::vector<Constituent> harmonics;
   double harmonics_start, harmonics_end;
 
 private:
   void read_gauges();
+  void read_adcirc_stations();
   void read_observations(const std::vector<std::string> &tracers);
   void read_harmonics(const Section &own);
 };
 
 /// The columns that each gauge has in gauges.csv, after its name and an underscore.
 std::vector<std::string> gauge_quantities(const std::vector<std::string> &tracers);
+
+/// The names and units of the weather's columns, which follow those of all gauges.
+constexpr std::array<std::array<const char *, 2>, 3> weather_quantities{{{"wind_u", "m/s"}, {"wind_v", "m/s"}, {"pressure", "Pa"}}};
 
 } // namespace shoal

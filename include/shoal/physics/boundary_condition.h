@@ -50,6 +50,9 @@ public:
   virtual std::vector<Prescription::Kind> kinds() const = 0;
   /// The fields that it takes. Steps allow for their peaks, and integrate their tables exactly.
   virtual std::vector<Field> data() const { return {}; }
+
+  /// What its rules have noted of the run, the same on every rank. Checkpoints keep it.
+  mutable std::vector<double> memory;
 };
 
 /// The `Boundaries` section: which condition holds where.
@@ -75,6 +78,9 @@ public:
   const Assignment &of(std::size_t boundary) const { return groups[group_of[boundary]]; }
   /// The first boundary that may prescribe this kind, or null.
   const Assignment *with_kind(Prescription::Kind kind) const;
+  /// The memories of all conditions; empty if they have none.
+  std::vector<double> memories() const;
+  void recall(std::span<const double> memories) const;
 
 private:
   Section section;

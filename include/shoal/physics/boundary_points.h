@@ -29,6 +29,8 @@ public:
   void prescribe(double time);
   /// The same, but discharges that come from tables are their exact means over the step.
   void prescribe(double time, Interval step);
+  /// Problem::head at a point.
+  double head(Index p, double time);
   Index size() const { return static_cast<Index>(points.size()); }
   /// Adds `outflow` to the faces, over all ranks' halves of each. Collective.
   void add_outflow(const Grid &grid, std::vector<double> &face_volumes);
@@ -50,6 +52,8 @@ private:
 
   std::vector<Group> groups;
   std::vector<Prescription> samples;
+  const Problem *problem = nullptr;
+  std::shared_ptr<class SampledHead> heads;
 };
 
 bool is_wall(const Problem &problem, int boundary);

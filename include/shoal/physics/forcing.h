@@ -3,6 +3,8 @@
 #include <shoal/base/arrays.h>
 #include <shoal/physics/time_means.h>
 
+#include <memory>
+
 namespace shoal {
 
 struct Problem;
@@ -20,6 +22,24 @@ public:
   void update_forces(double time, Interval step, Range range);
   void update_rain(double time, Interval step, Range range);
   void update_head(double time, Range range);
+
+  /// The depth, as Equations::flow_depth gives it, and the velocity.
+  struct Flow {
+    double depth;
+    Vec2 velocity;
+  };
+  /// After update_forces(): adds what answers to the water, given flow(i) at each point. That is the sphere's turning of
+  /// a current, shelter from the wind, and extra drag.
+  template <typename FlowAt> void follow(Range range, const FlowAt &flow) {
+    if (!planetary.empty())
+      for (Index i = range.begin; i < range.end; ++i) coriolis[i] = planetary[i] + curvature[i] * flow(i).velocity.x;
+    if (followers.empty()) return;
+    for (auto i = std::lower_bound(followers.begin(), followers.end(), range.begin);
+         i != followers.end() && *i < range.end; ++i)
+      adjust(i - followers.begin(), flow(*i));
+  }
+  /// Takes that out of `friction` and `coriolis` again, for a solver whose next step depends on them.
+  void forget_flow();
   Range all() const { return {0, count}; }
 
   /// As FrictionLaw::prepared gives it.
@@ -33,9 +53,13 @@ public:
   bool loses_momentum = false;
   /// As Problem::head gives it.
   Column head;
+  /// As Metric::curvature gives it.
+  Column curvature;
 
 private:
   bool wind_varies() const;
+  void find_forces(double time, Interval step, Range range);
+  void adjust(std::size_t k, Flow flow);
 
   const Problem *problem = nullptr;
   Index count = 0;
@@ -44,8 +68,13 @@ private:
   std::vector<Vec2> steady_wind;
   /// Of the records of the wind's tables.
   std::vector<double> wind_times;
-  std::vector<double> steady_pressure;
-  std::vector<std::array<double, 5>> potential_terms;
+  /// f alone, where the sphere adds to it.
+  Column planetary;
+  std::shared_ptr<class SampledWeather> weather;
+  std::shared_ptr<class SampledHead> heads;
+  std::shared_ptr<class FlowTerms> flow_terms;
+  /// The points that it has.
+  std::span<const Index> followers;
 };
 
 } // namespace shoal

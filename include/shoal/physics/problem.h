@@ -7,11 +7,13 @@
 #include <shoal/physics/exact_solution.h>
 #include <shoal/physics/friction.h>
 #include <shoal/physics/tides.h>
+#include <shoal/physics/weather/atmosphere.h>
 
 namespace shoal {
 
-/// tanh(2 t / duration), or 1 if there is no ramp.
-inline double ramp_factor(double time, double duration) { return duration > 0 ? std::tanh(2 * time / duration) : 1; }
+class ExtraDrag;
+class Shelter;
+class Weather;
 
 /// Everything about the flow that does not depend on the scheme.
 struct Problem {
@@ -31,14 +33,16 @@ struct Problem {
   /// The length of the domain, however it is turned: the longer side of a rectangle with its moments, in metres.
   double extent() const { return length; }
 
-  double ramp(double time) const { return ramp_factor(time, ramp_time); }
-  /// Divided by the water's density [m^2/s^2].
+  Ramp own_ramp() const { return {ramp_start, ramp_time}; }
+  double ramp(double time) const { return own_ramp()(time); }
+  /// Divided by the water's density, and without shelter [m^2/s^2]. For many points, Forcing is far quicker.
   Vec2 wind_stress(Vec2 point, double time) const;
   /// The air pressure less the equilibrium tide, as a height of water: the flow feels g grad(xi + head).
   double head(Vec2 point, double time) const;
   double pressure_head(Vec2 point, double time) const;
-  bool has_wind() const { return !wind_x.is_zero() || !wind_y.is_zero(); }
-  bool has_head() const { return pressure || !potential.empty(); }
+  bool has_wind() const { return weather || !wind_x.is_zero() || !wind_y.is_zero(); }
+  bool has_pressure() const;
+  bool has_head() const { return has_pressure() || !potential.empty(); }
   bool has_viscosity() const { return !viscosity.is_zero() || smagorinsky > 0; }
 
   /// The sources of volume and momentum that make the exact solution solve the equations.
@@ -49,13 +53,17 @@ struct Problem {
   Source manufactured_source(Vec2 point, double time) const;
 
   Section top;
-  double end_time;
+  double start_time, end_time;
   Equations equations;
   std::optional<Field> bed;
   FrictionLaw friction;
   Field friction_coefficient;
+  /// Null if there is none, as for `weather` and `shelter`.
+  std::shared_ptr<const ExtraDrag> extra_drag;
   Field viscosity;
-  /// The eddy viscosity gains smagorinsky * (cell area) * |strain rate|.
+  /// The eddy viscosity gains this times the cell's area times |strain rate|.
+  Field local_smagorinsky;
+  /// Its greatest value.
   double smagorinsky = 0;
   /// The viscous term is div(nu grad U), not div(nu D grad u). The scheme decides.
   bool viscosity_acts_on_discharge = false;
@@ -64,8 +72,12 @@ struct Problem {
   Field wind_x, wind_y;
   bool wind_is_velocity = false;
   std::optional<Field> pressure;
+  /// A storm or gridded weather, in place of those fields.
+  std::shared_ptr<Weather> weather;
+  std::shared_ptr<const Shelter> shelter;
+  Atmosphere atmosphere;
   TidalPotential potential;
-  double ramp_time = 0;
+  double ramp_time = 0, ramp_start = 0;
   Boundaries boundaries;
   std::unique_ptr<ExactSolution> exact;
   bool manufactured = false;
@@ -92,12 +104,11 @@ struct Problem {
 private:
   void read_friction(const Section &physics);
   void read_weather(const Section &physics);
+  void read_atmosphere(const Section &physics);
   void read_initial_condition(const Section &section);
   void check_against(const Mesh &mesh) const;
 
   double length = 0;
-  double density = 0, air_density = 0, reference_pressure = 0;
-  std::optional<double> wind_drag;
   bool coriolis_from_latitude = false;
   std::optional<double> given_dry_depth;
   Field initial_elevation;

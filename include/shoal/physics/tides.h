@@ -1,6 +1,6 @@
 #pragma once
 
-#include <shoal/input/parameters.h>
+#include <shoal/physics/ramp.h>
 
 namespace shoal {
 
@@ -34,9 +34,19 @@ public:
   using Terms = std::array<double, 5>;
   static Terms place_terms(Vec2 point);
   Terms time_terms(double time) const;
+  /// The load tide adds the dot products of these two, which have an entry for each constituent that has one.
+  std::vector<Vec2> load_phasors(Vec2 point) const;
+  void load_turns(double time, std::vector<Vec2> &turns) const;
+
+  OwnRamp ramp;
 
 private:
+  struct Load {
+    Constituent constituent;
+    Field amplitude, phase;
+  };
   std::vector<Constituent> constituents;
+  std::vector<Load> loads;
 };
 
 } // namespace shoal

@@ -4,6 +4,7 @@
 #include <shoal/input/formula.h>
 #include <shoal/input/table.h>
 #include <shoal/physics/problem.h>
+#include <shoal/physics/radiating_inflow.h>
 #include <shoal/physics/sampled_field.h>
 
 namespace shoal {
@@ -78,7 +79,7 @@ public:
         total(section.optional_field(
             "Total discharge", "",
             "For discharge: a hydrograph for the whole boundary, shared by conveyance [m^3/s].")),
-        ramp_time(section.duration("Ramp time", "auto", "For discharge: its own ramp, in place of the case's [s].")) {
+        own_ramp(section, "Ramp", "For discharge and weir: its"), radiation(section) {
     if (!total) section.require("Discharge");
     if (total && section.is_set("Discharge"))
       section.fail("Total discharge", "is set together with 'Discharge'. Keep one.");
@@ -86,28 +87,33 @@ public:
       section.fail("Total discharge", "may vary only in time. Use 'Discharge' for a profile.");
   }
 
-  std::vector<Kind> kinds() const override { return {Kind::flux}; }
+  std::vector<Kind> kinds() const override { return radiation.is_on() ? std::vector{Kind::flux, Kind::radiating} : std::vector{Kind::flux}; }
   std::vector<Field> data() const override { return {total.value_or(per_width)}; }
 
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
-    const double duration = ramp_time.value_or(problem.ramp_time);
-    if (total)
-      return [this, duration, conveyance = Conveyance(sites, problem)](double time, std::span<const Water> inside,
-                                                                       std::span<Prescription> result) {
-        conveyance.share(ramp_factor(time, duration) * (*total)({}, time), conveyance.mean_level(inside), result);
-      };
-    return [sites, duration, given = SampledField(per_width, sites)](double time, std::span<const Water> /*inside*/,
-                                                                     std::span<Prescription> result) mutable {
-      const Column &inflow = given.at(time);
-      const double ramp = ramp_factor(time, duration);
-      for (std::size_t i = 0; i < sites.size(); ++i) result[i] = {Kind::flux, 0, -ramp * inflow[i] * sites[i].normal};
-    };
+    const Ramp ramp = own_ramp.or_else(problem.own_ramp());
+    return radiation.added_to(inflow(sites, problem, ramp), sites, problem, ramp, memory);
   }
 
 private:
+  Rule inflow(const std::vector<BoundarySite> &sites, const Problem &problem, Ramp ramp) const {
+    if (total)
+      return [this, ramp, conveyance = Conveyance(sites, problem)](double time, std::span<const Water> inside,
+                                                                       std::span<Prescription> result) {
+        conveyance.share(ramp(time) * (*total)({}, time), conveyance.mean_level(inside), result);
+      };
+    return [sites, ramp, given = SampledField(per_width, sites)](double time, std::span<const Water> /*inside*/,
+                                                                     std::span<Prescription> result) mutable {
+      const Column &inflow = given.at(time);
+      const double part = ramp(time);
+      for (std::size_t i = 0; i < sites.size(); ++i) result[i] = {Kind::flux, 0, -part * inflow[i] * sites[i].normal};
+    };
+  }
+
   Field per_width;
   std::optional<Field> total;
-  std::optional<double> ramp_time;
+  OwnRamp own_ramp;
+  RadiatingInflow radiation;
 };
 
 class RatingCurve final : public BoundaryCondition {

@@ -1,5 +1,6 @@
 // The conditions that give the water outside: its level, its whole state, or the far field.
 
+#include <shoal/physics/head.h>
 #include <shoal/physics/problem.h>
 #include <shoal/physics/sampled_field.h>
 
@@ -17,7 +18,7 @@ public:
       : absorbing_after(
             section.duration("Absorbing after", "", "For elevation: from this time on, waves leave freely [s].")
                 .value_or(infinity)),
-        elevation(section.until(absorbing_after).field("Elevation", "", elevation_help)) {
+        elevation(section.until(absorbing_after).field("Elevation", "", elevation_help)), barometer(section) {
     section.require("Elevation");
   }
 
@@ -30,7 +31,7 @@ public:
     std::vector<double> start(sites.size());
     for (std::size_t i = 0; i < sites.size(); ++i)
       start[i] = problem.initial_water(sites[i].point, sites[i].bed).elevation;
-    return [this, start, &problem, given = SampledField(elevation, sites)](
+    const Rule rule = [this, start, &problem, given = SampledField(elevation, sites)](
                double time, std::span<const Water> /*inside*/, std::span<Prescription> result) mutable {
       const Column &levels = given.at(std::min(time, absorbing_after));
       const double rest = 1 - problem.ramp(time);
@@ -38,11 +39,13 @@ public:
         result[i] = time > absorbing_after ? Prescription{Kind::radiating, start[i]}
                                            : Prescription{Kind::level, levels[i] + rest * (start[i] - levels[i])};
     };
+    return barometer.added_to(rule, sites, problem);
   }
 
 private:
   double absorbing_after;
   Field elevation;
+  InverseBarometer barometer;
 };
 
 template <Kind Only> class Outside final : public BoundaryCondition {
@@ -51,7 +54,7 @@ public:
       : elevation(section.optional_field("Elevation", "", elevation_help)),
         discharge_x(section.optional_field("Discharge x", "",
                                            "For state and absorbing; by default 0 and the initial one [m^2/s].")),
-        discharge_y(section.optional_field("Discharge y", "", "Likewise [m^2/s].")) {
+        discharge_y(section.optional_field("Discharge y", "", "Likewise [m^2/s].")), barometer(section) {
     if (Only == Kind::state) section.require("Elevation");
   }
 
@@ -67,7 +70,7 @@ public:
     const auto sampled = [&](const std::optional<Field> &field) {
       return SampledField(field.value_or(Field()), sites);
     };
-    return [this, start, given = std::array{sampled(elevation), sampled(discharge_x), sampled(discharge_y)}](
+    const Rule rule = [this, start, given = std::array{sampled(elevation), sampled(discharge_x), sampled(discharge_y)}](
                double time, std::span<const Water> /*inside*/, std::span<Prescription> result) mutable {
       const Column &level = given[0].at(time);
       const Column &x = given[1].at(time);
@@ -77,10 +80,12 @@ public:
                      elevation ? level[i] : start[i].elevation,
                      {discharge_x ? x[i] : start[i].discharge.x, discharge_y ? y[i] : start[i].discharge.y}};
     };
+    return barometer.added_to(rule, sites, problem);
   }
 
 private:
   std::optional<Field> elevation, discharge_x, discharge_y;
+  InverseBarometer barometer;
 };
 
 const Registration<BoundaryCondition, Elevation> level("elevation", "A given level.");

@@ -1,15 +1,17 @@
+#include <shoal/physics/head.h>
 #include <shoal/physics/problem.h>
 #include <shoal/physics/sampled_field.h>
 
 namespace shoal {
 namespace {
 
-/// level = mean + ramp * sum f A cos(w t + V - phase).
+/// level = mean + ramp * (residual + sum f A cos(w t + V - phase)).
 class Tide final : public BoundaryCondition {
 public:
   explicit Tide(const Section &section)
       : mean(section.field("Mean level", "0", "For tide: the level about which it swings [m].")),
-        radiating(section.flag("Radiating", false,
+        residual(section.field("Residual", "0", "For tide: a level that is added to it, and ramped with it [m].")),
+        barometer(section), radiating(section.flag("Radiating", false,
                                "For tide: it is the incoming wave of an absorbing boundary, not the level there.")) {
     if (!section.is_used() && !section.is_for_reference()) return;
     for (const std::string &name : section.named_subsections()) {
@@ -19,7 +21,7 @@ public:
                        own.angle_field("Phase", "0", "Its lag [degrees].")});
       own.require("Amplitude");
     }
-    if (waves.empty())
+    if (waves.empty() && !section.is_set("Residual"))
       throw InputError(
           section.where(),
           "a tide needs a constituent. Add 'subsection M2' with 'set Amplitude = ...' inside this boundary.");
@@ -28,18 +30,19 @@ public:
   std::vector<Prescription::Kind> kinds() const override {
     return {radiating ? Prescription::Kind::radiating : Prescription::Kind::level};
   }
-  std::vector<Field> data() const override { return {mean}; }
+  std::vector<Field> data() const override { return {mean, residual}; }
 
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
     // f A (cos phase, sin phase), by wave and site.
     std::vector<Vec2> phasors;
     for (const Wave &wave : waves)
       for (const BoundarySite &site : sites) phasors.push_back(wave.phasor(site.point, 0));
-    return [this, sites, phasors, &problem, kind = kinds()[0], means = SampledField(mean, sites)](
+    const Rule rule = [this, sites, phasors, &problem, kind = kinds()[0], means = SampledField(mean, sites), residuals = SampledField(residual, sites)](
                double time, std::span<const Water> /*inside*/, std::span<Prescription> result) mutable {
       const Column &level = means.at(time);
-      for (std::size_t i = 0; i < sites.size(); ++i) result[i] = {kind, level[i]};
+      const Column &added = residuals.at(time);
       const double ramp = problem.ramp(time);
+      for (std::size_t i = 0; i < sites.size(); ++i) result[i] = {kind, level[i] + ramp * added[i]};
       for (std::size_t w = 0; w < waves.size(); ++w) {
         const double angle = waves[w].constituent.frequency * time + waves[w].constituent.argument;
         const Vec2 turn = ramp * Vec2{std::cos(angle), std::sin(angle)};
@@ -53,6 +56,7 @@ public:
         result[i].discharge = std::sqrt(problem.equations.gravity * std::max(0., level[i] - sites[i].bed)) *
                               (level[i] - result[i].elevation) * sites[i].normal;
     };
+    return barometer.added_to(rule, sites, problem);
   }
 
 private:
@@ -66,7 +70,8 @@ private:
       return constituent.nodal_factor * amplitude.checked(point, time) * Vec2{std::cos(lag), std::sin(lag)};
     }
   };
-  Field mean;
+  Field mean, residual;
+  InverseBarometer barometer;
   bool radiating;
   std::vector<Wave> waves;
 };

@@ -14,6 +14,37 @@ double weir_discharge(const WeirSegment &weir, double high, double low, double g
   return weir.drowned_coefficient * low * (high - low) * std::sqrt(2 * gravity / std::max(high - low, 0.02 * high));
 }
 
+/// With the heads d1 >= d2 above the pipe, and its area A and coefficient c:
+///   free: A sqrt(2 g d1 / (1 + c));   drowned, once d2 > 0: A sqrt(2 g (d1 - d2) / c).   Under 4 cm of fall, nothing.
+double pipe_discharge(const WeirPipe &pipe, double high, double low, double gravity) {
+  if (high - low < 0.04) return 0;
+  const double loss = low > 0 && pipe.coefficient > 0 ? pipe.coefficient : 1 + pipe.coefficient;
+  return pi / 4 * square(pipe.diameter) * std::sqrt(2 * gravity * (high - low) / loss);
+}
+
+/// A way through a segment: over its crest, or through the pipe at one end, which stands for half of it.
+struct Opening {
+  WeirSegment weir;
+  std::optional<WeirPipe> pipe = {};
+
+  double head(const Water &water) const {
+    return std::max(0., std::min(water.depth, water.elevation - (pipe ? pipe->height : weir.crest)));
+  }
+  double discharge(double high, double low, double gravity) const {
+    return pipe ? pipe_discharge(*pipe, high, low, gravity) / 2 : weir_discharge(weir, high, low, gravity);
+  }
+  /// The outward discharge at a site, given each side's length and the integral of its head. What one side loses the
+  /// other gains; a site gives in proportion to its head.
+  double exchange(const double *near, const double *far, double own_head, double gravity) const {
+    if (near[0] == 0 || far[0] == 0) return 0;
+    const double near_head = near[1] / near[0];
+    const double far_head = far[1] / far[0];
+    const double total =
+        (near[0] + far[0]) / 2 * discharge(std::max(near_head, far_head), std::min(near_head, far_head), gravity);
+    return near_head > far_head ? total * own_head / near[1] : -total / near[0];
+  }
+};
+
 /// Takes its crest from the mesh file (a weir between two rows of nodes, or an outer one), or from `Crest`.
 class Weir final : public BoundaryCondition {
 public:
@@ -21,69 +52,65 @@ public:
       : where(section.where()),
         crest(section.optional_field("Crest", "", "For weir: its elevation, in place of the mesh file's [m].")),
         coefficient(
-            section.optional_number("Weir coefficient", "auto", "For weir: the mesh file's, or else 1.", positive)) {}
+            section.optional_number("Weir coefficient", "auto", "For weir: the mesh file's, or else 1.", positive)),
+        own_ramp(section, "Ramp", "For discharge and weir: its") {}
 
   std::vector<Prescription::Kind> kinds() const override { return {Prescription::Kind::flux}; }
 
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
-    // Every rank lists all segments of this weir, since its two sides may lie on different ranks.
-    std::map<int, std::size_t> slots;
-    std::vector<WeirSegment> segments;
+    // Every rank lists all openings of this weir, since its two sides may lie on different ranks.
+    std::map<int, Range> of_segment;
+    std::vector<Opening> openings;
     for (const BoundarySite &site : mpi::joined(mpi::all_gather(sites))) {
       if (site.weir < 0 && !crest)
         throw InputError(where, "the mesh file gives this weir no crest. Add 'set Crest = ...'.");
-      if (site.weir >= 0 && slots.emplace(site.weir / 2, segments.size()).second)
-        segments.push_back(segment_at(site, problem));
+      if (site.weir >= 0 && !of_segment.contains(site.weir / 2))
+        of_segment[site.weir / 2] = add_openings(site, problem, openings);
     }
-    std::vector<std::size_t> sides(sites.size());
-    std::vector<WeirSegment> own(sites.size());
-    for (std::size_t i = 0; i < sites.size(); ++i) {
-      sides[i] = sites[i].weir < 0 ? 0 : 2 * slots[sites[i].weir / 2] + sites[i].weir % 2;
-      own[i] = sites[i].weir < 0 ? segment_at(sites[i], problem) : segments[sides[i] / 2];
-    }
-    // For each side of each segment: its length, and the integral of the head along it.
-    return [=, gravity = problem.equations.gravity, sums = std::vector<double>(4 * segments.size())](
-               double /*time*/, std::span<const Water> inside, std::span<Prescription> result) mutable {
-      const auto head = [&](std::size_t i) {
-        return std::max(0., std::min(inside[i].depth, inside[i].elevation - own[i].crest));
-      };
+    // For each side of each of those: its length, and the integral of the head along it.
+    std::vector<double> sums(4 * openings.size());
+    std::vector<Range> own;
+    for (const BoundarySite &site : sites)
+      own.push_back(site.weir < 0 ? add_openings(site, problem, openings) : of_segment[site.weir / 2]);
+    return [=, gravity = problem.equations.gravity, ramp = own_ramp.or_else({problem.ramp_start, 0})](
+               double time, std::span<const Water> inside, std::span<Prescription> result) mutable {
+      const auto side = [&](std::size_t i, Index k, int across) { return &sums[4 * k + 2 * (sites[i].weir % 2 ^ across)]; };
       std::fill(sums.begin(), sums.end(), 0);
       for (std::size_t i = 0; i < sites.size(); ++i)
-        if (own[i].two_sided) {
-          sums[2 * sides[i]] += sites[i].length;
-          sums[2 * sides[i] + 1] += sites[i].length * head(i);
+        for (Index k = own[i].begin; k < own[i].end && openings[k].weir.two_sided; ++k) {
+          side(i, k, 0)[0] += sites[i].length;
+          side(i, k, 0)[1] += sites[i].length * openings[k].head(inside[i]);
         }
       mpi::reduce(sums, mpi::Operation::sum);
+      const double part = ramp(time);
       for (std::size_t i = 0; i < sites.size(); ++i) {
-        const double outward = own[i].two_sided
-                                   ? exchange(own[i], &sums[2 * sides[i]], &sums[2 * (sides[i] ^ 1U)], head(i), gravity)
-                                   : weir_discharge(own[i], head(i), 0, gravity);
-        result[i] = {Prescription::Kind::flux, 0, outward * sites[i].normal};
+        double outward = 0;
+        for (Index k = own[i].begin; k < own[i].end; ++k) {
+          const double head = openings[k].head(inside[i]);
+          outward += openings[k].weir.two_sided ? openings[k].exchange(side(i, k, 0), side(i, k, 1), head, gravity)
+                                                : openings[k].discharge(head, 0, gravity);
+        }
+        result[i] = {Prescription::Kind::flux, 0, part * outward * sites[i].normal};
       }
     };
   }
 
 private:
-  WeirSegment segment_at(const BoundarySite &site, const Problem &problem) const {
+  Range add_openings(const BoundarySite &site, const Problem &problem, std::vector<Opening> &openings) const {
     WeirSegment segment = site.weir < 0 ? WeirSegment{0, 1, 1, false} : problem.weirs[site.weir / 2];
     if (crest) segment.crest = crest->checked(site.point);
     if (coefficient) segment.free_coefficient = segment.drowned_coefficient = *coefficient;
-    return segment;
-  }
-
-  /// The outward discharge at a site. What one side loses the other gains; a site gives in proportion to its head.
-  static double exchange(const WeirSegment &weir, const double *near, const double *far, double head, double gravity) {
-    if (near[0] == 0 || far[0] == 0) return 0;
-    const double near_head = near[1] / near[0];
-    const double far_head = far[1] / far[0];
-    const double total = (near[0] + far[0]) / 2 *
-                         weir_discharge(weir, std::max(near_head, far_head), std::min(near_head, far_head), gravity);
-    return near_head > far_head ? total * head / near[1] : -total / near[0];
+    const auto first = static_cast<Index>(openings.size());
+    openings.push_back({segment});
+    for (const WeirPipe &pipe : segment.pipes)
+      if (pipe.diameter > 0) openings.push_back({segment, pipe});
+    return {first, static_cast<Index>(openings.size())};
   }
 
   Location where;
   std::optional<Field> crest;
   std::optional<double> coefficient;
+  OwnRamp own_ramp;
 };
 
 const Registration<BoundaryCondition, Weir> entry("weir", "Flow over a crest.");

@@ -137,8 +137,13 @@ private:
     const Forcing &f = d.forcing;
     if (f.friction.empty() && f.coriolis.empty() && f.force_x.empty() && f.rain.empty() && !viscosity) return;
     d.forcing.update_forces((half.from + half.to) / 2, half, f.all());
+    d.forcing.follow(f.all(), [&](Index i) {
+      const Water water = water_at(i);
+      return Forcing::Flow{problem.equations.flow_depth(water), problem.equations.velocity(water)};
+    });
     d.forcing.update_rain((half.from + half.to) / 2, half, f.all());
     ledger.rain += d.spacing.x * d.spacing.y * source_kernels.add_sources(d, half.to - half.from, is_first);
+    d.forcing.forget_flow();
   }
 
   Water water_at(Index i) const { return {d.depth[i] + d.bed[i], d.depth[i], {d.discharge[0][i], d.discharge[1][i]}}; }
@@ -214,7 +219,7 @@ private:
       boundary.inside[p] += change;
       if (!d.forcing.head.empty())
         boundary.inside[p].elevation +=
-            d.forcing.head[i] - problem.head(boundary.points[p].site.point, time + step / 2);
+            d.forcing.head[i] - boundary.head(p, time + step / 2);
       pressures[p] = problem.equations.gravity *
                      (problem.equations.flow_depth(boundary.inside[p]) -
                       (problem.equations.finite_amplitude ? change.depth / 2 : 0)) *

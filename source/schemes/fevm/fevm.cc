@@ -117,6 +117,10 @@ public:
     for (const Stage &stage : stages) {
       const double now = time + stage.start * step;
       d.cell_forcing.update_forces(now, {time, time + step}, d.cell_forcing.all());
+      d.cell_forcing.follow({0, first_triangle.back()}, [&](Index t) {
+        const double depth = mean_of(t, [&](Index node) { return d.surface[node].depth; });
+        return Forcing::Flow{depth, depth > d.dry_depth ? Vec2{d.discharge_x[t], d.discharge_y[t]} / depth : Vec2{}};
+      });
       if (d.cell_forcing.loses_momentum) d.cell_forcing.update_rain(now, {time, time + step}, d.cell_forcing.all());
       d.node_forcing.update_rain(now, {time, time + step}, d.node_forcing.all());
       kernels.find_fluxes(d, step);

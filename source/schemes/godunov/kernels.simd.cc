@@ -151,6 +151,7 @@ template <Index Faces> SHOAL_INLINE void reconstruct_batch(Tables &d, Index i, I
   const Vector old{now.c, now.d};
   const Real rain = load_or_zero(d.forcing.rain, i);
   Real rise = half * (rain - dot(old, depth.gradient) - now.b * (du.x + dv.y));
+  if (!d.forcing.curvature.empty()) rise += half * load(d.forcing.curvature, i) * now.b * now.d;
   Vector acceleration{-g * level.gradient.x - advection * dot(old, du),
                       -g * level.gradient.y - advection * dot(old, dv)};
   const Real turn = load_or_zero(d.forcing.coriolis, i);

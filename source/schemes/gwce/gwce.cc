@@ -43,6 +43,12 @@ public:
                                                      "In the flux form with advection, rough flow gets an eddy "
                                                      "viscosity of at least this times speed times cell size.",
                                                      {0, 0.5});
+    settings.advection_where = classical.optional_field(
+        "Advection where", "", "In the flux form, a cell has advection only if this is above 0 at all of its nodes.");
+    settings.slope_limit = classical.optional_field(
+        "Slope limit", "", "In the flux form, a surface that is steeper than this is smoothed. 0 sets no limit [1].");
+    for (const auto &[name, field] : {std::pair{"Advection where", &settings.advection_where}, {"Slope limit", &settings.slope_limit}})
+      if (*field && (*field)->varies_in_time()) section.fail(name, "may not vary in time. Remove t from it.");
   }
 
   std::string objection(const Problem &problem, const Mesh &mesh, const Usage &usage) const override {
@@ -57,6 +63,8 @@ public:
       return fmt::format(
           "triangles go up to degree 2. Set 'Degree = 2', or keep degree {} with 'Mesh/Cell shape = quadrilateral'.",
           settings.degree);
+    if (settings.advection_where || settings.slope_limit)
+      return "its Galerkin form takes neither 'Advection where' nor 'Slope limit'." + nearest;
     if (problem.smagorinsky > 0) return "its Galerkin form does not take Smagorinsky's viscosity." + nearest;
     return "";
   }

@@ -112,15 +112,30 @@ double find_sources(Tables &d) {
   return sum_of(rained);
 }
 
+SHOAL_INLINE void add_curved_viscosity(Tables &d, const Element &e, Real diffusion, const Vector &eastward) {
+  const auto curvature = [&](Index k) { return gather(d.forcing.curvature, e.nodes[k]); };
+  std::array<Vector, 3> loads{};
+  add_curved_stress(e, mean(curvature(0), curvature(1), curvature(2)), diffusion,
+                    {mean(e.at[0].c, e.at[1].c, e.at[2].c), mean(e.at[0].d, e.at[1].d, e.at[2].d)}, eastward,
+                    {loads.data(), &loads[1], &loads[2]});
+  for (Index k = 0; k < 3; ++k) add_to(d.load, e.nodes[k], {zero, loads[k].x, loads[k].y});
+}
+
 void add_residuals(Tables &d) {
   for (Index t = 0; t < d.triangles.size(); t += lanes) {
     const Element e(d, t);
     const Vector tilt = e.slope(level_of);
     const Vector shear = e.slope([](const Four &s) { return s.b * s.c * s.d; });
-    const Real divergence = e.slope(discharge_x).x + e.slope(discharge_y).y;
+    Real divergence = e.slope(discharge_x).x + e.slope(discharge_y).y;
     Three residual{divergence,
                    e.advection * (e.slope([](const Four &s) { return s.b * s.c * s.c; }).x + shear.y) + e.c2 * tilt.x,
                    e.advection * (shear.x + e.slope([](const Four &s) { return s.b * s.d * s.d; }).y) + e.c2 * tilt.y};
+    for (Index k = 0; k < 3 && !d.forcing.curvature.empty(); ++k) {
+      // The meridians draw together.
+      const Real closing = gather(d.forcing.curvature, e.nodes[k]) * discharge_y(e.at[k]) * (-1. / 3);
+      residual = residual + closing * Three{one, e.advection * e.at[k].c, e.advection * e.at[k].d};
+      divergence += closing;
+    }
     if (!d.sources.empty()) {
       const auto [p, q, r] = e.corners(d.sources);
       residual = residual + all(-1. / 3) * (three(p) + three(q) + three(r));
@@ -137,9 +152,10 @@ void add_residuals(Tables &d) {
       const Vector du = e.slope([](const Four &s) { return s.c; });
       const Vector dv = e.slope([](const Four &s) { return s.d; });
       const Real diffusion =
-          -area * e.depth * (load(d.viscosity, t) + d.smagorinsky * load(d.cell_area, t) * strain_rate(du, dv));
+          -area * e.depth * (load(d.viscosity, t) + load(d.cell_area, t) * strain_rate(du, dv));
       first = first + diffusion * Three{zero, dot(e.d1, du), dot(e.d1, dv)};
       second = second + diffusion * Three{zero, dot(e.d2, du), dot(e.d2, dv)};
+      if (!d.forcing.curvature.empty()) add_curved_viscosity(d, e, diffusion, {du.x, dv.x});
     }
     e.distribute(d.load, -e.weight * Three{residual.level - divergence, residual.x, residual.y}, first, second);
   }

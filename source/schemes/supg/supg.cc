@@ -141,7 +141,7 @@ private:
       if (!d.rotation.empty()) d.rotation[t] = square(problem.coriolis(grid.centres[cell]) * d.size[t]);
       if (problem.has_viscosity()) {
         d.viscosity[t] = problem.viscosity.checked(grid.centres[cell]);
-        d.cell_area[t] = grid.areas[cell];
+        d.cell_area[t] = problem.local_smagorinsky.checked(grid.centres[cell]) * grid.areas[cell];
       }
       for (Index k = 0; k < 3; ++k) {
         const Index node = d.triangles.nodes[k][t];
@@ -172,8 +172,10 @@ private:
   /// `share` is the time for which these rates count in the budget.
   void find_rates(double time, Interval step, double share) {
     d.forcing.update_forces(time, step, d.forcing.all());
+    d.forcing.follow(d.forcing.all(), [&](Index i) { return Forcing::Flow{d.states[i].depth, d.states[i].velocity}; });
     d.forcing.update_rain(time, step, d.forcing.all());
     ledger.rain += share * kernels.find_sources(d);
+    d.forcing.forget_flow();
     kernels.add_residuals(d);
     add_boundary_terms(time, step, share);
     kernels.divide(d);

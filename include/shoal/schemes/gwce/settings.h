@@ -15,6 +15,8 @@ struct Settings {
   double implicit_weight = 0;
   double step_multiple = 1;
   double artificial_viscosity = 0;
+  /// For the flux form alone.
+  std::optional<Field> advection_where, slope_limit;
 };
 
 /// Linear elements with lumped momentum, drying and local steps.

@@ -1,5 +1,4 @@
-#include <shoal/explicit/kernel_parts.h>
-#include <shoal/schemes/gwce/flux/kernels.h>
+#include <shoal/schemes/gwce/flux/safeguards.h>
 
 namespace shoal::simd {
 namespace {
@@ -43,20 +42,6 @@ SHOAL_INLINE Real old_part(const FluxTables &d, Real relaxation) {
   return d.automatic_tau0 ? min(0.5 * relaxation, 1.) : 0.5 * relaxation;
 }
 
-/// In rough supercritical flow, a node on a shore that has only water downstream of it would speed itself up without
-/// bound. So the part `part` of u . grad u goes to the downstream nodes alone. Returns what nodes 1 and 2 gain by that.
-SHOAL_INLINE std::array<Vector, 2> upwinded(const TriangleBatch &cell, const Vector &velocity, const Vector &advection,
-                                            Real part) {
-  const Real first = dot(velocity, cell.d1);
-  const Real second = dot(velocity, cell.d2);
-  const Real scale = 3. / (max(first, 0.) + max(second, 0.) + max(-first - second, 0.) + tiny);
-  const auto gain = [&](Real drift) __attribute__((always_inline)) {
-    const Real share = part * (scale * max(drift, 0.) - 1.);
-    return Vector{share * advection.x, share * advection.y};
-  };
-  return {gain(first), gain(second)};
-}
-
 /// Gives the nodes g grad xi + u . grad u and div(nu D grad u), and gives P its own share of the first two.
 template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing timing) {
   const double g = d.equations.gravity;
@@ -88,11 +73,13 @@ template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing tim
     if (Advection || d.smagorinsky > 0) {
       const Real size = load(d.size, t);
       const Real strain = strain_rate(du, dv);
-      viscosity += d.smagorinsky * size * size * strain;
+      viscosity += load_or_zero(d.mixing_area, t) * strain;
       if constexpr (Advection) {
         const Vector discharge{mean(p.d * p.b, q.d * q.b, r.d * r.b), mean(p.d * p.c, q.d * q.c, r.d * r.c)};
-        acceleration = {acceleration.x + dot(velocity, du), acceleration.y + dot(velocity, dv)};
-        j = {j.x + dot(discharge, du), j.y + dot(discharge, dv)};
+        const Real part = d.advects.empty() ? one : load(d.advects, t);
+        const Vector advection{part * dot(velocity, du), part * dot(velocity, dv)};
+        acceleration = {acceleration.x + advection.x, acceleration.y + advection.y};
+        j = {j.x + part * dot(discharge, du), j.y + part * dot(discharge, dv)};
         // Where the flow is smooth, the strain's part of this viscosity is of third order in the cell size. The other,
         // of second order, damps a uniform stream's zigzags before they cross the domain and its boundaries feed them.
         const Real roughness = 4. * size * strain;
@@ -100,7 +87,7 @@ template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing tim
         viscosity = max(viscosity, d.artificial_viscosity * size * min(speed, mixing));
         if (d.automatic_tau0) tau0 += speed / size;
         if (any((speed * speed > g * depth) & (roughness > speed)))
-          moved = upwinded(cell, velocity, {dot(velocity, du), dot(velocity, dv)},
+          moved = upwinded(cell, velocity, advection,
                            min(max(speed * speed / (g * depth + tiny) - 1., 0.), 1.) *
                                min(max(roughness / (speed + tiny) - 1., 0.), 1.));
       }
@@ -120,11 +107,13 @@ template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing tim
     const Real diffusion =
         viscous ? -9. * weight * viscosity * p.d * q.d * r.d / (p.d * q.d + r.d * (p.d + q.d) + tiny) : zero;
     const Vector push{-weight * acceleration.x, -weight * acceleration.y};
-    const Vector first{diffusion * dot(cell.d1, du), diffusion * dot(cell.d1, dv)};
-    const Vector second{diffusion * dot(cell.d2, du), diffusion * dot(cell.d2, dv)};
+    Vector first{diffusion * dot(cell.d1, du), diffusion * dot(cell.d1, dv)};
+    Vector second{diffusion * dot(cell.d2, du), diffusion * dot(cell.d2, dv)};
+    Vector zeroth{-first.x - second.x, -first.y - second.y};
+    if (!d.curvature.empty())
+      add_curved_stress(cell, load(d.curvature, t), diffusion, velocity, {du.x, dv.x}, {&zeroth, &first, &second});
     scatter_add_records(d.impulse, cell.nodes[0],
-                        {push.x + weight * (moved[0].x + moved[1].x), push.y + weight * (moved[0].y + moved[1].y),
-                         -first.x - second.x, -first.y - second.y});
+                        {push.x + weight * (moved[0].x + moved[1].x), push.y + weight * (moved[0].y + moved[1].y), zeroth.x, zeroth.y});
     scatter_add_records(d.impulse, cell.nodes[1],
                         {push.x - weight * moved[0].x, push.y - weight * moved[0].y, first.x, first.y});
     scatter_add_records(d.impulse, cell.nodes[2],
@@ -224,17 +213,6 @@ void step_velocities(FluxTables &d, Range range, Timing timing) {
   }
 }
 
-/// The volume that runs from a to b along an edge of a triangle with a dry node: sqrt(area) / 2 * h * sqrt(g d), where
-/// the upper level stands h above the higher bed, and d above that bed or the lower level.
-SHOAL_INLINE Real downhill(const FluxTables &d, const Four &a, const Four &b, Real weight, double step) {
-  const Real sill = max(a.a - a.d, b.a - b.d);
-  const Real upper = max(a.a, b.a);
-  const Real height = upper - sill;
-  const Real drop = max(upper - max(sill, min(a.a, b.a)), 0.);
-  const Real volume = min(0.5 * step * height * sqrt(3. * weight * d.equations.gravity * drop), 0.25 * weight * drop);
-  return height > 0.1 * d.dry_depth ? (a.a > b.a ? volume : -volume) : zero;
-}
-
 /// Finishes P, and moves water with it.
 void step_fluxes(FluxTables &d, Range range, Timing timing) {
   const Column &tau0s = d.present_tau0.empty() ? d.tau0 : d.present_tau0;
@@ -250,6 +228,11 @@ void step_fluxes(FluxTables &d, Range range, Timing timing) {
     if (has_sheets(d)) {
       gain1 += load(d.balance.gain1, t);
       gain2 += load(d.balance.gain2, t);
+    }
+    if (!d.squared_slope_limit.empty()) {
+      const Vector gains = smoothing(d, cell, t);
+      gain1 += gains.x;
+      gain2 += gains.y;
     }
     if (idle_lanes(d, t) != 0) {
       const auto [a, b, c] = cell.corners(d.surface);

@@ -36,6 +36,7 @@ FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings 
   forcing = Forcing(problem, std::move(points), time);
   balance = NodalBalance(triangles, mass, exchange);
   sample_cells(grid, problem, settings);
+  sample_safeguards(grid, settings);
   bound_rates(settings);
   find_walls(grid, problem);
 }
@@ -84,6 +85,8 @@ void FluxLayout::add_triangles(const Grid &grid, const StepLevels &step_levels) 
 void FluxLayout::sample_cells(const Grid &grid, const Problem &problem, const Settings &settings) {
   if (equations.advection || smagorinsky > 0 || !forcing.friction.empty()) size.assign(triangles.size(), 1);
   if (problem.has_viscosity()) viscosity.assign(triangles.size(), 0);
+  if (smagorinsky > 0) mixing_area.assign(triangles.size(), 0);
+  if (problem.has_viscosity() && grid.metric.geographic) curvature.assign(triangles.size(), 0);
   const bool is_linear = friction.kind == FrictionLaw::Kind::linear;
   if (automatic_tau0) present_tau0 = tau0;
   if (automatic_tau0 && !is_linear && friction.kind != FrictionLaw::Kind::none) roughness = tau0;
@@ -100,7 +103,26 @@ void FluxLayout::sample_cells(const Grid &grid, const Problem &problem, const Se
     }
     if (!size.empty()) size[t] = std::sqrt(grid.areas[cell]);
     if (!viscosity.empty()) viscosity[t] = problem.viscosity.checked(grid.centres[cell]);
+    if (!mixing_area.empty()) mixing_area[t] = problem.local_smagorinsky.checked(centre) * grid.areas[cell];
+    if (!curvature.empty()) curvature[t] = grid.metric.curvature(centre);
   }
+}
+
+void FluxLayout::sample_safeguards(const Grid &grid, const Settings &settings) {
+  const auto least_at_nodes = [&](Column &column, const Field &field, const auto &meaning) {
+    std::vector<double> values(n_nodes(), 0);
+    for (Index node = 0; node < grid.n_nodes(); ++node) values[position[node]] = meaning(field.checked(grid.points[node]));
+    column.assign(triangles.size(), infinity);
+    for (Index t = 0; t < triangles.size(); ++t)
+      for (const auto &corner : triangles.nodes) column[t] = std::min(column[t], values[corner[t]]);
+  };
+  // A table's 0 comes back from its interpolation with round-off.
+  constexpr double round_off = 1e-12;
+  if (settings.advection_where)
+    least_at_nodes(advects, *settings.advection_where, [](double value) { return value > round_off ? 1. : 0.; });
+  if (settings.slope_limit)
+    least_at_nodes(squared_slope_limit, *settings.slope_limit,
+                   [](double limit) { return limit > round_off ? limit * limit : infinity; });
 }
 
 // Gershgorin's bound on the eigenvalues of the stiffness matrix over the masses, node by node: a wave needs

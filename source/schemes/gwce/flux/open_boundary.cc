@@ -24,6 +24,8 @@ double imbalance(const FluxLayout &tables, Index i) {
       const Surface &corner = tables.surface[tables.triangles.nodes[k][t]];
       divergence += tables.triangles.weight[t] * corner.depth * dot(tables.triangles.gradient(t, k), corner.velocity);
     }
+  if (const Column &curvature = tables.forcing.curvature; !curvature.empty())
+    divergence -= tables.mass[i] * curvature[i] * tables.surface[i].depth * tables.surface[i].velocity.y;
   return (tables.rise_ahead[i] + divergence / tables.mass[i] -
           (tables.forcing.rain.empty() ? 0 : tables.forcing.rain[i])) /
          tables.surface[i].depth;

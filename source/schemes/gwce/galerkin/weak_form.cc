@@ -74,7 +74,7 @@ Forces::Forces(const fem::Spaces &spaces, bool with_drive)
 
 WeakForm::WeakForm(const fem::Spaces &spaces, const Problem &problem, const Settings &settings)
     : bed(interpolate_bed(spaces, problem)), spaces(spaces), problem(problem), settings(settings),
-      forcing(problem, spaces.points, 0), surface(spaces.scalar.zero()), depth(surface),
+      forcing(problem, spaces.points, problem.start_time), surface(spaces.scalar.zero()), depth(surface),
       local_forces(spaces.vector.zero()), rainfall(surface) {
   // The automatic tau0 damps the defect within a wave's crossing of the domain, or a tenth of linear friction's time.
   const double least_tau0 = 2 * pi / crossing_time(spaces.grid, problem);
@@ -122,6 +122,10 @@ void WeakForm::set_time(double time, Interval step) {
 }
 
 void WeakForm::interpolate_forces(const Flow &flow) {
+  forcing.follow({0, spaces.scalar.n_owned()}, [&](Index i) {
+    return Forcing::Flow{problem.equations.flow_depth(water(flow, i)), problem.equations.velocity(water(flow, i))};
+  });
+  const bool is_curved = !forcing.curvature.empty() && problem.equations.advection;
   for (Index i = 0; i < spaces.scalar.n_owned(); ++i) {
     const Water here = water(flow, i);
     const double h = problem.equations.flow_depth(here);
@@ -129,9 +133,12 @@ void WeakForm::interpolate_forces(const Flow &flow) {
     depth.local_element(i) = h;
     const Vec2 wind = forcing.force_x.empty() ? Vec2{} : Vec2{forcing.force_x[i], forcing.force_y[i]};
     const double loss = forcing.loses_momentum ? std::max(-forcing.rain[i], 0.) / h : 0;
-    const Vec2 friction = (friction_rate(i, h, norm(here.discharge) / h) + loss) * here.discharge;
+    // On the sphere, the divergence in the advection has this term too.
+    const double closing = is_curved ? forcing.curvature[i] * here.discharge.y / h : 0;
+    const Vec2 friction = (friction_rate(i, h, norm(here.discharge) / h) + loss - closing) * here.discharge;
     fem::set_pair(local_forces, i, friction + coriolis(i) * turn_left(here.discharge) - wind);
   }
+  forcing.forget_flow();
   for (Vector *function : {&surface, &depth, &local_forces}) function->update_ghost_values();
 }
 

@@ -55,6 +55,9 @@ struct FluxTables {
   /// friction.
   Column size, roughness;
   Column viscosity;
+  /// Each is empty if the case has no such thing: Smagorinsky's coefficient times the cell's area; 1 where there is
+  /// advection and 0 elsewhere; the square of the limit on the slope; and the sphere's curvature, for the viscosity.
+  Column mixing_area, advects, squared_slope_limit, curvature;
   /// Bit l is set if triangle 8 b + l has a dry node.
   std::vector<std::uint8_t> idle;
 

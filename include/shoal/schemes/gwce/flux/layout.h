@@ -37,6 +37,7 @@ private:
   void order_nodes(const Grid &grid, const StepLevels &step_levels);
   void add_triangles(const Grid &grid, const StepLevels &step_levels);
   void sample_cells(const Grid &grid, const Problem &problem, const Settings &settings);
+  void sample_safeguards(const Grid &grid, const Settings &settings);
   void bound_rates(const Settings &settings);
   void find_walls(const Grid &grid, const Problem &problem);
   Index n_nodes() const { return levels.back().nodes.end; }

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <shoal/physics/extra_drag.h>
+#include <shoal/physics/forcing.h>
+#include <shoal/physics/weather/shelter.h>
+
+namespace shoal {
+
+/// The part of a Forcing that answers to the water: shelter from the wind, and extra drag. It keeps only the points
+/// that have either, and counts them by `k`.
+class FlowTerms {
+public:
+  FlowTerms(const Problem &problem, const std::vector<Vec2> &points, std::shared_ptr<SampledWeather> weather);
+
+  /// Notes the columns as they are without these terms.
+  void remember(const Forcing &forcing, Range range, double time);
+  void restore(Forcing &forcing, Range range) const;
+  void adjust(Forcing &forcing, std::size_t k, Forcing::Flow flow);
+
+  /// Rising.
+  std::vector<Index> indices;
+
+private:
+  struct Site {
+    Vec2 point;
+    double friction = 0;
+    Vec2 force = {};
+  };
+  std::size_t first_from(Index i) const;
+  /// The part of the wind's stress that reaches the water.
+  double exposure(std::size_t k, double depth);
+
+  const Problem &problem;
+  std::shared_ptr<SampledWeather> weather;
+  std::vector<Site> sites;
+  /// Each is empty if the problem has none.
+  std::vector<Shelter::Cover> covers;
+  std::vector<ExtraDrag::Local> drags;
+  double now = 0;
+};
+
+} // namespace shoal

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <shoal/physics/ramp.h>
+
+namespace shoal {
+
+/// The weather at a point: the wind at 10 m, east and north [m/s], and the pressure [Pa].
+struct Air {
+  Vec2 wind;
+  double pressure = 0;
+};
+
+/// How the air acts on the water, whatever gives the weather.
+struct Atmosphere {
+  double air_density = 0, water_density = 0, reference_pressure = 0;
+  /// Cd = min(drag + drag_per_speed |W|, greatest_drag). These are Garratt's (1977).
+  double drag = 0.75e-3, drag_per_speed = 0.067e-3, greatest_drag = 0.0035;
+  Ramp ramp;
+  /// The longitude and latitude of the point (0, 0) of a cartesian mesh.
+  std::optional<Vec2> origin;
+
+  double drag_at(double speed) const { return std::min(drag + drag_per_speed * speed, greatest_drag); }
+  /// Over the water's density, and before the ramp.
+  Vec2 stress(Vec2 wind) const { return air_density / water_density * drag_at(norm(wind)) * norm(wind) * wind; }
+
+  /// Between the mesh's coordinates and degrees.
+  Vec2 to_degrees(Vec2 point) const;
+  Vec2 from_degrees(Vec2 place) const;
+};
+
+} // namespace shoal

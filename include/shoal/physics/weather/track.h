@@ -1,0 +1,60 @@
+#pragma once
+
+#include <shoal/base/errors.h>
+#include <shoal/base/files.h>
+#include <shoal/base/types.h>
+
+#include <optional>
+#include <vector>
+
+namespace shoal {
+
+constexpr double nautical_mile = 1852;
+constexpr double knot = nautical_mile / 3600;
+
+/// A storm at one time. Units are SI, and winds are 1-minute means at 10 m.
+struct StormState {
+  /// Longitude and latitude. Along a track, longitudes do not jump.
+  Vec2 eye;
+  double greatest_wind = 0, central_pressure = 0;
+  /// Of the greatest wind.
+  double radius = 0;
+  /// The eye's velocity since the fix before.
+  Vec2 motion;
+};
+
+/// A vortex's radius of greatest wind, Holland's B, and its greatest gradient wind.
+struct VortexShape {
+  double radius = 0, peakedness = 0, wind = 0;
+};
+
+struct Isotach {
+  double wind = 0;
+  /// How far that wind reaches to the north-east, south-east, south-west and north-west; 0 if it is not given.
+  std::array<double, 4> radii = {};
+  /// If the file has been through ADCIRC's ASWIP: the vortex fitted to each. Those not to be used have no radius.
+  std::optional<std::array<VortexShape, 4>> shapes = {};
+};
+
+struct Fix : StormState {
+  /// Seconds since 1970 as it is read, and the run's time once a storm has it.
+  double time = 0;
+  /// Next to such a fix there is no storm.
+  bool is_calm = false;
+  std::vector<Isotach> isotachs = {};
+  /// ASWIP's own.
+  std::optional<double> outer_pressure = {};
+  std::optional<Vec2> stated_motion = {};
+  /// The file's column of forecast hours.
+  double hours = 0;
+  Location where = {};
+};
+
+/// At least two fixes, in the order of time.
+using Track = std::vector<Fix>;
+
+/// From ATCF's form, with or without ASWIP's fields, or from HURDAT2's. A missing radius or pressure is filled in, with
+/// a warning. Unless `with_minutes`, ATCF's fixes are taken at their whole hours.
+Track read_track(const Path &path, const Location &cited, bool with_minutes = true);
+
+} // namespace shoal

@@ -1,0 +1,58 @@
+#include <shoal/physics/extra_drag.h>
+
+namespace shoal {
+
+std::shared_ptr<const ExtraDrag> ExtraDrag::read(const Section &section, const Field &least_drag,
+                                                 const FrictionLaw &law) {
+  const auto steady = [](const Section &own, const char *name, const char *fallback, const char *help) {
+    Field field = own.field(name, fallback, help);
+    if (field.varies_in_time()) own.fail(name, "may not vary in time. Remove t from it.");
+    return field;
+  };
+  auto drag = std::make_shared<ExtraDrag>();
+  if (least_drag.varies_in_space()) drag->least_drag = least_drag;
+  drag->xx = steady(section, "Linear xx", "0", "Of the tensor K in a force -K U, as for internal tides [1/s].");
+  drag->yy = steady(section, "Linear yy", "0", "Likewise [1/s].").not_negative();
+  drag->xy = steady(section, "Linear xy", "0", "Likewise [1/s].");
+  drag->xx = drag->xx.not_negative();
+  drag->pier_blockage =
+      steady(section, "Pier blockage", "0", "The part of the width that bridge piers block [1].").not_negative();
+  const Section piers = section.only_if(!drag->pier_blockage.is_zero(), "'Pier blockage' is 0");
+  drag->pier_shape =
+      steady(piers, "Pier shape", "1", "Yarnell's K, from 0.9 for round piers to 1.25 for square [1].").not_negative();
+  drag->pier_spacing =
+      steady(piers, "Pier spacing", "", "The length along the flow over which a row's drag is spread [m].")
+          .not_negative();
+  piers.require("Pier spacing");
+  if (piers.is_used() && law.kind == FrictionLaw::Kind::none)
+    section.fail("Pier blockage", "adds to the bed's friction, but there is none. Set 'Physics/Friction law'.");
+  return drag->changes_friction() || drag->is_linear() ? drag : nullptr;
+}
+
+ExtraDrag::Local ExtraDrag::at(Vec2 point) const {
+  Local local{least_drag.checked(point), 0, 0, xx.checked(point), yy.checked(point), xy.checked(point)};
+  const double blockage = pier_blockage.checked(point);
+  const double spacing = blockage > 0 ? pier_spacing.checked(point) : 0;
+  if (spacing == 0) return local;
+  local.pier_shape = pier_shape.checked(point);
+  local.pier_factor = local.pier_shape * (blockage + 15 * square(square(blockage))) / (4 * spacing);
+  return local;
+}
+
+// Piers add H K (K + 5 F^2 - 0.6) (a + 15 a^4) / (4 spacing) to Cf, with F = u^2 / (g H) and the blockage a.
+double ExtraDrag::Local::coefficient(const FrictionLaw &law, double c, double depth, double speed,
+                                     double gravity) const {
+  using Kind = FrictionLaw::Kind;
+  const double piers =
+      pier_factor > 0
+          ? pier_factor * depth * std::max(pier_shape + 5 * square(speed * speed / (gravity * depth)) - 0.6, 0.)
+          : 0;
+  if (law.kind == Kind::linear) return c + piers * speed / depth;
+  if (law.kind != Kind::manning) return c + piers / law.rate(1, depth, depth);
+  const double floor = std::max(least_drag, law.least_drag);
+  if (piers == 0 && c * c * c >= floor * floor * floor * depth) return c;
+  const double root = std::cbrt(depth);
+  return std::max(c, floor * root) + piers * root;
+}
+
+} // namespace shoal

@@ -1,0 +1,118 @@
+#include <shoal/physics/problem.h>
+#include <shoal/physics/weather/grid_layer.h>
+#include <shoal/physics/weather/weather.h>
+
+#include <fmt/core.h>
+
+namespace shoal {
+namespace {
+
+/// A grid that glides is swept so many times from one record to the next.
+constexpr int gliding_sweeps = 12;
+
+/// Grids that lie over each other.
+class GriddedWeather final : public Weather {
+public:
+  explicit GriddedWeather(const Section &whole) : section(whole) {
+    for (const std::string &name : whole.named_subsections())
+      for (GridLayer &layer : GridLayer::read(whole.subsection(name))) layers.push_back(std::move(layer));
+    const Section used = whole.only_if(!layers.empty(), "there is no grid");
+    interval = used.duration("Interval", "auto", "At which the grids are brought to the mesh; by default at their records [s].", positive);
+    may_lack = used.flag("Calm where missing", false, "The grids need not cover the mesh, or the run.");
+    if (layers.empty()) return;
+    gives_stress = layers[0].series.gives_stress;
+    has_pressure = false;
+    for (const GridLayer &layer : layers) {
+      has_pressure = has_pressure || layer.series.has_pressure;
+      if (layer.series.gives_stress != gives_stress)
+        throw InputError(layer.where, "one grid gives the wind's stress and another its velocity. Give the same in all.");
+    }
+  }
+
+  bool empty() const { return layers.empty(); }
+
+  void attach(const Problem &problem) override {
+    atmosphere = &problem.atmosphere;
+    for (const GridLayer &layer : layers)
+      if (!problem.metric.geographic && !atmosphere->origin && layer.record(0)->lattice->in_degrees)
+        throw InputError(layer.where, "this weather is in degrees, but the mesh is not. Place the mesh with "
+                                      "'Physics/Map origin', or set 'Mesh/Coordinates = geographic'.");
+    find_times(problem.start_time, problem.end_time);
+    section.context().files->record_checks.emplace_back([this, &problem] { rehearse(problem); });
+  }
+
+  Sweep bind(const std::vector<Vec2> &points) const override {
+    return [this, bindings = std::vector(layers.size(), GridLayer::Binding{points}),
+            is_covered = std::vector<bool>()](double time, std::span<Air> air) mutable {
+      is_covered.assign(air.size(), false);
+      for (std::size_t l = 0; l < layers.size(); ++l) layers[l].cover(time, *atmosphere, bindings[l], air, is_covered);
+      const auto bare = std::find(is_covered.begin(), is_covered.end(), false);
+      if (may_lack || bare == is_covered.end()) return;
+      const Vec2 point = bindings[0].points[bare - is_covered.begin()];
+      throw InputError(layers[0].where, fmt::format("there is no weather at ({:.8g}, {:.8g}) at t = {:g} s. Give a grid that "
+                                                    "covers it, or set 'Physics/Weather/Calm where missing'.", point.x, point.y, time));
+    };
+  }
+
+private:
+  void find_times(double start, double end) {
+    double first = infinity;
+    double last = -infinity;
+    times.clear();
+    for (const GridLayer &layer : layers) {
+      const std::vector<double> &own = layer.series.times;
+      first = std::min(first, own.front());
+      last = std::max(last, own.back());
+      const int parts = layer.series.glides ? gliding_sweeps : 1;
+      for (std::size_t k = 0; k + 1 < own.size(); ++k)
+        for (int i = 0; i < parts; ++i) times.push_back(own[k] + (own[k + 1] - own[k]) * i / parts);
+      // A grid comes and goes over one of its intervals.
+      times.insert(times.end(), {2 * own[0] - own[1], own.back(), 2 * own.back() - own[own.size() - 2]});
+    }
+    if (!may_lack || last < start || first > end) require_time_cover(first, last, section.context(), layers[0].where);
+    if (interval) {
+      if ((end - start) / *interval > 1e8) section.fail("Interval", "asks for more than 1e8 sweeps. Lengthen it.");
+      times = {start};
+      while (times.back() < end) times.push_back(start + *interval * static_cast<double>(times.size()));
+      if (last >= end) times.back() = std::min(times.back(), last);
+    }
+    std::sort(times.begin(), times.end());
+    times.erase(std::unique(times.begin(), times.end()), times.end());
+    // Times that only the run's round-off reaches need no weather.
+    const double slack = 1e-9 * end;
+    const auto after = std::lower_bound(times.begin(), times.end() - 1, end - slack);
+    times.erase(after + 1, times.end());
+    times.erase(times.begin(), std::upper_bound(times.begin() + 1, times.end(), start + slack) - 1);
+  }
+
+  /// Reads every record that the run needs, so that what is wrong with one is found before the first step.
+  void rehearse(const Problem &problem) const {
+    const Mesh &mesh = *problem.starting_mesh;
+    std::vector<bool> is_taken(mesh.coarse.points.size());
+    std::vector<Vec2> points;
+    for (const CoarseMesh::Cell &cell : mesh.coarse.cells)
+      for (Index k = 0; k < n_corners(cell) && !may_lack; ++k)
+        if (!is_taken[cell[k]]) {
+          is_taken[cell[k]] = true;
+          points.push_back(mesh.mapped(mesh.coarse.points[cell[k]]));
+        }
+    const Sweep sweep = bind(points);
+    std::vector<Air> air(points.size());
+    for (const double time : times) sweep(time, air);
+  }
+
+  Section section;
+  std::vector<GridLayer> layers;
+  std::optional<double> interval;
+  bool may_lack;
+  const Atmosphere *atmosphere = nullptr;
+};
+
+} // namespace
+
+std::unique_ptr<Weather> read_weather_grids(const Section &section) {
+  auto grids = std::make_unique<GriddedWeather>(section);
+  return grids->empty() ? nullptr : std::move(grids);
+}
+
+} // namespace shoal

@@ -1,0 +1,79 @@
+// Problem's share of the weather: its parameters, and its values at a single point.
+
+#include <shoal/physics/head.h>
+#include <shoal/physics/problem.h>
+#include <shoal/physics/weather/shelter.h>
+
+namespace shoal {
+
+void Problem::read_weather(const Section &physics) {
+  weather = read_storm(physics.subsection("Storm"));
+  if (auto grids = read_weather_grids(physics.subsection("Weather"))) {
+    if (weather) physics.subsection("Storm").fail("Track", "is set together with gridded 'Weather'. Keep one.");
+    weather = std::move(grids);
+  }
+  for (const char *name :
+       {"Wind stress x", "Wind stress y", "Wind velocity x", "Wind velocity y", "Atmospheric pressure"})
+    if (weather && physics.is_set(name) && (name[0] == 'W' || weather->has_pressure))
+      physics.fail(name, "is set together with a storm or gridded weather, which gives it. Keep one.");
+  wind_is_velocity =
+      weather ? !weather->gives_stress : physics.is_set("Wind velocity x") || physics.is_set("Wind velocity y");
+  const Section by_stress = physics.only_if(!wind_is_velocity, "a wind velocity is given");
+  const Section by_velocity = physics.only_if(wind_is_velocity, "no wind velocity is given");
+  const std::array stress{by_stress.field("Wind stress x", "0", "[Pa]"), by_stress.field("Wind stress y", "0", "[Pa]")};
+  const std::array velocity{by_velocity.field("Wind velocity x", "0", "At 10 m, in place of the stress [m/s]."),
+                            by_velocity.field("Wind velocity y", "0", "Likewise [m/s].")};
+  wind_x = wind_is_velocity ? velocity[0] : stress[0];
+  wind_y = wind_is_velocity ? velocity[1] : stress[1];
+  pressure = physics.optional_field("Atmospheric pressure", "", "[Pa]");
+  read_atmosphere(physics);
+  shelter = Shelter::read(by_velocity.subsection("Shelter"));
+}
+
+void Problem::read_atmosphere(const Section &physics) {
+  const Section by_velocity = physics.only_if(wind_is_velocity, "no wind velocity is given");
+  const auto drag =
+      by_velocity.optional_number("Wind drag", "auto", "By default Garratt's (0.75 + 0.067 |W|) / 1000.", positive);
+  atmosphere.greatest_drag = by_velocity.only_if(!drag, "'Wind drag' is given")
+                                 .number("Wind drag limit", "0.0035", "The most that Garratt's law gives.", positive);
+  if (drag) {
+    atmosphere.drag = atmosphere.greatest_drag = *drag;
+    atmosphere.drag_per_speed = 0;
+  }
+  atmosphere.air_density = by_velocity.number("Air density", "1.225", "[kg/m^3]", positive);
+  atmosphere.reference_pressure =
+      physics.only_if(has_pressure(), "no pressure is given")
+          .number("Reference pressure", "101325", "From which the ramp starts, and far from a storm [Pa].");
+  const Section any = physics.only_if(has_pressure() || has_wind(), "there is no wind or pressure");
+  atmosphere.water_density = any.number("Water density", "1000", "[kg/m^3]", positive);
+  atmosphere.ramp = OwnRamp(any, "Weather ramp", "The weather's").or_else(own_ramp());
+  const Section placed = physics.only_if(weather != nullptr, "there is no storm or gridded weather")
+                             .only_if(!physics.context().is_geographic, "the mesh is geographic");
+  const std::string origin = placed.text(
+      "Map origin", "", "The longitude and latitude of a cartesian mesh's (0, 0), for weather in degrees [degrees].");
+  if (origin.empty() || !placed.is_used()) return;
+  const std::vector<double> numbers = placed.numbers_in("Map origin", origin, 2);
+  if (std::abs(numbers[0]) > 360 || std::abs(numbers[1]) >= 90)
+    placed.fail("Map origin", "is not a longitude and a latitude. Give them in degrees, and in that order.");
+  atmosphere.origin = {numbers[0], numbers[1]};
+}
+
+bool Problem::has_pressure() const { return pressure || (weather && weather->has_pressure); }
+
+Vec2 Problem::wind_stress(Vec2 point, double time) const {
+  const Vec2 given =
+      weather ? SampledWeather(*this, {point}).at(0, time).wind : Vec2{wind_x(point, time), wind_y(point, time)};
+  return atmosphere.ramp(time) * (wind_is_velocity ? atmosphere.stress(given) : given / atmosphere.water_density);
+}
+
+double Problem::pressure_head(Vec2 point, double time) const {
+  if (!has_pressure()) return 0;
+  const double given = pressure ? (*pressure)(point, time) : SampledWeather(*this, {point}).at(0, time).pressure;
+  return (given - atmosphere.reference_pressure) / (atmosphere.water_density * equations.gravity);
+}
+
+double Problem::head(Vec2 point, double time) const {
+  return has_head() ? SampledHead(*this, {point}).at(0, time) : 0;
+}
+
+} // namespace shoal

@@ -1,0 +1,146 @@
+#include <shoal/input/dates.h>
+#include <shoal/input/raster.h>
+#include <shoal/physics/problem.h>
+#include <shoal/physics/weather/vortex.h>
+#include <shoal/physics/weather/weather.h>
+
+#include <fmt/core.h>
+
+namespace shoal {
+
+Place::Place(Vec2 degrees)
+    : degrees(degrees), cos_latitude(std::cos(degree * degrees.y)),
+      rotation(2 * earth_rotation * std::abs(std::sin(degree * degrees.y))),
+      direction{cos_latitude * std::cos(degree * degrees.x), cos_latitude * std::sin(degree * degrees.x),
+                std::sin(degree * degrees.y)} {}
+
+double Place::distance_to(const Place &other) const {
+  double chord = 0;
+  for (std::size_t k = 0; k < 3; ++k) chord += square(direction[k] - other.direction[k]);
+  return 2 * Metric::earth_radius * std::asin(std::min(std::sqrt(chord) / 2, 1.));
+}
+
+Vec2 Place::degrees_from(const Place &other) const {
+  const Vec2 difference = degrees - other.degrees;
+  return {std::abs(difference.x) > 180 ? longitude_near(difference.x, 0) : difference.x, difference.y};
+}
+
+namespace {
+
+/// Between two sweeps the eye moves by at most this part of its radius, or of its distance from the mesh.
+constexpr double stride_per_radius = 0.02;
+constexpr double longest_interval = 600;
+
+class Storm final : public Weather {
+public:
+  Storm(const Section &whole, const Path &path) : section(whole.only_if(whole.is_set("Track"), "there is no 'Track'")) {
+    const std::string name = section.choice("Model", "holland", Registry<VortexModel>::names(), "Of the vortex.");
+    reduction = section.number("Boundary layer factor", "0.9", "The wind at 10 m over the gradient wind.", {0, 2, true});
+    averaging = section.number("Averaging factor", "0.8928",
+                               "Turns the track's 1-minute winds into the 10-minute means of the drag law.", positive);
+    may_end = section.flag("Calm where missing", false, "The track need not cover the run.");
+    const auto origin = section.duration(
+        "Hours from", "", "A fix then lies at this time plus its column of hours, whatever its date [s].", {});
+    const bool with_minutes =
+        section.only_if(!origin, "'Hours from' is set")
+            .flag("Minutes", true, "False takes ATCF's fixes at their whole hours, as ADCIRC does.");
+    for (const auto &[key, entry] : Registry<VortexModel>::entries())
+      if (auto made = entry.make(section.subsection(key).only_if(key == name, "the model is " + name)); key == name)
+        model = std::move(made);
+    if (path.empty()) return;
+
+    fixes = read_track(path, section.where("Track"), with_minutes);
+    const std::optional<double> &start_date = section.context().start_date;
+    if (!origin && !start_date)
+      section.fail("Track", fmt::format("has dates, but the case has no 'Start date'. Add one; the track starts at {}.",
+                                        format_date(fixes[0].time)));
+    const double shift = origin ? *origin + 3600 * fixes[0].hours - fixes[0].time : -*start_date;
+    for (Fix &fix : fixes) fix.time += shift;
+  }
+
+  void attach(const Problem &problem) override {
+    atmosphere = &problem.atmosphere;
+    if (!problem.metric.geographic && !atmosphere->origin)
+      section.fail("Track", "is in degrees, but the mesh is not. Place the mesh with 'Physics/Map origin', or set "
+                            "'Mesh/Coordinates = geographic'.");
+    const bool misses = fixes.back().time <= problem.start_time || fixes[0].time >= problem.end_time;
+    if (!may_end || misses) require_time_cover(fixes[0].time, fixes.back().time, section.context(), section.where("Track"));
+    const Vec2 lower = atmosphere->to_degrees(problem.lower);
+    const Vec2 upper = atmosphere->to_degrees(problem.upper);
+    const auto gap = [&](Vec2 eye) {
+      const Vec2 near{longitude_near(eye.x, (lower.x + upper.x) / 2), eye.y};
+      return Place(near).distance_to(Place({std::clamp(near.x, lower.x, upper.x), std::clamp(near.y, lower.y, upper.y)}));
+    };
+    const Fix &nearest = *std::min_element(fixes.begin(), fixes.end(),
+                                           [&](const Fix &a, const Fix &b) { return gap(a.eye) < gap(b.eye); });
+    const double turns = longitude_near(nearest.eye.x, (lower.x + upper.x) / 2) - nearest.eye.x;
+    for (Fix &fix : fixes) fix.eye.x += turns;
+    model->prepare({&fixes, atmosphere->air_density, atmosphere->reference_pressure, reduction});
+
+    times = {fixes[0].time - longest_interval};
+    for (std::size_t k = 0; k + 1 < fixes.size(); ++k) {
+      const Fix &a = fixes[k];
+      const Fix &b = fixes[k + 1];
+      const double way = Place(a.eye).distance_to(Place(b.eye));
+      const double length = std::max({std::min(a.radius, b.radius), (gap(a.eye) + gap(b.eye) - way) / 4, 1e3});
+      const auto count = static_cast<int>(
+          std::ceil(std::max(way / (stride_per_radius * length), (b.time - a.time) / longest_interval)));
+      const bool is_needed = b.time > problem.start_time && a.time < problem.end_time;
+      for (int i = 0; i < (is_needed ? count : 1); ++i) times.push_back(a.time + (b.time - a.time) * i / count);
+    }
+    times.insert(times.end(), {fixes.back().time, fixes.back().time + longest_interval});
+  }
+
+  Sweep bind(const std::vector<Vec2> &points) const override {
+    std::vector<Place> places;
+    for (const Vec2 point : points) places.emplace_back(atmosphere->to_degrees(point));
+    return [this, places = std::move(places)](double time, std::span<Air> air) {
+      const std::optional<StormMoment> storm = moment_at(time);
+      if (!storm) return;
+      model->sweep(*storm, places, air);
+      for (Air &own : air) own.wind = averaging * own.wind;
+    };
+  }
+
+  std::vector<Vec2> track() const override {
+    std::vector<Vec2> eyes;
+    for (const Fix &fix : fixes)
+      if (!fix.is_calm) eyes.push_back(atmosphere->from_degrees(fix.eye));
+    return eyes;
+  }
+
+private:
+  std::optional<StormMoment> moment_at(double time) const {
+    if (time < fixes[0].time || time > fixes.back().time) return std::nullopt;
+    auto next = std::partition_point(fixes.begin() + 1, fixes.end() - 1, [&](const Fix &fix) { return fix.time <= time; });
+    // The last fix before a calm one still has its storm.
+    if (next->is_calm && next - 1 != fixes.begin() && time == (next - 1)->time) --next;
+    const Fix &a = *(next - 1);
+    const Fix &b = *next;
+    if (a.is_calm || b.is_calm) return std::nullopt;
+    const double weight = (time - a.time) / (b.time - a.time);
+    const auto between = [&](auto StormState::*part) { return a.*part + weight * (b.*part - a.*part); };
+    return StormMoment{{between(&StormState::eye), between(&StormState::greatest_wind),
+                        between(&StormState::central_pressure), between(&StormState::radius),
+                        between(&StormState::motion)},
+                       static_cast<std::size_t>(next - fixes.begin() - 1),
+                       weight};
+  }
+
+  Section section;
+  Track fixes;
+  std::unique_ptr<VortexModel> model;
+  double reduction, averaging;
+  bool may_end;
+  const Atmosphere *atmosphere = nullptr;
+};
+
+} // namespace
+
+std::unique_ptr<Weather> read_storm(const Section &section) {
+  const Path path = section.file("Track", "A best track in ATCF's form, or one storm in HURDAT2's, dated by 'Start date'.");
+  auto storm = std::make_unique<Storm>(section, path);
+  return path.empty() ? nullptr : std::move(storm);
+}
+
+} // namespace shoal
