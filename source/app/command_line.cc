@@ -21,7 +21,7 @@ enum Status { done = 0, bad_input = 2, broke_down = 3, missed_rate = 4 };
 struct Arguments {
   std::string path, output;
   std::vector<std::string> overrides;
-  bool resume = false, quiet = false, markdown = false, force = false;
+  bool resume = false, quiet = false, markdown = false, force = false, keep_numerics = false;
   BenchmarkOptions benchmark;
 
   ParameterFile file() const {
@@ -59,6 +59,8 @@ void describe(CLI::App &app, Arguments &arguments) {
   importer->add_option("--output", arguments.output, "The folder for case.prm and its files")->required();
   importer->add_flag("--force", arguments.force,
                      "Goes on without physics that cannot be carried over, and sets an earlier case aside");
+  importer->add_flag("--keep-numerics", arguments.keep_numerics,
+                     "Keeps the deck's mass matrix, time step and time weights, in place of quicker ones");
   importer->add_flag("--quiet", arguments.quiet, "Prints only warnings and errors");
   app.add_subcommand("parameters", "Lists every parameter with its unit, default and help")
       ->add_flag("--markdown", arguments.markdown, "As a page of the manual");
@@ -80,7 +82,7 @@ Status execute(const std::string &command, const Arguments &arguments) {
                       ? Case(ParameterFile(), Case::Purpose::reference).parameters.reference(arguments.markdown)
                       : "");
   } else if (command == "import-adcirc") {
-    if (mpi::is_root()) import_adcirc(arguments.path, arguments.output, arguments.force);
+    if (mpi::is_root()) import_adcirc(arguments.path, arguments.output, arguments.force, arguments.keep_numerics);
   } else if (command == "benchmark") {
     run_benchmark(arguments.benchmark);
   } else if (command == "converge") {

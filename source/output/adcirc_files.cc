@@ -1,5 +1,7 @@
+// ADCIRC's text files: fort.63 and fort.64, fort.61, and maxele.63 and maxvel.63.
+
 #include <shoal/base/log.h>
-#include <shoal/base/mpi.h>
+#include <shoal/output/adcirc_nodes.h>
 #include <shoal/output/observers.h>
 
 #include <fmt/format.h>
@@ -8,129 +10,190 @@
 namespace shoal {
 namespace {
 
-/// fort.63 and fort.64 in full text form. They use the mesh file's nodes if those are the run's; if not, a fort.14 is
-/// written beside them.
-class AdcircFiles final : public Observer {
-public:
-  AdcircFiles(const OutputSettings &settings, const Mesh &mesh)
-      : settings(settings),
-        mesh(mesh), files{Journal(settings.directory / "fort.63"), Journal(settings.directory / "fort.64")} {}
-  Schedule schedule() const override { return settings.snapshots; }
+std::string record_head(double time, double number) { return fmt::format("  {:.10E} {:10.0f}\n", time, number); }
 
-  void load(const Grid &grid, const SavedState *saved) override {
-    std::vector<Key> keys =
-        mpi::gather(std::vector<Key>(grid.node_keys.begin(), grid.node_keys.begin() + grid.n_owned_nodes));
-    std::sort(keys.begin(), keys.end());
-    labels.assign(mesh.coarse.labels.begin(), mesh.coarse.labels.end());
-    if (!keeps_file_nodes()) labels.resize(keys.size());
-    keys.resize(labels.size());
-    for (Index i = 0; i < keys.size(); ++i) {
-      if (keeps_file_nodes()) keys[i] = scramble(i);
-      else labels[i] = i + 1;
-    }
-    rows = KeyMap(keys);
-    for (std::size_t f = 0; f < 2; ++f) {
-      const SavedState own{{}, {}, {}, {saved != nullptr ? saved->scalars[f] : 0}};
-      files[f].load(&own, header(f, 0));
-    }
-    if (saved != nullptr && mpi::is_root()) count_records();
-    needs_mesh = saved == nullptr && !keeps_file_nodes();
+/// Files with a record at each time of a schedule, in the full form. The first has one column and the second two.
+class RecordFiles : public Observer {
+public:
+  RecordFiles(const OutputSettings &settings, Schedule times, std::initializer_list<const char *> names)
+      : settings(settings), times(times) {
+    for (const char *name : names) files.push_back(std::make_unique<Journal>(settings.directory / name));
   }
-  SavedState save() override { return {{}, {}, {}, {files[0].save().scalars[0], files[1].save().scalars[0]}}; }
+  Schedule schedule() const override { return times; }
+
+  SavedState save() override {
+    SavedState state;
+    for (const auto &file : files) state.scalars.push_back(file->save().scalars[0]);
+    return state;
+  }
 
   void observe(View &view) override {
-    if (std::exchange(needs_mesh, false)) write_mesh(view);
-    const bool is_due = view.time > 0 && schedule().hits(view.time);
+    const bool is_due = view.time > view.problem.start_time && times.hits(view.time);
     records += is_due ? 1 : 0;
     // The end and the interval may have changed since the run began.
     if (!std::exchange(has_promised, true))
-      promise(records + schedule().count(settings.section.context().end_time) - schedule().count(view.time));
+      promise(records + times.count(settings.section.context().end_time) - times.count(view.time));
     if (!is_due) return;
-    const std::vector<Node> nodes = gathered(view);
-    std::array<std::string, 2> texts;
-    texts.fill(fmt::format("  {:.10E} {:10.0f}\n", view.time, records));
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      constexpr double dry = -99999;
-      const bool wet =
-          view.problem.equations.flow_depth(nodes[i].water) > view.problem.dry_depth && nodes[i].water.depth != 0;
-      const Vec2 velocity = wet ? view.problem.equations.velocity(nodes[i].water) : Vec2{dry, dry};
-      texts[0] += fmt::format("{:10} {:.10E}\n", labels[i], wet ? nodes[i].water.elevation : dry);
-      texts[1] += fmt::format("{:10} {:.10E} {:.10E}\n", labels[i], velocity.x, velocity.y);
-    }
-    for (std::size_t f = 0; f < 2; ++f) files[f].write(texts[f]);
+    std::vector<std::string> texts(files.size(), record_head(view.time, records));
+    add_rows(view, texts);
+    for (std::size_t f = 0; f < files.size(); ++f) files[f]->write(texts[f]);
   }
   void finish(View & /*view*/) override { promise(records); }
 
-private:
-  struct Node {
-    Key key = 0;
-    Vec2 point;
-    Water water;
-  };
+protected:
+  virtual void add_rows(View &view, std::vector<std::string> &texts) = 0;
 
-  bool keeps_file_nodes() const { return !mesh.coarse.labels.empty() && mesh.refinements == 0; }
-
-  std::string header(std::size_t file, double count) const {
-    return fmt::format("Written by shoal\n{:10.0f} {:10} {:.7E} {:5} {:5} FileFmtVersion: 1050624\n", count,
-                       labels.size(), schedule().interval, 1, file + 1);
-  }
-
-  void promise(double count) const {
-    for (std::size_t f = 0; f < 2 && mpi::is_root(); ++f)
-      std::fstream(files[f].path, std::ios::in | std::ios::out) << header(f, count);
-  }
-
-  void count_records() {
-    std::ifstream file(files[0].path);
-    std::string line;
-    for (int k = 0; k < 2; ++k) std::getline(file, line);
-    const auto lines = std::count(std::istreambuf_iterator<char>(file), {}, '\n');
-    records = std::floor(static_cast<double>(lines) / static_cast<double>(labels.size() + 1));
-    if (records > 0 && line.find(fmt::format("{:.7E}", schedule().interval)) == std::string::npos)
-      log::warn("'Output/Interval' has changed, so the records of fort.63 and fort.64 are not evenly spaced. Each "
-                "gives its own time.");
-  }
-
-  std::vector<Node> gathered(View &view) const {
-    const auto water = view.nodes();
-    std::vector<Node> mine(view.grid.n_owned_nodes);
-    for (Index i = 0; i < mine.size(); ++i) mine[i] = {view.grid.node_keys[i], view.grid.points[i], water[i]};
-    std::vector<Node> all(mpi::is_root() ? labels.size() : 0);
-    for (const Node &node : mpi::gather(mine)) all[rows.find(node.key)] = node;
-    return all;
-  }
-
-  void write_mesh(View &view) const {
-    const Grid &grid = view.grid;
-    std::string text = fmt::format("Written by shoal\n{:.0f} {}\n", grid.total_cells, labels.size());
-    for (const Node &node : gathered(view))
-      text += fmt::format("{} {} {} {}\n", rows.find(node.key) + 1, node.point.x, node.point.y, -node.water.bed());
-    std::vector<std::array<Key, 5>> cells(grid.n_owned_cells);
-    for (Index cell = 0; cell < cells.size(); ++cell)
-      for (const Index node : grid.cell_nodes[cell]) cells[cell][++cells[cell][0]] = grid.node_keys[node];
-    std::size_t number = 0;
-    for (const auto &cell : mpi::gather(cells)) {
-      text += fmt::format("{} {}", ++number, cell[0]);
-      for (Key k = 1; k <= cell[0]; ++k) text += fmt::format(" {}", rows.find(cell[k]) + 1);
-      text += "\n";
+  void open(std::size_t row_count, const SavedState *saved) {
+    rows = row_count;
+    for (std::size_t f = 0; f < files.size(); ++f) {
+      const SavedState own{{}, {}, {}, {saved != nullptr ? saved->scalars[f] : 0}};
+      files[f]->load(&own, adcirc_header(0, rows, times.interval, f + 1));
     }
-    if (mpi::is_root()) write_file(settings.directory / "solution.14", text + "0\n0\n0\n0\n");
+    if (saved != nullptr && !has_promised && mpi::is_root()) count_records();
   }
 
   const OutputSettings &settings;
-  const Mesh &mesh;
-  std::array<Journal, 2> files;
-  std::vector<long> labels;
-  KeyMap rows;
+
+private:
+  void promise(double count) const {
+    for (std::size_t f = 0; f < files.size() && mpi::is_root(); ++f)
+      std::fstream(files[f]->path, std::ios::in | std::ios::out) << adcirc_header(count, rows, times.interval, f + 1);
+  }
+
+  void count_records() {
+    std::ifstream file(files[0]->path);
+    std::string line;
+    for (int k = 0; k < 2; ++k) std::getline(file, line);
+    const auto lines = std::count(std::istreambuf_iterator<char>(file), {}, '\n');
+    records = std::floor(static_cast<double>(lines) / static_cast<double>(rows + 1));
+    if (records > 0 && line.find(fmt::format("{:.7E}", times.interval)) == std::string::npos)
+      log::warn(std::string(files.size() > 1 ? "'Output/Interval' has changed, so the records of fort.63 and fort.64"
+                                             : "'Output/Gauge interval' has changed, so the records of fort.61") +
+                " are not evenly spaced. Each gives its own time.");
+  }
+
+  Schedule times;
+  std::vector<std::unique_ptr<Journal>> files;
+  std::size_t rows = 0;
   /// In the files so far; right on rank 0.
   double records = 0;
-  bool needs_mesh = false, has_promised = false;
+  bool has_promised = false;
+};
+
+class FieldFiles final : public RecordFiles {
+public:
+  FieldFiles(const OutputSettings &settings, const Mesh &mesh)
+      : RecordFiles(settings, settings.snapshots, {"fort.63", "fort.64"}), mesh(mesh) {}
+
+  void load(const Grid &grid, const SavedState *saved) override {
+    nodes = AdcircNodes(mesh, grid);
+    open(nodes.labels.size(), saved);
+    needs_mesh = saved == nullptr;
+  }
+
+  void observe(View &view) override {
+    if (std::exchange(needs_mesh, false)) nodes.write_mesh(view, settings.directory / "solution.14");
+    RecordFiles::observe(view);
+  }
+
+private:
+  void add_rows(View &view, std::vector<std::string> &texts) override {
+    const std::vector<Water> water = nodes.gathered(view.grid, view.nodes());
+    for (std::size_t i = 0; i < water.size(); ++i) {
+      const bool wet = is_wet_for_adcirc(view.problem, water[i]);
+      const Vec2 velocity = wet ? view.problem.equations.velocity(water[i]) : Vec2{adcirc_dry, adcirc_dry};
+      texts[0] += fmt::format("{:10} {:.10E}\n", nodes.labels[i], wet ? water[i].elevation : adcirc_dry);
+      texts[1] += fmt::format("{:10} {:.10E} {:.10E}\n", nodes.labels[i], velocity.x, velocity.y);
+    }
+  }
+
+  const Mesh &mesh;
+  AdcircNodes nodes;
+  bool needs_mesh = false;
+};
+
+class StationFile final : public RecordFiles {
+public:
+  explicit StationFile(const OutputSettings &settings) : RecordFiles(settings, settings.gauge_times, {"fort.61"}) {}
+
+  void load(const Grid &grid, const SavedState *saved) override {
+    probes = Probes(grid, settings.gauges);
+    open(settings.adcirc_stations.size(), saved);
+  }
+
+private:
+  void add_rows(View &view, std::vector<std::string> &texts) override {
+    const std::vector<double> values = probes.read(view);
+    std::size_t number = 0;
+    for (const Index gauge : settings.adcirc_stations) {
+      const double *own = gauge == no_index ? nullptr : &values[gauge * (4 + view.tracers.size())];
+      const bool wet = own != nullptr && is_wet_for_adcirc(view.problem, {own[0], own[1], {}});
+      texts[0] += fmt::format("{:10} {:.10E}\n", ++number, wet ? own[0] : adcirc_dry);
+    }
+  }
+
+  Probes probes;
+};
+
+/// Each file has two records: the greatest value at each node, and its time.
+class MaximaFiles final : public Observer {
+public:
+  MaximaFiles(const OutputSettings &settings, const Mesh &mesh) : settings(settings), mesh(mesh) {}
+
+  void load(const Grid &grid, const SavedState *saved) override {
+    peaks = saved != nullptr ? saved->nodes : Block(grid.n_nodes(), 4, adcirc_dry);
+  }
+  SavedState save() override { return {peaks, {}, {}, {}}; }
+
+  void observe(View &view) override {
+    const auto raise = [&](double *peak, double value) {
+      if (value <= peak[0]) return;
+      peak[0] = value;
+      peak[1] = view.time;
+    };
+    const std::span<const Water> water = view.nodes();
+    for (Index i = 0; i < water.size(); ++i) {
+      if (!is_wet_for_adcirc(view.problem, water[i])) continue;
+      raise(peaks[i], water[i].elevation);
+      raise(peaks[i] + 2, norm(view.problem.equations.velocity(water[i])));
+    }
+  }
+
+  void finish(View &view) override {
+    const AdcircNodes nodes(mesh, view.grid);
+    if (!settings.adcirc) nodes.write_mesh(view, settings.directory / "solution.14");
+    for (const auto &[name, first] : {std::pair{"maxele.63", 0U}, {"maxvel.63", 2U}}) {
+      std::string text = adcirc_header(2, nodes.labels.size(), view.time, 1);
+      for (const unsigned column : {first, first + 1}) {
+        std::vector<double> values(view.grid.n_owned_nodes);
+        for (Index i = 0; i < values.size(); ++i) values[i] = peaks[i][column];
+        values = nodes.gathered<double>(view.grid, values);
+        text += record_head(view.time, 1);
+        for (std::size_t i = 0; i < values.size(); ++i) text += fmt::format("{:10} {:.10E}\n", nodes.labels[i], values[i]);
+      }
+      if (mpi::is_root()) write_file(settings.directory / name, text);
+    }
+  }
+
+private:
+  const OutputSettings &settings;
+  const Mesh &mesh;
+  /// By node: the level and its time, and the speed and its time.
+  Block peaks;
 };
 
 } // namespace
 
 std::unique_ptr<Observer> adcirc_observer(const OutputSettings &settings, const Mesh &mesh) {
-  return std::make_unique<AdcircFiles>(settings, mesh);
+  return std::make_unique<FieldFiles>(settings, mesh);
+}
+
+std::unique_ptr<Observer> adcirc_station_observer(const OutputSettings &settings) {
+  return std::make_unique<StationFile>(settings);
+}
+
+std::unique_ptr<Observer> adcirc_maxima_observer(const OutputSettings &settings, const Mesh &mesh) {
+  return std::make_unique<MaximaFiles>(settings, mesh);
 }
 
 } // namespace shoal

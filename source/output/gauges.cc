@@ -1,6 +1,5 @@
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/mesh/locator.h>
 #include <shoal/output/observers.h>
 #include <shoal/output/plot.h>
 
@@ -218,40 +217,6 @@ private:
 };
 
 } // namespace
-
-Probes::Probes(const Grid &grid, const std::vector<Gauge> &gauges) {
-  if (gauges.empty()) return;
-  const Locator locator(grid);
-  for (const Gauge &gauge : gauges) {
-    std::vector<Index> cells = locator.cells_at(gauge.point);
-    // A gauge on a curved or rounded boundary may lie just outside its cell.
-    if (!mpi::any(!cells.empty())) cells = locator.cells_at(gauge.point, 0.05);
-    counts.push_back(mpi::sum(static_cast<double>(cells.size())));
-    if (counts.back() == 0)
-      throw InputError(
-          gauge.where,
-          fmt::format(
-              "the gauge '{}' at ({:.9g}, {:.9g}) is not on the mesh. Move it, and use the mesh file's coordinates.",
-              gauge.name, gauge.point.x, gauge.point.y));
-    probes.push_back({gauge.point, cells});
-  }
-}
-
-std::vector<double> Probes::read(View &view) const {
-  view.means();
-  const std::size_t width = 4 + view.tracers.size();
-  std::vector<double> values(width * probes.size());
-  for (std::size_t p = 0; p < probes.size(); ++p)
-    for (const Index cell : probes[p].cells) {
-      const Water water = view.at(cell, probes[p].point);
-      const Vec2 velocity = view.problem.equations.velocity(water);
-      double *value = &values[p * width];
-      for (const double number : {water.elevation, water.depth, velocity.x, velocity.y}) *value++ += number / counts[p];
-      for (const CellField &tracer : view.tracers) *value++ += tracer.values[cell] / counts[p];
-    }
-  mpi::reduce(values, mpi::Operation::sum);
-  return values;
-}
 
 void require_cross_sections(const Grid &grid, const OutputSettings &settings) { CrossSections(settings).cut_all(grid); }
 

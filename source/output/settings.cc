@@ -1,4 +1,5 @@
 #include <shoal/base/limits.h>
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/table.h>
 #include <shoal/input/voids.h>
@@ -107,7 +108,7 @@ void OutputSettings::read_adcirc_stations() {
 
 void OutputSettings::require_fixed_nodes(bool are_fixed) {
   if (!are_fixed && adcirc_maxima && section.is_set("ADCIRC maxima"))
-    section.fail("ADCIRC maxima", "needs a mesh that is neither adapted nor refined locally. Use 'Maxima' instead.");
+    log::warn(section.where("ADCIRC maxima").prefix() + "maxele.63 and maxvel.63 are not written, since the mesh is adapted or refined locally. Use 'Maxima' instead.");
   adcirc_maxima = adcirc_maxima && are_fixed;
 }
 
@@ -166,7 +167,8 @@ void OutputSettings::read_harmonics(const Section &own) {
   const Section used = own.only_if(!harmonics.empty(), "there are no constituents to fit");
   const double end_time = own.context().end_time;
   harmonics_start =
-      used.duration("Start", "auto", "Of the record; by default the middle of the run [s].").value_or(end_time / 2);
+      used.duration("Start", "auto", "Of the record; by default the middle of the run [s].").value_or((own.context().start_time + end_time) / 2);
+  harmonics_start = std::max(harmonics_start, own.context().start_time);
   harmonics_end = std::min(
       end_time, used.duration("End", "auto", "Of the record; by default the end of the run [s].").value_or(end_time));
   if (harmonics.empty() || own.is_for_reference()) return;

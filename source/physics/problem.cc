@@ -1,3 +1,4 @@
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/physics/extra_drag.h>
 #include <shoal/physics/problem.h>
@@ -151,7 +152,8 @@ void Problem::attach(const Mesh &mesh) {
 
   if (weather) weather->attach(*this);
   if (local_smagorinsky.varies_in_space()) smagorinsky = extremes_of(local_smagorinsky, mesh, end_time).greatest;
-  if (smagorinsky > 1) top.subsection("Physics").fail("Smagorinsky coefficient", "must be at most 1 everywhere.");
+  if (smagorinsky > 10) top.subsection("Physics").fail("Smagorinsky coefficient", "must be at most 10 everywhere.");
+  if (smagorinsky > 1) log::warn("'Smagorinsky coefficient' is above 1, where 0.2 is usual. Is it meant as an eddy viscosity?");
   if (!rainfall.is_zero()) greatest_rain = std::max(0., extremes_of(rainfall, mesh, end_time).greatest);
   // At f dt = 0.1, a turn of an inertial circle is right to a thousandth.
   if (const Extremes f = coriolis.is_zero() ? Extremes{} : extremes_of(coriolis, mesh, end_time); f.least <= f.greatest)

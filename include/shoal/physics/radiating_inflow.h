@@ -17,6 +17,7 @@ public:
 private:
   double after;
   std::optional<Field> level;
+  Field swing;
 };
 
 } // namespace shoal

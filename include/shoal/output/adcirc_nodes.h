@@ -1,0 +1,49 @@
+#pragma once
+
+#include <shoal/base/key_map.h>
+#include <shoal/base/mpi.h>
+#include <shoal/mesh/mesh.h>
+#include <shoal/output/observer.h>
+
+namespace shoal {
+
+/// The value of a dry node or station in ADCIRC's files.
+constexpr double adcirc_dry = -99999;
+
+inline bool is_wet_for_adcirc(const Problem &problem, const Water &water) {
+  return problem.equations.flow_depth(water) > problem.dry_depth && water.depth != 0;
+}
+
+/// The two lines that start each of ADCIRC's text files. Their length does not depend on `records`.
+std::string adcirc_header(double records, std::size_t rows, double interval, std::size_t columns);
+
+/// A grid's nodes as ADCIRC's files list them: as the mesh file does if they are its own, and otherwise by their keys.
+/// Calls are collective.
+class AdcircNodes {
+public:
+  AdcircNodes() = default;
+  AdcircNodes(const Mesh &mesh, const Grid &grid);
+
+  /// On rank 0, the values of all ranks' nodes in that order.
+  template <typename Value> std::vector<Value> gathered(const Grid &grid, std::span<const Value> values) const {
+    struct Entry {
+      Key key;
+      Value value;
+    };
+    std::vector<Entry> mine(grid.n_owned_nodes);
+    for (Index i = 0; i < mine.size(); ++i) mine[i] = {grid.node_keys[i], values[i]};
+    std::vector<Value> all(mpi::is_root() ? labels.size() : 0);
+    for (const Entry &entry : mpi::gather(mine)) all[rows.find(entry.key)] = entry.value;
+    return all;
+  }
+  /// A fort.14, unless the mesh file serves.
+  void write_mesh(View &view, const Path &path) const;
+
+  std::vector<long> labels;
+
+private:
+  KeyMap rows;
+  bool are_of_file = false;
+};
+
+} // namespace shoal
