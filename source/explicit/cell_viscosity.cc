@@ -47,7 +47,8 @@ void CellViscosity::update(const std::vector<Water> &water, double time) {
     const Vec2 rest = 0.5 * (link.normal - stretch * link.between);
     Vec2 derivative = stretch * (b.velocity - a.velocity) + Vec2{dot(a.du + b.du, rest), dot(a.dv + b.dv, rest)};
     if (!curvatures.empty())
-      derivative += link.normal.x / 2 * turn_left(curvatures[link.first] * a.velocity + curvatures[link.second] * b.velocity);
+      derivative +=
+          link.normal.x / 2 * turn_left(curvatures[link.first] * a.velocity + curvatures[link.second] * b.velocity);
     // nu times the harmonic mean depth, over the product of the depths.
     const double weight = (a.viscosity + b.viscosity) / (a.depth + b.depth);
     force[link.first] += weight * a.depth * b.depth * derivative;

@@ -12,7 +12,8 @@ using Kind = Prescription::Kind;
 std::vector<double> telling_times(const Problem &problem, const BoundaryPoints &boundary) {
   constexpr int samples = 64;
   std::vector<double> times;
-  for (int sample = 0; sample <= samples; ++sample) times.push_back(problem.start_time + (problem.end_time - problem.start_time) * sample / samples);
+  for (int sample = 0; sample <= samples; ++sample)
+    times.push_back(problem.start_time + (problem.end_time - problem.start_time) * sample / samples);
   for (std::size_t g = 0; g < problem.boundaries.groups.size(); ++g)
     for (const Field &field : problem.boundaries.groups[g].condition->data()) {
       if (!field.varies_in_time()) continue;

@@ -48,7 +48,8 @@ GribFile::GribFile(const Path &path, const Location &cited) : where{path.string(
   dataset.reset(handle, SHOAL_GDAL(GDALClose));
   width = SHOAL_GDAL(GDALGetRasterXSize)(handle);
   height = SHOAL_GDAL(GDALGetRasterYSize)(handle);
-  if (width < 2 || height < 2) throw InputError(where, "a grid needs two points or more each way. Export a larger part.");
+  if (width < 2 || height < 2)
+    throw InputError(where, "a grid needs two points or more each way. Export a larger part.");
   for (int number = 1; number <= SHOAL_GDAL(GDALGetRasterCount)(handle); ++number) {
     const auto item = [band = SHOAL_GDAL(GDALGetRasterBand)(handle, number)](const char *name) {
       return text_of(SHOAL_GDAL(GDALGetMetadataItem)(band, name, nullptr));
@@ -90,7 +91,8 @@ std::vector<double> GribFile::read(std::size_t message) const {
   std::vector<double> values(width * height);
   const auto nx = static_cast<int>(width);
   const auto ny = static_cast<int>(height);
-  if (SHOAL_GDAL(GDALRasterIO)(band, GF_Read, 0, 0, nx, ny, values.data(), nx, ny, GDT_Float64, 0, 0) != CE_None) fail();
+  if (SHOAL_GDAL(GDALRasterIO)(band, GF_Read, 0, 0, nx, ny, values.data(), nx, ny, GDT_Float64, 0, 0) != CE_None)
+    fail();
   SHOAL_GDAL(GDALFlushRasterCache)(band);
   int has_mark = 0;
   const double mark = SHOAL_GDAL(GDALGetRasterNoDataValue)(band, &has_mark);

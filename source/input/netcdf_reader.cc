@@ -214,7 +214,8 @@ std::vector<std::string> NetcdfReader::read_texts(const std::string &variable) c
   std::string all(shape[0].size * shape[1].size, '\0');
   check(nc_get_var_text(file, id_of(variable), all.data()));
   std::vector<std::string> texts;
-  for (std::size_t at = 0; at < all.size(); at += shape[1].size) texts.emplace_back(all.substr(at, shape[1].size).c_str());
+  for (std::size_t at = 0; at < all.size(); at += shape[1].size)
+    texts.emplace_back(all.substr(at, shape[1].size).c_str());
   return texts;
 }
 

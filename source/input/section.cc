@@ -30,7 +30,10 @@ FieldContext::Meaning meaning_of(const ParameterPath &path) {
   using enum FieldContext::Meaning;
   if (path == ParameterPath{"Bed", "Elevation"}) return bed;
   if (path.back() == "Rainfall") return rain;
-  return path.back() == "Elevation" || path.back() == "Crest" || path.back() == "Mean level" || path.back() == "Radiating level" ? level : other;
+  return path.back() == "Elevation" || path.back() == "Crest" || path.back() == "Mean level" ||
+                 path.back() == "Radiating level"
+             ? level
+             : other;
 }
 
 } // namespace

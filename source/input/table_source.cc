@@ -161,7 +161,8 @@ private:
   }
 
   void require_cover(const std::vector<double> &times) const {
-    require_time_cover(times.front(), times.back(), context, table.location(times.front() > context.start_time ? 0 : times.size() - 1));
+    require_time_cover(times.front(), times.back(), context,
+                       table.location(times.front() > context.start_time ? 0 : times.size() - 1));
   }
 
   /// A time that comes twice is a jump.
@@ -190,7 +191,8 @@ private:
       if (!std::isnan(all[row])) {
         kept_times.push_back(times[row]);
         kept.push_back(all[row]);
-      } else if ((row + 1 == times.size() || times[row + 1] > context.start_time) && (row == 0 || times[row - 1] < context.end_time)) {
+      } else if ((row + 1 == times.size() || times[row + 1] > context.start_time) &&
+                 (row == 0 || times[row - 1] < context.end_time)) {
         fail_at_gap(row);
       }
     }

@@ -169,7 +169,8 @@ public:
         for (Index i = 0; i < values.size(); ++i) values[i] = peaks[i][column];
         values = nodes.gathered<double>(view.grid, values);
         text += record_head(view.time, 1);
-        for (std::size_t i = 0; i < values.size(); ++i) text += fmt::format("{:10} {:.10E}\n", nodes.labels[i], values[i]);
+        for (std::size_t i = 0; i < values.size(); ++i)
+          text += fmt::format("{:10} {:.10E}\n", nodes.labels[i], values[i]);
       }
       if (mpi::is_root()) write_file(settings.directory / name, text);
     }

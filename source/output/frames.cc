@@ -14,7 +14,10 @@ namespace {
 class Frames final : public Observer {
 public:
   explicit Frames(const OutputSettings &settings)
-      : journal(settings.directory / "report.frames"), times{(settings.section.context().end_time - settings.section.context().start_time) / 20}, has_weather(settings.weather) {}
+      : journal(settings.directory / "report.frames"), times{(settings.section.context().end_time -
+                                                              settings.section.context().start_time) /
+                                                             20},
+        has_weather(settings.weather) {}
 
   void load(const Grid & /*grid*/, const SavedState *saved) override {
     journal.load(saved, "");

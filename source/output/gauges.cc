@@ -114,10 +114,12 @@ private:
     for (const bool is_wind : {true, false})
       for (std::size_t g = 0; g < settings.gauges.size(); ++g) {
         if (g % per_plot == 0)
-          plots.push_back(is_wind ? empty_plot("Gauges: wind", "wind speed [m/s]") : empty_plot("Gauges: pressure", "pressure [hPa]"));
+          plots.push_back(is_wind ? empty_plot("Gauges: wind", "wind speed [m/s]")
+                                  : empty_plot("Gauges: pressure", "pressure [hPa]"));
         const auto *air = &table[1 + settings.gauges.size() * quantities.size() + 3 * g];
         std::vector<double> numbers(table[0].size());
-        for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = is_wind ? std::hypot(air[0][i], air[1][i]) : air[2][i] / 100;
+        for (std::size_t i = 0; i < numbers.size(); ++i)
+          numbers[i] = is_wind ? std::hypot(air[0][i], air[1][i]) : air[2][i] / 100;
         plots.back().curves.push_back(curve(settings.gauges[g].name, table[0], numbers));
       }
   }

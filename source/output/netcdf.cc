@@ -72,9 +72,12 @@ public:
         [&](Index i) { return velocity(i).y; });
     if (settings.weather) {
       const auto air = weather_at(view, place == Place::node ? view.grid.points : view.grid.centres, water);
-      add({"wind_u", "wind, x-component", "m s-1", place, true, "eastward_wind"}, water.size(), [&](Index i) { return air[0][i]; });
-      add({"wind_v", "wind, y-component", "m s-1", place, true, "northward_wind"}, water.size(), [&](Index i) { return air[1][i]; });
-      add({"pressure", "air pressure", "Pa", place, true, "air_pressure_at_mean_sea_level"}, water.size(), [&](Index i) { return air[2][i]; });
+      add({"wind_u", "wind, x-component", "m s-1", place, true, "eastward_wind"}, water.size(),
+          [&](Index i) { return air[0][i]; });
+      add({"wind_v", "wind, y-component", "m s-1", place, true, "northward_wind"}, water.size(),
+          [&](Index i) { return air[1][i]; });
+      add({"pressure", "air pressure", "Pa", place, true, "air_pressure_at_mean_sea_level"}, water.size(),
+          [&](Index i) { return air[2][i]; });
     }
     for (const CellField &tracer : view.tracers) {
       std::string name = "tracer_" + tracer.name;

@@ -30,7 +30,8 @@ std::vector<std::string> gauge_quantities(const std::vector<std::string> &tracer
   return names;
 }
 
-OutputSettings::OutputSettings(const Section &section, const std::vector<std::string> &tracers, bool has_storm_or_grids) : section(section) {
+OutputSettings::OutputSettings(const Section &section, const std::vector<std::string> &tracers, bool has_storm_or_grids)
+    : section(section) {
   const double end_time = section.context().end_time;
   const auto schedule = [&](const std::string &name, double parts, const std::string &help, Bounds bounds) {
     const double interval = section.duration(name, "auto", help, bounds).value_or(end_time / parts);
@@ -48,9 +49,11 @@ OutputSettings::OutputSettings(const Section &section, const std::vector<std::st
   for (const char *name : {"NetCDF", "ADCIRC files"})
     if (snapshots.interval == 0 && end_time > 0 && (name[0] == 'N' ? netcdf : adcirc))
       section.fail(name, "needs snapshots, but 'Interval' is 0. Give an interval.");
-  adcirc_maxima = section.flag("ADCIRC maxima", adcirc, "Writes maxele.63 and maxvel.63; by default with 'ADCIRC files'.");
-  weather = section.flag("Weather", has_storm_or_grids,
-                         "Adds the wind and the pressure to gauges and snapshots; by default with a storm or gridded weather.");
+  adcirc_maxima =
+      section.flag("ADCIRC maxima", adcirc, "Writes maxele.63 and maxvel.63; by default with 'ADCIRC files'.");
+  weather = section.flag(
+      "Weather", has_storm_or_grids,
+      "Adds the wind and the pressure to gauges and snapshots; by default with a storm or gridded weather.");
   read_gauges();
   read_adcirc_stations();
   gauge_times =
@@ -64,7 +67,9 @@ OutputSettings::OutputSettings(const Section &section, const std::vector<std::st
     cross_sections.push_back({name, {n[0], n[1]}, {n[2], n[3]}});
   read_observations(tracers);
   cell_table = section.flag("Cell table", false, "Writes final.csv.");
-  maxima = section.flag("Maxima", has_storm_or_grids, "Maps the greatest depth, level and speed, and the arrival time; by default with a storm or gridded weather.");
+  maxima = section.flag(
+      "Maxima", has_storm_or_grids,
+      "Maps the greatest depth, level and speed, and the arrival time; by default with a storm or gridded weather.");
   arrival_rise = section.only_if(maxima, "'Maxima' is false")
                      .number("Arrival depth", "0.01", "Water has arrived once it has risen by this [m].", positive);
   report = section.flag("Report", true, "Writes report.html.");
@@ -95,7 +100,8 @@ void OutputSettings::read_adcirc_stations() {
                                          "The gauges whose levels go to fort.61, or all or none; by default all with "
                                          "'ADCIRC files'. A '-' holds the place of a station that is not on the mesh.");
   if (names == "all" || names == "auto" || names == "none") {
-    for (Index g = 0; g < gauges.size() && (names == "all" || (names == "auto" && adcirc)); ++g) adcirc_stations.push_back(g);
+    for (Index g = 0; g < gauges.size() && (names == "all" || (names == "auto" && adcirc)); ++g)
+      adcirc_stations.push_back(g);
     return;
   }
   for (const std::string &name : split(names, ',')) {
@@ -104,12 +110,6 @@ void OutputSettings::read_adcirc_stations() {
       section.fail("ADCIRC stations", "has '" + name + "', which is no gauge. Add it to 'Gauges', or remove it here.");
     adcirc_stations.push_back(gauge == gauges.end() ? no_index : static_cast<Index>(gauge - gauges.begin()));
   }
-}
-
-void OutputSettings::require_fixed_nodes(bool are_fixed) {
-  if (!are_fixed && adcirc_maxima && section.is_set("ADCIRC maxima"))
-    log::warn(section.where("ADCIRC maxima").prefix() + "maxele.63 and maxvel.63 are not written, since the mesh is adapted or refined locally. Use 'Maxima' instead.");
-  adcirc_maxima = adcirc_maxima && are_fixed;
 }
 
 void OutputSettings::read_observations(const std::vector<std::string> &tracers) {
@@ -166,8 +166,8 @@ void OutputSettings::read_harmonics(const Section &own) {
   for (const std::string &name : own.named_subsections()) harmonics.push_back(read_constituent(own.subsection(name)));
   const Section used = own.only_if(!harmonics.empty(), "there are no constituents to fit");
   const double end_time = own.context().end_time;
-  harmonics_start =
-      used.duration("Start", "auto", "Of the record; by default the middle of the run [s].").value_or((own.context().start_time + end_time) / 2);
+  harmonics_start = used.duration("Start", "auto", "Of the record; by default the middle of the run [s].")
+                        .value_or((own.context().start_time + end_time) / 2);
   harmonics_start = std::max(harmonics_start, own.context().start_time);
   harmonics_end = std::min(
       end_time, used.duration("End", "auto", "Of the record; by default the end of the run [s].").value_or(end_time));

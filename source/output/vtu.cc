@@ -143,7 +143,8 @@ public:
     const std::vector<Water> &means = view.means();
     std::array<std::vector<double>, 3> air;
     if (settings.weather) air = weather_at(view, view.grid.centres, means);
-    for (std::size_t q = 0; q < 3 && settings.weather; ++q) fields.push_back({weather_quantities[q][0], weather_quantities[q][1], air[q]});
+    for (std::size_t q = 0; q < 3 && settings.weather; ++q)
+      fields.push_back({weather_quantities[q][0], weather_quantities[q][1], air[q]});
     const Path path = settings.directory / stem(written.size() / 2);
     if (const std::optional<Patches> patches = view.solver.patches()) {
       const Lists nodes = unshared_nodes(view.grid.n_owned_cells, patches->points.size());

@@ -79,7 +79,8 @@ void Forcing::find_forces(double time, Interval step, Range range) {
     fill(friction, points, range, p.friction_coefficient,
          [&](Vec2 point) { return p.friction.prepared(p.friction_coefficient(point, time), p.equations.gravity); });
   if (p.coriolis.varies_in_time())
-    fill(planetary.empty() ? coriolis : planetary, points, range, p.coriolis, [&](Vec2 point) { return p.coriolis(point, time); });
+    fill(planetary.empty() ? coriolis : planetary, points, range, p.coriolis,
+         [&](Vec2 point) { return p.coriolis(point, time); });
   if (force_x.empty()) return;
   const double ramp = p.atmosphere.ramp(time);
   if (weather) weather->find_stress(time, ramp, range, force_x, force_y);

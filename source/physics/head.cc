@@ -8,8 +8,7 @@ SampledHead::SampledHead(const Problem &problem, std::vector<Vec2> own_points, s
   if (problem.weather && problem.weather->has_pressure)
     weather = shared ? std::move(shared) : std::make_shared<SampledWeather>(problem, points);
   for (const Vec2 point : points) {
-    if (problem.pressure && !problem.pressure->varies_in_time())
-      steady_pressures.push_back((*problem.pressure)(point));
+    if (problem.pressure && !problem.pressure->varies_in_time()) steady_pressures.push_back((*problem.pressure)(point));
     if (problem.potential.empty()) continue;
     places.push_back(TidalPotential::place_terms(point));
     for (const Vec2 load : problem.potential.load_phasors(point)) loads.push_back(load);

@@ -10,7 +10,8 @@
 namespace shoal {
 
 Problem::Problem(const Section &top)
-    : top(top), start_time(top.context().start_time), end_time(top.context().end_time), boundaries(top.subsection("Boundaries")) {
+    : top(top), start_time(top.context().start_time), end_time(top.context().end_time),
+      boundaries(top.subsection("Boundaries")) {
   bed = top.subsection("Bed").optional_field(
       "Elevation", "", "Positive up. By default the mesh file's, or the exact solution's, or 0 [m].");
   if (bed && bed->varies_in_time()) top.subsection("Bed").fail("Elevation", "may not vary in time. Remove t from it.");
@@ -20,9 +21,12 @@ Problem::Problem(const Section &top)
   read_friction(physics);
   viscosity = physics.field("Eddy viscosity", "0", "Constant in time [m^2/s].").not_negative();
   if (viscosity.varies_in_time()) physics.fail("Eddy viscosity", "may not vary in time. Remove t from it.");
-  local_smagorinsky = physics.field("Smagorinsky coefficient", "0",
-                               "Adds this times the cell's area times the strain rate to the eddy viscosity [1].").not_negative();
-  if (local_smagorinsky.varies_in_time()) physics.fail("Smagorinsky coefficient", "may not vary in time. Remove t from it.");
+  local_smagorinsky = physics
+                          .field("Smagorinsky coefficient", "0",
+                                 "Adds this times the cell's area times the strain rate to the eddy viscosity [1].")
+                          .not_negative();
+  if (local_smagorinsky.varies_in_time())
+    physics.fail("Smagorinsky coefficient", "may not vary in time. Remove t from it.");
   if (!local_smagorinsky.varies_in_space()) smagorinsky = local_smagorinsky({});
   const auto given_coriolis =
       physics.optional_field("Coriolis parameter", "0", "Or 'latitude', on a geographic mesh [1/s].", "latitude");
@@ -36,7 +40,8 @@ Problem::Problem(const Section &top)
           .duration("Ramp time", "0",
                     "Boundary levels and discharges, weather and the tidal potential grow as tanh(2 t / this) [s].")
           .value_or(0);
-  ramp_start = physics.duration("Ramp start", "0", "When that begins; it may be before the run does [s].", {}).value_or(0);
+  ramp_start =
+      physics.duration("Ramp start", "0", "When that begins; it may be before the run does [s].", {}).value_or(0);
   read_weather(physics);
   equations.advection = physics.flag("Advection", true, "False leaves out the advection of momentum.");
   equations.finite_amplitude = physics.flag(
@@ -72,8 +77,9 @@ void Problem::read_friction(const Section &physics) {
   with(law != "none").require("Friction coefficient");
   if (law == "chezy" && friction_coefficient.is_zero())
     physics.fail("Friction coefficient", "must be above 0 for Chezy's law.");
-  const Field least_drag =
-      with(law == "manning").field("Least drag", "0", "For manning: a floor under the drag coefficient [1].").not_negative();
+  const Field least_drag = with(law == "manning")
+                               .field("Least drag", "0", "For manning: a floor under the drag coefficient [1].")
+                               .not_negative();
   if (least_drag.varies_in_time()) physics.fail("Least drag", "may not vary in time. Remove t from it.");
   if (!least_drag.varies_in_space()) friction.least_drag = least_drag({});
   friction.break_depth =
@@ -153,7 +159,8 @@ void Problem::attach(const Mesh &mesh) {
   if (weather) weather->attach(*this);
   if (local_smagorinsky.varies_in_space()) smagorinsky = extremes_of(local_smagorinsky, mesh, end_time).greatest;
   if (smagorinsky > 10) top.subsection("Physics").fail("Smagorinsky coefficient", "must be at most 10 everywhere.");
-  if (smagorinsky > 1) log::warn("'Smagorinsky coefficient' is above 1, where 0.2 is usual. Is it meant as an eddy viscosity?");
+  if (smagorinsky > 1)
+    log::warn("'Smagorinsky coefficient' is above 1, where 0.2 is usual. Is it meant as an eddy viscosity?");
   if (!rainfall.is_zero()) greatest_rain = std::max(0., extremes_of(rainfall, mesh, end_time).greatest);
   // At f dt = 0.1, a turn of an inertial circle is right to a thousandth.
   if (const Extremes f = coriolis.is_zero() ? Extremes{} : extremes_of(coriolis, mesh, end_time); f.least <= f.greatest)

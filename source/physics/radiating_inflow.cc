@@ -35,15 +35,17 @@ RadiatingInflow::RadiatingInflow(const Section &section)
       level(section.only_if(is_on(), "'Radiating after' is not set")
                 .optional_field("Radiating level", "auto",
                                 "The level at which the inflow is the given one; by default that at that time [m].")),
-      swing(section.only_if(is_on(), "'Radiating after' is not set").field("Radiating swing", "0", "Is added to that level, and ramped as the discharge is [m].")) {}
+      swing(section.only_if(is_on(), "'Radiating after' is not set")
+                .field("Radiating swing", "0", "Is added to that level, and ramped as the discharge is [m].")) {}
 
 BoundaryCondition::Rule RadiatingInflow::added_to(BoundaryCondition::Rule rule, const std::vector<BoundarySite> &sites,
                                                   const Problem &problem, Ramp ramp,
                                                   std::vector<double> &memory) const {
   if (!is_on()) return rule;
   return [this, rule = std::move(rule), sites, ramp, &memory, is_nonlinear = problem.equations.is_nonlinear(),
-          given = SampledField(level.value_or(Field()), sites), swings = SampledField(swing, sites), settled = std::optional<Column>()](
-             double time, std::span<const Water> inside, std::span<Prescription> result) mutable {
+          given = SampledField(level.value_or(Field()), sites), swings = SampledField(swing, sites),
+          settled = std::optional<Column>()](double time, std::span<const Water> inside,
+                                             std::span<Prescription> result) mutable {
     rule(time, inside, result);
     if (time < after) return;
     if (!level && !settled) settled = settled_levels(sites, inside, memory);

@@ -122,8 +122,8 @@ TidalPotential::TidalPotential(const Section &section) {
     std::erase_if(constituents, [&](const Constituent &other) { return other.name == constituent.name; });
     constituents.push_back(constituent);
     const Field amplitude = own.field("Load amplitude", "0", "Of self-attraction and loading, added to it [m].");
-    const Field phase = own.only_if(!amplitude.is_zero(), "'Load amplitude' is 0")
-                            .angle_field("Load phase", "0", "Its lag [degrees].");
+    const Field phase =
+        own.only_if(!amplitude.is_zero(), "'Load amplitude' is 0").angle_field("Load phase", "0", "Its lag [degrees].");
     if (amplitude.varies_in_time() || phase.varies_in_time())
       own.fail(phase.varies_in_time() ? "Load phase" : "Load amplitude", "may not vary in time. Remove t from it.");
     if (!amplitude.is_zero()) loads.push_back({constituent, amplitude, phase});

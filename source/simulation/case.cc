@@ -59,8 +59,10 @@ std::string objection_of(const Scheme &scheme, const Case &the_case) {
 
 Case::Case(ParameterFile file, Purpose purpose)
     : parameters(std::move(file)), top(read_top(purpose)), mesh_settings(top.subsection("Mesh")), problem(top),
-      adaptivity(top.subsection("Adaptivity"), says(parameters.file, {"Convergence", "Refine"}, "adaptive")), transport(top, problem.boundaries, purpose == Purpose::project),
-      output(read_stored_flow().subsection("Output"), transport.names(), problem.weather != nullptr), study(top.subsection("Convergence")) {
+      adaptivity(top.subsection("Adaptivity"), says(parameters.file, {"Convergence", "Refine"}, "adaptive")),
+      transport(top, problem.boundaries, purpose == Purpose::project),
+      output(read_stored_flow().subsection("Output"), transport.names(), problem.weather != nullptr),
+      study(top.subsection("Convergence")) {
   if (stored_flow == nullptr) start_time = problem.start_time;
   read_scheme(top.subsection("Scheme"), purpose);
   steady_tolerance = top.optional_number("Steady tolerance", "",
@@ -100,7 +102,8 @@ Section Case::read_top(Purpose purpose) {
       section.duration("End time", "", "When the run ends. Any time may carry a unit: s, min, h, days [s].")
           .value_or(0);
   context.start_time = section.only_if(purpose != Purpose::project, "the flow is stored")
-                            .duration("Start time", "0", "The clock's reading at the start, if it has run before [s].").value_or(0);
+                           .duration("Start time", "0", "The clock's reading at the start, if it has run before [s].")
+                           .value_or(0);
   if (context.start_time > 0 && context.start_time >= context.end_time && section.is_set("End time"))
     section.fail("Start time", "must come before 'End time', which is on the same clock.");
   if (purpose == Purpose::project) context.start_time = 0;
@@ -155,9 +158,11 @@ std::vector<Vec2> Case::goal_points() const {
   std::vector<Vec2> points;
   for (const std::string &name : adaptivity.goal) {
     auto found = std::find(names.begin(), names.end(), name);
-    if (found == names.end()) found = std::find_if(names.begin(), names.end(), [&](const auto &own) { return folded(own) == folded(name); });
     if (found == names.end())
-      adaptivity.section.fail("Goal", "names '" + name + "', which is no gauge." + did_you_mean(name, names) + " Name one from 'Output/Gauges', or add it there.");
+      found = std::find_if(names.begin(), names.end(), [&](const auto &own) { return folded(own) == folded(name); });
+    if (found == names.end())
+      adaptivity.section.fail("Goal", "names '" + name + "', which is no gauge." + did_you_mean(name, names) +
+                                          " Name one from 'Output/Gauges', or add it there.");
     points.push_back(output.gauges[found - names.begin()].point);
   }
   return points;
@@ -167,18 +172,21 @@ void Case::check_adaptivity() const {
   if (mesh_settings.perturbation > 0)
     mesh_settings.section.fail("Perturbation", "cannot be adapted. Set it to 0, or 'Adaptivity/Levels'.");
   if (mesh_settings.local_refinements)
-    mesh_settings.section.fail("Local refinements", "cannot be adapted. Give it as 'Adaptivity/Least level', or set 'Adaptivity/Levels = 0'.");
+    mesh_settings.section.fail(
+        "Local refinements", "cannot be adapted. Give it as 'Adaptivity/Least level', or set 'Adaptivity/Levels = 0'.");
   if (transport.writes_fluxes)
-    adaptivity.section.fail("Levels", "changes the mesh, whose edges fluxes.nc cannot follow. Set it to 0, or 'Projection/Write fluxes = false'.");
+    adaptivity.section.fail(
+        "Levels",
+        "changes the mesh, whose edges fluxes.nc cannot follow. Set it to 0, or 'Projection/Write fluxes = false'.");
   if (adaptivity.indicator == "goal") goal_points();
 }
 
 void Case::prepare() {
   if (adaptivity.levels > 0) check_adaptivity();
-  if (mesh_settings.local_refinements && output.adcirc)
-    mesh_settings.section.fail(
-        "Local refinements",
-        "leaves hanging nodes, which ADCIRC files cannot hold. Write VTU or netCDF snapshots instead.");
+  if (mesh_settings.local_refinements && (output.adcirc || output.adcirc_maxima))
+    mesh_settings.section.fail("Local refinements",
+                               "leaves hanging nodes, which ADCIRC files cannot hold. Write VTU or netCDF snapshots "
+                               "instead, and set 'Output/ADCIRC files' and 'ADCIRC maxima' to false.");
   mesh.emplace(mesh_settings, adaptivity.levels > 0 || is_beside_adaptivity);
   mesh->refinements += extra_refinements;
   if (stored_flow != nullptr) {

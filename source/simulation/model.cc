@@ -19,7 +19,8 @@ Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *par
     : the_case(the_case), time(the_case.start_time) {
   ledger.inflow.resize(the_case.problem.boundaries.names.size());
   the_case.problem.boundaries.recall({});
-  make_solver(first_grid(checkpoint != nullptr && the_case.adaptivity.levels > 0 ? checkpoint->cell_keys() : the_case.cell_keys));
+  make_solver(first_grid(checkpoint != nullptr && the_case.adaptivity.levels > 0 ? checkpoint->cell_keys()
+                                                                                 : the_case.cell_keys));
   if (the_case.adaptivity.levels > 0 && the_case.adaptivity.indicator == "goal") aim_at_goal();
   if (checkpoint == nullptr) {
     start();
@@ -47,7 +48,8 @@ Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *par
 
 Grid Model::first_grid(const std::vector<Key> &keys) {
   const Mesh &mesh = *the_case.mesh;
-  if (const int degree = the_case.scheme().mapping_degree(the_case.problem); degree > 0) return fem::make_grid(mesh, degree, keys);
+  if (const int degree = the_case.scheme().mapping_degree(the_case.problem); degree > 0)
+    return fem::make_grid(mesh, degree, keys);
   if (the_case.adaptivity.levels == 0) return uniform_grid(mesh);
   forest = keys.empty() ? Forest(mesh) : Forest(mesh, keys);
   return forest->grid();

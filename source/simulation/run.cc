@@ -98,7 +98,9 @@ void Run::add_fixed_mesh_observers() {
     return start ? on_starting_mesh(std::move(observer), *start, *model, at_nodes) : std::move(observer);
   };
   if (output.netcdf) observers["netcdf"] = placed(netcdf_observer(output), false);
-  if (output.adcirc) observers["adcirc"] = placed(adcirc_observer(output, start ? start->mesh() : *the_case.mesh), true);
+  const Mesh &mesh = start ? start->mesh() : *the_case.mesh;
+  if (output.adcirc) observers["adcirc"] = placed(adcirc_observer(output, mesh), true);
+  if (output.adcirc_maxima) observers["adcirc maxima"] = placed(adcirc_maxima_observer(output, mesh), true);
 }
 
 void Run::load_observers(const SavedParts &parts) {

@@ -16,7 +16,9 @@ std::optional<Mesh> before_cutting(const Mesh &mesh) {
 
 /// Each quadrilateral has one corner of its triangle, and opposite that the triangle's centre.
 std::vector<Index> triangles_of(const CoarseMesh &cut, const CoarseMesh &uncut) {
-  const auto key_of = [](Vec2 point) { return scramble(scramble(std::bit_cast<Key>(point.x)) + std::bit_cast<Key>(point.y)); };
+  const auto key_of = [](Vec2 point) {
+    return scramble(scramble(std::bit_cast<Key>(point.x)) + std::bit_cast<Key>(point.y));
+  };
   KeyMap corners;
   KeyMap by_corners;
   for (Index cell = 0; cell < uncut.cells.size(); ++cell) {
@@ -31,7 +33,8 @@ std::vector<Index> triangles_of(const CoarseMesh &cut, const CoarseMesh &uncut) 
   std::vector<Index> result(cut.cells.size());
   for (Index cell = 0; cell < result.size(); ++cell)
     for (Index k = 0; k < 4; ++k)
-      if (const Key key = key_of(cut.points[cut.cells[cell][k]]); corners.contains(key)) sums[result[cell] = cut.cells[cell][(k + 2) % 4]] += key;
+      if (const Key key = key_of(cut.points[cut.cells[cell][k]]); corners.contains(key))
+        sums[result[cell] = cut.cells[cell][(k + 2) % 4]] += key;
   for (Index &centre : result) centre = by_corners.find(sums[centre]);
   return result;
 }
@@ -75,6 +78,35 @@ private:
   std::vector<Water> means, nodes;
 };
 
+/// The place of each of the grid's nodes among those of all ranks, in the order of their keys. Collective.
+std::pair<std::vector<Index>, std::size_t> places_by_key(const Grid &grid) {
+  std::vector<Key> keys =
+      mpi::joined(mpi::all_gather(std::vector(grid.node_keys.begin(), grid.node_keys.begin() + grid.n_owned_nodes)));
+  std::sort(keys.begin(), keys.end());
+  std::vector<Index> places;
+  for (const Key key : grid.node_keys)
+    places.push_back(static_cast<Index>(std::lower_bound(keys.begin(), keys.end(), key) - keys.begin()));
+  return {places, keys.size()};
+}
+
+/// Values at the nodes as one list on every rank, which adaptation and checkpoints carry as it is.
+std::vector<double> listed(const Grid &grid, const Block &nodes) {
+  const auto [places, count] = places_by_key(grid);
+  std::vector<double> list(count * nodes.width);
+  for (Index i = 0; i < grid.n_owned_nodes; ++i)
+    std::copy_n(nodes[i], nodes.width, &list[std::size_t{places[i]} * nodes.width]);
+  mpi::reduce(list, mpi::Operation::sum);
+  return list;
+}
+
+Block unlisted(const Grid &grid, const std::vector<double> &list) {
+  const auto [places, count] = places_by_key(grid);
+  Block nodes(grid.n_nodes(), static_cast<unsigned>(list.size() / count));
+  for (Index i = 0; i < grid.n_nodes(); ++i)
+    std::copy_n(&list[std::size_t{places[i]} * nodes.width], nodes.width, nodes[i]);
+  return nodes;
+}
+
 class Averaged final : public Observer {
 public:
   Averaged(std::unique_ptr<Observer> observer, const StartingMesh &start, const Model &model, bool at_nodes)
@@ -82,15 +114,24 @@ public:
 
   Schedule schedule() const override { return observer->schedule(); }
   void load(const Grid & /*grid*/, const SavedState *saved) override {
-    if (!std::exchange(is_loaded, true)) observer->load(start.grid, saved);
+    if (std::exchange(is_loaded, true)) return;
+    if (saved == nullptr || !is_continual()) return observer->load(start.grid, saved);
+    const SavedState state{unlisted(start.grid, saved->scalars), {}, {}, {}};
+    observer->load(start.grid, &state);
   }
-  SavedState save() override { return observer->save(); }
+  SavedState save() override {
+    return is_continual() ? SavedState{{}, {}, {}, listed(start.grid, observer->save().nodes)} : observer->save();
+  }
   void observe(View &view) override {
-    if (!std::exchange(has_looked, true) || view.is_last || schedule().hits(view.time)) show(view, &Observer::observe);
+    if (!std::exchange(has_looked, true) || view.is_last || is_continual() || schedule().hits(view.time))
+      show(view, &Observer::observe);
   }
   void finish(View &view) override { show(view, &Observer::finish); }
 
 private:
+  /// An observer without a schedule sees every step, and keeps what it has seen at the nodes.
+  bool is_continual() const { return schedule().interval == 0; }
+
   void show(View &view, void (Observer::*look)(View &)) {
     StartingMesh::Means means = start.average(model, view);
     Ledger unused;
@@ -117,7 +158,8 @@ StartingMesh::StartingMesh(const Case &the_case)
 StartingMesh::Means StartingMesh::average(const Model &model, View &view) const {
   enum Term : Index { place, wet_area, wet_level, area, level, volume, momentum_x, momentum_y, first_mass };
   const auto width = static_cast<unsigned>(first_mass + view.tracers.size());
-  const std::vector<Index> firsts = mpi::joined(mpi::all_gather(std::vector{static_cast<Index>(mpi::sum_before(grid.n_owned_cells))}));
+  const std::vector<Index> firsts =
+      mpi::joined(mpi::all_gather(std::vector{static_cast<Index>(mpi::sum_before(grid.n_owned_cells))}));
   const std::vector<Descent> descents = model.descents();
   const std::vector<Water> &water = view.means();
   const std::vector<double> &levels = view.levels();
@@ -129,26 +171,30 @@ StartingMesh::Means StartingMesh::average(const Model &model, View &view) const 
     const double wet = view.problem.equations.flow_depth(water[cell]) > view.problem.dry_depth ? size : 0;
     const Water sum = size * water[cell];
     std::vector<double> &terms = outgoing[rank];
-    terms.insert(terms.end(), {1. * (home - firsts[rank]), wet, wet * levels[cell], size, sum.elevation, sum.depth, sum.discharge.x, sum.discharge.y});
+    terms.insert(terms.end(), {1. * (home - firsts[rank]), wet, wet * levels[cell], size, sum.elevation, sum.depth,
+                               sum.discharge.x, sum.discharge.y});
     for (const CellField &tracer : view.tracers) terms.push_back(sum.depth * tracer.values[cell]);
   }
   Block sums(grid.n_cells(), width);
   const std::vector<double> incoming = mpi::joined(mpi::all_to_all(outgoing));
   for (std::size_t first = 0; first < incoming.size(); first += width)
-    for (Index term = wet_area; term < width; ++term) sums[static_cast<Index>(incoming[first + place])][term] += incoming[first + term];
+    for (Index term = wet_area; term < width; ++term)
+      sums[static_cast<Index>(incoming[first + place])][term] += incoming[first + term];
   grid.cell_exchange.update(sums.values.data(), width);
 
   Means means{{}, std::vector<std::vector<double>>(view.tracers.size())};
   for (Index cell = 0; cell < grid.n_cells(); ++cell) {
     const double *sum = sums[cell];
-    means.water.push_back({sum[wet_area] > 0 ? sum[wet_level] / sum[wet_area] : sum[level] / sum[area], sum[volume] / grid.areas[cell],
-                           Vec2{sum[momentum_x], sum[momentum_y]} / grid.areas[cell]});
-    for (std::size_t k = 0; k < means.tracers.size(); ++k) means.tracers[k].push_back(sum[volume] > 0 ? sum[first_mass + k] / sum[volume] : 0);
+    means.water.push_back({sum[wet_area] > 0 ? sum[wet_level] / sum[wet_area] : sum[level] / sum[area],
+                           sum[volume] / grid.areas[cell], Vec2{sum[momentum_x], sum[momentum_y]} / grid.areas[cell]});
+    for (std::size_t k = 0; k < means.tracers.size(); ++k)
+      means.tracers[k].push_back(sum[volume] > 0 ? sum[first_mass + k] / sum[volume] : 0);
   }
   return means;
 }
 
-std::unique_ptr<Observer> on_starting_mesh(std::unique_ptr<Observer> observer, const StartingMesh &start, const Model &model, bool at_nodes) {
+std::unique_ptr<Observer> on_starting_mesh(std::unique_ptr<Observer> observer, const StartingMesh &start,
+                                           const Model &model, bool at_nodes) {
   return std::make_unique<Averaged>(std::move(observer), start, model, at_nodes);
 }
 

@@ -113,7 +113,8 @@ StoredFlow::StoredFlow(const TransportSettings &settings, const MeshSettings &ta
   if (settings.mesh_file.empty() && target.file.empty())
     settings.section.fail("Mesh file", "is missing. Name the fort.14 of the stored fields here, or as 'Mesh/File'.");
   mesh = read_mesh(settings.mesh_file.empty() ? target.file : settings.mesh_file,
-                   settings.mesh_file.empty() ? target.section.where("File") : settings.section.where("Mesh file"), target.metric.geographic);
+                   settings.mesh_file.empty() ? target.section.where("File") : settings.section.where("Mesh file"),
+                   target.metric.geographic);
   cut_into_triangles(mesh);
   mesh.bed.resize(mesh.points.size());
   cells = bare_grid(mesh);

@@ -81,7 +81,8 @@ SHOAL_INLINE void add_curved_stress(const TriangleBatch &cell, Real curvature, R
 #pragma GCC unroll 3
   for (Index k = 0; k < 3; ++k) {
     const Real slope = cell.shape_gradient(k).x;
-    *loads[k] = {loads[k]->x + scale * (slope * turning.x + shared.x), loads[k]->y + scale * (slope * turning.y + shared.y)};
+    *loads[k] = {loads[k]->x + scale * (slope * turning.x + shared.x),
+                 loads[k]->y + scale * (slope * turning.y + shared.y)};
   }
 }
 

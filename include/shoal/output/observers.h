@@ -43,7 +43,8 @@ private:
 };
 
 /// The wind's components and the pressure that the water feels at these points.
-std::array<std::vector<double>, 3> weather_at(const View &view, const std::vector<Vec2> &points, std::span<const Water> water);
+std::array<std::vector<double>, 3> weather_at(const View &view, const std::vector<Vec2> &points,
+                                              std::span<const Water> water);
 
 /// A cross-section that crosses no cell is an InputError. Collective.
 void require_cross_sections(const Grid &grid, const OutputSettings &settings);

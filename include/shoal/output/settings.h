@@ -24,8 +24,6 @@ struct Observation {
 /// The `Output` section of a case.
 struct OutputSettings {
   OutputSettings(const Section &section, const std::vector<std::string> &tracers, bool has_storm_or_grids = false);
-  /// Unless the run's nodes are those of a fixed mesh that conforms, there are no maxima at them.
-  void require_fixed_nodes(bool are_fixed);
 
   Section section;
   Path directory;
@@ -56,6 +54,7 @@ private:
 std::vector<std::string> gauge_quantities(const std::vector<std::string> &tracers);
 
 /// The names and units of the weather's columns, which follow those of all gauges.
-constexpr std::array<std::array<const char *, 2>, 3> weather_quantities{{{"wind_u", "m/s"}, {"wind_v", "m/s"}, {"pressure", "Pa"}}};
+constexpr std::array<std::array<const char *, 2>, 3> weather_quantities{
+    {{"wind_u", "m/s"}, {"wind_v", "m/s"}, {"pressure", "Pa"}}};
 
 } // namespace shoal

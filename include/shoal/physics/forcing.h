@@ -28,8 +28,8 @@ public:
     double depth;
     Vec2 velocity;
   };
-  /// After update_forces(): adds what answers to the water, given flow(i) at each point. That is the sphere's turning of
-  /// a current, shelter from the wind, and extra drag.
+  /// After update_forces(): adds what answers to the water, given flow(i) at each point. That is the sphere's turning
+  /// of a current, shelter from the wind, and extra drag.
   template <typename FlowAt> void follow(Range range, const FlowAt &flow) {
     if (!planetary.empty())
       for (Index i = range.begin; i < range.end; ++i) coriolis[i] = planetary[i] + curvature[i] * flow(i).velocity.x;

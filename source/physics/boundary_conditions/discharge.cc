@@ -87,7 +87,9 @@ public:
       section.fail("Total discharge", "may vary only in time. Use 'Discharge' for a profile.");
   }
 
-  std::vector<Kind> kinds() const override { return radiation.is_on() ? std::vector{Kind::flux, Kind::radiating} : std::vector{Kind::flux}; }
+  std::vector<Kind> kinds() const override {
+    return radiation.is_on() ? std::vector{Kind::flux, Kind::radiating} : std::vector{Kind::flux};
+  }
   std::vector<Field> data() const override { return {total.value_or(per_width)}; }
 
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
@@ -99,11 +101,11 @@ private:
   Rule inflow(const std::vector<BoundarySite> &sites, const Problem &problem, Ramp ramp) const {
     if (total)
       return [this, ramp, conveyance = Conveyance(sites, problem)](double time, std::span<const Water> inside,
-                                                                       std::span<Prescription> result) {
+                                                                   std::span<Prescription> result) {
         conveyance.share(ramp(time) * (*total)({}, time), conveyance.mean_level(inside), result);
       };
     return [sites, ramp, given = SampledField(per_width, sites)](double time, std::span<const Water> /*inside*/,
-                                                                     std::span<Prescription> result) mutable {
+                                                                 std::span<Prescription> result) mutable {
       const Column &inflow = given.at(time);
       const double part = ramp(time);
       for (std::size_t i = 0; i < sites.size(); ++i) result[i] = {Kind::flux, 0, -part * inflow[i] * sites[i].normal};

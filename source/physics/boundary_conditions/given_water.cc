@@ -32,7 +32,7 @@ public:
     for (std::size_t i = 0; i < sites.size(); ++i)
       start[i] = problem.initial_water(sites[i].point, sites[i].bed).elevation;
     const Rule rule = [this, start, &problem, given = SampledField(elevation, sites)](
-               double time, std::span<const Water> /*inside*/, std::span<Prescription> result) mutable {
+                          double time, std::span<const Water> /*inside*/, std::span<Prescription> result) mutable {
       const Column &levels = given.at(std::min(time, absorbing_after));
       const double rest = 1 - problem.ramp(time);
       for (std::size_t i = 0; i < start.size(); ++i)
@@ -71,7 +71,7 @@ public:
       return SampledField(field.value_or(Field()), sites);
     };
     const Rule rule = [this, start, given = std::array{sampled(elevation), sampled(discharge_x), sampled(discharge_y)}](
-               double time, std::span<const Water> /*inside*/, std::span<Prescription> result) mutable {
+                          double time, std::span<const Water> /*inside*/, std::span<Prescription> result) mutable {
       const Column &level = given[0].at(time);
       const Column &x = given[1].at(time);
       const Column &y = given[2].at(time);

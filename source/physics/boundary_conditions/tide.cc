@@ -11,7 +11,8 @@ public:
   explicit Tide(const Section &section)
       : mean(section.field("Mean level", "0", "For tide: the level about which it swings [m].")),
         residual(section.field("Residual", "0", "For tide: a level that is added to it, and ramped with it [m].")),
-        barometer(section), radiating(section.flag("Radiating", false,
+        barometer(section),
+        radiating(section.flag("Radiating", false,
                                "For tide: it is the incoming wave of an absorbing boundary, not the level there.")) {
     if (!section.is_used() && !section.is_for_reference()) return;
     for (const std::string &name : section.named_subsections()) {
@@ -37,8 +38,9 @@ public:
     std::vector<Vec2> phasors;
     for (const Wave &wave : waves)
       for (const BoundarySite &site : sites) phasors.push_back(wave.phasor(site.point, 0));
-    const Rule rule = [this, sites, phasors, &problem, kind = kinds()[0], means = SampledField(mean, sites), residuals = SampledField(residual, sites)](
-               double time, std::span<const Water> /*inside*/, std::span<Prescription> result) mutable {
+    const Rule rule = [this, sites, phasors, &problem, kind = kinds()[0], means = SampledField(mean, sites),
+                       residuals = SampledField(residual, sites)](double time, std::span<const Water> /*inside*/,
+                                                                  std::span<Prescription> result) mutable {
       const Column &level = means.at(time);
       const Column &added = residuals.at(time);
       const double ramp = problem.ramp(time);

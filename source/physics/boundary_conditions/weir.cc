@@ -74,7 +74,9 @@ public:
       own.push_back(site.weir < 0 ? add_openings(site, problem, openings) : of_segment[site.weir / 2]);
     return [=, gravity = problem.equations.gravity, ramp = own_ramp.or_else({problem.ramp_start, 0})](
                double time, std::span<const Water> inside, std::span<Prescription> result) mutable {
-      const auto side = [&](std::size_t i, Index k, int across) { return &sums[4 * k + 2 * (sites[i].weir % 2 ^ across)]; };
+      const auto side = [&](std::size_t i, Index k, int across) {
+        return &sums[4 * k + 2 * (sites[i].weir % 2 ^ across)];
+      };
       std::fill(sums.begin(), sums.end(), 0);
       for (std::size_t i = 0; i < sites.size(); ++i)
         for (Index k = own[i].begin; k < own[i].end && openings[k].weir.two_sided; ++k) {

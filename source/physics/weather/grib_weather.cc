@@ -24,7 +24,8 @@ std::map<double, std::size_t> messages_of(const GribFile &file, std::string_view
 [[noreturn]] void fail_for_lack(const GribFile &file, const Path &path, const std::string &what) {
   std::set<std::string> held;
   for (const GribFile::Message &message : file.messages) held.insert(message.element + ":" + message.level);
-  throw InputError({path.string()}, "no message is known as " + what + ". Add it, or name others in 'Variables'. The file has: " +
+  throw InputError({path.string()}, "no message is known as " + what +
+                                        ". Add it, or name others in 'Variables'. The file has: " +
                                         join({held.begin(), held.end()}) + ".");
 }
 
@@ -32,7 +33,8 @@ std::map<double, std::size_t> messages_of(const GribFile &file, std::string_view
 
 GridSeries grib_series(const GridFiles &files) {
   const std::array paths{files.wind, files.north_wind, files.pressure};
-  const std::array<std::string, 3> meanings{"the wind to the east at 10 m", "the wind to the north at 10 m", "the pressure"};
+  const std::array<std::string, 3> meanings{"the wind to the east at 10 m", "the wind to the north at 10 m",
+                                            "the pressure"};
   std::vector<std::string> names{"UGRD:10-HTGL 10U", "VGRD:10-HTGL 10V", "PRMSL MSLMA MSLET MSL PRES:0-MSL PRES:0-SFC"};
   if (!files.variables.empty()) names = files.variables;
   std::vector<std::shared_ptr<const GribFile>> sources;
@@ -57,8 +59,9 @@ GridSeries grib_series(const GridFiles &files) {
     series.times.push_back(files.needs_times ? files.time_of(date) : 0);
   }
   const GribFile &grid = *sources[0];
-  const SharedLattice lattice = grid.is_projected ? curvilinear_lattice(grid.longitudes, grid.latitudes, grid.width, true)
-                                                  : rectangular_lattice(grid.longitudes, grid.latitudes, true);
+  const SharedLattice lattice = grid.is_projected
+                                    ? curvilinear_lattice(grid.longitudes, grid.latitudes, grid.width, true)
+                                    : rectangular_lattice(grid.longitudes, grid.latitudes, true);
   series.read = [=](std::size_t k) {
     const auto read = [&](std::size_t q) { return sources[q]->read(messages[q].at(dates[k])); };
     WeatherRecord record{lattice, read(0), read(1), messages.size() == 3 ? read(2) : std::vector<double>()};

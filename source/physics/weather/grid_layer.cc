@@ -53,8 +53,9 @@ std::vector<std::string> read_names(const Section &section, const std::string &n
 
 double GridFiles::time_of(double date) const {
   if (!context.start_date)
-    throw InputError(cited, "this weather has dates, but the case has no 'Start date'. Add one; the weather starts at " +
-                                format_date(date) + ".");
+    throw InputError(cited,
+                     "this weather has dates, but the case has no 'Start date'. Add one; the weather starts at " +
+                         format_date(date) + ".");
   return date - *context.start_date;
 }
 
@@ -74,28 +75,40 @@ std::vector<GridLayer> GridLayer::read(const Section &section) {
   const Path north = section.file("North wind file", "If that component has a file of its own.");
   const Path pressure = section.file("Pressure file", "Likewise.");
   const GridFormat format = wind.empty() ? GridFormat::netcdf : grid_format(wind, section.where("Wind file"));
-  const auto variables = read_names(section.only_if(format != GridFormat::oceanweather, "the files are text"), "Variables", 3,
-                                    "The names of the wind to the east and north, and of any pressure, if not the usual ones.");
-  const auto coordinates = read_names(section.only_if(format == GridFormat::netcdf, "the files are not netCDF"), "Coordinates", 2,
-                                      "Likewise those of longitude and latitude, or of x and y.");
+  const auto variables =
+      read_names(section.only_if(format != GridFormat::oceanweather, "the files are text"), "Variables", 3,
+                 "The names of the wind to the east and north, and of any pressure, if not the usual ones.");
+  const auto coordinates = read_names(section.only_if(format == GridFormat::netcdf, "the files are not netCDF"),
+                                      "Coordinates", 2, "Likewise those of longitude and latitude, or of x and y.");
   const double factor = section.number("Wind factor", "1", "Multiplies the wind.", not_negative);
-  const auto interval = section.duration("Record interval", "", "The records then lie so far apart, whatever their dates [s].", positive);
+  const auto interval =
+      section.duration("Record interval", "", "The records then lie so far apart, whatever their dates [s].", positive);
   const double first = section.only_if(interval.has_value(), "'Record interval' is not set")
-                           .duration("First record", "0", "And the first lies at this time [s].", {}).value_or(0);
+                           .duration("First record", "0", "And the first lies at this time [s].", {})
+                           .value_or(0);
   if (wind.empty()) return {};
   for (const auto &[name, path] : {std::pair{"North wind file", north}, {"Pressure file", pressure}})
     if (!path.empty() && grid_format(path, section.where(name)) != format)
       section.fail(name, "is not of the format of 'Wind file'. Convert one of them.");
 
-  const GridFiles files{wind, north.empty() ? wind : north, pressure.empty() ? wind : pressure, variables, coordinates,
-                        !interval, section.context(), section.where("Wind file")};
+  const GridFiles files{wind,
+                        north.empty() ? wind : north,
+                        pressure.empty() ? wind : pressure,
+                        variables,
+                        coordinates,
+                        !interval,
+                        section.context(),
+                        section.where("Wind file")};
   std::vector<GridLayer> layers;
-  for (GridSeries &series : format == GridFormat::netcdf ? netcdf_series(files)
-                            : std::vector{format == GridFormat::grib ? grib_series(files) : oceanweather_series(files)}) {
+  for (GridSeries &series :
+       format == GridFormat::netcdf
+           ? netcdf_series(files)
+           : std::vector{format == GridFormat::grib ? grib_series(files) : oceanweather_series(files)}) {
     if (!series.has_pressure && !pressure.empty())
       section.fail("Pressure file", "is set, but 'Variables' names no pressure. Add its name there.");
     if (series.times.size() < 2) throw InputError({wind.string()}, "weather needs two records or more. Add one.");
-    for (std::size_t k = 0; k < series.times.size() && interval; ++k) series.times[k] = first + *interval * static_cast<double>(k);
+    for (std::size_t k = 0; k < series.times.size() && interval; ++k)
+      series.times[k] = first + *interval * static_cast<double>(k);
     GridLayer &layer = layers.emplace_back();
     layer.series = std::move(series);
     layer.where = {wind.string()};
@@ -111,8 +124,10 @@ std::shared_ptr<const WeatherRecord> GridLayer::record(std::size_t k) const {
   const auto require = [&](const std::vector<double> &values, double least, double most, const char *what) {
     for (const double value : values)
       if (value < least || value > most)
-        throw InputError(where, fmt::format("record {} of this weather has {} of {:g} in SI units. Correct its unit, or "
-                                            "mark the value as missing.", k + 1, what, value));
+        throw InputError(where,
+                         fmt::format("record {} of this weather has {} of {:g} in SI units. Correct its unit, or "
+                                     "mark the value as missing.",
+                                     k + 1, what, value));
   };
   require(own.u, -500, 500, "a wind");
   require(own.v, -500, 500, "a wind");
@@ -125,8 +140,10 @@ void GridLayer::cover(double time, const Atmosphere &atmosphere, Binding &bindin
   const std::vector<double> &times = series.times;
   constexpr double slack = 1e-6;
   if (time < times.front() - slack || time > times.back() + slack) return;
-  const auto k = static_cast<std::size_t>(std::upper_bound(times.begin() + 1, times.end(), time + slack) - times.begin() - 1);
-  const double weight = time - times[k] < slack || k + 1 == times.size() ? 0 : (time - times[k]) / (times[k + 1] - times[k]);
+  const auto k =
+      static_cast<std::size_t>(std::upper_bound(times.begin() + 1, times.end(), time + slack) - times.begin() - 1);
+  const double weight =
+      time - times[k] < slack || k + 1 == times.size() ? 0 : (time - times[k]) / (times[k + 1] - times[k]);
   const std::array ends{record(k), record(weight > 0 ? k + 1 : k)};
   std::array lattices{ends[0]->lattice, ends[1]->lattice};
   if (series.glides && weight > 0) lattices.fill(lattice_between(*lattices[0], *lattices[1], weight));

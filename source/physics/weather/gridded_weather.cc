@@ -17,7 +17,8 @@ public:
     for (const std::string &name : whole.named_subsections())
       for (GridLayer &layer : GridLayer::read(whole.subsection(name))) layers.push_back(std::move(layer));
     const Section used = whole.only_if(!layers.empty(), "there is no grid");
-    interval = used.duration("Interval", "auto", "At which the grids are brought to the mesh; by default at their records [s].", positive);
+    interval = used.duration("Interval", "auto",
+                             "At which the grids are brought to the mesh; by default at their records [s].", positive);
     may_lack = used.flag("Calm where missing", false, "The grids need not cover the mesh, or the run.");
     if (layers.empty()) return;
     gives_stress = layers[0].series.gives_stress;
@@ -25,7 +26,8 @@ public:
     for (const GridLayer &layer : layers) {
       has_pressure = has_pressure || layer.series.has_pressure;
       if (layer.series.gives_stress != gives_stress)
-        throw InputError(layer.where, "one grid gives the wind's stress and another its velocity. Give the same in all.");
+        throw InputError(layer.where,
+                         "one grid gives the wind's stress and another its velocity. Give the same in all.");
     }
   }
 
@@ -49,8 +51,10 @@ public:
       const auto bare = std::find(is_covered.begin(), is_covered.end(), false);
       if (may_lack || bare == is_covered.end()) return;
       const Vec2 point = bindings[0].points[bare - is_covered.begin()];
-      throw InputError(layers[0].where, fmt::format("there is no weather at ({:.8g}, {:.8g}) at t = {:g} s. Give a grid that "
-                                                    "covers it, or set 'Physics/Weather/Calm where missing'.", point.x, point.y, time));
+      throw InputError(layers[0].where,
+                       fmt::format("there is no weather at ({:.8g}, {:.8g}) at t = {:g} s. Give a grid that "
+                                   "covers it, or set 'Physics/Weather/Calm where missing'.",
+                                   point.x, point.y, time));
     };
   }
 

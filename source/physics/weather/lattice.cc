@@ -43,7 +43,8 @@ SharedLattice curvilinear_lattice(std::vector<double> xs, std::vector<double> ys
   for (std::size_t k = 1; k < xs.size() && in_degrees; ++k)
     xs[k] = longitude_near(xs[k], xs[k % width == 0 ? k - width : k - 1]);
   const Vec2 middle{middle_of(xs), middle_of(ys)};
-  const Vec2 reach = (1 + margin) * (middle - Vec2{*std::min_element(xs.begin(), xs.end()), *std::min_element(ys.begin(), ys.end())});
+  const Vec2 reach =
+      (1 + margin) * (middle - Vec2{*std::min_element(xs.begin(), xs.end()), *std::min_element(ys.begin(), ys.end())});
   const auto find = [=, place_of = curved_lattice(xs, ys, width, false), columns = even_axis(0, 1, width),
                      rows = even_axis(0, 1, xs.size() / width)](Vec2 point) -> std::optional<Stencil> {
     if (in_degrees) point.x = longitude_near(point.x, middle.x);
@@ -60,7 +61,8 @@ SharedLattice triangular_lattice(const CoarseMesh &mesh, bool in_degrees) {
   const auto grid = std::make_shared<const Grid>(bare_grid(mesh));
   std::vector<double> xs;
   for (const Vec2 point : mesh.points) xs.push_back(point.x);
-  const auto find = [grid, in_degrees, locator = Locator(*grid), middle = middle_of(xs)](Vec2 point) -> std::optional<Stencil> {
+  const auto find = [grid, in_degrees, locator = Locator(*grid),
+                     middle = middle_of(xs)](Vec2 point) -> std::optional<Stencil> {
     if (in_degrees) point.x = longitude_near(point.x, middle);
     std::vector<Index> cells = locator.cells_at(point);
     if (cells.empty()) cells = locator.cells_at(point, 0.05);
@@ -93,7 +95,8 @@ void turn_to_east(const WeatherLattice &lattice, std::vector<double> &u, std::ve
   const auto point = [&](std::size_t k) { return Vec2{lattice.xs[k], lattice.ys[k]}; };
   for (std::size_t k = 0; k < lattice.xs.size(); ++k) {
     const std::size_t column = k % lattice.width;
-    const Vec2 along = metric.displacement(point(column > 0 ? k - 1 : k), point(column + 1 < lattice.width ? k + 1 : k));
+    const Vec2 along =
+        metric.displacement(point(column > 0 ? k - 1 : k), point(column + 1 < lattice.width ? k + 1 : k));
     const Vec2 wind = (u[k] * along + v[k] * turn_left(along)) / norm(along);
     u[k] = wind.x;
     v[k] = wind.y;

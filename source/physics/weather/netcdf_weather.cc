@@ -103,11 +103,20 @@ private:
       v.name = *pick_variable(*v.file, names[1], files.cited);
       if (names.size() > 2) pressure.name = *pick_variable(*pressure.file, names[2], files.cited);
     } else {
-      u.name = needed_variable(*u.file, "u10 10u u10m ugrd_10maboveground eastward_wind x_wind uwnd uwind windx wind_u surface_downward_eastward_stress", "the wind to the east", "Variables");
-      v.name = needed_variable(*v.file, "v10 10v v10m vgrd_10maboveground northward_wind y_wind vwnd vwind windy wind_v surface_downward_northward_stress", "the wind to the north", "Variables");
-      constexpr std::string_view pressures = "air_pressure_at_mean_sea_level air_pressure_at_sea_level msl prmsl prmsl_meansealevel mslma_meansealevel mslp slp psfc pair pressure air_pressure";
-      pressure.name = files.pressure == files.wind ? known_variable(*pressure.file, pressures)
-                                                   : needed_variable(*pressure.file, pressures, "the pressure", "Variables");
+      u.name = needed_variable(*u.file,
+                               "u10 10u u10m ugrd_10maboveground eastward_wind x_wind uwnd uwind windx wind_u "
+                               "surface_downward_eastward_stress",
+                               "the wind to the east", "Variables");
+      v.name = needed_variable(*v.file,
+                               "v10 10v v10m vgrd_10maboveground northward_wind y_wind vwnd vwind windy wind_v "
+                               "surface_downward_northward_stress",
+                               "the wind to the north", "Variables");
+      constexpr std::string_view pressures =
+          "air_pressure_at_mean_sea_level air_pressure_at_sea_level msl prmsl prmsl_meansealevel mslma_meansealevel "
+          "mslp slp psfc pair pressure air_pressure";
+      pressure.name = files.pressure == files.wind
+                          ? known_variable(*pressure.file, pressures)
+                          : needed_variable(*pressure.file, pressures, "the pressure", "Variables");
     }
     gives_stress = unit_ratio(u.attribute("units"), "Pa").has_value();
     for (Variable *wind : {&u, &v}) wind->convert_to(gives_stress ? "Pa" : "m/s");
@@ -120,7 +129,8 @@ private:
     if (dimensions.size() < 2)
       variable.file->fail("'" + variable.name + "' is not given on a grid and in time. Pick another variable.");
     for (const auto &[name, size] : dimensions)
-      if (size > 1 && (lower_case(name).find("time") != std::string::npos || !dates_along(*variable.file, name).empty()))
+      if (size > 1 &&
+          (lower_case(name).find("time") != std::string::npos || !dates_along(*variable.file, name).empty()))
         return name;
     return dimensions[0].name;
   }
@@ -138,13 +148,14 @@ private:
     times = times_of(u, files);
     plane = u.plane(time);
     if (plane.empty() || plane.size() > 2)
-      u.file->fail("'" + u.name + "' needs the dimensions time, y and x, and no other longer than 1. Select one level.");
+      u.file->fail("'" + u.name +
+                   "' needs the dimensions time, y and x, and no other longer than 1. Select one level.");
   }
 
   void require_like_wind(const Variable &other, const GridFiles &files) const {
     const auto own = other.plane(time_of(other));
-    if (times_of(other, files) != times ||
-        !std::equal(own.begin(), own.end(), plane.begin(), plane.end(), [](const auto &a, const auto &b) { return a.size == b.size; }))
+    if (times_of(other, files) != times || !std::equal(own.begin(), own.end(), plane.begin(), plane.end(),
+                                                       [](const auto &a, const auto &b) { return a.size == b.size; }))
       other.file->fail("'" + other.name + "' needs the grid and the times of '" + u.name + "'. Resample it to those.");
   }
 
@@ -154,11 +165,15 @@ private:
       x.name = files.coordinates[0];
       y.name = files.coordinates[1];
     } else {
-      x.name = needed_variable(*u.file, "longitude lon xlong nav_lon lon_rho x projection_x_coordinate", "x", "Coordinates");
-      y.name = needed_variable(*u.file, "latitude lat xlat nav_lat lat_rho y projection_y_coordinate", "y", "Coordinates");
+      x.name =
+          needed_variable(*u.file, "longitude lon xlong nav_lon lon_rho x projection_x_coordinate", "x", "Coordinates");
+      y.name =
+          needed_variable(*u.file, "latitude lat xlat nav_lat lat_rho y projection_y_coordinate", "y", "Coordinates");
     }
     const std::string unit = lower_case(x.attribute("units"));
-    in_degrees = unit.starts_with("deg") || (!states_unit(unit) && (files.context.is_geographic || lower_case(x.name).find("lon") != std::string::npos));
+    in_degrees =
+        unit.starts_with("deg") ||
+        (!states_unit(unit) && (files.context.is_geographic || lower_case(x.name).find("lon") != std::string::npos));
     if (!in_degrees && files.context.is_geographic)
       u.file->fail("'" + x.name + "' is in " + unit + ", but the mesh is in degrees. Add longitudes and latitudes.");
     for (Variable *axis : {&x, &y}) {
@@ -166,8 +181,10 @@ private:
       const auto own = axis->plane(time);
       const auto is_same = [](const auto &a, const auto &b) { return a.name == b.name; };
       const bool is_axis = own.size() == 1 && (is_same(own[0], plane[0]) || is_same(own[0], plane.back()));
-      if (own.size() != x.plane(time).size() || (!is_axis && !std::equal(own.begin(), own.end(), plane.begin(), plane.end(), is_same)))
-        u.file->fail("'" + axis->name + "' does not lie along the dimensions of '" + u.name + "'. Name others in 'Coordinates'.");
+      if (own.size() != x.plane(time).size() ||
+          (!is_axis && !std::equal(own.begin(), own.end(), plane.begin(), plane.end(), is_same)))
+        u.file->fail("'" + axis->name + "' does not lie along the dimensions of '" + u.name +
+                     "'. Name others in 'Coordinates'.");
     }
   }
 
@@ -180,7 +197,8 @@ private:
     if (plane.size() == 1) return triangular_lattice(triangles(xs, ys), in_degrees);
     const std::size_t width = plane[1].size;
     if (x.plane(time).size() == 2) return curvilinear_lattice(std::move(xs), std::move(ys), width, in_degrees);
-    if (x.plane(time)[0].name == y.plane(time)[0].name) u.file->fail("x and y lie along one dimension. Name others in 'Coordinates'.");
+    if (x.plane(time)[0].name == y.plane(time)[0].name)
+      u.file->fail("x and y lie along one dimension. Name others in 'Coordinates'.");
     require_order(xs, x.name, in_degrees);
     require_order(ys, y.name, false);
     const bool y_runs_fastest = y.plane(time)[0].name == plane[1].name;
@@ -205,9 +223,11 @@ private:
     const std::vector<std::string> all = u.file->variables();
     const auto table = std::find_if(all.begin(), all.end(), [&](const std::string &name) {
       const auto own = u.file->dimensions(name);
-      return u.file->text_attribute(name, "cf_role") == "face_node_connectivity" && own.size() == 2 && own[0].size > 0 && own[1].size == 3;
+      return u.file->text_attribute(name, "cf_role") == "face_node_connectivity" && own.size() == 2 &&
+             own[0].size > 0 && own[1].size == 3;
     });
-    if (table == all.end()) u.file->fail("'" + u.name + "' lies on points that no triangles join. Add UGRID's table of them.");
+    if (table == all.end())
+      u.file->fail("'" + u.name + "' lies on points that no triangles join. Add UGRID's table of them.");
     const std::vector<double> corners = u.file->read(*table);
     const double first = u.file->number_attribute(*table, "start_index").value_or(0);
     CoarseMesh mesh;

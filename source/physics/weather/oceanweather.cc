@@ -37,7 +37,8 @@ Heading read_heading(const std::string &line, const TextFile &file) {
   const auto time = to_civil_time(digits("dt"));
   const auto date = time ? utc_seconds(*time) : std::nullopt;
   if (!date) file.fail("'DT' is not a date of the form yyyymmddhhmm. Correct it.");
-  const Heading heading{number("ilat"), number("ilong"), {number("dx"), number("dy")}, {number("swlon"), number("swlat")}, *date};
+  const Heading heading{
+      number("ilat"), number("ilong"), {number("dx"), number("dy")}, {number("swlon"), number("swlat")}, *date};
   if (std::min(heading.rows, heading.columns) < 2 || std::min(heading.spacing.x, heading.spacing.y) <= 0)
     file.fail("a grid needs two rows and two columns or more, and spacings above 0. Correct this heading.");
   file.checked_count(heading.rows, "rows");
@@ -63,7 +64,8 @@ void add_numbers(std::string_view line, std::vector<double> &values, const TextF
   for (const std::string_view word : words(line))
     if (!add(word))
       file.fail(fmt::format("expected a value of the grid, but found '{}'. Correct this line, or the sizes in the "
-                            "heading above.", word.substr(0, 40)));
+                            "heading above.",
+                            word.substr(0, 40)));
 }
 
 class RecordFile {
@@ -93,7 +95,8 @@ public:
     // Files that have been joined have a title before a heading.
     if (!is_whole || (!words(line).empty() && to_number(words(line)[0])))
       file.fail(fmt::format("the record at line {} has more than the {} values of {}. Correct its heading, or see that "
-                            "the two files are not swapped.", lines[k], count * size, count == 1 ? "pressure" : "wind"));
+                            "the two files are not swapped.",
+                            lines[k], count * size, count == 1 ? "pressure" : "wind"));
     std::vector<std::vector<double>> fields;
     for (std::size_t f = 0; f < count; ++f) fields.emplace_back(all.data() + f * size, all.data() + (f + 1) * size);
     return fields;
@@ -122,7 +125,8 @@ GridSeries oceanweather_series(const GridFiles &files) {
   if (files.north_wind != files.wind)
     throw InputError(files.cited, "Oceanweather's wind file has both components. Remove 'North wind file'.");
   const auto winds = std::make_shared<RecordFile>(files.wind, files.cited);
-  const auto pressures = files.pressure == files.wind ? nullptr : std::make_shared<RecordFile>(files.pressure, files.cited);
+  const auto pressures =
+      files.pressure == files.wind ? nullptr : std::make_shared<RecordFile>(files.pressure, files.cited);
   if (winds->out_of_order > 0 && files.needs_times)
     throw InputError({files.wind.string(), winds->out_of_order},
                      "this record is not later than the one before. Correct its date, or remove it.");
@@ -133,16 +137,18 @@ GridSeries oceanweather_series(const GridFiles &files) {
   for (std::size_t k = 0; k < count; ++k) {
     const Heading &own = winds->headings[k];
     if (pressures && pressures->headings[k] != own)
-      throw InputError({files.pressure.string(), pressures->lines[k]},
-                       fmt::format("this heading differs from that at {}:{}. The two files need the same grids and dates.",
-                                   files.wind.string(), winds->lines[k]));
+      throw InputError(
+          {files.pressure.string(), pressures->lines[k]},
+          fmt::format("this heading differs from that at {}:{}. The two files need the same grids and dates.",
+                      files.wind.string(), winds->lines[k]));
     series.times.push_back(files.needs_times ? files.time_of(own.date) : 0);
     Heading before = winds->headings[k > 0 ? k - 1 : 0];
     before.date = own.date;
-    lattices.push_back(k > 0 && before == own
-                           ? lattices.back()
-                           : rectangular_lattice(even_axis(own.corner.x, own.spacing.x, static_cast<std::size_t>(own.columns)),
-                                                 even_axis(own.corner.y, own.spacing.y, static_cast<std::size_t>(own.rows)), true));
+    lattices.push_back(
+        k > 0 && before == own
+            ? lattices.back()
+            : rectangular_lattice(even_axis(own.corner.x, own.spacing.x, static_cast<std::size_t>(own.columns)),
+                                  even_axis(own.corner.y, own.spacing.y, static_cast<std::size_t>(own.rows)), true));
   }
   series.read = [=](std::size_t k) {
     auto wind = winds->read(k, 2);

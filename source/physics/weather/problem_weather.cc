@@ -72,8 +72,6 @@ double Problem::pressure_head(Vec2 point, double time) const {
   return (given - atmosphere.reference_pressure) / (atmosphere.water_density * equations.gravity);
 }
 
-double Problem::head(Vec2 point, double time) const {
-  return has_head() ? SampledHead(*this, {point}).at(0, time) : 0;
-}
+double Problem::head(Vec2 point, double time) const { return has_head() ? SampledHead(*this, {point}).at(0, time) : 0; }
 
 } // namespace shoal

@@ -10,9 +10,11 @@ namespace shoal {
 
 Place::Place(Vec2 degrees)
     : degrees(degrees), cos_latitude(std::cos(degree * degrees.y)),
-      rotation(2 * earth_rotation * std::abs(std::sin(degree * degrees.y))),
-      direction{cos_latitude * std::cos(degree * degrees.x), cos_latitude * std::sin(degree * degrees.x),
-                std::sin(degree * degrees.y)} {}
+      rotation(2 * earth_rotation * std::abs(std::sin(degree * degrees.y))), direction{cos_latitude *
+                                                                                           std::cos(degree * degrees.x),
+                                                                                       cos_latitude *
+                                                                                           std::sin(degree * degrees.x),
+                                                                                       std::sin(degree * degrees.y)} {}
 
 double Place::distance_to(const Place &other) const {
   double chord = 0;
@@ -35,7 +37,8 @@ class Storm final : public Weather {
 public:
   Storm(const Section &whole, const Path &path) : section(whole.only_if(whole.is_set("Track"), "there is no 'Track'")) {
     const std::string name = section.choice("Model", "holland", Registry<VortexModel>::names(), "Of the vortex.");
-    reduction = section.number("Boundary layer factor", "0.9", "The wind at 10 m over the gradient wind.", {0, 2, true});
+    reduction =
+        section.number("Boundary layer factor", "0.9", "The wind at 10 m over the gradient wind.", {0, 2, true});
     averaging = section.number("Averaging factor", "0.8928",
                                "Turns the track's 1-minute winds into the 10-minute means of the drag law.", positive);
     may_end = section.flag("Calm where missing", false, "The track need not cover the run.");
@@ -64,12 +67,14 @@ public:
       section.fail("Track", "is in degrees, but the mesh is not. Place the mesh with 'Physics/Map origin', or set "
                             "'Mesh/Coordinates = geographic'.");
     const bool misses = fixes.back().time <= problem.start_time || fixes[0].time >= problem.end_time;
-    if (!may_end || misses) require_time_cover(fixes[0].time, fixes.back().time, section.context(), section.where("Track"));
+    if (!may_end || misses)
+      require_time_cover(fixes[0].time, fixes.back().time, section.context(), section.where("Track"));
     const Vec2 lower = atmosphere->to_degrees(problem.lower);
     const Vec2 upper = atmosphere->to_degrees(problem.upper);
     const auto gap = [&](Vec2 eye) {
       const Vec2 near{longitude_near(eye.x, (lower.x + upper.x) / 2), eye.y};
-      return Place(near).distance_to(Place({std::clamp(near.x, lower.x, upper.x), std::clamp(near.y, lower.y, upper.y)}));
+      return Place(near).distance_to(
+          Place({std::clamp(near.x, lower.x, upper.x), std::clamp(near.y, lower.y, upper.y)}));
     };
     const Fix &nearest = *std::min_element(fixes.begin(), fixes.end(),
                                            [&](const Fix &a, const Fix &b) { return gap(a.eye) < gap(b.eye); });
@@ -112,7 +117,8 @@ public:
 private:
   std::optional<StormMoment> moment_at(double time) const {
     if (time < fixes[0].time || time > fixes.back().time) return std::nullopt;
-    auto next = std::partition_point(fixes.begin() + 1, fixes.end() - 1, [&](const Fix &fix) { return fix.time <= time; });
+    auto next =
+        std::partition_point(fixes.begin() + 1, fixes.end() - 1, [&](const Fix &fix) { return fix.time <= time; });
     // The last fix before a calm one still has its storm.
     if (next->is_calm && next - 1 != fixes.begin() && time == (next - 1)->time) --next;
     const Fix &a = *(next - 1);
@@ -138,7 +144,8 @@ private:
 } // namespace
 
 std::unique_ptr<Weather> read_storm(const Section &section) {
-  const Path path = section.file("Track", "A best track in ATCF's form, or one storm in HURDAT2's, dated by 'Start date'.");
+  const Path path =
+      section.file("Track", "A best track in ATCF's form, or one storm in HURDAT2's, dated by 'Start date'.");
   auto storm = std::make_unique<Storm>(section, path);
   return path.empty() ? nullptr : std::move(storm);
 }

@@ -218,8 +218,7 @@ private:
       }
       boundary.inside[p] += change;
       if (!d.forcing.head.empty())
-        boundary.inside[p].elevation +=
-            d.forcing.head[i] - boundary.head(p, time + step / 2);
+        boundary.inside[p].elevation += d.forcing.head[i] - boundary.head(p, time + step / 2);
       pressures[p] = problem.equations.gravity *
                      (problem.equations.flow_depth(boundary.inside[p]) -
                       (problem.equations.finite_amplitude ? change.depth / 2 : 0)) *

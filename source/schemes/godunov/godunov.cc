@@ -126,7 +126,9 @@ private:
     for (int level = 0; level <= top; ++level) {
       const double step = std::ldexp(shortest, level);
       d.forcing.update_forces(time + step / 2, {time, time + step}, d.levels[level].cells);
-      d.forcing.follow(d.levels[level].cells, [&](Index i) { return Forcing::Flow{d.states[i].depth, d.states[i].velocity}; });
+      d.forcing.follow(d.levels[level].cells, [&](Index i) {
+        return Forcing::Flow{d.states[i].depth, d.states[i].velocity};
+      });
       d.forcing.update_rain(time + step / 2, {time, time + step}, d.levels[level].cells);
       for (const Layout::Block &block : d.levels[level].blocks) {
         kernels.reconstruct(d, block.cells, step);
@@ -163,8 +165,7 @@ private:
     for (Index p = 0; p < boundary.size(); ++p) {
       if (levels.of(boundary.points[p].owner) > top) continue;
       const State &state = d.slot_states[d.face_position[boundary.points[p].face]];
-      const double elevation =
-          state.level + d.datum - (d.forcing.head.empty() ? 0 : boundary.head(p, time));
+      const double elevation = state.level + d.datum - (d.forcing.head.empty() ? 0 : boundary.head(p, time));
       boundary.inside[p] = {elevation,
                             state.depth + (equations.finite_amplitude ? 0 : elevation - equations.still_level),
                             state.depth * state.velocity};

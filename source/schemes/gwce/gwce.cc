@@ -14,13 +14,15 @@ public:
     as_published = is_as_published(section);
     settings.projected =
         section.choice("Formulation", as_published ? "projected" : "classical", {"classical", "projected"},
-                       "The projected one is Dawson and Martinez-Canales's, and the default as published.") == "projected";
+                       "The projected one is Dawson and Martinez-Canales's, and the default as published.") ==
+        "projected";
     settings.degree =
         section.integer("Degree", 1, "Of the elements and of the cells' shapes. Triangles go up to 2.", {1, 4});
     settings.fourth_order = section.choice("Time order", "2", {"2", "4"}, "4 needs the Galerkin form.") == "4";
     const std::string mass = section.choice("Mass matrix", "auto", {"auto", "lumped", "consistent"},
                                             "With auto, lumped for the classical form of degree 1.");
-    settings.consistent = mass == "consistent" || (mass == "auto" && (settings.projected || settings.degree > 1 || as_published));
+    settings.consistent =
+        mass == "consistent" || (mass == "auto" && (settings.projected || settings.degree > 1 || as_published));
     form = section.choice("Form", "auto", {"auto", "flux", "galerkin"},
                           "The flux form dries and takes local steps. The Galerkin form has any degree and recovers "
                           "the boundary flux; auto takes it for a degree above 1, time order 4 or the projected "
@@ -49,7 +51,8 @@ public:
         "Advection where", "", "In the flux form, a cell has advection only if this is above 0 at all of its nodes.");
     settings.slope_limit = classical.optional_field(
         "Slope limit", "", "In the flux form, a surface that is steeper than this is smoothed. 0 sets no limit [1].");
-    for (const auto &[name, field] : {std::pair{"Advection where", &settings.advection_where}, {"Slope limit", &settings.slope_limit}})
+    for (const auto &[name, field] :
+         {std::pair{"Advection where", &settings.advection_where}, {"Slope limit", &settings.slope_limit}})
       if (*field && (*field)->varies_in_time()) section.fail(name, "may not vary in time. Remove t from it.");
   }
 
@@ -88,13 +91,16 @@ public:
 
   std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
     if (form == "auto" && is_galerkin(setup.problem) && !needs_galerkin())
-      log::warn("with consistent mass and a manufactured solution or exact boundaries, 'Scheme/gwce/Form = auto' takes "
-                "the Galerkin form, where other cases get the flux form. Set 'Form' to the one that you mean to verify.");
+      log::warn(
+          "with consistent mass and a manufactured solution or exact boundaries, 'Scheme/gwce/Form = auto' takes "
+          "the Galerkin form, where other cases get the flux form. Set 'Form' to the one that you mean to verify.");
     return is_galerkin(setup.problem) ? galerkin_solver(setup, settings) : flux_form_solver(setup, settings);
   }
 
 private:
-  bool needs_galerkin() const { return settings.projected || settings.degree > 1 || settings.fourth_order || as_published; }
+  bool needs_galerkin() const {
+    return settings.projected || settings.degree > 1 || settings.fourth_order || as_published;
+  }
   bool is_galerkin(const Problem &problem) const {
     if (form != "auto") return form == "galerkin";
     const bool verifies = problem.manufactured || problem.boundaries.with_kind(Kind::exact) != nullptr;

@@ -151,8 +151,7 @@ void add_residuals(Tables &d) {
     if (!d.viscosity.empty()) {
       const Vector du = e.slope([](const Four &s) { return s.c; });
       const Vector dv = e.slope([](const Four &s) { return s.d; });
-      const Real diffusion =
-          -area * e.depth * (load(d.viscosity, t) + load(d.cell_area, t) * strain_rate(du, dv));
+      const Real diffusion = -area * e.depth * (load(d.viscosity, t) + load(d.cell_area, t) * strain_rate(du, dv));
       first = first + diffusion * Three{zero, dot(e.d1, du), dot(e.d1, dv)};
       second = second + diffusion * Three{zero, dot(e.d2, du), dot(e.d2, dv)};
       if (!d.forcing.curvature.empty()) add_curved_viscosity(d, e, diffusion, {du.x, dv.x});

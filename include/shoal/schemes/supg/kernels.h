@@ -33,7 +33,8 @@ struct Tables {
   double threshold = -1;
 
   Triangles triangles;
-  /// The cell's least height, its area times Smagorinsky's coefficient, its viscosity, and the part of its consistent mass that shock capturing leaves.
+  /// The cell's least height, its area times Smagorinsky's coefficient, its viscosity, and the part of its consistent
+  /// mass that shock capturing leaves.
   Column size, cell_area, viscosity, consistency;
   /// (f size)^2, if there is rotation.
   Column rotation;

@@ -79,7 +79,8 @@ public:
       Vortex &vortex = vortices.emplace_back();
       vortex.motion = fix.stated_motion.value_or(fix.motion);
       vortex.deficit = std::max(fix.outer_pressure.value_or(setting.ambient_pressure) - fix.central_pressure, 100.);
-      for (std::size_t q = 0; q < 4 && !fix.is_calm; ++q) vortex.quadrants[q] = quadrant_of(fix, isotachs_of(k), vortex, q);
+      for (std::size_t q = 0; q < 4 && !fix.is_calm; ++q)
+        vortex.quadrants[q] = quadrant_of(fix, isotachs_of(k), vortex, q);
     }
   }
 
@@ -125,7 +126,9 @@ private:
   /// A fix between the regular ones, as at a landfall, often has none. It takes those of the nearest within 6 hours.
   std::vector<Isotach> isotachs_of(std::size_t k) const {
     const Track &track = *setting.track;
-    const auto gap = [&](const Fix &fix) { return fix.isotachs.empty() ? infinity : std::abs(fix.time - track[k].time); };
+    const auto gap = [&](const Fix &fix) {
+      return fix.isotachs.empty() ? infinity : std::abs(fix.time - track[k].time);
+    };
     const Fix &nearest =
         *std::min_element(track.begin(), track.end(), [&](const Fix &a, const Fix &b) { return gap(a) < gap(b); });
     std::vector<Isotach> isotachs = gap(nearest) < 6 * 3600 ? nearest.isotachs : std::vector<Isotach>();
@@ -148,8 +151,9 @@ private:
     std::stable_sort(quadrant.rings.begin(), quadrant.rings.end(),
                      [](const auto &a, const auto &b) { return a.distance < b.distance; });
     if (quadrant.rings.empty())
-      quadrant.rings.push_back({0, balance_at(Place(fix.eye)).shape_of(fix.radius, greatest_of(fix, vortex),
-                                                                       vortex.deficit / setting.air_density)});
+      quadrant.rings.push_back(
+          {0, balance_at(Place(fix.eye))
+                  .shape_of(fix.radius, greatest_of(fix, vortex), vortex.deficit / setting.air_density)});
     return quadrant;
   }
 

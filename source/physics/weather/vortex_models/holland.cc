@@ -19,7 +19,8 @@ public:
                                       "How the storm's motion adds to the wind: in proportion to the vortex's own, or "
                                       "as Lin and Chavas (2012) observed.") == "lin chavas"),
         factor(section.number("Wind factor", "1", "Multiplies the vortex's own wind.", positive)),
-        rotation(section.optional_number("Coriolis parameter", "auto", "In its balance; by default each point's [1/s].")) {}
+        rotation(
+            section.optional_number("Coriolis parameter", "auto", "In its balance; by default each point's [1/s].")) {}
 
   void sweep(const StormMoment &storm, std::span<const Place> places, std::span<Air> air) const override {
     const Place eye(storm.eye);

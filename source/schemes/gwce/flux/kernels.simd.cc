@@ -112,8 +112,9 @@ template <bool Advection> void push_nodes(FluxTables &d, Range range, Timing tim
     Vector zeroth{-first.x - second.x, -first.y - second.y};
     if (!d.curvature.empty())
       add_curved_stress(cell, load(d.curvature, t), diffusion, velocity, {du.x, dv.x}, {&zeroth, &first, &second});
-    scatter_add_records(d.impulse, cell.nodes[0],
-                        {push.x + weight * (moved[0].x + moved[1].x), push.y + weight * (moved[0].y + moved[1].y), zeroth.x, zeroth.y});
+    scatter_add_records(
+        d.impulse, cell.nodes[0],
+        {push.x + weight * (moved[0].x + moved[1].x), push.y + weight * (moved[0].y + moved[1].y), zeroth.x, zeroth.y});
     scatter_add_records(d.impulse, cell.nodes[1],
                         {push.x - weight * moved[0].x, push.y - weight * moved[0].y, first.x, first.y});
     scatter_add_records(d.impulse, cell.nodes[2],

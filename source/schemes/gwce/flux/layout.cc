@@ -111,7 +111,8 @@ void FluxLayout::sample_cells(const Grid &grid, const Problem &problem, const Se
 void FluxLayout::sample_safeguards(const Grid &grid, const Settings &settings) {
   const auto least_at_nodes = [&](Column &column, const Field &field, const auto &meaning) {
     std::vector<double> values(n_nodes(), 0);
-    for (Index node = 0; node < grid.n_nodes(); ++node) values[position[node]] = meaning(field.checked(grid.points[node]));
+    for (Index node = 0; node < grid.n_nodes(); ++node)
+      values[position[node]] = meaning(field.checked(grid.points[node]));
     column.assign(triangles.size(), infinity);
     for (Index t = 0; t < triangles.size(); ++t)
       for (const auto &corner : triangles.nodes) column[t] = std::min(column[t], values[corner[t]]);

@@ -237,7 +237,9 @@ private:
       const auto [kick, step] = timing(level);
       const Interval kicked{time + step / 2 - kick, time + step / 2};
       d.forcing.update_forces(time, kicked, d.levels[level].nodes);
-      d.forcing.follow(d.levels[level].nodes, [&](Index i) { return Forcing::Flow{d.surface[i].depth, d.surface[i].velocity}; });
+      d.forcing.follow(d.levels[level].nodes, [&](Index i) {
+        return Forcing::Flow{d.surface[i].depth, d.surface[i].velocity};
+      });
       d.forcing.update_rain(time, kicked, d.levels[level].nodes);
       kernels.step_velocities(d, d.levels[level].nodes, timing(level));
     }
