@@ -9,19 +9,26 @@ namespace shoal {
 
 /// What a 2-D barotropic ADCIRC deck says. Members have the names of the ADCIRC manual, and times are in seconds.
 struct AdcircDeck {
+  /// With `settings`, it reads fort.13 to fort.15 and leaves the rest to read_data().
+  enum class Reading { all, settings };
   /// A file that the folder lacks is looked for in the one above, since decks often share a mesh.
-  explicit AdcircDeck(const Path &folder);
+  explicit AdcircDeck(const Path &folder, Reading reading = Reading::all);
   Path find(const std::string &name) const;
 
   /// A constituent with its amplitude and phase at each node of the open or the flux boundaries, in their order.
   struct Wave {
     Constituent constituent;
     std::vector<Vec2> values;
+    /// On flux boundaries: those of the level outside, which only type 32 has.
+    std::vector<Vec2> levels = {};
   };
   /// fort.19 or fort.20: by time and node.
   struct Series {
     double interval = 0;
     std::vector<std::vector<double>> records;
+    /// As in a Wave.
+    std::vector<std::vector<double>> levels = {};
+    double start = 0;
   };
   struct Station {
     std::string name;
@@ -31,8 +38,24 @@ struct AdcircDeck {
     int format = 0;
     double start = 0, end = 0, interval = 0;
   };
+  /// By node. `settled` is the level about which radiating rivers swing. The level of a dry node is its bed.
+  struct HotStart {
+    double time = 0;
+    std::vector<double> levels, settled, u, v;
+  };
+  /// The entries of one namelist. Names are in lower case, and values have lost their quotes.
+  struct Namelist {
+    std::string name;
+    std::map<std::string, std::pair<std::string, Location>> entries;
+  };
 
   static bool is_flux_code(int code);
+  /// NWS without its sign, its ice and its waves.
+  int weather_type() const { return std::abs(nws) % 100; }
+  /// Times of the case count from STATIM, and so does this.
+  double start_time() const { return hot_start.time; }
+  /// Reads the hot start, fort.19, fort.20 and fort.24.
+  void read_data();
 
   Path folder;
   MeshFile mesh;
@@ -50,19 +73,45 @@ struct AdcircDeck {
   std::vector<Station> stations;
   Request at_stations, global, analysis;
 
+  int ihot = 0, nws = 0, nffr = 0;
+  /// A00, B00 and C00.
+  std::vector<double> time_weights;
+  /// The numbers between REFTIM and RNDAY, and where they stand.
+  std::vector<double> weather_timing;
+  Location weather_where;
+  /// The other values at each node, of attributes that have several: by value, then by node.
+  std::map<std::string, std::vector<std::vector<double>>> further_values;
+  /// The default of the attribute for tau0, which picks the rule where a node's value is negative.
+  double default_tau0 = 0;
+  /// One for each constituent of the potential, at all nodes.
+  std::vector<Wave> loads;
+  /// Its lists are empty on a cold start.
+  HotStart hot_start;
+  /// For each row of fort.61, its place in `stations`.
+  std::vector<std::size_t> level_stations;
+  /// That of the netCDF files, if the deck has one.
+  std::optional<double> base_date;
+  std::map<std::string, Namelist> namelists;
+
   /// What cannot be carried over: that which changes the physics, and that which does not.
   std::vector<std::string> lost_physics, lost_details;
 
 private:
-  void read_model(class TextFile &file);
+  void read_switches(class TextFile &file);
+  void read_model(TextFile &file);
+  void read_weather_timing(TextFile &file);
   void read_forcing(TextFile &file);
   void read_output(TextFile &file);
-  void read_stations(TextFile &control, bool keep, const std::string &list);
+  std::vector<std::size_t> read_stations(TextFile &control, bool keep, const std::string &list);
+  void read_tail(TextFile &file);
   void read_attributes();
+  void read_hot_start();
+  void read_loads();
+  void prepare_mesh();
   Constituent read_wave_head(TextFile &file, bool is_potential) const;
-  Series read_series(const std::string &name, std::size_t nodes) const;
-
-  int nws = 0;
+  /// The type of each node of the open boundaries, or of the flux boundaries.
+  std::vector<int> node_codes(bool open) const;
+  Series read_series(const std::string &name, const std::vector<int> &codes, double start) const;
 };
 
 } // namespace shoal
