@@ -12,35 +12,50 @@ double slope_of(const Outcome &end) {
 }
 
 TEST(Shelter, TakesItsPartOfTheWindsSetUp) {
-  const Sets windy = channel + Sets{"End time=4000", "Physics/Wind velocity x=20", "Physics/Friction law=linear", "Physics/Friction coefficient=0.01"};
+  const Sets windy = channel + Sets{"End time=4000", "Physics/Wind velocity x=20", "Physics/Friction law=linear",
+                                    "Physics/Friction coefficient=0.01"};
   const auto slope = [](double wind) { return 1.225e-3 * (0.75 + 0.067 * wind) / 1000 * wind * wind / (9.81 * 2); };
   const double sea = 0.018 * 0.00209 * 400 / 9.81;
   const double land = 0.5 - 2. / 30;
   const double slowed = 20 * std::pow(land / sea, 0.0706) * std::log(10 / land) / std::log(10 / sea);
   for (const std::string &name : all_schemes)
-    for (const auto &[set, expected] : {std::pair{"Canopy=0.5", slope(20) / 2}, {"Roughness toward 0=0.5", slope(slowed)},
+    for (const auto &[set, expected] : {std::pair{"Canopy=0.5", slope(20) / 2},
+                                        {"Roughness toward 0=0.5", slope(slowed)},
                                         {"Roughness toward 180=0.5", slope(20)}})
-      EXPECT_NEAR(slope_of(simulate(prm(), windy + Sets{scheme(name), std::string("Physics/Shelter/") + set})) / expected, 1, 0.01)
+      EXPECT_NEAR(slope_of(simulate(prm(), windy + Sets{scheme(name), std::string("Physics/Shelter/") + set})) /
+                      expected,
+                  1, 0.01)
           << name << ", " << set;
 }
 
 TEST(ExtraDrag, SteepensARiverAsItsFormulaSays) {
-  const Sets river = channel + Sets{"End time=8000", "Physics/Ramp time=1000", "Physics/Advection=false", "Physics/Finite amplitude=false",
-                                    "Boundaries/left/Type=discharge", "Boundaries/left/Discharge=1",
-                                    "Boundaries/right/Type=elevation", "Boundaries/right/Elevation=0",
-                                    "Physics/Friction law=quadratic", "Physics/Friction coefficient=0.01"};
+  const Sets river = channel + Sets{"End time=8000",
+                                    "Physics/Ramp time=1000",
+                                    "Physics/Advection=false",
+                                    "Physics/Finite amplitude=false",
+                                    "Boundaries/left/Type=discharge",
+                                    "Boundaries/left/Discharge=1",
+                                    "Boundaries/right/Type=elevation",
+                                    "Boundaries/right/Elevation=0",
+                                    "Physics/Friction law=quadratic",
+                                    "Physics/Friction coefficient=0.01"};
   const double piers = 2 / (4 * 20.) * (0.4 + 5 * square(0.25 / (9.81 * 2))) * (0.5 + 15 * std::pow(0.5, 4));
   for (const std::string &name : all_schemes)
     for (const auto &[sets, rate] :
          {std::pair{Sets{"Physics/Extra drag/Linear xx=0.003"}, 0.003},
           {{"Physics/Extra drag/Pier blockage=0.5", "Physics/Extra drag/Pier spacing=20"}, piers / 4}})
-      EXPECT_NEAR(-9.81 * slope_of(simulate(prm(), river + sets + Sets{scheme(name)})) / (0.5 * (0.01 / 4 + rate)), 1, 0.02)
+      EXPECT_NEAR(-9.81 * slope_of(simulate(prm(), river + sets + Sets{scheme(name)})) / (0.5 * (0.01 / 4 + rate)), 1,
+                  0.02)
           << name << ", " << sets[0];
 }
 
 TEST(RadiatingInflow, LetsAWaveOut) {
-  const Sets sets = channel + Sets{"Mesh/Cells=100,2", "End time=220", "Initial condition/Elevation=0.01*exp(-((x-500)/100)^2)",
-                                   "Boundaries/left/Type=discharge", "Boundaries/left/Discharge=0", "Boundaries/right/Type=absorbing"};
+  const Sets sets = channel + Sets{"Mesh/Cells=100,2",
+                                   "End time=220",
+                                   "Initial condition/Elevation=0.01*exp(-((x-500)/100)^2)",
+                                   "Boundaries/left/Type=discharge",
+                                   "Boundaries/left/Discharge=0",
+                                   "Boundaries/right/Type=absorbing"};
   const auto left_at = [&](const Sets &own) {
     return simulate(prm(), sets + own).greatest([](const Outcome::Cell &cell) { return std::abs(cell.elevation); });
   };

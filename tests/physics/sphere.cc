@@ -18,8 +18,8 @@ TEST(Sphere, ALakeStaysAtRestOnAWideMesh) {
 }
 
 TEST(Sphere, AZonalFlowConvergesAtSecondOrder) {
-  for (const Sets &sets : std::vector<Sets>{{scheme("gwce")}, {scheme("godunov")}, {scheme("supg")}, {scheme("fevm")},
-                                            {"Scheme/gwce/Form=galerkin"}}) {
+  for (const Sets &sets : std::vector<Sets>{
+           {scheme("gwce")}, {scheme("godunov")}, {scheme("supg")}, {scheme("fevm")}, {"Scheme/gwce/Form=galerkin"}}) {
     const double rate = finest(prm("verification/zonal_flow"), sets).rate("elevation_l2");
     std::cout << fmt::format("{}: {:.2f}\n", sets[0], rate);
     EXPECT_GT(rate, 1.8) << sets[0];
@@ -31,13 +31,12 @@ TEST(Sphere, ATiltedFlowConvergesAtSecondOrder) {
   const std::string height = "((sin(rad*y)-cos(rad*x)*cos(rad*y))/sqrt(2))";
   const std::string depth = "(depth-drop*" + height + "^2)";
   for (const std::string &name : on_the_sphere) {
-    const double rate =
-        finest(prm("verification/zonal_flow"),
-               {scheme(name), "Physics/Coriolis parameter=2*7.29212e-5*" + height,
-                "Exact solution/Elevation=-drop*" + height + "^2",
-                "Exact solution/Discharge x=u0*(cos(rad*y)+cos(rad*x)*sin(rad*y))/sqrt(2)*" + depth,
-                "Exact solution/Discharge y=-u0*sin(rad*x)/sqrt(2)*" + depth})
-            .rate("elevation_l2");
+    const double rate = finest(prm("verification/zonal_flow"),
+                               {scheme(name), "Physics/Coriolis parameter=2*7.29212e-5*" + height,
+                                "Exact solution/Elevation=-drop*" + height + "^2",
+                                "Exact solution/Discharge x=u0*(cos(rad*y)+cos(rad*x)*sin(rad*y))/sqrt(2)*" + depth,
+                                "Exact solution/Discharge y=-u0*sin(rad*x)/sqrt(2)*" + depth})
+                            .rate("elevation_l2");
     std::cout << fmt::format("{}: {:.2f}\n", name, rate);
     EXPECT_GT(rate, 1.8) << name;
   }
@@ -54,7 +53,8 @@ TEST(Sphere, AMeshMayCrossTheDateLineButNotHoldAPole) {
   const Outcome across = simulate(prm(), fan(scratch, "1 179.9 10 5\n2 179 9 5\n3 -179 9 5\n4 -179.9 12 5\n"));
   const Outcome beside = simulate(prm(), fan(scratch, "1 169.9 10 5\n2 169 9 5\n3 171 9 5\n4 170.1 12 5\n"));
   EXPECT_NEAR(across.summary.volume.initial / beside.summary.volume.initial, 1, 1e-12);
-  EXPECT_THAT(refusal(prm(), fan(scratch, "1 10 89 5\n2 0 80 5\n3 120 80 5\n4 -120 80 5\n")), HasSubstr("holds a pole"));
+  EXPECT_THAT(refusal(prm(), fan(scratch, "1 10 89 5\n2 0 80 5\n3 120 80 5\n4 -120 80 5\n")),
+              HasSubstr("holds a pole"));
 }
 
 } // namespace

@@ -22,8 +22,10 @@ protected:
     std::string pressures = winds;
     for (const int hour : {0, 6}) {
       winds += oceanweather_record(corners[hour / 6], spacing, hour,
-                                   {[&](Vec2 p) { return linear_air(p, hour).wind.x + gust; }, [&](Vec2 p) { return linear_air(p, hour).wind.y; }});
-      pressures += oceanweather_record(corners[hour / 6], spacing, hour, {[&](Vec2 p) { return linear_air(p, hour).pressure / 100; }});
+                                   {[&](Vec2 p) { return linear_air(p, hour).wind.x + gust; },
+                                    [&](Vec2 p) { return linear_air(p, hour).wind.y; }});
+      pressures += oceanweather_record(corners[hour / 6], spacing, hour,
+                                       {[&](Vec2 p) { return linear_air(p, hour).pressure / 100; }});
     }
     scratch.write(name + ".win", winds);
     scratch.write(name + ".pre", pressures);
@@ -38,7 +40,8 @@ protected:
         all[1].push_back(linear_air(point, hour).wind.y);
         all[2].push_back(linear_air(point, hour).pressure / 100);
       }
-    return fmt::format("time=0,360; U10={}; V10={}; PSFC={};", fmt::join(all[0], ","), fmt::join(all[1], ","), fmt::join(all[2], ","));
+    return fmt::format("time=0,360; U10={}; V10={}; PSFC={};", fmt::join(all[0], ","), fmt::join(all[1], ","),
+                       fmt::join(all[2], ","));
   }
   static void expect_linear(const Sky &sky, Vec2 point, double hours, double gust = 0, double tolerance = 1e-6) {
     const Air air = linear_air(point, hours);
@@ -51,7 +54,8 @@ protected:
 };
 
 TEST_F(Grids, OceanweathersTextMayBeNestedAndMove) {
-  const Sky sky(open_sea + text_grid("basin", {{{-62, 23}, {-62, 23}}}, 2, 0) + text_grid("storm", {{{-60.5, 24.5}, {-60.25, 24.5}}}, 0.5, 5));
+  const Sky sky(open_sea + text_grid("basin", {{{-62, 23}, {-62, 23}}}, 2, 0) +
+                text_grid("storm", {{{-60.5, 24.5}, {-60.25, 24.5}}}, 0.5, 5));
   expect_linear(sky, {-60.8, 24.2}, 2);
   expect_linear(sky, {-60, 25.1}, 2, 5);
   // The inner grid leaves this point.
@@ -65,17 +69,21 @@ TEST_F(Grids, NetcdfMayBeRectangularOrCurved) {
   write_netcdf(head + "double lon(i), lat(j); data: lon=298,302; lat=27,23;" + values(falling, falling));
   expect_linear(Sky(sets), {-60.8, 24.2}, 2);
   const std::vector<Vec2> skewed{{-63, 22}, {-57, 23}, {-62, 27}, {-58, 29}};
-  write_netcdf(head + "double lon(j,i), lat(j,i); data: lon=-63,-57,-62,-58; lat=22,23,27,29;" + values(skewed, skewed));
+  write_netcdf(head + "double lon(j,i), lat(j,i); data: lon=-63,-57,-62,-58; lat=22,23,27,29;" +
+               values(skewed, skewed));
   expect_linear(Sky(sets), {-60.8, 24.2}, 2);
 }
 
 TEST_F(Grids, OceanweathersNetcdfCarriesAGridAlongWithItsStorm) {
   const std::string head = "dimensions: time=2; j=2; i=2; variables: " + variables;
-  write_netcdf(R"(:group_order="Main Storm"; group: Main {)" + head + "double lon(j,i), lat(j,i); data: lon=-62,-58,-62,-58; lat=23,23,27,27;" +
-                   values(corners, corners) + "} group: Storm {" + head +
-                   R"(double lon(time,j,i), lat(time,j,i); data: time=0,360; lon=-61,-60.5,-61,-60.5,-60,-59.5,-60,-59.5;
+  write_netcdf(
+      R"(:group_order="Main Storm"; group: Main {)" + head +
+          "double lon(j,i), lat(j,i); data: lon=-62,-58,-62,-58; lat=23,23,27,27;" + values(corners, corners) +
+          "} group: Storm {" + head +
+          R"(double lon(time,j,i), lat(time,j,i); data: time=0,360; lon=-61,-60.5,-61,-60.5,-60,-59.5,-60,-59.5;
                       lat=25,25,26,26,25,25,26,26; U10=30,30,30,30,30,30,30,30; V10=0,0,0,0,0,0,0,0;
-                      PSFC=950,960,950,960,950,960,950,960; })", "netCDF-4");
+                      PSFC=950,960,950,960,950,960,950,960; })",
+      "netCDF-4");
   const Sky sky(open_sea + Sets{file("grids/Wind", "data.nc")});
   expect_air(sky.at({-60.25, 25.5}, 3 * 3600), {30, 0}, 95500, 1e-6);
   EXPECT_NEAR(sky.at({-60.75, 25.5}, 3 * 3600).pressure, linear_air({-60.75, 25.5}, 3).pressure, 1e-4);
@@ -92,10 +100,11 @@ TEST_F(Grids, GribGoesByItsMessagesNamesAndDates) {
         }
       scratch.write("field.asc", text + "\n");
       // The product's category and number, its hours after the reference time, and its level.
-      shell(fmt::format("gdal_translate -q -of GRIB -a_srs EPSG:4326 -co DISCIPLINE=0 -co IDS=REF_TIME=2030-09-10T00:00:00Z "
-                        "-co PDS_PDTN=0 -co 'PDS_TEMPLATE_ASSEMBLED_VALUES={} 2 0 96 0 0 1 {} {} 255 0 0' "
-                        "field.asc one.grb2 && cat one.grb2 >> all.grb2",
-                        std::array{"2 2", "2 3", "3 1"}[k], hour, k < 2 ? "103 0 10" : "101 0 0"));
+      shell(fmt::format(
+          "gdal_translate -q -of GRIB -a_srs EPSG:4326 -co DISCIPLINE=0 -co IDS=REF_TIME=2030-09-10T00:00:00Z "
+          "-co PDS_PDTN=0 -co 'PDS_TEMPLATE_ASSEMBLED_VALUES={} 2 0 96 0 0 1 {} {} 255 0 0' "
+          "field.asc one.grb2 && cat one.grb2 >> all.grb2",
+          std::array{"2 2", "2 3", "3 1"}[k], hour, k < 2 ? "103 0 10" : "101 0 0"));
     }
   expect_linear(Sky(open_sea + Sets{file("grid/Wind", "all.grb2")}), {-60.8, 24.2}, 2, 0, 1e-4);
 }

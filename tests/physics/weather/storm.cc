@@ -6,32 +6,37 @@
 namespace shoal::test {
 namespace {
 
-const std::string standing = "AL, 01, 2030091000, , BEST, 0, 250N, 600W, 100, 950, HU, 0, , 0, 0, 0, 0, 1010, 200, 20\n"
-                             "AL, 01, 2030091006, , BEST, 0, 250N, 600W, 100, 950, HU, 0, , 0, 0, 0, 0, 1010, 200, 20\n";
+const std::string standing =
+    "AL, 01, 2030091000, , BEST, 0, 250N, 600W, 100, 950, HU, 0, , 0, 0, 0, 0, 1010, 200, 20\n"
+    "AL, 01, 2030091006, , BEST, 0, 250N, 600W, 100, 950, HU, 0, , 0, 0, 0, 0, 1010, 200, 20\n";
 const std::string atcf =
     "AL, 01, 2030091000, , BEST, 0, 250N, 600W, 100, 950, HU, 34, NEQ, 150, 120, 80, 100, 1010, 200, 20\n"
     "AL, 01, 2030091000, , BEST, 0, 250N, 600W, 100, 950, HU, 64, NEQ, 50, 40, 30, 35, 1010, 200, 20\n"
     "AL, 01, 2030091006, , BEST, 0, 258N, 605W, 110, 940, HU, 34, NEQ, 160, 130, 90, 110, 1010, 200, 15\n"
     "AL, 01, 2030091006, , BEST, 0, 258N, 605W, 110, 940, HU, 64, NEQ, 55, 45, 30, 40, 1010, 200, 15\n";
-const std::string hurdat = "AL012030, INVENTED, 2,\n"
-                           "20300910, 0000, , HU, 25.0N, 60.0W, 100, 950, 150, 120, 80, 100, 0, 0, 0, 0, 50, 40, 30, 35, 20\n"
-                           "20300910, 0600, , HU, 25.8N, 60.5W, 110, 940, 160, 130, 90, 110, 0, 0, 0, 0, 55, 45, 30, 40, 15\n";
+const std::string hurdat =
+    "AL012030, INVENTED, 2,\n"
+    "20300910, 0000, , HU, 25.0N, 60.0W, 100, 950, 150, 120, 80, 100, 0, 0, 0, 0, 50, 40, 30, 35, 20\n"
+    "20300910, 0600, , HU, 25.8N, 60.5W, 110, 940, 160, 130, 90, 110, 0, 0, 0, 0, 55, 45, 30, 40, 15\n";
 
 class Storms : public testing::Test {
 protected:
   Sets with(const std::string &track, const std::string &model = "holland") const {
-    return open_sea + Sets{"Physics/Storm/Track=file:" + scratch.write("track.dat", track).string(), "Physics/Storm/Model=" + model};
+    return open_sea + Sets{"Physics/Storm/Track=file:" + scratch.write("track.dat", track).string(),
+                           "Physics/Storm/Model=" + model};
   }
   Scratch scratch;
 };
 
 TEST_F(Storms, HollandsVortexPeaksAtItsRadiusAndIsInBalance) {
-  const Sky sky(with(standing) + Sets{"Physics/Storm/Averaging factor=1", "Physics/Storm/holland/Coriolis parameter=0"});
+  const Sky sky(with(standing) +
+                Sets{"Physics/Storm/Averaging factor=1", "Physics/Storm/holland/Coriolis parameter=0"});
   const auto north = [&](double r) { return sky.at({-60, 25 + r / Metric::earth_radius / degree}, 0); };
   expect_air(north(20 * nautical_mile), {-100 * knot, 0}, 95000 + 6325 / std::numbers::e, 1e-6);
   // V^2 / r = p' / rho, above the boundary layer.
   for (const double r : {2e4, 6e4, 2e5})
-    EXPECT_NEAR(square(north(r).wind.x / 0.9) / r * 1.225 / ((north(r + 1).pressure - north(r - 1).pressure) / 2), 1, 1e-5);
+    EXPECT_NEAR(square(north(r).wind.x / 0.9) / r * 1.225 / ((north(r + 1).pressure - north(r - 1).pressure) / 2), 1,
+                1e-5);
 }
 
 TEST_F(Storms, BothFormsOfATrackGiveOneStorm) {
@@ -56,7 +61,8 @@ TEST_F(Storms, GahmMeetsEachIsotachInEachQuadrant) {
 TEST_F(Storms, ASouthernStormIsTheMirrorImage) {
   const Sets options{"Physics/Storm/holland/Inflow=true", "Physics/Storm/holland/Motion=lin chavas"};
   const Air air = Sky(with(atcf) + options).at({-59.7, 25.6}, 7000);
-  const Sky south(with(replaced(atcf, "N, ", "S, ")) + options + Sets{"Mesh/Lower corner=-61,-26", "Mesh/Upper corner=-59,-24"});
+  const Sky south(with(replaced(atcf, "N, ", "S, ")) + options +
+                  Sets{"Mesh/Lower corner=-61,-26", "Mesh/Upper corner=-59,-24"});
   expect_air(south.at({-59.7, -25.6}, 7000), {air.wind.x, -air.wind.y}, air.pressure);
 }
 
@@ -68,7 +74,8 @@ TEST_F(Storms, ATrackMayCrossTheDateLine) {
 }
 
 TEST_F(Storms, WhatIsWrongWithATrackIsNamed) {
-  EXPECT_THAT(refusal(prm(), with(replaced(atcf, "258N", "258"))), AllOf(HasSubstr("track.dat:3"), HasSubstr("latitude")));
+  EXPECT_THAT(refusal(prm(), with(replaced(atcf, "258N", "258"))),
+              AllOf(HasSubstr("track.dat:3"), HasSubstr("latitude")));
   EXPECT_THAT(refusal(prm(), with(atcf + standing)), AllOf(HasSubstr("track.dat:5"), HasSubstr("not later")));
   EXPECT_THAT(refusal(prm(), with(hurdat + hurdat)), HasSubstr("a second storm"));
   EXPECT_NE(refusal(prm(), with(atcf) + Sets{"End time=7 h"}), "");
@@ -77,11 +84,18 @@ TEST_F(Storms, WhatIsWrongWithATrackIsNamed) {
 
 // With next to no drag, the sea settles at the inverse barometer, and only if the boundary lets it.
 TEST_F(Storms, EverySchemeRisesUnderALow) {
-  const Sets sets = with(replaced(standing, "200, 20", "200, 60")) +
-                    Sets{"Mesh/Coordinates=cartesian", "Physics/Map origin=-59.5,25.5", "Mesh/Lower corner=0,0",
-                         "Mesh/Upper corner=20000,20000", "Mesh/Cells=8,8", "Physics/Wind drag=1e-12",
-                         "Physics/Ramp time=1 h", "Physics/Friction law=linear", "Physics/Friction coefficient=0.003",
-                         "Boundaries/left/Type=elevation", "Boundaries/left/Elevation=0", "Output/Gauges=g:15000,10000"};
+  const Sets sets = with(replaced(standing, "200, 20", "200, 60")) + Sets{"Mesh/Coordinates=cartesian",
+                                                                          "Physics/Map origin=-59.5,25.5",
+                                                                          "Mesh/Lower corner=0,0",
+                                                                          "Mesh/Upper corner=20000,20000",
+                                                                          "Mesh/Cells=8,8",
+                                                                          "Physics/Wind drag=1e-12",
+                                                                          "Physics/Ramp time=1 h",
+                                                                          "Physics/Friction law=linear",
+                                                                          "Physics/Friction coefficient=0.003",
+                                                                          "Boundaries/left/Type=elevation",
+                                                                          "Boundaries/left/Elevation=0",
+                                                                          "Output/Gauges=g:15000,10000"};
   for (const std::string &name : all_schemes) {
     expect_sound(scratch.run(prm(), sets + Sets{scheme(name), "Boundaries/left/Inverse barometer=true"}));
     Columns gauges = read_columns(scratch / "output/gauges.csv");
@@ -94,14 +108,16 @@ TEST_F(Storms, EverySchemeRisesUnderALow) {
 }
 
 TEST_F(Storms, AResumedRunOnTwoRanksHasTheSameSurge) {
-  const Sets sets = with(atcf, "gahm") + Sets{"Mesh/Cells=12,12", "Output/Gauges=g:-59.7,25.6", "Output/Gauge interval=1 h",
-                                              "Output/Interval=1 h", "Checkpoint/Interval=3 h", "Scheme/Time step=60"};
+  const Sets sets =
+      with(atcf, "gahm") + Sets{"Mesh/Cells=12,12",    "Output/Gauges=g:-59.7,25.6", "Output/Gauge interval=1 h",
+                                "Output/Interval=1 h", "Checkpoint/Interval=3 h",    "Scheme/Time step=60"};
   scratch.run(prm(), sets, "whole");
   ASSERT_EQ(scratch.shoal(prm().string(), sets + Sets{"End time=3 h"}).status, 0);
   ASSERT_EQ(scratch.shoal("run --resume " + prm().string(), sets, 2).status, 0);
   for (const char *column : {"g_elevation", "g_wind_u"})
     EXPECT_LT(largest_difference(read_columns(scratch / "whole/gauges.csv").at(column),
-                                 read_columns(scratch / "output/gauges.csv").at(column)), 1e-9);
+                                 read_columns(scratch / "output/gauges.csv").at(column)),
+              1e-9);
 }
 
 } // namespace
