@@ -37,8 +37,10 @@ void advection_state(Translation &out, Values &values) {
 void slope_limiter(Translation &out, Values &values) {
   // For ADCIRC a negative value only warns, and 0 always acts. No water stands steeper than 1000.
   for (double &limit : values[0]) limit = limit < 0 || limit > 1000 ? 0 : std::max(limit, 1e-10);
-  if (*std::max_element(values[0].begin(), values[0].end()) > 0)
-    out.set("Scheme/gwce/Slope limit", out.nodal_field("slope_limit", values[0]), "elemental_slope_limiter");
+  if (*std::max_element(values[0].begin(), values[0].end()) == 0) return;
+  out.deck.lost_details.emplace_back(
+      "elemental_slope_limiter: its strength; ours smooths more gently, and keeps the volume");
+  out.set("Scheme/gwce/Slope limit", out.nodal_field("slope_limit", values[0]), "elemental_slope_limiter");
 }
 
 void internal_tide(Translation &out, Values &values) {

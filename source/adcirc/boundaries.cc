@@ -126,6 +126,7 @@ void check_boundaries(AdcircDeck &deck) {
     if (label.aliases[0] == "other") deck.lost_physics.push_back(start + ", which becomes a wall");
     if ((code == 10 || code == 11) && !is_viscous(deck))
       deck.lost_physics.push_back(start + ": no slip, which needs a viscosity; it becomes a free-slip wall");
+    if (code == 30) deck.lost_details.push_back(start + ": ADCIRC's outflow depends on TAU0, and ours does not");
     if (code == 64) deck.lost_details.push_back(start + ": it stays a weir when it is drowned");
     if (code == 52 && deck.rivers.empty())
       deck.lost_details.push_back(start + ": its inflow, which ADCIRC does not read from fort.20 either");

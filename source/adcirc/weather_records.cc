@@ -31,11 +31,12 @@ WeatherWriter::Points grid_at(const AdcircDeck &deck, const TextFile &file, std:
 
 bool is_past_end(const AdcircDeck &deck, double time) { return time >= deck.run_time * (1 - 1e-9); }
 
-/// A record of type 3: its date, its speeds, and the bearings from which they blow.
-double read_bearings(TextFile &file, const WeatherWriter::Points &grid, WeatherWriter::Record &record) {
+/// A record of type 3: its date, its speeds, and the bearings from which they blow. Its year is the nearest to `year`.
+double read_bearings(TextFile &file, double year, const WeatherWriter::Points &grid, WeatherWriter::Record &record) {
   const double stamp = need_integer(file, "a record's time as yymmddhh, to the end of the run");
   const auto digits = [&](double unit) { return std::fmod(std::floor(stamp / unit), 100); };
-  const double date = date_of({2000 + digits(1e6), digits(1e4), digits(100), digits(1)}, file.location());
+  const double date =
+      date_of({year + std::remainder(digits(1e6) - year, 100), digits(1e4), digits(100), digits(1)}, file.location());
   for (std::vector<double> *values : {&record.u, &record.v}) {
     values->clear();
     for (std::size_t row = 0; row < grid.ys.size(); ++row)
@@ -115,22 +116,20 @@ void bearing_grid(Translation &out) {
   const WeatherWriter::Points grid = grid_at(deck, file, 6);
   const double interval = weather_interval(deck, 12);
   std::vector<double> parts(deck.weather_timing.begin(), deck.weather_timing.begin() + 6);
-  parts[0] = 2000 + std::fmod(parts[0], 100);
+  if (parts[0] < 100) parts[0] = 2000 + std::remainder(parts[0], 100);
   const double origin = date_of(parts, {deck.weather_where.file, deck.weather_where.line - 1});
   WeatherWriter writer(add_weather_file(out), grid, false, false);
   const std::vector<double> calm(grid.xs.size() * grid.ys.size());
   WeatherWriter::Record before{calm, calm, {}};
   WeatherWriter::Record record;
-  // Years have two digits, so one that is half a century ahead is in fact behind.
-  constexpr double half_century = 50 * 365.25 * seconds_per_day;
   double time = 0;
-  while ((time = read_bearings(file, grid, record) - origin) <= 0 || time > half_century) before = record;
+  while ((time = read_bearings(file, parts[0], grid, record) - origin) <= 0) before = record;
   time -= deck.statim;
   if (time - interval > 0) writer.add(0, before);
   writer.add(time - interval, before);
   writer.add(time, record);
   for (double k = 1; !is_past_end(deck, time + (k - 1) * interval); ++k) {
-    read_bearings(file, grid, record);
+    read_bearings(file, parts[0], grid, record);
     writer.add(time + k * interval, record);
   }
   writer.close();

@@ -41,7 +41,7 @@ TEST_F(Attributes, EachOpenNodeHasItsOwnGeoid) {
   give({{"sea_surface_height_above_geoid", "0.2", "0.4"}, {"initial_river_elevation", "0.05", "-99999"}});
   EXPECT_NEAR(problem().initial_water(usual, -2).elevation, 0.25, 1e-12);
   EXPECT_NEAR(problem().initial_water(special, -2).elevation, 0.4, 1e-12);
-  scratch.run(imported(), {"End time=0.1", "Physics/Ramp time=0", "Output/Gauges=a:410,0; b:410,100"});
+  scratch.run(imported(), {"End time=600", "Physics/Ramp time=0", "Output/Gauges=a:410,0; b:410,100"});
   EXPECT_NEAR(last("a_elevation") - last("b_elevation"), 0.2, 1e-3);
 }
 
@@ -83,7 +83,7 @@ TEST_F(Attributes, DragAndShelterComeFromTheirColumns) {
 
 TEST_F(Attributes, AdvectionStateSwitchesItOffInShallowWater) {
   give({{"advection_state", "3", "2.5"}});
-  const Sets sets{"End time=900"};
+  const Sets sets{"End time=900", "Scheme/gwce/Artificial viscosity=0", "Scheme/Time step=2"};
   import_and_run(deck, sets);
   const double switched = last("above_elevation");
   import_and_run(deck, sets + Sets{"Scheme/gwce/Advection where=1"});

@@ -11,11 +11,11 @@ protected:
     return Sky({}, scratch / "case/case.prm");
   }
   /// Records at the twelve nodes: `first` in the first, and one more in each of the next.
-  void write_nodal(int records, double first) const {
+  void write_nodal(int records, double first, double unit = 1) const {
     std::string text;
     for (int k = 0; k < records; ++k)
       for (int node = 1; node <= 12; ++node)
-        text += fmt::format("{} {} {} {}\n", node, first + k, -0.1 * node, 10 + 0.01 * node);
+        text += fmt::format("{} {} {} {}\n", node, unit * (first + k), -0.1 * unit * node, 10 + 0.01 * node);
     scratch.write("deck/fort.22", text);
   }
   void write_netcdf(const std::string &name, const std::string &body) const {
@@ -28,14 +28,14 @@ protected:
 
 TEST_F(DeckWeather, Types1And2GiveTheStressAtTheNodes) {
   add_weather(2, "21600");
-  write_nodal(3, 0);
-  EXPECT_LT(norm(sky().the_case.problem.wind_stress(node_5, 32400) - Vec2{1.5, -0.5}), 1e-7);
+  write_nodal(3, 0, 1e-4);
+  EXPECT_LT(norm(sky().the_case.problem.wind_stress(node_5, 32400) - Vec2{1.5e-4, -0.5e-4}), 1e-11);
   EXPECT_NEAR(sky().at(node_5, 0).pressure, 9810 * 10.05, 1e-6);
   change("! REFTIM\n21600", "! REFTIM");
   set("NWS", "1");
   set("DTDP", "10000");
-  write_nodal(4, 1);
-  EXPECT_NEAR(sky().the_case.problem.wind_stress(node_5, 25000).x, 2.5, 1e-7);
+  write_nodal(4, 1, 1e-4);
+  EXPECT_NEAR(sky().the_case.problem.wind_stress(node_5, 25000).x, 2.5e-4, 1e-11);
 }
 
 TEST_F(DeckWeather, Type5GivesTheWindAtTheNodesWithItsNamelist) {

@@ -111,13 +111,13 @@ TEST_F(Grids, GribGoesByItsMessagesNamesAndDates) {
 
 TEST_F(Grids, GapsAreRefusedUnlessTheyMayBeCalm) {
   const Sets small = open_sea + text_grid("storm", {{{-60.5, 24.5}, {-60.5, 24.5}}}, 0.5, 0);
-  EXPECT_THAT(refusal(prm(), small), HasSubstr("Calm where missing"));
+  EXPECT_THAT(test::refusal(prm(), small), HasSubstr("Calm where missing"));
   expect_air(Sky(small + Sets{"Physics/Weather/Calm where missing=true"}).at({-60.8, 24.2}, 3600), {}, 101325);
   const Sets whole = open_sea + text_grid("basin", {{{-62, 23}, {-62, 23}}}, 2, 0);
-  EXPECT_EQ(refusal(prm(), whole), "");
-  EXPECT_NE(refusal(prm(), whole + Sets{"End time=7 h"}), "");
+  EXPECT_EQ(test::refusal(prm(), whole), "");
+  EXPECT_NE(test::refusal(prm(), whole + Sets{"End time=7 h"}), "");
   scratch.write("basin.win", replaced(read_text(scratch / "basin.win"), "  20.00000", "  2O.00000"));
-  EXPECT_THAT(refusal(prm(), whole), HasSubstr("basin.win:8"));
+  EXPECT_THAT(test::refusal(prm(), whole), HasSubstr("basin.win:8"));
 }
 
 } // namespace
