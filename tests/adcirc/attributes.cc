@@ -83,7 +83,7 @@ TEST_F(Attributes, DragAndShelterComeFromTheirColumns) {
 
 TEST_F(Attributes, AdvectionStateSwitchesItOffInShallowWater) {
   give({{"advection_state", "3", "2.5"}});
-  const Sets sets{"End time=900", "Scheme/gwce/Artificial viscosity=0", "Scheme/Time step=2"};
+  const Sets sets{"Scheme/gwce/Artificial viscosity=0"};
   import_and_run(deck, sets);
   const double switched = last("above_elevation");
   import_and_run(deck, sets + Sets{"Scheme/gwce/Advection where=1"});
