@@ -7,20 +7,25 @@ namespace {
 
 TEST_F(Decks, QuarterAnnulusMatchesAdcircsTide) {
   NEED_DATA();
-  for (const char *name : {"", "linear", "nonlinear"})
-    expect_sound(import_and_run(data("adcirc/quarter_annulus") / name));
-  Columns ours = read_columns(scratch / "output/harmonics.csv");
-  Columns adcirc = read_columns(data("adcirc/quarter_annulus/nonlinear/m2.csv"));
-  const MeshFile mesh = read_mesh(data("adcirc/quarter_annulus/fort.14"), {});
-  double squares = 0;
-  for (std::size_t i = 0; i < 63; ++i) {
-    const auto node =
-        std::find(mesh.points.begin(), mesh.points.end(), Vec2{ours["x"][i], ours["y"][i]}) - mesh.points.begin();
-    squares += std::norm(std::polar(ours["M2_elevation_amplitude"][i], degree * ours["M2_elevation_phase"][i]) -
-                         std::polar(adcirc["zeta_amp"].at(node), degree * adcirc["zeta_phase"].at(node)));
+  const Path folder = data("adcirc/quarter_annulus");
+  for (const char *name : {"", "linear"}) expect_sound(import_and_run(folder / name));
+  for (const bool keeps : {false, true}) {
+    import_adcirc(folder / "nonlinear", scratch / "case", true, keeps);
+    expect_sound(scratch.run(scratch / "case/case.prm"));
+    Columns ours = read_columns(scratch / "output/harmonics.csv");
+    Columns adcirc = read_columns(folder / "nonlinear" / (keeps ? "m2.csv" : "m2_lumped.csv"));
+    const MeshFile mesh = read_mesh(folder / "fort.14", {});
+    double squares = 0;
+    for (std::size_t i = 0; i < 63; ++i) {
+      const auto node =
+          std::find(mesh.points.begin(), mesh.points.end(), Vec2{ours["x"][i], ours["y"][i]}) - mesh.points.begin();
+      squares += std::norm(std::polar(ours["M2_elevation_amplitude"][i], degree * ours["M2_elevation_phase"][i]) -
+                           std::polar(adcirc["zeta_amp"].at(node), degree * adcirc["zeta_phase"].at(node)));
+    }
+    std::cout << fmt::format("M2, {} mass: {:.1f} mm\n", keeps ? "consistent" : "lumped",
+                             1000 * std::sqrt(squares / 63));
+    EXPECT_LT(std::sqrt(squares / 63), 0.006);
   }
-  std::cout << fmt::format("M2: {:.1f} mm\n", 1000 * std::sqrt(squares / 63));
-  EXPECT_LT(std::sqrt(squares / 63), 0.006);
 }
 
 TEST_F(Decks, ShinnecockMatchesAdcircsFiveTides) {

@@ -82,14 +82,20 @@ TEST_F(Attributes, DragAndShelterComeFromTheirColumns) {
 }
 
 TEST_F(Attributes, AdvectionStateSwitchesItOffInShallowWater) {
-  give({{"advection_state", "3", "2.5"}});
-  const Sets sets{"Scheme/gwce/Artificial viscosity=0"};
-  import_and_run(deck, sets);
-  const double switched = last("above_elevation");
-  import_and_run(deck, sets + Sets{"Scheme/gwce/Advection where=1"});
-  const double with = last("above_elevation");
-  import_and_run(deck, sets + Sets{"Physics/Advection=false"});
-  EXPECT_LT(std::abs(switched - last("above_elevation")), 0.2 * std::abs(with - last("above_elevation")));
+  // Without friction, only advection makes a steady river dip over a bump: by the rise of u^2 / 2 g.
+  const auto dip = [&](const std::string &least_depth) {
+    give({{"advection_state", least_depth, least_depth}});
+    scratch.run(imported(), {"Mesh/Refinements=3", "Bed/Elevation=-2+exp(-((x-100)/40)^2)", "End time=8000",
+                             "Physics/Friction coefficient=0", "Physics/Eddy viscosity=1",
+                             "Output/Gauges=up:10,50; top:100,50", "Output/ADCIRC stations=none"});
+    std::filesystem::copy(repository() / "tests/data/deck/fort.15", deck,
+                          std::filesystem::copy_options::overwrite_existing);
+    return last("up_elevation") - last("top_elevation");
+  };
+  const double with = dip("1");
+  const double bernoulli = (square(0.3 / last("top_depth")) - square(0.3 / last("up_depth"))) / (2 * 9.81);
+  EXPECT_NEAR(with / bernoulli, 1, 0.15);
+  EXPECT_NEAR(dip("3") / bernoulli, 0, 0.15);
 }
 
 TEST_F(Attributes, TheSlopeLimiterSmoothsAndKeepsTheWater) {
