@@ -29,7 +29,8 @@ Forcing::Forcing(const Problem &problem, std::vector<Vec2> points, double time)
   const bool turns = problem.metric.geographic && problem.equations.advection;
   const bool pushes = problem.manufactured || problem.has_wind() || (drag != nullptr && drag->is_linear());
   if (problem.friction.kind != FrictionLaw::Kind::none)
-    sample(friction, problem.friction_coefficient, drag != nullptr && drag->changes_friction());
+    sample(friction, problem.friction_coefficient,
+           problem.friction.least_drag > 0 || (drag != nullptr && drag->changes_friction()));
   for (double &coefficient : friction) coefficient = problem.friction.prepared(coefficient, problem.equations.gravity);
   sample(coriolis, problem.coriolis, turns);
   if (turns) planetary = coriolis;

@@ -43,6 +43,7 @@ TEST(ExtraDrag, SteepensARiverAsItsFormulaSays) {
   for (const std::string &name : all_schemes)
     for (const auto &[sets, rate] :
          {std::pair{Sets{"Physics/Extra drag/Linear xx=0.003"}, 0.003},
+          {{"Physics/Friction law=manning", "Physics/Friction coefficient=0", "Physics/Least drag=0.01"}, 0},
           {{"Physics/Extra drag/Pier blockage=0.5", "Physics/Extra drag/Pier spacing=20"}, piers / 4}})
       EXPECT_NEAR(-9.81 * slope_of(simulate(prm(), river + sets + Sets{scheme(name)})) / (0.5 * (0.01 / 4 + rate)), 1,
                   0.02)
