@@ -30,7 +30,7 @@ SharedLattice rectangular_lattice(std::vector<double> xs, std::vector<double> ys
                                   bool y_runs_fastest) {
   for (std::size_t i = 1; i < xs.size() && in_degrees; ++i)
     if (xs.size() > 2 || std::abs(xs[1] - xs[0]) > 270) xs[i] = longitude_near(xs[i], xs[i - 1]);
-  const auto find = [=](Vec2 point) -> std::optional<Stencil> {
+  const auto find = [=, ys = std::move(ys)](Vec2 point) -> std::optional<Stencil> {
     const auto column = in_degrees ? longitude_bracket(xs, point.x, margin) : bracket(xs, point.x, margin);
     const auto row = bracket(ys, point.y, margin);
     if (!column || !row) return std::nullopt;
