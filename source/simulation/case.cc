@@ -61,7 +61,9 @@ Case::Case(ParameterFile file, Purpose purpose)
     : parameters(std::move(file)), top(read_top(purpose)), mesh_settings(top.subsection("Mesh")), problem(top),
       adaptivity(top.subsection("Adaptivity"), says(parameters.file, {"Convergence", "Refine"}, "adaptive")),
       transport(top, problem.boundaries, purpose == Purpose::project),
-      output(read_stored_flow().subsection("Output"), transport.names()), study(top.subsection("Convergence")) {
+      output(read_stored_flow().subsection("Output"), transport.names(), problem.weather != nullptr),
+      study(top.subsection("Convergence")) {
+  if (stored_flow == nullptr) start_time = problem.start_time;
   read_scheme(top.subsection("Scheme"), purpose);
   steady_tolerance = top.optional_number("Steady tolerance", "",
                                          "The run stops once the water, in the time that a wave takes to cross the "
@@ -97,8 +99,14 @@ Section Case::read_top(Purpose purpose) {
     if (!context.start_date) section.fail("Start date", "is not a date. Write it as 2024-03-01 06:00.");
   }
   context.end_time =
-      section.duration("End time", "", "The length of the run. Any time may carry a unit: s, min, h, days [s].")
+      section.duration("End time", "", "When the run ends. Any time may carry a unit: s, min, h, days [s].")
           .value_or(0);
+  context.start_time = section.only_if(purpose != Purpose::project, "the flow is stored")
+                           .duration("Start time", "0", "The clock's reading at the start, if it has run before [s].")
+                           .value_or(0);
+  if (context.start_time > 0 && context.start_time >= context.end_time && section.is_set("End time"))
+    section.fail("Start time", "must come before 'End time', which is on the same clock.");
+  if (purpose == Purpose::project) context.start_time = 0;
   // Every field needs to know this, the mesh's own included.
   context.is_geographic = says(parameters.file, {"Mesh", "Coordinates"}, "geographic");
   if (purpose == Purpose::run) section.require("End time");
@@ -175,10 +183,10 @@ void Case::check_adaptivity() const {
 
 void Case::prepare() {
   if (adaptivity.levels > 0) check_adaptivity();
-  if (mesh_settings.local_refinements && output.adcirc)
-    mesh_settings.section.fail(
-        "Local refinements",
-        "leaves hanging nodes, which ADCIRC files cannot hold. Write VTU or netCDF snapshots instead.");
+  if (mesh_settings.local_refinements && (output.adcirc || output.adcirc_maxima))
+    mesh_settings.section.fail("Local refinements",
+                               "leaves hanging nodes, which ADCIRC files cannot hold. Write VTU or netCDF snapshots "
+                               "instead, and set 'Output/ADCIRC files' and 'ADCIRC maxima' to false.");
   mesh.emplace(mesh_settings, adaptivity.levels > 0 || is_beside_adaptivity);
   mesh->refinements += extra_refinements;
   if (stored_flow != nullptr) {
@@ -226,6 +234,7 @@ Checkpoint::Identity Case::identity() const {
     gauges.push_back(section.name);
     places.push_back(section.name + " from " + place(section.from) + " to " + place(section.to));
   }
+  if (output.weather) gauges.emplace_back("with the weather");
   const std::optional<double> &start_date = parameters.context.start_date;
   std::vector<std::string> harmonics;
   for (const Constituent &constituent : output.harmonics) harmonics.push_back(constituent.name);

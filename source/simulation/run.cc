@@ -85,7 +85,8 @@ void Run::add_observers() {
   if (output.maxima) observers["maxima"] = maxima_observer(output);
   // Observers take their turns by name. The maxima add their maps to the last view for the report, after the snapshot.
   if (output.vtu && output.snapshots.interval > 0) observers["fields"] = vtu_observer(output);
-  if (output.netcdf || output.adcirc) add_fixed_mesh_observers();
+  if (output.netcdf || output.adcirc || output.adcirc_maxima) add_fixed_mesh_observers();
+  if (!output.adcirc_stations.empty()) observers["adcirc stations"] = adcirc_station_observer(output);
   if (the_case.transport.writes_fluxes) observers["edge fluxes"] = edge_flux_observer(output);
   if (output.report) observers["report"] = frame_observer(output);
 }
@@ -97,8 +98,9 @@ void Run::add_fixed_mesh_observers() {
     return start ? on_starting_mesh(std::move(observer), *start, *model, at_nodes) : std::move(observer);
   };
   if (output.netcdf) observers["netcdf"] = placed(netcdf_observer(output), false);
-  if (output.adcirc)
-    observers["adcirc"] = placed(adcirc_observer(output, start ? start->mesh() : *the_case.mesh), true);
+  const Mesh &mesh = start ? start->mesh() : *the_case.mesh;
+  if (output.adcirc) observers["adcirc"] = placed(adcirc_observer(output, mesh), true);
+  if (output.adcirc_maxima) observers["adcirc maxima"] = placed(adcirc_maxima_observer(output, mesh), true);
 }
 
 void Run::load_observers(const SavedParts &parts) {
