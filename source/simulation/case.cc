@@ -122,8 +122,10 @@ void Case::read_scheme(const Section &whole, Purpose purpose) {
       section.duration("Time step", "auto", "Steps are shortened evenly to meet the output times [s].", positive);
   const Section automatic = section.only_if(!time_step, "the time step is given");
   step_factor = automatic.number("Step factor", "1", "Multiplies the automatic step.", {0, 1, true});
-  local_steps =
-      automatic.flag("Local steps", true, "Lets gwce and godunov take longer steps in larger cells, where that pays.");
+  local_steps = automatic.only_if(!problem.as_published, "the scheme is as published")
+                    .flag("Local steps", !problem.as_published,
+                          "Lets gwce and godunov take longer steps in larger cells, where that pays.") &&
+                !problem.as_published;
   // A case may keep the settings of several schemes, so that its name alone switches between them.
   for (const auto &[name, entry] : Registry<Scheme>::entries())
     schemes[name] = entry.make(section.subsection(name).only_if(name == scheme_name, "the scheme is " + scheme_name));

@@ -4,6 +4,7 @@
 #include <shoal/explicit/cell_solver.h>
 #include <shoal/physics/boundary_flux.h>
 #include <shoal/schemes/fds/lattice.h>
+#include <shoal/schemes/fds/published.h>
 
 #include <numeric>
 
@@ -269,6 +270,7 @@ public:
         section.integer("Order", 2, "1 is Roe's scheme, and 2 Lax and Wendroff's with a limiter.", {1, 2}) == 2;
     const std::string name =
         section.only_if(second_order, "the order is 1")
+            .only_if(!is_as_published(section), "the scheme is as published")
             .choice("Limiter", "van albada", {"van albada", "mc", "superbee"}, "Each is sharper than the one before.");
     if (second_order)
       limiter = name == "mc"         ? Limiter::monotonised_central
@@ -284,10 +286,12 @@ public:
       return "it keeps both nonlinear terms or neither. Set 'Physics/Finite amplitude' like 'Advection'.";
     return objection_to_half_linear(problem.equations);
   }
-  std::string signature(const Problem & /*problem*/) const override {
-    return limiter == Limiter::none ? "order 1" : "order 2";
+  std::string signature(const Problem &problem) const override {
+    return std::string(limiter == Limiter::none ? "order 1" : "order 2") +
+           (problem.as_published ? ", as published" : "");
   }
   std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
+    if (setup.problem.as_published) return published_solver(setup, limiter != Limiter::none);
     return std::make_unique<FdsSolver>(setup, limiter);
   }
 

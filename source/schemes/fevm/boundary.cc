@@ -31,7 +31,8 @@ Boundary::Crossing Boundary::crossing(const Tables &d, const BoundaryPoints &poi
   switch (regime_of(given, inside.bed(), normal, g)) {
   case Kind::wall:
   case Kind::flux:
-    // Inflow is no faster than critical.
+    // The paper's (26) has the depth at the edge. We let inflow be no faster than critical.
+    if (d.as_published && wanted < 0) return {wanted, wanted / depth * normal + along, false};
     return {wanted,
             wanted < 0 ? wanted / std::max({depth, std::cbrt(wanted * wanted / g), 1e-100}) * normal + along : velocity,
             false};
@@ -80,13 +81,15 @@ void Boundary::move_momentum(Tables &d, Index side, double time, Interval step) 
     const Index t = triangles_at[at_edges.points[p].face][side];
     at_edges.inside[p] = 0.5 * (water_at(d, first, t) + water_at(d, second, t));
     // The paper's momentum flux is the triangle's discharge over the edge's depth.
-    if (norm(at_edges.inside[p].discharge) > 0.5 * norm(discharge(t))) at_edges.inside[p].discharge = discharge(t);
+    if (d.as_published || norm(at_edges.inside[p].discharge) > 0.5 * norm(discharge(t)))
+      at_edges.inside[p].discharge = discharge(t);
   }
   at_edges.prescribe(time, step);
   for (Index p = 0; p < at_edges.size(); ++p) {
     const Index t = triangles_at[at_edges.points[p].face][side];
     // A triangle that set the momentum of its own inflow would feed a jet, so its neighbours set it.
-    if (Water &inside = at_edges.inside[p]; dot(inside.discharge, at_edges.points[p].site.normal) < 0) {
+    if (Water &inside = at_edges.inside[p];
+        !d.as_published && dot(inside.discharge, at_edges.points[p].site.normal) < 0) {
       Vec2 sum;
       for (Index k = 0; k < 3; ++k)
         sum += d.inner[k][t] / 2 *

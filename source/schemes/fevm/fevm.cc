@@ -5,6 +5,7 @@
 #include <shoal/explicit/cell_viscosity.h>
 #include <shoal/explicit/nodal_solver.h>
 #include <shoal/explicit/thin_sheets.h>
+#include <shoal/explicit/wet_only.h>
 #include <shoal/schemes/fevm/triangulation.h>
 
 namespace shoal::fevm {
@@ -14,6 +15,8 @@ struct Settings {
   int corrections = 2;
   std::string method;
 };
+
+constexpr const char *published_name = "fevm as published";
 
 /// The Courant number at which the scheme turns unstable.
 double critical_courant(const Settings &settings) { return settings.method == "rk3" ? 0.375 : 0.25; }
@@ -26,7 +29,8 @@ public:
     d.equations = problem.equations;
     d.friction = problem.friction;
     d.datum = problem.datum;
-    d.dry_depth = problem.dry_depth;
+    d.as_published = problem.as_published;
+    d.dry_depth = d.as_published ? 0 : problem.dry_depth;
     d.mass = d.triangles.lumped_masses(padded(grid.n_nodes() + 1));
     std::fill(d.mass.begin() + grid.n_owned_nodes, d.mass.end(), 0);
     d.bed = d.depth = d.start_depth = change = residual = Column(d.mass.size(), 0);
@@ -35,14 +39,15 @@ public:
     d.balance = NodalBalance(d.triangles, d.mass, grid.node_exchange);
     d.balance.coupling = d.discharge_x = d.discharge_y = d.start_x = d.start_y = d.gain_x = d.gain_y =
         Column(d.triangles.size(), 0);
-    if (problem.friction.kind != FrictionLaw::Kind::none) d.drag = d.gain_x;
+    if (problem.friction.kind != FrictionLaw::Kind::none && !d.as_published) d.drag = d.gain_x;
     if (!problem.has_viscosity()) return;
     viscosity.emplace(grid, problem);
     d.viscous_x = d.viscous_y = d.gain_x;
   }
 
   SavedState initial_state() override {
-    warn_of_thin_sheets(grid, problem, beds);
+    if (d.as_published) require_wet_start(grid, problem, beds, published_name);
+    else warn_of_thin_sheets(grid, problem, beds);
     for (Index node = 0; node < grid.n_nodes(); ++node) d.depth[node] = initial_water(node).depth;
     for (Index t = 0; t < first_triangle.back(); ++t) {
       const Vec2 velocity = problem.equations.velocity(
@@ -123,10 +128,12 @@ public:
       add_rain(step, stage.weight);
       boundary.add_fluxes(d, stage, time, step);
       correct_mass();
-      if (d.equations.finite_amplitude) d.balance.limit(d.depth, static_cast<Index>(d.mass.size()), d.triangles.size());
+      if (d.equations.finite_amplitude && !d.as_published)
+        d.balance.limit(d.depth, static_cast<Index>(d.mass.size()), d.triangles.size());
       boundary.hold_levels(d, stage);
       d.node_forcing.update_head(time + stage.end * step, d.node_forcing.all());
       least_depth = kernels.step_depths(d, stage.kept);
+      if (d.as_published) require_water(problem, least_depth, published_name);
       grid.node_exchange.update(d.surface);
       rate = kernels.step_discharges(d, stage.kept, step);
       triangulation.exchange.update(d.discharge_x);
@@ -218,16 +225,22 @@ private:
 
 class Fevm final : public Scheme {
 public:
-  explicit Fevm(const Section &section)
-      : settings{
-            section.integer("Mass corrections", 2,
-                            "Terms of the series for the inverse mass matrix; 0 is the lumped model.", {0, 20}),
-            section.choice("Time stepping", "rk3", {"rk3", "rk2"}, "The paper's rk2 slowly amplifies short waves.")} {}
+  explicit Fevm(const Section &section) {
+    settings.corrections = section.integer(
+        "Mass corrections", 2, "Terms of the series for the inverse mass matrix; 0 is the lumped model.", {0, 20});
+    const bool published = is_as_published(section);
+    settings.method = section.only_if(!published, "the scheme is as published")
+                          .choice("Time stepping", published ? "rk2" : "rk3", {"rk3", "rk2"},
+                                  "The paper's rk2 slowly amplifies short waves.");
+    if (published) settings.method = "rk2";
+  }
 
   std::string objection(const Problem &problem, const Mesh & /*mesh*/, const Usage & /*usage*/) const override {
     return objection_to_half_linear(problem.equations);
   }
-  std::string signature(const Problem & /*problem*/) const override { return "staggered"; }
+  std::string signature(const Problem &problem) const override {
+    return problem.as_published ? "staggered, as published" : "staggered";
+  }
   std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
     return std::make_unique<FevmSolver>(setup, settings);
   }

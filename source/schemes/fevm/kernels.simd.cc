@@ -6,7 +6,32 @@ namespace {
 
 using fevm::Tables;
 
-void find_fluxes(Tables &d, double step) {
+/// The viscosity of continuity, in units of size times speed, at a jump as high as the water is deep.
+constexpr double jump_viscosity = 0.22;
+
+/// What we add to the discharge in continuity: a viscosity at jumps, which is of second order where the level is
+/// smooth, and the upwinding of sheets.
+SHOAL_INLINE Vector smoothed(const Tables &d, Index t, const TriangleBatch &cell, const std::array<Four, 3> &at,
+                             const Vector &q, const Vector &tilt, Real level_range) {
+  const Real depth = mean(at[0].b, at[1].b, at[2].b);
+  const Real per_depth = inverse_depth(depth);
+  const Real area = 3. * cell.weight;
+  const Real speed = sqrt(d.equations.gravity * depth) + per_depth * hypot(q.x, q.y);
+  const Real depth_range = greatest(at[0].b, at[1].b, at[2].b) - least(at[0].b, at[1].b, at[2].b);
+  const Real by_depth = part_by_depth(depth_range, level_range);
+  const Vector deepens = cell.gradient(at[0].b, at[1].b, at[2].b);
+  const Vector rough{tilt.x + by_depth * (deepens.x - tilt.x), tilt.y + by_depth * (deepens.y - tilt.y)};
+  const Real roughness = min((level_range + by_depth * (depth_range - level_range)) * per_depth, 1.);
+  const Real viscosity =
+      d.equations.advection ? jump_viscosity * min(load(d.size, t), 1e100) * speed * roughness : zero;
+  const Vector upwinding = d.drag.empty() || !d.equations.finite_amplitude
+                               ? Vector{zero, zero}
+                               : sheet_upwinding({per_depth * q.x, per_depth * q.y}, per_depth * hypot(q.x, q.y), depth,
+                                                 tilt, deepens, sqrt(d.also_beyond[0].empty() ? area : 4. * area));
+  return {q.x + upwinding.x - viscosity * rough.x, q.y + upwinding.y - viscosity * rough.y};
+}
+
+template <bool AsPublished> void find_fluxes_of(Tables &d, double step) {
   const double g = d.equations.gravity;
   for (Index t = 0; t < d.triangles.size(); t += lanes) {
     const TriangleBatch cell(d.triangles, t);
@@ -21,25 +46,12 @@ void find_fluxes(Tables &d, double step) {
     const Vector tilt = cell.gradient(level[0], level[1], level[2]);
     const Real area = 3. * cell.weight;
 
-    // Continuity gets a viscosity at jumps, which is of second order where the level is smooth.
-    const Real speed = sqrt(g * depth) + per_depth * hypot(q.x, q.y);
-    const Real level_range = top - least(level[0], level[1], level[2]);
-    const Real depth_range = greatest(at[0].b, at[1].b, at[2].b) - least(at[0].b, at[1].b, at[2].b);
-    const Real by_depth = part_by_depth(depth_range, level_range);
-    const Vector deepens = cell.gradient(at[0].b, at[1].b, at[2].b);
-    const Vector rough{tilt.x + by_depth * (deepens.x - tilt.x), tilt.y + by_depth * (deepens.y - tilt.y)};
-    const Real roughness = min((level_range + by_depth * (depth_range - level_range)) * per_depth, 1.);
-    const Real viscosity = d.equations.advection ? 0.22 * min(load(d.size, t), 1e100) * speed * roughness : zero;
-    const Vector upwinding =
-        d.drag.empty() || !d.equations.finite_amplitude
-            ? Vector{zero, zero}
-            : sheet_upwinding({per_depth * q.x, per_depth * q.y}, per_depth * hypot(q.x, q.y), depth, tilt, deepens,
-                              sqrt(d.also_beyond[0].empty() ? area : 4. * area));
-    const Vector flux{step * area * (q.x + upwinding.x - viscosity * rough.x),
-                      step * area * (q.y + upwinding.y - viscosity * rough.y)};
+    const Vector moved = AsPublished ? q : smoothed(d, t, cell, at, q, tilt, top - least(level[0], level[1], level[2]));
+    const Vector flux{step * area * moved.x, step * area * moved.y};
     store(d.balance.gain1, t, dot(cell.d1, flux));
     store(d.balance.gain2, t, dot(cell.d2, flux));
-    store(d.balance.coupling, t, least(at[0].b, at[1].b, at[2].b) > max(0.25 * depth, d.dry_depth) ? one : zero);
+    store(d.balance.coupling, t,
+          least(at[0].b, at[1].b, at[2].b) > max(AsPublished ? zero : 0.25 * depth, d.dry_depth) ? one : zero);
     cell.hand_out(d.balance.net, dot(cell.d1, flux), dot(cell.d2, flux));
 
     Real leaving = zero;
@@ -52,7 +64,8 @@ void find_fluxes(Tables &d, double step) {
       const Real lean = max(dot(q, q) - critical, 0.) * deepening /
                         (2. * dot(q, q) * max(max(drift[(k + 1) % 3], drift[(k + 2) % 3]), 0.) + tiny);
       const Real outflow = ((drift[k] < 0.) & (depth > thinnest))
-                               ? -2. * area * drift[k] * load(d.inner[k], t) / max(edge - lean, 0.5 * depth + tiny)
+                               ? -2. * area * drift[k] * load(d.inner[k], t) /
+                                     max(edge - lean, (AsPublished ? zero : 0.5 * depth) + tiny)
                                : zero;
       const Real each = d.also_beyond[k].empty() ? outflow : 0.5 * outflow;
       for (const Array<Index> *others : {&d.beyond[k], &d.also_beyond[k]})
@@ -80,6 +93,11 @@ void find_fluxes(Tables &d, double step) {
   }
 }
 
+void find_fluxes(Tables &d, double step) {
+  if (d.as_published) find_fluxes_of<true>(d, step);
+  else find_fluxes_of<false>(d, step);
+}
+
 /// start + (1 - kept) (now + change - start), which is exact where nothing changes.
 SHOAL_INLINE Real staged(const Column &values, Column &starts, Index i, double kept, Real change) {
   if (kept == 0) store(starts, i, load(values, i));
@@ -91,7 +109,7 @@ double step_depths(Tables &d, double kept) {
   for (Index i = 0; i < d.mass.size(); i += lanes) {
     const Real mass = load(d.mass, i);
     Real depth = staged(d.depth, d.start_depth, i, kept, mass > 0. ? load(d.balance.net, i) / mass : zero);
-    if (d.equations.finite_amplitude) depth = max(zero, depth);
+    if (d.equations.finite_amplitude && !d.as_published) depth = max(zero, depth);
     store(d.depth, i, depth);
     store(d.balance.net, i, zero);
     lowest = min(lowest, mass > 0. ? depth : lowest);
@@ -125,7 +143,7 @@ double step_discharges(Tables &d, double kept, double step) {
     const Real keep = speed_limiter(
         q, depth,
         greatest(at[0].b, at[1].b, at[2].b) > d.dry_depth ? greatest_froude * sqrt(d.equations.gravity * depth) : zero);
-    q = {keep * q.x, keep * q.y};
+    if (!d.as_published) q = {keep * q.x, keep * q.y};
     store(d.discharge_x, t, q.x);
     store(d.discharge_y, t, q.y);
     store(d.gain_x, t, zero);

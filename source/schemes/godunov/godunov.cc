@@ -2,8 +2,10 @@
 #include <shoal/base/mpi.h>
 #include <shoal/base/registry.h>
 #include <shoal/explicit/cell_solver.h>
+#include <shoal/explicit/plain_terms.h>
 #include <shoal/physics/boundary_flux.h>
 #include <shoal/schemes/godunov/kernels.h>
+#include <shoal/schemes/godunov/published.h>
 
 namespace shoal::godunov {
 namespace {
@@ -271,23 +273,27 @@ class Godunov final : public Scheme {
 public:
   explicit Godunov(const Section &section) {
     settings.order = section.integer("Order", 2, "In space and time.", {1, 2});
-    const bool cuts_off =
-        section.choice(
-            "Drying", "positive", {"positive", "cut-off"},
-            "Dawson and Chippada's cut-off fills thin cells up, and the budget shows the water that this creates.") ==
-        "cut-off";
+    const bool published = is_as_published(section);
+    const std::string drying =
+        section.only_if(!published, "the scheme is as published")
+            .choice(
+                "Drying", published ? "cut-off" : "positive", {"positive", "cut-off"},
+                "Dawson and Chippada's cut-off fills thin cells up, and the budget shows the water that this creates.");
+    const bool cuts_off = published || drying == "cut-off";
     const double depth =
         section.only_if(cuts_off, "'Drying' is positive").number("Cut-off depth", "1e-3", "[m]", positive);
     settings.cut_off = cuts_off ? depth : 0;
   }
 
   std::string objection(const Problem &problem, const Mesh & /*mesh*/, const Usage & /*usage*/) const override {
+    if (problem.as_published && problem.metric.geographic) return objection_to_sphere;
     return objection_to_half_linear(problem.equations);
   }
-  std::string signature(const Problem & /*problem*/) const override {
-    return "order " + std::to_string(settings.order);
+  std::string signature(const Problem &problem) const override {
+    return "order " + std::to_string(settings.order) + (problem.as_published ? ", as published" : "");
   }
   std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
+    if (setup.problem.as_published) return published_solver(setup, settings.order, settings.cut_off);
     return std::make_unique<GodunovSolver>(setup, settings);
   }
 

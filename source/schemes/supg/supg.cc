@@ -1,34 +1,32 @@
 #include <shoal/base/dispatch.h>
-#include <shoal/base/mpi.h>
+#include <shoal/base/log.h>
 #include <shoal/base/registry.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/exact_stress.h>
 #include <shoal/explicit/nodal_solver.h>
+#include <shoal/explicit/plain_terms.h>
 #include <shoal/explicit/runge_kutta.h>
+#include <shoal/explicit/wet_only.h>
 #include <shoal/physics/arriving_water.h>
 #include <shoal/physics/boundary_flux.h>
 #include <shoal/physics/boundary_points.h>
 #include <shoal/schemes/supg/kernels.h>
-
-#include <fmt/format.h>
+#include <shoal/schemes/supg/settings.h>
 
 namespace shoal::supg {
 namespace {
 
-struct Settings {
-  std::string mass, method;
-  double beta = 0;
-  int corrections = 0;
-  double threshold = -1;
+/// As published, a solve of the mass matrix fails after this many corrections. Bilinear squares need about 160.
+constexpr int most_corrections = 2000;
+/// No Euler step is stable with beta = 1. As published it runs all the same, with the steps of the paper's beta.
+constexpr double papers_beta = 0.95;
 
-  /// The Courant number, in two dimensions, at which the scheme turns unstable. With forward Euler steps and an exact
-  /// solve it is min(1/3, 1 - beta) in one dimension.
-  double critical_courant() const {
-    if (mass == "lumped") return 0.55;
-    const double limit = corrections <= 1 ? 0.3 : 0.125;
-    return method == "euler" ? std::min(limit, (1 - beta) / 2) : limit;
-  }
-};
+/// With forward Euler steps and an exact solve it is min(1/3, 1 - beta) in one dimension.
+double critical_courant(const Settings &settings, double beta) {
+  if (settings.mass == "lumped") return 0.55;
+  const double limit = settings.corrections <= 1 ? 0.3 : 0.125;
+  return settings.method == "euler" ? std::min(limit, (1 - beta) / 2) : limit;
+}
 
 class SupgSolver final : public NodalSolver {
 public:
@@ -55,19 +53,13 @@ public:
   }
 
   SavedState initial_state() override {
+    require_wet_start(grid, problem, beds, "supg");
     SavedState state{{grid.n_nodes(), 3}, {}, {}, {}};
-    std::optional<Vec2> dry;
     for (Index node = 0; node < grid.n_nodes(); ++node) {
       const Water water = initial_water(node);
-      if (problem.equations.flow_depth(water) <= 0) dry = grid.points[node];
       std::copy_n(std::array{water.depth, water.discharge.x, water.discharge.y}.begin(), 3, state.nodes[node]);
     }
-    if (!mpi::any(dry.has_value())) return state;
-    const Vec2 place = mpi::with_least(dry ? 0 : 1, dry.value_or(Vec2{}));
-    throw InputError(problem.top.subsection("Scheme").where("Name"),
-                     fmt::format("supg does not wet and dry, and the bed at ({:.8g}, {:.8g}) is dry at the start. "
-                                 "Schemes that can: godunov, fds, fevm, gwce.",
-                                 place.x, place.y));
+    return state;
   }
 
   void load(const SavedState &state, double time) override {
@@ -91,7 +83,7 @@ public:
     return state;
   }
 
-  StepLimit step_limit(double /*time*/) override { return step_limit_of(survey.rate, 0.8); }
+  StepLimit step_limit(double /*time*/) override { return step_limit_of(survey.rate, safety); }
 
   std::vector<double> cell_rates() override {
     std::vector<double> rates(grid.n_owned_cells);
@@ -99,7 +91,7 @@ public:
       for (Index k = 0; k < 3 && d.triangles.cell[t] < grid.n_owned_cells; ++k) {
         const State &state = d.states[d.triangles.nodes[k][t]];
         const double rate = (std::sqrt(d.equations.gravity * state.depth) + norm(state.velocity)) /
-                            (d.size[t] * settings.critical_courant());
+                            (d.size[t] * settings.critical_courant);
         if (double &most = rates[d.triangles.cell[t]]; rate > most || std::isnan(rate)) most = rate;
       }
     return rates;
@@ -111,8 +103,7 @@ public:
       kernels.finish_stage(d, stage.kept, step);
       d.forcing.update_head(time + stage.end * step, d.forcing.all());
       show();
-      if (mpi::any(survey.least_depth <= 0 && d.equations.finite_amplitude))
-        throw Breakdown("the water has run dry, and supg does not wet and dry; godunov, fds, fevm and gwce do");
+      require_water(problem, survey.least_depth, "supg");
     }
     ledger.min_depth = std::min(ledger.min_depth, survey.least_depth);
     ledger.cell_steps += grid.n_owned_cells;
@@ -145,7 +136,7 @@ private:
       }
       for (Index k = 0; k < 3; ++k) {
         const Index node = d.triangles.nodes[k][t];
-        d.stiffness[node] = std::max(d.stiffness[node], 1 / (d.size[t] * settings.critical_courant()));
+        d.stiffness[node] = std::max(d.stiffness[node], 1 / (d.size[t] * settings.critical_courant));
         // The consistent mass is at least a quarter of the lumped one.
         if (problem.has_viscosity())
           d.viscous_rate[node] += (settings.mass == "lumped" ? 3 : 12) * d.triangles.weight[t] * d.viscosity[t] *
@@ -154,14 +145,13 @@ private:
     }
   }
 
-  /// An open boundary draws a node to its data at the rate c length / mass, which at a corner outruns the waves.
   void measure_boundary() {
     Column length(d.mass.size(), 0);
     for (const BoundaryPoints::Point &point : boundary.points)
       if (!is_wall(problem, point.boundary)) length[point.owner] += point.site.length;
     for (Index node = 0; node < grid.n_owned_nodes; ++node)
       d.stiffness[node] =
-          std::max(d.stiffness[node], 0.4 * length[node] / (d.mass[node] * settings.critical_courant()));
+          std::max(d.stiffness[node], boundary_stiffness * length[node] / (d.mass[node] * settings.critical_courant));
   }
 
   void show() {
@@ -230,36 +220,56 @@ private:
 class Supg final : public Scheme {
 public:
   explicit Supg(const Section &section) {
+    const bool published = is_as_published(section);
+    const Section ours = section.only_if(!published, "the scheme is as published");
     settings.mass = section.choice("Mass matrix", "beta", {"lumped", "beta", "consistent"},
                                    "With beta, the upwind part of the consistent one is weighted.");
     const double beta = section.only_if(settings.mass == "beta", "the mass matrix is " + settings.mass)
                             .number("Beta", "0.95", "That weight.", {0, 1});
     settings.beta = settings.mass == "beta" ? beta : 1;
     const auto corrections =
-        section.only_if(settings.mass != "lumped", "the mass matrix is lumped")
+        ours.only_if(settings.mass != "lumped", "the mass matrix is lumped")
             .optional_number("Mass corrections", "auto",
                              "Of the lumped solution; by default 1 for beta and 8 for consistent.", {1, 1000});
     settings.corrections =
         settings.mass == "lumped" ? 0 : static_cast<int>(corrections.value_or(settings.mass == "beta" ? 1 : 8));
+    if (published && settings.corrections > 0) settings.corrections = most_corrections;
     if (settings.corrections > 1 && settings.corrections < 5)
       section.fail("Mass corrections", "is unstable from 2 to 4. Use 1, or 5 or more.");
     const bool captures = section.flag("Shock capturing", true, "Adds a viscosity where the residual is large.");
     const double threshold =
         section.only_if(captures, "shock capturing is off")
-            .number("Shock threshold", "0.01", "Changes across a cell below this part of the depth get little of it.",
+            .number("Shock threshold", published ? "0.001" : "0.01",
+                    "Changes across a cell below this part of the depth get little of it. As published, 0.001.",
                     not_negative);
     settings.threshold = captures ? threshold : -1;
-    settings.method = section.choice("Time stepping", "rk2", {"rk2", "euler"}, "The paper takes forward Euler steps.");
+    settings.method = ours.choice("Time stepping", published ? "euler" : "rk2", {"rk2", "euler"},
+                                  "The paper takes forward Euler steps.");
+    if (published) settings.method = "euler";
+    settings.critical_courant =
+        critical_courant(settings, published && settings.beta == 1 ? papers_beta : settings.beta);
   }
 
-  std::string objection(const Problem &problem, const Mesh & /*mesh*/, const Usage & /*usage*/) const override {
-    if (settings.critical_courant() == 0)
+  std::string objection(const Problem &problem, const Mesh & /*mesh*/, const Usage &usage) const override {
+    if (settings.critical_courant == 0)
       return "forward Euler steps are unstable with beta = 1. Lower 'Beta', or set 'Time stepping = rk2'.";
+    if (problem.as_published && problem.metric.geographic) return objection_to_sphere;
+    if (problem.as_published && usage.adaptive)
+      return "as published its bilinear elements have no hanging nodes. Set 'Adaptivity/Levels = 0', or 'Scheme/As "
+             "published = false'.";
+    if (problem.as_published && problem.has_viscosity())
+      return "as published it is inviscid. Remove the viscosity, or set 'Scheme/As published = false'.";
     return objection_to_half_linear(problem.equations);
   }
-  std::string signature(const Problem & /*problem*/) const override { return settings.mass + " mass"; }
+  std::string signature(const Problem &problem) const override {
+    return settings.mass + " mass" + (problem.as_published ? ", as published" : "");
+  }
   std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
-    return std::make_unique<SupgSolver>(setup, settings);
+    if (!setup.problem.as_published) return std::make_unique<SupgSolver>(setup, settings);
+    if (settings.mass != "lumped" && settings.beta == 1)
+      log::warn("as published, supg with beta = 1 is unstable at any step, as its paper finds. Use 'Mass matrix = "
+                "beta' with 'Beta' below 1 for a stable run.");
+    return published_solver(setup, settings);
   }
 
 private:

@@ -20,6 +20,8 @@ struct Tables {
   FrictionLaw friction;
   double datum = 0;
   double dry_depth = 0;
+  /// The paper's scheme: no viscosity in continuity, and no guard for thin water or stiff friction.
+  bool as_published = false;
 
   Triangles triangles;
   /// Across the edge opposite each node: the next triangle, or the same one at the boundary. `inner` is 0 there.
