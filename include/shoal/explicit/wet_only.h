@@ -9,7 +9,7 @@ namespace shoal {
 void require_wet_start(const Grid &grid, const Problem &problem, const std::vector<double> &beds,
                        const std::string &scheme);
 
-/// Stops a run in which a node has no water left.
+/// Stops a run whose least depth is not positive.
 void require_water(const Problem &problem, double least_depth, const std::string &scheme);
 
 } // namespace shoal

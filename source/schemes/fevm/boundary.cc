@@ -43,7 +43,8 @@ Boundary::Crossing Boundary::crossing(const Tables &d, const BoundaryPoints &poi
                 outer_depth * (outer_depth + depth) * g * depth > 2 * leaving * leaving};
   case Kind::state:
   case Kind::exact:
-    return wanted < 0 && outer_depth > 0 ? Crossing{wanted, given.discharge / outer_depth, true}
+    // The paper imposes a supercritical stream by its discharge and its momentum flux alone.
+    return wanted < 0 && outer_depth > 0 ? Crossing{wanted, given.discharge / outer_depth, !d.as_published || given.kind == Kind::exact}
                                          : Crossing{leaving, velocity, true};
   case Kind::radiating: {
     const Vec2 outer = prescribed_velocity(d.equations, given, inside.bed());
@@ -114,7 +115,7 @@ void Boundary::add_fluxes(Tables &d, const Stage &stage, double time, double ste
     const Index node = at_nodes.points[p].owner;
     const auto [one, other] = triangles_at[at_nodes.points[p].face];
     at_nodes.inside[p] = 0.5 * (water_at(d, node, one) + water_at(d, node, other));
-    available[node] = d.equations.finite_amplitude ? usable_part * d.mass[node] * d.depth[node] : infinity;
+    available[node] = d.equations.finite_amplitude && !d.as_published ? usable_part * d.mass[node] * d.depth[node] : infinity;
   }
   at_nodes.prescribe(time + stage.start * step, {time, time + step});
   held.clear();
@@ -145,7 +146,7 @@ double Boundary::drain_rate(const Tables &d) {
       available[node] += site.length / 2 * std::max(dot(d.equations.velocity(water_at(d, node, t)), site.normal), 0.);
       most = std::max(most, available[node] / (usable_part * d.mass[node]));
     }
-  return d.equations.finite_amplitude ? most : 0;
+  return d.equations.finite_amplitude && !d.as_published ? most : 0;
 }
 
 void Boundary::hold_levels(Tables &d, const Stage &stage) {

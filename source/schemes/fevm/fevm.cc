@@ -1,4 +1,5 @@
 #include <shoal/base/dispatch.h>
+#include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/registry.h>
 #include <shoal/explicit/cell_geometry.h>
@@ -30,7 +31,7 @@ public:
     d.friction = problem.friction;
     d.datum = problem.datum;
     d.as_published = problem.as_published;
-    d.dry_depth = d.as_published ? 0 : problem.dry_depth;
+    d.dry_depth = d.as_published ? -infinity : problem.dry_depth;
     d.mass = d.triangles.lumped_masses(padded(grid.n_nodes() + 1));
     std::fill(d.mass.begin() + grid.n_owned_nodes, d.mass.end(), 0);
     d.bed = d.depth = d.start_depth = change = residual = Column(d.mass.size(), 0);
@@ -133,8 +134,8 @@ public:
       boundary.hold_levels(d, stage);
       d.node_forcing.update_head(time + stage.end * step, d.node_forcing.all());
       least_depth = kernels.step_depths(d, stage.kept);
-      if (d.as_published) require_water(problem, least_depth, published_name);
       grid.node_exchange.update(d.surface);
+      if (d.as_published) check_depths(least_depth);
       rate = kernels.step_discharges(d, stage.kept, step);
       triangulation.exchange.update(d.discharge_x);
       triangulation.exchange.update(d.discharge_y);
@@ -173,10 +174,22 @@ private:
     return sum;
   }
 
+  /// The paper assumes positive depths, but its formulas divide only by those of edges and triangles.
+  void check_depths(double least_depth) const {
+    if (!mpi::any(least_depth < 0 && d.equations.finite_amplitude)) return;
+    double least_edge = infinity;
+    for (Index t = 0; t < first_triangle.back(); ++t)
+      for (Index k = 0; k < 3; ++k)
+        least_edge = std::min(least_edge, (d.surface[d.triangles.nodes[k][t]].depth +
+                                           d.surface[d.triangles.nodes[(k + 1) % 3][t]].depth) / 2);
+    require_water(problem, least_edge, published_name);
+    log::warn("as published, fevm has let the depth at a node fall below zero. Its default form does not.");
+  }
+
   void add_rain(double step, double weight) {
     double total = 0;
     for (Index node = 0; node < grid.n_owned_nodes && !d.node_forcing.rain.empty(); ++node) {
-      const double volume = d.mass[node] * std::max(-0.5 * d.depth[node], step * d.node_forcing.rain[node]);
+      const double volume = d.mass[node] * std::max(d.as_published ? -infinity : -0.5 * d.depth[node], step * d.node_forcing.rain[node]);
       d.balance.net[node] += volume;
       total += volume;
     }

@@ -51,7 +51,7 @@ template <bool AsPublished> void find_fluxes_of(Tables &d, double step) {
     store(d.balance.gain1, t, dot(cell.d1, flux));
     store(d.balance.gain2, t, dot(cell.d2, flux));
     store(d.balance.coupling, t,
-          least(at[0].b, at[1].b, at[2].b) > max(AsPublished ? zero : 0.25 * depth, d.dry_depth) ? one : zero);
+          least(at[0].b, at[1].b, at[2].b) > max(AsPublished ? all(-infinity) : 0.25 * depth, d.dry_depth) ? one : zero);
     cell.hand_out(d.balance.net, dot(cell.d1, flux), dot(cell.d2, flux));
 
     Real leaving = zero;
@@ -65,7 +65,7 @@ template <bool AsPublished> void find_fluxes_of(Tables &d, double step) {
                         (2. * dot(q, q) * max(max(drift[(k + 1) % 3], drift[(k + 2) % 3]), 0.) + tiny);
       const Real outflow = ((drift[k] < 0.) & (depth > thinnest))
                                ? -2. * area * drift[k] * load(d.inner[k], t) /
-                                     max(edge - lean, (AsPublished ? zero : 0.5 * depth) + tiny)
+                                     (AsPublished ? edge - lean + tiny : max(edge - lean, 0.5 * depth + tiny))
                                : zero;
       const Real each = d.also_beyond[k].empty() ? outflow : 0.5 * outflow;
       for (const Array<Index> *others : {&d.beyond[k], &d.also_beyond[k]})

@@ -13,7 +13,7 @@ namespace {
 constexpr double first_order_safety = 0.9;
 constexpr double second_order_safety = 0.5;
 
-/// A cell has no slopes if a face would keep less than this part of its depth, since U / H there would be unbounded.
+/// A cell keeps its slopes only if each face has this part of its depth or more.
 constexpr double least_face_depth = 0.5;
 
 /// Of xi, U and V.
@@ -74,7 +74,14 @@ private:
                                                                        : water;
   }
 
-  // The paper leaves its limiter to another. This is Barth and Jespersen's, with nothing added.
+  /// U and H are limited apart, so in thin water their ratio at a face may be anything.
+  bool is_plausible(const Water &at_face, const Water &mean) const {
+    const Equations &equations = problem.equations;
+    return at_face.depth >= least_face_depth * mean.depth &&
+           norm(equations.velocity(at_face) - equations.velocity(mean)) <= celerity_of(equations, mean);
+  }
+
+  // The paper leaves its limiter to another. This is Barth and Jespersen's.
   void find_slopes() {
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
       const auto slope = [&](const auto &value) { return limited_gradient(grid, cell, weights[cell], value); };
@@ -83,7 +90,7 @@ private:
                       slope([&](Index i) { return means[i].discharge.y; })};
       const auto faces = grid.cell_faces(cell);
       if (std::any_of(faces.begin(), faces.end(),
-                      [&](Index face) { return linear_at(cell, face).depth < least_face_depth * means[cell].depth; }))
+                      [&](Index face) { return !is_plausible(linear_at(cell, face), means[cell]); }))
         slopes[cell] = {};
     }
     grid.cell_exchange.update(slopes);
