@@ -1,5 +1,5 @@
 // What every scheme must do.
-#include "support.h"
+#include "claims.h"
 
 #include <random>
 
@@ -224,6 +224,37 @@ TEST_P(EveryScheme, ResumesBitForBitAndOnOtherRanks) {
     for (const char *name : {"gauges.csv", "solution.pvd", "solution.nc"})
       EXPECT_TRUE(ranks > 1 || read_text(scratch / "parts" / name) == read_text(scratch / "whole" / name)) << name;
   }
+}
+
+class EveryPublishedScheme : public EveryScheme {};
+INSTANTIATE_TEST_SUITE_P(All, EveryPublishedScheme, testing::Values("godunov", "fds", "supg", "fevm"),
+                         [](const auto &info) { return info.param; });
+
+TEST_P(EveryPublishedScheme, CarriesTracersAndResumesOnAnyRanks) {
+  const Scratch scratch;
+  const Sets sets = busy_case + Sets{scheme(GetParam()),
+                                     as_published,
+                                     "Bed/Elevation=-3 + x/2000 + 0.3*sin(y/150)",
+                                     GetParam() == "supg" ? "Physics/Eddy viscosity=0" : shapes().back(),
+                                     GetParam() == "supg" ? "Scheme/supg/Beta=0.5" : as_published,
+                                     "Tracers/one/Initial value=1",
+                                     "Tracers/one/Inflow value=1",
+                                     "End time=400"};
+  const Summary summary = scratch.run(prm(), sets, "whole");
+  expect_sound(summary);
+  EXPECT_NEAR(summary.tracers[1].min, 1, 1e-10);
+  EXPECT_NEAR(summary.tracers[1].max, 1, 1e-10);
+  for (const int ranks : {1, 3}) {
+    scratch.run(prm(), sets + Sets{"End time=200"}, "parts");
+    const auto process = scratch.shoal(prm().string() + " --resume --output parts", sets, ranks);
+    ASSERT_EQ(process.status, 0) << process.output;
+    EXPECT_LE(largest_difference(sorted_cells(scratch / "parts/final.csv"), sorted_cells(scratch / "whole/final.csv")),
+              ranks == 1 ? 0 : 1e-10);
+  }
+  const auto other =
+      scratch.shoal(prm().string() + " --resume --output parts", sets + Sets{"Scheme/As published=false"});
+  EXPECT_EQ(other.status, 2);
+  EXPECT_THAT(other.output, HasSubstr("as published"));
 }
 
 } // namespace

@@ -44,8 +44,9 @@ Boundary::Crossing Boundary::crossing(const Tables &d, const BoundaryPoints &poi
   case Kind::state:
   case Kind::exact:
     // The paper imposes a supercritical stream by its discharge and its momentum flux alone.
-    return wanted < 0 && outer_depth > 0 ? Crossing{wanted, given.discharge / outer_depth, !d.as_published || given.kind == Kind::exact}
-                                         : Crossing{leaving, velocity, true};
+    return wanted < 0 && outer_depth > 0
+               ? Crossing{wanted, given.discharge / outer_depth, !d.as_published || given.kind == Kind::exact}
+               : Crossing{leaving, velocity, true};
   case Kind::radiating: {
     const Vec2 outer = prescribed_velocity(d.equations, given, inside.bed());
     if (d.equations.advection && leaving > c * depth) return {leaving, velocity, false};
@@ -115,7 +116,8 @@ void Boundary::add_fluxes(Tables &d, const Stage &stage, double time, double ste
     const Index node = at_nodes.points[p].owner;
     const auto [one, other] = triangles_at[at_nodes.points[p].face];
     at_nodes.inside[p] = 0.5 * (water_at(d, node, one) + water_at(d, node, other));
-    available[node] = d.equations.finite_amplitude && !d.as_published ? usable_part * d.mass[node] * d.depth[node] : infinity;
+    available[node] =
+        d.equations.finite_amplitude && !d.as_published ? usable_part * d.mass[node] * d.depth[node] : infinity;
   }
   at_nodes.prescribe(time + stage.start * step, {time, time + step});
   held.clear();

@@ -180,8 +180,9 @@ private:
     double least_edge = infinity;
     for (Index t = 0; t < first_triangle.back(); ++t)
       for (Index k = 0; k < 3; ++k)
-        least_edge = std::min(least_edge, (d.surface[d.triangles.nodes[k][t]].depth +
-                                           d.surface[d.triangles.nodes[(k + 1) % 3][t]].depth) / 2);
+        least_edge = std::min(
+            least_edge,
+            (d.surface[d.triangles.nodes[k][t]].depth + d.surface[d.triangles.nodes[(k + 1) % 3][t]].depth) / 2);
     require_water(problem, least_edge, published_name);
     log::warn("as published, fevm has let the depth at a node fall below zero. Its default form does not.");
   }
@@ -189,7 +190,8 @@ private:
   void add_rain(double step, double weight) {
     double total = 0;
     for (Index node = 0; node < grid.n_owned_nodes && !d.node_forcing.rain.empty(); ++node) {
-      const double volume = d.mass[node] * std::max(d.as_published ? -infinity : -0.5 * d.depth[node], step * d.node_forcing.rain[node]);
+      const double volume =
+          d.mass[node] * std::max(d.as_published ? -infinity : -0.5 * d.depth[node], step * d.node_forcing.rain[node]);
       d.balance.net[node] += volume;
       total += volume;
     }

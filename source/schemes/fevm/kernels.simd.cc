@@ -51,7 +51,8 @@ template <bool AsPublished> void find_fluxes_of(Tables &d, double step) {
     store(d.balance.gain1, t, dot(cell.d1, flux));
     store(d.balance.gain2, t, dot(cell.d2, flux));
     store(d.balance.coupling, t,
-          least(at[0].b, at[1].b, at[2].b) > max(AsPublished ? all(-infinity) : 0.25 * depth, d.dry_depth) ? one : zero);
+          least(at[0].b, at[1].b, at[2].b) > max(AsPublished ? all(-infinity) : 0.25 * depth, d.dry_depth) ? one
+                                                                                                           : zero);
     cell.hand_out(d.balance.net, dot(cell.d1, flux), dot(cell.d2, flux));
 
     Real leaving = zero;

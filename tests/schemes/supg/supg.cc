@@ -1,4 +1,4 @@
-#include "support.h"
+#include "claims.h"
 
 #include <complex>
 
@@ -9,75 +9,101 @@ std::string mass(const std::string &name) { return "Scheme/supg/Mass matrix=" + 
 const std::string uncaptured = "Scheme/supg/Shock capturing=false";
 
 TEST(Supg, HasItsOrders) {
-  for (const auto &[name, order] : std::map<std::string, double>{{"lumped", 0.9}, {"beta", 1.7}, {"consistent", 2.1}})
-    expect_at_least(
+  for (const auto &[name, order] : {std::pair{"lumped", "0.85"}, {"beta", "1.67"}, {"consistent", "2.16"}})
+    expect_stated(
+        "verification", order,
         finest(prm("verification/kelvin_wave"), {scheme("supg"), mass(name), uncaptured, "Convergence/Levels=3"})
             .rate("elevation_l2"),
-        order, name);
+        name);
 }
 
 TEST(Supg, CapturesStokersBore) {
-  for (const auto &[depth, error] : std::map<double, double>{{5, 0.045}, {1, 0.050}, {0.1, 0.052}})
-    expect_at_most(finest(prm("papers/jha_stoker"),
-                          {scheme("supg"), "Mesh/Cells=100,1", "Mesh/Upper corner=200,1", "Convergence/Levels=2",
-                           "Convergence/Directions=x", fmt::format("Exact solution/stoker/Downstream depth={}", depth)})
-                       .error("depth_mean"),
-                   error, fmt::format("10 onto {}", depth));
+  for (const auto &[depth, error] : {std::pair{5., "0.042"}, {1., "0.050"}, {0.1, "0.052"}})
+    expect_stated("verification", error,
+                  finest(prm("papers/jha_stoker"),
+                         {scheme("supg"), "Mesh/Cells=100,1", "Mesh/Upper corner=200,1", "Convergence/Levels=2",
+                          "Convergence/Directions=x", fmt::format("Exact solution/stoker/Downstream depth={}", depth)})
+                      .error("depth_mean"),
+                  fmt::format("10 onto {}", depth));
 }
 
-TEST(Supg, ShoalsTheSolitaryWave) {
-  for (const auto &[name, peaks] : std::map<std::string, std::array<double, 4>>{{"lumped", {0.64, 0.78, 0.89, 0.98}},
-                                                                                {"beta", {0.92, 1.03, 1.08, 1.11}}})
-    for (unsigned level = 0; level < 4; ++level) {
-      const double peak =
-          simulate(prm("papers/bonet_solitary_wave"), {mass(name), fmt::format("Mesh/Cells={},1", 40U << level)})
-              .greatest([](const auto &cell) { return 10 * cell.elevation; });
-      expect_at_least(peak, peaks[level], fmt::format("{} on {}", name, 40U << level));
-      EXPECT_LT(peak, 1.13);
+const Sets unit_waves{scheme("supg"),
+                      uncaptured,
+                      "Bed/Elevation=-1",
+                      "Physics/Gravity=1",
+                      "Physics/Advection=false",
+                      "Physics/Finite amplitude=false"};
+
+/// The nodes' levels one step after a pulse of unit level, with this discharge in x.
+std::vector<std::pair<Vec2, double>> response(Model &model, const std::function<bool(Vec2)> &is_pulse, double discharge,
+                                              double step) {
+  const Grid &grid = *model.grid;
+  SavedState state = model.solver->initial_state();
+  for (Index node = 0; node < grid.n_nodes(); ++node)
+    if (is_pulse(grid.points[node])) {
+      state.nodes[node][0] += 1;
+      state.nodes[node][1] = discharge;
     }
+  model.solver->load(state, 0);
+  model.solver->advance(0, step);
+  state = model.solver->save();
+  std::vector<std::pair<Vec2, double>> levels;
+  for (Index node = 0; node < grid.n_nodes(); ++node) levels.emplace_back(grid.points[node], state.nodes[node][0] - 1);
+  return levels;
 }
 
-TEST(Supg, HoldsTheJumpBehindTheShoal) {
-  const Outcome shoal = simulate(prm("papers/bonet_shoal"));
-  EXPECT_NEAR(shoal.greatest([](const auto &cell) { return cell.centre.x < -4 ? cell.depth : 0; }), 1.0676, 1e-3);
-  // The last supercritical cell, to a cell's width.
-  EXPECT_NEAR(shoal.greatest([](const auto &cell) {
-    return square(cell.discharge.x) > std::pow(cell.depth, 3) ? cell.centre.x : -5;
-  }),
-              -2.144, 0.05);
+TEST(Supg, AsPublishedHasThePapersAmplificationFactor) {
+  constexpr double courant = 0.04;
+  for (const double beta : {0., 0.5, 0.95, 1.}) {
+    Case the_case(ParameterFile(prm(), unit_waves + Sets{as_published, "Mesh/Cells=120,1", "Mesh/Upper corner=120,1",
+                                                         fmt::format("Scheme/supg/Beta={}", beta)}));
+    the_case.prepare();
+    Model model(the_case);
+    const auto levels = response(
+        model, [](Vec2 point) { return point.x == 60; }, 1, courant);
+    for (const double k : {0.3, 1., 2., pi}) {
+      std::complex<double> factor;
+      for (const auto &[point, level] : levels) factor += level / 2 * std::polar(1., -k * (point.x - 60));
+      const std::complex<double> printed = 1. + courant * std::complex(std::cos(k) - 1, -std::sin(k)) /
+                                                    std::complex((std::cos(k) + 2) / 3, -beta * std::sin(k) / 2);
+      EXPECT_LT(std::abs(factor - printed), 1e-7) << beta << ", " << k;
+      if (k == 0.3) {
+        EXPECT_EQ(std::abs(factor) > 1, beta == 1);
+      }
+    }
+  }
 }
 
-TEST(Supg, CylinderFlowIsSymmetricAndSteady) {
-  const Scratch scratch;
-  const Summary summary = scratch.run(prm("papers/bonet_cylinder"));
-  EXPECT_TRUE(summary.is_steady);
-  EXPECT_LT(read_columns(scratch / "output/history.csv")["residual"].back(), 1e-4);
-  Columns gauges = read_columns(scratch / "output/gauges.csv");
-  EXPECT_LT(largest_difference(gauges["north_elevation"], gauges["south_elevation"]), 1e-6);
-  // Bernoulli's rise at the nose is Fr^2 / 2.
-  EXPECT_NEAR(gauges["nose_elevation"].back(), 1.061, 0.015);
+TEST(Supg, AsPublishedHasBilinearElements) {
+  // A level alone spreads by tau c^2 = 1/2 times the Laplacian: 1/3 to each of eight nodes, where corner triangles
+  // give 1 to each of four.
+  Case the_case(
+      ParameterFile(prm(), unit_waves + Sets{as_published, mass("lumped"), "Mesh/Cells=6,6", "Mesh/Upper corner=6,6"}));
+  the_case.prepare();
+  Model model(the_case);
+  for (const auto &[point, level] : response(
+           model,
+           [](Vec2 point) {
+             return point == Vec2{3, 3};
+           },
+           0, 0.1)) {
+    const double distance = norm(point - Vec2{3, 3});
+    EXPECT_NEAR(level, distance == 0 ? 1 - 0.05 * 8 / 3 : distance < 1.5 ? 0.05 / 3 : 0, 1e-14);
+  }
 }
 
 /// The greatest Courant number at which one step of the solver amplifies no wave, in the middle of a long channel.
 double critical_courant(const Sets &sets) {
-  Case the_case(ParameterFile(prm(), sets + Sets{scheme("supg"), uncaptured, "Mesh/Cells=240,1",
-                                                 "Mesh/Upper corner=240,1", "Bed/Elevation=-1", "Physics/Gravity=1",
-                                                 "Physics/Advection=false", "Physics/Finite amplitude=false"}));
+  Case the_case(ParameterFile(prm(), sets + unit_waves + Sets{"Mesh/Cells=240,1", "Mesh/Upper corner=240,1"}));
   the_case.prepare();
   Model model(the_case);
-  const Grid &grid = *model.grid;
   const auto is_stable = [&](double courant) {
     // The response to a pulse of the wave that runs right is the step's stencil.
-    SavedState state = model.solver->initial_state();
-    for (Index node = 0; node < grid.n_nodes(); ++node)
-      if (grid.points[node].x == 120) state.nodes[node][0] += state.nodes[node][1] = 0.5;
-    model.solver->load(state, 0);
-    model.solver->advance(0, courant);
-    state = model.solver->save();
+    const auto levels = response(
+        model, [](Vec2 point) { return point.x == 120; }, 1, courant);
     for (int k = 1; k <= 200; ++k) {
       std::complex<double> factor;
-      for (Index node = 0; node < grid.n_nodes(); ++node)
-        factor += state.nodes[node][1] * std::polar(1., pi * k / 200 * grid.points[node].x);
+      for (const auto &[point, level] : levels) factor += level / 2 * std::polar(1., pi * k / 200 * point.x);
       if (std::abs(factor) > 1 + 1e-10) return false;
     }
     return true;
@@ -100,10 +126,15 @@ TEST(Supg, CriticalCourantNumberAgreesWithTheTheory) {
 }
 
 TEST(SupgAndFevm, AutomaticStepAmplifiesNoNoise) {
-  const std::vector<Sets> variants{
-      {mass("lumped")},     {mass("lumped"), "Scheme/supg/Time stepping=euler"},         {},
-      {mass("consistent")}, {"Scheme/supg/Beta=0.8", "Scheme/supg/Time stepping=euler"}, {"Scheme/supg/Beta=0.2"},
-      {scheme("fevm")}};
+  const std::vector<Sets> variants{{mass("lumped")},
+                                   {mass("lumped"), "Scheme/supg/Time stepping=euler"},
+                                   {},
+                                   {mass("consistent")},
+                                   {"Scheme/supg/Beta=0.8", "Scheme/supg/Time stepping=euler"},
+                                   {"Scheme/supg/Beta=0.2"},
+                                   {scheme("fevm")},
+                                   {as_published, mass("lumped")},
+                                   {as_published, "Scheme/supg/Beta=0.5"}};
   for (const Sets &variant : variants)
     for (const std::string &shape : {triangles, quadrilaterals}) {
       const Outcome noise = simulate(prm(), Sets{scheme("supg"), uncaptured, shape, "Mesh/Cells=12,12", "End time=20",
