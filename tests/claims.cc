@@ -1,13 +1,48 @@
 #include "claims.h"
 
+#include <shoal/base/text.h>
+
+#include <regex>
+
 namespace shoal::test {
 namespace {
+
+const std::string figure_pattern = R"((-?\d+(?:\.\d+)?(?:e-?\d+)?))";
 
 double last_digit(const std::string &figure) {
   const std::size_t end = std::min(figure.find('e'), figure.size());
   const std::size_t point = figure.find('.');
   const int decimals = point == std::string::npos ? 0 : static_cast<int>(end - point - 1);
   return std::pow(10., (end < figure.size() ? std::stoi(figure.substr(end + 1)) : 0) - decimals);
+}
+
+/// The figures in a phrase, and the page's text after it.
+struct Passage {
+  Sets figures;
+  std::string rest;
+};
+
+Passage find_passage(const std::string &page, const std::string &phrase) {
+  const std::string text = read_text(repository() / (page == "README" ? "" : "doc") / (page + ".md"));
+  Passage passage{{}, replaced(replaced(text, "\n", " "), "−", "-")};
+  for (const std::string &part : split(replaced(phrase, "...", "\n"), '\n')) {
+    const std::string literal = std::regex_replace(part, std::regex(R"([.*+?^$()|[\]])"), R"(\$&)");
+    std::smatch match;
+    if (!std::regex_search(passage.rest, match, std::regex(replaced(literal, "{}", figure_pattern)))) {
+      ADD_FAILURE() << page << ".md no longer says: " << phrase;
+      return {};
+    }
+    passage.figures.insert(passage.figures.end(), match.begin() + 1, match.end());
+    passage.rest = match.suffix();
+  }
+  return passage;
+}
+
+void expect_figures(const Sets &figures, const std::vector<double> &values, const std::string &place) {
+  std::cout << fmt::format("{} -> {:.5g}\n", place, fmt::join(values, ", "));
+  ASSERT_EQ(figures.size(), values.size()) << place;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    EXPECT_NEAR(values[i], std::stod(figures[i]), last_digit(figures[i])) << place;
 }
 
 /// As published, fevm may let a node's depth fall below zero.
@@ -19,11 +54,25 @@ void expect_conserved(const Summary &summary, const Way &way) {
 
 } // namespace
 
-void expect_stated(const std::string &page, const std::string &figure, double value, const std::string &what) {
-  std::cout << fmt::format("{}: {:.5g}\n", what, value);
-  EXPECT_NEAR(value, std::stod(figure), last_digit(figure)) << what;
-  EXPECT_NE(read_text(repository() / "doc" / (page + ".md")).find(figure), std::string::npos)
-      << page << ".md no longer gives " << figure << " for " << what;
+void expect_stated(const std::string &page, const std::string &phrase, const std::vector<double> &values) {
+  expect_figures(find_passage(page, phrase).figures, values, page + ": " + phrase);
+}
+
+void expect_in_row(const std::string &page, const std::string &phrase, int column, const std::vector<double> &values) {
+  const Sets cells = split(find_passage(page, phrase).rest, '|');
+  const std::string cell = column < std::ssize(cells) ? cells[column] : "";
+  const std::regex figure(figure_pattern);
+  expect_figures({std::sregex_token_iterator(cell.begin(), cell.end(), figure), std::sregex_token_iterator()}, values,
+                 fmt::format("{}: {}, column {}", page, phrase, column));
+}
+
+double stated(const std::string &page, const std::string &phrase) {
+  const Sets figures = find_passage(page, phrase).figures;
+  return figures.size() == 1 ? std::stod(figures[0]) : not_a_number;
+}
+
+void draw(const std::string &name, const Plot &plot) {
+  if (std::getenv("SHOAL_DRAW") != nullptr) write_file(repository() / "doc/images" / (name + ".svg"), plot.svg());
 }
 
 Outcome Way::run(const std::string &name, const Sets &sets) const {
@@ -40,15 +89,21 @@ Columns Way::gauges(const std::string &name, const Sets &sets) const {
   return read_columns(scratch / "output/gauges.csv");
 }
 
-void Way::states(const std::array<const char *, 2> &figures, double value, const std::string &what) const {
-  expect_stated("papers", figures[is_published ? 0 : 1], value, what + (is_published ? ", as published" : ""));
+double Way::breakdown(const std::string &name, const Sets &sets) const {
+  const Summary summary = Scratch().run(prm("papers/" + name), (*this)(sets + Sets{"Output/Interval=0"}));
+  EXPECT_EQ(summary.status, "failed") << name;
+  return summary.time;
 }
 
-double mean_depth_error(const Way &way, const std::string &name, const Sets &sets) {
-  Case the_case(ParameterFile(prm("papers/" + name), sets));
+void Way::states(const std::string &phrase, const std::vector<double> &values) const {
+  expect_in_row("papers", phrase, is_published ? 2 : 3, values);
+}
+
+double mean_depth_error(const Outcome &outcome, const std::string &name) {
+  Case the_case(ParameterFile(prm("papers/" + name)));
   the_case.prepare();
   const Problem &problem = the_case.problem;
-  return way.run(name, sets).mean([&](const auto &cell) {
+  return outcome.mean([&](const auto &cell) {
     return std::abs(cell.depth - problem.exact_water(cell.centre, 0, problem.end_time).depth);
   });
 }

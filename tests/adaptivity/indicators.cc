@@ -1,13 +1,16 @@
-#include "support.h"
+#include "claims.h"
 
 namespace shoal::test {
 namespace {
 
 TEST(Adaptivity, ReachesTheFineMeshsErrorWithAQuarterOfTheWork) {
-  for (const char *name : {"cookbooks/circular_dam_break", "cookbooks/long_channel"}) {
-    const std::vector<Study::Level> levels = run_study(ParameterFile(prm(name)), false).levels;
+  for (const std::string name : {"circular_dam_break", "long_channel"}) {
+    const std::vector<Study::Level> levels = run_study(ParameterFile(prm("cookbooks/" + name)), false).levels;
     EXPECT_LT(levels.back().error("depth_mean"), 1.2 * levels[3].error("depth_mean")) << name;
     EXPECT_LT(levels.back().cell_steps, levels[3].cell_steps / 4) << name;
+    expect_stated("speed", "| `" + name + ".prm` | {} | 1 / {} |",
+                  {levels.back().error("depth_mean") / levels[3].error("depth_mean"),
+                   levels[3].cell_steps / levels.back().cell_steps});
   }
 }
 

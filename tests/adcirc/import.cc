@@ -1,4 +1,4 @@
-#include "support.h"
+#include "claims.h"
 
 #include <shoal/adcirc/import.h>
 #include <shoal/base/text.h>
@@ -89,8 +89,7 @@ TEST_F(Decks, QuarterAnnulusMatchesAdcircsTide) {
     squares += std::norm(std::polar(ours["M2_elevation_amplitude"][i], degree * ours["M2_elevation_phase"][i]) -
                          std::polar(adcirc["zeta_amp"].at(node), degree * adcirc["zeta_phase"].at(node)));
   }
-  std::cout << fmt::format("M2: {:.1f} mm\n", 1000 * std::sqrt(squares / 63));
-  EXPECT_LT(std::sqrt(squares / 63), 0.006);
+  expect_stated("validation", "differs from ADCIRC's M2 by {} mm", {1000 * std::sqrt(squares / 63)});
 }
 
 TEST_F(Decks, ShinnecockMatchesAdcircsFiveTides) {
@@ -100,11 +99,11 @@ TEST_F(Decks, ShinnecockMatchesAdcircsFiveTides) {
   expect_sound(import_and_run(data("adcirc/shinnecock/five_tides")));
   Columns ours = read_columns(scratch / "output/gauges.csv");
   Columns adcirc = read_columns(data("adcirc/shinnecock/five_tides/series.csv"));
-  for (const std::string name : {"offshore", "nearshore", "bay_east", "bay_far_east", "bay_west"}) {
+  for (const auto &[name, column] : std::map<std::string, int>{
+           {"offshore", 1}, {"nearshore", 2}, {"bay_east", 4}, {"bay_far_east", 5}, {"bay_west", 6}}) {
     const double rms = rms_difference(ours["time"], ours[name + "_elevation"], adcirc["time_s"], adcirc[name + "_zeta"],
                                       seconds_per_day);
-    std::cout << fmt::format("{}: {:.1f} mm\n", name, 1000 * rms);
-    EXPECT_LT(rms, 0.03) << name;
+    expect_in_row("validation", "| the imported deck with five tides", column, {1000 * rms});
   }
 }
 

@@ -19,13 +19,11 @@ TEST(Project, ShippedCasesAreSoundAndSetNothingInVain) {
   }
 }
 
-TEST(Project, PaperCasesKeepTheirWater) {
+TEST(Project, EachPaperCaseIsRunByItsAuthorsTests) {
   for (const fs::directory_entry &entry : fs::directory_iterator(root / "prm/papers")) {
-    SCOPED_TRACE(entry.path());
-    // The long ones have tests of their own, and are only started here.
     const std::string name = entry.path().stem();
-    expect_sound(
-        simulate(entry, name.starts_with("jha") || name.starts_with("dawson") ? Sets{} : Sets{"End time=2"}).summary);
+    const std::string tests = read_text(root / "tests/papers" / (name.substr(0, name.find('_')) + ".cc"));
+    EXPECT_NE(tests.find(name + '"'), std::string::npos) << name;
   }
 }
 

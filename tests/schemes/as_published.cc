@@ -45,6 +45,23 @@ TEST_P(AsPublished, KeepsALakeAtRestOnlyIfItsPaperBalancesTheBed) {
   EXPECT_LT(lake.greatest_speed(), 0.2);
 }
 
+const Sets appendix{scheme("fds"), as_published, "Scheme/fds/Form=finite volume"};
+
+TEST(AsPublished, JhasFiniteVolumesConvergeOnIrregularTriangles) {
+  const Study::Level level =
+      finest(prm("verification/manufactured"),
+             appendix + Sets{triangles, "Mesh/Perturbation=0.2", "Convergence/Levels=3", "End time=0.25"});
+  EXPECT_NEAR(level.rate("elevation_l2"), 1, 0.25);
+  EXPECT_NEAR(level.rate("discharge_l2"), 1, 0.25);
+}
+
+TEST(AsPublished, JhasFiniteVolumesAreTheirFirstOrderSchemeInOneDimension) {
+  const Sets dam{"Scheme/Time step=0.1", "Mesh/Cells=40,2", "Exact solution/stoker/Downstream depth=0.5"};
+  const Outcome split = published.run("jha_stoker", dam + Sets{"Scheme/fds/Order=1"});
+  const Outcome whole = published.run("jha_stoker", dam + appendix);
+  for (std::size_t i = 0; i < split.cells.size(); ++i) EXPECT_NEAR(whole.cells[i].depth, split.cells[i].depth, 1e-12);
+}
+
 TEST(AsPublished, WarnsOfSettingsThatItOverrules) {
   for (const auto &[name, set] : {std::pair{"godunov", "Scheme/godunov/Drying=positive"},
                                   {"godunov", "Scheme/Local steps=true"},

@@ -1,4 +1,4 @@
-#include "support.h"
+#include "claims.h"
 
 #include <numeric>
 
@@ -8,10 +8,14 @@ namespace {
 const std::vector<Sets> variants{{scheme("godunov"), quadrilaterals}, {scheme("godunov"), triangles}, {scheme("fds")}};
 
 TEST(FiniteVolumes, SmoothFlowConvergesAtSecondOrder) {
+  int column = 1;
   for (const Sets &variant : variants) {
-    for (const char *name : {"seiche", "kelvin_wave", "geostrophic_vortex"})
-      EXPECT_GT(finest(prm(std::string("verification/") + name), variant).rate("elevation_l2"), 1.8)
-          << name << variant.back();
+    ++column;
+    for (const std::string name : {"seiche", "kelvin_wave", "geostrophic_vortex"}) {
+      const double rate = finest(prm("verification/" + name), variant).rate("elevation_l2");
+      EXPECT_GT(rate, 1.8) << name << variant.back();
+      expect_in_row("verification", "| `" + name + "`", column, {rate});
+    }
     EXPECT_GT(finest(prm("verification/manufactured"), variant + Sets{"Convergence/Levels=3"}).rate("elevation_l2"),
               1.8)
         << variant.back();
@@ -26,9 +30,18 @@ TEST(FiniteVolumes, FirstOrderIsOfFirstOrder) {
 }
 
 TEST(FiniteVolumes, MeetTheErrorsOfThackersBowlAndTheDamBreak) {
-  EXPECT_LT(finest(prm("verification/thacker"), {"Mesh/Cells=50,50"}).error("depth_mean"), 3e-4);
-  for (const char *name : {"godunov", "fds"})
-    EXPECT_LT(finest(prm("verification/dam_break"), {scheme(name), "Mesh/Cells=100,100"}).error("depth_mean"), 1.2e-2);
+  const auto bowl = [](const Sets &sets) { return finest(prm("verification/thacker"), sets).error("depth_mean"); };
+  const double on_squares = bowl({"Mesh/Cells=50,50"});
+  EXPECT_LT(on_squares, 3e-4);
+  expect_stated("verification", "mean depth error of {} m on squares and {} m on triangles",
+                {on_squares, bowl({"Mesh/Cells=35,35", triangles})});
+  for (const auto &[name, row] :
+       {std::pair{"fds", "40,000 cells, `fds` | ... error {} m"}, {"godunov", "the same, `godunov` | ... s, {} m"}}) {
+    const double error =
+        finest(prm("verification/dam_break"), {scheme(name), "Mesh/Cells=100,100"}).error("depth_mean");
+    EXPECT_LT(error, 1.2e-2);
+    expect_stated("speed", row, {error});
+  }
 }
 
 TEST(FiniteVolumes, KeepASymmetricFlowSymmetric) {
@@ -104,11 +117,21 @@ INSTANTIATE_TEST_SUITE_P(All, SwashesCases,
                                          macdonald("macdonald_rain", 0.033, 1, held + Sets{"Physics/Rainfall=0.001"})),
                          [](const auto &info) { return info.param.name; });
 
+const std::map<std::string, std::string> swashes_rows{{"bump_subcritical", "subcritical bump"},
+                                                      {"bump_transcritical", "transcritical bump"},
+                                                      {"bump_shock", "bump with a jump"},
+                                                      {"stoker", "Stoker"},
+                                                      {"ritter", "Ritter"},
+                                                      {"macdonald_subcritical", "MacDonald, subcritical"},
+                                                      {"macdonald_sub_to_super", "MacDonald, to supercritical"},
+                                                      {"macdonald_rain", "MacDonald, with rain"}};
+
 TEST_P(SwashesCases, Converge) {
   NEED_DATA();
   const Swashes &given = GetParam();
   Columns exact = read_columns(data(std::string("swashes/") + given.name + ".csv"));
   const double mean_depth = std::accumulate(exact["h"].begin(), exact["h"].end(), 0.) / 500;
+  int column = 0;
   for (const Sets &variant : variants) {
     std::vector<double> errors;
     for (const int n : {50, 200}) {
@@ -121,7 +144,8 @@ TEST_P(SwashesCases, Converge) {
         return std::abs(cell.depth - interpolate(exact["x"], exact["h"], cell.centre.x));
       }) / mean_depth);
     }
-    std::cout << fmt::format("{} {}: {:.1e} {:.1e}\n", variant[0], variant.back(), errors[0], errors[1]);
+    if (swashes_rows.contains(given.name))
+      expect_in_row("verification", "| " + swashes_rows.at(given.name), ++column, errors);
     // Below 1e-4, the error is that of interpolating the table.
     EXPECT_LT(errors[1], std::max(errors[0] / 2, 1e-4)) << variant.back();
     EXPECT_LT(errors[1], 0.01) << variant.back();

@@ -1,4 +1,4 @@
-#include "support.h"
+#include "claims.h"
 
 namespace shoal::test {
 namespace {
@@ -7,8 +7,9 @@ const Sets stream{"Mesh/Upper corner=2,1", "Initial condition/Elevation=1", "Ini
                   "Initial condition/Discharge y=0.2", "Boundaries/Default=absorbing"};
 
 TEST(Tracers, SmoothPulseConvergesAtSecondOrder) {
-  for (const Sets &variant : {Sets{scheme("godunov"), quadrilaterals}, Sets{scheme("gwce"), triangles}})
-    for (const double diffusivity : {0., 0.002}) {
+  std::vector<double> rates;
+  for (const double diffusivity : {0., 0.002})
+    for (const Sets &variant : {Sets{scheme("godunov"), quadrilaterals}, Sets{scheme("gwce"), triangles}}) {
       std::vector<double> errors;
       for (const int n : {40, 80}) {
         const Outcome pulse =
@@ -23,9 +24,9 @@ TEST(Tracers, SmoothPulseConvergesAtSecondOrder) {
         }));
         EXPECT_LT(pulse.summary.tracers[0].mass.relative_error(), 1e-12);
       }
-      std::cout << fmt::format("order {:.2f}\n", std::log2(errors[0] / errors[1]));
-      EXPECT_GT(std::log2(errors[0] / errors[1]), 1.7) << variant[1] << diffusivity;
+      rates.push_back(std::log2(errors[0] / errors[1]));
     }
+  expect_stated("verification", "at rate {} on squares and {} on triangles, and at {} and {} with diffusion", rates);
 }
 
 TEST(Tracers, SourcesRainAndInflowsEnterTheBudget) {
@@ -60,7 +61,8 @@ TEST(Tracers, RideOnTheShinnecockTide) {
   const Summary summary =
       simulate(prm("validation/shinnecock_dye"), {"End time=1 day", "Tracers/bay/Initial value=y>40.84"}).summary;
   EXPECT_LT(summary.projection.value().residual_after, 1e-12);
-  EXPECT_GT(summary.projection.value().residual_before, 1e-3);
+  expect_stated("cookbooks", "from {} of the largest edge flux to round-off",
+                {summary.projection.value().residual_before});
   for (const auto &tracer : summary.tracers) EXPECT_LT(tracer.mass.relative_error(), 1e-12);
   EXPECT_GT(summary.tracers[1].min, -1e-12);
   EXPECT_LT(summary.tracers[1].max, 1 + 1e-12);

@@ -2,6 +2,7 @@
 #include <shoal/base/mpi.h>
 #include <shoal/base/registry.h>
 #include <shoal/explicit/cell_solver.h>
+#include <shoal/explicit/plain_terms.h>
 #include <shoal/physics/boundary_flux.h>
 #include <shoal/schemes/fds/lattice.h>
 #include <shoal/schemes/fds/published.h>
@@ -266,11 +267,19 @@ private:
 class Fds final : public Scheme {
 public:
   explicit Fds(const Section &section) {
-    const bool second_order =
-        section.integer("Order", 2, "1 is Roe's scheme, and 2 Lax and Wendroff's with a limiter.", {1, 2}) == 2;
+    const bool published = is_as_published(section);
+    const std::string form =
+        section.only_if(published, "the scheme is not as published")
+            .choice("Form", "split", {"split", "finite volume"},
+                    "As published, the finite volumes of the paper's appendix take any mesh, at first order.");
+    const bool is_split = !published || form == "split";
+    const int order = section.only_if(is_split, "the form is finite volume")
+                          .integer("Order", 2, "1 is Roe's scheme, and 2 Lax and Wendroff's with a limiter.", {1, 2});
+    const bool second_order = is_split && order == 2;
+    variant = second_order ? Variant::second_order : is_split ? Variant::first_order : Variant::finite_volume;
     const std::string name =
         section.only_if(second_order, "the order is 1")
-            .only_if(!is_as_published(section), "the scheme is as published")
+            .only_if(!published, "the scheme is as published")
             .choice("Limiter", "van albada", {"van albada", "mc", "superbee"}, "Each is sharper than the one before.");
     if (second_order)
       limiter = name == "mc"         ? Limiter::monotonised_central
@@ -279,24 +288,28 @@ public:
   }
 
   std::string objection(const Problem &problem, const Mesh &mesh, const Usage &usage) const override {
-    if (usage.adaptive) return "it needs a Cartesian mesh, so it cannot adapt. Use godunov.";
-    if (!is_cartesian(mesh))
+    const bool is_split = variant != Variant::finite_volume;
+    if (!is_split && problem.metric.geographic) return objection_to_sphere;
+    if (is_split && usage.adaptive) return "it needs a Cartesian mesh, so it cannot adapt. Use godunov.";
+    if (is_split && !is_cartesian(mesh))
       return "it needs a Cartesian mesh of equal rectangles, from which 'Mesh/Remove cells where' may take some.";
     if (problem.equations.finite_amplitude && !problem.equations.advection)
       return "it keeps both nonlinear terms or neither. Set 'Physics/Finite amplitude' like 'Advection'.";
     return objection_to_half_linear(problem.equations);
   }
   std::string signature(const Problem &problem) const override {
+    if (variant == Variant::finite_volume) return "finite volumes, as published";
     return std::string(limiter == Limiter::none ? "order 1" : "order 2") +
            (problem.as_published ? ", as published" : "");
   }
   std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
-    if (setup.problem.as_published) return published_solver(setup, limiter != Limiter::none);
+    if (setup.problem.as_published) return published_solver(setup, variant);
     return std::make_unique<FdsSolver>(setup, limiter);
   }
 
 private:
   Limiter limiter = Limiter::none;
+  Variant variant;
 };
 
 const Registration<Scheme, Fds> entry("fds", "Flux-difference splitting, the fastest on a Cartesian mesh.");

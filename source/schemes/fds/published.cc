@@ -1,4 +1,5 @@
-// A step is a sweep (13) in x, one in y, and then the sources. The numbers are those of the paper's equations.
+// A step is a sweep (13) in x and one in y, or one sweep (A.3) of all faces; and then the sources. The numbers are
+// those of the paper's equations.
 
 #include <shoal/explicit/plain_cell_solver.h>
 #include <shoal/explicit/roe_waves.h>
@@ -24,20 +25,24 @@ double entropy_modulus(double speed, double on_left, double on_right) {
 
 class PublishedSolver final : public PlainCellSolver {
 public:
-  PublishedSolver(const SolverSetup &setup, bool is_second_order)
-      : PlainCellSolver(setup, courant_number), is_second_order(is_second_order), strengths(grid.n_cells()),
-        gains(grid.n_cells()), bed_slopes(grid.n_owned_cells) {
+  PublishedSolver(const SolverSetup &setup, Variant variant)
+      : PlainCellSolver(setup, courant_number), variant(variant), strengths(grid.n_cells()), gains(grid.n_cells()),
+        bed_slopes(grid.n_owned_cells) {
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
-      spacings.push_back(cell_size(grid, cell));
-      for (const Index face : grid.cell_faces(cell))
-        if (const Index other = grid.neighbour(cell, face); other != no_index)
-          bed_slopes[cell] +=
-              grid.outward(cell, face) * (beds[other] - beds[cell]) / (2 * grid.areas[cell]) * grid.face_normal(face);
+      const auto faces = grid.cell_faces(cell);
+      double perimeter = 0;
+      for (Index k = 0; k < faces.size(); ++k) {
+        perimeter += sides[faces[k]].length;
+        if (const Index other = grid.neighbour(cell, faces[k]); other != no_index)
+          bed_slopes[cell] += (beds[other] - beds[cell]) * weights[cell][k];
+      }
+      spacings.push_back(is_split() ? cell_size(grid, cell) : 2 * grid.areas[cell] / perimeter);
     }
   }
 
   void advance(double time, double step) override {
-    for (const Vec2 ahead : {Vec2{1, 0}, Vec2{0, 1}}) sweep(ahead, time, step);
+    sweep({1, 0}, time, step);
+    if (is_split()) sweep({0, 1}, time, step);
     add_sources(time, step);
     book_step();
   }
@@ -45,7 +50,11 @@ public:
 private:
   double rate_of(Index cell, double speed) const override { return speed / spacings[cell]; }
 
-  bool is_crossed(Index face, Vec2 ahead) const { return std::abs(dot(sides[face].normal, ahead)) > 0.5; }
+  bool is_split() const { return variant != Variant::finite_volume; }
+
+  bool is_crossed(Index face, Vec2 ahead) const {
+    return !is_split() || std::abs(dot(sides[face].normal, ahead)) > 0.5;
+  }
 
   /// Calls use(face, the cell behind it, the cell ahead of it) for the inner faces of a sweep.
   template <typename Use> void for_inner_faces(Vec2 ahead, const Use &use) const {
@@ -96,11 +105,12 @@ private:
   }
 
   void sweep(Vec2 ahead, double time, double step) {
-    if (is_second_order) find_strengths(ahead);
+    if (variant == Variant::second_order) find_strengths(ahead);
     std::fill(gains.begin(), gains.end(), Water{});
     for_inner_faces(ahead, [&](Index face, Index left, Index right) {
       const double length = sides[face].length;
-      const Water crossing = step * length * flux_between(left, right, ahead, step * length / grid.areas[left]);
+      const Vec2 normal = is_split() ? ahead : grid.outward(left, face) * sides[face].normal;
+      const Water crossing = step * length * flux_between(left, right, normal, step * length / grid.areas[left]);
       gains[left] += -1 * crossing;
       gains[right] += crossing;
       crossed[face] += grid.outward(left, face) * crossing.depth;
@@ -135,19 +145,19 @@ private:
   /// The paper floods dry beds, but has no rule for them. Here they are at rest, and never below empty.
   void keep_dry_cells() { ledger.created += fill_thin_cells(0, problem.dry_depth); }
 
-  const bool is_second_order;
+  const Variant variant;
   /// By cell: alpha at its sides behind and ahead, which stays zero at first order; and what a sweep brings it.
   std::vector<std::array<PerWave, 2>> strengths;
   std::vector<Water> gains;
-  /// By owned cell: central differences of the bed, and min(dx, dy).
+  /// By owned cell: the bed's gradient by least squares; and min(dx, dy), or for finite volumes 2 area / perimeter.
   std::vector<Vec2> bed_slopes;
   std::vector<double> spacings;
 };
 
 } // namespace
 
-std::unique_ptr<Solver> published_solver(const SolverSetup &setup, bool is_second_order) {
-  return std::make_unique<PublishedSolver>(setup, is_second_order);
+std::unique_ptr<Solver> published_solver(const SolverSetup &setup, Variant variant) {
+  return std::make_unique<PublishedSolver>(setup, variant);
 }
 
 } // namespace shoal::fds

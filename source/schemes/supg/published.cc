@@ -150,8 +150,10 @@ private:
   /// Takes (N + part P, V) at one point from `target`.
   void subtract_weighted(Index cell, const Element::Point &point, double part, const Water &v,
                          std::vector<Water> &target) const {
-    elements[cell].subtract(point, v, jacobians[cell].upwinded(v, part * along_x),
-                            jacobians[cell].upwinded(v, part * along_y), target);
+    const Jacobians &mean = jacobians[cell];
+    if (settings.has_streamline_weight)
+      elements[cell].subtract(point, v, part * mean.streamline.x * v, part * mean.streamline.y * v, target);
+    else elements[cell].subtract(point, v, mean.upwinded(v, part * along_x), mean.upwinded(v, part * along_y), target);
   }
 
   void add_residuals() {

@@ -246,6 +246,11 @@ public:
     settings.method = ours.choice("Time stepping", published ? "euler" : "rk2", {"rk2", "euler"},
                                   "The paper takes forward Euler steps.");
     if (published) settings.method = "euler";
+    const std::string weight =
+        section.only_if(published, "the scheme is not as published")
+            .choice("Weight", "jacobian", {"jacobian", "streamline"},
+                    "As published, streamline is the paper's scalar formula, which is unstable in subcritical flow.");
+    settings.has_streamline_weight = published && weight == "streamline";
     settings.critical_courant =
         critical_courant(settings, published && settings.beta == 1 ? papers_beta : settings.beta);
   }

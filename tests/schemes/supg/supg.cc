@@ -9,22 +9,22 @@ std::string mass(const std::string &name) { return "Scheme/supg/Mass matrix=" + 
 const std::string uncaptured = "Scheme/supg/Shock capturing=false";
 
 TEST(Supg, HasItsOrders) {
-  for (const auto &[name, order] : {std::pair{"lumped", "0.85"}, {"beta", "1.67"}, {"consistent", "2.16"}})
-    expect_stated(
-        "verification", order,
+  std::vector<double> rates;
+  for (const char *name : {"lumped", "beta", "consistent"})
+    rates.push_back(
         finest(prm("verification/kelvin_wave"), {scheme("supg"), mass(name), uncaptured, "Convergence/Levels=3"})
-            .rate("elevation_l2"),
-        name);
+            .rate("elevation_l2"));
+  expect_in_row("verification", "| SUPG's rate", 1, rates);
 }
 
 TEST(Supg, CapturesStokersBore) {
-  for (const auto &[depth, error] : {std::pair{5., "0.042"}, {1., "0.050"}, {0.1, "0.052"}})
-    expect_stated("verification", error,
-                  finest(prm("papers/jha_stoker"),
-                         {scheme("supg"), "Mesh/Cells=100,1", "Mesh/Upper corner=200,1", "Convergence/Levels=2",
-                          "Convergence/Directions=x", fmt::format("Exact solution/stoker/Downstream depth={}", depth)})
-                      .error("depth_mean"),
-                  fmt::format("10 onto {}", depth));
+  std::vector<double> errors;
+  for (const double depth : {5., 1., 0.1})
+    errors.push_back(finest(prm("papers/jha_stoker"), {scheme("supg"), "Mesh/Cells=100,1", "Mesh/Upper corner=200,1",
+                                                       "Convergence/Levels=2", "Convergence/Directions=x",
+                                                       fmt::format("Exact solution/stoker/Downstream depth={}", depth)})
+                         .error("depth_mean"));
+  expect_in_row("verification", "| Stoker on 200 cells", 1, errors);
 }
 
 const Sets unit_waves{scheme("supg"),
@@ -89,6 +89,19 @@ TEST(Supg, AsPublishedHasBilinearElements) {
            0, 0.1)) {
     const double distance = norm(point - Vec2{3, 3});
     EXPECT_NEAR(level, distance == 0 ? 1 - 0.05 * 8 / 3 : distance < 1.5 ? 0.05 / 3 : 0, 1e-14);
+  }
+}
+
+TEST(Supg, ThePrintedScalarWeightHoldsOnlySupercriticalFlow) {
+  // It upwinds every wave by the current, so one that runs upstream gets a negative diffusion.
+  for (const double speed : {0.7, 1.5}) {
+    const Summary summary =
+        Scratch().run(prm(), {scheme("supg"), as_published, mass("lumped"), uncaptured, "Scheme/supg/Weight=streamline",
+                              "Mesh/Cells=40,1", "Mesh/Upper corner=40,1", "Physics/Gravity=1", "Bed/Elevation=-1",
+                              "End time=200", "Initial condition/Elevation=0.01*exp(-(x-20)^2)",
+                              fmt::format("Initial condition/Discharge x={}", speed), "Boundaries/left/Type=absorbing",
+                              "Boundaries/right/Type=absorbing"});
+    EXPECT_EQ(summary.status, speed > 1 ? "finished" : "failed");
   }
 }
 

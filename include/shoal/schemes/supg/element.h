@@ -50,7 +50,7 @@ struct Jacobians {
   Jacobians() = default;
   Jacobians(const Equations &equations, const Water &mean, double size)
       : u(advecting_velocity(equations, mean)), c(celerity_of(equations, mean)), speed(norm(u) + c),
-        tau(size / (2 * speed)) {}
+        tau(size / (2 * speed)), streamline(norm(u) > 0 ? size / 2 * (u / norm(u)) : Vec2{}) {}
 
   /// tau (A . n) V.
   Water upwinded(const Water &v, Vec2 n) const {
@@ -65,6 +65,8 @@ struct Jacobians {
 
   Vec2 u;
   double c = 0, speed = 0, tau = 0;
+  /// alpha u / |u| of the scalar weight, which still water lacks.
+  Vec2 streamline;
 };
 
 } // namespace shoal::supg

@@ -9,6 +9,8 @@ struct Settings {
   double beta = 0;
   /// Of the lumped solution. As published, they go on until the mass matrix is solved.
   int corrections = 0;
+  /// As published: whether the weight is the printed scalar, and not that of a system.
+  bool has_streamline_weight = false;
   /// Of shock capturing; below 0 if there is none.
   double threshold = -1;
   /// In two dimensions, the Courant number at which the scheme turns unstable.

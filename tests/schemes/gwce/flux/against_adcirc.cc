@@ -1,4 +1,4 @@
-#include "support.h"
+#include "claims.h"
 
 #include <complex>
 
@@ -38,6 +38,7 @@ TEST(Gwce, QuarterAnnulusIsAsAccurateAsAdcirc) {
   NEED_DATA();
   const Scratch scratch;
   Columns adcirc = read_columns(data("adcirc/quarter_annulus/linear/errors.csv"));
+  std::vector<double> ratios;
   for (std::size_t row = 0; row < 12; ++row) {
     const Path file = scratch.write("case.prm", "set End time = 10 days\n");
     const Sets sets{"Mesh/File=" + scratch.write("fort.14", finer_annulus(1U << row % 3)).string(),
@@ -68,33 +69,32 @@ TEST(Gwce, QuarterAnnulusIsAsAccurateAsAdcirc) {
       squares += std::norm(std::polar(fit["M2_elevation_amplitude"][i], degree * fit["M2_elevation_phase"][i]) -
                            std::complex(level(0), level(pi / 2)));
     }
-    const double ratio = std::sqrt(squares / adcirc["nodes"][row]) / adcirc["zeta_rms_m"][row];
-    std::cout << fmt::format("row {}: {:.2f} times ADCIRC's error\n", row, ratio);
-    EXPECT_LT(ratio, 1.2) << row;
+    ratios.push_back(std::sqrt(squares / adcirc["nodes"][row]) / adcirc["zeta_rms_m"][row]);
   }
+  expect_stated("validation", "is {} to {} times ADCIRC's", {std::ranges::min(ratios), std::ranges::max(ratios)});
 }
 
-void expect_shinnecock_levels(const Path &gauges) {
-  Columns ours = read_columns(gauges);
+/// The RMS difference from ADCIRC's level after the first day [mm].
+double station_difference(const Scratch &scratch, const std::string &name) {
+  Columns ours = read_columns(scratch / "output/gauges.csv");
   Columns adcirc = read_columns(data("adcirc/shinnecock/m2_only/series.csv"));
-  for (const auto &[name, limit] : std::map<std::string, double>{{"offshore", 0.003},
-                                                                 {"nearshore", 0.003},
-                                                                 {"inlet", 0.05},
-                                                                 {"bay_east", 0.025},
-                                                                 {"bay_far_east", 0.025},
-                                                                 {"bay_west", 0.025}}) {
-    const double rms = rms_difference(ours["time"], ours[name + "_elevation"], adcirc["time_s"], adcirc[name + "_zeta"],
-                                      seconds_per_day);
-    std::cout << fmt::format("{}: {:.1f} mm\n", name, 1000 * rms);
-    EXPECT_LT(rms, limit) << name;
-  }
+  return 1000 * rms_difference(ours["time"], ours.at(name + "_elevation"), adcirc["time_s"], adcirc.at(name + "_zeta"),
+                               seconds_per_day);
+}
+
+void expect_shinnecock_levels(const Scratch &scratch, const std::string &row) {
+  int column = 0;
+  for (const char *name : {"offshore", "nearshore", "inlet", "bay_east", "bay_far_east", "bay_west"})
+    expect_in_row("validation", row, ++column, {station_difference(scratch, name)});
 }
 
 TEST(Shinnecock, MatchesAdcircOnOneAndTwoRanks) {
   NEED_DATA();
   const Scratch scratch;
   expect_sound(scratch.run(prm("validation/shinnecock")));
-  expect_shinnecock_levels(scratch / "output/gauges.csv");
+  expect_shinnecock_levels(scratch, "| `shinnecock.prm`");
+  for (const char *name : {"bay_east", "bay_far_east", "bay_west"})
+    EXPECT_LT(station_difference(scratch, name), stated("README", "within {} mm of ADCIRC's in the bay")) << name;
   ASSERT_EQ(scratch.shoal(prm("validation/shinnecock").string() + " --output two", {}, 2).status, 0);
   Columns two = read_columns(scratch / "two/gauges.csv");
   for (const auto &[name, values] : read_columns(scratch / "output/gauges.csv"))
@@ -107,7 +107,15 @@ TEST(Shinnecock, MatchesAdcircWithConsistentMass) {
   NEED_DATA();
   const Scratch scratch;
   expect_sound(scratch.run(prm("validation/shinnecock"), {consistent}));
-  expect_shinnecock_levels(scratch / "output/gauges.csv");
+  expect_shinnecock_levels(scratch, "| with consistent mass");
+}
+
+TEST(Shinnecock, TheInletDependsOnTheViscosity) {
+  NEED_DATA();
+  const Scratch scratch;
+  expect_sound(scratch.run(prm("validation/shinnecock"), {"Scheme/gwce/Artificial viscosity=0.05"}));
+  expect_stated("validation", "`Artificial viscosity = 0.05` it differs by {} mm",
+                {station_difference(scratch, "inlet")});
 }
 
 TEST(Shinnecock, FinishesWithAutomaticSettingsAndWithGodunov) {

@@ -1,4 +1,4 @@
-#include "support.h"
+#include "claims.h"
 
 namespace shoal::test {
 namespace {
@@ -13,19 +13,31 @@ TEST(Gwce, ConvergesAtSecondOrderOnTheLinearSolutions) {
 }
 
 TEST(Gwce, ConvergesWithAllItsPhysics) {
-  EXPECT_GT(finest(prm("verification/geostrophic_vortex"), {scheme("gwce")}).rate("elevation_l2"), 1.85);
-  EXPECT_GT(finest(prm("verification/manufactured")).rate("elevation_l2"), 1.9);
+  const auto rate = [](const std::string &name) {
+    return finest(prm("verification/" + name), {scheme("gwce")}).rate("elevation_l2");
+  };
+  for (const std::string name : {"seiche", "kelvin_wave", "geostrophic_vortex"})
+    expect_in_row("verification", "| `" + name + "`", 1, {rate(name)});
+  for (const char *name : {"tidal_channel", "lynch_gray"})
+    expect_stated("verification", "`gwce` also has rate {} on", {rate(name)});
+  const Study::Level squares = finest(prm("verification/manufactured"));
+  expect_in_row(
+      "verification", "| the level's rate on `manufactured`", 1,
+      {squares.rate("elevation_l2"), finest(prm("verification/manufactured"), {triangles}).rate("elevation_l2")});
+  expect_stated("verification", "its rate on `manufactured` is {}", {squares.rate("discharge_l2")});
   EXPECT_TRUE(finest(prm("verification/wind_setup")).is_round_off);
 }
 
 TEST(Gwce, IsOfSecondOrderInTimeWithForcesAndOpenBoundaries) {
+  std::vector<double> rates;
   for (const std::string boundary : {"wall", "exact"}) {
     const Study::Level level =
         finest(prm("verification/manufactured"),
                {"Convergence/Refine=time", "Scheme/Time step=0.02", "Boundaries/Default=" + boundary});
-    EXPECT_GT(level.rate("elevation_l2"), 1.9) << boundary;
+    rates.push_back(level.rate("elevation_l2"));
     EXPECT_GT(level.rate("discharge_l2"), 1.9) << boundary;
   }
+  expect_in_row("verification", "| its rate in time", 1, rates);
 }
 
 TEST(Gwce, KeepsAFrictionlessSeicheForTwentyPeriods) {
@@ -54,24 +66,28 @@ TEST(Gwce, DischargeConvergesAtSecondOrderInADisc) {
     derivative += fmt::format("+({})*(x^2+y^2)^{}", (m + 1) * coefficient, m);
   }
   const Scratch scratch;
-  const Path disc = scratch.write("disc.geo", "SetFactory(\"OpenCASCADE\");\nDisk(1) = {0, 0, 0, 1};\n"
-                                              "Mesh.MeshSizeMin = 0.3;\nMesh.MeshSizeMax = 0.3;\n");
-  const Study::Level level =
-      finest(scratch.write("case.prm", "set End time = 3.84\n"),
-             {"Mesh/File=" + disc.string(), "Mesh/Circles=0,0,1", "Mesh/Refinements=1", "Convergence/Levels=3",
-              "Bed/Elevation=-1", "Boundaries/Default=wall", "Physics/Gravity=1", "Physics/Advection=false",
-              "Physics/Finite amplitude=false", fmt::format("Exact solution/Elevation=x*({})*cos({}*t)", series, k),
-              fmt::format("Exact solution/Discharge x=-({0}+2*x*x*({1}))*sin({2}*t)/{2}", series, derivative, k),
-              fmt::format("Exact solution/Discharge y=-2*x*y*({0})*sin({1}*t)/{1}", derivative, k)});
-  EXPECT_GT(level.rate("elevation_l2"), 1.9);
-  EXPECT_GT(level.rate("discharge_l2"), 1.8);
+  const std::string plan = "SetFactory(\"OpenCASCADE\");\nDisk(1) = {0, 0, 0, 1};\n"
+                           "Mesh.MeshSizeMin = 0.3;\nMesh.MeshSizeMax = 0.3;\n";
+  for (const auto &[row, cells] :
+       {std::pair{"| a seiche in a disc", ""}, {"| the same on quadrilaterals", "Recombine Surface{1};\n"}}) {
+    const Path disc = scratch.write("disc.geo", plan + cells);
+    const Study::Level level =
+        finest(scratch.write("case.prm", "set End time = 3.84\n"),
+               {"Mesh/File=" + disc.string(), "Mesh/Circles=0,0,1", "Mesh/Refinements=1", "Convergence/Levels=3",
+                "Bed/Elevation=-1", "Boundaries/Default=wall", "Physics/Gravity=1", "Physics/Advection=false",
+                "Physics/Finite amplitude=false", fmt::format("Exact solution/Elevation=x*({})*cos({}*t)", series, k),
+                fmt::format("Exact solution/Discharge x=-({0}+2*x*x*({1}))*sin({2}*t)/{2}", series, derivative, k),
+                fmt::format("Exact solution/Discharge y=-2*x*y*({0})*sin({1}*t)/{1}", derivative, k)});
+    expect_in_row("verification", row, 1, {level.rate("elevation_l2"), level.rate("discharge_l2")});
+  }
 }
 
 TEST(Gwce, ImplicitTideKeepsItsAmplitudeAtTenTimesTheLimit) {
   const Outcome tide = simulate(prm("verification/implicit_tide"), {"End time=2*2*pi/1.4e-4"});
   // The explicit limit on these squares is dx / (sqrt(2) c).
   EXPECT_GE(tide.summary.time / tide.summary.steps, 10 * 500 / std::sqrt(2 * 9.81 * 10));
-  EXPECT_NEAR(tide.greatest([](const auto &cell) { return cell.centre.x < 500 ? cell.elevation : -1; }), 0.01, 1e-4);
+  EXPECT_NEAR(tide.greatest([](const auto &cell) { return cell.centre.x < 500 ? cell.elevation : -1; }) / 0.01, 1,
+              stated("verification", "its amplitude is within {}% after two periods") / 100);
   expect_sound(tide.summary);
 }
 

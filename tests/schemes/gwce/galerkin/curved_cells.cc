@@ -1,4 +1,4 @@
-#include "support.h"
+#include "claims.h"
 
 #include <shoal/output/observers.h>
 
@@ -18,7 +18,9 @@ TEST_P(DiscSeiche, ConvergesAtTheDegreePlusOne) {
   // The high degrees take short steps, and stop a period sooner.
   const Study::Level level = finest(disc, {of_degree(degree), "Mesh/Refinements=2", "Convergence/Levels=2",
                                            degree > 2 ? "End time=0.136" : "End time=1.225"});
-  std::cout << fmt::format("error {:.2e}, rate {:.2f}\n", level.error("elevation_l2"), level.rate("elevation_l2"));
+  expect_stated("verification", fmt::format("`circular_seiche`, by degree ... {}: {{}}", degree),
+                {level.rate("elevation_l2")});
+  if (degree == 4) expect_stated("README", "converges at rate {} with degree 4", {level.rate("elevation_l2")});
   EXPECT_GE(level.rate("elevation_l2"), degree + 0.8);
 }
 
@@ -31,23 +33,24 @@ TEST(Galerkin, ConvergesWithAllTermsOnACurvedDomain) {
     const Study study = run_study(ParameterFile(prm("verification/gwce_curved"), {of_degree(degree)}), false);
     for (std::size_t l = 1; l < study.levels.size(); ++l) {
       const Study::Level &level = study.levels[l];
-      std::cout << fmt::format("rates {:.2f} {:.2f} {:.2f}\n", level.rate("elevation_l2"), level.rate("discharge_l2"),
-                               level.rate("boundary_flux_l2"));
       for (const char *name : {"elevation_l2", "discharge_l2", "boundary_flux_l2"})
         EXPECT_GE(level.rate(name), degree) << name;
     }
+    const Study::Level &last = study.levels.back();
+    expect_in_row("verification", degree == 2 ? "| `gwce_curved`, degree 2" : "| the same, degree 3", 1,
+                  {last.rate("elevation_l2"), last.rate("discharge_l2"), last.rate("boundary_flux_l2")});
   }
 }
 
 TEST(Galerkin, Degree3HasAHundredthOfTheTidesErrorWithAsManyUnknowns) {
   const Path tide = prm("verification/lynch_gray_curved");
-  const auto error = [&](const Sets &sets) {
-    return run_study(ParameterFile(tide, sets), false).levels[1].error("elevation_l2");
+  const Study cubic = run_study(ParameterFile(tide), false);
+  const Study linear = run_study(ParameterFile(tide, {"Mesh/Cells=18,24", of_degree(1)}), false);
+  const auto gain = [&](std::size_t l) {
+    return linear.levels[l].error("elevation_l2") / cubic.levels[l].error("elevation_l2");
   };
-  const double cubic = error({});
-  const double linear = error({"Mesh/Cells=18,24", of_degree(1)});
-  std::cout << fmt::format("errors {:.3g} and {:.3g}\n", cubic, linear);
-  EXPECT_LT(cubic, 0.01 * linear);
+  EXPECT_GT(gain(1), 100);
+  expect_stated("verification", "degree 3 has 1/{} of degree 1's error; with 475, 1/{}", {gain(1), gain(0)});
 }
 
 TEST(Galerkin, HangingNodesKeepTheOrder) {
@@ -64,6 +67,7 @@ TEST(Galerkin, TheCornerLimitsUniformMeshesButNotGradedOnes) {
   const Path corner = prm("verification/corner_wave");
   const Study::Level uniform = finest(corner, {"Convergence/Levels=3", "End time=0.5"});
   EXPECT_NEAR(uniform.rate("elevation_h1"), 2. / 3, 0.1);
+  expect_stated("verification", "the level's H1 rate is {}, as the corner allows", {uniform.rate("elevation_h1")});
   const Study study = run_study(ParameterFile(corner, {"Convergence/Levels=2", "End time=0.5",
                                                        "Mesh/Local refinements=min(4,-2*log(sqrt(x^2+y^2)))"}),
                                 false);

@@ -1,4 +1,4 @@
-#include "support.h"
+#include "claims.h"
 
 namespace shoal::test {
 namespace {
@@ -34,19 +34,22 @@ TEST_P(GalerkinRates, AreMet) {
              {fmt::format("Mesh/Cell shape={}", rates.shape), fmt::format("Scheme/gwce/Degree={}", rates.degree),
               fmt::format("Physics/Eddy viscosity={}", rates.viscosity),
               rates.degree == 2 ? "Mesh/Cells=4,4" : "Mesh/Cells=8,8", "Convergence/Levels=3"});
-  std::cout << fmt::format("rates {:.2f} {:.2f} {:.2f}\n", level.rate("elevation_l2"), level.rate("discharge_l2"),
-                           level.rate("boundary_flux_l2"));
+  expect_in_row("verification",
+                fmt::format("| {}, Δt ... | {}{}", rates.formulation, rates.shape[0] == 't' ? 'P' : 'Q', rates.degree),
+                rates.viscosity == 1 ? 1 : 2,
+                {level.rate("elevation_l2"), level.rate("discharge_l2"), level.rate("boundary_flux_l2")});
   EXPECT_GT(level.rate("elevation_l2"), std::max(1., rates.elevation - 0.15));
   EXPECT_GT(level.rate("discharge_l2"), rates.discharge - 0.15);
 }
 
 TEST(Gwce, ClassicalFormIsOfSecondOrderInTime) {
-  EXPECT_NEAR(finest(prm("verification/gwce_time")).rate("elevation_l2"), 2, 0.05);
+  expect_stated("verification", "the rate in time is {}, and",
+                {finest(prm("verification/gwce_time")).rate("elevation_l2")});
 }
 
 TEST(Gwce, TimeOrder4IsMet) {
   const Study::Level level = finest(prm("verification/gwce_time_4"));
-  std::cout << fmt::format("rates {:.2f} {:.2f}\n", level.rate("elevation_l2"), level.rate("discharge_l2"));
+  expect_stated("verification", "the rate in time is ... and {} |", {level.rate("elevation_l2")});
   EXPECT_GE(level.rate("elevation_l2"), 3.8);
   EXPECT_GE(level.rate("discharge_l2"), 3.8);
 }

@@ -1,4 +1,4 @@
-#include "support.h"
+#include "claims.h"
 
 namespace shoal::test {
 namespace {
@@ -18,18 +18,18 @@ TEST(Gwce, RecoversTheBoundaryFluxAtFirstOrder) {
 TEST(Gwce, ViscousLinearTrianglesRecoverAtFirstOrderInTheMeanOverRandomMeshes) {
   // Each level is perturbed anew, and only a few faces count, so the rate of one seed varies by 0.4.
   std::array<double, 3> squares{};
+  std::vector<double> by_seed;
   for (int seed = 1; seed <= 6; ++seed) {
     const Study study = run_study(
         ParameterFile(prm("verification/gwce_classical"), {triangles, "Physics/Eddy viscosity=1",
                                                            "Convergence/Levels=3", fmt::format("Mesh/Seed={}", seed)}),
         false);
     for (std::size_t l = 0; l < 3; ++l) squares[l] += square(study.levels[l].error("boundary_flux_l2"));
+    if (seed <= 4) by_seed.push_back(study.levels[2].rate("boundary_flux_l2"));
   }
-  for (std::size_t l = 1; l < 3; ++l) {
-    const double rate = std::log2(squares[l - 1] / squares[l]) / 2;
-    std::cout << fmt::format("rate {:.2f}\n", rate);
-    EXPECT_GT(rate, 0.9);
-  }
+  expect_stated("verification", "seeds 1 to 4 give {}, {}, {} and {}", by_seed);
+  expect_stated("verification", "six seeds falls at rates {} and {}",
+                {std::log2(squares[0] / squares[1]) / 2, std::log2(squares[1] / squares[2]) / 2});
 }
 
 TEST(Gwce, WritesTheRecoveredFluxAndItsIntegral) {
