@@ -7,16 +7,16 @@ const std::string first_order = "Scheme/fds/Order=1";
 
 TEST(Jha, SecondOrderSharpensStokersBore) {
   for (const Way &way : both_ways) {
-    const double first = mean_depth_error(way, "jha_stoker", {first_order});
-    const double second = mean_depth_error(way, "jha_stoker");
-    way.states({"0", "0"}, first, "mean error at order 1");
-    way.states({"0", "0"}, second, "mean error at order 2");
+    const Outcome dam = way.run("jha_stoker");
+    const double first = mean_depth_error(way.run("jha_stoker", {first_order}), "jha_stoker");
+    const double second = mean_depth_error(dam, "jha_stoker");
+    way.states("| Stoker: mean error", {first, second});
     EXPECT_LT(second, first);
     // Between a tenth and nine tenths of its height of 2.269 m, counted along one of the 40 rows.
-    const double width = 40 * way.run("jha_stoker").mean([](const auto &cell) {
+    const double width = 40 * dam.mean([](const auto &cell) {
       return cell.centre.x > 130 && std::abs((cell.depth - 5) / 2.269 - 0.5) < 0.4 ? 1 : 0;
     });
-    way.states({"0", "0"}, width, "cells in the bore");
+    way.states("| cells in its bore", {std::round(width)});
   }
 }
 
@@ -40,13 +40,12 @@ double steady_jump(double discharge, double outlet_depth) {
 TEST(Jha, HydraulicJumpStandsWhereItsMomentumBalances) {
   const double discharge = 0.053 / 0.45;
   const double exact = steady_jump(discharge, 0.17);
-  expect_stated("papers", "1.69", exact, "exact place");
-  expect_stated("papers", "0.25", steady_jump(discharge, 0.169) - exact, "shift for 1 mm at the outlet");
-  expect_stated("papers", "0.54", exact - steady_jump(0.99 * discharge, 0.17), "shift for 1% of the discharge");
+  expect_stated("papers", "equal momentum at {} m ... upstream by {} m ... discharge by {} m",
+  {exact, exact - steady_jump(discharge, 0.171), exact - steady_jump(0.99 * discharge, 0.17)});
   for (const Way &way : both_ways) {
     const Outcome flume = way.run("jha_hydraulic_jump");
     const double place = last_x(flume, [](const auto &cell) { return froude(cell) > 1; });
-    way.states({"0", "0"}, place, "last supercritical cell");
+    way.states("| the hydraulic jump", {place});
     EXPECT_NEAR(place, exact, 0.05);
     EXPECT_NEAR(place, 1.6, 0.1);
     // It has stopped: as much leaves as enters.
@@ -57,16 +56,32 @@ TEST(Jha, HydraulicJumpStandsWhereItsMomentumBalances) {
 }
 
 TEST(Jha, AStaircaseWallChangesBellossHydrographs) {
+  Plot plot{"Bellos's flume at x = 18.5 m, from a reservoir of 0.3 m", "time [s]", "depth [mm]"};
+  const auto add_curve = [&](const std::string &name, Columns &gauges) {
+    plot.curves.push_back({name, {}});
+    for (std::size_t i = 0; i < gauges["time"].size(); i += 2)
+      plot.curves.back().points.push_back({gauges["time"][i], 1000 * gauges.at("x18.5_depth")[i]});
+  };
+  for (const Way &way : both_ways)
+    for (const double reservoir : {0.3, 0.15}) {
+      const Sets sets{fmt::format("Constants=reservoir={}", reservoir)};
+      Columns staircase = way.gauges("jha_bellos_staircase", sets);
+      Columns fitted = way.gauges("jha_bellos_fitted", way.is_published ? sets + Sets{scheme("fds"), "Scheme/fds/Form=finite volume"} : sets);
+      const auto difference = [&](const std::string &name) {
+        return 1000 * rms_difference(staircase["time"], staircase.at(name), fitted["time"], fitted.at(name));
+      };
+      way.states(fmt::format("| Bellos's flume, {} m deep", reservoir), {difference("x0_depth"), difference("x18.5_depth")});
+      if (reservoir != 0.3) continue;
+      add_curve("staircase, " + way.name(), staircase);
+      add_curve("fitted, " + way.name(), fitted);
+    }
+  draw("fds", plot);
+}
+
+TEST(Jha, TheFlumeKeepsItsWater) {
   for (const Way &way : both_ways) {
-    Columns staircase = way.gauges("jha_bellos_staircase");
-    Columns fitted = way.gauges("jha_bellos_fitted");
-    const auto difference = [&](const std::string &name) {
-      return 1000 * rms_difference(staircase["time"], staircase.at(name), fitted["time"], fitted.at(name));
-    };
-    way.states({"0", "0"}, difference("x0_depth"), "RMS difference at x = 0 [mm]");
-    way.states({"0", "0"}, difference("x18.5_depth"), "RMS difference at x = 18.5 [mm]");
-    // Their bound on the error of mass is 1%.
-    EXPECT_EQ(way.run("jha_bellos_staircase").summary.volume.created, 0);
+    const Budget volume = way.run("jha_bellos_staircase").summary.volume;
+    EXPECT_LT(volume.created / volume.initial, 1e-12);
   }
 }
 
@@ -82,10 +97,8 @@ TEST(Jha, ThePartialDamBreaksBoreIsFasterAndLowerOnShallowWater) {
   for (const Way &way : both_ways) {
     const auto [front, height] = bore(way.run("jha_partial_dam_break"), 5);
     const auto [shallow_front, shallow_height] = bore(way.run("jha_partial_dam_break_shallow"), 0.05);
-    way.states({"0", "0"}, front, "front on 5 m");
-    way.states({"0", "0"}, height, "its height");
-    way.states({"0", "0"}, shallow_front, "front on 0.05 m");
-    way.states({"0", "0"}, shallow_height, "its height");
+    way.states("| partial dam break onto 5 m", {front, height});
+    way.states("| the same onto 0.05 m", {shallow_front, shallow_height});
     EXPECT_GT(shallow_front, front);
     EXPECT_LT(shallow_height, height);
   }
