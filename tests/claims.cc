@@ -75,6 +75,14 @@ void draw(const std::string &name, const Plot &plot) {
   if (std::getenv("SHOAL_DRAW") != nullptr) write_file(repository() / "doc/images" / (name + ".svg"), plot.svg());
 }
 
+Plot::Curve profile(const std::string &name, const Outcome &outcome, double from, double to) {
+  Plot::Curve curve{name, {}};
+  for (const auto &cell : outcome.cells)
+    if (cell.centre.x > from && cell.centre.x < to) curve.points.push_back({cell.centre.x, cell.elevation});
+  std::ranges::sort(curve.points, {}, &Vec2::x);
+  return curve;
+}
+
 Outcome Way::run(const std::string &name, const Sets &sets) const {
   SCOPED_TRACE(name);
   Outcome outcome = simulate(prm("papers/" + name), (*this)(sets));

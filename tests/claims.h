@@ -20,6 +20,9 @@ double stated(const std::string &page, const std::string &phrase);
 /// If SHOAL_DRAW is set, writes doc/images/NAME.svg.
 void draw(const std::string &name, const Plot &plot);
 
+/// The levels of the cells with from < x < to, in the order of x.
+Plot::Curve profile(const std::string &name, const Outcome &outcome, double from, double to);
+
 #define NEED_LONG_TESTS()                                                                                              \
   if (std::getenv("SHOAL_LONG_TESTS") == nullptr) GTEST_SKIP() << "skipped: SHOAL_LONG_TESTS is not set"
 

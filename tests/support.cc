@@ -68,16 +68,6 @@ void expect_sound(const Summary &summary) {
   EXPECT_GE(summary.min_depth, 0);
 }
 
-void expect_at_least(double value, double published, const std::string &what) {
-  std::cout << fmt::format("{}: {:.4g}\n", what, value);
-  EXPECT_GT(value, 0.9 * published) << what;
-}
-
-void expect_at_most(double value, double published, const std::string &what) {
-  std::cout << fmt::format("{}: {:.4g}\n", what, value);
-  EXPECT_LT(value, 1.1 * published) << what;
-}
-
 std::string refusal(const Path &file, const Sets &sets) {
   try {
     Case the_case(ParameterFile(file, sets));

@@ -45,9 +45,6 @@ Outcome simulate(const Path &file, const Sets &sets = {});
 Study::Level finest(const Path &file, const Sets &sets = {});
 /// Volume to 1e-12, and no negative depth.
 void expect_sound(const Summary &summary);
-/// Prints the value, which may miss the published one by a tenth.
-void expect_at_least(double value, double published, const std::string &what);
-void expect_at_most(double value, double published, const std::string &what);
 /// The message with which a case is refused before its first step; empty if it is not.
 std::string refusal(const Path &file, const Sets &sets = {});
 

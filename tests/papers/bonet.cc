@@ -3,9 +3,25 @@
 namespace shoal::test {
 namespace {
 
-const std::string lumped = "Scheme/supg/Mass matrix=lumped";
+const std::string captured = "Scheme/supg/Shock capturing=true";
 
 TEST(Bonet, BetaKeepsTheSolitaryWaveThatLumpedMassDamps) {
+  Plot plot{"The solitary wave at t = 15, on 160 cells", "x", "level"};
+  for (const Way &way : both_ways) {
+    std::map<std::string, std::vector<double>> gains;
+    for (const std::string mass : {"lumped", "beta"})
+      for (const int cells : {40, 80, 160, 320}) {
+        const Outcome wave =
+            way.run("bonet_solitary_wave", {"Scheme/supg/Mass matrix=" + mass, fmt::format("Mesh/Cells={},1", cells)});
+        gains[mass].push_back(wave.greatest([](const auto &cell) { return cell.elevation / 0.1; }));
+        if (cells == 160) plot.curves.push_back(profile(mass + ", " + way.name(), wave, 8, 28));
+      }
+    way.states("| the solitary wave's gain", gains["lumped"]);
+    way.states("| the same with β = 0.95", gains["beta"]);
+    // A quarter of the cells does better with beta.
+    EXPECT_GT(gains["beta"][1], gains["lumped"][3]);
+  }
+  draw("supg", plot);
 }
 
 TEST(Bonet, CylinderFlowIsSymmetricAndSteady) {
@@ -20,8 +36,7 @@ TEST(Bonet, CylinderFlowIsSymmetricAndSteady) {
     EXPECT_LT(largest_difference(gauges["north_elevation"], gauges["south_elevation"]), 1e-6);
     // Bernoulli's rise at the nose is Fr^2 / 2.
     EXPECT_NEAR(gauges["nose_elevation"].back(), 1.061, 0.015);
-    way.states({"0", "0"}, gauges["nose_elevation"].back(), "level at the nose");
-    way.states({"0", "0"}, gauges["tail_elevation"].back(), "level at the tail");
+    way.states("| the cylinder", {gauges["nose_elevation"].back(), gauges["tail_elevation"].back()});
   }
 }
 
@@ -36,11 +51,10 @@ TEST(Bonet, TheShoalMakesTheStreamCriticalAndCapturingSmoothsItsJump) {
     const double place = last_x(shoal, [](const auto &cell) { return froude(cell, 1) > 1; });
     EXPECT_NEAR(depth, 1.0676, 1e-3);
     EXPECT_NEAR(place, -2.144, 0.05);
-    way.states({"0", "0"}, depth, "depth upstream");
-    way.states({"0", "0"}, -place, "last supercritical cell, -x");
+    way.states("| the shoal: depth", {depth});
+    way.states("| its last supercritical cell", {place});
     const Outcome uncaptured = way.run("bonet_shoal_uncaptured");
-    way.states({"0", "0"}, overshoot(uncaptured), "overshoot");
-    way.states({"0", "0"}, overshoot(shoal), "overshoot with capturing");
+    way.states("| its overshoot without", {overshoot(uncaptured), overshoot(shoal)});
     EXPECT_LT(overshoot(shoal), overshoot(uncaptured) / 2);
   }
 }
@@ -57,13 +71,13 @@ TEST(Bonet, AJumpStandsInTheDivergingChannel) {
   double exact = 0.2;
   for (int iteration = 0; iteration < 50; ++iteration)
     exact = square(std::sqrt(9.81 * 0.2632) + (discharge / exact - 0.7193) / 2) / 9.81;
-  expect_stated("papers", "0", exact, "exact depth at the outlet");
+  expect_stated("papers", "incoming invariant, which gives {} m", {exact});
   for (const Way &way : both_ways) {
     const Outcome channel = way.run("bonet_diverging_channel", way.is_published ? Sets{"Mesh/Cells=105,15"} : Sets{});
     const double place = last_x(channel, [](const auto &cell) { return froude(cell) > 1; });
     const double depth = outlet_mean(channel, [](const auto &cell) { return cell.depth; });
-    way.states({"0", "0"}, place, "last supercritical cell");
-    way.states({"0", "0"}, depth, "depth at the outlet");
+    way.states("| the diverging channel", {place});
+    way.states("| its depth at the outlet", {depth});
     EXPECT_NEAR(depth / exact, 1, 0.02);
   }
 }

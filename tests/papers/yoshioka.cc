@@ -23,24 +23,16 @@ struct Bump {
   }
 };
 
-/// The time at which a case breaks down as published.
-double breakdown(const std::string &name) {
-  const Summary summary = Scratch().run(prm("papers/" + name), published({"Output/Interval=0"}));
-  EXPECT_EQ(summary.status, "failed") << name;
-  return summary.time;
-}
-
 TEST(Yoshioka, FlowsOverTheBumps) {
   for (const Way &way : both_ways) {
-    way.states({"0", "0"}, 1000 * Bump{4.42, 2, 0}.mean_error(way.run("yoshioka_bump_a")), "A [mm]");
-    way.states({"0", "0"}, 1000 * Bump{1.53, 0.66, 20}.mean_error(way.run("yoshioka_bump_b")), "B [mm]");
+    way.states("| bump A", {1000 * Bump{4.42, 2, 0}.mean_error(way.run("yoshioka_bump_a"))});
+    way.states("| bump B", {1000 * Bump{1.53, 0.66, 20}.mean_error(way.run("yoshioka_bump_b"))});
   }
   const Outcome jump = by_default.run("yoshioka_bump_c");
-  by_default.states({"", "0"}, 1000 * Bump{0.18, 0.33, 11.666}.mean_error(jump), "C [mm]");
   const double place = last_x(jump, [](const auto &cell) { return froude(cell) > 1; });
-  by_default.states({"", "0"}, place, "last supercritical cell");
+  by_default.states("| bump C", {1000 * Bump{0.18, 0.33, 11.666}.mean_error(jump), place});
   EXPECT_NEAR(place, 11.667, 0.15);
-  published.states({"0"}, breakdown("yoshioka_bump_c"), "C breaks down");
+  published.states("| bump C", {published.breakdown("yoshioka_bump_c")});
 }
 
 TEST(Yoshioka, OnlyTheConsistentMassRipplesThePartialDamBreak) {
@@ -50,9 +42,8 @@ TEST(Yoshioka, OnlyTheConsistentMassRipplesThePartialDamBreak) {
   for (const Way &way : both_ways) {
     const Outcome basin = way.run("yoshioka_partial_dam_break");
     const Outcome lumped = way.run("yoshioka_partial_dam_break", {"Scheme/fevm/Mass corrections=0"});
-    way.states({"0", "0"}, ripple(basin), "rise above the reservoir [mm]");
-    way.states({"0", "0"}, ripple(lumped), "lumped");
-    way.states({"0", "0"}, basin.greatest([](const auto &cell) { return froude(cell); }), "greatest Froude number");
+    way.states("| partial dam break: rise", {ripple(basin), ripple(lumped)});
+    way.states("| its greatest Froude", {basin.greatest([](const auto &cell) { return froude(cell); })});
   }
 }
 
@@ -73,12 +64,11 @@ TEST(Yoshioka, TurnsTheObliqueJump) {
     const double angle = std::atan(wedge / 450 + std::tan(8.95 * degree)) / degree;
     EXPECT_NEAR(depth, 1.4997, 0.005);
     EXPECT_NEAR(angle, 30.02, 0.3);
-    way.states({"0", "0"}, depth, "depth");
-    way.states({"0", "0"}, mean_behind([](const auto &cell) { return norm(cell.discharge) / cell.depth; }), "speed");
-    way.states({"0", "0"}, angle, "angle");
-    way.states({"0", "0"},
-               jump.mean([&](const auto &cell) { return std::abs(cell.depth - (above_front(cell) < 0 ? 1.4997 : 1)); }),
-               "mean error");
+    const double speed = mean_behind([](const auto &cell) { return norm(cell.discharge) / cell.depth; });
+    way.states("| the oblique jump", {depth, speed, angle});
+    const double error =
+        jump.mean([&](const auto &cell) { return std::abs(cell.depth - (above_front(cell) < 0 ? 1.4997 : 1)); });
+    way.states("| its mean error and", {error, jump.greatest([](const auto &cell) { return cell.depth - 1.4997; })});
   }
 }
 
@@ -86,13 +76,13 @@ TEST(Yoshioka, AJumpStandsAboveTheFirstBend) {
   const Outcome channel = by_default.run("yoshioka_bending_channel");
   const double place =
       last_x(channel, [](const auto &cell) { return cell.centre.x < 4.2 && cell.centre.y < 0.21 && froude(cell) > 1; });
-  by_default.states({"", "0"}, 4.2 - place, "jump above the bend [m]");
+  by_default.states("| the bending channel", {4.2 - place});
   // It is steady: what enters passes the end.
   const auto is_last = [](const auto &cell) { return cell.centre.x > 6 ? 1. : 0.; };
   EXPECT_NEAR(0.21 * channel.mean([&](const auto &cell) { return is_last(cell) * cell.discharge.x; }) /
                   channel.mean(is_last) / 3.70e-3,
               1, 0.01);
-  published.states({"0"}, breakdown("yoshioka_bending_channel"), "it breaks down");
+  published.states("| the bending channel", {published.breakdown("yoshioka_bending_channel")});
 }
 
 /// When the depth at a gauge first shows the bore, from `start` on.
@@ -103,15 +93,14 @@ double arrival(Columns &gauges, const std::string &name, double start) {
 }
 
 TEST(Yoshioka, FlumeBoreLagsTheMeasurementsALittle) {
-  const std::map<int, std::array<const char *, 2>> times{
-      {2, {"0", "0"}}, {4, {"0", "0"}}, {6, {"0", "0"}}, {8, {"0", "0"}}, {10, {"0", "0"}}};
   for (const Way &way : both_ways) {
     Columns gauges = way.gauges("yoshioka_flume_bore");
-    for (const auto &[x, figures] : times) {
-      const double time = arrival(gauges, fmt::format("x{}", x), 0);
-      way.states(figures, time, fmt::format("arrival at {} m", x));
-      EXPECT_NEAR(time, (0.2137 * x + 1.9344) * x, 0.75) << x;
+    std::vector<double> times;
+    for (const int x : {2, 4, 6, 8, 10}) {
+      times.push_back(arrival(gauges, fmt::format("x{}", x), 0));
+      EXPECT_NEAR(times.back(), (0.2137 * x + 1.9344) * x, 0.75) << x;
     }
+    way.states("| the flume's bore", times);
   }
 }
 
@@ -120,8 +109,8 @@ TEST(Yoshioka, FlumeBoreReachesTheBlock) {
   // They observed 35 s, and computed 36 s.
   const double time = arrival(gauges, "block", 30);
   EXPECT_NEAR(time, 35, 1);
-  by_default.states({"", "35.4"}, time, "arrival");
-  published.states({"0"}, breakdown("yoshioka_flume_obstacle"), "it breaks down");
+  by_default.states("| it reaches the block", {time});
+  published.states("| it reaches the block", {published.breakdown("yoshioka_flume_obstacle")});
 }
 
 } // namespace
