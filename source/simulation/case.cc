@@ -59,7 +59,8 @@ std::string objection_of(const Scheme &scheme, const Case &the_case) {
 
 Case::Case(ParameterFile file, Purpose purpose)
     : parameters(std::move(file)), top(read_top(purpose)), mesh_settings(top.subsection("Mesh")), problem(top),
-      adaptivity(top.subsection("Adaptivity"), says(parameters.file, {"Convergence", "Refine"}, "adaptive")), transport(top, problem.boundaries, purpose == Purpose::project),
+      adaptivity(top.subsection("Adaptivity"), says(parameters.file, {"Convergence", "Refine"}, "adaptive")),
+      transport(top, problem.boundaries, purpose == Purpose::project),
       output(read_stored_flow().subsection("Output"), transport.names()), study(top.subsection("Convergence")) {
   read_scheme(top.subsection("Scheme"), purpose);
   steady_tolerance = top.optional_number("Steady tolerance", "",
@@ -151,9 +152,11 @@ std::vector<Vec2> Case::goal_points() const {
   std::vector<Vec2> points;
   for (const std::string &name : adaptivity.goal) {
     auto found = std::find(names.begin(), names.end(), name);
-    if (found == names.end()) found = std::find_if(names.begin(), names.end(), [&](const auto &own) { return folded(own) == folded(name); });
     if (found == names.end())
-      adaptivity.section.fail("Goal", "names '" + name + "', which is no gauge." + did_you_mean(name, names) + " Name one from 'Output/Gauges', or add it there.");
+      found = std::find_if(names.begin(), names.end(), [&](const auto &own) { return folded(own) == folded(name); });
+    if (found == names.end())
+      adaptivity.section.fail("Goal", "names '" + name + "', which is no gauge." + did_you_mean(name, names) +
+                                          " Name one from 'Output/Gauges', or add it there.");
     points.push_back(output.gauges[found - names.begin()].point);
   }
   return points;
@@ -163,9 +166,12 @@ void Case::check_adaptivity() const {
   if (mesh_settings.perturbation > 0)
     mesh_settings.section.fail("Perturbation", "cannot be adapted. Set it to 0, or 'Adaptivity/Levels'.");
   if (mesh_settings.local_refinements)
-    mesh_settings.section.fail("Local refinements", "cannot be adapted. Give it as 'Adaptivity/Least level', or set 'Adaptivity/Levels = 0'.");
+    mesh_settings.section.fail(
+        "Local refinements", "cannot be adapted. Give it as 'Adaptivity/Least level', or set 'Adaptivity/Levels = 0'.");
   if (transport.writes_fluxes)
-    adaptivity.section.fail("Levels", "changes the mesh, whose edges fluxes.nc cannot follow. Set it to 0, or 'Projection/Write fluxes = false'.");
+    adaptivity.section.fail(
+        "Levels",
+        "changes the mesh, whose edges fluxes.nc cannot follow. Set it to 0, or 'Projection/Write fluxes = false'.");
   if (adaptivity.indicator == "goal") goal_points();
 }
 

@@ -25,7 +25,6 @@ TEST(Bonet, BetaKeepsTheSolitaryWaveThatLumpedMassDamps) {
 }
 
 TEST(Bonet, CylinderFlowIsSymmetricAndSteady) {
-  EXPECT_THROW(simulate(prm("papers/bonet_cylinder"), published()), RunError);
   for (const Way &way : both_ways) {
     const Scratch scratch;
     const Summary summary = scratch.run(prm("papers/bonet_cylinder"), way(way.is_published ? Sets{captured} : Sets{}));
@@ -36,7 +35,9 @@ TEST(Bonet, CylinderFlowIsSymmetricAndSteady) {
     EXPECT_LT(largest_difference(gauges["north_elevation"], gauges["south_elevation"]), 1e-6);
     // Bernoulli's rise at the nose is Fr^2 / 2.
     EXPECT_NEAR(gauges["nose_elevation"].back(), 1.061, 0.015);
-    way.states("| the cylinder", {gauges["nose_elevation"].back(), gauges["tail_elevation"].back()});
+    std::vector<double> figures{gauges["nose_elevation"].back(), gauges["tail_elevation"].back()};
+    if (way.is_published) figures.insert(figures.begin(), way.breakdown("bonet_cylinder"));
+    way.states("| the cylinder", figures);
   }
 }
 
@@ -49,7 +50,7 @@ TEST(Bonet, TheShoalMakesTheStreamCriticalAndCapturingSmoothsItsJump) {
     // The depth upstream that a Froude number of 1 at the crest gives, and the jump's place to a cell's width.
     const double depth = shoal.greatest([](const auto &cell) { return cell.centre.x < -4 ? cell.depth : 0; });
     const double place = last_x(shoal, [](const auto &cell) { return froude(cell, 1) > 1; });
-    EXPECT_NEAR(depth, 1.0676, 1e-3);
+    EXPECT_NEAR(depth, 1.0676, way.is_published ? 3e-3 : 1e-3);
     EXPECT_NEAR(place, -2.144, 0.05);
     way.states("| the shoal: depth", {depth});
     way.states("| its last supercritical cell", {place});

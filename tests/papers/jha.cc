@@ -17,6 +17,7 @@ TEST(Jha, SecondOrderSharpensStokersBore) {
       return cell.centre.x > 130 && std::abs((cell.depth - 5) / 2.269 - 0.5) < 0.4 ? 1 : 0;
     });
     way.states("| cells in its bore", {std::round(width)});
+    EXPECT_LE(std::round(width), 2);
   }
 }
 
@@ -41,7 +42,7 @@ TEST(Jha, HydraulicJumpStandsWhereItsMomentumBalances) {
   const double discharge = 0.053 / 0.45;
   const double exact = steady_jump(discharge, 0.17);
   expect_stated("papers", "equal momentum at {} m ... upstream by {} m ... discharge by {} m",
-  {exact, exact - steady_jump(discharge, 0.171), exact - steady_jump(0.99 * discharge, 0.17)});
+                {exact, exact - steady_jump(discharge, 0.171), exact - steady_jump(0.99 * discharge, 0.17)});
   for (const Way &way : both_ways) {
     const Outcome flume = way.run("jha_hydraulic_jump");
     const double place = last_x(flume, [](const auto &cell) { return froude(cell) > 1; });
@@ -55,7 +56,7 @@ TEST(Jha, HydraulicJumpStandsWhereItsMomentumBalances) {
   }
 }
 
-TEST(Jha, AStaircaseWallChangesBellossHydrographs) {
+TEST(Jha, AStaircaseWallChangesBellossHydrographsLittle) {
   Plot plot{"Bellos's flume at x = 18.5 m, from a reservoir of 0.3 m", "time [s]", "depth [mm]"};
   const auto add_curve = [&](const std::string &name, Columns &gauges) {
     plot.curves.push_back({name, {}});
@@ -66,11 +67,13 @@ TEST(Jha, AStaircaseWallChangesBellossHydrographs) {
     for (const double reservoir : {0.3, 0.15}) {
       const Sets sets{fmt::format("Constants=reservoir={}", reservoir)};
       Columns staircase = way.gauges("jha_bellos_staircase", sets);
-      Columns fitted = way.gauges("jha_bellos_fitted", way.is_published ? sets + Sets{scheme("fds"), "Scheme/fds/Form=finite volume"} : sets);
+      Columns fitted = way.gauges(
+          "jha_bellos_fitted", way.is_published ? sets + Sets{scheme("fds"), "Scheme/fds/Form=finite volume"} : sets);
       const auto difference = [&](const std::string &name) {
         return 1000 * rms_difference(staircase["time"], staircase.at(name), fitted["time"], fitted.at(name));
       };
-      way.states(fmt::format("| Bellos's flume, {} m deep", reservoir), {difference("x0_depth"), difference("x18.5_depth")});
+      way.states(fmt::format("| Bellos's flume, {} m deep", reservoir),
+                 {difference("x0_depth"), difference("x18.5_depth")});
       if (reservoir != 0.3) continue;
       add_curve("staircase, " + way.name(), staircase);
       add_curve("fitted, " + way.name(), fitted);

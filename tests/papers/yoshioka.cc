@@ -8,11 +8,12 @@ namespace {
 struct Bump {
   double discharge, outlet, jump;
 
+  static double bed(double x) { return std::max(0., 0.2 - 0.05 * square(x - 10)); }
   double depth(double x) const {
     const double critical = std::cbrt(square(discharge) / 9.81);
     const auto head_of = [&](double h) { return h + square(discharge / h) / (2 * 9.81); };
     const double head = x < jump ? 0.2 + head_of(critical) : head_of(outlet);
-    const double energy = head - std::max(0., 0.2 - 0.05 * square(x - 10));
+    const double energy = head - bed(x);
     double near = critical;
     double far = x > 10 && x < jump ? 0 : energy;
     for (int halving = 0; halving < 50; ++halving) (head_of((near + far) / 2) < energy ? near : far) = (near + far) / 2;
@@ -23,26 +24,46 @@ struct Bump {
   }
 };
 
-TEST(Yoshioka, FlowsOverTheBumps) {
+TEST(Yoshioka, FlowsSmoothlyOverBumpsAAndB) {
   for (const Way &way : both_ways) {
     way.states("| bump A", {1000 * Bump{4.42, 2, 0}.mean_error(way.run("yoshioka_bump_a"))});
     way.states("| bump B", {1000 * Bump{1.53, 0.66, 20}.mean_error(way.run("yoshioka_bump_b"))});
   }
+}
+
+TEST(Yoshioka, TheJumpBehindBumpCNeedsTheViscosity) {
+  const Bump exact{0.18, 0.33, 11.666};
   const Outcome jump = by_default.run("yoshioka_bump_c");
   const double place = last_x(jump, [](const auto &cell) { return froude(cell) > 1; });
-  by_default.states("| bump C", {1000 * Bump{0.18, 0.33, 11.666}.mean_error(jump), place});
+  by_default.states("| bump C", {1000 * exact.mean_error(jump), place});
   EXPECT_NEAR(place, 11.667, 0.15);
-  published.states("| bump C", {published.breakdown("yoshioka_bump_c")});
+  const double end = published.breakdown("yoshioka_bump_c");
+  published.states("| bump C", {end});
+  EXPECT_NEAR(published.breakdown("yoshioka_bump_c", {"Mesh/Cells=250,8", "Scheme/Time step=0.0025"}), end, 1);
+
+  Plot plot{"The jump behind bump C", "x [m]", "level [m]", {{"exact", {}}}};
+  for (int i = 0; i <= 500; ++i) {
+    const double x = 9 + 0.01 * i;
+    plot.curves[0].points.push_back({x, Bump::bed(x) + exact.depth(x)});
+  }
+  plot.curves.push_back(profile("default, steady", jump, 9, 14));
+  plot.curves.push_back(profile("as published, at 18 s", published.run("yoshioka_bump_c", {"End time=18"}), 9, 14));
+  for (Plot::Curve &curve : plot.curves) {
+    curve.has_line = curve.name == "exact";
+    curve.has_marks = !curve.has_line;
+  }
+  draw("fevm", plot);
 }
 
 TEST(Yoshioka, OnlyTheConsistentMassRipplesThePartialDamBreak) {
   const auto ripple = [](const Outcome &basin) {
-    return basin.greatest([](const auto &cell) { return 1000 * (cell.depth - 10); });
+    return basin.greatest([](const auto &cell) { return cell.depth - 10; });
   };
   for (const Way &way : both_ways) {
     const Outcome basin = way.run("yoshioka_partial_dam_break");
     const Outcome lumped = way.run("yoshioka_partial_dam_break", {"Scheme/fevm/Mass corrections=0"});
     way.states("| partial dam break: rise", {ripple(basin), ripple(lumped)});
+    EXPECT_LT(ripple(lumped), 1e-9);
     way.states("| its greatest Froude", {basin.greatest([](const auto &cell) { return froude(cell); })});
   }
 }
@@ -74,15 +95,17 @@ TEST(Yoshioka, TurnsTheObliqueJump) {
 
 TEST(Yoshioka, AJumpStandsAboveTheFirstBend) {
   const Outcome channel = by_default.run("yoshioka_bending_channel");
-  const double place =
-      last_x(channel, [](const auto &cell) { return cell.centre.x < 4.2 && cell.centre.y < 0.21 && froude(cell) > 1; });
-  by_default.states("| the bending channel", {4.2 - place});
+  const auto distance = [](const Outcome &flow) {
+    return 4.2 - last_x(flow, [](const auto &cell) { return cell.centre.x < 4.2 && froude(cell) > 1; });
+  };
+  by_default.states("| the bending channel", {distance(channel)});
   // It is steady: what enters passes the end.
   const auto is_last = [](const auto &cell) { return cell.centre.x > 6 ? 1. : 0.; };
   EXPECT_NEAR(0.21 * channel.mean([&](const auto &cell) { return is_last(cell) * cell.discharge.x; }) /
                   channel.mean(is_last) / 3.70e-3,
               1, 0.01);
-  published.states("| the bending channel", {published.breakdown("yoshioka_bending_channel")});
+  published.states("| the bending channel", {published.breakdown("yoshioka_bending_channel"),
+                                             distance(published.run("yoshioka_bending_channel", {"Mesh/Cells=90,9"}))});
 }
 
 /// When the depth at a gauge first shows the bore, from `start` on.
