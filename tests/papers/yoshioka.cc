@@ -64,6 +64,11 @@ TEST(Yoshioka, OnlyTheConsistentMassRipplesThePartialDamBreak) {
     const Outcome lumped = way.run("yoshioka_partial_dam_break", {"Scheme/fevm/Mass corrections=0"});
     way.states("| partial dam break: rise", {ripple(basin), ripple(lumped)});
     EXPECT_LT(ripple(lumped), 1e-9);
+    EXPECT_LT(basin.greatest([](const auto &cell) {
+      const double from_corner = std::hypot(cell.centre.x - 95, std::abs(cell.centre.y - 132.5) - 37.5);
+      return from_corner > 10 ? froude(cell) : 0;
+    }),
+              1);
     way.states("| its greatest Froude", {basin.greatest([](const auto &cell) { return froude(cell); })});
   }
 }
