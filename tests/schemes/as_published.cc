@@ -26,23 +26,44 @@ TEST_P(AsPublished, ConvergesOnAManufacturedSolution) {
   EXPECT_GT(level.rate("discharge_l2"), GetParam() == "godunov" ? 1.7 : 0.8);
 }
 
-TEST_P(AsPublished, TiltsUnderWindAndPressure) {
-  const Outcome basin =
-      simulate(prm(), own() + Sets{"Mesh/Upper corner=1000,100", "Mesh/Cells=40,2", "End time=1500", "Bed/Elevation=-5",
-                                   "Physics/Friction law=linear", "Physics/Friction coefficient=0.03",
-                                   "Physics/Wind stress x=0.5", "Physics/Atmospheric pressure=101325 - 0.1*x"});
+const Sets windy_basin{"Mesh/Upper corner=1000,100",
+                       "Mesh/Cells=40,2",
+                       "End time=1500",
+                       "Bed/Elevation=-5",
+                       "Physics/Friction law=linear",
+                       "Physics/Friction coefficient=0.03",
+                       "Physics/Wind stress x=0.5",
+                       "Physics/Atmospheric pressure=101325 - 0.1*x"};
+
+/// The greatest miss of the steady tilt, in units of its rise over a cell.
+double miss_of_tilt(const Sets &sets) {
+  const Outcome basin = simulate(prm(), windy_basin + sets);
   expect_sound(basin.summary);
   const double slope = (0.5 / 5 + 0.1) / (1000 * 9.81);
-  // A cell's width at each wall may be level.
-  EXPECT_LT(basin.greatest([&](const auto &cell) { return std::abs(cell.elevation - slope * (cell.centre.x - 500)); }),
-            slope * 25);
+  return basin.greatest([&](const auto &cell) { return std::abs(cell.elevation / slope - cell.centre.x + 500) / 25; });
+}
+
+// A cell's width at each wall may be level. The steps are short for fevm's sake.
+TEST_P(AsPublished, TiltsUnderWindAndPressure) { EXPECT_LT(miss_of_tilt(own() + Sets{"Scheme/Step factor=0.5"}), 1); }
+
+TEST(AsPublished, YoshiokasTwoStagesAmplifyShortWavesThatTheDefaultDamps) {
+  EXPECT_GT(miss_of_tilt(published({scheme("fevm"), triangles})), 10);
+  EXPECT_LT(miss_of_tilt(by_default({scheme("fevm"), triangles})), 1);
 }
 
 TEST_P(AsPublished, KeepsALakeAtRestOnlyIfItsPaperBalancesTheBed) {
-  const Outcome lake = simulate(prm(), own() + Sets{"Mesh/Cells=12,12", "Bed/Elevation=-1+0.3*sin(5*x)*cos(4*y)"});
-  expect_sound(lake.summary);
-  EXPECT_EQ(lake.greatest_speed() < 1e-12, GetParam() == "godunov" || GetParam() == "fevm") << lake.greatest_speed();
-  EXPECT_LT(lake.greatest_speed(), 0.2);
+  const auto speed = [](const std::string &cells) {
+    const Outcome lake = simulate(prm(), own() + Sets{"Mesh/Cells=" + cells, "Bed/Elevation=-1+0.3*sin(5*x)*cos(4*y)"});
+    expect_sound(lake.summary);
+    return lake.greatest_speed();
+  };
+  const double coarse = speed("12,12");
+  const bool is_balanced = GetParam() == "godunov" || GetParam() == "fevm";
+  EXPECT_EQ(coarse < 1e-12, is_balanced) << coarse;
+  // The false current is an error of the mesh: first order would leave a quarter of it.
+  if (!is_balanced) {
+    EXPECT_LT(speed("48,48"), coarse / 2);
+  }
 }
 
 const Sets appendix{scheme("fds"), as_published, "Scheme/fds/Form=finite volume"};
