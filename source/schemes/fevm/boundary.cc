@@ -31,7 +31,8 @@ Boundary::Crossing Boundary::crossing(const Tables &d, const BoundaryPoints &poi
   switch (regime_of(given, inside.bed(), normal, g)) {
   case Kind::wall:
   case Kind::flux:
-    // Inflow is no faster than critical.
+    // The paper's (26) has the depth at the edge. We let inflow be no faster than critical.
+    if (d.as_published && wanted < 0) return {wanted, wanted / depth * normal + along, false};
     return {wanted,
             wanted < 0 ? wanted / std::max({depth, std::cbrt(wanted * wanted / g), 1e-100}) * normal + along : velocity,
             false};
@@ -42,8 +43,10 @@ Boundary::Crossing Boundary::crossing(const Tables &d, const BoundaryPoints &poi
                 outer_depth * (outer_depth + depth) * g * depth > 2 * leaving * leaving};
   case Kind::state:
   case Kind::exact:
-    return wanted < 0 && outer_depth > 0 ? Crossing{wanted, given.discharge / outer_depth, true}
-                                         : Crossing{leaving, velocity, true};
+    // The paper imposes a supercritical stream by its discharge and its momentum flux alone.
+    return wanted < 0 && outer_depth > 0
+               ? Crossing{wanted, given.discharge / outer_depth, !d.as_published || given.kind == Kind::exact}
+               : Crossing{leaving, velocity, true};
   case Kind::radiating: {
     const Vec2 outer = prescribed_velocity(d.equations, given, inside.bed());
     if (d.equations.advection && leaving > c * depth) return {leaving, velocity, false};
@@ -80,13 +83,15 @@ void Boundary::move_momentum(Tables &d, Index side, double time, Interval step) 
     const Index t = triangles_at[at_edges.points[p].face][side];
     at_edges.inside[p] = 0.5 * (water_at(d, first, t) + water_at(d, second, t));
     // The paper's momentum flux is the triangle's discharge over the edge's depth.
-    if (norm(at_edges.inside[p].discharge) > 0.5 * norm(discharge(t))) at_edges.inside[p].discharge = discharge(t);
+    if (d.as_published || norm(at_edges.inside[p].discharge) > 0.5 * norm(discharge(t)))
+      at_edges.inside[p].discharge = discharge(t);
   }
   at_edges.prescribe(time, step);
   for (Index p = 0; p < at_edges.size(); ++p) {
     const Index t = triangles_at[at_edges.points[p].face][side];
     // A triangle that set the momentum of its own inflow would feed a jet, so its neighbours set it.
-    if (Water &inside = at_edges.inside[p]; dot(inside.discharge, at_edges.points[p].site.normal) < 0) {
+    if (Water &inside = at_edges.inside[p];
+        !d.as_published && dot(inside.discharge, at_edges.points[p].site.normal) < 0) {
       Vec2 sum;
       for (Index k = 0; k < 3; ++k)
         sum += d.inner[k][t] / 2 *
@@ -111,7 +116,8 @@ void Boundary::add_fluxes(Tables &d, const Stage &stage, double time, double ste
     const Index node = at_nodes.points[p].owner;
     const auto [one, other] = triangles_at[at_nodes.points[p].face];
     at_nodes.inside[p] = 0.5 * (water_at(d, node, one) + water_at(d, node, other));
-    available[node] = d.equations.finite_amplitude ? usable_part * d.mass[node] * d.depth[node] : infinity;
+    available[node] =
+        d.equations.finite_amplitude && !d.as_published ? usable_part * d.mass[node] * d.depth[node] : infinity;
   }
   at_nodes.prescribe(time + stage.start * step, {time, time + step});
   held.clear();
@@ -142,7 +148,7 @@ double Boundary::drain_rate(const Tables &d) {
       available[node] += site.length / 2 * std::max(dot(d.equations.velocity(water_at(d, node, t)), site.normal), 0.);
       most = std::max(most, available[node] / (usable_part * d.mass[node]));
     }
-  return d.equations.finite_amplitude ? most : 0;
+  return d.equations.finite_amplitude && !d.as_published ? most : 0;
 }
 
 void Boundary::hold_levels(Tables &d, const Stage &stage) {
