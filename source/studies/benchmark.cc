@@ -135,8 +135,10 @@ Report::Table projection_table(const Bench &bench, double largest) {
 
 Report::Table adaptive_tracer_table(const Bench &bench) {
   if (std::getenv("SHOAL_DATA") == nullptr) return {"Adaptive Shinnecock is skipped: SHOAL_DATA is not set.", {}};
-  const double plain = bench.run(shipped_cases() / "validation/shinnecock.prm", {"Adaptivity/Levels=1", "End time=1 h"}).seconds;
-  const double dyed = bench.run(shipped_cases() / "cookbooks/shinnecock_adaptive.prm", {"Adaptivity/Levels=1", "End time=1 h"}).seconds;
+  const double plain =
+      bench.run(shipped_cases() / "validation/shinnecock.prm", {"Adaptivity/Levels=1", "End time=1 h"}).seconds;
+  const double dyed =
+      bench.run(shipped_cases() / "cookbooks/shinnecock_adaptive.prm", {"Adaptivity/Levels=1", "End time=1 h"}).seconds;
   return {"An hour of Shinnecock with one level of adaptivity",
           {{"run", "seconds", "over the first"},
            {"without a tracer", fmt::format("{:.3g}", plain), "1"},

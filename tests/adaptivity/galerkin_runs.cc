@@ -6,8 +6,16 @@ namespace shoal::test {
 namespace {
 
 /// A pulse runs along a channel whose banks are curved.
-const Sets pulse{"Scheme/gwce/Form=galerkin", "Scheme/gwce/Degree=2", "Mesh/Upper corner=8,1", "Mesh/Cells=16,2", "Mesh/Map y=y+0.05*sin(x)", "Bed/Elevation=0.02*x",
-                 "Initial condition/Elevation=1+0.02*exp(-20*x^2)", "End time=1.6", "Output/Gauges=far: 4.5, 0.5", "Output/Gauge interval=0.05"};
+const Sets pulse{"Scheme/gwce/Form=galerkin",
+                 "Scheme/gwce/Degree=2",
+                 "Mesh/Upper corner=8,1",
+                 "Mesh/Cells=16,2",
+                 "Mesh/Map y=y+0.05*sin(x)",
+                 "Bed/Elevation=0.02*x",
+                 "Initial condition/Elevation=1+0.02*exp(-20*x^2)",
+                 "End time=1.6",
+                 "Output/Gauges=far: 4.5, 0.5",
+                 "Output/Gauge interval=0.05"};
 const Sets adapted = pulse + Sets{"Adaptivity/Levels=2"};
 const Sets dyed = adapted + Sets{"Tracers/salt/Initial value=35", "Tracers/dye/Initial value=exp(-x^2)"};
 
@@ -21,7 +29,8 @@ TEST(AdaptedGalerkin, FollowsAPulseAndKeepsItsWater) {
   EXPECT_LT(std::abs(summary.volume.remeshed), 1e-12 * summary.volume.initial);
   EXPECT_LT(summary.cells, 0.6 * fine.cells);
   const auto miss = [&](const std::string &run) {
-    return largest_difference(read_columns(scratch / run / "gauges.csv").at("far_elevation"), read_columns(scratch / "fine/gauges.csv").at("far_elevation"));
+    return largest_difference(read_columns(scratch / run / "gauges.csv").at("far_elevation"),
+                              read_columns(scratch / "fine/gauges.csv").at("far_elevation"));
   };
   EXPECT_LT(miss("adapted"), miss("coarse") / 10);
 }
@@ -48,7 +57,9 @@ TEST(AdaptedGalerkin, ResumesOnOtherRanks) {
   run("", {"Output/Directory=parts", "End time=0.4"}, 2);
   run(" --resume", {"Output/Directory=parts"}, 3);
   EXPECT_LT(read_json(scratch / "parts/summary.json")["volume"]["relative_error"].get<double>(), 1e-12);
-  const auto levels = [&](const std::string &folder) { return read_columns(scratch / folder / "gauges.csv").at("far_elevation"); };
+  const auto levels = [&](const std::string &folder) {
+    return read_columns(scratch / folder / "gauges.csv").at("far_elevation");
+  };
   EXPECT_LT(largest_difference(levels("whole"), levels("parts")), 1e-7);
   EXPECT_EQ(read_json(scratch / "whole/summary.json")["cells"], read_json(scratch / "parts/summary.json")["cells"]);
 }
@@ -56,9 +67,11 @@ TEST(AdaptedGalerkin, ResumesOnOtherRanks) {
 TEST(AdaptedRuns, WriteNetcdfOnTheStartingMeshWithTheSameVolume) {
   for (const std::string name : {"gwce", "godunov"}) {
     const Scratch scratch;
-    const Summary summary = scratch.run(prm(), adapted + Sets{scheme(name), "Mesh/Map y=y", "End time=0.4", "Output/Formats=netcdf, adcirc"});
+    const Summary summary = scratch.run(
+        prm(), adapted + Sets{scheme(name), "Mesh/Map y=y", "End time=0.4", "Output/Formats=netcdf, adcirc"});
     ASSERT_GT(summary.cells, 32);
-    const auto process = scratch.shell("/usr/bin/python3 -c \"import xarray; d = xarray.open_dataset('output/solution.nc', decode_times=False).depth[-1]; "
+    const auto process = scratch.shell("/usr/bin/python3 -c \"import xarray; d = "
+                                       "xarray.open_dataset('output/solution.nc', decode_times=False).depth[-1]; "
                                        "print(d.size, repr(float(d.mean()) * 8))\"");
     std::istringstream numbers(process.output);
     double cells = 0;

@@ -1,4 +1,4 @@
-#include "support.h"
+#include "claims.h"
 
 namespace shoal::test {
 namespace {
@@ -16,17 +16,16 @@ TEST(Goal, ReachesTheHarbourInAThirdOfTheCellSteps) {
     const double part = run("goal", {}) / run("auto", {"Adaptivity/Indicator=auto"});
     run("fine", {"Adaptivity/Levels=0", "Mesh/Refinements=3"});
     const auto miss = [&](const std::string &folder) {
-      return largest_difference(read_columns(scratch / folder / "gauges.csv").at("harbour_elevation"), read_columns(scratch / "fine/gauges.csv").at("harbour_elevation"));
+      return largest_difference(read_columns(scratch / folder / "gauges.csv").at("harbour_elevation"),
+                                read_columns(scratch / "fine/gauges.csv").at("harbour_elevation"));
     };
-    std::cout << fmt::format("{}: {:.3f} of the cell-steps; errors {:.2e} and {:.2e}\n", name, part, miss("goal"), miss("auto"));
+    expect_stated("cookbooks", "| `" + name + "` | {} | {} | {} |", {part, 1000 * miss("goal"), 1000 * miss("auto")});
     EXPECT_LT(part, 1. / 3) << name;
     EXPECT_LE(miss("goal"), miss("auto")) << name;
   }
 }
 
-TEST(Goal, LeavesAloneWhatComesTooLate) {
-  EXPECT_EQ(simulate(harbour, {"End time=500"}).summary.cells, 2500);
-}
+TEST(Goal, LeavesAloneWhatComesTooLate) { EXPECT_EQ(simulate(harbour, {"End time=500"}).summary.cells, 2500); }
 
 TEST(Goal, NamesAGauge) {
   EXPECT_THAT(refusal(harbour, {"Adaptivity/Goal=pier"}), AllOf(HasSubstr("pier"), HasSubstr("harbour")));

@@ -1,4 +1,5 @@
 #include "adcirc/decks.h"
+#include "claims.h"
 
 #include <complex>
 

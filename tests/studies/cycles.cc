@@ -1,4 +1,4 @@
-#include "support.h"
+#include "claims.h"
 
 #include <shoal/base/log.h>
 
@@ -18,29 +18,43 @@ double slope_from(const std::vector<Study::Level> &levels, double least, const s
   return std::log(levels.back().error(name) / first->error(name)) / std::log(levels.back().dofs / first->dofs);
 }
 
-void expect_effectivity(const Study &study) {
-  ASSERT_GT(study.levels.back().dofs, 1000);
+/// From 500 unknowns on it is within a factor of 2. Returns the least and the greatest of the cycles'.
+std::vector<double> expect_effectivity(const Study &study) {
+  EXPECT_GT(study.levels.back().dofs, 1000);
+  std::vector<double> range{infinity, 0};
   for (const auto *levels : {&study.levels, &study.uniform})
-    for (const Study::Level &level : *levels)
-      if (level.dofs >= 500) EXPECT_THAT(level.effectivity, AllOf(testing::Gt(0.5), testing::Lt(2))) << level.dofs;
+    for (const Study::Level &level : *levels) {
+      if (level.dofs < 500) continue;
+      EXPECT_THAT(level.effectivity, AllOf(testing::Gt(0.5), testing::Lt(2))) << level.dofs;
+      if (level.is_adaptive) range = {std::min(range[0], level.effectivity), std::max(range[1], level.effectivity)};
+    }
+  return range;
+}
+
+Plot::Curve error_curve(const std::string &name, const std::vector<Study::Level> &levels) {
+  Plot::Curve curve{name, {}, true, true};
+  for (const Study::Level &level : levels) curve.points.push_back({level.dofs, level.error("elevation_h1_greatest")});
+  return curve;
 }
 
 TEST(Cycles, WinBackTheRateAtACorner) {
   for (const auto &[degree, count, slope] : {std::tuple{1, 10, -0.45}, std::tuple{2, 14, -0.85}}) {
-    const Study study = cycles_of(corner, {fmt::format("Scheme/gwce/Degree={}", degree), fmt::format("Convergence/Levels={}", count)});
-    for (const char *name : {"elevation_h1", "elevation_h1_greatest"}) {
-      std::cout << fmt::format("degree {}, {}: {:.2f}\n", degree, name, slope_from(study.levels, 400, name));
-      EXPECT_LT(slope_from(study.levels, 400, name), slope);
-    }
+    const Study study =
+        cycles_of(corner, {fmt::format("Scheme/gwce/Degree={}", degree), fmt::format("Convergence/Levels={}", count)});
+    for (const char *name : {"elevation_h1", "elevation_h1_greatest"}) EXPECT_LT(slope_from(study.levels, 400, name), slope);
     EXPECT_GT(study.uniform.back().rate("elevation_h1_greatest"), 2. / 3 - 0.05);
     EXPECT_LT(study.uniform.back().rate("elevation_h1_greatest"), 0.9);
-    expect_effectivity(study);
+    const std::string row = fmt::format("| {} | {} | ", degree, count);
+    expect_stated("cookbooks", row + "−{} |", {-slope_from(study.levels, 400, "elevation_h1_greatest")});
+    expect_stated("cookbooks", row + "... | {} to {} |", expect_effectivity(study));
+    if (degree == 2)
+      draw("corner", {"The corner wave at degree 2", "unknowns", "the level's greatest H1 error [m]", {error_curve("adaptive", study.levels), error_curve("uniform", study.uniform)}, true});
   }
 }
 
 TEST(Cycles, StopAtTheToleranceInARoundBasin) {
   const Study study = cycles_of(prm("cookbooks/circular_seiche_adaptive"), {});
-  expect_effectivity(study);
+  expect_stated("cookbooks", "Its effectivity is {} to {} (", expect_effectivity(study));
   EXPECT_LT(study.levels.back().estimate, 2e-5);
   EXPECT_GT(study.levels.end()[-2].estimate, 2e-5);
   EXPECT_TRUE(study.met_expectation) << study.verdict;
@@ -53,7 +67,8 @@ TEST(Cycles, RefineTriangles) {
 }
 
 TEST(Cycles, NeedNoExactSolutionAndLeaveALakeAlone) {
-  const Sets basin{"Scheme/gwce/Degree=2", "Mesh/Cells=4,4", "End time=0.1", "Convergence/Refine=adaptive", "Convergence/Levels=5"};
+  const Sets basin{"Scheme/gwce/Degree=2", "Mesh/Cells=4,4", "End time=0.1", "Convergence/Refine=adaptive",
+                   "Convergence/Levels=5"};
   const Study wave = cycles_of(prm(), basin + Sets{"Initial condition/Elevation=1+0.01*exp(-50*(x^2+y^2))"});
   EXPECT_LT(wave.levels.back().estimate, wave.levels.front().estimate / 4);
   EXPECT_TRUE(std::isnan(wave.levels.back().effectivity));
@@ -61,7 +76,8 @@ TEST(Cycles, NeedNoExactSolutionAndLeaveALakeAlone) {
 }
 
 TEST(Cycles, RaiseTheLevelsOfOtherSchemes) {
-  const Study study = cycles_of(prm("verification/dam_break"), {scheme("godunov"), "Mesh/Cells=16,16", "Convergence/Refine=adaptive", "Convergence/Levels=4"});
+  const Study study = cycles_of(prm("verification/dam_break"), {scheme("godunov"), "Mesh/Cells=16,16",
+                                                                "Convergence/Refine=adaptive", "Convergence/Levels=4"});
   ASSERT_EQ(study.levels.size(), 4);
   EXPECT_LT(study.levels[3].error("depth_mean"), study.levels[0].error("depth_mean") / 4);
   EXPECT_LT(study.levels[3].dofs, 64 * study.levels[0].dofs);
@@ -71,7 +87,8 @@ TEST(Cycles, RaiseTheLevelsOfOtherSchemes) {
 TEST(Cycles, WriteTheSameStudyOnTwoRanks) {
   const Scratch scratch;
   for (const int ranks : {1, 2}) {
-    const auto process = scratch.shoal("converge " + corner.string(), {"Convergence/Levels=5", fmt::format("Output/Directory=on{}", ranks)}, ranks);
+    const auto process = scratch.shoal("converge " + corner.string(),
+                                       {"Convergence/Levels=5", fmt::format("Output/Directory=on{}", ranks)}, ranks);
     ASSERT_EQ(process.status, 0) << process.output;
     EXPECT_THAT(process.output, HasSubstr("Galerkin form"));
   }
@@ -86,14 +103,20 @@ TEST(Cycles, WriteTheSameStudyOnTwoRanks) {
 
 // After a whole period the level's error in phase vanishes to first order.
 TEST(StudyColumns, GreatestErrorsSeeWhatTheEndHides) {
-  const Sets sets{"Scheme/gwce/Degree=2", "Scheme/gwce/Time order=2", "Scheme/gwce/Gravity waves=implicit", "Scheme/Time step=0.04", "End time=1.0895", "Convergence/Levels=2"};
+  const Sets sets{"Scheme/gwce/Degree=2",  "Scheme/gwce/Time order=2", "Scheme/gwce/Gravity waves=implicit",
+                  "Scheme/Time step=0.04", "End time=1.0895",          "Convergence/Levels=2"};
   const Study::Level level = cycles_of(prm("verification/circular_seiche"), sets).levels.back();
   EXPECT_GT(level.error("elevation_l2_greatest"), 3 * level.error("elevation_l2"));
 }
 
 TEST(StudyColumns, TracersHaveErrorsAndExpectedRates) {
-  const Sets decay{scheme("godunov"), "Mesh/Cells=8,8", "End time=1", "Initial condition/Elevation=1", "Convergence/Levels=3",
-                   "Tracers/dye/Initial value=cos(pi*x)", "Tracers/dye/Diffusivity=0.01"};
+  const Sets decay{scheme("godunov"),
+                   "Mesh/Cells=8,8",
+                   "End time=1",
+                   "Initial condition/Elevation=1",
+                   "Convergence/Levels=3",
+                   "Tracers/dye/Initial value=cos(pi*x)",
+                   "Tracers/dye/Diffusivity=0.01"};
   const std::string exact = "Tracers/dye/Exact value=cos(pi*x)*exp(-0.01*pi^2*t)";
   for (const Sets &sets : {decay, decay + Sets{exact}}) {
     const Study study = cycles_of(prm(), sets + Sets{"Convergence/Expected rates=tracer_dye_l2: 0.9"});
