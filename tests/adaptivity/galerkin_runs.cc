@@ -67,8 +67,8 @@ TEST(AdaptedGalerkin, ResumesOnOtherRanks) {
 TEST(AdaptedRuns, WriteNetcdfOnTheStartingMeshWithTheSameVolume) {
   for (const std::string name : {"gwce", "godunov"}) {
     const Scratch scratch;
-    const Summary summary = scratch.run(
-        prm(), adapted + Sets{scheme(name), "Mesh/Map y=y", "End time=0.4", "Output/Formats=netcdf, adcirc"});
+    const Summary summary = scratch.run(prm(), adapted + Sets{scheme(name), "Mesh/Map y=y", "End time=0.4",
+                                                              "Output/NetCDF=true", "Output/ADCIRC files=true"});
     ASSERT_GT(summary.cells, 32);
     const auto process = scratch.shell("/usr/bin/python3 -c \"import xarray; d = "
                                        "xarray.open_dataset('output/solution.nc', decode_times=False).depth[-1]; "

@@ -17,9 +17,12 @@ Study::Level plotted(const Path &file, const Sets &sets, const std::string &erro
 TEST(Martinez, RatesAreAtLeastTheTheorems) {
   Plot plot{"The level's greatest L2 error", "h [m]", "error", {}, true};
   for (const Way &way : both_ways) {
-    const Sets sets{"Convergence/Levels=3", way.is_published ? "Scheme/gwce/Formulation=projected" : "Scheme/gwce/Formulation=classical"};
+    const Sets sets{"Convergence/Levels=3",
+                    way.is_published ? "Scheme/gwce/Formulation=projected" : "Scheme/gwce/Formulation=classical"};
     const Study::Level last = plotted(prm("verification/gwce_projected"), sets, "elevation_l2_greatest", way, plot);
-    for (const auto &[row, name] : {std::pair{"| of the level, in L2", "elevation_l2_greatest"}, std::pair{"| of the discharge, likewise", "discharge_l2_greatest"}, std::pair{"| of the discharge, in H1", "discharge_h1"}}) {
+    for (const auto &[row, name] : {std::pair{"| of the level, in L2", "elevation_l2_greatest"},
+                                    std::pair{"| of the discharge, likewise", "discharge_l2_greatest"},
+                                    std::pair{"| of the discharge, in H1", "discharge_h1"}}) {
       EXPECT_GT(last.rate(name), 0.9) << name;
       way.states(row, {last.rate(name)});
     }
@@ -29,7 +32,8 @@ TEST(Martinez, RatesAreAtLeastTheTheorems) {
 
 TEST(Chippada, TheProjectedDischargeConverges) {
   const Path seiche = prm("cookbooks/projected_seiche");
-  const Sets sets{"Scheme/gwce/Degree=1", "Scheme/gwce/Time order=2", "Scheme/gwce/Form=galerkin", "End time=0.15", "Mesh/Refinements=2"};
+  const Sets sets{"Scheme/gwce/Degree=1", "Scheme/gwce/Time order=2", "Scheme/gwce/Form=galerkin", "End time=0.15",
+                  "Mesh/Refinements=2"};
   Plot plot{"The projected discharge's L2 error", "h [m]", "error", {}, true};
   for (const Way &way : both_ways) {
     const double rate = plotted(seiche, sets, "projected_discharge_l2", way, plot).rate("projected_discharge_l2");

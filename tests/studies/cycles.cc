@@ -41,14 +41,19 @@ TEST(Cycles, WinBackTheRateAtACorner) {
   for (const auto &[degree, count, slope] : {std::tuple{1, 10, -0.45}, std::tuple{2, 14, -0.85}}) {
     const Study study =
         cycles_of(corner, {fmt::format("Scheme/gwce/Degree={}", degree), fmt::format("Convergence/Levels={}", count)});
-    for (const char *name : {"elevation_h1", "elevation_h1_greatest"}) EXPECT_LT(slope_from(study.levels, 400, name), slope);
+    for (const char *name : {"elevation_h1", "elevation_h1_greatest"})
+      EXPECT_LT(slope_from(study.levels, 400, name), slope);
     EXPECT_GT(study.uniform.back().rate("elevation_h1_greatest"), 2. / 3 - 0.05);
     EXPECT_LT(study.uniform.back().rate("elevation_h1_greatest"), 0.9);
     const std::string row = fmt::format("| {} | {} | ", degree, count);
-    expect_stated("cookbooks", row + "−{} |", {-slope_from(study.levels, 400, "elevation_h1_greatest")});
+    expect_stated("cookbooks", row + "{} |", {slope_from(study.levels, 400, "elevation_h1_greatest")});
     expect_stated("cookbooks", row + "... | {} to {} |", expect_effectivity(study));
     if (degree == 2)
-      draw("corner", {"The corner wave at degree 2", "unknowns", "the level's greatest H1 error [m]", {error_curve("adaptive", study.levels), error_curve("uniform", study.uniform)}, true});
+      draw("corner", {"The corner wave at degree 2",
+                      "unknowns",
+                      "the level's greatest H1 error [m]",
+                      {error_curve("adaptive", study.levels), error_curve("uniform", study.uniform)},
+                      true});
   }
 }
 

@@ -13,15 +13,15 @@ TEST(MixedProjection, KeepsTheRateOfTheDischarge) {
                                                 "Mesh/Local refinements=" + grading,
                                                 degree == 3 ? "Convergence/Levels=2" : "Convergence/Levels=3"});
       if (grading == "0")
-        expect_stated("cookbooks", fmt::format("| discharge | projected |...| {} | {{}} | {{}} |", degree), {last.rate("discharge_l2"), last.rate("projected_discharge_l2")});
+        expect_stated("cookbooks", fmt::format("| discharge | projected |...| {} | {{}} | {{}} |", degree),
+                      {last.rate("discharge_l2"), last.rate("projected_discharge_l2")});
       EXPECT_GT(last.rate("projected_discharge_l2"), last.rate("discharge_l2") - 0.2) << degree << " " << grading;
       EXPECT_LT(last.error("projected_discharge_l2"), 2 * last.error("discharge_l2"));
     }
 }
 
 TEST(MixedProjection, LowestOrderConvergesAtFirstOrder) {
-  for (const Sets &sets :
-       {Sets{"Projection/Degree=0"}, Sets{triangles}})
+  for (const Sets &sets : {Sets{"Projection/Degree=0"}, Sets{triangles}})
     EXPECT_NEAR(finest(seiche, Sets{"Scheme/gwce/Degree=1", "End time=0.15", "Mesh/Refinements=2"} + sets)
                     .rate("projected_discharge_l2"),
                 1, 0.15)
