@@ -1,6 +1,5 @@
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/mesh/locator.h>
 #include <shoal/output/observers.h>
 #include <shoal/output/plot.h>
 
@@ -63,6 +62,9 @@ public:
       : Series(settings, "gauges.csv"), quantities(gauge_quantities(tracers)) {
     for (const Gauge &gauge : settings.gauges)
       for (const std::string &quantity : quantities) columns.push_back(gauge.name + "_" + quantity);
+    for (const Gauge &gauge : settings.gauges)
+      for (const auto &[name, unit] : weather_quantities)
+        if (settings.weather) columns.push_back(gauge.name + "_" + name);
   }
 
   void load(const Grid &grid, const SavedState *saved) override {
@@ -71,7 +73,6 @@ public:
   }
 
   void add_plots(std::vector<Plot> &plots) const override {
-    constexpr std::size_t per_plot = 8;
     const auto table = read_back(journal.path, columns.size());
     if (table[0].empty()) return;
     for (const Observation &observation : settings.observations) {
@@ -99,10 +100,29 @@ public:
                                                                                           : "")));
         plots.back().curves.push_back(curve(settings.gauges[g].name, table[0], table[1 + g * quantities.size() + q]));
       }
+    if (settings.weather) add_weather_plots(table, plots);
   }
 
 private:
-  std::vector<double> values(View &view) override { return probes.read(view); }
+  static constexpr std::size_t per_plot = 8;
+
+  std::vector<double> values(View &view) override {
+    return settings.weather ? mpi::joined<double>({probes.read(view), probes.read_weather(view)}) : probes.read(view);
+  }
+
+  void add_weather_plots(const std::vector<std::vector<double>> &table, std::vector<Plot> &plots) const {
+    for (const bool is_wind : {true, false})
+      for (std::size_t g = 0; g < settings.gauges.size(); ++g) {
+        if (g % per_plot == 0)
+          plots.push_back(is_wind ? empty_plot("Gauges: wind", "wind speed [m/s]")
+                                  : empty_plot("Gauges: pressure", "pressure [hPa]"));
+        const auto *air = &table[1 + settings.gauges.size() * quantities.size() + 3 * g];
+        std::vector<double> numbers(table[0].size());
+        for (std::size_t i = 0; i < numbers.size(); ++i)
+          numbers[i] = is_wind ? std::hypot(air[0][i], air[1][i]) : air[2][i] / 100;
+        plots.back().curves.push_back(curve(settings.gauges[g].name, table[0], numbers));
+      }
+  }
 
   std::vector<std::string> quantities;
   Probes probes;
@@ -199,40 +219,6 @@ private:
 };
 
 } // namespace
-
-Probes::Probes(const Grid &grid, const std::vector<Gauge> &gauges) {
-  if (gauges.empty()) return;
-  const Locator locator(grid);
-  for (const Gauge &gauge : gauges) {
-    std::vector<Index> cells = locator.cells_at(gauge.point);
-    // A gauge on a curved or rounded boundary may lie just outside its cell.
-    if (!mpi::any(!cells.empty())) cells = locator.cells_at(gauge.point, 0.05);
-    counts.push_back(mpi::sum(static_cast<double>(cells.size())));
-    if (counts.back() == 0)
-      throw InputError(
-          gauge.where,
-          fmt::format(
-              "the gauge '{}' at ({:.9g}, {:.9g}) is not on the mesh. Move it, and use the mesh file's coordinates.",
-              gauge.name, gauge.point.x, gauge.point.y));
-    probes.push_back({gauge.point, cells});
-  }
-}
-
-std::vector<double> Probes::read(View &view) const {
-  view.means();
-  const std::size_t width = 4 + view.tracers.size();
-  std::vector<double> values(width * probes.size());
-  for (std::size_t p = 0; p < probes.size(); ++p)
-    for (const Index cell : probes[p].cells) {
-      const Water water = view.at(cell, probes[p].point);
-      const Vec2 velocity = view.problem.equations.velocity(water);
-      double *value = &values[p * width];
-      for (const double number : {water.elevation, water.depth, velocity.x, velocity.y}) *value++ += number / counts[p];
-      for (const CellField &tracer : view.tracers) *value++ += tracer.values[cell] / counts[p];
-    }
-  mpi::reduce(values, mpi::Operation::sum);
-  return values;
-}
 
 void require_cross_sections(const Grid &grid, const OutputSettings &settings) { CrossSections(settings).cut_all(grid); }
 

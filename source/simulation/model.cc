@@ -18,6 +18,7 @@ template <typename Use> void Model::for_clock(const Use &use) {
 Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *parts)
     : the_case(the_case), time(the_case.start_time) {
   ledger.inflow.resize(the_case.problem.boundaries.names.size());
+  the_case.problem.boundaries.recall({});
   make_solver(first_grid(checkpoint != nullptr && the_case.adaptivity.levels > 0 ? checkpoint->cell_keys()
                                                                                  : the_case.cell_keys));
   if (the_case.adaptivity.levels > 0 && the_case.adaptivity.indicator == "goal") aim_at_goal();
@@ -93,6 +94,7 @@ void Model::require_water() {
 }
 
 void Model::load(const SavedParts &parts) {
+  if (parts.contains("boundaries")) the_case.problem.boundaries.recall(parts.at("boundaries").scalars);
   solver->load(parts.at("flow"), time);
   if (the_case.transport.is_on())
     transport.emplace(the_case.transport, *grid, the_case.problem, *solver, &parts.at("transport"), time);
@@ -101,6 +103,7 @@ void Model::load(const SavedParts &parts) {
 SavedParts Model::save() {
   SavedParts parts;
   parts["flow"] = solver->save();
+  parts["boundaries"].scalars = the_case.problem.boundaries.memories();
   if (transport) parts["transport"] = transport->save();
   for_clock([&](double &value) { parts["clock"].scalars.push_back(value); });
   std::vector<double> &totals = parts["ledger"].scalars = {0, ledger.cell_steps, ledger.rain.value(),

@@ -78,6 +78,35 @@ private:
   std::vector<Water> means, nodes;
 };
 
+/// The place of each of the grid's nodes among those of all ranks, in the order of their keys. Collective.
+std::pair<std::vector<Index>, std::size_t> places_by_key(const Grid &grid) {
+  std::vector<Key> keys =
+      mpi::joined(mpi::all_gather(std::vector(grid.node_keys.begin(), grid.node_keys.begin() + grid.n_owned_nodes)));
+  std::sort(keys.begin(), keys.end());
+  std::vector<Index> places;
+  for (const Key key : grid.node_keys)
+    places.push_back(static_cast<Index>(std::lower_bound(keys.begin(), keys.end(), key) - keys.begin()));
+  return {places, keys.size()};
+}
+
+/// Values at the nodes as one list on every rank, which adaptation and checkpoints carry as it is.
+std::vector<double> listed(const Grid &grid, const Block &nodes) {
+  const auto [places, count] = places_by_key(grid);
+  std::vector<double> list(count * nodes.width);
+  for (Index i = 0; i < grid.n_owned_nodes; ++i)
+    std::copy_n(nodes[i], nodes.width, &list[std::size_t{places[i]} * nodes.width]);
+  mpi::reduce(list, mpi::Operation::sum);
+  return list;
+}
+
+Block unlisted(const Grid &grid, const std::vector<double> &list) {
+  const auto [places, count] = places_by_key(grid);
+  Block nodes(grid.n_nodes(), static_cast<unsigned>(list.size() / count));
+  for (Index i = 0; i < grid.n_nodes(); ++i)
+    std::copy_n(&list[std::size_t{places[i]} * nodes.width], nodes.width, nodes[i]);
+  return nodes;
+}
+
 class Averaged final : public Observer {
 public:
   Averaged(std::unique_ptr<Observer> observer, const StartingMesh &start, const Model &model, bool at_nodes)
@@ -85,15 +114,24 @@ public:
 
   Schedule schedule() const override { return observer->schedule(); }
   void load(const Grid & /*grid*/, const SavedState *saved) override {
-    if (!std::exchange(is_loaded, true)) observer->load(start.grid, saved);
+    if (std::exchange(is_loaded, true)) return;
+    if (saved == nullptr || !is_continual()) return observer->load(start.grid, saved);
+    const SavedState state{unlisted(start.grid, saved->scalars), {}, {}, {}};
+    observer->load(start.grid, &state);
   }
-  SavedState save() override { return observer->save(); }
+  SavedState save() override {
+    return is_continual() ? SavedState{{}, {}, {}, listed(start.grid, observer->save().nodes)} : observer->save();
+  }
   void observe(View &view) override {
-    if (!std::exchange(has_looked, true) || view.is_last || schedule().hits(view.time)) show(view, &Observer::observe);
+    if (!std::exchange(has_looked, true) || view.is_last || is_continual() || schedule().hits(view.time))
+      show(view, &Observer::observe);
   }
   void finish(View &view) override { show(view, &Observer::finish); }
 
 private:
+  /// An observer without a schedule sees every step, and keeps what it has seen at the nodes.
+  bool is_continual() const { return schedule().interval == 0; }
+
   void show(View &view, void (Observer::*look)(View &)) {
     StartingMesh::Means means = start.average(model, view);
     Ledger unused;
