@@ -18,7 +18,9 @@ public:
     d.limiter = limiter;
     if (usage.face_volumes) d.crossed.fill(d.depth);
     if (viscosity) d.viscous_x = d.viscous_y = d.depth;
-    if (problem.friction.kind != FrictionLaw::Kind::none) d.braking = d.drag = d.depth;
+    if (problem.friction.kind != FrictionLaw::Kind::none &&
+        (!problem.friction_coefficient.is_zero() || problem.friction.least_drag > 0 || problem.extra_drag))
+      d.braking = d.drag = d.depth;
     for (Index p = 0; p < boundary.size(); ++p) sweeps[direction_of(boundary.points[p].site.normal)].push_back(p);
     for (const BoundaryPoints::Point &point : boundary.points)
       gives_level.push_back(problem.boundaries.of(point.boundary).condition->kinds()[0] == Prescription::Kind::level);
