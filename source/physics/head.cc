@@ -3,11 +3,11 @@
 
 namespace shoal {
 
-SampledHead::SampledHead(const Problem &problem, std::vector<Vec2> own_points, std::shared_ptr<SampledWeather> shared)
-    : problem(problem), points(std::move(own_points)) {
+SampledHead::SampledHead(const Problem &problem, std::vector<Vec2> points, std::shared_ptr<SampledWeather> weather)
+    : problem(problem), points(std::move(points)) {
   if (problem.weather && problem.weather->has_pressure)
-    weather = shared ? std::move(shared) : std::make_shared<SampledWeather>(problem, points);
-  for (const Vec2 point : points) {
+    this->weather = weather ? std::move(weather) : std::make_shared<SampledWeather>(problem, this->points);
+  for (const Vec2 point : this->points) {
     if (problem.pressure && !problem.pressure->varies_in_time()) steady_pressures.push_back((*problem.pressure)(point));
     if (problem.potential.empty()) continue;
     places.push_back(TidalPotential::place_terms(point));
