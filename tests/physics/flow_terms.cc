@@ -28,6 +28,16 @@ TEST(Shelter, TakesItsPartOfTheWindsSetUp) {
           << name << ", " << set;
 }
 
+TEST(Shelter, ActsOnTheSchemesAsPublished) {
+  const Sets windy = channel + Sets{"End time=20", "Physics/Wind velocity x=20", "Scheme/As published=true"};
+  for (const char *name : {"godunov", "fds", "supg"}) {
+    const double bare = simulate(prm(), windy + Sets{scheme(name)}).greatest_speed();
+    EXPECT_NEAR(simulate(prm(), windy + Sets{scheme(name), "Physics/Shelter/Canopy=0.5"}).greatest_speed() / bare, 0.5,
+                0.01)
+        << name;
+  }
+}
+
 TEST(ExtraDrag, SteepensARiverAsItsFormulaSays) {
   const Sets river = channel + Sets{"End time=8000",
                                     "Physics/Ramp time=1000",

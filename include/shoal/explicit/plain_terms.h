@@ -57,9 +57,13 @@ inline Water source_of(const Problem &problem, const Forcing &forcing, Index i, 
   return change_of(rain, force);
 }
 
-/// Brings every term to `time`, within the step.
-inline void update_forcing(Forcing &forcing, double time, Interval step) {
+/// Brings every term to `time`, within the step, for this water at the forcing's points.
+inline void update_forcing(Forcing &forcing, double time, Interval step, const Equations &equations,
+                           std::span<const Water> water) {
   forcing.update_forces(time, step, forcing.all());
+  forcing.follow(forcing.all(), [&](Index i) {
+    return Forcing::Flow{equations.flow_depth(water[i]), equations.velocity(water[i])};
+  });
   forcing.update_rain(time, step, forcing.all());
   forcing.update_head(time, forcing.all());
 }

@@ -129,7 +129,7 @@ private:
 
   /// (2d), which the paper adds apart without saying how. Friction is implicit, or thin water would stop the run.
   void add_sources(double time, double step) {
-    update_forcing(forcing, time + step / 2, {time, time + step});
+    update_forcing(forcing, time + step / 2, {time, time + step}, problem.equations, means);
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
       Water &water = means[cell];
       const double drag = drag_of(problem, forcing, cell, water);

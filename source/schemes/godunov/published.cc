@@ -38,7 +38,7 @@ public:
     start = means;
     for (const Stage &stage : stages) {
       const double now = time + stage.start * step;
-      update_forcing(forcing, now, {time, time + step});
+      update_forcing(forcing, now, {time, time + step}, problem.equations, means);
       if (has_slopes) find_slopes();
       add_sources(step, stage.weight * step);
       cross_inner_faces(stage.weight * step);

@@ -80,7 +80,7 @@ public:
   }
 
   void advance(double time, double step) override {
-    update_forcing(forcing, time, {time, time + step});
+    update_forcing(forcing, time, {time, time + step}, problem.equations, nodes);
     find_nodal_terms(step);
     add_residuals();
     add_walls();
