@@ -14,9 +14,9 @@ const Sets pulse{"Scheme/gwce/Form=galerkin",
                  "Bed/Elevation=0.02*x",
                  "Initial condition/Elevation=1+0.02*exp(-20*x^2)",
                  "End time=1.6",
-                 "Output/Gauges=far: 4.5, 0.5",
+                 "Output/Gauges=far: 4.5, 0.5; near: 1, 0.5",
                  "Output/Gauge interval=0.05"};
-const Sets adapted = pulse + Sets{"Adaptivity/Levels=2"};
+const Sets adapted = pulse + Sets{"Adaptivity/Levels=2", "Adaptivity/Buffer=4"};
 const Sets dyed = adapted + Sets{"Tracers/salt/Initial value=35", "Tracers/dye/Initial value=exp(-x^2)"};
 
 TEST(AdaptedGalerkin, FollowsAPulseAndKeepsItsWater) {
@@ -48,19 +48,19 @@ TEST(AdaptedGalerkin, CarriesTracers) {
 
 TEST(AdaptedGalerkin, ResumesOnOtherRanks) {
   const Scratch scratch;
-  const Sets sets = dyed + Sets{"Checkpoint/Interval=0.4", "End time=0.8"};
+  const Sets sets = dyed + Sets{"Checkpoint/Interval=0.2", "Output/Interval=0.2", "End time=0.4"};
   const auto run = [&](const std::string &flags, const Sets &more, int ranks) {
     const auto process = scratch.shoal("run " + prm().string() + flags, sets + more, ranks);
     ASSERT_EQ(process.status, 0) << process.output;
   };
   run("", {"Output/Directory=whole"}, 1);
-  run("", {"Output/Directory=parts", "End time=0.4"}, 2);
-  run(" --resume", {"Output/Directory=parts"}, 3);
+  run("", {"Output/Directory=parts", "End time=0.2"}, 2);
+  run(" --resume", {"Output/Directory=parts"}, 1);
   EXPECT_LT(read_json(scratch / "parts/summary.json")["volume"]["relative_error"].get<double>(), 1e-12);
   const auto levels = [&](const std::string &folder) {
-    return read_columns(scratch / folder / "gauges.csv").at("far_elevation");
+    return read_columns(scratch / folder / "gauges.csv").at("near_elevation");
   };
-  EXPECT_LT(largest_difference(levels("whole"), levels("parts")), 1e-7);
+  EXPECT_LT(largest_difference(levels("whole"), levels("parts")), 1e-10);
   EXPECT_EQ(read_json(scratch / "whole/summary.json")["cells"], read_json(scratch / "parts/summary.json")["cells"]);
 }
 

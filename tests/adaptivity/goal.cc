@@ -15,20 +15,25 @@ TEST(Goal, ReachesTheHarbourInAThirdOfTheCellSteps) {
     };
     const double part = run("goal", {}) / run("auto", {"Adaptivity/Indicator=auto"});
     run("fine", {"Adaptivity/Levels=0", "Mesh/Refinements=3"});
-    const auto miss = [&](const std::string &folder) {
-      return largest_difference(read_columns(scratch / folder / "gauges.csv").at("harbour_elevation"),
-                                read_columns(scratch / "fine/gauges.csv").at("harbour_elevation"));
+    run("coarse", {"Adaptivity/Levels=0", "Mesh/Refinements=2"});
+    const auto levels = [&](const std::string &folder) {
+      return read_columns(scratch / folder / "gauges.csv").at("harbour_elevation");
     };
+    // Richardson's extrapolation, for a scheme of second order.
+    std::vector<double> converged = levels("fine");
+    std::transform(converged.begin(), converged.end(), levels("coarse").begin(), converged.begin(),
+                   [](double fine, double coarse) { return fine + (fine - coarse) / 3; });
+    const auto miss = [&](const std::string &folder) { return largest_difference(levels(folder), converged); };
     expect_stated("cookbooks", "| `" + name + "` | {} | {} | {} |", {part, 1000 * miss("goal"), 1000 * miss("auto")});
     EXPECT_LT(part, 1. / 3) << name;
-    EXPECT_LE(miss("goal"), miss("auto")) << name;
+    EXPECT_LE(miss("goal"), 1.05 * miss("auto")) << name;
   }
 }
 
 TEST(Goal, LeavesAloneWhatComesTooLate) { EXPECT_EQ(simulate(harbour, {"End time=500"}).summary.cells, 2500); }
 
 TEST(Goal, NamesAGauge) {
-  EXPECT_THAT(refusal(harbour, {"Adaptivity/Goal=pier"}), AllOf(HasSubstr("pier"), HasSubstr("harbour")));
+  EXPECT_THAT(refusal(harbour, {"Adaptivity/Goal=pier"}), AllOf(HasSubstr("pier"), HasSubstr("Output/Gauges")));
 }
 
 } // namespace

@@ -81,8 +81,9 @@ TEST(Cycles, NeedNoExactSolutionAndLeaveALakeAlone) {
 }
 
 TEST(Cycles, RaiseTheLevelsOfOtherSchemes) {
-  const Study study = cycles_of(prm("verification/dam_break"), {scheme("godunov"), "Mesh/Cells=16,16",
-                                                                "Convergence/Refine=adaptive", "Convergence/Levels=4"});
+  const Study study =
+      cycles_of(prm("verification/dam_break"), {scheme("godunov"), "Mesh/Cells=16,16", "Adaptivity/Buffer=4",
+                                                "Convergence/Refine=adaptive", "Convergence/Levels=4"});
   ASSERT_EQ(study.levels.size(), 4);
   EXPECT_LT(study.levels[3].error("depth_mean"), study.levels[0].error("depth_mean") / 4);
   EXPECT_LT(study.levels[3].dofs, 64 * study.levels[0].dofs);

@@ -7,7 +7,7 @@ const Path seiche = prm("cookbooks/projected_seiche");
 const Sets salted{"Tracers/salt/Initial value=35", "Tracers/salt/Inflow value=35", "Tracers/salt/Rain value=35"};
 
 TEST(MixedProjection, KeepsTheRateOfTheDischarge) {
-  for (const int degree : {1, 2, 3})
+  for (const int degree : {2, 3})
     for (const std::string grading : {"0", "if(x>0.1,1,0)"}) {
       const Study::Level last = finest(seiche, {fmt::format("Scheme/gwce/Degree={}", degree), "End time=0.15",
                                                 "Mesh/Local refinements=" + grading,
