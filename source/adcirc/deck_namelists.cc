@@ -28,7 +28,7 @@ bool add_tokens(const std::string &line, const TextFile &file, std::vector<Token
     if (end == std::string::npos) file.fail("this text has no closing quote. Add it.");
     at += is_quoted ? 1 : 0;
     const Token token{line.substr(at, end - at), file.location(), is_quoted};
-    if (token.is("/") || token.is("&end")) return true;
+    if (token.is("/") || token.is("&end") || token.is("$end") || token.is("$")) return true;
     tokens.push_back(token);
     at = end + (is_quoted ? 1 : 0);
   }
@@ -61,7 +61,7 @@ void AdcircDeck::read_tail(TextFile &file) {
   while (file.next_line(line) && trimmed(line).empty()) continue;
   constexpr int date_line = 10;
   for (int number = 1; file.next_line(line); ++number) {
-    if (trimmed(line).starts_with('&')) {
+    if (trimmed(line).starts_with('&') || trimmed(line).starts_with('$')) {
       // ADCIRC reads only the first of a name.
       if (const Namelist list = read_namelist(line, file); !list.name.empty())
         namelists.emplace(lower_case(list.name.substr(1)), list);

@@ -1,4 +1,5 @@
 #include <shoal/base/text.h>
+#include <shoal/input/dates.h>
 #include <shoal/input/field.h>
 #include <shoal/input/formula.h>
 #include <shoal/input/netcdf_reader.h>
@@ -113,12 +114,16 @@ double interpolate(const std::vector<double> &xs, const std::vector<double> &ys,
 
 void require_time_cover(double first, double last, const FieldContext &context, const Location &where) {
   const double margin = 1e-9 * context.end_time;
-  if (first > context.start_time + margin || last < context.end_time - margin)
-    throw InputError(
-        where,
-        fmt::format(
-            "these data cover t = {:g} to {:g} s, but the run needs {:g} to {:g} s. Extend them, or shorten the run.",
-            first, last, context.start_time, context.end_time));
+  if (first <= context.start_time + margin && last >= context.end_time - margin) return;
+  const std::string dates = context.start_date ? fmt::format(" By 'Start date', they run from {} to {}.",
+                                                             format_date(*context.start_date + first),
+                                                             format_date(*context.start_date + last))
+                                               : "";
+  throw InputError(
+      where,
+      fmt::format(
+          "these data cover t = {:g} to {:g} s, but the run needs {:g} to {:g} s. Extend them, or shorten the run.{}",
+          first, last, context.start_time, context.end_time, dates));
 }
 
 std::size_t column_start(const std::string &text) {

@@ -101,6 +101,8 @@ Study run_study(const ParameterFile &file, bool writes) {
   std::optional<OutputFolder> folder;
   if (writes) folder.emplace(base, OutputFolder::Use::study);
 
+  // Or the first level would be charged with starting MPI.
+  if (has_cycles) mpi::start();
   Study study;
   study.title = title_of(base);
   study.in_time = base.study.refine == "time";

@@ -72,6 +72,8 @@ TEST_F(Decks, WhatChangesNothingStopsNothing) {
   append("&metControl DragLawString=powell, rhoAir=1.1 /\n&TVWControl use_TVW=F, TVW_file='fort.142' /\n"
          "&timeBathyControl NDDT=0\n&end\n&densityControl densityRunType=\"none\"/\n");
   EXPECT_EQ(read_text(imported()), plain);
+  append("$subgridControl level0=T $end\n");
+  EXPECT_THAT(objection(), HasSubstr("subgrid tables"));
   append("&wetDryControl slim=0.1\n");
   EXPECT_THAT(objection(), AllOf(HasSubstr("fort.15:"), HasSubstr("no end")));
 }

@@ -105,7 +105,9 @@ std::vector<GridLayer> GridLayer::read(const Section &section) {
            ? netcdf_series(files)
            : std::vector{format == GridFormat::grib ? grib_series(files) : oceanweather_series(files)}) {
     if (!series.has_pressure && !pressure.empty())
-      section.fail("Pressure file", "is set, but 'Variables' names no pressure. Add its name there.");
+      section.fail("Pressure file", format == GridFormat::oceanweather
+                                        ? "is the wind's file. Give the file of the pressure."
+                                        : "is set, but 'Variables' names no pressure. Add its name there.");
     if (series.times.size() < 2) throw InputError({wind.string()}, "weather needs two records or more. Add one.");
     for (std::size_t k = 0; k < series.times.size() && interval; ++k)
       series.times[k] = first + *interval * static_cast<double>(k);
@@ -113,6 +115,8 @@ std::vector<GridLayer> GridLayer::read(const Section &section) {
     layer.series = std::move(series);
     layer.where = {wind.string()};
     layer.wind_factor = factor;
+    layer.is_wind_alone = variables.size() == 2 || format == GridFormat::oceanweather;
+    layer.pressure_where = {files.pressure.string()};
   }
   return layers;
 }
@@ -124,7 +128,7 @@ std::shared_ptr<const WeatherRecord> GridLayer::record(std::size_t k) const {
   const auto require = [&](const std::vector<double> &values, double least, double most, const char *what) {
     for (const double value : values)
       if (value < least || value > most)
-        throw InputError(where,
+        throw InputError(&values == &own.pressure ? pressure_where : where,
                          fmt::format("record {} of this weather has {} of {:g} in SI units. Correct its unit, or "
                                      "mark the value as missing.",
                                      k + 1, what, value));

@@ -1,3 +1,4 @@
+#include <shoal/base/log.h>
 #include <shoal/physics/problem.h>
 #include <shoal/physics/weather/grid_layer.h>
 #include <shoal/physics/weather/weather.h>
@@ -9,6 +10,8 @@ namespace {
 
 /// A grid that glides is swept so many times from one record to the next.
 constexpr int gliding_sweeps = 12;
+/// Of the interval between records.
+constexpr double sudden_part = 1e-4;
 
 /// Grids that lie over each other.
 class GriddedWeather final : public Weather {
@@ -39,6 +42,11 @@ public:
       if (!problem.metric.geographic && !atmosphere->origin && layer.record(0)->lattice->in_degrees)
         throw InputError(layer.where, "this weather is in degrees, but the mesh is not. Place the mesh with "
                                       "'Physics/Map origin', or set 'Mesh/Coordinates = geographic'.");
+    for (const GridLayer &layer : layers)
+      if (!layer.series.has_pressure && !problem.pressure && !layer.is_wind_alone)
+        log::warn(layer.where.prefix() +
+                  "no pressure was found here, so this grid gives only wind. Name the pressure in 'Variables', or "
+                  "set 'Pressure file'; if there is none, name only the two winds.");
     find_times(problem.start_time, problem.end_time);
     section.context().files->record_checks.emplace_back([this, &problem] { rehearse(problem); });
   }
@@ -64,16 +72,23 @@ private:
     double last = -infinity;
     times.clear();
     for (const GridLayer &layer : layers) {
+      first = std::min(first, layer.series.times.front());
+      last = std::max(last, layer.series.times.back());
+    }
+    for (const GridLayer &layer : layers) {
       const std::vector<double> &own = layer.series.times;
-      first = std::min(first, own.front());
-      last = std::max(last, own.back());
       const int parts = layer.series.glides ? gliding_sweeps : 1;
       for (std::size_t k = 0; k + 1 < own.size(); ++k)
         for (int i = 0; i < parts; ++i) times.push_back(own[k] + (own[k + 1] - own[k]) * i / parts);
-      // A grid comes and goes over one of its intervals.
-      times.insert(times.end(), {2 * own[0] - own[1], own.back(), 2 * own.back() - own[own.size() - 2]});
+      // A grid comes out of a calm over one of its intervals, and takes over from another at once.
+      const double rise = (own[1] - own[0]) * (own[0] > first ? sudden_part : 1);
+      const double fall = (own.back() - own[own.size() - 2]) * (own.back() < last ? sudden_part : 1);
+      times.insert(times.end(), {own[0] - rise, own.back(), own.back() + fall});
     }
     if (!may_lack || last < start || first > end) require_time_cover(first, last, section.context(), layers[0].where);
+    if (last < (1 - 1e-9) * end)
+      log::warn(fmt::format("{}the weather ends at t = {:g} s, and the rest of the run is calm.",
+                            layers[0].where.prefix(), last));
     if (interval) {
       if ((end - start) / *interval > 1e8) section.fail("Interval", "asks for more than 1e8 sweeps. Lengthen it.");
       times = {start};
@@ -89,17 +104,31 @@ private:
     times.erase(times.begin(), std::upper_bound(times.begin() + 1, times.end(), start + slack) - 1);
   }
 
+  void warn_if_unused(const GridLayer &layer, const std::vector<Vec2> &points) const {
+    GridLayer::Binding binding{points};
+    std::vector<Air> air(points.size());
+    std::vector<bool> is_covered(points.size());
+    for (const double time : times) {
+      layer.cover(time, *atmosphere, binding, air, is_covered);
+      if (std::find(is_covered.begin(), is_covered.end(), true) != is_covered.end()) return;
+    }
+    log::warn(layer.where.prefix() +
+              "this grid covers no node of the mesh during the run. Check its place and its dates.");
+  }
+
   /// Reads every record that the run needs, so that what is wrong with one is found before the first step.
   void rehearse(const Problem &problem) const {
     const Mesh &mesh = *problem.starting_mesh;
     std::vector<bool> is_taken(mesh.coarse.points.size());
     std::vector<Vec2> points;
     for (const CoarseMesh::Cell &cell : mesh.coarse.cells)
-      for (Index k = 0; k < n_corners(cell) && !may_lack; ++k)
+      for (Index k = 0; k < n_corners(cell); ++k)
         if (!is_taken[cell[k]]) {
           is_taken[cell[k]] = true;
           points.push_back(mesh.mapped(mesh.coarse.points[cell[k]]));
         }
+    for (const GridLayer &layer : layers) warn_if_unused(layer, points);
+    if (may_lack) points.clear();
     const Sweep sweep = bind(points);
     std::vector<Air> air(points.size());
     for (const double time : times) sweep(time, air);

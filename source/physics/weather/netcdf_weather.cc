@@ -113,7 +113,7 @@ private:
                                "the wind to the north", "Variables");
       constexpr std::string_view pressures =
           "air_pressure_at_mean_sea_level air_pressure_at_sea_level msl prmsl prmsl_meansealevel mslma_meansealevel "
-          "mslp slp psfc pair pressure air_pressure";
+          "mslp slp psfc pair pressure air_pressure surface_air_pressure sp pres";
       pressure.name = files.pressure == files.wind
                           ? known_variable(*pressure.file, pressures)
                           : needed_variable(*pressure.file, pressures, "the pressure", "Variables");

@@ -1,5 +1,6 @@
 // Problem's share of the weather: its parameters, and its values at a single point.
 
+#include <shoal/base/log.h>
 #include <shoal/physics/head.h>
 #include <shoal/physics/problem.h>
 #include <shoal/physics/weather/shelter.h>
@@ -44,6 +45,17 @@ void Problem::read_atmosphere(const Section &physics) {
   atmosphere.reference_pressure =
       physics.only_if(has_pressure(), "no pressure is given")
           .number("Reference pressure", "101325", "From which the ramp starts, and far from a storm [Pa].");
+  // Without weather, both may be differences from any level.
+  constexpr double greatest_difference = 3e4;
+  if (weather && weather->has_pressure && std::abs(atmosphere.reference_pressure - 101325) > greatest_difference)
+    physics.fail("Reference pressure", "is no pressure of the air at sea level. Give it in Pa, as 101325.");
+  if (pressure)
+    physics.context().files->record_checks.emplace_back([this, where = physics.where("Atmospheric pressure")] {
+      const Vec2 node = starting_mesh->mapped(starting_mesh->coarse.points[starting_mesh->coarse.cells[0][0]]);
+      if (std::abs((*pressure)(node, start_time) - atmosphere.reference_pressure) > greatest_difference)
+        log::warn(where.prefix() +
+                  "'Atmospheric pressure' and 'Reference pressure' are more than 3 m of water apart. Give both in Pa.");
+    });
   const Section any = physics.only_if(has_pressure() || has_wind(), "there is no wind or pressure");
   atmosphere.water_density = any.number("Water density", "1000", "[kg/m^3]", positive);
   atmosphere.ramp = OwnRamp(any, "Weather ramp", "The weather's").or_else(own_ramp());

@@ -1,3 +1,4 @@
+#include <shoal/base/log.h>
 #include <shoal/input/dates.h>
 #include <shoal/input/raster.h>
 #include <shoal/physics/problem.h>
@@ -32,6 +33,8 @@ namespace {
 /// Between two sweeps the eye moves by at most this part of its radius, or of its distance from the mesh.
 constexpr double stride_per_radius = 0.02;
 constexpr double longest_interval = 600;
+/// No tropical cyclone reaches farther [m].
+constexpr double farthest_felt = 2e6;
 
 class Storm final : public Weather {
 public:
@@ -80,6 +83,11 @@ public:
                                            [&](const Fix &a, const Fix &b) { return gap(a.eye) < gap(b.eye); });
     const double turns = longitude_near(nearest.eye.x, (lower.x + upper.x) / 2) - nearest.eye.x;
     for (Fix &fix : fixes) fix.eye.x += turns;
+    warn_of_lost_wind(problem);
+    if (gap(nearest.eye) > farthest_felt)
+      log::warn(fmt::format(
+          "{}the storm's nearest fix is {:.0f} km from the mesh. Check the track's hemispheres, and any 'Map origin'.",
+          nearest.where.prefix(), gap(nearest.eye) / 1000));
     model->prepare({&fixes, atmosphere->air_density, atmosphere->reference_pressure, reduction});
 
     times = {fixes[0].time - longest_interval};
@@ -115,6 +123,22 @@ public:
   }
 
 private:
+  /// The vortex has what the motion leaves of the greatest wind, and is driven by the fall of the pressure.
+  void warn_of_lost_wind(const Problem &problem) const {
+    for (std::size_t k = 0; k < fixes.size(); ++k) {
+      const Fix &fix = fixes[k];
+      const bool is_felt = !fix.is_calm && fixes[std::min(k + 1, fixes.size() - 1)].time > problem.start_time &&
+                           fixes[std::max<std::size_t>(k, 1) - 1].time < problem.end_time;
+      const bool is_too_fast = norm(fix.stated_motion.value_or(fix.motion)) > 0.9 * fix.greatest_wind;
+      if (!is_felt || (!is_too_fast && fix.central_pressure <= atmosphere->reference_pressure)) continue;
+      return log::warn(
+          fix.where.prefix() +
+          (is_too_fast ? "the storm moves about as fast as its greatest wind, which leaves its vortex little or none."
+                       : "the central pressure is above 'Reference pressure', so there is no low.") +
+          " Correct the fix, or use gridded weather.");
+    }
+  }
+
   std::optional<StormMoment> moment_at(double time) const {
     if (time < fixes[0].time || time > fixes.back().time) return std::nullopt;
     auto next =

@@ -130,6 +130,8 @@ void add_atcf(const Row &row, Track &track, bool with_minutes, bool &is_forecast
   fix.is_calm = kind == "calm";
   fix.hours = to_number(row.text(6)).value_or(0);
   fix.radius = nautical_mile * row.number(20, "the radius of greatest wind in nmi", 999);
+  // Some centres write 999 for a radius that they do not know.
+  if (row.text(20) == "999") fix.radius = 0;
   fix.time = row.date(3, std::stoi(row.text(3).substr(8)));
   const bool is_fitted = has_been_fitted(row);
   const bool was_forecast = std::exchange(is_forecast, kind != "best");
@@ -140,6 +142,11 @@ void add_atcf(const Row &row, Track &track, bool with_minutes, bool &is_forecast
   else if (with_minutes && !is_fitted) fix.time += 60 * row.number(4, "the minutes", 59);
 
   if (track.empty() || track.back().time != fix.time) track.push_back(fix);
+  else if (std::abs(fix.eye.y - track.back().eye.y) > 1 ||
+           std::abs(longitude_near(fix.eye.x - track.back().eye.x, 0)) > 1)
+    throw InputError(
+        row.where,
+        "this fix has the time of the one before, but lies elsewhere. Keep one storm, or one forecast of it.");
   std::vector<Isotach> &isotachs = track.back().isotachs;
   const Isotach isotach = atcf_isotach(row);
   if ((isotach.wind == 0 && !is_fitted) ||

@@ -1,6 +1,7 @@
 #include "input/fields.h"
 #include "physics/weather/air.h"
 
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 
 namespace shoal::test {
@@ -60,6 +61,34 @@ TEST_F(Grids, OceanweathersTextMayBeNestedAndMove) {
   expect_linear(sky, {-60, 25.1}, 2, 5);
   // The inner grid leaves this point.
   expect_linear(sky, {-60.4, 25.1}, 3, 2.5);
+}
+
+TEST_F(Grids, AnUpperGridActsOnlyInItsOwnTimes) {
+  const Sky sky(open_sea + text_grid("basin", {{{-62, 23}, {-62, 23}}}, 2, 0) +
+                text_grid("storm", {{{-62, 23}, {-62, 23}}}, 2, 5) +
+                Sets{"Physics/Weather/storm/Record interval=2 h", "Physics/Weather/storm/First record=2 h"});
+  for (const double hours : {1., 1.9, 4.1, 5.}) expect_linear(sky, {-60, 25.1}, hours);
+  EXPECT_NEAR(sky.at({-60, 25}, 7200).wind.x, 15, 1e-6);
+}
+
+TEST_F(Grids, WeatherThatIsNotFeltGetsAWarning) {
+  const auto warnings = [](const Sets &sets) {
+    log::forget_warnings();
+    EXPECT_EQ(refusal(prm(), open_sea + sets), "");
+    return join(log::warnings(), " ");
+  };
+  const std::string calm = "Physics/Weather/Calm where missing=true";
+  const Sets basin = text_grid("basin", {{{-62, 23}, {-62, 23}}}, 2, 0);
+  EXPECT_EQ(warnings(basin), "");
+  EXPECT_THAT(warnings(basin + text_grid("far", {{{62, 23}, {62, 23}}}, 2, 0)),
+              AllOf(HasSubstr("far.win"), HasSubstr("covers no node")));
+  EXPECT_THAT(warnings(basin + Sets{calm, "End time=7 h"}), HasSubstr("ends at t = 21600"));
+  write_netcdf(replaced("dimensions: time=2; j=2; i=2; variables: " + variables +
+                            "double lon(i), lat(j); data: lon=298,302; lat=23,27;" + values(corners, corners),
+                        "PSFC", "air_p"));
+  EXPECT_THAT(warnings({file("grid/Wind", "data.nc")}), HasSubstr("no pressure was found"));
+  EXPECT_THAT(warnings({"Physics/Atmospheric pressure=983"}), HasSubstr("in Pa"));
+  EXPECT_THAT(refusal(prm(), open_sea + basin + Sets{"Physics/Reference pressure=1013"}), HasSubstr("in Pa"));
 }
 
 TEST_F(Grids, NetcdfMayBeRectangularOrCurved) {

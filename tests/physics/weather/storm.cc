@@ -1,5 +1,6 @@
 #include "physics/weather/air.h"
 
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/physics/weather/track.h>
 
@@ -37,6 +38,21 @@ TEST_F(Storms, HollandsVortexPeaksAtItsRadiusAndIsInBalance) {
   for (const double r : {2e4, 6e4, 2e5})
     EXPECT_NEAR(square(north(r).wind.x / 0.9) / r * 1.225 / ((north(r + 1).pressure - north(r - 1).pressure) / 2), 1,
                 1e-5);
+}
+
+TEST_F(Storms, DoubtfulTracksAreNamed) {
+  const auto objections = [&](const std::string &track) {
+    log::forget_warnings();
+    const std::string error = refusal(prm(), with(track));
+    return error + join(log::warnings(), " ");
+  };
+  EXPECT_EQ(objections(atcf), "");
+  EXPECT_THAT(objections(replaced(standing, "600W", "600E")), HasSubstr("km from the mesh"));
+  EXPECT_THAT(objections(replaced(atcf, "258N", "358N")), HasSubstr("moves about as fast"));
+  EXPECT_THAT(objections(replaced(standing, " 950,", " 1020,")), HasSubstr("no low"));
+  EXPECT_THAT(objections(replaced(atcf, "200, 15", "200, 999")), HasSubstr("radius of greatest wind is missing"));
+  EXPECT_THAT(objections(standing + "AL, 01, 2030091006, , BEST, 0, 310N, 600W, 100, 950\n"), HasSubstr("track.dat:3"));
+  EXPECT_THAT(objections(replaced(standing, "2030", "2029")), HasSubstr("from 2029-09-10"));
 }
 
 TEST_F(Storms, BothFormsOfATrackGiveOneStorm) {

@@ -28,8 +28,10 @@ public:
   std::shared_ptr<const WeatherRecord> record(std::size_t k) const;
 
   GridSeries series;
-  Location where;
+  Location where, pressure_where;
   double wind_factor = 1;
+  /// The case names no pressure, or the format keeps it in another file.
+  bool is_wind_alone = false;
 
 private:
   mutable std::map<std::size_t, std::shared_ptr<const WeatherRecord>> records = {};
