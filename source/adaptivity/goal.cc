@@ -106,7 +106,8 @@ double add_point(const Grid &grid, AdjointWaves &waves, Vec2 point, double lag, 
 
 } // namespace
 
-Goal::Goal(const Mesh &mesh, const Problem &problem, const std::vector<Vec2> &points) : end_time(problem.end_time) {
+Goal::Goal(const Mesh &mesh, const Problem &problem, const std::vector<Vec2> &points)
+    : end_time(problem.end_time), span(end_time - problem.start_time) {
   const Grid grid = uniform_grid(mesh);
   AdjointWaves waves(grid, problem);
   if (!std::isfinite(waves.longest_step)) {
@@ -116,13 +117,13 @@ Goal::Goal(const Mesh &mesh, const Problem &problem, const std::vector<Vec2> &po
   }
   std::vector<History> own(grid.n_owned_cells);
   for (const Vec2 point : points)
-    cell_steps += grid.n_owned_cells * add_point(grid, waves, point, haste * end_time / lags, own);
+    cell_steps += grid.n_owned_cells * add_point(grid, waves, point, haste * span / lags, own);
   histories = mpi::joined(mpi::all_gather(own));
 }
 
 double Goal::weight(Index starting_cell, Vec2 heading, double time) const {
   if (histories.empty()) return 1;
-  const double lags_left = end_time > 0 ? lags * (1 - time / end_time) : 0;
+  const double lags_left = span > 0 ? lags * (end_time - time) / span : 0;
   const Codes &codes = histories[starting_cell][std::min(static_cast<Index>(lags_left), lags - 1)];
   const double turn = directions * (1 + std::atan2(heading.y, heading.x) / (2 * pi));
   const auto d = static_cast<Index>(turn);

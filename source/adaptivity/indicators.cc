@@ -53,8 +53,9 @@ void Indicators::find_reach() {
   }
   if (rate = mpi::max(rate); rate > 0) lifetime = settings.buffer / rate;
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    reach[cell] =
-        rate > 0 && reach[cell] > 0 ? lifetime * (state.time > 0 ? drift(cell, reach[cell]) : reach[cell]) : 0;
+    reach[cell] = rate > 0 && reach[cell] > 0
+                      ? lifetime * (state.time > state.problem.start_time ? drift(cell, reach[cell]) : reach[cell])
+                      : 0;
 }
 
 std::array<Vec2, 3> Indicators::slopes_of(Index cell) const {

@@ -66,7 +66,7 @@ bool Indicators::meet_cap(const std::function<bool(const std::vector<int> &)> &a
       expected += std::ldexp(1, 2 * (wanted[cell] - descents[cell].level));
     if (mpi::sum(expected) <= most_cells() && accepts(wanted)) return true;
   }
-  if (grid.total_cells > most_cells() || state.time == 0)
+  if (grid.total_cells > most_cells() || state.time == state.problem.start_time)
     settings.section.fail("Most cells", "is below what the starting mesh and 'Least level' take. Raise it.");
   return false;
 }

@@ -33,9 +33,10 @@ std::vector<std::string> gauge_quantities(const std::vector<std::string> &tracer
 OutputSettings::OutputSettings(const Section &section, const std::vector<std::string> &tracers, bool has_storm_or_grids)
     : section(section) {
   const double end_time = section.context().end_time;
+  const double span = end_time - section.context().start_time;
   const auto schedule = [&](const std::string &name, double parts, const std::string &help, Bounds bounds) {
-    const double interval = section.duration(name, "auto", help, bounds).value_or(end_time / parts);
-    if (interval > 0 && end_time / interval > limits::output_records)
+    const double interval = section.duration(name, "auto", help, bounds).value_or(span / parts);
+    if (interval > 0 && span / interval > limits::output_records)
       section.fail(name, "asks for more than 1e8 records. Lengthen it.");
     return Schedule{interval};
   };

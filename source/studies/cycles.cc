@@ -133,7 +133,8 @@ public:
     if (own.time_step) own.time_step = std::ldexp(*own.time_step, -cycle());
     own.prepare();
     const auto finish = [&](Model &model, Study::Level &level) {
-      if (cycle() > 0) extrapolate(error_named(yardstick.changes(model), "elevation_l2"), level);
+      if (cycle() > 0) extrapolate(error_named(differences(model, before), "elevation_l2"), level);
+      before = sample_gauss_points(model);
       keep(model);
     };
     levels.push_back(LevelRun{cycle(), is_adaptive, {}, finish}(own, yardstick));
@@ -149,6 +150,7 @@ private:
     last_change = change;
   }
 
+  std::vector<Sampled> before;
   double last_change = 0;
 };
 
@@ -170,6 +172,13 @@ void run_cycles(const ParameterFile &file, const Case &base, Study &study) {
     if (!has_residuals && same_path(setting.path, {"Convergence", "Marking fraction"}))
       log::warn("'Convergence/Marking fraction' has no effect: this case's cycles raise 'Adaptivity/Levels' and halve "
                 "its tolerance.");
+  }
+
+  if (!has_residuals) {
+    // A scheme that cannot adapt is refused now, and not after its first cycle.
+    Case trial(file);
+    trial.adaptivity.levels = std::max(trial.adaptivity.levels, 1);
+    trial.prepare();
   }
 
   const std::unique_ptr<Cycles> adaptive = make(true);

@@ -162,6 +162,20 @@ std::vector<Sampled> sample_cells(Model &model) {
   return mpi::joined(mpi::all_gather(samples));
 }
 
+std::vector<Sampled> sample_gauss_points(Model &model) {
+  const Quadrature rule(model.the_case.mesh->has_triangles(), 3);
+  model.solver->observe();
+  std::vector<Sampled> samples;
+  for (Index cell = 0; cell < model.grid->n_owned_cells; ++cell) {
+    const CellMap map(*model.grid, cell);
+    for (std::size_t q = 0; q < rule.points.size(); ++q) {
+      const Vec2 point = map.point(rule.points[q]);
+      samples.push_back({point, rule.weights[q] * map.jacobian(rule.points[q]), model.solver->value(cell, point)});
+    }
+  }
+  return mpi::joined(mpi::all_gather(samples));
+}
+
 Errors differences(Model &model, const std::vector<Sampled> &other) {
   model.solver->observe();
   const Locator locator(*model.grid);

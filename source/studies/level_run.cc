@@ -18,8 +18,9 @@ namespace {
 /// Seeks the greatest errors at times that the golden ratio spreads over the run, so that no period can hide in them.
 class GreatestErrors {
 public:
-  GreatestErrors(double end_time, int samples) {
-    for (int k = 1; k < samples; ++k) times.push_back(end_time * std::fmod(k * std::numbers::phi, 1.));
+  GreatestErrors(const Problem &problem, int samples) {
+    for (int k = 1; k < samples; ++k)
+      times.push_back(std::lerp(problem.start_time, problem.end_time, std::fmod(k * std::numbers::phi, 1.)));
     std::sort(times.begin(), times.end(), std::greater());
   }
 
@@ -68,7 +69,7 @@ void require_columns(const Case &the_case, const Errors &errors) {
 
 Study::Level LevelRun::operator()(const Case &the_case, const Yardstick &yardstick) const {
   const bool has_exact = yardstick.has_exact(the_case);
-  GreatestErrors greatest(the_case.problem.end_time, has_exact ? the_case.study.samples : 1);
+  GreatestErrors greatest(the_case.problem, has_exact ? the_case.study.samples : 1);
   Study::Level result;
   bool is_nodal = false;
   Run run(the_case, {.after_step = [&](Model &model) {
@@ -89,7 +90,7 @@ Study::Level LevelRun::operator()(const Case &the_case, const Yardstick &yardsti
   result.h = the_case.study.along_x ? (problem.upper.x - problem.lower.x) /
                                           std::ldexp(the_case.mesh_settings.cells.x, the_case.mesh_settings.refinements)
                                     : std::sqrt(area / summary.cells);
-  result.time_step = summary.time / summary.steps;
+  result.time_step = (summary.time - problem.start_time) / summary.steps;
   result.seconds = summary.total_seconds - greatest.seconds;
   result.cell_steps = summary.cell_steps;
   result.errors = yardstick.errors(model);

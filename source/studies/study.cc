@@ -21,7 +21,8 @@ public:
       base.local_steps = false;
       first_step = 0.8 * base.step_factor * Model(base).solver->step_limit(0).advised /
                    (base.study.refine == "space" ? 1U << finest() : 1);
-      first_step = base.problem.end_time / std::ceil(base.problem.end_time / *first_step);
+      const double span = base.problem.end_time - base.problem.start_time;
+      first_step = span / std::ceil(span / *first_step);
     }
   }
 

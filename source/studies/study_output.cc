@@ -75,7 +75,7 @@ Report::Table error_table(const Study &study, const std::vector<Study::Level> &l
     if (with_costs && study.has_cycles()) row.push_back(or_dash(level.estimate, "{:.3e}"));
     if (with_costs && has_effectivity(study)) row.push_back(or_dash(level.effectivity, "{:.2f}"));
     for (const std::string &name : names)
-      row.insert(row.end(), {or_dash(level.error(name), "{:.3e}"), level.is_round_off && std::isnan(level.rate(name))
+      row.insert(row.end(), {or_dash(level.error(name), "{:.3e}"), level.is_round_off && !name.starts_with("tracer_")
                                                                        ? "round-off"
                                                                        : or_dash(level.rate(name), "{:.2f}")});
   }

@@ -49,15 +49,20 @@ void judge(Study &study, const Case &base) {
   find_rates(study.uniform, true);
   const Study::Level &last = study.levels.back();
   std::vector<std::string> sentences;
-  if (last.is_round_off) sentences.emplace_back("The errors have reached round-off, so they have no rate.");
+  if (last.is_round_off)
+    sentences.emplace_back(!base.transport.tracers.empty()
+                               ? "The water's errors have reached round-off, so they have no rate."
+                               : "The errors have reached round-off, so they have no rate.");
   const auto hold = [&](const std::string &name, const std::string &subject, double expected) {
     if (is_round_off(last, name)) return;
     const double rate = study.has_cycles() ? fitted_rate(study.levels, name) : last.rate(name);
     const bool meets = rate >= expected - allowance;
     study.met_expectation = study.met_expectation && meets;
-    sentences.push_back(std::isnan(rate) ? "There are too few levels for a rate. Raise 'Convergence/Levels'."
-                                         : fmt::format("{} converges at rate {:.2f}, which {} the expected {:g}.",
-                                                       subject, rate, meets ? "meets" : "misses", expected));
+    sentences.push_back(std::isnan(rate)
+                            ? std::string("There are too few levels for a rate. Raise 'Convergence/Levels'") +
+                                  (base.study.tolerance ? ", or lower 'Convergence/Tolerance'." : ".")
+                            : fmt::format("{} converges at rate {:.2f}, which {} the expected {:g}.", subject, rate,
+                                          meets ? "meets" : "misses", expected));
   };
   if (base.study.expected_rate) hold("elevation_l2", "The elevation", *base.study.expected_rate);
   for (const auto &[name, expected] : base.study.expected_rates) hold(name, "'" + name + "'", expected);

@@ -53,7 +53,7 @@ void Yardstick::remember(Model &model) {
 
 Errors Yardstick::errors(Model &model) const {
   const Problem &problem = model.the_case.problem;
-  Errors all = has_exact(model.the_case) ? exact_errors(model) : changes(model);
+  Errors all = has_exact(model.the_case) ? exact_errors(model) : water.empty() ? Errors() : differences(model, water);
   if (!model.transport) return all;
   if (has_exact(model.the_case) && model.transport->projects)
     all.emplace_back("projected_discharge_l2", model.transport->projection_error([&](Vec2 point, double time) {

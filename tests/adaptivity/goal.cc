@@ -32,6 +32,11 @@ TEST(Goal, ReachesTheHarbourInAThirdOfTheCellSteps) {
 
 TEST(Goal, LeavesAloneWhatComesTooLate) { EXPECT_EQ(simulate(harbour, {"End time=500"}).summary.cells, 2500); }
 
+TEST(Goal, IsTheSameFromALaterStart) {
+  EXPECT_EQ(simulate(harbour, {"Adaptivity/Levels=1", "Start time=4000", "End time=6300"}).summary.cells,
+            simulate(harbour, {"Adaptivity/Levels=1"}).summary.cells);
+}
+
 TEST(Goal, NamesAGauge) {
   EXPECT_THAT(refusal(harbour, {"Adaptivity/Goal=pier"}), AllOf(HasSubstr("pier"), HasSubstr("Output/Gauges")));
 }

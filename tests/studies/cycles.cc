@@ -90,6 +90,31 @@ TEST(Cycles, RaiseTheLevelsOfOtherSchemes) {
   EXPECT_THAT(study.levels[3].effectivity, AllOf(testing::Gt(0.25), testing::Lt(4)));
 }
 
+TEST(Cycles, EstimateTheErrorOfASmoothWaveUnderAnotherScheme) {
+  const Study study = cycles_of(prm("verification/seiche"), {scheme("godunov"), "Convergence/Refine=adaptive",
+                                                             "Convergence/Levels=3", "Adaptivity/Tolerance=1e-6"});
+  EXPECT_THAT(study.levels.back().effectivity, AllOf(testing::Gt(0.5), testing::Lt(2)));
+}
+
+TEST(Cycles, SeeTheErrorUnderAirPressure) {
+  const std::string rise = "0.01*sin(3*x)*cos(2*y)";
+  const Study study = cycles_of(
+      prm(), {"Scheme/gwce/Degree=2", "Mesh/Cells=4,4", "Bed/Elevation=-1", "End time=0.1",
+              "Physics/Atmospheric pressure=101325-9810*" + rise, "Exact solution/Name=formula",
+              "Exact solution/Elevation=" + rise, "Exact solution/Discharge x=0", "Exact solution/Discharge y=0",
+              "Convergence/Refine=adaptive", "Convergence/Levels=3", "Convergence/Marking fraction=1"});
+  EXPECT_THAT(study.levels.back().effectivity, AllOf(testing::Gt(0.5), testing::Lt(2)));
+}
+
+TEST(Cycles, AreTheSameFromALaterStart) {
+  const Sets sets{"Scheme/gwce/Degree=2", "Mesh/Cells=4,4", "Initial condition/Elevation=1+0.01*cos(pi*x)",
+                  "Convergence/Refine=adaptive", "Convergence/Levels=2"};
+  const Study::Level early = cycles_of(prm(), sets + Sets{"End time=0.5"}).levels.back();
+  const Study::Level late = cycles_of(prm(), sets + Sets{"Start time=64", "End time=64.5"}).levels.back();
+  EXPECT_NEAR(late.time_step, early.time_step, 1e-9);
+  EXPECT_NEAR(late.estimate / early.estimate, 1, 0.01);
+}
+
 TEST(Cycles, WriteTheSameStudyOnTwoRanks) {
   const Scratch scratch;
   for (const int ranks : {1, 2}) {

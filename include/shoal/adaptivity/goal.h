@@ -24,7 +24,7 @@ public:
   using History = std::array<Codes, lags>;
 
 private:
-  double end_time;
+  double end_time, span;
   /// Of all ranks' cells.
   std::vector<History> histories;
 };

@@ -21,6 +21,8 @@ struct Sampled {
   Water water;
 };
 std::vector<Sampled> sample_cells(Model &model);
+/// The same at the Gauss points of each cell, where an error cannot hide as it does at the centre.
+std::vector<Sampled> sample_gauss_points(Model &model);
 /// Against another run, at its samples.
 Errors differences(Model &model, const std::vector<Sampled> &other);
 

@@ -14,8 +14,6 @@ public:
   void remember(Model &model);
   /// Of the water and the tracers. Those that have nothing to be compared with yet are left out.
   Errors errors(Model &model) const;
-  /// Against the other run, even if there is an exact solution.
-  Errors changes(Model &model) const { return water.empty() ? Errors() : differences(model, water); }
 
 private:
   void add_tracer_errors(Model &model, Errors &errors) const;

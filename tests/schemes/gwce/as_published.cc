@@ -33,6 +33,16 @@ TEST(NoSlip, DampsAShearFlowAtStokesRate) {
   }
 }
 
+// The wind drives U = F y (1 - y) / (2 nu) between two levels.
+TEST(NoSlip, GivesPoiseuillesFlowOnTriangles) {
+  const Outcome outcome = simulate(
+      prm(), {triangles, "Mesh/Upper corner=2,1", "Mesh/Cells=8,8", "Bed/Elevation=-1", "Boundaries/Default=no slip",
+              "Boundaries/left/Type=elevation", "Boundaries/left/Elevation=0", "Boundaries/right/Type=elevation",
+              "Boundaries/right/Elevation=0", "Physics/Eddy viscosity=0.1", "Physics/Wind stress x=1", "End time=100"});
+  EXPECT_NEAR(outcome.mean([](const Outcome::Cell &cell) { return cell.discharge.x; }), 1e-3 / 1.2, 2e-5);
+  EXPECT_LT(outcome.greatest([](const Outcome::Cell &cell) { return std::abs(cell.discharge.y); }), 1e-6);
+}
+
 TEST(GwceForm, WarnsWhenVerificationChangesTheSolver) {
   const Sets sets{"Scheme/gwce/Degree=1", "Scheme/gwce/Time order=2", "Scheme/gwce/Mass matrix=consistent",
                   "End time=0.01"};

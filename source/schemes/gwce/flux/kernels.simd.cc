@@ -202,8 +202,13 @@ void step_velocities(FluxTables &d, Range range, Timing timing) {
     store(d.new_drag, i, new_drag);
 
     const Vector middle{0.5 * (old.x + next.x), 0.5 * (old.y + next.y)};
-    const Vector gain{forced.x + 2. * turn * middle.y - old_drag * old.x - new_drag * next.x,
-                      forced.y - 2. * turn * middle.x - old_drag * old.y - new_drag * next.y};
+    Vector gain{forced.x + 2. * turn * middle.y - old_drag * old.x - new_drag * next.x,
+                forced.y - 2. * turn * middle.x - old_drag * old.y - new_drag * next.y};
+    // A wall without slip takes all the forces on its nodes, so the triangles' fluxes must not feel them.
+    if (d.has_wall[i / batch] == 2) {
+      const Mask is_held = load(d.wall_xx, i) + load(d.wall_yy, i) < 0.5;
+      gain = {is_held ? -per_mass * impulse.a : gain.x, is_held ? -per_mass * impulse.b : gain.y};
+    }
     store_records(d.drive, i,
                   {depth * middle.x, depth * middle.y, depth * (1 / timing.kick) * gain.x + finite * rise * middle.x,
                    depth * (1 / timing.kick) * gain.y + finite * rise * middle.y});

@@ -159,6 +159,9 @@ void FluxLayout::find_walls(const Grid &grid, const Problem &problem) {
     if (const int boundary = grid.faces[face].tag.boundary; boundary >= 0 && is_wall(problem, boundary))
       for (const Index node : grid.faces[face].nodes) normals[node].add(grid.face_normal(face));
   const std::vector<bool> convex = convex_nodes(grid);
+  const auto &groups = problem.boundaries.groups;
+  const bool has_no_slip =
+      std::any_of(groups.begin(), groups.end(), [](const auto &group) { return group.has_no_slip(); });
   wall_xx = wall_yy = Column(n_nodes(), 1);
   wall_xy.assign(n_nodes(), 0);
   has_wall.assign(n_nodes() / batch, 0);
@@ -168,7 +171,7 @@ void FluxLayout::find_walls(const Grid &grid, const Problem &problem) {
     wall_xx[i] = tangent.x * tangent.x;
     wall_xy[i] = tangent.x * tangent.y;
     wall_yy[i] = tangent.y * tangent.y;
-    has_wall[i / batch] = 1;
+    has_wall[i / batch] = has_no_slip ? 2 : 1;
   }
   for (const Grid::Face &face : grid.faces)
     if (face.tag.boundary >= 0 && problem.boundaries.of(face.tag.boundary).has_no_slip())

@@ -37,6 +37,16 @@ Water Estimator::mean_water(const Flow &flow, Index cell) const {
   return 1. / spaces.dofs_per_cell() * sum;
 }
 
+std::vector<Vec2> Estimator::level_slopes(const Flow &flow) const {
+  std::vector<Vec2> slopes;
+  fem::Evaluator<double> xi(spaces);
+  for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
+    xi.read(cell, flow.level, dealii::EvaluationFlags::gradients);
+    for (Index q = 0; q < spaces.points_per_cell(); ++q) slopes.push_back(xi.gradient(q));
+  }
+  return slopes;
+}
+
 std::vector<double> Estimator::squared_errors(const State &state, double time) {
   const Flow &flow = state.now;
   rates.form.set_time(time, {time - state.last_step, time});
@@ -60,6 +70,15 @@ std::vector<double> Estimator::squared_errors(const State &state, double time) {
     if (boundary.given(site).kind == Prescription::Kind::wall) return 0;
     return dot(boundary.faces[f].value(point, acceleration), point.normal);
   });
+
+  // The head of the air and the tide is interpolated, so F does not show what the elements miss of a level that
+  // balances it.
+  if (rates.problem.has_head()) {
+    const std::vector<double> own = residuals.of(level_slopes(flow), [](Index, const auto &) { return std::nullopt; });
+    for (Index cell = 0; cell < squares.size(); ++cell)
+      squares[cell] =
+          std::max(squares[cell], own[cell] * square(equations.gravity * equations.flow_depth(mean_water(flow, cell))));
+  }
 
   // F . n jumps by g H [d xi / dn], and with advection by up to 2 |u| [dU / dn].
   const std::vector<double> level_jumps = fem::jump_residuals(spaces, spaces.scalar, flow.level);
@@ -87,8 +106,9 @@ void Estimator::sample(const State &state, double time) {
 void Estimator::follow(const State &state, double time) {
   const Stopwatch watch;
   const double end = rates.problem.end_time;
-  const bool is_due = ++steps_since_sample >= most_steps_between_samples || time - sample_time >= end / least_samples ||
-                      longest_step == 0 || time + state.last_step / 2 > end;
+  const bool is_due = ++steps_since_sample >= most_steps_between_samples ||
+                      time - sample_time >= (end - rates.problem.start_time) / least_samples || longest_step == 0 ||
+                      time + state.last_step / 2 > end;
   if (is_due) sample(state, time);
   if (earlier_level.size() > 0) {
     Vector rate = state.now.level;
@@ -123,7 +143,8 @@ double Estimator::error_of_steps() const {
                            ? std::abs(1. / 120 - 1. / 135 + square(theta) / 2) * square(square(turn))
                            : std::abs(1. / 24 - theta / 2) * square(turn);
   // The projected formulation starts U half a step out.
-  const double phase = drift * frequency * rates.problem.end_time + (rates.settings.projected ? turn / 2 : 0);
+  const double phase = drift * frequency * (rates.problem.end_time - rates.problem.start_time) +
+                       (rates.settings.projected ? turn / 2 : 0);
   return slope_size * std::min(phase, 2.);
 }
 
@@ -137,15 +158,12 @@ std::vector<double> Estimator::cell_errors(const Flow &flow, bool from_jumps_alo
   std::vector<double> of_level = fem::jump_residuals(spaces, spaces.scalar, flow.level);
   std::vector<double> of_discharge = fem::jump_residuals(spaces, spaces.vector, flow.discharge);
   if (!from_jumps_alone) {
-    std::array<std::vector<Vec2>, 3> slopes;
-    fem::Evaluator<double> xi(spaces);
+    std::array<std::vector<Vec2>, 3> slopes{level_slopes(flow)};
     fem::Evaluator<Vec2> discharge(spaces);
     for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
-      xi.read(cell, flow.level, dealii::EvaluationFlags::gradients);
       discharge.read(cell, flow.discharge, dealii::EvaluationFlags::gradients);
       for (Index q = 0; q < spaces.points_per_cell(); ++q) {
         const auto [dx, dy] = discharge.gradient(q);
-        slopes[0].push_back(xi.gradient(q));
         slopes[1].push_back({dx.x, dy.x});
         slopes[2].push_back({dx.y, dy.y});
       }

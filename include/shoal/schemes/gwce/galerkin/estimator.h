@@ -23,6 +23,8 @@ public:
 
 private:
   std::vector<double> squared_errors(const State &state, double time);
+  /// At the quadrature points.
+  std::vector<Vec2> level_slopes(const Flow &flow) const;
   void sample(const State &state, double time);
   Water mean_water(const Flow &flow, Index cell) const;
   double error_of_steps() const;
