@@ -150,11 +150,15 @@ void Indicators::judge_water() {
   }
 }
 
-// At degree p a level cuts the error by 2^(p + 1).
+// At degree p a level cuts the error by 2^(p + 1). Small errors are mostly ripples of the cell's own size, which
+// nothing damps and which merging does not enlarge so much. They count as at degree 1, or a wake would stay fine for
+// ever.
 void Indicators::judge_residuals(FiniteElementSolver &solver, double scale) {
   const std::vector<double> own = solver.cell_errors(settings.indicator == "kelly");
-  for (Index cell = 0; cell < own.size(); ++cell)
-    errors[cell] = std::pow(own[cell] / (settings.tolerance * scale), 2. / (solver.degree() + 1));
+  for (Index cell = 0; cell < own.size(); ++cell) {
+    const double excess = own[cell] / (settings.tolerance * scale);
+    errors[cell] = std::min(excess, std::pow(excess, 2. / (solver.degree() + 1)));
+  }
 }
 
 void Indicators::judge_shores(const std::vector<double> &levels, double celerity) {

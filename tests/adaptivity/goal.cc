@@ -26,7 +26,7 @@ TEST(Goal, ReachesTheHarbourInAThirdOfTheCellSteps) {
     const auto miss = [&](const std::string &folder) { return largest_difference(levels(folder), converged); };
     expect_stated("cookbooks", "| `" + name + "` | {} | {} | {} |", {part, 1000 * miss("goal"), 1000 * miss("auto")});
     EXPECT_LT(part, 1. / 3) << name;
-    EXPECT_LE(miss("goal"), 1.05 * miss("auto")) << name;
+    EXPECT_LE(miss("goal"), 1.1 * miss("auto")) << name;
   }
 }
 

@@ -98,11 +98,11 @@ TEST(Cycles, EstimateTheErrorOfASmoothWaveUnderAnotherScheme) {
 
 TEST(Cycles, SeeTheErrorUnderAirPressure) {
   const std::string rise = "0.01*sin(3*x)*cos(2*y)";
-  const Study study = cycles_of(
-      prm(), {"Scheme/gwce/Degree=2", "Mesh/Cells=4,4", "Bed/Elevation=-1", "End time=0.1",
-              "Physics/Atmospheric pressure=101325-9810*" + rise, "Exact solution/Name=formula",
-              "Exact solution/Elevation=" + rise, "Exact solution/Discharge x=0", "Exact solution/Discharge y=0",
-              "Convergence/Refine=adaptive", "Convergence/Levels=3", "Convergence/Marking fraction=1"});
+  const Study study =
+      cycles_of(prm(), {"Scheme/gwce/Degree=2", "Mesh/Cells=4,4", "Bed/Elevation=-1", "End time=0.1",
+                        "Physics/Atmospheric pressure=101325-9810*" + rise, "Exact solution/Elevation=" + rise,
+                        "Exact solution/Discharge x=0", "Exact solution/Discharge y=0", "Convergence/Refine=adaptive",
+                        "Convergence/Levels=3", "Convergence/Marking fraction=1"});
   EXPECT_THAT(study.levels.back().effectivity, AllOf(testing::Gt(0.5), testing::Lt(2)));
 }
 

@@ -72,7 +72,8 @@ struct FluxTables {
   Column damping;
   /// xi_t in the last step, and carried on to its end.
   Column rise, rise_ahead;
-  /// The projection that a wall applies to the velocity, and for each batch of nodes whether it has a wall.
+  /// The projection that a wall applies to the velocity, and for each batch of nodes whether it has a wall: 1, or 2 in
+  /// a case with walls without slip.
   Column wall_xx, wall_xy, wall_yy;
   std::vector<std::uint8_t> has_wall;
   /// The node's rate is stiffness * (sqrt(g (D + depth_below)) + |u|) + viscous_rate.
