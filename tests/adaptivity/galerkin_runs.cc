@@ -21,9 +21,12 @@ const Sets dyed = adapted + Sets{"Tracers/salt/Initial value=35", "Tracers/dye/I
 
 TEST(AdaptedGalerkin, FollowsAPulseAndKeepsItsWater) {
   const Scratch scratch;
-  const Summary summary = scratch.run(prm(), adapted, "adapted");
-  const Summary fine = scratch.run(prm(), pulse + Sets{"Mesh/Refinements=2"}, "fine");
-  scratch.run(prm(), pulse, "coarse");
+  // Straight banks leave no waves behind the pulse, so the mesh can go coarse there.
+  const Sets straight{"Mesh/Map y=y", "Mesh/Upper corner=16,1", "Mesh/Cells=32,2", "End time=3",
+                      "Initial condition/Elevation=1+0.02*exp(-4*x^2)"};
+  const Summary summary = scratch.run(prm(), adapted + straight, "adapted");
+  const Summary fine = scratch.run(prm(), pulse + straight + Sets{"Mesh/Refinements=2"}, "fine");
+  scratch.run(prm(), pulse + straight, "coarse");
   expect_sound(summary);
   EXPECT_GT(summary.adaptations, 2);
   EXPECT_LT(std::abs(summary.volume.remeshed), 1e-12 * summary.volume.initial);
@@ -38,6 +41,7 @@ TEST(AdaptedGalerkin, FollowsAPulseAndKeepsItsWater) {
 TEST(AdaptedGalerkin, CarriesTracers) {
   const Summary summary = simulate(prm(), dyed).summary;
   expect_sound(summary);
+  EXPECT_LT(std::abs(summary.volume.remeshed), 1e-12 * summary.volume.initial);
   EXPECT_LT(summary.projection->residual_after, 1e-12);
   EXPECT_LT(summary.tracers[0].max - summary.tracers[0].min, 1e-9);
   for (const Summary::Tracer &tracer : summary.tracers) {
