@@ -74,7 +74,7 @@ TEST_F(Grids, AnUpperGridActsOnlyInItsOwnTimes) {
 TEST_F(Grids, WeatherThatIsNotFeltGetsAWarning) {
   const auto warnings = [](const Sets &sets) {
     log::forget_warnings();
-    EXPECT_EQ(refusal(prm(), open_sea + sets), "");
+    EXPECT_EQ(test::refusal(prm(), open_sea + sets), "");
     return join(log::warnings(), " ");
   };
   const std::string calm = "Physics/Weather/Calm where missing=true";
@@ -88,7 +88,7 @@ TEST_F(Grids, WeatherThatIsNotFeltGetsAWarning) {
                         "PSFC", "air_p"));
   EXPECT_THAT(warnings({file("grid/Wind", "data.nc")}), HasSubstr("no pressure was found"));
   EXPECT_THAT(warnings({"Physics/Atmospheric pressure=983"}), HasSubstr("in Pa"));
-  EXPECT_THAT(refusal(prm(), open_sea + basin + Sets{"Physics/Reference pressure=1013"}), HasSubstr("in Pa"));
+  EXPECT_THAT(test::refusal(prm(), open_sea + basin + Sets{"Physics/Reference pressure=1013"}), HasSubstr("in Pa"));
 }
 
 TEST_F(Grids, NetcdfMayBeRectangularOrCurved) {
