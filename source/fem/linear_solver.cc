@@ -31,7 +31,7 @@ struct LinearSolver::Trilinos {
 
 LinearSolver::LinearSolver(const Unknowns &unknowns, const std::vector<Entry> &entries) : exchange(unknowns.exchange) {
   constexpr int largest_direct = 40000;
-  constexpr int largest_cholesky = 250000;
+  constexpr int largest_cholesky = 100000;
   const std::size_t count = unknowns.owned.size();
   std::vector<Index> row_of(count, no_index);
   for (Index i = 0; i < count; ++i)
