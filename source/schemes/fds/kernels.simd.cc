@@ -176,7 +176,7 @@ private:
       }
       if (any(held != 0.)) {
         // Roe's waves upwind a supercritical sheet by themselves.
-        const Real lacking = smooth & (held != 0.) ? min(max(1.5 - abs(u) / (c + tiny), 0.), 1.) : zero;
+        const Real lacking = (smooth & (held != 0.)) ? min(max(1.5 - abs(u) / (c + tiny), 0.), 1.) : zero;
         flux.volume += lacking * sheet_upwinding({u, zero}, abs(u), 0.5 * (l.depth + r.depth), {rise - held, zero},
                                                  {r.depth - l.depth, zero}, one)
                                      .x;
