@@ -59,6 +59,9 @@ target_link_options(shoal_library PRIVATE -Wl,-Bsymbolic-functions)
 set_property(SOURCE source/base/files.cc PROPERTY COMPILE_DEFINITIONS SHOAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 set_property(SOURCE source/input/gdal_raster.cc PROPERTY COMPILE_DEFINITIONS SHOAL_GDAL_LIBRARY="${gdal_soname}")
 set_property(SOURCE source/app/command_line.cc PROPERTY COMPILE_DEFINITIONS SHOAL_VERSION="${PROJECT_VERSION}")
+# Debian's mpiexec is a link, which may later lead to another MPI.
+file(REAL_PATH "${MPIEXEC_EXECUTABLE}" mpiexec_file)
+set_property(SOURCE source/app/launcher.cc PROPERTY COMPILE_DEFINITIONS SHOAL_MPIEXEC="${mpiexec_file}")
 
 # deal.II's headers take half a minute to compile, so the files that include them are compiled in three batches.
 file(GLOB fem_sources CONFIGURE_DEPENDS source/fem/*.cc source/mesh/manifolds.cc source/mesh/named_mesh.cc)

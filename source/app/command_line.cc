@@ -1,5 +1,6 @@
 #include <shoal/adcirc/import.h>
 #include <shoal/app/command_line.h>
+#include <shoal/app/launcher.h>
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
@@ -22,6 +23,8 @@ struct Arguments {
   std::string path, output;
   std::vector<std::string> overrides;
   bool resume = false, quiet = false, markdown = false, force = false, keep_numerics = false;
+  /// 0 if it is not given.
+  int ranks = 0;
   BenchmarkOptions benchmark;
 
   ParameterFile file() const {
@@ -45,6 +48,8 @@ void describe(CLI::App &app, Arguments &arguments) {
     command->add_option("--set", arguments.overrides, "Overrides a parameter, as 'Mesh/Cells=80,80'; may be repeated")
         ->allow_extra_args(false);
     command->add_option("--output", arguments.output, "The folder for the results");
+    command->add_option("--ranks", arguments.ranks, "Shares the work among this many processes, which it starts by MPI")
+        ->check(CLI::Range(1, 1'000'000));
     command->add_flag("--quiet", arguments.quiet, "Prints only warnings and errors");
     return command;
   };
@@ -104,6 +109,15 @@ Status execute(const std::string &command, const Arguments &arguments) {
   return done;
 }
 
+/// Whether --ranks asks for processes that are yet to be started.
+bool must_launch(int ranks) {
+  if (is_own_rank() && mpi::size() != ranks)
+    throw RunError("mpiexec is not of the MPI that shoal was built with. Build again, or run without --ranks.");
+  if (ranks > 0 && mpi::was_launched() && !is_own_rank())
+    throw InputError({}, "--ranks starts MPI itself, but this is already under mpirun or srun. Leave out one of them.");
+  return ranks > 1 && !is_own_rank();
+}
+
 /// An error may strike one rank or all. Either way it is printed, and no rank is left waiting.
 Status fail(const std::string &message, Status status) {
   const bool together = mpi::all_ranks_failed();
@@ -136,9 +150,11 @@ int command_line(int argc, const char *const *argv) {
   } catch (const CLI::ParseError &error) {
     return app.exit(error) == 0 ? done : bad_input;
   }
+  if (is_own_rank()) listen_to_launcher();
   if (mpi::was_launched()) mpi::start();
   log::set_quiet(arguments.quiet);
   try {
+    if (must_launch(arguments.ranks)) return launch(arguments.ranks);
     return execute(app.get_subcommands()[0]->get_name(), arguments);
   } catch (const InputError &error) {
     return fail(error.what(), bad_input);

@@ -15,7 +15,8 @@ TEST(Project, InstallsAndTakesAPlugin) {
   ASSERT_EQ(build.status, 0) << build.output;
   EXPECT_FALSE(fs::exists(scratch / "moved/include/shoal/schemes"));
   const auto study = scratch.shell("plugin/my_shoal converge moved/share/shoal/prm/verification/seiche.prm --set "
-                                   "'Exact solution/Name=hump' --set 'End time=200' --set Mesh/Cells=32,2");
+                                   "'Exact solution/Name=hump' --set 'End time=200' --set Mesh/Cells=32,2 "
+                                   "--ranks 2");
   EXPECT_EQ(study.status, 0) << study.output;
   // The installed program must find its own default case, not the one in the source tree.
   scratch.write("moved/share/shoal/prm/bay.prm", read_text(prm("verification/seiche")));
