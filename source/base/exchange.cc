@@ -1,28 +1,33 @@
+#include <shoal/base/consensus.h>
 #include <shoal/base/exchange.h>
-#include <shoal/base/key_map.h>
+#include <shoal/base/key_directory.h>
 
 #include <algorithm>
 
 namespace shoal {
+namespace {
+
+std::vector<Key> keys_of(const std::vector<Exchange::Item> &items) {
+  std::vector<Key> keys(items.size());
+  std::transform(items.begin(), items.end(), keys.begin(), [](const Exchange::Item &item) { return item.key; });
+  return keys;
+}
+
+} // namespace
 
 Exchange::Exchange(const std::vector<Item> &offered, const std::vector<Item> &wanted) {
   if (mpi::size() == 1) return;
-  KeyMap offers(offered.size());
-  for (const Item &item : offered) offers.insert(item.key, item.index);
-  const auto wishes = mpi::all_gather(wanted);
-  std::vector<std::vector<Index>> granted(mpi::size());
-  for (int rank = 0; rank < mpi::size(); ++rank) {
-    Link link{rank, {}};
-    for (const Item &wish : wishes[rank])
-      if (const Index mine = offers.find(wish.key); mine != no_index) {
-        link.indices.push_back(mine);
-        granted[rank].push_back(wish.index);
-      }
-    if (!link.indices.empty()) sends.push_back(link);
+  mpi::ByRank<Index> orders;
+  mpi::ByRank<Index> places;
+  for (const KeyDirectory::Match &match : KeyDirectory(keys_of(offered)).find(keys_of(wanted))) {
+    orders[match.rank].push_back(match.held);
+    places[match.rank].push_back(wanted[match.sought].index);
   }
-  granted = mpi::all_to_all(granted);
-  for (int rank = 0; rank < mpi::size(); ++rank)
-    if (!granted[rank].empty()) receives.push_back({rank, granted[rank]});
+  for (auto &[rank, indices] : places) receives.push_back({rank, std::move(indices)});
+  for (auto &[rank, indices] : mpi::deliver(std::move(orders))) {
+    for (Index &index : indices) index = offered[index].index;
+    sends.push_back({rank, std::move(indices)});
+  }
 }
 
 Exchange::Exchange(const std::vector<Key> &keys, Index n_owned) {

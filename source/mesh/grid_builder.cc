@@ -1,3 +1,5 @@
+#include <shoal/base/consensus.h>
+#include <shoal/base/key_directory.h>
 #include <shoal/mesh/grid_builder.h>
 
 #include <fmt/core.h>
@@ -22,6 +24,13 @@ template <typename T> void move_to(std::vector<T> &values, const std::vector<Ind
   std::vector<T> moved(values.size());
   for (Index i = 0; i < values.size(); ++i) moved[new_index[i]] = values[i];
   values = std::move(moved);
+}
+
+std::vector<Key> marked_keys(const std::vector<Key> &keys, const std::vector<bool> &is_marked) {
+  std::vector<Key> result;
+  for (Index i = 0; i < keys.size(); ++i)
+    if (is_marked[i]) result.push_back(keys[i]);
+  return result;
 }
 
 } // namespace
@@ -67,18 +76,35 @@ std::vector<bool> GridBuilder::rim() const {
   return {balance.begin(), balance.end()};
 }
 
-std::vector<std::vector<Vertex>> GridBuilder::gather_rims(const std::vector<bool> &on_rim) const {
-  std::vector<Vertex> vertices;
-  for (Index i = 0; i < on_rim.size() && mpi::size() > 1; ++i)
-    if (on_rim[i]) vertices.push_back(vertex(i));
-  return mpi::all_gather(vertices);
+std::vector<Vertex> GridBuilder::remote_midpoints(const std::vector<bool> &on_rim) const {
+  if (mpi::size() == 1) return {};
+  std::vector<Key> sought;
+  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+    const auto ring = grid.cell_nodes[cell];
+    for (Index k = 0, before = ring.size() - 1; k < ring.size(); before = k++)
+      if (on_rim[ring[before]] && on_rim[ring[k]])
+        if (const Key middle = pair_key(grid.node_keys[ring[before]], grid.node_keys[ring[k]]); !nodes.contains(middle))
+          sought.push_back(middle);
+  }
+  mpi::ByRank<Key> orders;
+  for (const KeyDirectory::Match &match : KeyDirectory(marked_keys(grid.node_keys, on_rim)).find(sought))
+    orders[match.rank].push_back(sought[match.sought]);
+  const auto vertices_of = [&](int /*rank*/, const std::vector<Key> &keys) {
+    std::vector<Vertex> vertices;
+    for (const Key key : keys) vertices.push_back(vertex(nodes.find(key)));
+    return vertices;
+  };
+  std::vector<Vertex> result;
+  for (const auto &[rank, vertices] : mpi::ask<Vertex>(std::move(orders), vertices_of))
+    result.insert(result.end(), vertices.begin(), vertices.end());
+  return result;
 }
 
 void GridBuilder::insert_hanging_nodes() {
   const std::vector<bool> on_rim = rim();
-  const std::vector<Vertex> rims = mpi::joined(gather_rims(on_rim));
-  KeyMap remote(rims.size());
-  for (Index i = 0; i < rims.size(); ++i) remote.insert(rims[i].key, i);
+  const std::vector<Vertex> midpoints = remote_midpoints(on_rim);
+  KeyMap remote(midpoints.size());
+  for (Index i = 0; i < midpoints.size(); ++i) remote.insert(midpoints[i].key, i);
   Lists rings;
   rings.entries.reserve(grid.cell_nodes.entries.size() * 9 / 8);
   auto tag = tags.begin();
@@ -94,7 +120,7 @@ void GridBuilder::insert_hanging_nodes() {
       if (const Key middle = pair_key(grid.node_keys[a], grid.node_keys[b]);
           nodes.contains(middle) || remote.contains(middle)) {
         grid.hanging[cell] |= 1U << (rings.entries.size() - rings.start.back());
-        rings.entries.push_back(nodes.contains(middle) ? nodes.find(middle) : node(rims[remote.find(middle)]));
+        rings.entries.push_back(nodes.contains(middle) ? nodes.find(middle) : node(midpoints[remote.find(middle)]));
       }
     }
     rings.close_row();
@@ -103,20 +129,20 @@ void GridBuilder::insert_hanging_nodes() {
 }
 
 void GridBuilder::add_ghosts() {
-  const auto rims = gather_rims(rim());
+  const std::vector<Key> rim_keys = marked_keys(grid.node_keys, rim());
+  const std::vector<KeyDirectory::Match> matches = KeyDirectory(rim_keys).find(rim_keys);
   const Lists sharers = Lists::collect(grid.n_nodes(), [&](const auto &add) {
-    for (int rank = 0; rank < mpi::size(); ++rank)
-      for (const Vertex &other : rims[rank])
-        if (rank != mpi::rank() && nodes.contains(other.key)) add(nodes.find(other.key), rank);
+    for (const KeyDirectory::Match &match : matches)
+      if (match.rank != mpi::rank()) add(nodes.find(rim_keys[match.sought]), match.rank);
   });
-  std::vector<std::vector<Polygon>> outgoing(mpi::size());
+  mpi::ByRank<Polygon> outgoing;
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
     const auto ring = grid.cell_nodes[cell];
     for (const Index shared : ring)
       for (const Index rank : sharers[shared]) {
-        if (!outgoing[rank].empty() && outgoing[rank].back().key == grid.cell_keys[cell]) continue;
-        Polygon &polygon =
-            outgoing[rank].emplace_back(Polygon{grid.cell_keys[cell], ring.size(), grid.hanging[cell], {}, {}});
+        std::vector<Polygon> &list = outgoing[static_cast<int>(rank)];
+        if (!list.empty() && list.back().key == grid.cell_keys[cell]) continue;
+        Polygon &polygon = list.emplace_back(Polygon{grid.cell_keys[cell], ring.size(), grid.hanging[cell], {}, {}});
         for (Index k = 0; k < ring.size(); ++k) polygon.vertices[k] = vertex(ring[k]);
         const Index first = grid.cell_nodes.start[cell];
         auto tag =
@@ -125,8 +151,8 @@ void GridBuilder::add_ghosts() {
           polygon.tags[tag->first - first] = tag->second;
       }
   }
-  for (const Polygon &polygon : mpi::joined(mpi::all_to_all(outgoing)))
-    append(polygon, polygon.vertices.data(), polygon.hanging);
+  for (const auto &[rank, polygons] : mpi::deliver(std::move(outgoing)))
+    for (const Polygon &polygon : polygons) append(polygon, polygon.vertices.data(), polygon.hanging);
 
   // A shared node belongs to the lowest rank.
   const auto is_owned = [&](Index i) {

@@ -29,7 +29,8 @@ private:
   template <typename Cell> void append(const Cell &cell, const Vertex *vertices, std::uint8_t hanging);
   /// Marks the nodes that this rank's cells do not surround.
   std::vector<bool> rim() const;
-  std::vector<std::vector<Vertex>> gather_rims(const std::vector<bool> &on_rim) const;
+  /// The nodes of other ranks that lie in the middle of an edge here.
+  std::vector<Vertex> remote_midpoints(const std::vector<bool> &on_rim) const;
   void insert_hanging_nodes();
   void add_ghosts();
   void perturb();
