@@ -46,6 +46,8 @@ void start() {
     const std::string parent = scratch != nullptr && *scratch != 0 ? scratch : "/tmp";
     setenv(folder_variable, (parent + "/shoal-mpi-" + std::to_string(getpid())).c_str(), 1);
   }
+  // Shared file pointers are not used, and this kind of Open MPI's overruns a buffer when a file has a long path.
+  setenv("OMPI_MCA_sharedfp", "^lockedfile", 0);
   MPI_Init(nullptr, nullptr);
   if (has_own_folder) unsetenv(folder_variable);
   MPI_Comm_rank(MPI_COMM_WORLD, &this_rank);

@@ -1,143 +1,127 @@
+#include <shoal/base/consensus.h>
 #include <shoal/base/errors.h>
-#include <shoal/base/key_map.h>
+#include <shoal/base/key_directory.h>
 #include <shoal/base/log.h>
-#include <shoal/base/mpi.h>
-#include <shoal/output/checkpoint.h>
+#include <shoal/output/checkpoint_file.h>
 
-#include <boost/archive/binary_iarchive.hpp>
-#include <boost/archive/binary_oarchive.hpp>
-#include <boost/serialization/map.hpp>
-#include <boost/serialization/string.hpp>
-#include <boost/serialization/vector.hpp>
 #include <fmt/format.h>
-#include <zlib.h>
-
-#include <fstream>
-#include <sstream>
 
 namespace shoal {
-
-template <typename Archive> void serialize(Archive &archive, Block &block, unsigned /*version*/) {
-  archive &block.width &block.values;
-}
-template <typename Archive> void serialize(Archive &archive, SavedState &state, unsigned /*version*/) {
-  archive &state.nodes &state.cells &state.details &state.scalars;
-}
-
 namespace {
+
+using Piece = CheckpointFile::Piece;
 
 constexpr const char *newest_name = "checkpoint.shoal";
 constexpr const char *previous_name = "checkpoint.previous.shoal";
-const std::string signature = "shoal checkpoint ";
+/// Small enough that many ranks can share what a few wrote.
+constexpr std::size_t rows_per_piece = 8192;
+constexpr std::array blocks{&SavedState::nodes, &SavedState::cells, &SavedState::details};
 
-struct Head {
-  Checkpoint::Identity identity;
-  int ranks = 0;
-  template <typename Archive> void serialize(Archive &archive, unsigned /*version*/) { archive &identity &ranks; }
-};
-
-/// One rank's share, ghosts included.
-struct Share {
-  std::vector<Key> node_keys, cell_keys;
-  Index owned_nodes = 0, owned_cells = 0;
-  SavedParts parts;
-  template <typename Archive> void serialize(Archive &archive, unsigned /*version*/) {
-    archive &node_keys &cell_keys &owned_nodes &owned_cells &parts;
-  }
-};
-
-std::uint64_t checksum(const std::string &bytes) {
-  return crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
+/// Appends rows [first, first + count) of `from`, as far as it has them.
+template <typename T>
+void append_rows(std::vector<T> &to, const std::vector<T> &from, std::size_t first, std::size_t count,
+                 std::size_t width = 1) {
+  const auto row = [&](std::size_t i) { return from.data() + std::min(i * width, from.size()); };
+  to.insert(to.end(), row(first), row(first + count));
 }
 
-/// Its size, its checksum, and its archive.
-template <typename T> std::vector<char> record(const T &content) {
-  std::ostringstream stream;
-  boost::archive::binary_oarchive(stream) << content;
-  const std::string bytes = std::move(stream).str();
-  const std::array<std::uint64_t, 2> frame{bytes.size(), checksum(bytes)};
-  std::vector<char> result(sizeof frame + bytes.size());
-  std::memcpy(result.data(), frame.data(), sizeof frame);
-  std::memcpy(result.data() + sizeof frame, bytes.data(), bytes.size());
-  return result;
+/// Appends `nodes` and `cells` rows from `first` on.
+void append_parts(SavedParts &to, const SavedParts &from, std::size_t first, std::size_t nodes, std::size_t cells) {
+  for (const auto &[name, part] : from)
+    for (const auto member : blocks) {
+      Block &block = to[name].*member;
+      block.width = (part.*member).width;
+      append_rows(block.values, (part.*member).values, first, member == &SavedState::nodes ? nodes : cells,
+                  block.width);
+    }
 }
 
-class Damaged : public std::runtime_error {
+void copy_scalars(SavedParts &to, const SavedParts &from) {
+  for (const auto &[name, part] : from) to[name].scalars = part.scalars;
+}
+
+Piece joined(const CheckpointFile &file, std::span<const CheckpointFile::Place> places, bool with_ghosts) {
+  Piece whole;
+  for (const CheckpointFile::Place &place : places) {
+    const Piece piece = file.read(place);
+    const std::size_t nodes = with_ghosts ? piece.node_keys.size() : piece.owned_nodes;
+    const std::size_t cells = with_ghosts ? piece.cell_keys.size() : piece.owned_cells;
+    append_rows(whole.node_keys, piece.node_keys, 0, nodes);
+    append_rows(whole.cell_keys, piece.cell_keys, 0, cells);
+    append_parts(whole.parts, piece.parts, 0, nodes, cells);
+    copy_scalars(whole.parts, piece.parts);
+  }
+  return whole;
+}
+
+std::vector<Key> owned_cell_keys(const CheckpointFile &file, std::span<const CheckpointFile::Place> places) {
+  std::vector<Key> keys;
+  for (const CheckpointFile::Place &place : places) {
+    const Piece piece = file.read(place);
+    append_rows(keys, piece.cell_keys, 0, piece.owned_cells);
+  }
+  return keys;
+}
+
+/// Brings the rows of some keys from the ranks that have read them. Calls are collective.
+class RowFetcher {
 public:
-  using std::runtime_error::runtime_error;
-};
-
-class Reader {
-public:
-  explicit Reader(const Path &path) : file(path, std::ios::binary) {
-    if (!file) throw Damaged("it is missing");
-    size = std::filesystem::file_size(path);
-    std::string line(signature.size() + 5, '\0');
-    file.read(line.data(), static_cast<std::streamsize>(line.size()));
-    if (!line.starts_with(signature)) throw Damaged("it does not start as a checkpoint does");
-    if (line != first_line())
-      throw Damaged(
-          fmt::format("its format is not version {}, so it may be from a later release", Checkpoint::format_version));
-    head = next<Head>();
+  RowFetcher(const std::vector<Key> &held, const std::vector<Key> &wanted) : n_rows(wanted.size()) {
+    for (const KeyDirectory::Match &match : KeyDirectory(held).find(wanted)) {
+      sources[match.rank].push_back(match.held);
+      targets[match.rank].push_back(match.sought);
+    }
   }
 
-  static std::string first_line() { return fmt::format("{}{:04}\n", signature, Checkpoint::format_version); }
-
-  template <typename T> T next() {
-    std::istringstream stream(next_bytes());
-    T content;
-    boost::archive::binary_iarchive(stream) >> content;
-    return content;
+  Block fetch(const Block &held, unsigned width) const {
+    Block result(n_rows, width);
+    if (width == 0) return result;
+    const auto rows_of = [&](int /*rank*/, const std::vector<Index> &rows) {
+      std::vector<double> values;
+      values.reserve(rows.size() * width);
+      for (const Index row : rows) append_rows(values, held.values, row, 1, width);
+      return values;
+    };
+    for (const auto &[rank, values] : mpi::ask<double>(sources, rows_of)) {
+      const std::vector<Index> &rows = targets.at(rank);
+      for (std::size_t i = 0; i < values.size() / width; ++i) std::copy_n(&values[i * width], width, result[rows[i]]);
+    }
+    return result;
   }
-
-  std::string next_bytes() {
-    std::array<std::uint64_t, 2> frame{};
-    file.read(reinterpret_cast<char *>(frame.data()), sizeof frame);
-    std::string bytes(std::min(frame[0], size), '\0');
-    if (!file.read(bytes.data(), static_cast<std::streamsize>(bytes.size()))) throw Damaged("it is cut short");
-    if (bytes.empty() || checksum(bytes) != frame[1]) throw Damaged("its checksum is wrong");
-    return bytes;
-  }
-
-  Head head;
 
 private:
-  std::ifstream file;
-  std::uint64_t size = 0;
+  Index n_rows;
+  mpi::ByRank<Index> sources, targets;
 };
 
-/// Why the file cannot be used; empty if it can.
-std::string damage(const Path &path) {
-  try {
-    Reader reader(path);
-    for (int rank = 0; rank < reader.head.ranks; ++rank) reader.next_bytes();
-    return "";
-  } catch (const Damaged &error) {
-    return error.what();
-  }
-}
-
-void copy_rows(const Block &from, const std::vector<Key> &keys, Index count, const KeyMap &rows, Index n_rows,
-               Block &to) {
-  if (to.width != from.width) to = Block(n_rows, from.width);
-  for (Index i = 0; i < count && from.width > 0; ++i)
-    if (const Index row = rows.find(keys[i]); row != no_index) std::copy_n(from[i], from.width, to[row]);
+/// What this rank wrote, ghosts and all, if every rank has the grid that it had then.
+std::optional<SavedParts> own_parts(const CheckpointFile &file, const Grid &grid) {
+  if (file.ranks != mpi::size()) return std::nullopt;
+  std::vector<CheckpointFile::Place> places = file.places;
+  std::erase_if(places, [](const CheckpointFile::Place &place) { return place.rank != mpi::rank(); });
+  Piece own = joined(file, places, true);
+  if (mpi::any(own.cell_keys != grid.cell_keys || own.node_keys != grid.node_keys)) return std::nullopt;
+  return std::move(own.parts);
 }
 
 } // namespace
 
 void Checkpoint::write(const Path &directory, const Identity &identity, const Grid &grid, const SavedParts &parts) {
   const Path fresh = directory / "checkpoint.new";
-  std::optional<OutputFile> file;
-  const auto add = [&](const std::vector<char> &bytes) { file->write({bytes.data(), bytes.size()}); };
-  if (mpi::is_root()) {
-    file.emplace(fresh).write(Reader::first_line());
-    add(record(Head{identity, mpi::size()}));
-  }
-  mpi::in_turn(record(Share{grid.node_keys, grid.cell_keys, grid.n_owned_nodes, grid.n_owned_cells, parts}), add);
-  if (!file) return;
-  file->sync();
-  file->close();
+  const Index n_pieces = std::max(grid.n_nodes(), grid.n_cells()) / rows_per_piece + 1;
+  CheckpointFile::write(fresh, identity, n_pieces, [&](Index number) {
+    const std::size_t first = number * rows_per_piece;
+    const auto within = [&](std::size_t rows) { return std::clamp(rows, first, first + rows_per_piece) - first; };
+    Piece piece;
+    append_rows(piece.node_keys, grid.node_keys, first, rows_per_piece);
+    append_rows(piece.cell_keys, grid.cell_keys, first, rows_per_piece);
+    piece.owned_nodes = within(grid.n_owned_nodes);
+    piece.owned_cells = within(grid.n_owned_cells);
+    append_parts(piece.parts, parts, first, rows_per_piece, rows_per_piece);
+    if (number + 1 == n_pieces) copy_scalars(piece.parts, parts);
+    return piece;
+  });
+  if (!mpi::is_root()) return;
   if (std::filesystem::exists(directory / newest_name))
     std::filesystem::rename(directory / newest_name, directory / previous_name);
   std::filesystem::rename(fresh, directory / newest_name);
@@ -148,15 +132,15 @@ bool Checkpoint::exists(const Path &directory) {
 }
 
 Checkpoint::Checkpoint(const Path &directory, const Identity &identity) : path(directory / newest_name) {
-  if (const std::string fault = damage(path); !fault.empty()) {
+  if (const std::string fault = CheckpointFile::damage(path); !fault.empty()) {
     const std::string newest = path.string();
     path = directory / previous_name;
-    if (const std::string other = damage(path); !other.empty())
+    if (const std::string other = CheckpointFile::damage(path); !other.empty())
       throw InputError({newest}, "this checkpoint is damaged: " + fault + ". The previous one cannot be used either: " +
                                      other + ". Restore one, or start a new run.");
     log::warn(newest + " is damaged: " + fault + ". Going on from the previous checkpoint.");
   }
-  stored = Reader(path).head.identity;
+  stored = CheckpointFile(path).identity;
   require(identity);
 }
 
@@ -175,34 +159,31 @@ void Checkpoint::require(const Identity &identity) const {
                                                     name, value, now->second));
 }
 
+std::vector<Key> Checkpoint::share_of_cell_keys() const {
+  const CheckpointFile file(path);
+  return owned_cell_keys(file, file.share());
+}
+
 std::vector<Key> Checkpoint::cell_keys() const {
-  Reader reader(path);
-  std::vector<Key> keys;
-  for (int rank = 0; rank < reader.head.ranks; ++rank) {
-    const auto share = reader.next<Share>();
-    keys.insert(keys.end(), share.cell_keys.begin(), share.cell_keys.begin() + share.owned_cells);
-  }
-  return keys;
+  const CheckpointFile file(path);
+  return owned_cell_keys(file, file.places);
 }
 
 SavedParts Checkpoint::parts(const Grid &grid) const {
-  Reader reader(path);
-  const KeyMap nodes(grid.node_keys);
-  const KeyMap cells(grid.cell_keys);
+  const CheckpointFile file(path);
+  if (std::optional<SavedParts> own = own_parts(file, grid)) return std::move(*own);
+  Piece held = joined(file, file.share(), false);
+  // The last piece tells every rank the names, widths and scalars.
   SavedParts result;
-  for (int rank = 0; rank < reader.head.ranks; ++rank) {
-    auto share = reader.next<Share>();
-    if (share.cell_keys == grid.cell_keys && share.node_keys == grid.node_keys && reader.head.ranks == mpi::size() &&
-        rank == mpi::rank())
-      return std::move(share.parts);
-    for (const auto &[name, part] : share.parts) {
-      SavedState &state = result[name];
-      state.scalars = part.scalars;
-      copy_rows(part.nodes, share.node_keys, share.owned_nodes, nodes, grid.n_nodes(), state.nodes);
-      copy_rows(part.cells, share.cell_keys, share.owned_cells, cells, grid.n_cells(), state.cells);
-      copy_rows(part.details, share.cell_keys, share.owned_cells, cells, grid.n_cells(), state.details);
-    }
-  }
+  append_parts(result, held.parts, 0, 0, 0);
+  copy_scalars(result, held.parts);
+  result = broadcast(result, mpi::size() - 1);
+  const RowFetcher nodes(held.node_keys, grid.node_keys);
+  const RowFetcher cells(held.cell_keys, grid.cell_keys);
+  for (auto &[name, part] : result)
+    for (const auto member : blocks)
+      part.*member = (member == &SavedState::nodes ? nodes : cells)
+                         .fetch(std::exchange(held.parts[name].*member, {}), (part.*member).width);
   return result;
 }
 

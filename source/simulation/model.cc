@@ -5,6 +5,7 @@
 #include <shoal/mesh/grid_builder.h>
 #include <shoal/physics/boundary_points.h>
 #include <shoal/simulation/model.h>
+#include <shoal/simulation/resume.h>
 
 #include <fmt/format.h>
 
@@ -19,8 +20,10 @@ Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *par
     : the_case(the_case), time(the_case.start_time) {
   ledger.inflow.resize(the_case.problem.boundaries.names.size());
   the_case.problem.boundaries.recall({});
-  make_solver(first_grid(checkpoint != nullptr && the_case.adaptivity.levels > 0 ? checkpoint->cell_keys()
-                                                                                 : the_case.cell_keys));
+  const bool was_adapted = checkpoint != nullptr && the_case.adaptivity.levels > 0;
+  if (was_adapted && the_case.scheme().mapping_degree(the_case.problem) == 0)
+    make_solver(forest.emplace(stored_forest(*the_case.mesh, *checkpoint)).grid());
+  else make_solver(first_grid(was_adapted ? checkpoint->cell_keys() : the_case.cell_keys));
   if (the_case.adaptivity.levels > 0 && the_case.adaptivity.indicator == "goal") aim_at_goal();
   if (checkpoint == nullptr) {
     start();

@@ -1,3 +1,4 @@
+#include <shoal/base/key_directory.h>
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
@@ -96,6 +97,28 @@ void require_whole_files(const Case &the_case, const SavedParts &parts) {
 }
 
 } // namespace
+
+Forest stored_forest(const Mesh &mesh, const Checkpoint &checkpoint) {
+  const std::vector<Key> share = checkpoint.share_of_cell_keys();
+  const double total = mpi::sum(static_cast<double>(share.size()));
+  const KeyDirectory stored(share);
+  for (Forest forest(mesh); forest.total_leaves() <= total;) {
+    std::vector<double> nothing;
+    forest.partition(nothing, 0);
+    std::vector<Key> keys;
+    std::vector<int> levels;
+    for (const Forest::Leaf &leaf : forest.leaves) {
+      keys.push_back(forest.element(leaf).key);
+      levels.push_back(leaf.level + 1);
+    }
+    const std::vector<KeyDirectory::Match> matches = stored.find(keys);
+    if (!mpi::any(matches.size() < keys.size())) return forest;
+    for (const KeyDirectory::Match &match : matches) --levels[match.sought];
+    forest.adapt(levels);
+  }
+  throw InputError(mesh.settings.section.where(),
+                   "the stored cells are not those of this mesh. Change it back, or run without --resume.");
+}
 
 Checkpoint::Identity bed_identity(const Model &model) {
   const Grid &grid = *model.grid;

@@ -12,14 +12,14 @@ class Checkpoint {
 public:
   /// What a run must share with the one that it resumes, by name.
   using Identity = std::map<std::string, std::string>;
-  static constexpr int format_version = 1;
+  static constexpr int format_version = 2;
 
   /// Collective. The checkpoint before stays, as the previous one.
   static void write(const Path &directory, const Identity &identity, const Grid &grid, const SavedParts &parts);
   static bool exists(const Path &directory);
 
   /// Opens the newest whole checkpoint in the folder. It is an InputError if there is none, or if it is of another
-  /// identity.
+  /// identity. Collective.
   Checkpoint(const Path &directory, const Identity &identity);
   /// Fails unless it agrees with the stored identity in all that both name.
   void require(const Identity &identity) const;
@@ -28,6 +28,9 @@ public:
   void set_damaged_aside() const;
   /// Of all ranks' cells.
   std::vector<Key> cell_keys() const;
+  /// An even share of them, which need not be this rank's cells.
+  std::vector<Key> share_of_cell_keys() const;
+  /// Collective.
   SavedParts parts(const Grid &grid) const;
 
 private:

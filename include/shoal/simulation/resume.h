@@ -5,6 +5,9 @@
 // What a run must share with the one that it goes on from.
 namespace shoal {
 
+/// The adapted mesh on which the checkpoint was written, found a level at a time. Collective.
+Forest stored_forest(const Mesh &mesh, const Checkpoint &checkpoint);
+
 /// The part of a checkpoint's identity that needs the grid: the bed under it. Collective.
 Checkpoint::Identity bed_identity(const Model &model);
 
