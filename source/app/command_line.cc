@@ -96,7 +96,7 @@ Status execute(const std::string &command, const Arguments &arguments) {
     Case the_case(arguments.file(), command == "project" ? Case::Purpose::project : Case::Purpose::run);
     the_case.prepare();
     if (command == "check") {
-      const std::string description = check_case(the_case);
+      const std::string description = check_case(the_case, !arguments.quiet);
       const OutputFolder folder(the_case, OutputFolder::Use::check);
       log::note(description);
     } else if (arguments.resume && has_nothing_to_resume(the_case)) {

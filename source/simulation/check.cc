@@ -4,7 +4,7 @@
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/output/observers.h>
 #include <shoal/simulation/check.h>
-#include <shoal/simulation/model.h>
+#include <shoal/simulation/cost.h>
 
 #include <fmt/format.h>
 
@@ -26,6 +26,23 @@ std::string describe_boundaries(const Grid &grid, const Boundaries &boundaries) 
   return text;
 }
 
+std::string describe_cost(Model &model, double step, bool times_steps) {
+  const double set_up = mpi::max(model.the_case.watch.seconds());
+  const double span = model.the_case.problem.end_time - model.time;
+  if (!(step > 0 && span > 0)) return "Expected cost\n  no steps";
+  const CostRange work = expected_cell_steps(model);
+  std::string text =
+      fmt::format("Expected cost\n  {:.0f} steps if all were like the first\n  {:.2g} to {:.2g} cell-steps, "
+                  "for the least and the most that the water may do",
+                  std::ceil(span / step), work.least, work.most);
+  if (!times_steps) return text;
+  const std::optional<CostRange> pace = seconds_per_cell_step(model);
+  if (!pace) return text + "\n  no time can be given: the first steps break down";
+  return text + fmt::format("\n  {} to {} on {} rank{} here, besides writing the results",
+                            format_duration(set_up + work.least * pace->least),
+                            format_duration(set_up + work.most * pace->most), mpi::size(), mpi::size() > 1 ? "s" : "");
+}
+
 } // namespace
 
 void require_runnable(const Model &model) {
@@ -34,7 +51,9 @@ void require_runnable(const Model &model) {
   for (const auto &check : model.the_case.parameters.context.files->record_checks) check();
 }
 
-std::string check_case(const Case &the_case) {
+std::string check_case(const Case &the_case) { return check_case(the_case, false); }
+
+std::string check_case(const Case &the_case, bool times_steps) {
   Model model(the_case);
   const Grid &grid = *model.grid;
   const Problem &problem = the_case.problem;
@@ -75,14 +94,7 @@ std::string check_case(const Case &the_case) {
                   limiting.centre.x, limiting.centre.y, limiting.size, limiting.depth, 1 / limiting.rate);
   if (step > 1.1 * limit.critical)
     log::warn("the given time step is above the scheme's estimate of its limit. Shorten it, or set it to auto.");
-  double work = 0;
-  for (const double rate : rates)
-    work += step / limit.critical < 0.99 * step * limiting.rate ? std::max(1., 1.5 * step * rate) : 1;
-  const double steps = step > 0 ? std::ceil((problem.end_time - model.time) / step) : 0;
-  return text +
-         fmt::format(
-             "Expected cost\n  {:.0f} steps and about {:.2g} cell-steps; at 20 million a second on each rank, {}",
-             steps, steps * mpi::sum(work), format_duration(steps * mpi::sum(work) / 2e7 / mpi::size()));
+  return text + describe_cost(model, step, times_steps);
 }
 
 } // namespace shoal
