@@ -13,7 +13,7 @@ install_headers(mesh coarse_mesh descent grid grid_builder locator mesh metric)
 install_headers(physics boundary_condition boundary_flux boundary_points exact_solution forcing friction problem
   ramp sampled_field tides time_means water)
 install_headers(physics/weather atmosphere track vortex)
-install_headers(discretization scheme)
+install_headers(discretization scheme stores)
 install_headers(explicit cell_geometry cell_solver cell_viscosity exact_stress incoming_speeds kernel_parts
   nodal_balance nodal_solver runge_kutta step_levels triangles)
 install_headers(fem elements linear_solver)

@@ -62,6 +62,10 @@ private:
     return corners;
   }
 
+  double bed_at(Vec2 point, double file_bed) const {
+    return (problem.bed ? problem.bed->checked(point) : file_bed) + problem.bed_change(point, source.time);
+  }
+
   void describe(Child &child, Index leaf, bool unchanged) const {
     child = {packets[leaf],
              grid.areas[old.begin],
@@ -81,7 +85,7 @@ private:
       points[k] = source.mesh.mapped(element.corners[k].point);
       child.old_nodes[k] = node_of.find(element.corners[k].key);
       child.units[k] = Vec2{own.x % side + (k == 1 || k == 2 ? 1. : 0.), own.y % side + (k >= 2 ? 1. : 0.)} / side;
-      if (!nodes.empty()) child.beds[k] = problem.bed ? problem.bed->checked(points[k]) : element.corners[k].bed;
+      if (!nodes.empty()) child.beds[k] = bed_at(points[k], element.corners[k].bed);
       file_bed += element.corners[k].bed - element.corners[0].bed;
     }
     const std::array sides{points[1] - points[0], points[2] - points[0], points[3] - points[0]};
@@ -90,7 +94,7 @@ private:
                                 cross(sides[1], sides[2]) * (sides[1] + sides[2])) /
                                    (3 * twice_area);
     child.area = twice_area / 2 * grid.metric.scale(child.centre).x * grid.metric.scale(child.centre).y;
-    child.bed = problem.bed ? problem.bed->checked(child.centre) : element.corners[0].bed + file_bed / 4;
+    child.bed = bed_at(child.centre, element.corners[0].bed + file_bed / 4);
   }
 
   template <typename Value> double at_corner(const Child &child, Index k, const Value &value) const {

@@ -13,7 +13,7 @@ template <typename Value> double cell_mean(const Grid &grid, const Solver &solve
 } // namespace
 
 Transfer::Transfer(const Source &source, Forest &next)
-    : problem(source.problem), masses(source.grid, source.solver.observe(), source.parts) {
+    : problem(source.problem), time(source.time), masses(source.grid, source.solver.observe(), source.parts) {
   unsigned width = head_size;
   for (const auto &entry : source.parts) {
     const SavedState &part = entry.second;
@@ -46,9 +46,9 @@ void Transfer::correct_nodes(const Grid &grid, const Solver &solver, Block &node
       continue;
     const double depth = cell_mean(grid, solver, cell, [&](Index node) { return nodes[node][0]; });
     const double bed =
-        packet[keeps] == static_cast<double>(volume)
-            ? 0
-            : cell_mean(grid, solver, cell, [&](Index node) { return problem.node_bed(grid, node) - problem.datum; });
+        packet[keeps] == static_cast<double>(volume) ? 0 : cell_mean(grid, solver, cell, [&](Index node) {
+          return problem.node_bed(grid, node) + problem.bed_change(grid.points[node], time) - problem.datum;
+        });
     const double lack = std::max(packet[wanted] - bed - depth, -depth);
     for (Index k = 0; k < ring.size(); ++k)
       gain[ring[k]] +=

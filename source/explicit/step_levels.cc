@@ -96,6 +96,7 @@ bool StepLevels::review(const Grid &grid, double gravity, const Cells &cells) {
   // The small allowance keeps cells of exactly twice the size from falling either way by round-off.
   for (Index cell = 0; cell < rates.size() && fastest > 0; ++cell)
     proposed[cell] = std::clamp(std::ilogb(1.001 * fastest / rates[cell]), 0, highest_level);
+  for (const Index cell : cells.busy) proposed[cell] = 0;
   const double single_level = cost_of(cells.rates, std::vector<int>(rates.size())).work;
   if (top_level == 0 && cost_of(cells.rates, proposed).work > 0.7 * single_level) return false;
 

@@ -64,6 +64,9 @@ Field::Source ascii_raster_source(const Path &path, const Location &cited, const
   if (values->size() > count || !file.at_end())
     file.fail(
         fmt::format("the raster has more than the {} x {} values of its header. Correct ncols and nrows.", nx, ny));
+  const Crs::Pointer crs = Crs::beside(path);
+  place_raster(raster, crs, context);
+  warn_of_feet(crs, raster.where, context);
   attach_tiles(
       raster,
       [values, nx](const RasterTiles::Window &window) {
@@ -73,7 +76,7 @@ Field::Source ascii_raster_source(const Path &path, const Location &cited, const
         return part;
       },
       context);
-  return {std::move(raster)};
+  return raster_source(std::move(raster));
 }
 
 } // namespace shoal

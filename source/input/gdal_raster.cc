@@ -1,7 +1,6 @@
 // Any raster that GDAL opens.
 
 #include <shoal/base/limits.h>
-#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/gdal.h>
 #include <shoal/input/raster_tiles.h>
@@ -33,6 +32,10 @@ bool start_gdal() {
   return is_there;
 }
 
+void require_gdal(const Location &where, const std::string &what) {
+  if (!start_gdal()) throw InputError(where, what + " needs " SHOAL_GDAL_LIBRARY ". Install GDAL.");
+}
+
 namespace {
 
 /// One band of an open dataset.
@@ -56,6 +59,11 @@ public:
     std::string text = text_of(SHOAL_GDAL(GDALGetRasterUnitType)(band));
     for (const char *name : {"units", "unit", "GRIB_UNIT"}) text = text.empty() ? item(name) : text;
     return text.starts_with('[') && text.ends_with(']') ? text.substr(1, text.size() - 2) : text;
+  }
+
+  Crs::Pointer crs() const {
+    const Crs::Pointer own = Crs::from_handle(SHOAL_GDAL(GDALGetSpatialRef)(dataset.get()));
+    return own ? own : Crs::beside(file.file);
   }
 
   std::vector<Path> files() const {
@@ -161,7 +169,7 @@ private:
   std::vector<std::string> layers;
 };
 
-Raster lattice_of(const Band &band, const FieldContext &context) {
+Raster lattice_of(const Band &band, bool in_degrees) {
   std::array<double, 6> map{};
   if (SHOAL_GDAL(GDALGetGeoTransform)(band.dataset.get(), map.data()) != CE_None || map[1] * map[5] == map[2] * map[4])
     throw InputError(band.file, "the raster has no coordinates. Give it some, with gdal_translate -a_ullr for one.");
@@ -176,30 +184,18 @@ Raster lattice_of(const Band &band, const FieldContext &context) {
             even_axis(first.y, down.y, band.height),
             {},
             false,
-            context.is_geographic,
+            in_degrees,
             band.file};
   Raster raster{even_axis(0, 1, band.width), even_axis(0, 1, band.height), {}, false, false, band.file};
+  raster.pixel_size = {norm(along), norm(down)};
+  for (const double i : {-0.5, raster.xs.back() + 0.5})
+    for (const double j : {-0.5, raster.ys.back() + 0.5}) raster.extent.enclose(first + i * along + j * down);
   const double middle = first.x + (raster.xs.back() * along.x + raster.ys.back() * down.x) / 2;
-  raster.to_lattice = [=, wraps = context.is_geographic](Vec2 point) {
+  raster.to_lattice = [=, wraps = in_degrees](Vec2 point) {
     const Vec2 from_first = Vec2{wraps ? longitude_near(point.x, middle) : point.x, point.y} - first;
     return Vec2{cross(from_first, down), cross(along, from_first)} / cross(along, down);
   };
   return raster;
-}
-
-/// The raster's coordinates are used as they are, so they must be of the mesh's kind.
-void check_crs(const Band &band, const FieldContext &context) {
-  OGRSpatialReferenceH crs = SHOAL_GDAL(GDALGetSpatialRef)(band.dataset.get());
-  if (crs == nullptr) return;
-  if (SHOAL_GDAL(OSRIsGeographic)(crs) != 0) return warn_of_degrees(band.file, context);
-  if (SHOAL_GDAL(OSRIsProjected)(crs) == 0) return;
-  if (context.is_geographic)
-    throw InputError(band.file, "the raster is projected, so it does not cover the mesh, which is in degrees. Resample "
-                                "it, with gdalwarp -t_srs EPSG:4326 for one.");
-  if (char *name = nullptr; SHOAL_GDAL(OSRGetLinearUnits)(crs, &name) != 1)
-    log::warn(
-        band.file.prefix() + "its coordinates are in '" + text_of(name) +
-        "', but are taken as the mesh's, which are metres. Resample it to a system in metres, with gdalwarp for one.");
 }
 
 } // namespace
@@ -218,15 +214,17 @@ Field::Source gdal_raster_source(const Path &path, const std::string &part, cons
                      "this raster needs " SHOAL_GDAL_LIBRARY ". Install GDAL, or convert it to an ESRI ASCII grid.");
   const Band band(path, part, cited);
   for (const Path &file : band.files()) context.files->paths.push_back(file);
-  Raster raster = lattice_of(band, context);
-  check_crs(band, context);
+  const Crs::Pointer crs = band.crs();
+  Raster raster = lattice_of(band, crs && mesh_crs(context) ? crs->is_geographic() : context.is_geographic);
+  place_raster(raster, crs, context);
+  if (!states_unit(band.unit())) warn_of_feet(crs, band.file, context);
   raster.factor = StatedUnit{band.unit(), "the raster", band.file}.factor_to(
       context.unit, context.meaning == FieldContext::Meaning::rain);
   if (context.is_height() && (lower_case(band.item("positive")) == "down" || points_down(band.unit())))
     raster.factor *= -1;
   attach_tiles(
       raster, [band](const RasterTiles::Window &window) { return band.read(window); }, context);
-  return {std::move(raster)};
+  return raster_source(std::move(raster));
 }
 
 } // namespace shoal

@@ -17,9 +17,10 @@
 namespace shoal {
 namespace {
 
-/// A copy of the context for the field to keep. The case's files are left out, since they keep the field.
+/// A copy of the context for the field to keep. The case's files and names are left out, since they keep the field.
 FieldContext detached(FieldContext context) {
   context.files.reset();
+  context.named.reset();
   return context;
 }
 
@@ -67,27 +68,38 @@ public:
     return (k + 1 == times.size() || times[k + 1] > context.start_time) && (k == 0 || times[k - 1] < context.end_time);
   }
 
-  /// Without its values.
+  /// Without its values. `whole` is the context with the case's files.
+  Raster placed_lattice(const FieldContext &whole) const {
+    Raster raster = lattice();
+    Crs::Pointer own = stated_crs();
+    if (has_degrees(raster.extent) && !(own && own->is_geographic()))
+      own = context.crs ? Crs::from_text("EPSG:4326") : nullptr;
+    else if (!has_degrees(raster.extent) && own)
+      own = own->is_geographic() ? nullptr : has_unit_of_length() && own->unit() != 1 ? own->in_metres() : own;
+    raster.extent = raster.to_lattice ? raster.extent : Extent{};
+    place_raster(raster, own, whole);
+    return raster;
+  }
+
   Raster lattice() const {
     const std::size_t nx = dimensions[axes.x->dimension].size;
     const std::size_t ny = dimensions[axes.y->dimension].size;
     if (nx < 2 || ny < 2) file->fail("'" + name + "' needs two points or more along x and y. Export a larger part.");
 
     Raster raster{coordinates(*axes.x), coordinates(*axes.y), {}, false, context.is_geographic, where};
-    // GDAL calls the axes of a raster lon and lat even if it knows of no coordinate system.
-    const auto within = [](const std::vector<double> &axis, double most) {
-      return std::all_of(axis.begin(), axis.end(), [most](double value) { return std::abs(value) <= most; });
-    };
-    if (axes.in_degrees && within(raster.xs, 360) && within(raster.ys, 90) &&
-        !(name.starts_with("Band") && attribute("grid_mapping").empty())) {
-      raster.wraps = true;
-      warn_of_degrees(where, context);
-    }
+    for (const double x : raster.xs) raster.extent.enclose({x, raster.ys[0]});
+    for (const double y : raster.ys) raster.extent.enclose({raster.xs[0], y});
+    if (has_degrees(raster.extent) && !context.crs) warn_of_degrees(where, context);
+    raster.wraps = has_degrees(raster.extent) || (context.is_geographic && !is_projected());
     raster.factor = factor();
     if (axes.is_curved) {
       if (is_among(attribute("standard_name"), "x_wind y_wind"))
         log::warn(where.prefix() + "'" + name +
                   "' lies along the axes of a curved lattice, but is taken as east or north. Turn it first.");
+      const auto side = [&](std::size_t k) {
+        return std::hypot(raster.xs[k] - raster.xs[0], raster.ys[k] - raster.ys[0]);
+      };
+      raster.pixel_size = {side(1), side(nx)};
       raster.to_lattice =
           curved_lattice(std::exchange(raster.xs, even_axis(0, 1, nx)), std::exchange(raster.ys, even_axis(0, 1, ny)),
                          nx, std::exchange(raster.wraps, false));
@@ -153,16 +165,42 @@ public:
 private:
   std::string attribute(const char *key) const { return file->text_attribute(name, key); }
 
+  /// GDAL calls the axes of a raster lon and lat even if it knows of no coordinate system.
+  bool has_degrees(const Extent &extent) const {
+    return axes.in_degrees && fits_degrees(extent) && !(name.starts_with("Band") && attribute("grid_mapping").empty());
+  }
+
+  /// From its grid mapping, which GDAL reads where it has only CF's parameters.
+  Crs::Pointer stated_crs() const {
+    const std::vector<std::string> all = file->variables();
+    const std::string mapping = attribute("grid_mapping");
+    // GDAL is not loaded for plain degrees on a plain geographic mesh.
+    if ((axes.in_degrees && context.is_geographic && !context.crs) ||
+        std::find(all.begin(), all.end(), mapping) == all.end())
+      return nullptr;
+    for (const char *key : {"crs_wkt", "spatial_ref", "EPSG_code", "epsg_code"})
+      if (Crs::Pointer crs = Crs::from_text(file->text_attribute(mapping, key))) return crs;
+    return Crs::of_raster("NETCDF:\"" + where.file + "\":" + name);
+  }
+  bool is_projected() const {
+    const Crs::Pointer crs = axes.in_degrees ? nullptr : stated_crs();
+    return crs && !crs->is_geographic();
+  }
+  bool has_unit_of_length() const {
+    return unit_ratio(file->text_attribute(axes.x->coordinate, "units"), "m").has_value();
+  }
+
   std::vector<double> coordinates(const NetcdfAxes::Axis &axis) const {
     const std::string unit = file->text_attribute(axis.coordinate, "units");
     const bool is_rotated = !axes.in_degrees && lower_case(unit).starts_with("deg");
-    if (is_rotated || (context.is_geographic && unit_ratio(unit, "m")))
+    const bool wants_degrees = context.is_geographic && !is_projected();
+    if (is_rotated || (wants_degrees && unit_ratio(unit, "m")))
       file->fail("'" + axis.coordinate + "' is " + (is_rotated ? "about a rotated pole" : "in " + unit) +
                  ", so the raster does not cover the mesh. Resample it to the mesh's coordinates.");
     const bool is_plain = axes.in_degrees && lower_case(unit).starts_with("deg");
     const double scale = is_plain ? 1
                                   : StatedUnit{unit, "'" + axis.coordinate + "'", where}.factor_to(
-                                        axes.in_degrees || context.is_geographic ? "degree" : "m");
+                                        axes.in_degrees || wants_degrees ? "degree" : "m");
     std::vector<double> values =
         axes.is_curved
             ? window(axis.coordinate, 0, {0, 0, dimensions[axes.x->dimension].size, dimensions[axes.y->dimension].size})
@@ -182,11 +220,11 @@ Raster record_of(const std::shared_ptr<const Variable> &variable, Raster raster,
   return raster;
 }
 
-Field::Source gridded_series(const std::shared_ptr<const Variable> &variable, CaseFiles &files) {
+Field::Source gridded_series(const std::shared_ptr<const Variable> &variable, const FieldContext &context) {
   const std::vector<double> times = variable->times();
-  const auto blank = std::make_shared<const Raster>(variable->lattice());
+  const auto blank = std::make_shared<const Raster>(variable->placed_lattice(context));
   const auto frames = std::make_shared<std::map<std::size_t, Raster>>();
-  files.record_checks.emplace_back([=] {
+  const auto check = [=] {
     std::set<std::array<std::size_t, 2>> used;
     for (const auto &[k, frame] : *frames)
       for (const auto &pixel : frame.tiles->used()) used.insert(pixel);
@@ -195,13 +233,19 @@ Field::Source gridded_series(const std::shared_ptr<const Variable> &variable, Ca
       const Raster frame = record_of(variable, *blank, k);
       for (const auto &[column, row] : used) frame.pixel(column, row, {frame.xs[column], frame.ys[row]});
     }
-  });
-  const auto record = [=](std::size_t k, Vec2 point) {
-    if (const auto found = frames->find(k); found != frames->end()) return found->second(point);
-    std::erase_if(*frames, [k](const auto &entry) { return entry.first + 2 < k || entry.first > k + 2; });
-    return ((*frames)[k] = record_of(variable, *blank, k))(point);
   };
-  return records_source(times, record, variable->context.is_angle);
+  if (!context.has_fallback) context.files->record_checks.emplace_back(check);
+  const auto record = [=](std::size_t k) -> const Raster & {
+    if (const auto found = frames->find(k); found != frames->end()) return found->second;
+    std::erase_if(*frames, [k](const auto &entry) { return entry.first + 2 < k || entry.first > k + 2; });
+    return (*frames)[k] = record_of(variable, *blank, k);
+  };
+  const auto value = [=](std::size_t k, Vec2 point) { return record(k)(point); };
+  const auto value_or_gap = [=](std::size_t k, Vec2 point) { return record(k).value_or_gap(point); };
+  Field::Source source = records_source(times, value, context.is_angle);
+  source.value_or_gap = records_source(times, value_or_gap, context.is_angle).value;
+  source.resolution = std::min(blank->pixel_size.x, blank->pixel_size.y);
+  return source;
 }
 
 } // namespace
@@ -214,8 +258,8 @@ std::optional<Field::Source> netcdf_source(const Path &path, const std::string &
   const auto chosen = std::make_shared<const Variable>(file, *name, Location{path.string()}, context);
   if (!chosen->has_coordinates()) return std::nullopt;
   if (!chosen->axes.x) return chosen->station();
-  if (chosen->varies_in_time()) return gridded_series(chosen, *context.files);
-  return Field::Source{record_of(chosen, chosen->lattice(), 0)};
+  if (chosen->varies_in_time()) return gridded_series(chosen, context);
+  return raster_source(record_of(chosen, chosen->placed_lattice(context), 0));
 }
 
 std::optional<Field::Source> netcdf_series_source(const Path &path, const std::string &variable, const Location &cited,

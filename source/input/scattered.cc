@@ -77,8 +77,10 @@ public:
     edges = decltype(edges)(outer);
   }
 
-  double value(Vec2 point) {
+  /// Unless it `extends`, NaN outside the hull.
+  double value(Vec2 point, bool extends) {
     if (middle_longitude) point.x = longitude_near(point.x, *middle_longitude);
+    bool is_outside = true;
     if (triangles.dimension() == 2) {
       Delaunay::Locate_type type{};
       int k = 0;
@@ -86,9 +88,14 @@ public:
       if (type == Delaunay::VERTEX) return values[latest->vertex(k)->info()];
       if (type == Delaunay::EDGE) return on_edge(ends_of(latest, k), point);
       if (type == Delaunay::FACE && is_sound(latest)) return in_triangle(corners_of(latest), point);
+      is_outside = type != Delaunay::FACE;
     }
-    if (edges.empty()) return values[0];
-    return on_edge(edges.qbegin(geometry::index::nearest(Point(point.x, point.y), 1))->second, point);
+    if (edges.empty()) return extends ? values[0] : not_a_number;
+    const Edge edge = *edges.qbegin(geometry::index::nearest(Point(point.x, point.y), 1));
+    const double rounding = 1e-6 * norm(points[edge.second[1]] - points[edge.second[0]]);
+    if (!extends && is_outside && geometry::distance(Point(point.x, point.y), edge.first) > rounding)
+      return not_a_number;
+    return on_edge(edge.second, point);
   }
 
 private:
@@ -141,7 +148,8 @@ private:
 Field::Source scattered_source(const std::vector<Vec2> &points, const std::vector<double> &values, bool is_angle,
                                bool is_geographic) {
   const auto interpolant = std::make_shared<Interpolant>(points, values, is_angle, is_geographic);
-  return {[interpolant](Vec2 point, double /*time*/) { return interpolant->value(point); }};
+  return {.value = [interpolant](Vec2 point, double /*time*/) { return interpolant->value(point, true); },
+          .value_or_gap = [interpolant](Vec2 point, double /*time*/) { return interpolant->value(point, false); }};
 }
 
 } // namespace shoal

@@ -1,6 +1,7 @@
 #include <shoal/base/text.h>
 #include <shoal/input/dates.h>
 #include <shoal/input/formula.h>
+#include <shoal/input/named_fields.h>
 #include <shoal/input/parameters.h>
 
 #include <fmt/core.h>
@@ -128,16 +129,19 @@ void Section::fail(const std::string &name, const std::string &message) const {
 
 std::string Section::text(const std::string &name, const std::string &fallback, const std::string &help) const {
   std::string value = is_set(name) ? unquoted(setting(name)->value) : fallback;
-  if (is_set(name) && lower_case(value).starts_with("file:")) {
-    const auto column = column_start(value);
-    if (is_used()) {
-      const Path resolved = resolve_path(value.substr(5, column - 5), setting(name)->folder, where(name));
-      context().files->paths.push_back(resolved);
-      value = "file:" + resolved.string() + value.substr(column);
-    } else {
-      value = fallback;
-    }
+  std::vector<std::string> parts = is_set(name) ? alternatives(value) : std::vector<std::string>();
+  bool has_file = false;
+  for (std::string &part : parts) {
+    part = unquoted(part);
+    if (!lower_case(part).starts_with("file:")) continue;
+    has_file = true;
+    if (!is_used()) break;
+    const auto column = column_start(part);
+    const Path resolved = resolve_path(part.substr(5, column - 5), setting(name)->folder, where(name));
+    context().files->paths.push_back(resolved);
+    part = "file:" + resolved.string() + part.substr(column);
   }
+  if (has_file) value = is_used() ? join(parts, " else ") : fallback;
   parameters->declarations.push_back({path_of(name), fallback, help, value, unused_because});
   return value;
 }

@@ -2,7 +2,7 @@
 
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/input/field.h>
+#include <shoal/input/file_sources.h>
 #include <shoal/input/raster_tiles.h>
 #include <shoal/input/table.h>
 #include <shoal/input/units.h>
@@ -36,12 +36,11 @@ Field::Source profile_source(std::vector<double> xs, std::vector<double> values,
 /// bed.
 void require_points_near_mesh(const std::vector<Vec2> &points, bool is_uniform, const Location &where,
                               const FieldContext &context) {
-  Vec2 low = points[0];
-  Vec2 high = low;
-  for (const Vec2 point : points) {
-    low = {std::min(low.x, point.x), std::min(low.y, point.y)};
-    high = {std::max(high.x, point.x), std::max(high.y, point.y)};
-  }
+  Extent extent;
+  for (const Vec2 point : points) extent.enclose(point);
+  if (context.has_fallback) return require_overlap(extent, nullptr, where, context);
+  const Vec2 low = extent.lower;
+  const Vec2 high = extent.upper;
   context.files->extent_checks.emplace_back([=, is_bed = context.is_bed(), wraps = context.is_geographic](Vec2 lower,
                                                                                                           Vec2 upper) {
     const Vec2 centre = 0.5 * (lower + upper);
@@ -77,12 +76,8 @@ public:
   Field::Source source() const {
     if (is_station || (!x && t == 0)) return series();
     if (!x) return profile();
-    const std::vector<double> xs = table.coordinates(*x, context.is_geographic);
-    const std::vector<double> ys = table.coordinates(y, context.is_geographic);
-    std::vector<Vec2> points(xs.size());
-    for (std::size_t row = 0; row < points.size(); ++row) points[row] = {xs[row], ys[row]};
-    if (folded(table.title(*x)).starts_with("lon") || lower_case(table.unit(*x)).starts_with("deg"))
-      warn_of_degrees(file, context);
+    const std::vector<Vec2> points = table_points(table, *x, y, context);
+    if (has_degrees(table, *x) && !context.crs) warn_of_degrees(file, context);
     // The dates of soundings are no axis.
     const auto n_times = static_cast<std::size_t>(std::count(points.begin(), points.end(), points[0]));
     if (!t || context.is_bed() || (*t > 0 && (n_times == 1 || points.size() % n_times != 0))) {
@@ -222,14 +217,19 @@ private:
     require_points_near_mesh(points, n == 1, file, context);
     // One interpolant at a time is built, since a run moves through the times in order.
     auto frames = std::make_shared<std::map<std::size_t, Field::Source>>();
-    const auto frame = [=, is_angle = context.is_angle, wraps = context.is_geographic](std::size_t k, Vec2 point) {
+    const auto frame = [=, is_angle = context.is_angle,
+                        wraps = context.is_geographic](std::size_t k) -> const Field::Source & {
       if (!frames->contains(k)) {
         std::erase_if(*frames, [k](const auto &entry) { return entry.first + 2 < k; });
         (*frames)[k] = scattered_source(points, {&all[k * n], &all[k * n] + n}, is_angle, wraps);
       }
-      return frames->at(k).value(point, 0);
+      return frames->at(k);
     };
-    return records_source(times, frame, context.is_angle);
+    const auto value = [=](std::size_t k, Vec2 point) { return frame(k).value(point, 0); };
+    const auto value_or_gap = [=](std::size_t k, Vec2 point) { return frame(k).value_or_gap(point, 0); };
+    Field::Source source = records_source(times, value, context.is_angle);
+    source.value_or_gap = records_source(times, value_or_gap, context.is_angle).value;
+    return source;
   }
 
   const Table table;
@@ -243,6 +243,30 @@ private:
 };
 
 } // namespace
+
+bool has_degrees(const Table &table, std::size_t x) {
+  return folded(table.title(x)).starts_with("lon") || lower_case(table.unit(x)).starts_with("deg");
+}
+
+std::vector<Vec2> table_points(const Table &table, std::size_t x, std::size_t y, const FieldContext &context) {
+  const Location file{table.location(0).file};
+  Crs::Pointer own = Crs::beside(file.file);
+  if (has_degrees(table, x) && context.crs && !(own && own->is_geographic())) own = Crs::from_text("EPSG:4326");
+  // A unit in the title has been converted.
+  if (own && own->unit() != 1 && states_unit(table.unit(x))) own = own->in_metres();
+  const bool in_degrees = own ? own->is_geographic() : context.is_geographic;
+  const std::vector<double> xs = table.coordinates(x, in_degrees);
+  const std::vector<double> ys = table.coordinates(y, in_degrees);
+  const Transformation to_mesh = Reprojection(own, file, context).to_mesh;
+  std::vector<Vec2> points(xs.size());
+  for (std::size_t row = 0; row < points.size(); ++row) {
+    points[row] = to_mesh ? to_mesh({xs[row], ys[row]}) : Vec2{xs[row], ys[row]};
+    if (std::isnan(points[row].x))
+      throw InputError(table.location(row), "this point has no place in the mesh's coordinate system. Check it, and "
+                                            "the titles of its columns.");
+  }
+  return points;
+}
 
 Field::Source table_source(const Path &path, const std::string &column, const Location &cited,
                            const FieldContext &context) {

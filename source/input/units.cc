@@ -192,6 +192,14 @@ bool points_down(std::string_view unit) {
 
 double StatedUnit::factor_to(const std::string &wanted, bool is_water) const {
   if (wanted.empty() || !states_unit(text)) return 1;
+  if (wanted == any_si_unit) {
+    for (const char *unit : {"m", "m/s", "m^2/s", "m^3/s", "Pa", "s", "1/s"})
+      if (const auto ratio = may_be_remark && text == "min" ? std::nullopt : unit_ratio(text, unit)) return *ratio;
+    if (const auto ratio = is_water ? unit_ratio(text, "1000 kg/m^3 (m/s)") : std::nullopt) return *ratio;
+    if (!is_unit(text) && !is_same_root(text, "s/m^(1/3)") && !is_same_root(text, "m^(1/2)/s"))
+      log::warn(where.prefix() + subject + " is in '" + text + "', which is not a known unit, so it is not converted.");
+    return 1;
+  }
   const bool is_pure_number = text == "1" || is_among(lower_case(text), "dimensionless unitless nondimensional");
   // Coefficients of friction are mostly listed without their unit.
   if (is_pure_number && (wanted == "1" || wanted.find("(1/") != std::string::npos)) return 1;

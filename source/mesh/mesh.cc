@@ -1,8 +1,8 @@
 #include <shoal/base/limits.h>
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
+#include <shoal/mesh/gis.h>
 #include <shoal/mesh/manifolds.h>
-#include <shoal/mesh/mesh.h>
 
 #include <fmt/core.h>
 
@@ -13,13 +13,32 @@ namespace {
 
 Key child_key(Key parent, Index child) { return scramble(5 * parent + child + 1); }
 
+/// A mesh file is in the system of the .prj file beside it, if there is one.
+CoarseMesh mesh_from_file(const MeshSettings &settings) {
+  const FieldContext &context = settings.section.context();
+  const Crs::Pointer own = context.crs ? Crs::beside(settings.file) : nullptr;
+  const Location file{settings.file.string()};
+  const Transformation to_mesh = Reprojection(own, file, context).to_mesh;
+  CoarseMesh mesh =
+      read_mesh(settings.file, settings.section.where("File"), own ? own->is_geographic() : settings.metric.geographic);
+  for (Vec2 &point : mesh.points) {
+    if (to_mesh) point = to_mesh(point);
+    if (std::isnan(point.x))
+      throw InputError(file, "its nodes have no place in " + context.crs->title() + ". Check the .prj file beside it.");
+  }
+  for (double &bed : mesh.bed) bed *= settings.bed_factor;
+  label_outline(mesh, {"unnamed", {"0"}}, file);
+  return mesh;
+}
+
 } // namespace
 
 Mesh::Mesh(const MeshSettings &settings, bool for_adaptivity) : settings(settings), refinements(settings.refinements) {
   if (settings.source == "file") {
-    coarse = read_mesh(settings.file, settings.section.where("File"), settings.metric.geographic);
-    for (double &bed : coarse.bed) bed *= settings.bed_factor;
-    label_outline(coarse, {"unnamed", {"0"}}, {settings.file.string()});
+    coarse = mesh_from_file(settings);
+  } else if (settings.source == "domain") {
+    coarse = settings.gis->has_polygons ? polygon_mesh(settings) : raster_mesh(settings);
+    label_outline(coarse, {"edge"}, settings.section.where("Domain"));
   } else if (settings.source == "generator") {
     coarse = named_mesh(settings.generator, settings.generator_arguments, settings.section.where("Generator"),
                         settings.section.where("Generator arguments"));
@@ -37,6 +56,11 @@ Mesh::Mesh(const MeshSettings &settings, bool for_adaptivity) : settings(setting
   if (cut && settings.shape == "quadrilateral") refine_coarse_mesh(true);
 
   if (settings.removed) remove_cells();
+  if (!settings.gis->boundary_lines.empty()) {
+    name_boundaries(*this);
+    index_edges();
+  }
+  if (!settings.cuts.empty()) make_cuts();
   if (for_adaptivity && has_triangles()) refine_coarse_mesh(true);
   sort_cells(coarse);
   find_bounds();

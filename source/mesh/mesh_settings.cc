@@ -1,13 +1,16 @@
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/mesh/mesh.h>
+#include <shoal/mesh/gis.h>
 
 namespace shoal {
 
 MeshSettings::MeshSettings(const Section &section) : section(section) {
-  const char *implied = section.is_set("File") ? "file" : section.is_set("Generator") ? "generator" : "rectangle";
-  source = section.choice("Source", implied, {"rectangle", "annulus", "file", "generator"},
-                          "Where the mesh comes from. Setting File implies file, and setting Generator, generator.");
+  const char *implied = section.is_set("Domain")      ? "domain"
+                        : section.is_set("File")      ? "file"
+                        : section.is_set("Generator") ? "generator"
+                                                      : "rectangle";
+  source = section.choice("Source", implied, {"rectangle", "annulus", "file", "generator", "domain"},
+                          "Where the mesh comes from. Setting File, Generator or Domain implies it.");
   const std::string reason = "Mesh/Source is " + source;
   const Section rectangle = section.only_if(source == "rectangle", reason);
   lower = rectangle.pair("Lower corner", "0, 0", "The rectangle's corner of least x and y [m].");
@@ -43,11 +46,14 @@ MeshSettings::MeshSettings(const Section &section) : section(section) {
   generator_arguments = generated.text(
       "Generator arguments", "",
       "That function's, between colons, such as '0, 0 : 1 : true'. Those left off the end keep their defaults.");
+  gis = std::make_shared<GisSettings>(section, source);
   shape = section.choice("Cell shape", "auto", {"auto", "quadrilateral", "triangle"},
                          "With auto, a file keeps its own shape, and mixed cells become triangles.");
   metric.geographic =
-      section.choice("Coordinates", "cartesian", {"cartesian", "geographic"},
-                     "Metres, or degrees of longitude and latitude. Gauges and fields use the same.") == "geographic";
+      section.choice(
+          "Coordinates", section.context().is_geographic ? "geographic" : "cartesian", {"cartesian", "geographic"},
+          "Metres, or degrees of longitude and latitude. Gauges and fields use the same. By default it follows CRS.") ==
+      "geographic";
   refinements = section.integer("Refinements", 0, "How often every cell is cut in four.", {0, 20});
   local_refinements = section.optional_field("Local refinements", "",
                                              "For gwce's Galerkin form: how often more the cells are cut where their "

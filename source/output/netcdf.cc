@@ -31,7 +31,8 @@ protected:
   }
 
   void write(const View &view) {
-    if (!file) file.emplace(path, view.grid, variables, settings.section.context().start_date, count > 0);
+    const FieldContext &context = settings.section.context();
+    if (!file) file.emplace(path, view.grid, variables, context.start_date, count > 0, context.crs);
     for (std::size_t v = 0; v < variables.size(); ++v) file->write(variables[v], count, columns[v]);
     file->write_time(count++, last_time = view.time);
     variables.clear();

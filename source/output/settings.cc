@@ -1,9 +1,9 @@
 #include <shoal/base/limits.h>
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/input/table.h>
+#include <shoal/input/file_sources.h>
 #include <shoal/input/voids.h>
-#include <shoal/output/settings.h>
+#include <shoal/output/flood_maps.h>
 
 namespace shoal {
 namespace {
@@ -71,7 +71,8 @@ OutputSettings::OutputSettings(const Section &section, const std::vector<std::st
   maxima = section.flag(
       "Maxima", has_storm_or_grids,
       "Maps the greatest depth, level and speed, and the arrival time; by default with a storm or gridded weather.");
-  arrival_rise = section.only_if(maxima, "'Maxima' is false")
+  flood_maps = std::make_shared<FloodMapSettings>(section);
+  arrival_rise = section.only_if(maxima || flood_maps->is_on(), "'Maxima' is false")
                      .number("Arrival depth", "0.01", "Water has arrived once it has risen by this [m].", positive);
   report = section.flag("Report", true, "Writes report.html.");
   read_harmonics(section.subsection("Harmonics"));
@@ -81,10 +82,9 @@ void OutputSettings::read_gauges() {
   const std::string text = section.text("Gauges", "", "'name: x, y; ...', or file:PATH with the columns name,x,y.");
   if (text.starts_with("file:")) {
     const Table table(text.substr(5), section.where("Gauges"), {"name", "station", "gauge"});
-    const std::vector<double> xs = table.coordinates(table.column("x"), section.context().is_geographic);
-    const std::vector<double> ys = table.coordinates(table.column("y"), section.context().is_geographic);
+    const std::vector<Vec2> points = table_points(table, table.column("x"), table.column("y"), section.context());
     for (std::size_t row = 0; row < table.n_rows(); ++row)
-      gauges.push_back({table.text(row, 0), {xs[row], ys[row]}, table.location(row)});
+      gauges.push_back({table.text(row, 0), points[row], table.location(row)});
   } else {
     for (const auto &[name, n] : named_numbers(section, "Gauges", text, 2))
       gauges.push_back({name, {n[0], n[1]}, section.where("Gauges")});

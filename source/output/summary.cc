@@ -25,8 +25,10 @@ std::int64_t peak_bytes() {
 } // namespace
 
 double Budget::relative_error() const {
-  const double scale = std::max({std::abs(initial), std::abs(final), std::abs(inflow), std::abs(sources)});
-  return scale == 0 ? 0 : std::abs(final - initial - inflow - sources - created - remeshed) / scale;
+  const double scale = std::max(
+      {std::abs(initial), std::abs(final), std::abs(inflow), std::abs(sources), std::abs(poured), infiltrated});
+  return scale == 0 ? 0
+                    : std::abs(final - initial - inflow - sources - poured + infiltrated - created - remeshed) / scale;
 }
 
 double relative_error(const MomentumBudget &budget) {
@@ -60,15 +62,21 @@ std::string Summary::json() const {
              {"final", volume.final},
              {"inflow", volume.inflow},
              {"rain", volume.sources},
+             {"sources", volume.poured},
+             {"infiltrated", volume.infiltrated},
              {"created", volume.created},
              {"remeshed", volume.remeshed},
              {"relative_error", volume.relative_error()}}}};
   if (!message.empty()) all["message"] = message;
+  if (!crs.empty()) all["crs"] = crs;
+  if (!flood_marks.empty()) all["flood_marks"] = flood_marks;
   for (const Boundary &boundary : boundaries) {
     all["boundaries"][boundary.name]["inflow"] = boundary.inflow;
     if (boundary.recovered_flux)
       all["boundaries"][boundary.name]["recovered_flux"] = {boundary.recovered_flux->x, boundary.recovered_flux->y};
   }
+  for (const auto &[key, list] : {std::pair{"inflows", &inflows}, {"culverts", &culverts}})
+    for (const Metered &own : *list) all[key][own.name] = {{"volume", own.volume}, {"peak_discharge", own.peak}};
   if (momentum) {
     const auto pair = [](Vec2 vector) { return Json{vector.x, vector.y}; };
     Vec2 stress;
@@ -130,12 +138,19 @@ std::vector<Report::Table> Summary::tables() const {
     if (boundary.inflow != 0)
       budget.rows.push_back({"  of it through " + boundary.name, fmt::format("{:.9g}", boundary.inflow)});
   add("rain and sources", &Budget::sources, false);
+  add("inflows inside", &Budget::poured, false);
+  add("lost to infiltration", &Budget::infiltrated, false);
   add("created by drying", &Budget::created, false);
   add("changed by remeshing", &Budget::remeshed, false);
   add("final", &Budget::final, true);
   budget.rows.push_back({"relative error"});
   for (const Budget &own : budgets) budget.rows.back().push_back(fmt::format("{:.1e}", own.relative_error()));
-  return {run, budget};
+  Report::Table works{"Inflows and culverts", {{"", "volume [m^3]", "peak [m^3/s]"}}};
+  for (const auto &[kind, list] : {std::pair{"inflow ", &inflows}, {"culvert ", &culverts}})
+    for (const Metered &own : *list)
+      works.rows.push_back({kind + own.name, fmt::format("{:.9g}", own.volume), fmt::format("{:.4g}", own.peak)});
+  if (works.rows.size() == 1) return {run, budget};
+  return {run, budget, works};
 }
 
 } // namespace shoal

@@ -1,6 +1,7 @@
 #include <shoal/base/errors.h>
 #include <shoal/base/key_map.h>
 #include <shoal/base/mpi.h>
+#include <shoal/input/crs.h>
 #include <shoal/input/dates.h>
 #include <shoal/output/ugrid_file.h>
 
@@ -20,8 +21,8 @@ std::size_t at(UgridFile::Place place) { return static_cast<std::size_t>(place);
 } // namespace
 
 UgridFile::UgridFile(Path path, const Grid &grid, const std::vector<Variable> &variables,
-                     std::optional<double> start_date, bool resuming)
-    : path(std::move(path)), grid(grid) {
+                     std::optional<double> start_date, bool resuming, std::shared_ptr<const Crs> crs)
+    : path(std::move(path)), grid(grid), crs(std::move(crs)) {
   has_edges = std::any_of(variables.begin(), variables.end(), [](const Variable &v) { return v.place == Place::edge; });
   for (Index node = 0; node < grid.n_owned_nodes; ++node) owned[0].push_back(node);
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) owned[1].push_back(cell);
@@ -66,6 +67,16 @@ int UgridFile::define(const std::string &name, int type, const std::vector<int> 
 }
 
 void UgridFile::define_crs() const {
+  if (crs) {
+    const Crs::GridMapping mapping = crs->grid_mapping();
+    const int id = define("crs", NC_INT, {},
+                          {{"grid_mapping_name", mapping.name},
+                           {"crs_wkt", crs->wkt()},
+                           {"EPSG_code", crs->code().starts_with("EPSG:") ? crs->code() : ""}});
+    for (const auto &[name, values] : mapping.numbers)
+      check(nc_put_att_double(file, id, name.c_str(), NC_DOUBLE, values.size(), values.data()));
+    return;
+  }
   const std::string wkt = R"(GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],)"
                           R"(PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]])";
   // QGIS reads EPSG_code, where CF has the others.
@@ -98,9 +109,8 @@ void UgridFile::define_all(const std::vector<Variable> &variables, std::optional
   number(mesh, "topology_dimension", NC_INT, 2);
   std::array<int, 3> places{};
   const bool degrees = grid.metric.geographic;
-  // Nothing is known of the system of a mesh in metres.
-  const std::string mapping = degrees ? "crs" : "";
-  if (degrees) define_crs();
+  const std::string mapping = degrees || crs ? "crs" : "";
+  if (!mapping.empty()) define_crs();
   for (std::size_t p = 0; p < (has_edges ? 3 : 2); ++p) {
     const std::string &name = place_names[p];
     places[p] = dimension(name, totals[p]);

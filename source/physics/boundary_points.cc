@@ -78,6 +78,24 @@ double BoundaryPoints::head(Index p, double time) {
   return heads->at(p, time);
 }
 
+void BoundaryPoints::match_levees(std::span<double> volumes) const {
+  const auto is_at_levee = [&](Index p) {
+    return points[p].site.weir >= 0 && problem->weirs[points[p].site.weir / 2].levee;
+  };
+  // By segment: what leaves, and what arrives.
+  std::vector<double> sums(2 * problem->weirs.size());
+  const auto sums_at = [&](Index p) { return &sums[points[p].site.weir - points[p].site.weir % 2]; };
+  for (Index p = 0; p < size(); ++p)
+    if (is_at_levee(p)) sums_at(p)[volumes[p] > 0 ? 0 : 1] += std::abs(volumes[p]);
+  mpi::reduce(sums, mpi::Operation::sum);
+  for (Index p = 0; p < size(); ++p)
+    if (volumes[p] < 0 && is_at_levee(p)) volumes[p] = volumes[p] / sums_at(p)[1] * sums_at(p)[0];
+}
+
+void BoundaryPoints::follow_bed(std::span<const double> beds) {
+  for (Point &point : points) point.site.bed = beds[point.owner];
+}
+
 void BoundaryPoints::add_outflow(const Grid &grid, std::vector<double> &face_volumes) {
   struct Part {
     Key face;

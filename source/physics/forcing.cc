@@ -111,8 +111,15 @@ void Forcing::find_forces(double time, Interval step, Range range) {
 }
 
 void Forcing::update_rain(double time, Interval step, Range range) {
+  const bool varies = problem->manufactured || problem->rainfall.varies_in_time();
+  if (varies) find_rain(time, step, range);
+  if (soaking.empty()) return;
+  if (!varies && steady_rain.empty()) steady_rain = rain;
+  for (Index i = range.begin; i < range.end; ++i) rain[i] = (1 - soaking[i]) * (varies ? rain[i] : steady_rain[i]);
+}
+
+void Forcing::find_rain(double time, Interval step, Range range) {
   const Problem &p = *problem;
-  if (!p.manufactured && !p.rainfall.varies_in_time()) return;
   for (Index i = range.begin; i < range.end; ++i)
     rain[i] = p.manufactured ? p.manufactured_source(points[i], time).volume : 0;
   const std::span<const double> times = p.rainfall.times();

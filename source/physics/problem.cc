@@ -4,6 +4,7 @@
 #include <shoal/physics/problem.h>
 #include <shoal/physics/scales.h>
 #include <shoal/physics/weather/weather.h>
+#include <shoal/physics/works/works.h>
 
 #include <algorithm>
 
@@ -14,7 +15,8 @@ Problem::Problem(const Section &top)
       boundaries(top.subsection("Boundaries")) {
   bed = top.subsection("Bed").optional_field(
       "Elevation", "", "Positive up. By default the mesh file's, or the exact solution's, or 0 [m].");
-  if (bed && bed->varies_in_time()) top.subsection("Bed").fail("Elevation", "may not vary in time. Remove t from it.");
+  if (bed && bed->varies_in_time())
+    top.subsection("Bed").fail("Elevation", "may not vary in time. Move what does to 'Bed/Change'.");
 
   const Section physics = top.subsection("Physics");
   equations.gravity = physics.number("Gravity", "9.81", "[m/s^2]", positive);
@@ -60,6 +62,10 @@ Problem::Problem(const Section &top)
       solution.flag("Manufactured", false, "Adds the sources that make it a solution of the equations in force.");
   if (manufactured && !exact) solution.require("Elevation");
   read_initial_condition(top.subsection("Initial condition"));
+  works = Works::read(top);
+  if (!works) return;
+  for (const Levee &levee : works->levees)
+    boundaries.groups.push_back({levee.cut.alias(), "levee", levee.section, levee.condition});
 }
 
 void Problem::read_friction(const Section &physics) {
@@ -182,6 +188,10 @@ double Problem::cell_bed(const Grid &grid, Index cell) const {
   for (Index k = 0; k < nodes.size(); ++k)
     rise += (grid.hanging[cell] >> k & 1U) != 0 ? 0 : grid.file_bed[nodes[k]] - grid.file_bed[nodes[0]];
   return grid.file_bed[nodes[0]] + rise / grid.n_corners(cell);
+}
+
+double Problem::bed_change(Vec2 point, double time) const {
+  return works && works->bed_change ? works->bed_change->checked(point, time) : 0;
 }
 
 Water Problem::exact_water(Vec2 point, double bed_here, double time) const {

@@ -1,6 +1,9 @@
 #include <shoal/base/registry.h>
 #include <shoal/base/text.h>
 #include <shoal/input/dates.h>
+#include <shoal/input/named_fields.h>
+#include <shoal/mesh/gis.h>
+#include <shoal/physics/works/works.h>
 #include <shoal/simulation/case.h>
 
 #include <fmt/format.h>
@@ -35,6 +38,9 @@ Key mesh_checksum(const Mesh &mesh) {
       const Vec2 point = mesh.mapped(mesh.coarse.points[cell[k]]) - mesh.lower;
       for (const double value : {point.x, point.y, mesh.coarse.bed.empty() ? 0 : mesh.coarse.bed[cell[k]]}) add(value);
     }
+  for (const CoarseMesh::Edge &edge : mesh.coarse.edges)
+    if (edge.tag.weir >= 0 && mesh.coarse.weirs[edge.tag.weir / 2].levee)
+      sum = scramble(sum + pair_key(edge.first, edge.second));
   if (const auto &levels = mesh.settings.local_refinements)
     for (const auto &cell : mesh.coarse.cells) add(levels->checked(mesh.mapped(mesh.coarse.centre(cell))));
   for (const double value : {mesh.lower.x, mesh.lower.y, mesh.settings.perturbation * (1 + mesh.settings.seed)})
@@ -51,6 +57,13 @@ std::string objection_of(const Scheme &scheme, const Case &the_case) {
           "the boundary '" + group.name +
               "' has no slip, which only a viscous flow feels. Set 'Physics/Eddy viscosity', or use a wall.");
     if (!scheme.takes_no_slip()) return "its walls all have free slip, and '" + group.name + "' has none.";
+  }
+  if (const Works *works = the_case.problem.works.get()) {
+    const std::string which = the_case.problem.as_published ? "as published it" : "in this form it";
+    if (works->act_between_steps() && !scheme.has_stores(the_case.problem))
+      return which + " does not take " + join(works->names()) + ".";
+    if (!works->levees.empty() && !scheme.takes_levees(the_case.problem))
+      return which + " does not take 'Levees'. They need godunov, or gwce's flux form.";
   }
   return scheme.objection(the_case.problem, *the_case.mesh, the_case.usage());
 }
@@ -73,7 +86,9 @@ Case::Case(ParameterFile file, Purpose purpose)
       top.subsection("Checkpoint")
           .duration("Interval", "", "Of simulated time. Without it, only an interrupt writes a checkpoint [s].")
           .value_or(0);
-  if (purpose != Purpose::reference) parameters.finish();
+  if (purpose == Purpose::reference) return;
+  parameters.finish();
+  parameters.context.named->finish(parameters.context);
 }
 
 Section Case::read_top(Purpose purpose) {
@@ -107,8 +122,9 @@ Section Case::read_top(Purpose purpose) {
   if (context.start_time > 0 && context.start_time >= context.end_time && section.is_set("End time"))
     section.fail("Start time", "must come before 'End time', which is on the same clock.");
   if (purpose == Purpose::project) context.start_time = 0;
-  // Every field needs to know this, the mesh's own included.
-  context.is_geographic = says(parameters.file, {"Mesh", "Coordinates"}, "geographic");
+  // Every field needs to know these, the mesh's own included.
+  context.named = std::make_shared<NamedFields>(parameters);
+  read_mesh_crs(parameters);
   if (purpose == Purpose::run) section.require("End time");
   return section;
 }
@@ -189,6 +205,10 @@ void Case::prepare() {
     mesh_settings.section.fail("Local refinements",
                                "leaves hanging nodes, which ADCIRC files cannot hold. Write VTU or netCDF snapshots "
                                "instead, and set 'Output/ADCIRC files' and 'ADCIRC maxima' to false.");
+  if (problem.works) {
+    mesh_settings.cuts.clear();
+    for (const Levee &levee : problem.works->levees) mesh_settings.cuts.push_back(levee.cut);
+  }
   mesh.emplace(mesh_settings, adaptivity.levels > 0 || is_beside_adaptivity);
   mesh->refinements += extra_refinements;
   if (stored_flow != nullptr) {
@@ -203,6 +223,8 @@ void Case::prepare() {
     }
     if (!problem.bed && mesh->coarse.bed.empty()) problem.bed = stored_flow->bed();
   }
+  // A file that lies elsewhere is named as such before any point of it is missed.
+  for (const auto &check : parameters.context.files->extent_checks) check(mesh->lower, mesh->upper);
   problem.attach(*mesh);
   place_on_mesh();
   problem.viscosity_acts_on_discharge = scheme().viscosity_acts_on_discharge(problem);

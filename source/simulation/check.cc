@@ -2,9 +2,12 @@
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
 #include <shoal/explicit/cell_geometry.h>
+#include <shoal/input/crs.h>
 #include <shoal/output/observers.h>
 #include <shoal/simulation/check.h>
 #include <shoal/simulation/cost.h>
+#include <shoal/simulation/model.h>
+#include <shoal/simulation/ridges.h>
 
 #include <fmt/format.h>
 
@@ -49,6 +52,7 @@ void require_runnable(const Model &model) {
   const Probes probes(*model.grid, model.the_case.output.gauges);
   require_cross_sections(*model.grid, model.the_case.output);
   for (const auto &check : model.the_case.parameters.context.files->record_checks) check();
+  warn_of_missed_ridges(*model.grid, model.the_case.problem, *model.solver);
 }
 
 std::string check_case(const Case &the_case) { return check_case(the_case, false); }
@@ -83,15 +87,19 @@ std::string check_case(const Case &the_case, bool times_steps) {
                                  grid.total_nodes, problem.lower.x, problem.lower.y, problem.upper.x, problem.upper.y);
   text += fmt::format("  cells {:.4g} to {:.4g} m wide; bed {:.5g} to {:.5g} m; {:.0f} cells dry\n", -most[0], most[1],
                       -most[2], most[3], mpi::sum(dry));
+  if (const auto &crs = the_case.parameters.context.crs) text += "  in " + crs->title() + "\n";
   text += describe_boundaries(grid, problem.boundaries);
-  const double automatic = the_case.step_factor * std::min(limit.advised, problem.longest_step);
+  const double automatic = model.automatic_step(limit);
   const double step = std::min(the_case.time_step.value_or(automatic), problem.end_time);
   text += fmt::format("Scheme\n  {}: {}\nTime step\n  {:.4g} s ({}), at a Courant number of {:.2g}\n",
                       the_case.scheme_name, the_case.scheme().signature(problem), step,
                       the_case.time_step ? "given" : "automatic", step / limit.critical);
   text +=
-      fmt::format("  limited by the cell at ({:.8g}, {:.8g}), {:.4g} m wide and {:.4g} m deep, which allows {:.4g} s\n",
-                  limiting.centre.x, limiting.centre.y, limiting.size, limiting.depth, 1 / limiting.rate);
+      limiting.rate > 0
+          ? fmt::format(
+                "  limited by the cell at ({:.8g}, {:.8g}), {:.4g} m wide and {:.4g} m deep, which allows {:.4g} s\n",
+                limiting.centre.x, limiting.centre.y, limiting.size, limiting.depth, 1 / limiting.rate)
+          : "  limited by the water that is to come, since all cells are dry\n";
   if (step > 1.1 * limit.critical)
     log::warn("the given time step is above the scheme's estimate of its limit. Shorten it, or set it to auto.");
   return text + describe_cost(model, step, times_steps);

@@ -6,6 +6,7 @@
 #include <shoal/physics/boundary_points.h>
 #include <shoal/simulation/model.h>
 #include <shoal/simulation/resume.h>
+#include <shoal/simulation/works/waterworks.h>
 
 #include <fmt/format.h>
 
@@ -42,6 +43,10 @@ Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *par
     ledger.remeshed += totals[4];
     for (std::size_t b = 0; b < ledger.inflow.size() && 5 + b < totals.size(); ++b) ledger.inflow[b] += totals[5 + b];
   }
+  if (parts->contains("works' ledger") && mpi::is_root()) {
+    ledger.poured += parts->at("works' ledger").scalars[0];
+    ledger.infiltrated += parts->at("works' ledger").scalars[1];
+  }
   load(*parts);
   if (!solver->has_reshaped_cells()) return;
   const Budget budget = summary().volume;
@@ -60,6 +65,7 @@ Grid Model::first_grid(const std::vector<Key> &keys) {
 
 void Model::make_solver(Grid next) {
   transport.reset();
+  works.reset();
   solver.reset();
   grid = std::make_unique<Grid>(std::move(next));
   solver = the_case.scheme().solver({*grid, the_case.problem, ledger, the_case.usage()});
@@ -68,8 +74,7 @@ void Model::make_solver(Grid next) {
 void Model::start() {
   for (int pass = 0;; ++pass) {
     solver->load(solver->initial_state(), time);
-    if (the_case.transport.is_on())
-      transport.emplace(the_case.transport, *grid, the_case.problem, *solver, nullptr, time);
+    equip(nullptr);
     if (the_case.adaptivity.levels == 0) break;
     const std::vector<CellField> tracers = transport ? transport->tracers() : std::vector<CellField>();
     const Indicators indicators = judge(tracers);
@@ -83,10 +88,11 @@ void Model::start() {
 
 void Model::require_water() {
   const Problem &problem = the_case.problem;
+  if (works && std::isfinite(works->longest_step())) return;
   const std::vector<double> speeds = incoming_speeds(*grid, problem);
   const bool is_fed = mpi::any(std::any_of(speeds.begin(), speeds.end(), [](double speed) { return speed > 0; }));
-  const bool has_source =
-      problem.boundaries.with_kind(Prescription::Kind::flux) != nullptr || !problem.rainfall.is_zero();
+  const bool has_source = problem.boundaries.with_kind(Prescription::Kind::flux) != nullptr ||
+                          !problem.rainfall.is_zero() || (problem.works && !problem.works->inflows.empty());
   const bool is_meant = problem.top.subsection("Initial condition").is_set("Depth");
   if (!is_fed && (has_source || is_meant))
     log::warn("the whole mesh is dry at the start, and no water seems to come before the end time.");
@@ -99,12 +105,32 @@ void Model::require_water() {
 void Model::load(const SavedParts &parts) {
   if (parts.contains("boundaries")) the_case.problem.boundaries.recall(parts.at("boundaries").scalars);
   solver->load(parts.at("flow"), time);
-  if (the_case.transport.is_on())
-    transport.emplace(the_case.transport, *grid, the_case.problem, *solver, &parts.at("transport"), time);
+  equip(&parts);
 }
+
+void Model::equip(const SavedParts *parts) {
+  const Problem &problem = the_case.problem;
+  if (problem.works && problem.works->act_between_steps())
+    works = std::make_shared<Waterworks>(SolverSetup{*grid, problem, ledger, the_case.usage()}, *solver,
+                                         parts != nullptr && parts->contains("works") ? &parts->at("works") : nullptr,
+                                         time);
+  if (the_case.transport.is_on())
+    transport.emplace(the_case.transport, *grid, problem, *solver, parts != nullptr ? &parts->at("transport") : nullptr,
+                      time);
+}
+
+Passages Model::passages() { return works ? works->passages() : Passages(); }
 
 SavedParts Model::save() {
   SavedParts parts;
+  if (works) {
+    // What the works have moved in an unfinished interval is not saved.
+    if (transport) transport->cut_interval(time, [this] { return passages(); });
+    parts["works"] = works->save();
+  }
+  if (std::vector totals{mpi::sum(ledger.poured.value()), mpi::sum(ledger.infiltrated.value())};
+      totals != std::vector{0., 0.})
+    parts["works' ledger"].scalars = totals;
   parts["flow"] = solver->save();
   parts["boundaries"].scalars = the_case.problem.boundaries.memories();
   if (transport) parts["transport"] = transport->save();
@@ -124,12 +150,16 @@ double Model::volume() {
   return mpi::sum(sum.value());
 }
 
+double Model::automatic_step(const StepLimit &limit) const {
+  return the_case.step_factor *
+         std::min({limit.advised, the_case.problem.longest_step, works ? works->longest_step() : infinity});
+}
+
 void Model::step_towards(double event) {
   const StepLimit limit = solver->step_limit(time);
   if (std::isnan(limit.critical))
     throw Breakdown("a value is not a number, or a depth has fallen below zero where the scheme cannot dry");
-  const double wanted =
-      the_case.time_step.value_or(the_case.step_factor * std::min(limit.advised, the_case.problem.longest_step));
+  const double wanted = the_case.time_step.value_or(automatic_step(limit));
   const double count = std::max(1., std::ceil((event - time) / wanted - 1e-6));
   last_step = (event - time) / count;
   courant = last_step / limit.critical;
@@ -139,12 +169,14 @@ void Model::step_towards(double event) {
               "set it to auto.");
   if ((the_case.problem.end_time - time) / wanted > 1e11)
     throw Breakdown(fmt::format("the time step has collapsed to {:.3g} s", wanted));
-  solver->advance(time, last_step);
+  if (works) works->advance(time, last_step);
+  else solver->advance(time, last_step);
   time = count == 1 ? event : time + last_step;
   ++steps;
   ++steps_on_mesh;
   has_coupled = transport &&
-                transport->follow(time, last_step, count == 1 || is_time_to_adapt() || the_case.stored_flow != nullptr);
+                transport->follow(time, last_step, count == 1 || is_time_to_adapt() || the_case.stored_flow != nullptr,
+                                  [this] { return passages(); });
   if (the_case.stored_flow != nullptr) book_stored_inflow();
 }
 
@@ -179,7 +211,10 @@ Summary Model::summary() {
                    0,
                    mpi::sum(ledger.rain.value()),
                    mpi::sum(ledger.created.value()),
-                   mpi::sum(ledger.remeshed.value())};
+                   mpi::sum(ledger.remeshed.value()),
+                   mpi::sum(ledger.poured.value()),
+                   mpi::sum(ledger.infiltrated.value())};
+  if (works) works->add_to(result);
   result.momentum = solver->momentum_budget();
   solver->recover_flux();
   const std::vector<Vec2> recovered = solver->recovered_flux_integrals();

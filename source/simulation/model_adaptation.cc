@@ -43,8 +43,7 @@ bool Model::adapt(SavedParts &parts) {
   const Indicators indicators = judge(tracers);
   const double before = volume();
   if (!(forest ? adapt_forest(indicators, parts) : adapt_elements(indicators, parts))) return false;
-  if (the_case.transport.is_on())
-    transport.emplace(the_case.transport, *grid, the_case.problem, *solver, &parts.at("transport"), time);
+  equip(&parts);
   const double change = volume() - before;
   ledger.remeshed += mpi::is_root() ? change : 0;
   ++adaptations;
@@ -58,7 +57,7 @@ bool Model::adapt_forest(const Indicators &indicators, SavedParts &parts) {
   if (!mpi::any(!std::equal(next.leaves.begin(), next.leaves.end(), forest->leaves.begin(), forest->leaves.end(),
                             same_level)))
     return false;
-  Transfer transfer({*the_case.mesh, the_case.problem, *forest, *grid, *solver, parts}, next);
+  Transfer transfer({*the_case.mesh, the_case.problem, *forest, *grid, *solver, parts, time}, next);
   forest = std::move(next);
   make_solver(forest->grid());
   parts = transfer.unpack(*grid, *solver);

@@ -1,7 +1,10 @@
 // Checks that what a case places on its mesh is in the mesh's coordinates.
 
 #include <shoal/base/log.h>
+#include <shoal/input/gdal.h>
 #include <shoal/input/raster.h>
+#include <shoal/mesh/gis.h>
+#include <shoal/output/flood_maps.h>
 #include <shoal/simulation/case.h>
 
 #include <fmt/format.h>
@@ -31,14 +34,19 @@ void Case::place_on_mesh() {
       for (Vec2 *end : {&section.from, &section.to}) shift(*end);
     for (TracerSettings &tracer : transport.tracers)
       for (TracerSettings::PointSource &source : tracer.sources) shift(source.point);
-  } else if (!mesh_settings.section.is_set("Coordinates") && looks_like_degrees(*mesh, problem.greatest_depth)) {
+  } else if (!mesh_settings.section.is_set("Coordinates") && !parameters.context.crs &&
+             looks_like_degrees(*mesh, problem.greatest_depth)) {
     log::warn(
         mesh_settings.section.where("File").prefix() +
         fmt::format("the mesh spans ({:g}, {:g}) to ({:g}, {:g}), which look like degrees but are taken as metres. Set "
                     "'Mesh/Coordinates' to geographic, or to cartesian if they are metres.",
                     mesh->lower.x, mesh->lower.y, mesh->upper.x, mesh->upper.y));
   }
-  for (const auto &check : parameters.context.files->extent_checks) check(mesh->lower, mesh->upper);
+  check_scale(mesh_settings, 0.5 * (mesh->lower + mesh->upper));
+  if (output.flood_maps->geotiff) {
+    require_gdal(output.section.where("GeoTIFF"), "'Output/GeoTIFF'");
+    const PixelLattice within_limit(output, *mesh, adaptivity.levels);
+  }
 }
 
 } // namespace shoal

@@ -1,4 +1,5 @@
 #include <shoal/base/text.h>
+#include <shoal/output/flood_maps.h>
 #include <shoal/simulation/case.h>
 #include <shoal/simulation/result_files.h>
 
@@ -48,6 +49,9 @@ const std::vector<Kind> kinds{
     {"final.csv", "x,y,area,bed,", [](const Case &c) { return c.output.cell_table; }},
     {"maxima.csv", "x,y,area,bed,", [](const Case &c) { return c.output.maxima; }},
     {"maxima.vtu maxima.pvtu maxima.[0-9]*.vtu", "<VTKFile", [](const Case &c) { return c.output.maxima; }},
+    {"max_depth.tif max_elevation.tif max_speed.tif max_hazard.tif arrival_time.tif", "II*", [](const Case &c) { return c.output.flood_maps->geotiff; }},
+    {"flood_marks.csv", "name,x,y,surveyed_", [](const Case &c) { return !c.output.flood_maps->marks.empty(); }},
+    {"results.prj", "CRS[", [](const Case &c) { return c.parameters.context.crs != nullptr; }},
     {"harmonics.csv", "x,y,mean_elevation,", [](const Case &c) { return !c.output.harmonics.empty(); }},
     {"gauge_harmonics.csv", "x,y,mean_elevation,", [](const Case &c) { return !c.output.harmonics.empty() && !c.output.gauges.empty(); }},
     {"history.csv", "step,time,residual", [](const Case &c) { return c.steady_tolerance.has_value(); }},

@@ -1,5 +1,6 @@
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
+#include <shoal/output/flood_maps.h>
 #include <shoal/output/observers.h>
 #include <shoal/simulation/check.h>
 #include <shoal/simulation/progress.h>
@@ -83,6 +84,9 @@ void Run::add_observers() {
   if (!output.cross_sections.empty()) observers["cross sections"] = cross_section_observer(output);
   if (!output.harmonics.empty()) observers["harmonics"] = harmonics_observer(output);
   if (output.maxima) observers["maxima"] = maxima_observer(output);
+  if (output.flood_maps->is_on())
+    observers["flood maps"] = flood_map_observer(output, *the_case.mesh, the_case.adaptivity.levels);
+  if (the_case.parameters.context.crs) observers["crs"] = crs_observer(output);
   // Observers take their turns by name. The maxima add their maps to the last view for the report, after the snapshot.
   if (output.vtu && output.snapshots.interval > 0) observers["fields"] = vtu_observer(output);
   if (output.netcdf || output.adcirc || output.adcirc_maxima) add_fixed_mesh_observers();
@@ -193,6 +197,7 @@ Summary Run::to_the_end() {
     log::warn("the flow is not yet steady to 'Steady tolerance' at the end time.");
   if (status == "finished" && options.writes) write_results();
   Summary summary = model->summary();
+  for (const auto &[name, observer] : observers) observer->add_to_summary(summary);
   summary.status = status;
   summary.message = message;
   summary.is_steady = steadiness != nullptr && steadiness->is_reached();
@@ -221,6 +226,7 @@ void Run::write_summary(const Summary &summary) {
                   directory / "report.frames"};
     if (!summary.message.empty()) report.warnings.insert(report.warnings.begin(), summary.message);
     for (const auto &[name, observer] : observers) observer->add_plots(report.plots);
+    for (const auto &[name, observer] : observers) observer->add_to_report(report);
     report.write(directory / "report.html");
     if (!Checkpoint::exists(directory)) std::filesystem::remove(report.frames);
   }

@@ -1,6 +1,7 @@
 #include <shoal/base/errors.h>
 #include <shoal/base/mpi.h>
 #include <shoal/transport/advection.h>
+#include <shoal/transport/passing_water.h>
 
 #include <bit>
 #include <numeric>
@@ -16,6 +17,10 @@ Advection::Advection(const Grid &grid)
     for (Index k = 0; k < faces.size(); ++k)
       sides.push_back({grid.neighbour(cell, faces[k]), weights[k], grid.offset(cell, grid.face_centre(faces[k]))});
   }
+}
+
+double Advection::lost(Index cell) const {
+  return std::max(-flow->added[cell], 0.) + (flow->passing != nullptr ? flow->passing->taken[cell] : 0);
 }
 
 // The level of each cell, or -1 for one that mixes.
@@ -34,7 +39,7 @@ std::vector<double> Advection::choose_levels() {
       drift[cell] += sides[entry].outflow / grid.areas[cell] * sides[entry].offset;
     }
     const auto [least, greatest] = std::minmax(flow->before[cell], flow->after[cell]);
-    const double steps = (outflow + std::max(-flow->added[cell], 0.)) / (courant * least);
+    const double steps = (outflow + lost(cell)) / (courant * least);
     level[cell] = least > 1e-3 * greatest ? (steps > 1 ? std::ilogb(steps) + 1 : 0) : infinity;
     if (least > 2 * flow->dry_depth * grid.areas[cell] && least > 0.25 * greatest)
       most[0] = std::max(most[0], std::min(level[cell], highest));
@@ -56,6 +61,7 @@ void Advection::plan(const Flow &given) {
     own.links.clear();
   }
   mixers.clear();
+  is_mixer.assign(grid.n_cells(), false);
   mixer_inflows.clear();
   const auto link_of = [&](Index face) {
     const double volume = flow->face_volumes[face];
@@ -69,10 +75,11 @@ void Advection::plan(const Flow &given) {
       continue;
     }
     const auto faces = grid.cell_faces(cell);
-    if (flow->after[cell] == flow->before[cell] &&
+    if (flow->after[cell] == flow->before[cell] && (flow->passing == nullptr || flow->passing->taken[cell] == 0) &&
         std::all_of(faces.begin(), faces.end(), [&](Index face) { return flow->face_volumes[face] == 0; }))
       continue;
     mixers.push_back(cell);
+    is_mixer[cell] = true;
     std::vector<Link> &inflows = mixer_inflows.emplace_back();
     for (const Index face : faces)
       if (grid.outward(cell, face) * flow->face_volumes[face] < 0) inflows.push_back(link_of(face));
@@ -107,7 +114,7 @@ Advection::Profile Advection::profile(Index cell, const std::vector<double> &val
   double least = 0;
   double most = 0;
   double taken = 0;
-  double staying = volume + step * std::min(flow->added[cell], 0.);
+  double staying = volume - step * lost(cell);
   for (const Side &side : own) {
     const double outflow = step * std::max(side.outflow, 0.);
     const double rise = outflow > 0 ? shift + dot(slope, side.offset) : 0;
@@ -133,12 +140,17 @@ void Advection::mix(const std::vector<double> &values, const Inputs &inputs, dou
   for (const Index cell : mixers) profiles[cell] = {values[cell], {}};
   for (int sweep = 0; sweep < 2000; ++sweep) {
     grid.cell_exchange.update(profiles);
+    find_arrivals(values, inputs);
     bool moved = false;
     for (std::size_t k = 0; k < mixers.size(); ++k) {
       const std::size_t m = sweep % 2 == 0 ? k : mixers.size() - 1 - k;
       const Index cell = mixers[m];
       double volume = volume_at(cell, fraction) + rain_of(cell);
       double gain = load_of(cell) + (inputs.rain.empty() ? 0 : rain_of(cell) * (inputs.rain[cell] - values[cell]));
+      if (const PassingWater *passing = flow->passing) {
+        volume += step * passing->given[cell];
+        gain += step * (passing->arriving[cell] - passing->given[cell] * values[cell]);
+      }
       for (const Link &link : mixer_inflows[m]) {
         volume += step * link.volume;
         gain += step * link.volume * (concentration(link, inputs) - values[cell]);
@@ -155,6 +167,20 @@ void Advection::mix(const std::vector<double> &values, const Inputs &inputs, dou
         load_of(cell) + (inputs.rain.empty() ? 0
                                              : rain_of(cell) * inputs.rain[cell] +
                                                    step * std::min(flow->added[cell], 0.) * profiles[cell].centre);
+}
+
+void Advection::find_arrivals(const std::vector<double> &values, const Inputs &inputs) {
+  if (flow->passing != nullptr)
+    flow->passing->find_arrivals(inputs.poured, [&](Index cell) { return taken_value(cell, values); });
+}
+
+void Advection::pass(const std::vector<double> &values, const Inputs &inputs, double step, Gains &gains) {
+  find_arrivals(values, inputs);
+  const PassingWater &passing = *flow->passing;
+  for (const Index cell : passing.cells) {
+    excess[cell] += step * (passing.arriving[cell] - passing.given[cell] * values[cell]);
+    gains.sources += step * (passing.arriving[cell] - passing.taken[cell] * taken_value(cell, values));
+  }
 }
 
 Advection::Gains Advection::carry(std::vector<double> &values, const Inputs &inputs) {
@@ -178,6 +204,7 @@ Advection::Gains Advection::carry(std::vector<double> &values, const Inputs &inp
         if (link.to != no_index) excess[link.to] += volume * (carried - values[link.to]);
         else gains.inflow -= volume * carried;
       }
+    if (flow->passing != nullptr) pass(values, inputs, 1. / substeps, gains);
     for (const Index cell : mixers) values[cell] = profiles[cell].centre;
     for (Index l = lowest_at(substep + 1); l <= top; ++l)
       for (const Index cell : levels[l].cells) {

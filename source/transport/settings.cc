@@ -10,12 +10,17 @@ TracerSettings read_tracer(const Section &own, const Boundaries &boundaries,
   tracer.name = own.name();
   tracer.where = own.where("Sources");
   tracer.initial = own.field("Initial value", "0", "The concentration at the start, in any unit.");
-  const Field inflow = own.field("Inflow value", "0", "Of water that comes in through a boundary.");
+  const Field inflow = own.field("Inflow value", "0", "Of water that comes in through a boundary or an inflow.");
+  const auto inflow_in = [&](const Section &section) {
+    return section.optional_field("Inflow " + tracer.name, "", "For the tracer of that name: its inflow value here.")
+        .value_or(inflow);
+  };
   for (const auto &group : boundaries.groups)
-    tracer.inflow.push_back(
-        group.section.optional_field("Inflow " + tracer.name, "", "For the tracer of that name: its inflow value here.")
-            .value_or(inflow));
+    tracer.inflow.push_back(group.type == "levee" ? inflow : inflow_in(group.section));
   tracer.inflow.push_back(inflow);
+  const Section inflows = own.top().subsection("Inflows");
+  for (const std::string &name : inflows.named_subsections())
+    tracer.poured.push_back(inflow_in(inflows.subsection(name)));
   tracer.rain = own.field("Rain value", "0", "Of rain.");
   tracer.diffusivity = own.field("Diffusivity", "0", "[m^2/s]").not_negative();
   tracer.decay = own.field("Decay rate", "0", "[1/s]").not_negative();

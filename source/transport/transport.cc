@@ -1,12 +1,10 @@
 #include <shoal/base/mpi.h>
 #include <shoal/mesh/locator.h>
-#include <shoal/physics/time_means.h>
 #include <shoal/transport/mixed_projection.h>
-#include <shoal/transport/raviart_thomas.h>
+#include <shoal/transport/passing_water.h>
 #include <shoal/transport/reactions.h>
 #include <shoal/transport/transport.h>
 
-#include <boost/math/quadrature/gauss.hpp>
 #include <fmt/format.h>
 
 namespace shoal {
@@ -130,69 +128,19 @@ void Transport::note_extremes() {
   }
 }
 
-bool Transport::follow(double time, double step, bool must_end) {
+bool Transport::follow(double time, double step, bool must_end, const Collect &collect) {
   constexpr double automatic_steps = 8;
   solver.add_face_volumes(step, face_volumes);
   if (mixed) FiniteElementSolver::of(solver)->add_movement(mixed->movement);
   ++steps;
   if (!must_end && (settings.interval ? time - start_time < (1 - 1e-9) * *settings.interval : steps < automatic_steps))
     return false;
-  end_interval(time);
+  cut_interval(time, collect);
   return true;
 }
 
-// A new matrix is costly. It is made when cells wet or dry, and now and then when depths are far from their weights.
-void Transport::update_weights(const std::vector<double> &after) {
-  std::vector<double> wanted(grid.n_cells());
-  const double floor = 1e-4 * std::max(problem.greatest_depth, problem.dry_depth);
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    if (const double depth = (volumes[cell] + after[cell]) / (2 * grid.areas[cell]); depth > 0)
-      wanted[cell] = problem.as_published ? 1 : std::max(depth, floor);
-  for (const Index face : boundary_faces)
-    if (double &weight = wanted[grid.faces[face].cells[0]]; face_volumes[face] != 0 && weight == 0)
-      weight = problem.as_published ? 1 : floor;
-  grid.cell_exchange.update(wanted);
-  const bool may_renew = ++intervals_on_weights > 32;
-  bool stale = false;
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    stale = stale || (wanted[cell] > 0) != (weights[cell] > 0) ||
-            (may_renew && (wanted[cell] > 10 * weights[cell] || weights[cell] > 10 * wanted[cell]));
-  if (mpi::any(stale)) {
-    weights = wanted;
-    intervals_on_weights = 0;
-    ++factorisations;
-  }
-  const auto renew = [&](auto &own) {
-    if (intervals_on_weights == 0 || !own.is_prepared()) own.prepare(weights);
-  };
-  if (mixed) renew(*mixed);
-  if (!mixed || !has_movement) renew(*projection);
-}
-
-void Transport::project(const std::vector<double> &after, double time) {
-  const double span = time - start_time;
-  const bool is_mixed = mixed && has_movement;
-  if (is_mixed) mixed->start(face_volumes);
-  std::vector<double> outflow(grid.n_cells());
-  for (Index cell = 0; cell < grid.n_owned_cells && is_mixed; ++cell)
-    outflow[cell] = volumes[cell] - after[cell] + mixed->rain(cell);
-  for (Index cell = 0; cell < grid.n_owned_cells && !is_mixed; ++cell) {
-    double rate = problem.manufactured ? problem.manufactured_source(grid.centres[cell], time - span / 2).volume : 0;
-    for_pieces(problem.rainfall.times(), {start_time, time},
-               [&](double middle, double part) { rate += part * problem.rainfall(grid.centres[cell], middle); });
-    outflow[cell] = volumes[cell] - after[cell] + (after[cell] > 0 ? span * grid.areas[cell] * rate : 0);
-  }
-  const auto measure = [&](std::vector<double> &map) {
-    map = projection->imbalance(face_volumes, outflow);
-    const double relative = projection->relative(map, face_volumes);
-    for (double &value : map) value /= span;
-    return relative;
-  };
-  update_weights(after);
-  residual_before = std::max(residual_before, measure(map_values[2]));
-  defect = std::max(defect, is_mixed ? mixed->apply(*projection, face_volumes, outflow, after)
-                                     : projection->apply(face_volumes, outflow, after));
-  residual_after = std::max(residual_after, measure(map_values[3]));
+void Transport::cut_interval(double time, const Collect &collect) {
+  if (steps > 0) end_interval(time, collect ? collect() : Passages());
 }
 
 Advection::Inputs Transport::inputs(std::size_t tracer, double time, bool adds_water) const {
@@ -241,16 +189,29 @@ void Transport::run_reactions(const std::vector<double> &water, double time, dou
   }
 }
 
-void Transport::end_interval(double time) {
+std::vector<double> Transport::poured_masses(std::size_t tracer, double time,
+                                             const std::vector<Passage> &passages) const {
+  std::vector<double> masses(grid.n_owned_cells);
+  for (const Passage &passage : passages)
+    if (passage.inflow != no_index)
+      for (const auto &[cell, volume] : passage.given)
+        masses[cell] += volume * settings.tracers[tracer].poured[passage.inflow].checked(grid.centres[cell],
+                                                                                         (start_time + time) / 2);
+  return masses;
+}
+
+void Transport::carry_tracers(const std::vector<double> &after, double time, std::vector<Passage> passages) {
   const double span = time - start_time;
-  const std::vector<double> after = present_volumes();
-  if (projects) project(after, time);
+  std::vector<double> crossing = face_volumes;
+  if (problem.has_levees()) add_levee_passages(grid, problem, crossing, passages);
+  std::optional<PassingWater> passing;
+  if (!passages.empty()) passing.emplace(std::move(passages), grid.n_cells());
   std::vector<double> added(grid.n_cells());
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
-    added[cell] = after[cell] - volumes[cell];
-    for (const Index face : grid.cell_faces(cell)) added[cell] += grid.outward(cell, face) * face_volumes[face];
+    added[cell] = after[cell] - volumes[cell] + (passing ? passing->taken[cell] - passing->given[cell] : 0);
+    for (const Index face : grid.cell_faces(cell)) added[cell] += grid.outward(cell, face) * crossing[face];
   }
-  advection.plan({volumes, after, added, face_volumes, problem.dry_depth});
+  advection.plan({volumes, after, added, crossing, problem.dry_depth, passing ? &*passing : nullptr});
   for (Index cell = 0; cell < grid.n_owned_cells && projects; ++cell) {
     const double depth = (volumes[cell] + after[cell]) / (2 * grid.areas[cell]);
     map_values[0][cell] = depth > problem.dry_depth ? advection.drift[cell].x / (span * depth) : 0;
@@ -261,7 +222,9 @@ void Transport::end_interval(double time) {
   const bool adds_water = !problem.rainfall.is_zero() || problem.manufactured || settings.bypass;
   run_reactions(volumes, start_time, span / 2);
   for (std::size_t k = 0; k < values.size(); ++k) {
-    const Advection::Gains gains = advection.carry(values[k], inputs(k, time, adds_water));
+    Advection::Inputs own = inputs(k, time, adds_water);
+    if (passing) own.poured = poured_masses(k, time, passing->passages);
+    const Advection::Gains gains = advection.carry(values[k], own);
     accounts[k].inflow += mpi::sum(gains.inflow);
     accounts[k].sources += mpi::sum(gains.sources);
     if (settings.tracers[k].diffusivity.is_zero()) continue;
@@ -271,30 +234,20 @@ void Transport::end_interval(double time) {
     advection.diffuse(values[k], spread);
   }
   run_reactions(after, time - span / 2, span / 2);
+}
+
+void Transport::end_interval(double time, Passages passages) {
+  const std::vector<double> after = present_volumes();
+  if (projects) project(after, time, passages);
+  carry_tracers(after, time, std::move(passages.list));
   volumes = after;
   for (std::size_t k = 0; k < values.size(); ++k) accounts[k].mass = mass_of(k, volumes);
   note_extremes();
   balanced_volumes = std::exchange(face_volumes, std::vector<double>(face_volumes.size()));
   if (mixed) std::fill(mixed->movement.begin(), mixed->movement.end(), Movement());
   has_movement = true;
-  start_time = time;
-  last_span = span;
+  last_span = time - std::exchange(start_time, time);
   steps = 0;
-}
-
-double Transport::projection_error(const std::function<Vec2(Vec2, double)> &exact_discharge) {
-  if (!projects || last_span == 0) return not_a_number;
-  const auto moved = [&](Vec2 point) {
-    const auto integral = [&](double Vec2::*part) {
-      return boost::math::quadrature::gauss<double, 7>::integrate(
-          [&](double time) { return exact_discharge(point, time).*part; }, start_time - last_span, start_time);
-    };
-    return Vec2{integral(&Vec2::x), integral(&Vec2::y)};
-  };
-  double sum = 0;
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    sum += mixed ? mixed->miss(cell, moved) : raviart_thomas_miss(grid, cell, balanced_volumes, moved);
-  return std::sqrt(mpi::sum(sum)) / last_span;
 }
 
 std::vector<CellField> Transport::tracers() const {

@@ -19,6 +19,8 @@ public:
     const Grid &grid;
     Solver &solver;
     const SavedParts &parts;
+    /// For a bed that moves.
+    double time = 0;
   };
 
   /// Makes a packet for each leaf of `next`, and partitions it.
@@ -41,6 +43,7 @@ private:
   void correct_nodes(const Grid &grid, const Solver &solver, Block &nodes) const;
 
   const Problem &problem;
+  double time;
   std::vector<Layout> layouts;
   Block packets;
   TracerMasses masses;

@@ -19,6 +19,8 @@ struct Ledger {
   Sum remeshed;
   double min_depth = infinity;
   double cell_steps = 0;
+  /// Net, by inflows; and into the ground.
+  Sum poured = {}, infiltrated = {};
 };
 
 /// `width` numbers for each node or cell of a grid, ghosts included.
@@ -175,6 +177,10 @@ public:
   virtual bool viscosity_acts_on_discharge(const Problem & /*problem*/) const { return false; }
   /// True if its solver stops the flow along a boundary of the type 'no slip'. If not, such a case is refused.
   virtual bool takes_no_slip() const { return false; }
+  /// True if its solver is also `Stores`, which inflows, culverts, infiltration and a moving bed need.
+  virtual bool has_stores(const Problem & /*problem*/) const { return false; }
+  /// True if it can run on a mesh that is cut open, and hands on exactly the water that crosses a cut.
+  virtual bool takes_levees(const Problem & /*problem*/) const { return false; }
   /// The degree of the deal.II mesh on which its solver stands; 0 if a Grid is all that it needs.
   virtual int mapping_degree(const Problem & /*problem*/) const { return 0; }
   virtual std::unique_ptr<Solver> solver(const SolverSetup &setup) const = 0;

@@ -27,6 +27,8 @@ public:
     std::vector<Index> tied = {};
     /// As incoming_speeds() gives them.
     std::span<const double> incoming = {};
+    /// Cells that must be on level 0.
+    std::span<const Index> busy = {};
   };
   /// Collective. Takes new levels if they pay, and then returns true.
   bool review(const Grid &grid, double gravity, const Cells &cells);

@@ -13,6 +13,23 @@
 
 namespace shoal {
 
+class Crs;
+class NamedFields;
+
+/// The least rectangle round some points.
+struct Extent {
+  Vec2 lower{infinity, infinity};
+  Vec2 upper{-infinity, -infinity};
+
+  void enclose(Vec2 point) {
+    lower = {std::fmin(lower.x, point.x), std::fmin(lower.y, point.y)};
+    upper = {std::fmax(upper.x, point.x), std::fmax(upper.y, point.y)};
+  }
+  bool is_empty() const { return lower.x > upper.x; }
+  Vec2 size() const { return upper - lower; }
+  Vec2 centre() const { return 0.5 * (lower + upper); }
+};
+
 /// The files that a case reads, and the checks on them that must wait for the mesh.
 struct CaseFiles {
   std::vector<Path> paths;
@@ -20,6 +37,8 @@ struct CaseFiles {
   std::vector<std::function<void(Vec2, Vec2)>> extent_checks;
   /// Once a model has sampled its fields: that later times have data at those places too.
   std::vector<std::function<void()>> record_checks;
+  /// While the mesh has no coordinate system: the first file that has one, which the others should share.
+  std::pair<std::string, std::shared_ptr<const Crs>> first_with_crs;
 };
 
 /// What a field needs to know of the case around it.
@@ -40,12 +59,20 @@ struct FieldContext {
   bool takes_marks = false;
   std::shared_ptr<CaseFiles> files = std::make_shared<CaseFiles>();
   double start_time = 0;
+  /// The mesh's coordinate system, to which files are transformed; null if it is not known.
+  std::shared_ptr<const Crs> crs = {};
+  /// The case's `Fields`; null if it has none.
+  std::shared_ptr<NamedFields> named = {};
+  /// An `else` follows, so the data need not cover the mesh.
+  bool has_fallback = false;
+  /// The mesh is cut from GIS data, so its outline may run along a raster's missing pixels.
+  bool has_gis_outline = false;
 
   bool is_bed() const { return meaning == Meaning::bed; }
   bool is_height() const { return is_bed() || meaning == Meaning::level; }
 };
 
-/// A number, formula, raster or table, as a function of place (in the mesh's coordinates) and time.
+/// A number, formula, raster, layer or table, as a function of place (in the mesh's coordinates) and time.
 class Field {
 public:
   struct Source {
@@ -54,24 +81,37 @@ public:
     bool varies_in_time = false;
     /// The rising times of its records, between which it is linear. A formula has none.
     std::vector<double> times = {};
+    /// The value, but NaN where it has no data of its own. Empty if it has them everywhere.
+    std::function<double(Vec2, double)> value_or_gap = {};
+    /// The size of the finest pixel that it draws on, in the mesh's coordinates; 0 if it draws on no raster.
+    double resolution = 0;
+    /// Of a raster's pixels, in the mesh's coordinates.
+    Extent extent = {};
   };
 
   explicit Field(double value = 0) : constant(value) {}
   Field(Source source, Location where, std::string name);
 
-  /// Reads a number, a formula or "file:PATH[column]", whose path has been resolved.
+  /// Reads a number, a formula or "file:PATH[column]", whose path has been resolved; or several with `else` between.
   static Field parse(const std::string &text, const Location &where, const std::string &name,
                      const FieldContext &context);
 
   double operator()(Vec2 point, double time = 0) const { return source ? source->value(point, time) : constant; }
   /// The same, but a value that is not finite, or is below the least allowed, is an InputError.
   double checked(Vec2 point, double time = 0) const;
+  /// NaN where it has no data of its own: off a raster, a layer's polygons or the hull of scattered points.
+  double value_or_gap(Vec2 point, double time = 0) const {
+    return has_gaps() ? source->value_or_gap(point, time) : (*this)(point, time);
+  }
   /// This field, with checked() refusing negative values.
   Field not_negative() const;
 
   bool varies_in_space() const { return source && source->varies_in_space; }
   bool varies_in_time() const { return source && source->varies_in_time; }
   std::span<const double> times() const { return source ? std::span(source->times) : std::span<const double>(); }
+  bool has_gaps() const { return source && source->value_or_gap; }
+  /// As in Source.
+  double resolution() const { return source ? source->resolution : 0; }
   bool is_zero() const { return !source && constant == 0; }
 
 private:

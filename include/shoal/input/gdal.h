@@ -1,5 +1,7 @@
 #pragma once
 
+#include <shoal/base/errors.h>
+
 #include <gdal.h>
 #include <ogr_srs_api.h>
 
@@ -9,10 +11,16 @@
 namespace shoal {
 
 void *gdal_symbol(const char *name);
-#define SHOAL_GDAL(function) reinterpret_cast<decltype(&(function))>(gdal_symbol(#function))
+#define SHOAL_GDAL(function)                                                                                           \
+  ([] {                                                                                                                \
+    static const auto found = reinterpret_cast<decltype(&(function))>(gdal_symbol(#function));                         \
+    return found;                                                                                                      \
+  }())
 
 /// False if GDAL is not installed.
 bool start_gdal();
+/// Starts GDAL, or fails, saying that `what` needs it.
+void require_gdal(const Location &where, const std::string &what);
 
 inline std::string text_of(const char *text) { return text == nullptr ? "" : text; }
 

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <shoal/base/errors.h>
-#include <shoal/base/types.h>
+#include <shoal/input/field.h>
 
 #include <functional>
 #include <memory>
@@ -28,9 +27,16 @@ struct Raster {
   double factor = 1;
   /// For a lattice that is turned or curved: where a point lies along `xs` and `ys`.
   std::function<Vec2(Vec2)> to_lattice = {};
+  /// Where its pixels lie, and the sides of one.
+  Extent extent = {};
+  Vec2 pixel_size = {};
+  /// A point within a pixel or so of the data takes the value beside it.
+  bool reaches_past_data = false;
 
   /// A point outside the raster, or one that needs a missing value, is an InputError.
   double operator()(Vec2 point, double time = 0) const;
+  /// NaN unless the point is on a pixel that has data, or on its edge. Missing neighbours have no weight.
+  double value_or_gap(Vec2 point) const;
   /// The value in a column and a row, which is needed at `point`. A missing one is an InputError.
   double pixel(std::size_t column, std::size_t row, Vec2 point) const;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <shoal/input/crs.h>
 #include <shoal/input/raster.h>
 #include <shoal/input/voids.h>
 
@@ -55,6 +56,13 @@ std::optional<Bracket> longitude_bracket(const std::vector<double> &axis, double
 
 /// Gives the raster its values through `reader`. Its axes and its factor must be set.
 void attach_tiles(Raster &raster, RasterTiles::Reader reader, const FieldContext &context);
+
+/// Makes a raster whose lattice is in the system `own`, which may be null, take points in the mesh's coordinates.
+void place_raster(Raster &raster, const Crs::Pointer &own, const FieldContext &context);
+/// For a raster that states no unit: warns if its coordinates are in feet, since its heights may be too.
+void warn_of_feet(const Crs::Pointer &own, const Location &file, const FieldContext &context);
+/// A placed raster as a field.
+Field::Source raster_source(Raster raster);
 
 /// For a lattice whose points lie at (xs[k], ys[k]), `width` to a row: a point's column and row, with their fractions.
 /// They are NaN if it cannot be found.

@@ -18,6 +18,10 @@ std::optional<double> unit_ratio(std::string_view from, std::string_view to);
 /// True for "m below datum" and the like.
 bool points_down(std::string_view unit);
 
+/// Wanted of values whose dimension is not known: lengths, times, speeds, discharges and pressures become SI, and
+/// others stay as they are.
+constexpr const char *any_si_unit = "SI";
+
 /// The unit of some values in a file.
 struct StatedUnit {
   std::string text;

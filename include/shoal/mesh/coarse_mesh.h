@@ -6,6 +6,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -31,6 +32,16 @@ struct WeirPipe {
   double height = 0, coefficient = 1, diameter = 0;
 };
 
+/// The stretch of a levee's line that an edge stands for.
+struct LeveeStretch {
+  /// Evenly along it.
+  std::array<Vec2, 8> points;
+  /// In metres. On a staircase of edges it is less than the edge's.
+  double length;
+  /// Of length 1, from the left side (0) to the right (1).
+  Vec2 normal;
+};
+
 /// The stretch of a weir along one edge, or between two facing edges.
 struct WeirSegment {
   double crest;
@@ -39,6 +50,8 @@ struct WeirSegment {
   bool two_sided;
   /// At its two ends.
   std::array<WeirPipe, 2> pipes = {};
+  /// If the mesh was cut here for a levee.
+  std::optional<LeveeStretch> levee = {};
 };
 
 struct Manifolds;

@@ -24,6 +24,16 @@ struct Element {
   Index manifold = no_index;
 };
 
+/// Lines along which a mesh is cut open. Its sides become two boundaries, whose edges are paired as a weir's.
+struct Cut {
+  std::string name;
+  std::vector<std::vector<Vec2>> lines;
+  Location where;
+
+  /// What selects both sides.
+  std::string alias() const { return "levee " + name; }
+};
+
 /// The `Mesh` section of a case.
 struct MeshSettings {
   explicit MeshSettings(const Section &section);
@@ -48,6 +58,9 @@ struct MeshSettings {
   std::vector<Circle> circles;
   std::string generator, generator_arguments;
   std::optional<Field> local_refinements;
+  /// What comes from GIS files.
+  std::shared_ptr<const struct GisSettings> gis;
+  std::vector<Cut> cuts;
 };
 
 /// The starting mesh, and the rule by which its cells are refined.
@@ -81,6 +94,7 @@ private:
   std::array<Element, 4> corner_quadrilaterals(const Element &parent) const;
   void refine_coarse_mesh(bool into_quadrilaterals);
   void remove_cells();
+  void make_cuts();
   void find_bounds();
   /// Whether new points are put on this manifold.
   bool follows(Index manifold) const;

@@ -51,6 +51,8 @@ struct Schedule {
 };
 
 struct Plot;
+struct Report;
+struct Summary;
 
 /// Watches a run and writes about it. All ranks call it together.
 class Observer {
@@ -67,6 +69,9 @@ public:
   virtual void finish(View & /*view*/) {}
   /// On rank 0: what it has for the report.
   virtual void add_plots(std::vector<Plot> & /*plots*/) const {}
+  virtual void add_to_report(Report & /*report*/) const {}
+  /// On every rank, after finish().
+  virtual void add_to_summary(Summary & /*summary*/) const {}
 };
 
 /// A text file that rank 0 adds to as the run goes on. A resumed run cuts it back to its size at the checkpoint.

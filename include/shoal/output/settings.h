@@ -43,6 +43,9 @@ struct OutputSettings {
   std::vector<Constituent> harmonics;
   double harmonics_start, harmonics_end;
 
+  /// GeoTIFFs and surveyed flood marks.
+  std::shared_ptr<const struct FloodMapSettings> flood_maps;
+
 private:
   void read_gauges();
   void read_adcirc_stations();

@@ -8,7 +8,7 @@
 
 namespace shoal {
 
-/// final = initial + inflow + sources + remeshed, but for the error.
+/// final = initial + inflow + sources + poured - infiltrated + remeshed, but for the error.
 struct Budget {
   double initial = 0, final = 0;
   /// Net, through the boundaries.
@@ -18,6 +18,8 @@ struct Budget {
   /// By a drying rule that does not conserve.
   double created = 0;
   double remeshed = 0;
+  /// Of water alone: net by inflows inside the domain, and into the ground.
+  double poured = 0, infiltrated = 0;
 
   double relative_error() const;
 };
@@ -37,6 +39,11 @@ struct Summary {
     double inflow;
     std::optional<Vec2> recovered_flux;
   };
+  /// Of an inflow or a culvert: the net volume, and the discharge of the greatest size.
+  struct Metered {
+    std::string name;
+    double volume, peak;
+  };
   /// The largest imbalance of a cell over the largest flux through an edge, at its worst; and how often the matrix was
   /// made.
   struct Projection {
@@ -46,6 +53,9 @@ struct Summary {
   std::string status = "finished";
   std::string message;
   std::string scheme;
+  /// The mesh's coordinate system, if it is known; and how near the run came to surveyed marks, if there are any.
+  std::string crs;
+  std::map<std::string, double> flood_marks;
   double time = 0, steps = 0, cells = 0, nodes = 0, cell_steps = 0, adaptations = 0, min_depth = 0;
   double total_seconds = 0, loop_seconds = 0;
   bool is_steady = false;
@@ -54,6 +64,7 @@ struct Summary {
   std::optional<Projection> projection;
   std::vector<Tracer> tracers;
   std::optional<MomentumBudget> momentum;
+  std::vector<Metered> inflows, culverts;
 
   std::string json() const;
   /// The run's figures and its budgets.

@@ -8,6 +8,8 @@
 
 namespace shoal {
 
+class Crs;
+
 /// A netCDF file of the UGRID and CF conventions, which rank 0 writes a rank's share at a time. Calls are collective.
 class UgridFile {
 public:
@@ -22,7 +24,7 @@ public:
 
   /// With `resuming`, the file exists. It keeps its order of nodes and cells, whatever the ranks are now.
   UgridFile(Path path, const Grid &grid, const std::vector<Variable> &variables, std::optional<double> start_date,
-            bool resuming);
+            bool resuming, std::shared_ptr<const Crs> crs = {});
   UgridFile(const UgridFile &) = delete;
   UgridFile &operator=(const UgridFile &) = delete;
   ~UgridFile();
@@ -49,6 +51,7 @@ private:
 
   Path path;
   const Grid &grid;
+  std::shared_ptr<const Crs> crs;
   int file = -1;
   /// By place: the grid's index of each entry that this rank owns, and the number on all ranks.
   std::array<std::vector<Index>, 3> owned;

@@ -32,6 +32,11 @@ public:
   /// Problem::head at a point.
   double head(Index p, double time);
   Index size() const { return static_cast<Index>(points.size()); }
+  /// Collective. Given the volume that leaves at each point, scales what arrives over a levee to what has left its
+  /// other side, which a scheme may have cut back.
+  void match_levees(std::span<double> volumes) const;
+  /// Gives each point the bed of its owner.
+  void follow_bed(std::span<const double> beds);
   /// Adds `outflow` to the faces, over all ranks' halves of each. Collective.
   void add_outflow(const Grid &grid, std::vector<double> &face_volumes);
 

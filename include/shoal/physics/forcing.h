@@ -49,6 +49,8 @@ public:
   Column force_x, force_y;
   /// With a manufactured source.
   Column rain;
+  /// The part of the rain that the ground takes as it falls, and that update_rain() leaves out. A solver may fill it.
+  Column soaking;
   /// Where `rain` is negative, the water that goes takes its momentum along. A manufactured source has its own.
   bool loses_momentum = false;
   /// As Problem::head gives it.
@@ -59,6 +61,7 @@ public:
 private:
   bool wind_varies() const;
   void find_forces(double time, Interval step, Range range);
+  void find_rain(double time, Interval step, Range range);
   void adjust(std::size_t k, Flow flow);
 
   const Problem *problem = nullptr;
@@ -66,6 +69,8 @@ private:
   std::vector<Vec2> points;
   /// Before the ramp.
   std::vector<Vec2> steady_wind;
+  /// Before `soaking`.
+  Column steady_rain;
   /// Of the records of the wind's tables.
   std::vector<double> wind_times;
   /// f alone, where the sphere adds to it.

@@ -14,16 +14,19 @@ namespace shoal {
 class ExtraDrag;
 class Shelter;
 class Weather;
+struct Works;
 
 /// Everything about the flow that does not depend on the scheme.
 struct Problem {
-  /// Reads the sections Bed, Physics, Initial condition, Boundaries and Exact solution.
+  /// Reads the sections Bed, Physics, Initial condition, Boundaries, Exact solution, Inflows, Culverts and Levees.
   explicit Problem(const Section &top);
   /// Completes it with what only the mesh can tell.
   void attach(const Mesh &mesh);
 
   double node_bed(const Grid &grid, Index node) const;
   double cell_bed(const Grid &grid, Index cell) const;
+  /// What `Bed/Change` adds to those.
+  double bed_change(Vec2 point, double time) const;
   /// Dry where the given level is below the bed.
   Water initial_water(Vec2 point, double bed_here) const;
   /// The same, but a node that lies on a jump gets the mean of its sides.
@@ -43,6 +46,7 @@ struct Problem {
   bool has_wind() const { return weather || !wind_x.is_zero() || !wind_y.is_zero(); }
   bool has_pressure() const;
   bool has_head() const { return has_pressure() || !potential.empty(); }
+  bool has_levees() const { return !weirs.empty() && weirs.back().levee; }
   bool has_viscosity() const { return !viscosity.is_zero() || smagorinsky > 0; }
 
   /// The sources of volume and momentum that make the exact solution solve the equations.
@@ -69,6 +73,8 @@ struct Problem {
   bool viscosity_acts_on_discharge = false;
   Field coriolis;
   Field rainfall;
+  /// Inflows, culverts, levees, infiltration and a moving bed; null if there are none.
+  std::shared_ptr<const Works> works;
   Field wind_x, wind_y;
   bool wind_is_velocity = false;
   std::optional<Field> pressure;

@@ -7,6 +7,7 @@
 namespace shoal {
 
 class Field;
+struct Vec2;
 
 /// A stretch of time.
 struct Interval {
@@ -24,6 +25,9 @@ template <typename Use> void for_pieces(std::span<const double> times, Interval 
     }
   use((from + whole.to) / 2, from == whole.from ? 1 : (whole.to - from) / (whole.to - whole.from));
 }
+
+/// The integral over time at a point. Halving finds a formula's jumps, so it is right to about 1e-12.
+double integral_over(const Field &field, Vec2 point, Interval whole);
 
 /// The rising times of the records of all these fields.
 std::vector<double> record_times(const std::vector<Field> &fields);

@@ -6,6 +6,8 @@
 
 namespace shoal {
 
+class Waterworks;
+
 /// A case in motion: its grid, its solver and tracers, and its clock. It writes nothing. Calls are collective.
 class Model {
 public:
@@ -14,6 +16,8 @@ public:
 
   /// One step, which ends at `event` if that is near. Throws a Breakdown if there is no step to take.
   void step_towards(double event);
+  /// The step that it takes if none is given, and no event is near.
+  double automatic_step(const StepLimit &limit) const;
   SavedParts save();
 
   bool is_time_to_adapt() const {
@@ -47,6 +51,9 @@ private:
   bool adapt_forest(const Indicators &indicators, SavedParts &parts);
   bool adapt_elements(const Indicators &indicators, SavedParts &parts);
   void load(const SavedParts &parts);
+  /// Puts the works and the tracers on a solver that has just been loaded. `parts` is null at the start.
+  void equip(const SavedParts *parts);
+  Passages passages();
   double volume();
   void require_water();
   void book_stored_inflow();
@@ -54,6 +61,8 @@ private:
   /// Only if the mesh adapts, and is not deal.II's.
   std::optional<Forest> forest;
   std::shared_ptr<const Goal> goal;
+  /// Null if the case has none.
+  std::shared_ptr<Waterworks> works;
   Ledger ledger;
   double initial_volume = 0, next_adaptation = 0, steps_on_mesh = 0, adaptations = 0;
   bool has_coupled = false;

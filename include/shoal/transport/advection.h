@@ -5,6 +5,8 @@
 
 namespace shoal {
 
+class PassingWater;
+
 /// Carries tracers with the volumes that crossed the faces in one interval: second order, and within the bounds of the
 /// neighbours. Each cell takes as many steps as it needs, in powers of two. One that is nearly dry mixes what comes in
 /// with what it holds, which needs no limit on the step. Calls that are not const are collective.
@@ -13,10 +15,11 @@ public:
   explicit Advection(const Grid &grid);
 
   struct Flow {
-    /// By cell, ghosts included. `added` is the water that came or went other than through the faces.
+    /// By cell, ghosts included. `added` is the water that came or went other than through the faces and `passing`.
     const std::vector<double> &before, &after, &added;
     const std::vector<double> &face_volumes;
     double dry_depth;
+    PassingWater *passing = nullptr;
   };
   /// The flow must stand until the last carry().
   void plan(const Flow &given);
@@ -26,6 +29,8 @@ public:
     std::vector<double> inflow;
     /// By cell, or empty: the concentration of added water, and the mass from point sources.
     std::vector<double> rain, load;
+    /// By cell, if there is passing water: the mass that inflows bring.
+    std::vector<double> poured = {};
   };
   /// This rank's net mass through the boundary, and from rain and sources.
   struct Gains {
@@ -63,6 +68,8 @@ private:
   double volume_at(Index cell, double fraction) const {
     return flow->before[cell] + fraction * (flow->after[cell] - flow->before[cell]);
   }
+  /// What leaves a cell other than through its faces, in the interval.
+  double lost(Index cell) const;
   std::vector<double> choose_levels();
   Profile profile(Index cell, const std::vector<double> &values, double fraction, double step) const;
   double concentration(const Link &link, const Inputs &inputs) const {
@@ -70,6 +77,13 @@ private:
                                  : profiles[link.from].centre + dot(profiles[link.from].slope, link.offset);
   }
   void mix(const std::vector<double> &values, const Inputs &inputs, double fraction, Gains &gains);
+
+  /// The concentration of water that is taken from the cell in this substep.
+  double taken_value(Index cell, const std::vector<double> &values) const {
+    return is_mixer[cell] ? profiles[cell].centre : values[cell];
+  }
+  void find_arrivals(const std::vector<double> &values, const Inputs &inputs);
+  void pass(const std::vector<double> &values, const Inputs &inputs, double step, Gains &gains);
 
   const Grid &grid;
   std::optional<Flow> flow;
@@ -82,6 +96,7 @@ private:
   /// The nearly dry cells, which step with the last level, and what flows into each.
   std::vector<Index> mixers;
   std::vector<std::vector<Link>> mixer_inflows;
+  std::vector<bool> is_mixer;
   bool has_mixers = false;
   double largest_volume = 0;
   std::vector<Profile> profiles;

@@ -22,6 +22,8 @@ struct TracerSettings {
   std::optional<Formula> reaction;
   /// For studies.
   std::optional<Field> exact = {};
+  /// By subsection of `Inflows`.
+  std::vector<Field> poured = {};
 };
 
 /// The `Projection` and `Tracers` sections of a case.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <shoal/discretization/scheme.h>
+#include <shoal/discretization/stores.h>
 #include <shoal/transport/advection.h>
 #include <shoal/transport/projection.h>
 #include <shoal/transport/settings.h>
@@ -16,8 +16,12 @@ public:
             const SavedState *saved, double time);
   SavedState save();
 
+  /// Asked at the end of an interval.
+  using Collect = std::function<Passages()>;
   /// After each step of the solver. True if that has ended an interval, as it does if `must_end`.
-  bool follow(double time, double step, bool must_end);
+  bool follow(double time, double step, bool must_end, const Collect &collect = {});
+  /// Ends the interval, if it has any step.
+  void cut_interval(double time, const Collect &collect);
 
   std::vector<CellField> tracers() const;
   /// The conservative velocity, and each cell's imbalance before and after the projection.
@@ -43,9 +47,11 @@ private:
   void find_sources();
   std::vector<double> present_volumes();
   double mass_of(std::size_t tracer, const std::vector<double> &water) const;
-  void end_interval(double time);
-  void update_weights(const std::vector<double> &after);
-  void project(const std::vector<double> &after, double time);
+  void end_interval(double time, Passages passages);
+  void update_weights(const std::vector<double> &after, const Passages &passages);
+  void project(const std::vector<double> &after, double time, const Passages &passages);
+  void carry_tracers(const std::vector<double> &after, double time, std::vector<Passage> passages);
+  std::vector<double> poured_masses(std::size_t tracer, double time, const std::vector<Passage> &passages) const;
   void run_reactions(const std::vector<double> &water, double time, double step);
   Advection::Inputs inputs(std::size_t tracer, double time, bool adds_water) const;
   void note_extremes();

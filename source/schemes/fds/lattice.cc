@@ -16,7 +16,7 @@ bool is_cartesian(const Mesh &mesh) {
       const Vec2 edge = scaled(points[cell[(k + 1) % 4]] - points[cell[k]], per_size);
       const Vec2 at = scaled(points[cell[k]] - mesh.lower, per_size);
       const double miss = std::abs(std::abs(edge.x) + std::abs(edge.y) - 1) + std::abs(edge.x * edge.y);
-      if (!(miss < 1e-8 && std::abs(at.x - std::round(at.x)) + std::abs(at.y - std::round(at.y)) < 1e-3)) return false;
+      if (!(miss < 1e-6 && std::abs(at.x - std::round(at.x)) + std::abs(at.y - std::round(at.y)) < 1e-3)) return false;
     }
     return true;
   });

@@ -2,6 +2,7 @@
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/registry.h>
+#include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/cell_viscosity.h>
 #include <shoal/explicit/nodal_solver.h>
@@ -22,7 +23,7 @@ constexpr const char *published_name = "fevm as published";
 /// The Courant number at which the scheme turns unstable.
 double critical_courant(const Settings &settings) { return settings.method == "rk3" ? 0.375 : 0.25; }
 
-class FevmSolver final : public NodalSolver {
+class FevmSolver final : public NodalSolver, public Stores {
 public:
   FevmSolver(const SolverSetup &setup, const Settings &settings)
       : NodalSolver(setup, true), settings(settings), stages(stages_of(settings.method)), triangulation(grid, d),
@@ -160,6 +161,46 @@ public:
     boundary.at_nodes.add_outflow(grid, volumes);
   }
 
+  void advance_with(double time, double step, const std::function<void(Interval)> &between) override {
+    advance(time, step);
+    between({time, time + step});
+  }
+
+  double depth_at(Index node) const override { return d.depth[node]; }
+
+  void pour(Index node, double depth) override {
+    taken.resize(grid.n_nodes());
+    taken[node] -= std::min(depth, 0.);
+    d.depth[node] += depth;
+  }
+
+  void move_bed(const std::vector<double> &moved) override {
+    beds = moved;
+    boundary.at_nodes.follow_bed(beds);
+    for (Index node = 0; node < grid.n_nodes(); ++node) d.bed[node] = beds[node] - d.datum;
+  }
+
+  void settle() override {
+    kernels.step_depths(d, 0);
+    grid.node_exchange.update(d.surface);
+    taken.resize(grid.n_nodes());
+    grid.node_exchange.update(taken);
+    for (Index t = 0; t < first_triangle.back(); ++t) {
+      const double depth = mean_of(t, [&](Index node) { return d.surface[node].depth; });
+      const double kept =
+          momentum_kept(d.equations, depth + mean_of(t, [&](Index node) { return taken[node]; }), depth);
+      d.discharge_x[t] *= kept;
+      d.discharge_y[t] *= kept;
+    }
+    taken.clear();
+    rate = kernels.step_discharges(d, 0, 0);
+  }
+
+  void hold_back_rain(const std::vector<double> &parts) override {
+    d.node_forcing.soaking.assign(parts.begin(), parts.end());
+    d.node_forcing.soaking.resize(d.mass.size());
+  }
+
 private:
   template <typename Value> std::invoke_result_t<Value, Index> mean_of(Index t, const Value &value) const {
     return (value(d.triangles.nodes[0][t]) + value(d.triangles.nodes[1][t]) + value(d.triangles.nodes[2][t])) / 3;
@@ -238,6 +279,8 @@ private:
   Boundary boundary;
   std::optional<CellViscosity> viscosity;
   Column change, residual;
+  /// The depth that pour() has taken from each node.
+  Column taken;
   double rate = 0;
   double least_rate;
 };
@@ -260,6 +303,7 @@ public:
   std::string signature(const Problem &problem) const override {
     return problem.as_published ? "staggered, as published" : "staggered";
   }
+  bool has_stores(const Problem &problem) const override { return !problem.as_published; }
   std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
     return std::make_unique<FevmSolver>(setup, settings);
   }

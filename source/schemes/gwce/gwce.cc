@@ -86,6 +86,8 @@ public:
   bool viscosity_acts_on_discharge(const Problem &problem) const override { return is_galerkin(problem); }
 
   bool takes_no_slip() const override { return true; }
+  bool has_stores(const Problem &problem) const override { return !is_galerkin(problem); }
+  bool takes_levees(const Problem &problem) const override { return !is_galerkin(problem); }
 
   int mapping_degree(const Problem &problem) const override { return is_galerkin(problem) ? settings.degree : 0; }
 

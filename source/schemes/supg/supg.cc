@@ -1,6 +1,7 @@
 #include <shoal/base/dispatch.h>
 #include <shoal/base/log.h>
 #include <shoal/base/registry.h>
+#include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/exact_stress.h>
 #include <shoal/explicit/nodal_solver.h>
@@ -28,7 +29,7 @@ double critical_courant(const Settings &settings, double beta) {
   return settings.method == "euler" ? std::min(limit, (1 - beta) / 2) : limit;
 }
 
-class SupgSolver final : public NodalSolver {
+class SupgSolver final : public NodalSolver, public Stores {
 public:
   SupgSolver(const SolverSetup &setup, const Settings &settings)
       : NodalSolver(setup, true), settings(settings), stages(stages_of(settings.method)),
@@ -113,6 +114,34 @@ public:
     refresh_nodes();
     add_inner_face_volumes(step, volumes);
     boundary.add_outflow(grid, volumes);
+  }
+
+  void advance_with(double time, double step, const std::function<void(Interval)> &between) override {
+    advance(time, step);
+    between({time, time + step});
+  }
+
+  double depth_at(Index node) const override { return d.values[node].level; }
+
+  void pour(Index node, double depth) override {
+    Triple &own = d.values[node];
+    own = {own.level + depth, momentum_kept(d.equations, own.level, own.level + depth) * own.discharge};
+  }
+
+  void move_bed(const std::vector<double> &moved) override {
+    beds = moved;
+    boundary.follow_bed(beds);
+    for (Index node = 0; node < grid.n_nodes(); ++node) d.bed[node] = beds[node] - d.datum;
+  }
+
+  void settle() override {
+    show();
+    require_water(problem, survey.least_depth, "supg");
+  }
+
+  void hold_back_rain(const std::vector<double> &parts) override {
+    d.forcing.soaking.assign(parts.begin(), parts.end());
+    d.forcing.soaking.resize(d.mass.size());
   }
 
 private:
@@ -271,6 +300,7 @@ public:
   std::string signature(const Problem &problem) const override {
     return settings.mass + " mass" + (problem.as_published ? ", as published" : "");
   }
+  bool has_stores(const Problem &problem) const override { return !problem.as_published; }
   std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
     if (!setup.problem.as_published) return std::make_unique<SupgSolver>(setup, settings);
     if (settings.mass != "lumped" && settings.beta == 1)

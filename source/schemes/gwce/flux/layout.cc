@@ -41,6 +41,31 @@ FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings 
   find_walls(grid, problem);
 }
 
+void FluxLayout::show_depth(Index i) {
+  surface[i].level = depth[i] + bed[i] + (forcing.head.empty() ? 0 : forcing.head[i]);
+  surface[i].depth = equations.finite_amplitude ? depth[i] : equations.still_level - datum - bed[i];
+  if (!shown.empty()) shown[i] = depth[i];
+}
+
+void FluxLayout::pour(Index i, double change) {
+  if (equations.finite_amplitude && change > 0) {
+    const double dilution = depth[i] / (depth[i] + change);
+    u[i] *= dilution;
+    v[i] *= dilution;
+    surface[i].velocity = dilution * surface[i].velocity;
+  }
+  depth[i] += change;
+  show_depth(i);
+}
+
+void FluxLayout::move_bed(const std::vector<double> &beds, const Settings &settings) {
+  for (Index node = 0; node < beds.size(); ++node) {
+    bed[position[node]] = beds[node] - datum;
+    show_depth(position[node]);
+  }
+  bound_rates(settings);
+}
+
 void FluxLayout::order_nodes(const Grid &grid, const StepLevels &step_levels) {
   std::vector<double> node_level(grid.n_nodes(), step_levels.top());
   for (Index cell = 0; cell < grid.n_cells() && levels.size() > 1; ++cell)

@@ -35,7 +35,8 @@ double imbalance(const FluxLayout &tables, Index i) {
 
 OpenBoundary::OpenBoundary(const Grid &grid, const Problem &problem, Ledger &ledger)
     : points(BoundaryPoints::at_nodes(grid, problem, false)), grid(grid), problem(problem), ledger(ledger),
-      kinds(points.size()), outward(points.size()), conductances(points.size()), raised(points.size()) {
+      kinds(points.size()), outward(points.size()), conductances(points.size()), volumes(points.size()),
+      raised(points.size()) {
   KeyMap rows;
   Index count = 0;
   for (const auto &point : points.points) count += rows.insert(point.owner, count) == count ? 1 : 0;
@@ -85,8 +86,10 @@ void OpenBoundary::prescribe(const FluxLayout &tables, double time, double step)
         const Surface &surface = tables.surface[i];
         if (node != point.owner)
           return Water{surface.depth + tables.bed[i] + problem.datum, surface.depth, surface.depth * surface.velocity};
+        // A levee's flow builds on the one before, which would grow if it were carried on in time.
+        const bool is_levee = point.site.weir >= 0 && problem.weirs[point.site.weir / 2].levee;
         return Water{factor * tables.depth[i] + point.site.bed, factor * tables.depth[i],
-                     factor * surface.depth * surface.velocity};
+                     factor * surface.depth * (is_levee ? Vec2{tables.u[i], tables.v[i]} : surface.velocity)};
       };
       points.inside[p] =
           arriving_water(problem, point, grid.cell_nodes[grid.faces[point.face].cells[0]], grid.points, water_at, time);
@@ -235,6 +238,7 @@ void OpenBoundary::book(FluxLayout &tables, Index p, double inflow) {
 }
 
 void OpenBoundary::add_fluxes(FluxLayout &tables, double step) {
+  std::fill(volumes.begin(), volumes.end(), 0);
   for (Index n = 0; n < by_node.size(); ++n) {
     const Index i = tables.position[points.points[by_node[n][0]].owner];
     available[n] =
@@ -249,12 +253,14 @@ void OpenBoundary::add_fluxes(FluxLayout &tables, double step) {
                                       kinds[p] == Kind::outfall ? std::sqrt(problem.equations.gravity * depth) : 0);
       }
       const double span = step * points.points[p].site.length;
-      const double volume = std::min(span * outward[p], available[n]);
-      available[n] -= volume;
-      book(tables, p, -volume);
+      volumes[p] = std::min(span * outward[p], available[n]);
+      // What comes over a levee is not certain yet.
+      if (volumes[p] > 0 || !problem.has_levees()) available[n] -= volumes[p];
       tables.damping[i] += span * conductances[p] / 2;
     }
   }
+  if (problem.has_levees()) points.match_levees(volumes);
+  for (const Index p : by_node.entries) book(tables, p, -volumes[p]);
 }
 
 void OpenBoundary::centre_fluxes(FluxLayout &tables, const Column &change) {

@@ -1,4 +1,5 @@
 #include <shoal/base/dispatch.h>
+#include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/exact_stress.h>
 #include <shoal/explicit/incoming_speeds.h>
@@ -15,7 +16,7 @@ enum Saved : unsigned { depth, u, v, u_ahead, v_ahead, rise, rise_ahead, damping
 /// A saved triangle has P and its implicit coefficient.
 constexpr unsigned per_triangle = 3;
 
-class FluxSolver final : public NodalSolver {
+class FluxSolver final : public NodalSolver, public Stores {
 public:
   FluxSolver(const SolverSetup &setup, const Settings &settings)
       : NodalSolver(setup, true), settings(settings), boundary(grid, problem, ledger),
@@ -108,18 +109,23 @@ public:
   StepLimit step_limit(double time) override {
     StepLimit limit = present_limit();
     if (usage.local_steps && limit.critical > 0 && levels.is_due(1 / limit.critical) &&
-        levels.review(grid, problem.equations.gravity, {cell_rates(), observe(), boundary.cells(), incoming})) {
+        levels.review(grid, problem.equations.gravity,
+                      {cell_rates(), observe(), boundary.cells(), incoming, busy_cells})) {
       load(save(), time);
       limit = present_limit();
     }
     return limit;
   }
 
-  void advance(double time, double step) override {
+  void advance(double time, double step) override { advance_with(time, step, {}); }
+
+  void advance_with(double time, double step, const std::function<void(Interval)> &between) override {
     const double shortest = std::ldexp(step, -levels.top());
-    for (Index substep = 0; substep < 1U << levels.top(); ++substep)
+    for (Index substep = 0; substep < 1U << levels.top(); ++substep) {
       advance_levels(levels.highest_at(substep), time + substep * shortest,
                      {substep == 0 ? (last_step + shortest) / 2 : shortest, shortest});
+      if (between) between({time + substep * shortest, time + (substep + 1) * shortest});
+    }
     if (recovery) recovery->advance(boundary, step);
     last_step = shortest;
     levels.count_step();
@@ -146,6 +152,24 @@ public:
     grid.node_exchange.update(nodes);
     add_inner_face_volumes(step, volumes);
     boundary.points.add_outflow(grid, volumes);
+  }
+
+  Index substeps() const override { return 1U << levels.top(); }
+  // Each substep feels the slope at its start.
+  double bed_lead() const override { return 0.5 - 0.5 / substeps(); }
+  double depth_at(Index node) const override { return tables->depth[tables->position[node]]; }
+  void pour(Index node, double depth) override { tables->pour(tables->position[node], depth); }
+  void settle() override { tables->exchange.update(tables->surface); }
+
+  void move_bed(const std::vector<double> &moved) override {
+    beds = moved;
+    boundary.points.follow_bed(beds);
+    tables->move_bed(beds, settings);
+  }
+
+  void hold_back_rain(const std::vector<double> &parts) override {
+    tables->forcing.soaking.resize(tables->depth.size());
+    for (Index node = 0; node < parts.size(); ++node) tables->forcing.soaking[tables->position[node]] = parts[node];
   }
 
 private:

@@ -19,6 +19,11 @@ struct FluxLayout : FluxTables {
     return {wall_xx[i] * a.x + wall_xy[i] * a.y, wall_xy[i] * a.x + wall_yy[i] * a.y};
   }
 
+  /// Changes the depth at a position between two steps, as Stores::pour does.
+  void pour(Index i, double change);
+  /// `beds` are by node of the grid.
+  void move_bed(const std::vector<double> &beds, const Settings &settings);
+
   struct Level {
     Range nodes;
     Range triangles;
@@ -34,6 +39,7 @@ struct FluxLayout : FluxTables {
   Exchange exchange;
 
 private:
+  void show_depth(Index i);
   void order_nodes(const Grid &grid, const StepLevels &step_levels);
   void add_triangles(const Grid &grid, const StepLevels &step_levels);
   void sample_cells(const Grid &grid, const Problem &problem, const Settings &settings);

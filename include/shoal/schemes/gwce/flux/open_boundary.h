@@ -57,6 +57,8 @@ private:
   std::vector<double> outward;
   /// Its derivative by the level.
   std::vector<double> conductances;
+  /// What leaves at each point in add_fluxes().
+  std::vector<double> volumes;
   /// Whether the point's discharge answers to its own water alone, and not to data or to a weir's other side.
   std::vector<bool> follows_level;
   /// What the points prescribe at the end of the step, for water that is a little higher.

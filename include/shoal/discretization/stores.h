@@ -1,0 +1,60 @@
+#pragma once
+
+#include <shoal/discretization/scheme.h>
+#include <shoal/physics/time_means.h>
+
+namespace shoal {
+
+/// A solver whose water can be changed between its steps, at the places where it keeps the depth: its nodes if it has
+/// at_nodes(), and otherwise its cells.
+class Stores {
+public:
+  virtual ~Stores() = default;
+
+  /// Of an owned place.
+  virtual double depth_at(Index place) const = 0;
+  /// Raises an owned place's depth. Water that comes brings no momentum, and water that goes takes its own along.
+  virtual void pour(Index place, double depth) = 0;
+  /// Gives all places, ghosts included, these beds, and keeps their depths.
+  virtual void move_bed(const std::vector<double> &beds) = 0;
+  /// Collective. After pour() or move_bed(), and before anything else.
+  virtual void settle() = 0;
+  /// Collective. For the next step: the part of the rain at each place, ghosts included, that never joins the water.
+  virtual void hold_back_rain(const std::vector<double> &parts) = 0;
+
+  /// Solver::advance(), with a call of `between` after each of its shortest steps.
+  virtual void advance_with(double time, double step, const std::function<void(Interval)> &between) = 0;
+  /// How many of those a step has.
+  virtual Index substeps() const { return 1; }
+  /// The part of a step after which its bed should be taken.
+  virtual double bed_lead() const { return 0.5; }
+
+  /// Owned cells that must take the shortest steps, since `between` pours water there.
+  std::vector<Index> busy_cells;
+};
+
+/// The part of a place's momentum that stays when its depth changes so.
+inline double momentum_kept(const Equations &equations, double before, double after) {
+  return equations.finite_amplitude && after < before ? after / before : 1;
+}
+
+/// Water that has left some owned cells, or come to them, other than through their faces and as rain.
+struct Passage {
+  struct Part {
+    Index cell;
+    double volume;
+  };
+  /// What is given is a mixture of what all ranks have taken, unless it is an inflow's.
+  std::vector<Part> taken, given;
+  /// Its number, or no_index.
+  Index inflow = no_index;
+};
+
+/// Over an interval. All ranks list the same passages.
+struct Passages {
+  std::vector<Passage> list;
+  /// Rain that never joined the water.
+  std::vector<Passage::Part> held_back;
+};
+
+} // namespace shoal

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <shoal/base/types.h>
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace shoal {
+
+/// Finds the straight pieces of some lines by place.
+class LineIndex {
+public:
+  /// The lines are moved by `shift`, which settles the paths that would only touch them.
+  LineIndex(const std::vector<std::vector<Vec2>> &lines, Vec2 shift);
+
+  /// The direction of a piece that the path crosses.
+  std::optional<Vec2> crossing(Vec2 from, Vec2 to) const;
+  /// Of the lines as they were given.
+  Vec2 nearest_point(Vec2 point) const;
+
+private:
+  struct Tree;
+  std::shared_ptr<const Tree> tree;
+  Vec2 shift;
+};
+
+} // namespace shoal

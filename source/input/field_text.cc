@@ -1,0 +1,141 @@
+// From a parameter's text to a field: files, formulas of named fields, and chains of them with 'else' between.
+
+#include <shoal/base/text.h>
+#include <shoal/input/file_sources.h>
+#include <shoal/input/formula.h>
+#include <shoal/input/named_fields.h>
+#include <shoal/input/units.h>
+#include <shoal/input/vector_layer.h>
+
+#include <algorithm>
+
+namespace shoal {
+namespace {
+
+/// What a field that is made of others has of theirs, without a value.
+Field::Source combination(const std::vector<Field> &parts, bool uses_place, bool uses_time) {
+  Field::Source source{{}, uses_place, uses_time};
+  bool has_only_records = !uses_time;
+  for (const Field &part : parts) {
+    source.varies_in_space = source.varies_in_space || part.varies_in_space();
+    source.varies_in_time = source.varies_in_time || part.varies_in_time();
+    has_only_records = has_only_records && (!part.varies_in_time() || !part.times().empty());
+    std::vector<double> times;
+    std::ranges::set_union(source.times, part.times(), std::back_inserter(times));
+    source.times = times;
+    if (const double pixel = part.resolution(); pixel > 0 && (source.resolution == 0 || pixel < source.resolution))
+      source.resolution = pixel;
+  }
+  if (!has_only_records) source.times.clear();
+  return source;
+}
+
+Field::Source formula_source(const std::string &text, const Location &where, FieldContext context) {
+  std::vector<std::string> variables{"x", "y", "t"};
+  if (context.named) std::ranges::copy(context.named->names(), std::back_inserter(variables));
+  const Formula formula(text, variables, context.constants, where);
+  // A name alone stands for the quantity itself. In a formula its dimension is not known.
+  if (!Formula::is_name(text)) {
+    context.unit = any_si_unit;
+    context.has_fallback = false;
+  }
+  std::vector<Field> parts;
+  std::vector<std::size_t> places;
+  for (std::size_t v = 3; v < variables.size(); ++v)
+    if (formula.uses(variables[v])) {
+      parts.push_back(context.named->get(variables[v], context));
+      places.push_back(v);
+    }
+  Field::Source source = combination(parts, formula.uses("x") || formula.uses("y"), formula.uses("t"));
+  if (parts.empty()) {
+    source.value = [formula](Vec2 point, double time) { return formula({point.x, point.y, time}); };
+    return source;
+  }
+  const auto evaluator = [&](bool allows_gaps) {
+    return [=, values = std::vector<double>(variables.size())](Vec2 point, double time) mutable {
+      std::tie(values[0], values[1], values[2]) = std::tuple(point.x, point.y, time);
+      for (std::size_t k = 0; k < parts.size(); ++k) {
+        values[places[k]] = allows_gaps ? parts[k].value_or_gap(point, time) : parts[k].checked(point, time);
+        if (std::isnan(values[places[k]])) return not_a_number;
+      }
+      return formula(values);
+    };
+  };
+  source.value = evaluator(false);
+  if (std::ranges::any_of(parts, &Field::has_gaps)) source.value_or_gap = evaluator(true);
+  return source;
+}
+
+Field::Source chain_source(const std::vector<std::string> &texts, const Location &where, const std::string &name,
+                           const FieldContext &context) {
+  std::vector<Field> parts;
+  for (const std::string &text : texts) {
+    if (text.empty()) throw InputError(where, "'" + name + "' needs a field on each side of 'else'. Add one.");
+    const bool is_last = &text == &texts.back();
+    FieldContext own = context;
+    own.has_fallback = context.has_fallback || !is_last;
+    parts.push_back(Field::parse(text, where, name, own));
+    if (!is_last && !parts.back().has_gaps())
+      throw InputError(where, "in '" + name + "', '" + text +
+                                  "' has a value everywhere, so what follows 'else' is never used. Put it last.");
+  }
+  Field::Source source = combination(parts, false, false);
+  const auto evaluator = [&](bool allows_gaps) {
+    return [=](Vec2 point, double time) {
+      for (std::size_t k = 0; k + 1 < parts.size(); ++k)
+        if (const double value = parts[k].value_or_gap(point, time); !std::isnan(value)) return value;
+      return allows_gaps ? parts.back().value_or_gap(point, time) : parts.back()(point, time);
+    };
+  };
+  source.value = evaluator(false);
+  if (parts.back().has_gaps()) source.value_or_gap = evaluator(true);
+  return source;
+}
+
+/// The alternatives, of which a path may have the word in it.
+std::vector<std::string> alternatives_with_whole_paths(const std::string &text) {
+  std::vector<std::string> parts = alternatives(text);
+  for (auto first = parts.begin(); first != parts.end(); ++first)
+    for (auto end = parts.end(); end > first + 1 && first->starts_with("file:"); --end) {
+      const std::string whole = join({first, end}, " else ");
+      if (std::error_code ignored; !std::filesystem::exists(path_and_part(whole.substr(5)).first, ignored)) continue;
+      *first = whole;
+      parts.erase(first + 1, end);
+      break;
+    }
+  return parts;
+}
+
+} // namespace
+
+std::vector<std::string> alternatives(const std::string &text) {
+  const std::string lower = " " + lower_case(replaced(text, "\t", " ")) + " ";
+  std::vector<std::string> parts;
+  std::size_t start = 0;
+  bool is_quoted = false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    is_quoted = is_quoted != (text[at] == '"');
+    if (is_quoted || lower.compare(at, 6, " else ") != 0) continue;
+    parts.emplace_back(trimmed(text.substr(start, at - start)));
+    start = at + 4;
+  }
+  parts.emplace_back(trimmed(text.substr(start)));
+  return parts;
+}
+
+Field Field::parse(const std::string &text, const Location &where, const std::string &name,
+                   const FieldContext &context) {
+  const std::vector<std::string> parts = alternatives_with_whole_paths(text);
+  if (parts.size() > 1) return {chain_source(parts, where, name, context), where, name};
+  if (text.starts_with("file:")) return {file_source(text.substr(5), where, context), where, name};
+  if (lower_case(text).find("file:") != std::string::npos)
+    throw InputError(where, "a formula cannot read a file. Name the file in 'subsection Fields', and use that name.");
+  Field field(formula_source(parts[0], where, context), where, name);
+  if (!field.varies_in_space() && !field.varies_in_time()) {
+    field.constant = field.checked({});
+    field.source.reset();
+  }
+  return field;
+}
+
+} // namespace shoal

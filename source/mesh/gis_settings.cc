@@ -1,0 +1,185 @@
+// The mesh's coordinate system, and the parameters that name GIS files.
+
+#include <shoal/base/limits.h>
+#include <shoal/base/log.h>
+#include <shoal/base/text.h>
+#include <shoal/input/file_sources.h>
+#include <shoal/input/raster.h>
+#include <shoal/input/text_file.h>
+#include <shoal/mesh/gis.h>
+
+#include <fmt/core.h>
+
+namespace shoal {
+namespace {
+
+/// A look at a parameter of the mesh before its turn to be read has come.
+const ParameterFile::Setting *peek(const Parameters &parameters, const std::string &name) {
+  for (const ParameterFile::Setting &setting : parameters.file.settings)
+    if (same_path(setting.path, {"Mesh", name}) && !setting.value.empty()) return &setting;
+  return nullptr;
+}
+
+std::string word_of(const Parameters &parameters, const std::string &name) {
+  const auto *setting = peek(parameters, name);
+  return setting == nullptr ? "" : folded(replaced(replaced(setting->value, "\"", ""), "'", ""));
+}
+
+std::pair<Path, std::string> file_of(const ParameterFile::Setting &setting) {
+  std::string text = setting.value;
+  if (text.size() > 1 && (text[0] == '"' || text[0] == '\'') && text.back() == text[0])
+    text = text.substr(1, text.size() - 2);
+  const auto [path, part] = path_and_part(text.substr(lower_case(text).starts_with("file:") ? 5 : 0));
+  return {resolve_path(path.string(), setting.folder, setting.where), part};
+}
+
+struct Stated {
+  Crs::Pointer crs;
+  /// Only of a layer.
+  Extent extent = {};
+};
+
+Stated stated_in(const Path &path, const std::string &part, const Location &cited) {
+  if (holds_shapes(path, part)) {
+    FieldContext apart;
+    apart.files = nullptr;
+    const VectorLayer layer(path, part, VectorLayer::Shape::polygon, cited, apart);
+    return {layer.crs, layer.extent};
+  }
+  if (std::error_code ignored; !std::filesystem::is_directory(path, ignored)) require_file(path, cited);
+  Crs::Pointer crs = Crs::of_raster(path.string());
+  if (!crs && !part.empty()) crs = Crs::of_raster("NETCDF:\"" + path.string() + "\":" + part);
+  if (!crs && !part.empty()) crs = Crs::of_raster("GPKG:" + path.string() + ":" + part);
+  return {crs ? crs : Crs::beside(path)};
+}
+
+/// The code of the UTM zone that holds a point in degrees.
+std::string utm_zone(Vec2 point) {
+  const int zone = static_cast<int>(longitude_near(point.x, 0) / 6 + 30) % 60 + 1;
+  return fmt::format("EPSG:{}", (point.y < 0 ? 32700 : 32600) + zone);
+}
+
+/// GeoJSON counts as degrees unless it says otherwise, but a drawing in metres lies at the origin or is larger than a
+/// sea.
+Crs::Pointer domain_crs(const ParameterFile::Setting &domain, const std::string &coordinates) {
+  const auto [path, part] = file_of(domain);
+  const auto [crs, extent] = stated_in(path, part, domain.where);
+  if (!crs || !crs->is_geographic() || coordinates == "geographic") return crs;
+  const double size = extent.is_empty() ? 0 : norm(extent.size());
+  const Vec2 nearest = extent.is_empty() ? Vec2{1, 1}
+                                         : Vec2{std::clamp(0., extent.lower.x, extent.upper.x),
+                                                std::clamp(0., extent.lower.y, extent.upper.y)};
+  const bool may_be_degrees = norm(nearest) > size;
+  if (coordinates == "cartesian" && may_be_degrees && size < 1)
+    throw InputError({path.string()},
+                     "the domain is in degrees, but 'Mesh/Coordinates' is cartesian. Set 'Mesh/CRS' to "
+                     "a projection" +
+                         (extent.is_empty() ? "" : ", such as " + utm_zone(extent.centre())) + ".");
+  if (coordinates == "cartesian" || !may_be_degrees) return nullptr;
+  if (size > 1)
+    log::warn(path.string() + ": its coordinates are taken as degrees. Set 'Mesh/Coordinates' to geographic, or to "
+                              "cartesian if they are metres.");
+  return crs;
+}
+
+Crs::Pointer given_crs(const Section &section, const std::string &text, const std::string &coordinates) {
+  const auto [path, part] = path_and_part(text.starts_with("file:") ? text.substr(5) : "");
+  if (!path.empty()) require_file(path, section.where("CRS"));
+  Crs::Pointer crs = path.empty() ? Crs::from_text(text) : stated_in(path, part, section.where("CRS")).crs;
+  if (!crs)
+    section.fail("CRS", "is '" + text +
+                            "', which gives no coordinate system that GDAL knows. Write a code such as "
+                            "EPSG:32756, WKT, a PROJ string, or file:PATH of a file that has one.");
+  if (crs->unit() != 1)
+    section.fail("CRS", "is " + crs->title() +
+                            ", whose unit is not the metre. Choose one in metres: files in feet are "
+                            "transformed to it.");
+  if (coordinates == (crs->is_geographic() ? "cartesian" : "geographic"))
+    section.fail("Coordinates", "is " + coordinates + ", but 'CRS' is " + crs->title() + ". Remove one of them.");
+  return crs;
+}
+
+} // namespace
+
+void read_mesh_crs(Parameters &parameters) {
+  FieldContext &context = parameters.context;
+  const Section section = Section(parameters).subsection("Mesh");
+  const std::string given = section.text(
+      "CRS", "",
+      "The coordinate system, such as EPSG:32756, to which files are transformed. By default it is that of "
+      "Domain, or of a .prj file beside File.");
+  const std::string source = word_of(parameters, "Source");
+  const std::string coordinates = word_of(parameters, "Coordinates");
+  const auto *domain = source.empty() || source == "domain" ? peek(parameters, "Domain") : nullptr;
+  const auto *file = source.empty() || source == "file" ? peek(parameters, "File") : nullptr;
+  context.has_gis_outline = domain != nullptr;
+  Crs::Pointer crs = !given.empty()      ? given_crs(section, given, coordinates)
+                     : domain != nullptr ? domain_crs(*domain, coordinates)
+                     : file != nullptr   ? Crs::beside(file_of(*file).first)
+                                         : nullptr;
+  if (crs && crs->is_geographic() && coordinates == "cartesian") crs = nullptr;
+  if (crs && !crs->is_geographic() && coordinates == "geographic") crs = Crs::from_text("EPSG:4326");
+  if (crs && crs->unit() != 1) {
+    log::warn(section.where(domain != nullptr ? "Domain" : "File").prefix() + "the file is in " + crs->title() +
+              ". The mesh has that projection in metres, and so must the case's points. Heights are not converted "
+              "unless their file states a unit.");
+    crs = crs->in_metres();
+  }
+  context.crs = crs;
+  context.is_geographic = crs ? crs->is_geographic() : coordinates == "geographic";
+}
+
+void check_scale(const MeshSettings &settings, Vec2 point) {
+  const Crs::Pointer &crs = settings.section.context().crs;
+  const double scale = crs ? crs->scale_at(point) : 1;
+  // UTM is within 0.1% in its zone.
+  if (std::abs(scale - 1) > 0.02)
+    log::warn(settings.section.where("CRS").prefix() +
+              fmt::format("{} makes lengths here {:.3g} times those on the ground. Set 'Mesh/CRS' to a local "
+                          "projection, such as a UTM zone.",
+                          crs->title(), scale));
+}
+
+GisSettings::GisSettings(const Section &section, const std::string &source) {
+  const Section own = section.only_if(source == "domain", "Mesh/Source is " + source);
+  domain = own.file("Domain", "A raster, whose valid pixels become squares, or a layer of polygons, which Gmsh meshes. "
+                              "Its outline is the boundary edge.")
+               .string();
+  own.require("Domain");
+  const auto [path, part] = path_and_part(domain);
+  has_polygons = !domain.empty() && holds_shapes(path, part);
+  cell_size =
+      own.optional_field("Cell size", "", "The length of the domain's edges; for a raster, by default its pixel [m].");
+  if (has_polygons && !cell_size) own.require("Cell size");
+  if (has_polygons && !cell_size && own.is_set("Cell size"))
+    own.fail("Cell size", "has no default for polygons. Give a length.");
+  if (cell_size && cell_size->varies_in_time()) own.fail("Cell size", "may not vary in time. Remove t from it.");
+  if (cell_size && cell_size->varies_in_space() && !domain.empty() && !has_polygons)
+    own.fail("Cell size", "must be one number for a raster's squares. Give the domain as polygons, or use "
+                          "'Adaptivity/Least level'.");
+  break_lines =
+      read_lines(own.only_if(has_polygons, "the domain is a raster"), "Break lines",
+                 "Lines that the edges of a domain of polygons follow: file:LAYER, or 'x1, y1, x2, y2, ...; ...'.");
+  boundary_lines =
+      read_lines(section, "Boundary lines",
+                 "Names the boundary edges within a cell of a line: file:LAYER[attribute], or 'name: x1, y1, "
+                 "x2, y2, ...; ...'.");
+  for (const LineFeature &line : boundary_lines)
+    if (line.name.empty())
+      section.fail(
+          "Boundary lines",
+          fmt::format("has no name for the line from ({:.9g}, {:.9g}). Write file:PATH[attribute], with a name "
+                      "in each feature, or 'name: x1, y1, x2, y2'.",
+                      line.points[0].x, line.points[0].y));
+}
+
+void require_few_cells(const MeshSettings &settings, double cells) {
+  if (!(cells <= limits::cells_per_rank))
+    throw InputError(
+        settings.section.where(settings.section.is_set("Cell size") ? "Cell size" : "Domain"),
+        fmt::format("the domain would have {:.3g} cells, above the limit of {:.3g}. Raise 'Mesh/Cell size', "
+                    "or crop the domain.",
+                    cells, limits::cells_per_rank));
+}
+
+} // namespace shoal

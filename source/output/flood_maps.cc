@@ -1,0 +1,168 @@
+// The observer that makes GeoTIFFs and compares flood marks.
+
+#include <shoal/base/log.h>
+#include <shoal/base/mpi.h>
+#include <shoal/input/crs.h>
+#include <shoal/output/flood_maps.h>
+#include <shoal/output/summary.h>
+
+#include <fmt/core.h>
+
+namespace shoal {
+namespace {
+
+struct Map {
+  const char *name, *unit;
+  CellMaxima::Name column;
+};
+constexpr std::array<Map, 5> maps{{{"max_depth", "m", CellMaxima::depth},
+                                   {"max_elevation", "m", CellMaxima::elevation},
+                                   {"max_speed", "m/s", CellMaxima::speed},
+                                   {"max_hazard", "m2/s", CellMaxima::hazard},
+                                   {"arrival_time", "s", CellMaxima::arrival}}};
+
+/// Merged cells would spread their greatest values over dry land. So before a mesh adapts, what its cells have had goes
+/// to the pixels and the marks, and the new cells start afresh.
+class FloodMaps final : public Observer {
+public:
+  FloodMaps(const OutputSettings &output, const Mesh &mesh, int levels)
+      : output(output), settings(*output.flood_maps), adapts(levels > 0), marks(settings) {
+    if (settings.geotiff) lattice.emplace(output, mesh, levels);
+  }
+
+  void load(const Grid &new_grid, const SavedState *saved) override {
+    const bool is_first = std::exchange(grid, &new_grid) == nullptr;
+    maxima.load(new_grid, saved);
+    if (saved == nullptr || !adapts) return;
+    if (is_first && !recall(saved->scalars)) {
+      log::warn(
+          "'Pixel size' or 'Flood marks' has changed since the checkpoint, so the time before it is known only on "
+          "the checkpoint's cells.");
+      return;
+    }
+    for (const Map &map : maps)
+      if (!saved->same_mesh) std::ranges::fill(maxima.columns[map.column], not_a_number);
+  }
+
+  SavedState save() override {
+    SavedState state = maxima.save();
+    if (!adapts) return state;
+    marks.update(*grid, maxima);
+    state.scalars = layout();
+    std::ranges::copy(marks.save(), std::back_inserter(state.scalars));
+    if (!lattice) return state;
+    const auto cover = lattice->cover(*grid);
+    for (std::size_t m = 0; m < maps.size(); ++m) earlier[m] = painted(m, cover);
+    // Only the pixels that have been wet.
+    for (std::size_t pixel = 0; pixel < lattice->size(); ++pixel) {
+      if (earlier[0][pixel] == -infinity) continue;
+      state.scalars.push_back(static_cast<double>(pixel));
+      for (const std::vector<double> &values : earlier) state.scalars.push_back(values[pixel]);
+    }
+    return state;
+  }
+
+  void observe(View &view) override {
+    if (std::exchange(is_new, false) && view.time > output.section.context().start_time && is_blank())
+      log::warn(fmt::format("the checkpoint has no flood maps, so they start at t = {:g} s.", view.time));
+    maxima.observe(view, output.arrival_rise);
+  }
+
+  void finish(View &view) override {
+    is_finished = true;
+    marks.update(view.grid, maxima);
+    if (mpi::is_root() && !settings.marks.empty()) write_file(output.directory / "flood_marks.csv", marks.csv());
+    if (!lattice) return;
+    const auto cover = lattice->cover(view.grid);
+    const Crs::Pointer crs = mesh_crs(output.section.context());
+    for (std::size_t m = 0; m < maps.size(); ++m) {
+      std::vector<double> values = painted(m, cover);
+      if (!mpi::is_root()) continue;
+      for (double &value : values) value *= CellMaxima::sign(maps[m].column);
+      const Path path = output.directory / (maps[m].name + std::string(".tif"));
+      lattice->write_geotiff(path, values, maps[m].name, maps[m].unit, crs.get());
+    }
+  }
+
+  void add_to_summary(Summary &summary) const override {
+    if (is_finished && !settings.marks.empty()) summary.flood_marks = marks.figures();
+  }
+  void add_to_report(Report &report) const override {
+    if (is_finished && !settings.marks.empty()) marks.add_to(report);
+  }
+
+private:
+  bool is_blank() const {
+    return std::ranges::all_of(maxima.columns[CellMaxima::first_level], [](double level) { return std::isnan(level); });
+  }
+
+  /// A map's values times its sign, and -infinity on dry land. Collective.
+  std::vector<double> painted(std::size_t m, const std::vector<std::array<Index, 2>> &cover) {
+    std::vector<double> pixels = std::move(earlier[m]);
+    pixels.resize(lattice->size(), -infinity);
+    const CellMaxima::Name column = maps[m].column;
+    for (const auto &[pixel, cell] : cover)
+      if (!std::isnan(maxima.columns[CellMaxima::elevation][cell]))
+        pixels[pixel] = std::fmax(pixels[pixel], CellMaxima::sign(column) * maxima.columns[column][cell]);
+    mpi::reduce(pixels, mpi::Operation::max);
+    return pixels;
+  }
+
+  /// What the saved pixels and marks depend on.
+  std::vector<double> layout() const {
+    double places = settings.marks_are_depths ? 1 : 0;
+    for (const FloodMapSettings::Mark &mark : settings.marks) places = places / 2 + mark.point.x + pi * mark.point.y;
+    return {lattice ? static_cast<double>(lattice->width) : 0, lattice ? static_cast<double>(lattice->height) : 0,
+            static_cast<double>(settings.marks.size()), places};
+  }
+
+  bool recall(std::span<const double> saved) {
+    const std::vector<double> own = layout();
+    if (saved.size() < own.size() || !std::equal(own.begin(), own.end(), saved.begin())) return false;
+    saved = saved.subspan(own.size());
+    marks.load(saved);
+    for (std::vector<double> &values : earlier) values.assign(lattice ? lattice->size() : 0, -infinity);
+    for (; !saved.empty(); saved = saved.subspan(1 + maps.size()))
+      for (std::size_t m = 0; m < maps.size(); ++m) earlier[m][static_cast<std::size_t>(saved[0])] = saved[1 + m];
+    return true;
+  }
+
+  const OutputSettings &output;
+  const FloodMapSettings &settings;
+  const bool adapts;
+  const Grid *grid = nullptr;
+  CellMaxima maxima;
+  MarkComparison marks;
+  std::optional<PixelLattice> lattice;
+  /// As painted() gives them, from the meshes before this one.
+  std::array<std::vector<double>, maps.size()> earlier;
+  bool is_new = true, is_finished = false;
+};
+
+class CrsFile final : public Observer {
+public:
+  explicit CrsFile(const OutputSettings &settings) : settings(settings), crs(*settings.section.context().crs) {}
+  void load(const Grid & /*grid*/, const SavedState * /*saved*/) override {
+    if (mpi::is_root() && !std::exchange(is_written, true))
+      write_file(settings.directory / "results.prj", crs.wkt() + "\n");
+  }
+  SavedState save() override { return {}; }
+  void observe(View & /*view*/) override {}
+  void add_to_summary(Summary &summary) const override { summary.crs = crs.code().empty() ? crs.wkt() : crs.code(); }
+  void add_to_report(Report &report) const override { report.tables[0].rows.push_back({"coordinates", crs.title()}); }
+
+private:
+  const OutputSettings &settings;
+  const Crs &crs;
+  bool is_written = false;
+};
+
+} // namespace
+
+std::unique_ptr<Observer> flood_map_observer(const OutputSettings &settings, const Mesh &mesh, int levels) {
+  return std::make_unique<FloodMaps>(settings, mesh, levels);
+}
+
+std::unique_ptr<Observer> crs_observer(const OutputSettings &settings) { return std::make_unique<CrsFile>(settings); }
+
+} // namespace shoal

@@ -1,0 +1,49 @@
+#include <shoal/physics/works/works.h>
+
+namespace shoal {
+
+Inflow::Inflow(const Section &section) : section(section) {
+  if (const std::string text = section.text("Point", "", "'x, y': the water enters the cell there."); !text.empty()) {
+    const std::vector<double> numbers = section.numbers_in("Point", text, 2);
+    point = {numbers[0], numbers[1]};
+  }
+  region = section.optional_field("Region", "", "In place of a point: the water is spread evenly where this is not 0.");
+  if (point && region) section.fail("Region", "and 'Point' both place this inflow. Keep one.");
+  if (!region) section.require("Point");
+  if (region && region->varies_in_time()) section.fail("Region", "may not vary in time. Remove t from it.");
+  discharge = section.field("Discharge", "", "In time. A negative one takes out what water there is [m^3/s].");
+  section.require("Discharge");
+  if (discharge.varies_in_space())
+    section.fail(
+        "Discharge",
+        "is the whole inflow's, and may not vary in space. Give a number, a formula in t or a table of times.");
+}
+
+std::shared_ptr<const Works> Works::read(const Section &top) {
+  auto works = std::make_shared<Works>();
+  const auto read_all = [&](auto &list, const std::string &name) {
+    const Section all = top.subsection(name);
+    for (const std::string &own : all.named_subsections()) list.emplace_back(all.subsection(own));
+  };
+  works->bed_change = top.subsection("Bed").optional_field(
+      "Change", "",
+      "Added to the bed as time goes, from the start on. The depth is kept, so the surface moves too [m].");
+  if (works->bed_change && works->bed_change->is_zero()) works->bed_change.reset();
+  works->infiltration = Infiltration::read(top.subsection("Physics").subsection("Infiltration"));
+  read_all(works->inflows, "Inflows");
+  read_all(works->culverts, "Culverts");
+  read_all(works->levees, "Levees");
+  return works->act_between_steps() || !works->levees.empty() ? works : nullptr;
+}
+
+std::vector<std::string> Works::names() const {
+  std::vector<std::string> all;
+  for (const auto &[is_used, name] : {std::pair{!inflows.empty(), "'Inflows'"},
+                                      {!culverts.empty(), "'Culverts'"},
+                                      {infiltration.has_value(), "'Physics/Infiltration'"},
+                                      {bed_change.has_value(), "'Bed/Change'"}})
+    if (is_used) all.emplace_back(name);
+  return all;
+}
+
+} // namespace shoal

@@ -1,0 +1,76 @@
+#include "claims.h"
+
+#include <shoal/base/text.h>
+
+#include <nlohmann/json.hpp>
+
+namespace shoal::test {
+namespace {
+
+/// As GDAL reads it.
+double pixel_at(const Scratch &scratch, const std::string &map, double x, double y) {
+  const std::string text =
+      scratch.shell(fmt::format("gdallocationinfo -valonly -geoloc {}.tif {} {}", map, x, y)).output;
+  return to_number(trimmed(text)).value_or(not_a_number);
+}
+
+// Ritter's dam break, at x = 500100. Behind the dam's site the depth and the discharge grow to the end.
+const Sets ritter{"Mesh/CRS=EPSG:32756",
+                  "Mesh/Lower corner=500000,6200000",
+                  "Mesh/Upper corner=500200,6200002",
+                  "Mesh/Cells=200,2",
+                  "Initial condition/Depth=if(x<500100,1,0)",
+                  "End time=10",
+                  "Output/GeoTIFF=true",
+                  "Output/Arrival depth=0.05",
+                  scheme("godunov")};
+
+TEST(FloodMaps, HoldRittersWaveWhereGisLooksForIt) {
+  const Scratch scratch;
+  const double c = std::sqrt(9.81);
+  const double depth = square(2 * c - 20.5 / 10) / (9 * 9.81);
+  const double speed = 2 * (c + 20.5 / 10) / 3;
+  scratch.run(prm(), ritter, "one");
+  scratch.run(prm(), ritter + Sets{"Adaptivity/Levels=1"}, "adapted");
+  ASSERT_EQ(scratch.shoal("run " + prm().string() + " --output three", ritter, 3).status, 0);
+  for (const std::string run : {"one/", "adapted/", "three/"}) {
+    const auto at = [&](const std::string &map, double x) { return pixel_at(scratch, run + map, x, 6200000.7); };
+    EXPECT_NEAR(at("max_depth", 500120.4), depth, 0.006) << run;
+    EXPECT_NEAR(at("max_elevation", 500080.4), 1, 1e-3) << run;
+    EXPECT_NEAR(at("max_hazard", 500120.4), depth * speed, 0.015) << run;
+    EXPECT_NEAR(at("max_speed", 500080.4), 2 * (c - 19.5 / 10) / 3, 0.04) << run;
+    EXPECT_NEAR(at("arrival_time", 500120.4), 20.5 / (2 * c - 3 * std::sqrt(9.81 * 0.05)), 0.3) << run;
+    for (const std::string map : {"max_depth", "max_elevation", "max_speed", "max_hazard", "arrival_time"})
+      EXPECT_EQ(at(map, 500190), -9999) << run << map;
+  }
+  EXPECT_THAT(scratch.shell("gdalinfo one/max_depth.tif").output,
+              AllOf(HasSubstr("UTM zone 56S"), HasSubstr("NoData Value=-9999"), HasSubstr("Size is 200, 2")));
+  EXPECT_THAT(read_text(scratch / "one/results.prj"), HasSubstr("56S"));
+}
+
+TEST(FloodMaps, MarksAreComparedWithTheNearestWetCell) {
+  const Scratch scratch;
+  const Path marks = scratch.write("marks.csv", "name,x,y,level\nchurch,12,5,2.1\n<b>bank,27,5,1.7\n");
+  scratch.run(prm(), {scheme("godunov"), "Mesh/Upper corner=40,10", "Mesh/Cells=8,2", "Bed/Elevation=x/10",
+                      "Initial condition/Elevation=2", "Output/Flood marks=file:" + marks.string()});
+  Columns found = read_columns(scratch / "output/flood_marks.csv");
+  EXPECT_LT(largest_difference(found["difference"], {-0.1, 0.3}), 1e-9);
+  EXPECT_LT(largest_difference(found["distance"], {0, 7}), 1e-9);
+  EXPECT_NEAR(read_json(scratch / "output/summary.json")["flood_marks"]["rms_error"].get<double>(), std::sqrt(0.05),
+              1e-9);
+  EXPECT_THAT(read_text(scratch / "output/report.html"), AllOf(HasSubstr("church"), Not(HasSubstr("<b>bank"))));
+}
+
+TEST(FloodMaps, TheTownIsFloodedThroughItsBreachAndItsCulvert) {
+  const Scratch scratch;
+  const Summary summary = scratch.run(prm("cookbooks/town"), {"Output/Report=false"});
+  expect_sound(summary);
+  const double west = pixel_at(scratch, "output/arrival_time", 500200, 6200140) / 60;
+  const double east = pixel_at(scratch, "output/arrival_time", 500450, 6200140) / 60;
+  EXPECT_GT(west, 30);
+  expect_stated("cookbooks", "west of the road after {} min, and east of it after {} min. The culvert passes {} m³/s",
+                {west, east, summary.culverts.at(0).peak});
+}
+
+} // namespace
+} // namespace shoal::test
