@@ -76,6 +76,7 @@ void describe(CLI::App &app, Arguments &arguments) {
       ->check(CLI::IsMember(benchmark_parts));
   benchmark->add_option("--largest", arguments.benchmark.largest, "The most cells to try")->check(CLI::PositiveNumber);
   benchmark->add_option("--adcirc", arguments.benchmark.adcirc, "The serial adcirc program")->check(CLI::ExistingFile);
+  benchmark->add_option("--earlier", arguments.benchmark.earlier, "Another build of shoal")->check(CLI::ExistingFile);
   benchmark
       ->add_option("--clawpack", arguments.benchmark.clawpack, "An xclaw for the dam break, as the manual describes")
       ->check(CLI::ExistingFile);

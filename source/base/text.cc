@@ -28,6 +28,10 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }
 
 std::optional<double> plain_number(std::string_view text) {
+  // Most numbers in a mesh are whole, and those are read several times sooner.
+  if (unsigned whole = 0;
+      !text.empty() && text.size() < 10 && std::from_chars(text.begin(), text.end(), whole).ptr == text.end())
+    return whole;
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
@@ -97,6 +101,7 @@ bool is_among(std::string_view word, std::string_view list) {
 }
 
 std::optional<double> to_number(std::string_view text) {
+  if (const auto value = plain_number(text)) return value;
   text = trimmed(text);
   if (const auto value = plain_number(text)) return value;
   std::string plain = replaced(lower_case(text.substr(text.starts_with('+') ? 1 : 0)), "\u2212", "-");

@@ -9,6 +9,7 @@ NodalSolver::NodalSolver(const SolverSetup &setup, bool both_diagonals)
     : Solver(setup), beds(grid.n_nodes()), nodes(grid.n_nodes()), means(grid.n_cells()),
       both_diagonals(both_diagonals) {
   for (Index node = 0; node < grid.n_nodes(); ++node) beds[node] = problem.node_bed(grid, node);
+  if (problem.has_levees()) find_own_sides();
   if (grid.cell_nodes.entries.size() == 3 * std::size_t{grid.n_cells()}) return;
   vertex_shares.assign(grid.cell_nodes.entries.size(), 0);
   for (Index cell = 0; cell < grid.n_cells(); ++cell) {
@@ -25,6 +26,20 @@ NodalSolver::NodalSolver(const SolverSetup &setup, bool both_diagonals)
     }
     for (Index k = 0; k < ring.size(); ++k) shares[k] /= total;
   }
+}
+
+void NodalSolver::find_own_sides() {
+  own_sides = grid.points;
+  // The cell of the lowest key decides, on any ranks.
+  std::vector<Key> lowest(grid.n_nodes(), std::numeric_limits<Key>::max());
+  for (const Grid::Face &face : grid.faces)
+    for (const Index node : face.nodes)
+      if (const Index cell = face.cells[0];
+          face.tag.weir >= 0 && problem.weirs[face.tag.weir / 2].levee && grid.cell_keys[cell] < lowest[node]) {
+        lowest[node] = grid.cell_keys[cell];
+        own_sides[node] = grid.centres[cell];
+      }
+  grid.node_exchange.update(own_sides);
 }
 
 void NodalSolver::refresh_nodes() {

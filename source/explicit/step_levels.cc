@@ -4,7 +4,9 @@
 namespace shoal {
 namespace {
 
-constexpr int highest_level = 5;
+constexpr int highest_level = StepLevels::highest_level;
+/// Levels above this are taken only where they pay, since water is watched only between steps of the top level.
+constexpr int usual_top_level = 5;
 constexpr double steps_between_reviews = 250;
 
 struct Cost {
@@ -65,6 +67,24 @@ bool lower_to_neighbours(const Grid &grid, double rise, const std::vector<Index>
   return mpi::any(changed);
 }
 
+/// Lowers the top level while that adds little work, or while its step would be cut short. `room` is the longest step
+/// over the shortest.
+void cap_levels(const std::vector<double> &rates, double room, std::vector<double> &levels) {
+  constexpr double little_more = 1.15;
+  std::array<double, highest_level + 1> counts{};
+  for (Index cell = 0; cell < rates.size(); ++cell) ++counts[static_cast<std::size_t>(levels[cell])];
+  mpi::reduce(counts, mpi::Operation::sum);
+  const auto work_up_to = [&](int top) {
+    double work = 0;
+    for (int level = 0; level <= highest_level; ++level) work += std::ldexp(counts[level], -std::min(level, top));
+    return work;
+  };
+  int top = usual_top_level;
+  while (top < highest_level && std::ldexp(8, top) <= room && work_up_to(top) > little_more * work_up_to(highest_level))
+    ++top;
+  for (double &level : levels) level = std::min<double>(level, top);
+}
+
 } // namespace
 
 void StepLevels::load(const SavedState &state, Index n_cells) {
@@ -96,6 +116,7 @@ bool StepLevels::review(const Grid &grid, double gravity, const Cells &cells) {
   // The small allowance keeps cells of exactly twice the size from falling either way by round-off.
   for (Index cell = 0; cell < rates.size() && fastest > 0; ++cell)
     proposed[cell] = std::clamp(std::ilogb(1.001 * fastest / rates[cell]), 0, highest_level);
+  cap_levels(cells.rates, cells.longest_step * fastest, proposed);
   for (const Index cell : cells.busy) proposed[cell] = 0;
   const double single_level = cost_of(cells.rates, std::vector<int>(rates.size())).work;
   if (top_level == 0 && cost_of(cells.rates, proposed).work > 0.7 * single_level) return false;

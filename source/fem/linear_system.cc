@@ -1,5 +1,6 @@
 #include <shoal/base/mpi.h>
 #include <shoal/fem/cell_values.h>
+#include <shoal/fem/cholesky.h>
 #include <shoal/fem/linear_system.h>
 
 #include <deal.II/dofs/dof_tools.h>
@@ -73,11 +74,13 @@ private:
 /// A factorisation if the matrix is small, and else conjugate gradients.
 class Inverse {
 public:
-  void prepare(const Space &space, const Matrix &mass) {
-    constexpr Index largest_direct = 40000;
+  /// Large factors pay only if the matrix `is_lasting`, and does not change with the step.
+  void prepare(const Space &space, const Matrix &mass, bool is_lasting) {
+    const Index largest_direct = is_lasting && mpi::size() == 1 ? 250000 : 40000;
     const Index components = space.dof_handler.get_fe().n_components();
     if (matrix.m() <= largest_direct * components) {
-      factors.emplace(control).initialize(matrix);
+      if (mpi::size() == 1) own_factors.emplace(rows_of(matrix));
+      else factors.emplace(control).initialize(matrix);
       return;
     }
     // While the mass dominates, the diagonal needs fewer operations than multigrid.
@@ -101,6 +104,10 @@ public:
   }
 
   void apply(const Vector &load, Vector &x) {
+    if (own_factors) {
+      std::copy(load.begin(), load.end(), x.begin());
+      return own_factors->solve({x.begin(), x.end()});
+    }
     if (factors) return factors->solve(x, load);
     const double size = load.l2_norm();
     // A load that is not finite is passed on, for the run to find.
@@ -119,6 +126,25 @@ public:
   Matrix matrix, whole;
 
 private:
+  static Cholesky::Rows rows_of(const Matrix &whole) {
+    Cholesky::Rows rows;
+    const Epetra_CrsMatrix &own = whole.trilinos_matrix();
+    for (int row = 0; row < own.NumMyRows(); ++row) {
+      int count = 0;
+      double *values = nullptr;
+      int *columns = nullptr;
+      own.ExtractMyRowView(row, count, values, columns);
+      for (int k = 0; k < count; ++k)
+        if (values[k] != 0) {
+          rows.columns.push_back(own.GCID(columns[k]));
+          rows.values.push_back(values[k]);
+        }
+      rows.starts.push_back(static_cast<int>(rows.values.size()));
+    }
+    return rows;
+  }
+
+  std::optional<Cholesky> own_factors;
   dealii::SolverControl control{1, 0, false, false};
   std::optional<wrappers::SolverDirect> factors;
   std::unique_ptr<wrappers::PreconditionBase> preconditioner;
@@ -155,7 +181,7 @@ struct LinearSystem::Trilinos {
     const Operators &operators = held ? *held : whole;
     operators.combine(weights, diagonal, made.matrix);
     if (held) whole.combine(weights, diagonal, made.whole);
-    made.prepare(space, operators.mass());
+    made.prepare(space, operators.mass(), weights.stiffness == 0 && weights.diagonal == 0);
     return made;
   }
 

@@ -66,7 +66,7 @@ Field::Source ascii_raster_source(const Path &path, const Location &cited, const
         fmt::format("the raster has more than the {} x {} values of its header. Correct ncols and nrows.", nx, ny));
   const Crs::Pointer crs = Crs::beside(path);
   place_raster(raster, crs, context);
-  warn_of_feet(crs, raster.where, context);
+  raster.factor = height_factor(crs, raster.where, context);
   attach_tiles(
       raster,
       [values, nx](const RasterTiles::Window &window) {

@@ -17,6 +17,17 @@ std::string span_of(Vec2 lower, Vec2 upper) {
   return fmt::format("({:.8g}, {:.8g}) to ({:.8g}, {:.8g})", lower.x, lower.y, upper.x, upper.y);
 }
 
+/// Its feet are the survey's.
+Crs::Pointer with_arcinfo_heights(const Crs::Pointer &crs, const std::vector<std::string> &lines) {
+  for (const std::string &line : lines)
+    if (const std::string text = folded(line); crs && is_among(replaced(text, " ", "="), "zunits=feet zunits=meters")) {
+      auto copy = std::make_shared<Crs>(*crs);
+      copy->height_unit = text.ends_with("feet") ? 1200. / 3937 : 1;
+      return copy;
+    }
+  return crs;
+}
+
 } // namespace
 
 Crs::Pointer Crs::from_text(const std::string &text) {
@@ -34,6 +45,8 @@ Crs::Pointer Crs::from_handle(void *handle) {
   if (lower_case(text_of(SHOAL_GDAL(OSRGetName)(handle))).starts_with("undefined")) return nullptr;
   auto crs = std::make_shared<Crs>();
   crs->reference = owned(SHOAL_GDAL(OSRClone)(handle));
+  if (SHOAL_GDAL(OSRIsCompound)(handle) != 0)
+    crs->height_unit = SHOAL_GDAL(OSRGetTargetLinearUnits)(handle, "VERT_CS", nullptr);
   SHOAL_GDAL(OSRDemoteTo2D)(crs->handle(), nullptr);
   SHOAL_GDAL(OSRSetAxisMappingStrategy)(crs->handle(), OAMS_TRADITIONAL_GIS_ORDER);
   return crs;
@@ -61,7 +74,8 @@ Crs::Pointer Crs::beside(const Path &path) {
     for (std::string &line : lines) list.push_back(line.data());
     list.push_back(nullptr);
     const auto read = owned(SHOAL_GDAL(OSRNewSpatialReference)(nullptr));
-    if (SHOAL_GDAL(OSRImportFromESRI)(read.get(), list.data()) == OGRERR_NONE) return from_handle(read.get());
+    if (SHOAL_GDAL(OSRImportFromESRI)(read.get(), list.data()) == OGRERR_NONE)
+      return with_arcinfo_heights(from_handle(read.get()), lines);
     log::warn(prj.string() + ": this is no coordinate system that GDAL knows, so it is passed over.");
   }
   return nullptr;

@@ -12,7 +12,8 @@ Field::Field(Source source, Location where, std::string name)
 double Field::checked(Vec2 point, double time) const {
   const double value = (*this)(point, time);
   if (std::isfinite(value) && value >= least) return value;
-  const std::string place = varies_in_space() ? fmt::format(" at ({:.8g}, {:.8g})", point.x, point.y) : "";
+  const std::string place = (varies_in_space() ? fmt::format(" at ({:.8g}, {:.8g})", point.x, point.y) : "") +
+                            (varies_in_time() && time != 0 ? fmt::format(" when t = {:g} s", time) : "");
   throw InputError(
       where, fmt::format("'{}' is {}{}. {}", name, value, place,
                          value < least ? "It must not be negative."
@@ -80,7 +81,13 @@ Field::Source records_source(const std::vector<double> &times, std::function<dou
             return before + (time - times[next - 1]) / (times[next] - times[next - 1]) *
                                 (is_angle ? std::remainder(rise, 360) : rise);
           },
-          true, true, times};
+          true,
+          true,
+          times,
+          {},
+          0,
+          {},
+          !is_angle};
 }
 
 } // namespace shoal

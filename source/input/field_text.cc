@@ -1,5 +1,6 @@
 // From a parameter's text to a field: files, formulas of named fields, and chains of them with 'else' between.
 
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/file_sources.h>
 #include <shoal/input/formula.h>
@@ -62,6 +63,7 @@ Field::Source formula_source(const std::string &text, const Location &where, Fie
     };
   };
   source.value = evaluator(false);
+  source.is_linear_in_time = Formula::is_name(text) && parts[0].is_linear_in_time();
   if (std::ranges::any_of(parts, &Field::has_gaps)) source.value_or_gap = evaluator(true);
   return source;
 }
@@ -75,6 +77,10 @@ Field::Source chain_source(const std::vector<std::string> &texts, const Location
     FieldContext own = context;
     own.has_fallback = context.has_fallback || !is_last;
     parts.push_back(Field::parse(text, where, name, own));
+    if (!is_last && name.ends_with("Friction coefficient") && text.starts_with("file:") && !text.ends_with(']') &&
+        holds_shapes(text.substr(5), ""))
+      log::warn(where.prefix() +
+                "no attribute is named, so the friction is 1 in the polygons. Write file:PATH[attribute].");
     if (!is_last && !parts.back().has_gaps())
       throw InputError(where, "in '" + name + "', '" + text +
                                   "' has a value everywhere, so what follows 'else' is never used. Put it last.");
@@ -127,6 +133,10 @@ Field Field::parse(const std::string &text, const Location &where, const std::st
                    const FieldContext &context) {
   const std::vector<std::string> parts = alternatives_with_whole_paths(text);
   if (parts.size() > 1) return {chain_source(parts, where, name, context), where, name};
+  if (const std::size_t close = text.rfind(']'); text.starts_with("file:") && close != std::string::npos &&
+                                                 text.find_first_of("*+", close) != std::string::npos &&
+                                                 !std::filesystem::exists(text.substr(5)))
+    throw InputError(where, "a file cannot stand in a formula. Name it in 'subsection Fields', and use that name.");
   if (text.starts_with("file:")) return {file_source(text.substr(5), where, context), where, name};
   if (lower_case(text).find("file:") != std::string::npos)
     throw InputError(where, "a formula cannot read a file. Name the file in 'subsection Fields', and use that name.");

@@ -217,9 +217,9 @@ Field::Source gdal_raster_source(const Path &path, const std::string &part, cons
   const Crs::Pointer crs = band.crs();
   Raster raster = lattice_of(band, crs && mesh_crs(context) ? crs->is_geographic() : context.is_geographic);
   place_raster(raster, crs, context);
-  if (!states_unit(band.unit())) warn_of_feet(crs, band.file, context);
   raster.factor = StatedUnit{band.unit(), "the raster", band.file}.factor_to(
       context.unit, context.meaning == FieldContext::Meaning::rain);
+  if (!states_unit(band.unit())) raster.factor = height_factor(crs, band.file, context);
   if (context.is_height() && (lower_case(band.item("positive")) == "down" || points_down(band.unit())))
     raster.factor *= -1;
   attach_tiles(

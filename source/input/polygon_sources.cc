@@ -3,7 +3,7 @@
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/file_sources.h>
-#include <shoal/input/raster.h>
+#include <shoal/input/raster_tiles.h>
 #include <shoal/input/sms_file.h>
 #include <shoal/input/spatial_index.h>
 #include <shoal/input/units.h>
@@ -75,6 +75,7 @@ std::vector<double> feature_values(const VectorLayer &layer, const FieldContext 
 /// Soundings: an attribute of points, or their z.
 Field::Source points_source(const VectorLayer &layer, const FieldContext &context) {
   const std::vector<double> by_feature = feature_values(layer, context);
+  const double unit = layer.chosen ? 1 : height_factor(layer.crs, layer.file, context);
   std::vector<Vec2> points;
   std::vector<double> values;
   for (std::size_t f = 0; f < by_feature.size(); ++f) {
@@ -84,13 +85,50 @@ Field::Source points_source(const VectorLayer &layer, const FieldContext &contex
                               join(layer.attributes) + ".");
     for (std::size_t k = 0; k < feature.points.size() && !std::isnan(by_feature[f]); ++k) {
       points.push_back(feature.points[k]);
-      values.push_back(layer.chosen ? by_feature[f] : feature.heights[k]);
+      values.push_back(layer.chosen ? by_feature[f] : unit * feature.heights[k]);
     }
   }
   if (points.empty())
     throw InputError(layer.file, "the layer has no polygons or points. Pick one that has, or give its lines a width "
                                  "with your GIS's buffer.");
   return scattered_source(points, values, context.is_angle, context.is_geographic);
+}
+
+/// A crest: the attribute of the nearest line, or its z at the nearest point.
+Field::Source lines_source(const VectorLayer &layer, const FieldContext &context) {
+  struct Piece {
+    Vec2 from, to;
+    double first, last;
+  };
+  const std::vector<double> by_feature = feature_values(layer, context);
+  const double unit = layer.crs ? layer.crs->height_unit.value_or(1) : 1;
+  const auto pieces = std::make_shared<std::vector<Piece>>();
+  std::vector<Extent> boxes;
+  for (std::size_t f = 0; f < by_feature.size(); ++f)
+    for (std::size_t l = 0; l < layer.features[f].lines.size() && !std::isnan(by_feature[f]); ++l) {
+      const VectorLayer::Line &line = layer.features[f].lines[l];
+      const std::vector<double> &heights = layer.features[f].line_heights[l];
+      if (!layer.chosen && heights.empty())
+        layer.fail(layer.features[f], "is a line with no z. Pick its value with file:PATH[attribute]. It has: " +
+                                          join(layer.attributes) + ".");
+      const auto value = [&](std::size_t k) { return layer.chosen ? by_feature[f] : unit * heights[k]; };
+      for (std::size_t k = 1; k < line.size(); ++k) {
+        pieces->push_back({line[k - 1], line[k], value(k - 1), value(k)});
+        boxes.push_back(box_round(line[k - 1], line[k]));
+      }
+    }
+  if (pieces->empty()) throw InputError(layer.file, "the layer has no lines with a value. Pick one that has.");
+  return {[pieces, index = BoxIndex(boxes), least = 1e-9 * norm(layer.extent.size())](Vec2 point, double /*time*/) {
+    const auto distance = [&](Index k) { return distance_to_segment(point, (*pieces)[k].from, (*pieces)[k].to); };
+    for (double reach = least; std::isfinite(reach); reach *= 8) {
+      const std::vector<Index> near = index.meeting(box_round(point, point, reach));
+      const auto nearest = std::ranges::min_element(near, {}, distance);
+      if (nearest == near.end() || distance(*nearest) > reach) continue;
+      const Piece &piece = (*pieces)[*nearest];
+      return std::lerp(piece.first, piece.last, std::clamp(part_along(point, piece.from, piece.to), 0., 1.));
+    }
+    return not_a_number;
+  }};
 }
 
 } // namespace
@@ -100,7 +138,13 @@ Field::Source layer_source(const Path &path, const std::string &part, const Loca
   const auto layer = std::make_shared<const VectorLayer>(path, part, VectorLayer::Shape::polygon, cited, context);
   require_overlap(layer->extent, layer->crs, layer->file, context);
   const auto has_polygons = [](const VectorLayer::Feature &feature) { return !feature.polygons.empty(); };
-  if (std::ranges::none_of(layer->features, has_polygons)) return points_source(*layer, context);
+  const auto has_lines = [](const VectorLayer::Feature &feature) { return !feature.lines.empty(); };
+  // Contours are no bed, and roads no friction.
+  const bool takes_lines =
+      !context.is_bed() && (context.unit == "m" || context.unit == any_si_unit) && !context.has_fallback;
+  if (std::ranges::none_of(layer->features, has_polygons))
+    return takes_lines && std::ranges::any_of(layer->features, has_lines) ? lines_source(*layer, context)
+                                                                          : points_source(*layer, context);
   context.files->extent_checks.emplace_back([layer](Vec2 lower, Vec2 upper) {
     layer->require_valid_polygons({lower, upper});
   });
@@ -141,10 +185,12 @@ Field::Source sms_source(const Path &path, const std::string &part, const Locati
   const Location file{path.string()};
   const Crs::Pointer crs = Crs::beside(path);
   const Transformation to_mesh = Reprojection(crs, file, context).to_mesh;
+  const double unit = is_elevation ? height_factor(crs, file, context) : 1;
   std::unordered_map<double, SmsFile::Node> nodes;
   Extent extent;
   for (SmsFile::Node node : mesh.nodes) {
     if (to_mesh) node.point = to_mesh(node.point);
+    node.elevation *= unit;
     extent.enclose(node.point);
     nodes[node.label] = node;
   }

@@ -1,5 +1,6 @@
 #include <shoal/base/log.h>
 #include <shoal/input/raster_tiles.h>
+#include <shoal/input/units.h>
 
 #include <algorithm>
 
@@ -99,11 +100,13 @@ Field::Source raster_source(Raster raster) {
           .extent = shared->extent};
 }
 
-void warn_of_feet(const Crs::Pointer &own, const Location &file, const FieldContext &context) {
+double height_factor(const Crs::Pointer &own, const Location &file, const FieldContext &context) {
+  if (own && own->height_unit && (context.is_height() || context.unit == any_si_unit)) return *own->height_unit;
   if (own && own->unit() != 1 && context.is_height())
     log::warn(file.prefix() +
               "its coordinates are not in metres, but its values state no unit and are taken as metres. "
               "If they are feet, name it in 'Fields' and multiply by 0.3048.");
+  return 1;
 }
 
 void warn_of_degrees(const Location &file, const FieldContext &context) {

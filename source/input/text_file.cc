@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <sstream>
+#include <utility>
 
 namespace shoal {
 namespace {
@@ -26,6 +27,8 @@ std::optional<std::string> decoded(std::string bytes, const char *encoding) {
   text.resize(text.size() - out_left);
   return text;
 }
+
+bool is_blank(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
 const char *utf16_encoding(std::string_view head) {
   if (head.starts_with("\xff\xfe")) return "UTF-16LE";
@@ -108,17 +111,27 @@ std::string TextFile::need_line(std::string_view expected) {
   fail(fmt::format("the file ends where {} should follow. It looks cut short: copy or export it again.", expected));
 }
 
-std::vector<double> TextFile::need_row(std::size_t least, std::size_t most, std::string_view expected) {
-  const std::string line = need_line(expected);
-  std::vector<double> numbers;
-  for (const std::string_view word : words(std::string_view(line).substr(0, line.find_first_of("!=")))) {
-    const auto number = to_number(word);
-    if (!number || numbers.size() == most) break;
-    numbers.push_back(*number);
+std::size_t TextFile::need_row(std::size_t least, std::span<double> numbers, std::string_view expected) {
+  if (!next_line(row) || std::ranges::all_of(row, is_blank)) row = need_line(expected);
+  const auto separates = [](char c) { return c == ',' || is_blank(c); };
+  const auto end = std::ranges::find_if(row, [](char c) { return c == '!' || c == '='; });
+  std::size_t count = 0;
+  for (auto at = row.begin(); count < numbers.size() && (at = std::find_if_not(at, end, separates)) != end; ++count) {
+    const auto last = std::find_if(at, end, separates);
+    const auto number = to_number({std::exchange(at, last), last});
+    if (!number) break;
+    numbers[count] = *number;
   }
-  if (numbers.size() < least)
+  if (count < least)
     fail(fmt::format("expected {}, but found '{}'. Correct this line, or the counts before it.", expected,
-                     trimmed(line).substr(0, 60)));
+                     trimmed(row).substr(0, 60)));
+  return count;
+}
+
+std::vector<double> TextFile::need_row(std::size_t least, std::size_t most, std::string_view expected) {
+  // A damaged file may ask for any number.
+  std::vector<double> numbers(std::min(most, bytes / 2 + 1));
+  numbers.resize(need_row(least, numbers, expected));
   return numbers;
 }
 

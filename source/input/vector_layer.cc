@@ -2,6 +2,7 @@
 
 #include <shoal/base/text.h>
 #include <shoal/input/gdal.h>
+#include <shoal/input/ogr_shapes.h>
 #include <shoal/input/table_text.h>
 #include <shoal/input/text_file.h>
 #include <shoal/input/vector_layer.h>
@@ -15,7 +16,7 @@
 namespace shoal {
 namespace {
 
-using Handle = std::shared_ptr<void>;
+using namespace ogr;
 using Shape = VectorLayer::Shape;
 
 Handle open_dataset(const Path &path, unsigned kind = GDAL_OF_VECTOR) {
@@ -104,44 +105,6 @@ Choice choose(const std::vector<Layer> &layers, const std::string &part, Shape w
                 ". Pick one with file:PATH[layer] or file:PATH[layer:attribute]. It has: " + join(listed, "; ") + ".");
 }
 
-/// Without repeats.
-VectorLayer::Line points_of(OGRGeometryH line) {
-  VectorLayer::Line points(SHOAL_GDAL(OGR_G_GetPointCount)(line));
-  if (!points.empty())
-    SHOAL_GDAL(OGR_G_GetPoints)(line, &points[0].x, sizeof(Vec2), &points[0].y, sizeof(Vec2), nullptr, 0);
-  points.erase(std::unique(points.begin(), points.end()), points.end());
-  return points;
-}
-
-void add_shapes(OGRGeometryH shape, VectorLayer::Feature &feature) {
-  if (shape == nullptr || SHOAL_GDAL(OGR_G_IsEmpty)(shape) != 0) return;
-  if (SHOAL_GDAL(OGR_G_HasCurveGeometry)(shape, 0) != 0) {
-    const Handle straight(SHOAL_GDAL(OGR_G_GetLinearGeometry)(shape, 0, nullptr), SHOAL_GDAL(OGR_G_DestroyGeometry));
-    return add_shapes(straight.get(), feature);
-  }
-  const auto type = SHOAL_GDAL(OGR_GT_Flatten)(SHOAL_GDAL(OGR_G_GetGeometryType)(shape));
-  const bool is_polygon = type == wkbPolygon || type == wkbTriangle;
-  if (type == wkbPoint) {
-    feature.points.push_back(points_of(shape)[0]);
-    if (SHOAL_GDAL(OGR_G_Is3D)(shape) != 0) feature.heights.push_back(SHOAL_GDAL(OGR_G_GetZ)(shape, 0));
-    return;
-  }
-  if (type == wkbLineString) return feature.lines.push_back(points_of(shape));
-  if (is_polygon) feature.polygons.emplace_back();
-  for (int k = 0; k < SHOAL_GDAL(OGR_G_GetGeometryCount)(shape); ++k) {
-    OGRGeometryH piece = SHOAL_GDAL(OGR_G_GetGeometryRef)(shape, k);
-    if (!is_polygon) {
-      add_shapes(piece, feature);
-    } else if (VectorLayer::Line ring = points_of(piece); !ring.empty()) {
-      if (ring.front() != ring.back()) ring.push_back(ring.front());
-      // A ring of fewer points has no area.
-      if (ring.size() > 3 && (k == 0 || !feature.polygons.back().empty()))
-        feature.polygons.back().push_back(std::move(ring));
-    }
-  }
-  if (is_polygon && feature.polygons.back().empty()) feature.polygons.pop_back();
-}
-
 VectorLayer::Feature feature_of(OGRFeatureH row, std::size_t n_attributes) {
   VectorLayer::Feature feature{SHOAL_GDAL(OGR_F_GetFID)(row)};
   for (int a = 0; a < static_cast<int>(n_attributes); ++a)
@@ -149,16 +112,6 @@ VectorLayer::Feature feature_of(OGRFeatureH row, std::size_t n_attributes) {
         SHOAL_GDAL(OGR_F_IsFieldSetAndNotNull)(row, a) == 0 ? "" : trimmed(SHOAL_GDAL(OGR_F_GetFieldAsString)(row, a)));
   add_shapes(SHOAL_GDAL(OGR_F_GetGeometryRef)(row), feature);
   return feature;
-}
-
-Handle geometry_of(const VectorLayer::Polygon &polygon) {
-  Handle shape(SHOAL_GDAL(OGR_G_CreateGeometry)(wkbPolygon), SHOAL_GDAL(OGR_G_DestroyGeometry));
-  for (const VectorLayer::Line &line : polygon) {
-    OGRGeometryH ring = SHOAL_GDAL(OGR_G_CreateGeometry)(wkbLinearRing);
-    for (const Vec2 point : line) SHOAL_GDAL(OGR_G_AddPoint_2D)(ring, point.x, point.y);
-    SHOAL_GDAL(OGR_G_AddGeometryDirectly)(shape.get(), ring);
-  }
-  return shape;
 }
 
 /// The loops on the two sides of a repeated vertex of the outer ring turn opposite ways at a crossing, as they do round

@@ -70,11 +70,15 @@ Location read_segment(TextFile &file, MeshFile &mesh, bool open) {
 /// Mesh generators list channels and other lines inside the mesh among its boundaries. They bound nothing.
 void note_inner_segments(MeshFile &mesh, const std::vector<Location> &places) {
   KeyMap listed(mesh.edges.size());
+  std::vector<bool> is_listed(mesh.points.size());
+  for (const CoarseMesh::Edge &edge : mesh.edges) is_listed[edge.first] = is_listed[edge.second] = true;
   for (Index e = 0; e < mesh.edges.size(); ++e) listed.insert(pair_key(mesh.edges[e].first, mesh.edges[e].second), e);
   std::vector<int> cells_beside(mesh.edges.size());
   for (const CoarseMesh::Cell &cell : mesh.cells)
     for (Index k = 0; k < n_corners(cell); ++k)
-      if (const Index e = listed.find(pair_key(cell[k], cell[(k + 1) % n_corners(cell)])); e != no_index)
+      if (const Index e =
+              is_listed[cell[k]] ? listed.find(pair_key(cell[k], cell[(k + 1) % n_corners(cell)])) : no_index;
+          e != no_index)
         ++cells_beside[e];
   std::vector<bool> is_outer(places.size());
   std::vector<bool> is_inner(places.size());
@@ -107,17 +111,25 @@ MeshFile read_adcirc_mesh(const Path &path, const Location &cited) {
   const std::vector<double> counts = file.need_numbers(2, "the numbers of elements and nodes");
   const std::size_t n_cells = file.checked_count(counts[0], "elements");
   const std::size_t n_points = file.checked_count(counts[1], "nodes");
+  for (auto *list : {&mesh.bed, &mesh.labels}) list->reserve(n_points);
+  mesh.points.reserve(n_points);
+  mesh.cells.reserve(n_cells);
+  mesh.cell_lines.reserve(n_cells);
+  std::array<double, 6> row{};
+  Location where = file.location();
   for (std::size_t i = 0; i < n_points; ++i) {
-    const std::vector<double> row = file.need_row(4, 4, "a node: number, x, y and depth");
-    mesh.add_point(row[0], {row[1], row[2]}, -row[3], file.location());
+    file.need_row(4, std::span(row).first(4), "a node: number, x, y and depth");
+    where.line = file.line();
+    mesh.add_point(row[0], {row[1], row[2]}, -row[3], where);
   }
   for (std::size_t i = 0; i < n_cells; ++i) {
-    const std::vector<double> row = file.need_row(5, 6, "an element: number, 3 or 4, and its nodes");
-    if (row[1] != 3 && (row[1] != 4 || row.size() < 6))
+    const std::size_t count = file.need_row(5, row, "an element: number, 3 or 4, and its nodes");
+    if (row[1] != 3 && (row[1] != 4 || count < 6))
       file.fail("an element needs 3 or 4 nodes. Correct this line, or the counts on line 2.");
+    where.line = file.line();
     CoarseMesh::Cell &cell = mesh.cells.emplace_back(CoarseMesh::Cell{0, 0, 0, no_index});
-    for (Index k = 0; k < row[1]; ++k) cell[k] = mesh.point_index(row[2 + k], file.location());
-    mesh.cell_lines.push_back(file.location().line);
+    for (Index k = 0; k < row[1]; ++k) cell[k] = mesh.point_index(row[2 + k], where);
+    mesh.cell_lines.push_back(where.line);
   }
   std::vector<Location> places;
   for (const bool open : {true, false}) {

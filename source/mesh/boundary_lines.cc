@@ -5,6 +5,7 @@
 #include <shoal/input/spatial_index.h>
 #include <shoal/mesh/gis.h>
 
+#include <boost/pending/disjoint_sets.hpp>
 #include <fmt/core.h>
 
 namespace shoal {
@@ -17,6 +18,8 @@ struct BoundaryEdge {
   Vec2 middle, direction;
   /// The longest edge of its cell.
   double reach;
+  /// Of the ring that it is part of.
+  Index ring = 0;
 };
 
 /// In the order of the mesh's edges, which run as their cells do.
@@ -37,6 +40,11 @@ std::vector<BoundaryEdge> boundary_edges(const Mesh &mesh) {
         edges[e].reach = std::max(
             edges[e].reach, norm(mesh.mapped(coarse.points[cell[m]]) - mesh.mapped(coarse.points[cell[(m + 1) % n]])));
     }
+  boost::disjoint_sets_with_storage<> rings(coarse.edges.size());
+  KeyMap first_at(coarse.edges.size());
+  for (Index e = 0; e < edges.size(); ++e)
+    for (const Index end : {coarse.edges[e].first, coarse.edges[e].second}) rings.union_set(first_at.insert(end, e), e);
+  for (Index e = 0; e < edges.size(); ++e) edges[e].ring = static_cast<Index>(rings.find_set(e));
   return edges;
 }
 
@@ -73,7 +81,18 @@ std::vector<std::pair<Index, double>> edges_near(const std::vector<Vec2> &line, 
     if (is_alongside) alongside.emplace_back(e, distance);
     if (nearest.empty() || distance < nearest[0].second) nearest = {{e, distance}};
   }
-  return alongside.empty() ? nearest : alongside;
+  if (alongside.empty()) return nearest;
+  // A building's walls may be within a cell too. So an edge gives way to a nearer one of another ring.
+  std::vector<std::pair<Index, double>> kept;
+  std::ranges::copy_if(alongside, std::back_inserter(kept), [&](const auto &own) {
+    const BoundaryEdge &edge = edges[own.first];
+    return std::ranges::none_of(alongside, [&](const auto &other) {
+      const BoundaryEdge &rival = edges[other.first];
+      return rival.ring != edge.ring && other.second < own.second &&
+             norm(rival.middle - edge.middle) < own.second + rival.reach;
+    });
+  });
+  return kept;
 }
 
 } // namespace

@@ -18,6 +18,11 @@ double corner_area(const CoarseMesh &mesh, const CoarseMesh::Cell &cell, Index k
   return cross(mesh.points[cell[(k + 1) % n]] - corner, mesh.points[cell[(k + n - 1) % n]] - corner);
 }
 
+bool is_in_order(const std::vector<double> &labels, double label) {
+  return label >= 1 && label <= static_cast<double>(labels.size()) &&
+         labels[static_cast<std::size_t>(label) - 1] == label;
+}
+
 struct Placed {
   Vec2 centre;
   Index cell;
@@ -51,7 +56,9 @@ Vec2 CoarseMesh::centre(const Cell &cell) const {
 
 void MeshFile::add_point(double label, Vec2 point, double elevation, const Location &where) {
   const auto index = static_cast<Index>(points.size());
-  if (indices.insert(scramble(std::bit_cast<Key>(label)), index) != index)
+  // Only the points that are out of their order need the map.
+  const Key key = scramble(std::bit_cast<Key>(label));
+  if (label == index + 1 ? indices.contains(key) : is_in_order(labels, label) || indices.insert(key, index) != index)
     throw InputError(where, fmt::format("node {} is listed twice. Give each node its own number.", label));
   labels.push_back(label);
   points.push_back(point);
@@ -59,6 +66,7 @@ void MeshFile::add_point(double label, Vec2 point, double elevation, const Locat
 }
 
 Index MeshFile::point_index(double label, const Location &where) const {
+  if (is_in_order(labels, label)) return static_cast<Index>(label) - 1;
   const Index index = indices.find(scramble(std::bit_cast<Key>(label)));
   if (index == no_index)
     throw InputError(where,
@@ -89,7 +97,9 @@ MeshFile read_mesh(const Path &path, const Location &cited, bool is_geographic) 
 }
 
 void orient_cells(MeshFile &mesh) {
-  KeyMap seen(mesh.cells.size());
+  // Each point heads a chain of the cells whose lowest corner it is.
+  std::vector<Index> head(mesh.points.size(), no_index);
+  std::vector<Index> chain(mesh.cells.size());
   Index kept = 0;
   for (Index c = 0; c < mesh.cells.size(); ++c) {
     CoarseMesh::Cell cell = mesh.cells[c];
@@ -98,18 +108,21 @@ void orient_cells(MeshFile &mesh) {
     const Index n = n_corners(cell);
     const double area = corner_area(mesh, cell, 0) + (n == 4 ? corner_area(mesh, cell, 2) : 0);
     if (area < 0) std::reverse(cell.begin() + 1, cell.begin() + n);
-    Key key = 0;
     Index convex = 0;
     for (Index k = 0; k < n; ++k) {
       const Vec2 edge = mesh.points[cell[(k + 1) % n]] - mesh.points[cell[k]];
       convex += corner_area(mesh, cell, k) > 1e-12 * dot(edge, edge) ? 1 : 0;
-      key += scramble(cell[k]);
     }
     if (convex < 3)
       throw InputError({mesh.path, mesh.cell_lines.empty() ? 0 : mesh.cell_lines[c]},
                        fmt::format("the cell at ({:.8g}, {:.8g}) is flat or twisted. Correct its nodes, or remove it.",
                                    mesh.centre(cell).x, mesh.centre(cell).y));
-    if (seen.insert(key, kept) == kept) mesh.cells[kept++] = cell;
+    Index &first = head[*std::ranges::min_element(cell)];
+    Index same = first;
+    while (same != no_index && !std::ranges::is_permutation(mesh.cells[same], cell)) same = chain[same];
+    if (same != no_index) continue;
+    chain[kept] = std::exchange(first, kept);
+    mesh.cells[kept++] = cell;
   }
   mesh.cells.resize(kept);
 }

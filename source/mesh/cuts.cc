@@ -3,6 +3,7 @@
 #include <shoal/base/log.h>
 #include <shoal/mesh/line_index.h>
 #include <shoal/mesh/mesh.h>
+#include <shoal/mesh/slivers.h>
 
 #include <fmt/core.h>
 
@@ -11,6 +12,31 @@ namespace {
 
 /// 4 * cell + k: a cell's corner k, and the edge that starts there.
 using Corner = Index;
+
+using Line = std::vector<Vec2>;
+
+/// That is closed, as a part of an edge.
+constexpr double widest_gap = 0.5;
+
+/// From each end of the cut's lines to the nearest point of any other line, or to its own other end. They run as their
+/// lines do.
+std::vector<Line> gaps_at_ends(const Cut &own, const std::vector<Cut> &cuts) {
+  std::vector<Line> gaps;
+  for (const Line &line : own.lines)
+    for (const bool is_last : {false, true}) {
+      const Vec2 end = is_last ? line.back() : line.front();
+      Vec2 nearest = line.size() > 3 ? (is_last ? line.front() : line.back()) : Vec2{infinity, infinity};
+      for (const Cut &cut : cuts)
+        for (const Line &other : cut.lines)
+          for (std::size_t k = 1; k < other.size() && &other != &line; ++k) {
+            const Vec2 foot =
+                other[k - 1] + std::clamp(part_along(end, other[k - 1], other[k]), 0., 1.) * (other[k] - other[k - 1]);
+            if (dot(foot - end, foot - end) < dot(nearest - end, nearest - end)) nearest = foot;
+          }
+      if (std::isfinite(nearest.x)) gaps.push_back(is_last ? Line{end, nearest} : Line{nearest, end});
+    }
+  return gaps;
+}
 
 class Cutter {
 public:
@@ -26,20 +52,27 @@ public:
 
   void mark(const Cut &cut) {
     // Far above the round-off of a change of coordinates, and in a direction that no line is likely to have.
-    const LineIndex lines(cut.lines, 1e-4 * norm(place(1) - place(0)) * Vec2{0.7548776662, 0.5698402910});
+    const Vec2 shift = 1e-4 * norm(place(1) - place(0)) * Vec2{0.7548776662, 0.5698402910};
+    const LineIndex lines(cut.lines, shift);
+    const LineIndex gaps(gaps_at_ends(cut, mesh.settings.cuts), shift);
     Marked &own = marked.emplace_back(Marked{cut, {}, {}});
     for_corners([&](Corner corner) {
       const Corner twin = twins[corner];
       if (twin == no_index || twin < corner) return;
-      const std::optional<Vec2> along = lines.crossing(centre(corner), centre(twin));
-      if (!along) return;
+      std::optional<Vec2> along = lines.crossing(centre(corner), centre(twin));
+      const bool is_gap = !along;
+      if (is_gap) along = gaps.crossing(centre(corner), centre(twin));
+      // A narrow gap between two lines would open a whole edge.
+      if (!along || (is_gap && norm(*along) > widest_gap * norm(place(next(corner)) - place(corner)))) return;
       if (is_cut[corner]) {
-        own.shared = place(corner);
+        if (!is_gap) own.shared = place(corner);
         return;
       }
       is_cut[corner] = is_cut[twin] = true;
       const Corner left = cross(*along, centre(corner) - centre(twin)) > 0 ? corner : twin;
       own.edges.emplace_back(left, stretch_of(left, *along, lines));
+      slivers.push_back(
+          {place(left), place(next(left)), lines.nearest_point(place(next(left))), lines.nearest_point(place(left))});
     });
     settle_lengths(own.edges);
   }
@@ -62,6 +95,8 @@ public:
     for (const Marked &own : marked) add_sides(own);
     coarse.labels.clear();
   }
+
+  std::vector<Slivers::Sliver> slivers;
 
 private:
   struct Marked {
@@ -196,10 +231,10 @@ private:
 } // namespace
 
 void Mesh::make_cuts() {
-  for (; refinements > 0; --refinements) refine_coarse_mesh(false);
   Cutter cutter(*this);
   for (const Cut &cut : settings.cuts) cutter.mark(cut);
   cutter.open();
+  slivers = std::make_shared<const Slivers>(cutter.slivers);
   index_edges();
 }
 

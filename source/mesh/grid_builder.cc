@@ -1,6 +1,7 @@
 #include <shoal/base/consensus.h>
 #include <shoal/base/key_directory.h>
 #include <shoal/mesh/grid_builder.h>
+#include <shoal/mesh/partition.h>
 
 #include <fmt/core.h>
 
@@ -219,6 +220,20 @@ Grid uniform_grid(const Mesh &mesh, int extra_refinements) {
   GridBuilder builder(mesh, last - first);
   for (Key cell = first / leaves; cell * leaves < last; ++cell)
     add_leaves(mesh, builder, mesh.element(cell), cell * leaves, leaves, first, last);
+  return builder.finish(false);
+}
+
+Grid grid_for_local_steps(const Mesh &mesh) {
+  mesh.check_size(std::ldexp(mesh.coarse.cells.size(), 2 * mesh.refinements));
+  const std::optional<std::vector<Range>> share = share_by_step_level(mesh);
+  if (!share) return uniform_grid(mesh);
+  const Key leaves = Key{1} << (2 * mesh.refinements);
+  std::size_t count = 0;
+  for (const Range cells : *share) count += leaves * (cells.end - cells.begin);
+  GridBuilder builder(mesh, count);
+  for (const Range cells : *share)
+    for (Index cell = cells.begin; cell < cells.end; ++cell)
+      add_leaves(mesh, builder, mesh.element(cell), 0, leaves, 0, leaves);
   return builder.finish(false);
 }
 

@@ -33,9 +33,11 @@ std::optional<Vec2> LineIndex::crossing(Vec2 from, Vec2 to) const {
                                        {std::max(from.x, to.x), std::max(from.y, to.y)});
   std::vector<Piece> near;
   tree->query(geometry::index::intersects(box), std::back_inserter(near));
+  std::optional<Vec2> shortest;
   for (const auto &[a, b] : near)
-    if (parts(a, b, from, to) && parts(from, to, a, b)) return b - a;
-  return std::nullopt;
+    if (parts(a, b, from, to) && parts(from, to, a, b) && (!shortest || norm(b - a) < norm(*shortest)))
+      shortest = b - a;
+  return shortest;
 }
 
 Vec2 LineIndex::nearest_point(Vec2 point) const {

@@ -1,6 +1,7 @@
 #include <shoal/base/limits.h>
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
+#include <shoal/input/raster_tiles.h>
 #include <shoal/mesh/gis.h>
 #include <shoal/mesh/manifolds.h>
 
@@ -26,7 +27,10 @@ CoarseMesh mesh_from_file(const MeshSettings &settings) {
     if (std::isnan(point.x))
       throw InputError(file, "its nodes have no place in " + context.crs->title() + ". Check the .prj file beside it.");
   }
-  for (double &bed : mesh.bed) bed *= settings.bed_factor;
+  FieldContext as_bed = context;
+  as_bed.meaning = FieldContext::Meaning::bed;
+  const double unit = mesh.bed.empty() ? 1 : height_factor(own, file, as_bed);
+  for (double &bed : mesh.bed) bed *= unit * settings.bed_factor;
   label_outline(mesh, {"unnamed", {"0"}}, file);
   return mesh;
 }
@@ -56,6 +60,9 @@ Mesh::Mesh(const MeshSettings &settings, bool for_adaptivity) : settings(setting
   if (cut && settings.shape == "quadrilateral") refine_coarse_mesh(true);
 
   if (settings.removed) remove_cells();
+  // Lines pick their edges among the refined ones.
+  if (!settings.gis->boundary_lines.empty() || !settings.cuts.empty())
+    for (; refinements > 0; --refinements) refine_coarse_mesh(false);
   if (!settings.gis->boundary_lines.empty()) {
     name_boundaries(*this);
     index_edges();
@@ -110,6 +117,8 @@ void Mesh::check_size(double cells) const {
 
 void Mesh::index_edges() {
   tagged_edges = KeyMap(coarse.edges.size());
+  is_on_outline.assign(coarse.points.size(), false);
+  for (const CoarseMesh::Edge &edge : coarse.edges) is_on_outline[edge.first] = is_on_outline[edge.second] = true;
   for (Index e = 0; e < coarse.edges.size(); ++e)
     tagged_edges.insert(pair_key(coarse.edges[e].first, coarse.edges[e].second), e);
 }
@@ -119,6 +128,7 @@ Element Mesh::element(Index cell) const {
   Element result{scramble(~Key{cell}), n_corners(points), {}, {}};
   for (Index k = 0; k < result.n; ++k) {
     result.corners[k] = {scramble(points[k]), coarse.points[points[k]], coarse.bed.empty() ? 0 : coarse.bed[points[k]]};
+    if (!is_on_outline[points[k]]) continue;
     if (const Index edge = tagged_edges.find(pair_key(points[k], points[(k + 1) % result.n])); edge != no_index)
       result.tags[k] = coarse.edges[edge].tag;
   }

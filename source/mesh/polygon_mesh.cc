@@ -1,5 +1,7 @@
 // A layer of polygons as a domain, meshed by Gmsh.
 
+#include <shoal/base/log.h>
+#include <shoal/input/ogr_shapes.h>
 #include <shoal/mesh/cell_sizes.h>
 #include <shoal/mesh/gis.h>
 #include <shoal/mesh/outline.h>
@@ -12,6 +14,9 @@ namespace {
 
 using Line = VectorLayer::Line;
 using Polygon = VectorLayer::Polygon;
+
+/// As a part of the smallest cell on the outline.
+constexpr double sliver_width = 0.015;
 
 bool comes_before(Vec2 a, Vec2 b) { return std::pair(a.x, a.y) < std::pair(b.x, b.y); }
 bool line_comes_before(const Line &a, const Line &b) {
@@ -28,6 +33,13 @@ public:
 
   Vec2 local(Vec2 point) const { return rounded(scaled(point - origin, scale), 1e6); }
   Vec2 global(Vec2 point) const { return origin + Vec2{point.x / scale.x, point.y / scale.y}; }
+
+  std::vector<Polygon> global(std::vector<Polygon> polygons) const {
+    for (Polygon &polygon : polygons)
+      for (Line &ring : polygon)
+        for (Vec2 &point : ring) point = global(point);
+    return polygons;
+  }
 
   Line local(Line line) const {
     for (Vec2 &point : line) point = local(point);
@@ -180,7 +192,7 @@ CoarseMesh polygon_mesh(const MeshSettings &settings) {
   for (const Polygon &polygon : united)
     for (const Vec2 point : polygon[0]) extent.enclose(point);
   const Frame frame(extent, settings.metric);
-  const std::vector<Polygon> polygons = frame.local(united);
+  std::vector<Polygon> polygons = frame.local(united);
   if (polygons.empty())
     throw InputError(layer.file,
                      "the layer has no polygons to mesh. Pick one that has, or turn its lines into polygons.");
@@ -197,6 +209,12 @@ CoarseMesh polygon_mesh(const MeshSettings &settings) {
                         polygons, frame.local(extent.upper));
   require_few_cells(settings, sizes.n_cells());
 
+  double finest = infinity;
+  for (const Polygon &polygon : polygons)
+    for (const Line &ring : polygon)
+      for (const Vec2 point : ring) finest = std::min(finest, sizes(point));
+  polygons = frame.local(frame.global(ogr::without_slivers(polygons, sliver_width * finest)));
+
   std::vector<Line> lines;
   for (const LineFeature &line : gis.break_lines) lines.push_back(frame.local(line.points));
   for (const Cut &cut : settings.cuts)
@@ -209,6 +227,13 @@ CoarseMesh polygon_mesh(const MeshSettings &settings) {
   std::ranges::sort(ends, comes_before);
 
   const Outline outline(polygons, lines, ends, std::cref(sizes));
+  const PolygonIndex inside(polygons);
+  const auto is_inside = [&](Vec2 point) { return inside.find(frame.local(point), finest) != no_index; };
+  if (!gis.break_lines.empty() &&
+      std::ranges::all_of(outline.regions, [](const auto &region) { return region.inner_segments.empty(); }) &&
+      std::ranges::none_of(gis.break_lines,
+                           [&](const LineFeature &line) { return std::ranges::any_of(line.points, is_inside); }))
+    log::warn(section.where("Break lines").prefix() + "no break line enters the domain. Check their coordinates.");
   // Cutting a triangle into quadrilaterals halves its edges.
   MeshFile mesh = triangles_of(outline, sizes, settings.shape == "quadrilateral" ? 2 : 1, layer.file);
   require_filled(mesh, outline, layer.file);

@@ -32,7 +32,9 @@ void CellMaxima::observe(View &view, double arrival_rise) {
     if (std::isnan(columns[first_level][cell]))
       columns[first_level][cell] = water.depth > 0 ? water.elevation : no_level;
     const bool is_wet = water.depth > view.problem.dry_depth;
-    const double pace = is_wet ? norm(view.problem.equations.velocity(water)) : 0;
+    const double pace = is_wet && view.problem.equations.flow_depth(water) > 0
+                            ? norm(water.discharge) / view.problem.equations.flow_depth(water)
+                            : 0;
     raise(columns[depth][cell], water.depth);
     raise(columns[speed][cell], pace);
     raise(columns[hazard][cell], water.depth * pace);

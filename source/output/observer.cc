@@ -8,8 +8,7 @@ namespace shoal {
 namespace {
 
 /// The mean level of the wet nodes of a cell that has dry ones too.
-std::optional<double> shore_level(const View &view, Index cell) {
-  const std::span<const Water> nodes = view.solver.at_nodes();
+inline std::optional<double> shore_level(const View &view, std::span<const Water> nodes, Index cell) {
   if (nodes.empty() || !view.problem.equations.finite_amplitude) return std::nullopt;
   const auto ring = view.grid.cell_nodes[cell];
   double sum = 0;
@@ -50,14 +49,15 @@ const std::vector<double> &View::levels() {
   if (!wet_levels.empty()) return wet_levels;
   const std::vector<Water> &cells = means();
   wet_levels.resize(cells.size());
+  const std::span<const Water> at_nodes = solver.at_nodes();
   for (Index cell = 0; cell < cells.size(); ++cell)
-    wet_levels[cell] = shore_level(*this, cell).value_or(cells[cell].elevation);
+    wet_levels[cell] = shore_level(*this, at_nodes, cell).value_or(cells[cell].elevation);
   return wet_levels;
 }
 
 Water View::at(Index cell, Vec2 point) const {
   const Water water = solver.value(cell, point);
-  const std::optional<double> level = shore_level(*this, cell);
+  const std::optional<double> level = shore_level(*this, solver.at_nodes(), cell);
   if (!level || *level >= water.elevation) return water;
   // The surface meets the ground inside the cell. The velocity stays.
   const double depth = std::max(*level - water.bed(), 0.);

@@ -2,6 +2,7 @@
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/file_sources.h>
+#include <shoal/input/vector_layer.h>
 #include <shoal/input/voids.h>
 #include <shoal/output/flood_maps.h>
 
@@ -79,8 +80,18 @@ OutputSettings::OutputSettings(const Section &section, const std::vector<std::st
 }
 
 void OutputSettings::read_gauges() {
-  const std::string text = section.text("Gauges", "", "'name: x, y; ...', or file:PATH with the columns name,x,y.");
-  if (text.starts_with("file:")) {
+  const std::string text =
+      section.text("Gauges", "", "'name: x, y; ...', or file:PATH: a table of name,x,y, or a layer of points.");
+  if (const auto [path, part] = path_and_part(text.starts_with("file:") ? text.substr(5) : "");
+      holds_shapes(path, part)) {
+    const VectorLayer layer(path, part, VectorLayer::Shape::point, section.where("Gauges"), section.context());
+    const std::optional<std::size_t> name = layer.chosen ? layer.chosen : layer.find("name");
+    for (const VectorLayer::Feature &feature : layer.features) {
+      if (feature.points.size() != 1 || !name)
+        layer.fail(feature, "is not one point with a name. Pick the names with file:PATH[attribute].");
+      gauges.push_back({feature.values[*name], feature.points[0], layer.file});
+    }
+  } else if (text.starts_with("file:")) {
     const Table table(text.substr(5), section.where("Gauges"), {"name", "station", "gauge"});
     const std::vector<Vec2> points = table_points(table, table.column("x"), table.column("y"), section.context());
     for (std::size_t row = 0; row < table.n_rows(); ++row)

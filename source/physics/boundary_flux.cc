@@ -123,7 +123,7 @@ Vec2 prescribed_velocity(const Equations &equations, const Prescription &prescri
 }
 
 double entering_velocity(const Equations &equations, const Water &inside, Vec2 normal, const Prescription &given) {
-  if (given.kind == Kind::flux || given.kind == Kind::wall) return 0;
+  if (given.kind == Kind::flux || given.kind == Kind::wall) return given.along;
   if (given.kind != Kind::level) return cross(normal, prescribed_velocity(equations, given, inside.bed()));
   const Vec2 velocity = equations.velocity(inside);
   const double along = cross(normal, velocity);

@@ -1,6 +1,7 @@
 #include <shoal/physics/flow_terms.h>
 #include <shoal/physics/forcing.h>
 #include <shoal/physics/head.h>
+#include <shoal/physics/paced_field.h>
 #include <shoal/physics/problem.h>
 
 #include <algorithm>
@@ -42,6 +43,13 @@ Forcing::Forcing(const Problem &problem, std::vector<Vec2> points, double time)
     if (problem.has_wind() && !problem.weather && !wind_varies())
       steady_wind.push_back(problem.wind_stress(point, infinity));
     if (problem.metric.geographic) curvature.push_back(problem.metric.curvature(point));
+  }
+  if (problem.manufactured || problem.rainfall.varies_in_time())
+    paced_rain = std::make_shared<PacedField>(problem.rainfall, points);
+  if (wind_varies()) {
+    paced_wind_x = std::make_shared<PacedField>(problem.wind_x, points);
+    paced_wind_y = std::make_shared<PacedField>(problem.wind_y, points);
+    wind_x = wind_y = Column(count, 0);
   }
   if (problem.weather) weather = std::make_shared<SampledWeather>(problem, points);
   if (problem.has_head()) heads = std::make_shared<SampledHead>(problem, points, weather);
@@ -86,7 +94,6 @@ void Forcing::find_forces(double time, Interval step, Range range) {
   const double ramp = p.atmosphere.ramp(time);
   if (weather) weather->find_stress(time, ramp, range, force_x, force_y);
   if (weather && !p.manufactured) return;
-  const bool uniform = !p.wind_x.varies_in_space() && !p.wind_y.varies_in_space();
   for (Index i = range.begin; i < range.end; ++i) {
     Vec2 force = weather ? Vec2{force_x[i], force_y[i]} : steady_wind.empty() ? Vec2{} : ramp * steady_wind[i];
     if (p.manufactured) force += p.manufactured_source(points[i], time).momentum;
@@ -97,17 +104,26 @@ void Forcing::find_forces(double time, Interval step, Range range) {
   for_pieces(wind_times, wind_times.empty() ? Interval{time, time} : step, [&](double middle, double part) {
     // The stress of a table of velocities is cubic in time, so it takes Gauss's two points.
     const double shift = p.wind_is_velocity && !wind_times.empty() ? part * (step.to - step.from) / std::sqrt(12.) : 0;
-    const auto mean_stress = [&](Vec2 point) {
-      return shift == 0 ? p.wind_stress(point, middle)
-                        : 0.5 * (p.wind_stress(point, middle - shift) + p.wind_stress(point, middle + shift));
-    };
-    Vec2 wind;
-    for (Index i = range.begin; i < range.end; ++i) {
-      if (!uniform || i == range.begin) wind = part * mean_stress(points[i]);
-      force_x[i] += wind.x;
-      force_y[i] += wind.y;
-    }
+    add_varying_wind(middle - shift, shift == 0 ? part : part / 2, range);
+    if (shift != 0) add_varying_wind(middle + shift, part / 2, range);
   });
+}
+
+void Forcing::add_varying_wind(double time, double part, Range range) {
+  const Atmosphere &air = problem->atmosphere;
+  const double factor = part * air.ramp(time);
+  if (!problem->wind_is_velocity) {
+    paced_wind_x->add(time, factor / air.water_density, range, force_x);
+    paced_wind_y->add(time, factor / air.water_density, range, force_y);
+    return;
+  }
+  paced_wind_x->add(time, 1, range, wind_x);
+  paced_wind_y->add(time, 1, range, wind_y);
+  for (Index i = range.begin; i < range.end; ++i) {
+    const Vec2 stress = air.stress({std::exchange(wind_x[i], 0), std::exchange(wind_y[i], 0)});
+    force_x[i] += factor * stress.x;
+    force_y[i] += factor * stress.y;
+  }
 }
 
 void Forcing::update_rain(double time, Interval step, Range range) {
@@ -123,13 +139,8 @@ void Forcing::find_rain(double time, Interval step, Range range) {
   for (Index i = range.begin; i < range.end; ++i)
     rain[i] = p.manufactured ? p.manufactured_source(points[i], time).volume : 0;
   const std::span<const double> times = p.rainfall.times();
-  for_pieces(times, times.empty() ? Interval{time, time} : step, [&](double middle, double part) {
-    double rate = 0;
-    for (Index i = range.begin; i < range.end; ++i) {
-      if (p.rainfall.varies_in_space() || i == range.begin) rate = part * p.rainfall(points[i], middle);
-      rain[i] += rate;
-    }
-  });
+  for_pieces(times, times.empty() ? Interval{time, time} : step,
+             [&](double middle, double part) { paced_rain->add(middle, part, range, rain); });
 }
 
 void Forcing::update_head(double time, Range range) {

@@ -1,61 +1,67 @@
+#include <shoal/base/dispatch.h>
 #include <shoal/physics/head.h>
 #include <shoal/physics/problem.h>
 
 namespace shoal {
 
-SampledHead::SampledHead(const Problem &problem, std::vector<Vec2> points, std::shared_ptr<SampledWeather> weather)
-    : problem(problem), points(std::move(points)) {
+SampledHead::SampledHead(const Problem &problem, const std::vector<Vec2> &points,
+                         std::shared_ptr<SampledWeather> weather)
+    : problem(problem), kernels(simd::kernels<ColumnKernels>()) {
   if (problem.weather && problem.weather->has_pressure)
-    this->weather = weather ? std::move(weather) : std::make_shared<SampledWeather>(problem, this->points);
-  for (const Vec2 point : this->points) {
-    if (problem.pressure && !problem.pressure->varies_in_time()) steady_pressures.push_back((*problem.pressure)(point));
-    if (problem.potential.empty()) continue;
-    places.push_back(TidalPotential::place_terms(point));
-    for (const Vec2 load : problem.potential.load_phasors(point)) loads.push_back(load);
+    this->weather = weather ? std::move(weather) : std::make_shared<SampledWeather>(problem, points);
+  if (problem.pressure) {
+    pressure.emplace(*problem.pressure, points);
+    one_pressure.resize(points.size());
+  }
+  for (std::size_t i = 0; i < points.size() && !problem.potential.empty(); ++i) {
+    const TidalPotential::Terms own = TidalPotential::place_terms(points[i]);
+    std::vector<double> terms(own.begin(), own.end());
+    for (const Vec2 load : problem.potential.load_phasors(points[i])) terms.insert(terms.end(), {load.x, load.y});
+    place_terms.resize(terms.size());
+    for (std::size_t k = 0; k < terms.size(); ++k) place_terms[k].push_back(terms[k]);
   }
 }
 
 void SampledHead::set_time(double time) {
   if (std::exchange(now, time) == time) return;
   head_per_pressure = problem.atmosphere.ramp(time) / (problem.atmosphere.water_density * problem.equations.gravity);
-  if (places.empty()) return;
-  const double ramp = problem.potential.ramp.or_else(problem.own_ramp())(time);
-  time_terms = problem.potential.time_terms(time);
+  if (place_terms.empty()) return;
+  const TidalPotential::Terms own = problem.potential.time_terms(time);
+  time_terms.assign(own.begin(), own.end());
   problem.potential.load_turns(time, load_turns);
-  for (double &term : time_terms) term *= ramp;
-  for (Vec2 &turn : load_turns) turn = ramp * turn;
-}
-
-double SampledHead::of_field(Index i) const {
-  if (!problem.pressure) return 0;
-  const double pressure = steady_pressures.empty() ? (*problem.pressure)(points[i], now) : steady_pressures[i];
-  return head_per_pressure * (pressure - problem.atmosphere.reference_pressure);
-}
-
-double SampledHead::of_tide(Index i) const {
-  if (places.empty()) return 0;
-  double sum = 0;
-  for (std::size_t k = 0; k < time_terms.size(); ++k) sum -= places[i][k] * time_terms[k];
-  for (std::size_t k = 0; k < load_turns.size(); ++k) sum -= dot(loads[i * load_turns.size() + k], load_turns[k]);
-  return sum;
+  for (const Vec2 turn : load_turns) time_terms.insert(time_terms.end(), {turn.x, turn.y});
+  const double ramp = problem.potential.ramp.or_else(problem.own_ramp())(time);
+  for (double &term : time_terms) term *= -ramp;
 }
 
 double SampledHead::of_pressure(Index i, double time) {
   set_time(time);
-  return weather ? head_per_pressure * (weather->at(i, time).pressure - problem.atmosphere.reference_pressure)
-                 : of_field(i);
+  const double reference = problem.atmosphere.reference_pressure;
+  if (weather) return head_per_pressure * (weather->at(i, time).pressure - reference);
+  if (!pressure) return 0;
+  one_pressure[i] = -reference;
+  pressure->add(time, 1, {i, i + 1}, one_pressure);
+  return head_per_pressure * one_pressure[i];
 }
 
 double SampledHead::at(Index i, double time) {
-  set_time(time);
-  return of_pressure(i, time) + of_tide(i);
+  double head = of_pressure(i, time);
+  for (std::size_t k = 0; k < place_terms.size(); ++k) head += time_terms[k] * place_terms[k][i];
+  return head;
 }
 
 void SampledHead::find(double time, Range range, Column &heads) {
   set_time(time);
   if (weather) weather->find_pressure(time, head_per_pressure, range, heads);
-  if (weather && places.empty()) return;
-  for (Index i = range.begin; i < range.end; ++i) heads[i] = (weather ? heads[i] : of_field(i)) + of_tide(i);
+  else
+    std::fill(heads.begin() + range.begin, heads.begin() + range.end,
+              pressure ? -problem.atmosphere.reference_pressure : 0);
+  if (pressure && !weather) {
+    pressure->add(time, 1, range, heads);
+    for (Index i = range.begin; i < range.end; ++i) heads[i] *= head_per_pressure;
+  }
+  for (std::size_t k = 0; k < place_terms.size(); ++k)
+    if (time_terms[k] != 0) kernels.add_multiple(time_terms[k], place_terms[k].data(), range, heads.data());
 }
 
 InverseBarometer::InverseBarometer(const Section &section)

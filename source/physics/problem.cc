@@ -1,5 +1,6 @@
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
+#include <shoal/mesh/slivers.h>
 #include <shoal/physics/extra_drag.h>
 #include <shoal/physics/problem.h>
 #include <shoal/physics/scales.h>
@@ -202,6 +203,7 @@ Water Problem::exact_water(Vec2 point, double bed_here, double time) const {
 
 Water Problem::initial_water(Vec2 point, double bed_here) const {
   if (starts_from_exact) return exact_water(point, bed_here, start_time);
+  if (starting_mesh != nullptr && starting_mesh->slivers) point = starting_mesh->slivers->across_line(point);
   const double depth = initial_depth ? initial_depth->checked(point) : initial_elevation.checked(point) - bed_here;
   if (depth <= 0) return {bed_here, 0, {}};
   Water water{bed_here + depth, depth, {initial_x.checked(point), initial_y.checked(point)}};

@@ -167,7 +167,13 @@ void Case::read_scheme(const Section &whole, Purpose purpose) {
 }
 
 Usage Case::usage() const {
-  return {time_step.has_value(), local_steps && !time_step, transport.is_on(), adaptivity.levels > 0};
+  // The end time is left out, so that a run that is extended takes the steps of one that was longer from the start.
+  double longest = problem.longest_step;
+  if (output.snapshots.interval > 0) longest = std::min(longest, output.snapshots.interval);
+  if (const bool has_gauges = !output.gauges.empty() || !output.cross_sections.empty();
+      has_gauges && output.gauge_times.interval > 0)
+    longest = std::min(longest, output.gauge_times.interval);
+  return {time_step.has_value(), local_steps && !time_step, transport.is_on(), adaptivity.levels > 0, longest};
 }
 
 std::vector<Vec2> Case::goal_points() const {

@@ -1,4 +1,5 @@
 #include <shoal/explicit/cell_geometry.h>
+#include <shoal/explicit/step_levels.h>
 #include <shoal/simulation/cost.h>
 #include <shoal/simulation/wave_speeds.h>
 
@@ -8,7 +9,7 @@ namespace {
 /// For waves that grow as they meet, and for what the schemes' own rules add to or take from a step.
 constexpr double step_margin = 1.4;
 /// The longest local step over the shortest.
-constexpr double local_step_ratio = 32;
+constexpr double local_step_ratio = 1U << StepLevels::highest_level;
 
 /// A cell's rate times its size over its waves' speed, which is the scheme's own. Collective.
 double rate_per_crossing(const Grid &grid, const std::vector<double> &rates, const std::vector<WaveSpeeds> &speeds,
@@ -96,8 +97,7 @@ Envelope envelope_of(Model &model, const StepLimit &limit) {
 }
 
 bool may_step_locally(const Case &the_case) {
-  return the_case.usage().local_steps && the_case.scheme().mapping_degree(the_case.problem) == 0 &&
-         (the_case.scheme_name == "gwce" || the_case.scheme_name == "godunov");
+  return the_case.usage().local_steps && the_case.scheme().takes_local_steps(the_case.problem);
 }
 
 } // namespace

@@ -58,7 +58,10 @@ Grid Model::first_grid(const std::vector<Key> &keys) {
   const Mesh &mesh = *the_case.mesh;
   if (const int degree = the_case.scheme().mapping_degree(the_case.problem); degree > 0)
     return fem::make_grid(mesh, degree, keys);
-  if (the_case.adaptivity.levels == 0) return uniform_grid(mesh);
+  if (the_case.adaptivity.levels == 0)
+    return the_case.usage().local_steps && the_case.scheme().takes_local_steps(the_case.problem)
+               ? grid_for_local_steps(mesh)
+               : uniform_grid(mesh);
   forest = keys.empty() ? Forest(mesh) : Forest(mesh, keys);
   return forest->grid();
 }

@@ -4,6 +4,7 @@
 #include <shoal/input/gdal.h>
 #include <shoal/input/raster.h>
 #include <shoal/mesh/gis.h>
+#include <shoal/mesh/slivers.h>
 #include <shoal/output/flood_maps.h>
 #include <shoal/simulation/case.h>
 
@@ -42,6 +43,8 @@ void Case::place_on_mesh() {
                     "'Mesh/Coordinates' to geographic, or to cartesian if they are metres.",
                     mesh->lower.x, mesh->lower.y, mesh->upper.x, mesh->upper.y));
   }
+  if (mesh->slivers)
+    for (Gauge &gauge : output.gauges) gauge.point = mesh->slivers->across_edges(gauge.point);
   check_scale(mesh_settings, 0.5 * (mesh->lower + mesh->upper));
   if (output.flood_maps->geotiff) {
     require_gdal(output.section.where("GeoTIFF"), "'Output/GeoTIFF'");

@@ -25,17 +25,6 @@ double memory_bandwidth() {
   return std::isfinite(a.back()) ? 24 * static_cast<double>(a.size()) / best : 0;
 }
 
-/// A smooth wave with friction on about this many squares, for about `steps` steps of a scheme.
-std::vector<std::string> wave_on(const Bench &bench, const std::string &scheme, double cells, double steps) {
-  write_file(bench.folder / "wave.prm", "subsection Physics\nset Friction law = quadratic\nset Friction coefficient = "
-                                        "0.0025\nend\nsubsection Boundaries\nset Default = wall\nend\n");
-  const double n = std::round(std::sqrt(cells));
-  return {"Scheme/Name=" + scheme, fmt::format("Mesh/Cells={0},{0}", n),
-          fmt::format("Mesh/Upper corner={0},{0}", 10 * n),
-          fmt::format("Initial condition/Elevation=10 + 0.5 * cos(x / {0}) * cos(y / {0})", n),
-          fmt::format("End time={}", 0.4 * steps)};
-}
-
 Report::Table scheme_table(const Bench &bench, double largest) {
   const double bandwidth = memory_bandwidth();
   Report::Table table{
@@ -150,6 +139,7 @@ Report::Table adaptive_tracer_table(const Bench &bench) {
 void run_benchmark(const BenchmarkOptions &options) {
   if (mpi::was_launched()) throw InputError({}, "the benchmark starts mpirun itself. Run it without.");
   const Bench bench;
+  log::note("With " + simd::target_name() + " kernels.\n");
   const std::map<std::string, std::function<Report::Table()>> tables{
       {"schemes", [&] { return scheme_table(bench, options.largest); }},
       {"accuracy", accuracy_table},
@@ -157,6 +147,10 @@ void run_benchmark(const BenchmarkOptions &options) {
       {"tide", [&] { return tide_table(bench, options.adcirc, options.largest); }},
       {"dam-break", [&] { return dam_break_table(bench, options.clawpack, options.largest); }},
       {"projection", [&] { return projection_table(bench, options.largest); }},
+      {"hurricane", [&] { return hurricane_table(bench, options.adcirc); }},
+      {"degrees", [&] { return degree_table(bench); }},
+      {"earlier", [&] { return earlier_table(bench, options.earlier, options.largest); }},
+      {"ranks", [&] { return rank_table(bench, options.largest); }},
       {"adaptivity", adaptivity_table}};
   // Adaptivity starts MPI in this process, after which it can start no other that uses it.
   std::vector<std::string> parts = options.parts;

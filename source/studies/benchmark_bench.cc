@@ -4,6 +4,7 @@
 #include <shoal/studies/benchmark_bench.h>
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <sys/wait.h>
@@ -70,6 +71,32 @@ Bench::Result Bench::best(const Path &prm, const std::vector<std::string> &overr
   for (int repeat = 0; repeat < 2 && result.seconds < 5; ++repeat)
     if (const Result other = run(prm, overrides, bare, ranks); other.loop_seconds < result.loop_seconds) result = other;
   return result;
+}
+
+std::string basin_mesh(Index n) {
+  std::string text = fmt::format("basin\n{} {}\n", 2 * (n - 1) * (n - 1), n * n);
+  for (Index k = 0; k < n * n; ++k) text += fmt::format("{} {} {} 10\n", k + 1, k % n * 100, k / n * 100);
+  for (Index k = 0; k < (n - 1) * (n - 1); ++k) {
+    const Index corner = k / (n - 1) * n + k % (n - 1) + 1;
+    text += fmt::format("{0} 3 {2} {3} {4}\n{1} 3 {2} {4} {5}\n", 2 * k + 1, 2 * k + 2, corner, corner + 1,
+                        corner + n + 1, corner + n);
+  }
+  text += fmt::format("1\n{0}\n{0}\n", n);
+  for (Index i = 1; i <= n; ++i) text += fmt::format("{}\n", i);
+  text += fmt::format("1\n{0}\n{0} 0\n", 3 * n - 2);
+  for (Index k = 0; k < 3 * n - 2; ++k)
+    text += fmt::format("{}\n", k < n ? (k + 1) * n : k < 2 * n - 1 ? n * n - (k - n + 1) : (3 * n - 3 - k) * n + 1);
+  return text;
+}
+
+std::vector<std::string> wave_on(const Bench &bench, const std::string &scheme, double cells, double steps) {
+  write_file(bench.folder / "wave.prm", "subsection Physics\nset Friction law = quadratic\nset Friction coefficient = "
+                                        "0.0025\nend\nsubsection Boundaries\nset Default = wall\nend\n");
+  const double n = std::round(std::sqrt(cells));
+  return {"Scheme/Name=" + scheme, fmt::format("Mesh/Cells={0},{0}", n),
+          fmt::format("Mesh/Upper corner={0},{0}", 10 * n),
+          fmt::format("Initial condition/Elevation=10 + 0.5 * cos(x / {0}) * cos(y / {0})", n),
+          fmt::format("End time={}", 0.4 * steps)};
 }
 
 } // namespace shoal

@@ -11,23 +11,6 @@ namespace {
 
 std::string figure(double value) { return fmt::format("{:.3g}", value); }
 
-/// A square basin of n x n nodes, 100 m apart and 10 m deep, open on one side.
-std::string basin_mesh(Index n) {
-  std::string text = fmt::format("basin\n{} {}\n", 2 * (n - 1) * (n - 1), n * n);
-  for (Index k = 0; k < n * n; ++k) text += fmt::format("{} {} {} 10\n", k + 1, k % n * 100, k / n * 100);
-  for (Index k = 0; k < (n - 1) * (n - 1); ++k) {
-    const Index corner = k / (n - 1) * n + k % (n - 1) + 1;
-    text += fmt::format("{0} 3 {2} {3} {4}\n{1} 3 {2} {4} {5}\n", 2 * k + 1, 2 * k + 2, corner, corner + 1,
-                        corner + n + 1, corner + n);
-  }
-  text += fmt::format("1\n{0}\n{0}\n", n);
-  for (Index i = 1; i <= n; ++i) text += fmt::format("{}\n", i);
-  text += fmt::format("1\n{0}\n{0} 0\n", 3 * n - 2);
-  for (Index k = 0; k < 3 * n - 2; ++k)
-    text += fmt::format("{}\n", k < n ? (k + 1) * n : k < 2 * n - 1 ? n * n - (k - n + 1) : (3 * n - 3 - k) * n + 1);
-  return text;
-}
-
 /// Lumped mass, all nonlinear terms, wetting and drying, and steps of 4 s.
 std::string basin_control(Index n, double steps) {
   std::string text =
@@ -86,6 +69,28 @@ Report::Table shinnecock_table(const Bench &bench, const std::string &adcirc) {
   write_file(bench.folder / "fort.15", lumped);
   const double seconds = bench.start({std::filesystem::absolute(adcirc)});
   table.rows.push_back({"ADCIRC, lumped", figure(seconds), figure(seconds / own.seconds)});
+  return table;
+}
+
+Report::Table hurricane_table(const Bench &bench, const std::string &adcirc) {
+  if (std::getenv("SHOAL_DATA") == nullptr) return {"The hurricane is skipped: SHOAL_DATA is not set.", {}};
+  const Path data = resolve_path("${SHOAL_DATA}/adcirc/shinnecock", {}, {});
+  for (const Path file : {"fort.14", "hurricane_holland/fort.15", "hurricane_holland/fort.22"}) {
+    std::filesystem::remove(bench.folder / file.filename());
+    std::filesystem::copy_file(data / file, bench.folder / file.filename());
+  }
+  const double peer = adcirc.empty() ? not_a_number : bench.start({std::filesystem::absolute(adcirc)});
+  Report::Table table{"The Holland hurricane at Shinnecock, start to finish, on one core",
+                      {{"program", "seconds", "ADCIRC's over it"}}};
+  for (const bool keeps_numerics : {false, true}) {
+    std::vector<std::string> command{bench.program, "import-adcirc", ".", "--output", "deck", "--force"};
+    if (keeps_numerics) command.emplace_back("--keep-numerics");
+    bench.start(command);
+    const double seconds = bench.best(bench.folder / "deck/case.prm", {}, false).seconds;
+    table.rows.push_back({keeps_numerics ? "shoal, with the deck's numerics" : "shoal, as imported", figure(seconds),
+                          adcirc.empty() ? "-" : figure(peer / seconds)});
+  }
+  if (!adcirc.empty()) table.rows.push_back({"ADCIRC", figure(peer), "1"});
   return table;
 }
 

@@ -102,6 +102,31 @@ TEST_F(Layers, PolygonsAreMeshedToSizeAndAlongLines) {
   EXPECT_NEAR(static_cast<double>(cells) * std::sqrt(3) / 4 * 25 / 40000, 1, 0.1);
 }
 
+TEST_F(Layers, SliversAreMendedAndLinesNameOnlyTheNearestRing) {
+  const std::string area =
+      written("area.geojson", layer({{"", "Polygon",
+                                      "[" + ring(0, 0, 200, 100) + "," + ring(3, 30, 20, 50) + "," +
+                                          ring(20.001, 35, 40, 60) + "," + ring(60, 80, 80, 99.999) + "]"},
+                                     {"", "Polygon", "[" + ring(200.001, 10, 400, 100) + "]"}}));
+  const Outcome outcome =
+      simulate(prm(), {"Mesh/Domain=" + area, "Mesh/Cell size=5", "Mesh/Boundary lines=in: 0,20,0,80",
+                       "Boundaries/in/Type=discharge", "Boundaries/in/Discharge=0.1",
+                       "Initial condition/Depth=if(x<190,1,0)", "End time=10", scheme("godunov")});
+  EXPECT_NEAR(outcome.summary.volume.inflow, 60, 1e-6);
+  EXPECT_GT(outcome.greatest([](const auto &cell) { return cell.centre.x > 210 ? cell.depth : 0; }), 0.1);
+  EXPECT_LT(outcome.greatest([](const auto &cell) { return 1 / cell.area; }), 1);
+}
+
+TEST_F(Layers, HeightsFollowTheUnitOfTheirSystem) {
+  const std::string raster =
+      written("a.asc", "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 200\n10 10\n10 10\n");
+  const auto is_ten_feet = [](double /*x*/, double /*y*/) { return 12000. / 3937; };
+  scratch.write("a.prj", "Projection UTM\nZone 10\nDatum NAD83\nZunits FEET\nUnits METERS\nParameters\n");
+  EXPECT_LT(miss({"Bed/Elevation=" + raster}, is_ten_feet), 1e-9);
+  shell("gdalsrsinfo -o wkt1 EPSG:26910+6360 > a.prj");
+  EXPECT_LT(miss({"Bed/Elevation=" + raster}, is_ten_feet), 1e-9);
+}
+
 TEST_F(Layers, BadOnesAreRefusedByFileFeatureAndRemedy) {
   const std::string bow =
       written("bow.geojson", layer({{R"("name":"pond")", "Polygon", "[[[0,0],[400,400],[400,0],[0,400],[0,0]]]"}}));

@@ -61,6 +61,17 @@ TEST(FloodMaps, MarksAreComparedWithTheNearestWetCell) {
   EXPECT_THAT(read_text(scratch / "output/report.html"), AllOf(HasSubstr("church"), Not(HasSubstr("<b>bank"))));
 }
 
+TEST(FloodMaps, MarksThatCannotBeMeantAreLeftOutOrRefused) {
+  const Scratch scratch;
+  const auto with = [&](const std::string &rows) {
+    return Sets{"Initial condition/Elevation=0.3048",
+                "Output/Flood marks=file:" +
+                    scratch.write("marks.csv", "name,x,y,level (ft)\na,0.5,0.5,1\n" + rows).string()};
+  };
+  EXPECT_NEAR(scratch.run(prm(), with("b,0.2,0.2,-9999\n")).flood_marks.at("rms_error"), 0, 1e-12);
+  EXPECT_THAT(refusal(prm(), with("typo,50,0.2,1\n")), HasSubstr("'typo'"));
+}
+
 TEST(FloodMaps, TheTownIsFloodedThroughItsBreachAndItsCulvert) {
   const Scratch scratch;
   const Summary summary = scratch.run(prm("cookbooks/town"), {"Output/Report=false"});

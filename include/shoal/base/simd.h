@@ -31,6 +31,7 @@ constexpr Target this_target = Target::SHOAL_TARGET;
 
 using Real = double __attribute__((vector_size(8 * lanes)));
 using Mask = std::int64_t __attribute__((vector_size(8 * lanes)));
+using Bits = std::uint64_t __attribute__((vector_size(8 * lanes)));
 constexpr Real zero = {};
 constexpr Real one = zero + 1.;
 /// Keeps a denominator above zero without changing any physical value.
@@ -60,10 +61,15 @@ template <typename T> SHOAL_INLINE const T *with_prefetch(const T *place) {
 SHOAL_INLINE Real load(const Column &column, Index i) { return load(with_prefetch(column.data() + i)); }
 SHOAL_INLINE void store(Column &column, Index i, Real value) { store(column.data() + i, value); }
 SHOAL_INLINE Real load(const Array<float> &column, Index i) {
-  using Narrow = float __attribute__((vector_size(4 * lanes)));
-  Narrow narrow;
-  std::memcpy(&narrow, with_prefetch(column.data() + i), sizeof narrow);
-  return __builtin_convertvector(narrow, Real);
+  const float *values = with_prefetch(column.data() + i);
+  // GCC 12 makes four instructions and a trip to the stack of the portable form.
+#if defined(__AVX512F__)
+  return _mm512_maskz_cvtps_pd(0xff, _mm256_loadu_ps(values));
+#elif defined(__AVX2__)
+  return _mm256_cvtps_pd(_mm_loadu_ps(values));
+#else
+  return Real{values[0], values[1]};
+#endif
 }
 /// An empty column stands for zeros.
 SHOAL_INLINE Real load_or_zero(const Column &column, Index i) { return column.empty() ? zero : load(column, i); }
@@ -141,7 +147,7 @@ SHOAL_INLINE void scatter_add(Column &column, const Index *index, Real value) {
 }
 
 // Records are moved whole and transposed in registers, which beats gather instructions severalfold.
-using Record = double __attribute__((vector_size(32), aligned(8), may_alias));
+using Record = double __attribute__((vector_size(32), aligned(8)));
 
 #if defined(__AVX2__)
 #if defined(__AVX512F__)
@@ -166,14 +172,20 @@ SHOAL_INLINE Four transposed(const Four &m) {
 
 /// Lane l gets the record at(l).
 template <typename At> SHOAL_INLINE Four read_records(const At &at) {
-  const auto row = [&](Index l) __attribute__((always_inline))->Real {
 #if defined(__AVX512F__)
+  const auto row = [&](Index l) __attribute__((always_inline))->Real {
     return _mm512_maskz_insertf64x4(0xff, _mm512_castpd256_pd512(*at(l)), *at(l + 4), 1);
-#else
-    return *at(l);
-#endif
   };
   return transposed({row(0), row(1), row(2), row(3)});
+#else
+  // Loads by halves spare the shuffles that cross the register's middle.
+  const auto halves = [&](Index l, Index part) __attribute__((always_inline))->Real {
+    return _mm256_loadu2_m128d(reinterpret_cast<const double *>(at(l + 2)) + part,
+                               reinterpret_cast<const double *>(at(l)) + part);
+  };
+  const Four m{halves(0, 0), halves(1, 0), halves(0, 2), halves(1, 2)};
+  return {SHOAL_ZIP(m.a, m.b, 0), SHOAL_ZIP(m.a, m.b, 1), SHOAL_ZIP(m.c, m.d, 0), SHOAL_ZIP(m.c, m.d, 1)};
+#endif
 }
 
 /// Calls use(l, record) with the record in each lane.

@@ -74,6 +74,8 @@ struct Usage {
   /// add_face_volumes() will be called after every step.
   bool face_volumes = false;
   bool adaptive = false;
+  /// No step will be longer, because of the output's times or of the problem.
+  double longest_step = infinity;
 };
 
 struct SolverSetup {
@@ -181,6 +183,8 @@ public:
   virtual bool has_stores(const Problem & /*problem*/) const { return false; }
   /// True if it can run on a mesh that is cut open, and hands on exactly the water that crosses a cut.
   virtual bool takes_levees(const Problem & /*problem*/) const { return false; }
+  /// True if its cells step at their own pace, where Usage allows it.
+  virtual bool takes_local_steps(const Problem & /*problem*/) const { return false; }
   /// The degree of the deal.II mesh on which its solver stands; 0 if a Grid is all that it needs.
   virtual int mapping_degree(const Problem & /*problem*/) const { return 0; }
   virtual std::unique_ptr<Solver> solver(const SolverSetup &setup) const = 0;

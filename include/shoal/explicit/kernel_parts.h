@@ -86,9 +86,19 @@ SHOAL_INLINE void add_curved_stress(const TriangleBatch &cell, Real curvature, R
   }
 }
 
+/// x^(-1/3), for x > 0. A call to the library would cost every register. A third of the number's bits, taken from a
+/// constant, is right to 4%, and four of Newton's steps make that round-off.
+SHOAL_INLINE Real inverse_cube_root(Real x) {
+  Mask third = Mask(Bits(x) >> 2U);
+  for (const unsigned shift : {2U, 4U, 8U}) third += Mask(Bits(third) >> shift);
+  Real y = Real(0x553ef0ff289dd796 - third);
+  for (int pass = 0; pass < 4; ++pass) y += y * (1. / 3) * (1. - (x * y) * (y * y));
+  return y;
+}
+
 /// Cf of the quadratic laws, as FrictionLaw defines it. Needs depth > 0.
 SHOAL_INLINE Real drag_coefficient(const FrictionLaw &law, Real c, Real depth) {
-  if (law.kind == FrictionLaw::Kind::manning) return max(c * exp(log(depth) * (-1. / 3)), law.least_drag);
+  if (law.kind == FrictionLaw::Kind::manning) return max(c * inverse_cube_root(depth), law.least_drag);
   if (law.kind != FrictionLaw::Kind::hybrid) return c;
   const Real shallowness = law.break_depth / depth;
   Real power = shallowness * shallowness;
@@ -145,6 +155,13 @@ SHOAL_INLINE Real speed_limiter(const Vector &discharge, Real depth, Real fastes
   return any(squared > allowed * allowed) ? min(allowed / (sqrt(squared) + tiny), 1.) : one;
 }
 
+/// True for a discharge that no more than a few roundings of the depth would drive. It is dropped, or it would spread
+/// through still water far ahead of any wave.
+SHOAL_INLINE Mask is_round_off(const Vector &discharge, Real depth, double gravity) {
+  constexpr double least_froude = 1e-15;
+  return dot(discharge, discharge) < least_froude * least_froude * gravity * depth * depth * depth;
+}
+
 /// Across a face, per unit length. Each side's momentum flux leaves out that side's own pressure.
 struct NormalFlux {
   Real volume, left, right;
@@ -165,16 +182,24 @@ SHOAL_INLINE NormalFlux roe_flux(double gravity, Real hl, Real ul, Real hr, Real
   const Real cr = sqrt(gravity * hr);
   const Real c2 = 0.5 * gravity * (hl + hr);
   const Real c = sqrt(c2);
+  const Real ql = hl * ul;
+  const Real qr = hr * ur;
+  const Real pressure_jump = c2 * (hr - hl);
+  const auto between = [&](Real slow, Real fast, Real per_span) __attribute__((always_inline)) {
+    const Real left = per_span * (fast * ql * ul - slow * (qr * ur + pressure_jump) + slow * fast * (qr - ql));
+    return NormalFlux{per_span * (fast * ql - slow * qr + slow * fast * (hr - hl)), left, left - pressure_jump};
+  };
+  // Most water is far from critical, and needs one division and no fix.
+  if (!any((2. * max(abs(ul), abs(ur)) >= min(cl, cr)) | (max(cl, cr) > 3. * min(cl, cr)))) {
+    const Real per_both = 1. / ((cl + cr) * c + tiny);
+    const Real u = (cl * ul + cr * ur) * c * per_both;
+    return between(u - c, u + c, 0.5 * (cl + cr) * per_both);
+  }
   const Real u = (cl * ul + cr * ur) / (cl + cr + tiny);
   const Mask harsh = (max(cl, cr) > 3. * min(cl, cr)) | (ur - ul > c);
   const Real slow = min(harsh | ((ul < cl) & (ur > cr)) ? min(u - c, ul - cl) : u - c, 0.);
   const Real fast = max(harsh | ((ul < -cl) & (ur > -cr)) ? max(u + c, ur + cr) : u + c, 0.);
-  const Real per_span = 1. / (fast - slow + tiny);
-  const Real ql = hl * ul;
-  const Real qr = hr * ur;
-  const Real pressure_jump = c2 * (hr - hl);
-  const Real left = per_span * (fast * ql * ul - slow * (qr * ur + pressure_jump) + slow * fast * (qr - ql));
-  return {per_span * (fast * ql - slow * qr + slow * fast * (hr - hl)), left, left - pressure_jump};
+  return between(slow, fast, 1. / (fast - slow + tiny));
 }
 
 /// Keeps the greatest of its values, and becomes NaN with any of them.

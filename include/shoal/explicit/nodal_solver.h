@@ -21,7 +21,9 @@ protected:
   virtual void show_nodes() = 0;
   /// The same, and then the ghosts.
   void refresh_nodes();
-  Water initial_water(Index node) const { return problem.initial_water_at_node(grid.points[node], beds[node]); }
+  Water initial_water(Index node) const {
+    return problem.initial_water_at_node(own_sides.empty() ? grid.points[node] : own_sides[node], beds[node]);
+  }
   /// Adds step times the flux of `nodes` through each inner face.
   void add_inner_face_volumes(double step, std::vector<double> &volumes);
   /// The greatest rate that inflow or rain may bring, in units of speed / cell size.
@@ -32,7 +34,11 @@ protected:
   std::vector<Water> means;
 
 private:
+  void find_own_sides();
+
   bool both_diagonals;
+  /// With levees: the nodes, but for one on a levee a point on its own side.
+  std::vector<Vec2> own_sides;
   /// Each vertex's part in its cell's mean, by entry of cell_nodes. Empty on triangles.
   std::vector<double> vertex_shares;
   std::vector<Vec2> face_normals;

@@ -12,6 +12,7 @@ class StepLevels {
 public:
   /// The levels travel as the first of each cell's details, and as the first three scalars.
   static constexpr unsigned n_scalars = 3;
+  static constexpr int highest_level = 12;
   void load(const SavedState &state, Index n_cells);
   void save(SavedState &state) const;
 
@@ -29,6 +30,8 @@ public:
     std::span<const double> incoming = {};
     /// Cells that must be on level 0.
     std::span<const Index> busy = {};
+    /// As in Usage.
+    double longest_step = infinity;
   };
   /// Collective. Takes new levels if they pay, and then returns true.
   bool review(const Grid &grid, double gravity, const Cells &cells);

@@ -18,6 +18,9 @@ public:
   /// From the .prj file of the same stem.
   static Pointer beside(const Path &path);
 
+  /// Metres for each unit of height, if the system states one.
+  std::optional<double> height_unit;
+
   bool is_geographic() const;
   /// Of a projected system: its unit of length, in metres.
   double unit() const;

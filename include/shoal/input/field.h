@@ -87,6 +87,8 @@ public:
     double resolution = 0;
     /// Of a raster's pixels, in the mesh's coordinates.
     Extent extent = {};
+    /// Between its `times` it is exactly linear, as an angle or a formula of records is not.
+    bool is_linear_in_time = false;
   };
 
   explicit Field(double value = 0) : constant(value) {}
@@ -109,6 +111,7 @@ public:
   bool varies_in_space() const { return source && source->varies_in_space; }
   bool varies_in_time() const { return source && source->varies_in_time; }
   std::span<const double> times() const { return source ? std::span(source->times) : std::span<const double>(); }
+  bool is_linear_in_time() const { return source && source->is_linear_in_time; }
   bool has_gaps() const { return source && source->value_or_gap; }
   /// As in Source.
   double resolution() const { return source ? source->resolution : 0; }

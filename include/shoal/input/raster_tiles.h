@@ -59,8 +59,9 @@ void attach_tiles(Raster &raster, RasterTiles::Reader reader, const FieldContext
 
 /// Makes a raster whose lattice is in the system `own`, which may be null, take points in the mesh's coordinates.
 void place_raster(Raster &raster, const Crs::Pointer &own, const FieldContext &context);
-/// For a raster that states no unit: warns if its coordinates are in feet, since its heights may be too.
-void warn_of_feet(const Crs::Pointer &own, const Location &file, const FieldContext &context);
+/// For values that state no unit: that of their system's heights, in metres. Warns if it has none, and its coordinates
+/// are in feet.
+double height_factor(const Crs::Pointer &own, const Location &file, const FieldContext &context);
 /// A placed raster as a field.
 Field::Source raster_source(Raster raster);
 

@@ -4,6 +4,7 @@
 #include <shoal/base/files.h>
 
 #include <fstream>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -26,6 +27,8 @@ public:
   double need_number(std::string_view expected) { return need_numbers(1, expected)[0]; }
   /// Up to `most` numbers from the start of the next line that is not blank, and at least `least`.
   std::vector<double> need_row(std::size_t least, std::size_t most, std::string_view expected);
+  /// The same into `numbers`, whose size is the most. Returns how many there were.
+  std::size_t need_row(std::size_t least, std::span<double> numbers, std::string_view expected);
   /// A number of things that follow in this file: whole, not negative, and no more than the file has room for.
   std::size_t checked_count(double count, std::string_view things) const;
 
@@ -34,11 +37,14 @@ public:
   /// True if the last line read had no line end.
   bool ended_abruptly() const { return abrupt; }
 
+  int line() const { return line_number; }
   Location location() const { return {name, line_number}; }
   [[noreturn]] void fail(const std::string &message) const { throw InputError(location(), message); }
 
 private:
   std::string name;
+  /// The last that need_row() read.
+  std::string row;
   std::unique_ptr<std::istream> stream;
   std::size_t bytes = 0;
   int line_number = 0;

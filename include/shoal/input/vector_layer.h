@@ -22,6 +22,8 @@ public:
     std::vector<double> heights = {};
     std::vector<Line> lines = {};
     std::vector<Polygon> polygons = {};
+    /// By line; empty for one that has no z.
+    std::vector<std::vector<double>> line_heights = {};
   };
   /// What tells the layer that is meant, where a file has several and none is named.
   enum class Shape { point, line, polygon };

@@ -44,5 +44,7 @@ private:
 
 /// This rank's share of the mesh, with `extra_refinements` on top of its own. Collective.
 Grid uniform_grid(const Mesh &mesh, int extra_refinements = 0);
+/// The same for a solver with local time steps, whose work is shared rather than its cells.
+Grid grid_for_local_steps(const Mesh &mesh);
 
 } // namespace shoal

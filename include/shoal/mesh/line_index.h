@@ -14,7 +14,7 @@ public:
   /// The lines are moved by `shift`, which settles the paths that would only touch them.
   LineIndex(const std::vector<std::vector<Vec2>> &lines, Vec2 shift);
 
-  /// The direction of a piece that the path crosses.
+  /// The shortest piece that the path crosses, from its start to its end.
   std::optional<Vec2> crossing(Vec2 from, Vec2 to) const;
   /// Of the lines as they were given.
   Vec2 nearest_point(Vec2 point) const;

@@ -86,6 +86,8 @@ public:
   int refinements = 0;
   /// The corners of the bounding box.
   Vec2 lower, upper;
+  /// Null without cuts.
+  std::shared_ptr<const class Slivers> slivers;
 
 private:
   void index_edges();
@@ -100,6 +102,8 @@ private:
   bool follows(Index manifold) const;
 
   KeyMap tagged_edges;
+  /// By point.
+  std::vector<bool> is_on_outline;
 };
 
 } // namespace shoal

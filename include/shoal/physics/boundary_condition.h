@@ -36,6 +36,8 @@ struct Prescription {
   Kind kind = Kind::wall;
   double elevation = 0;
   Vec2 discharge = {};
+  /// With a flux: the velocity of inflow along the boundary, to the left of the outward normal.
+  double along = 0;
 };
 
 class BoundaryCondition {

@@ -61,6 +61,7 @@ public:
 private:
   bool wind_varies() const;
   void find_forces(double time, Interval step, Range range);
+  void add_varying_wind(double time, double part, Range range);
   void find_rain(double time, Interval step, Range range);
   void adjust(std::size_t k, Flow flow);
 
@@ -75,6 +76,9 @@ private:
   std::vector<double> wind_times;
   /// f alone, where the sphere adds to it.
   Column planetary;
+  /// Those that vary in time, and room for the wind's components.
+  std::shared_ptr<class PacedField> paced_rain, paced_wind_x, paced_wind_y;
+  Column wind_x, wind_y;
   std::shared_ptr<class SampledWeather> weather;
   std::shared_ptr<class SampledHead> heads;
   std::shared_ptr<class FlowTerms> flow_terms;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <shoal/physics/boundary_condition.h>
+#include <shoal/physics/paced_field.h>
 #include <shoal/physics/tides.h>
 #include <shoal/physics/weather/weather.h>
 
@@ -10,7 +11,7 @@ namespace shoal {
 class SampledHead {
 public:
   /// `weather` is that of the same points, if the caller has it.
-  SampledHead(const Problem &problem, std::vector<Vec2> points, std::shared_ptr<SampledWeather> weather = {});
+  SampledHead(const Problem &problem, const std::vector<Vec2> &points, std::shared_ptr<SampledWeather> weather = {});
 
   double at(Index i, double time);
   /// The part that the air's pressure gives.
@@ -19,23 +20,21 @@ public:
 
 private:
   void set_time(double time);
-  double of_field(Index i) const;
-  double of_tide(Index i) const;
 
   const Problem &problem;
-  std::vector<Vec2> points;
   /// Null if it gives no pressure.
   std::shared_ptr<SampledWeather> weather;
-  std::vector<double> steady_pressures;
-  std::vector<TidalPotential::Terms> places;
-  /// By point and constituent.
-  std::vector<Vec2> loads;
+  std::optional<PacedField> pressure;
+  /// The equilibrium and load tides are sums of these terms of place, each times one of time.
+  std::vector<Column> place_terms;
+  ColumnKernels kernels;
 
   double now = not_a_number;
   /// With the ramps.
   double head_per_pressure = 0;
-  TidalPotential::Terms time_terms{};
+  std::vector<double> time_terms;
   std::vector<Vec2> load_turns;
+  Column one_pressure;
 };
 
 /// The option of a boundary that gives a level: the sea outside stands higher under low pressure.

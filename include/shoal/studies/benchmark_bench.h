@@ -31,7 +31,18 @@ public:
 /// Beside ADCIRC's lumped mode, if its program is given.
 Report::Table shinnecock_table(const Bench &bench, const std::string &adcirc);
 Report::Table tide_table(const Bench &bench, const std::string &adcirc, double largest);
+Report::Table hurricane_table(const Bench &bench, const std::string &adcirc);
 /// Beside Clawpack, if its program is given.
 Report::Table dam_break_table(const Bench &bench, const std::string &clawpack, double largest);
+/// The time to a small error, by the Galerkin form's degree.
+Report::Table degree_table(const Bench &bench);
+/// Beside another build of shoal, if its program is given.
+Report::Table earlier_table(const Bench &bench, const std::string &earlier, double largest);
+Report::Table rank_table(const Bench &bench, double largest);
+
+/// A fort.14 of a square basin of n x n nodes, 100 m apart and 10 m deep, open on one side.
+std::string basin_mesh(Index n);
+/// Writes wave.prm: a smooth wave with friction on about this many squares, for about `steps` steps of a scheme.
+std::vector<std::string> wave_on(const Bench &bench, const std::string &scheme, double cells, double steps);
 
 } // namespace shoal

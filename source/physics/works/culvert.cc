@@ -48,6 +48,8 @@ Culvert::Culvert(const Section &section) : section(section) {
   else section.require("Diameter");
   width = span.value_or(diameter.value_or(0));
   height = rise.value_or(diameter.value_or(0));
+  if (height > 30)
+    section.fail(diameter ? "Diameter" : "Height", "is over 30 m. Give it in metres, not in millimetres.");
   barrels = section.integer("Barrels", 1, "Equal ones, side by side.", {1, 1000});
   if (const std::string text =
           section.text("Inverts", "", "The floor's elevation at the two ends; by default the bed's [m].");

@@ -1,3 +1,4 @@
+#include <shoal/base/log.h>
 #include <shoal/physics/works/infiltration.h>
 
 #include <fmt/core.h>
@@ -36,6 +37,10 @@ Infiltration::Soil Infiltration::soil_at(Vec2 point) const {
   const double deficit = moisture_deficit.checked(point);
   const Soil soil{rate.checked(point), initial_rate.checked(point), decay_rate.checked(point),
                   suction_head.checked(point) * deficit};
+  // Clean gravel takes a tenth of this.
+  if (soil.rate > 0.1 || soil.initial_rate > 1)
+    log::warn(section.where("Rate").prefix() +
+              "the ground takes water faster than any gravel. Rates are in m/s, and 1 mm/h is 2.8e-7.");
   if (deficit > 1)
     section.fail("Moisture deficit", fmt::format("is {:g} at ({:.9g}, {:.9g}). Give it as a part of 1, not in percent.",
                                                  deficit, point.x, point.y));

@@ -6,6 +6,7 @@ namespace {
 
 using fds::Limiter;
 using fds::Tables;
+using fds::Window;
 
 /// What a row of sides holds. The waves' strengths are their parts of the volume flux.
 enum Item : Index {
@@ -55,16 +56,21 @@ SHOAL_INLINE Real limited(Limiter limiter, Real upwind, Real own, Real slack) {
 
 class Sweep {
 public:
-  Sweep(Tables &d, Index direction, double step)
+  Sweep(Tables &d, Index direction, double step, Window window)
       : d(d), along(d.discharge[direction]), sideways(d.discharge[1 - direction]), crossed(d.crossed[direction]),
         back(direction == 0 ? 1 : d.width), step(step), ratio(step / (direction == 0 ? d.spacing.x : d.spacing.y)),
-        slack(2 * square(step / ratio / d.extent)), crossing(d.crossings.data()) {
+        slack(2 * square(step / ratio / d.extent)),
+        crossing(d.crossings.data()), columns{(std::max(window.columns.begin, Tables::margin) - Tables::margin) /
+                                                  batch * batch,
+                                              std::min(padded(window.columns.end + Tables::margin), d.width)},
+        rows{std::max(window.rows.begin, 2 * Tables::margin) - Tables::margin,
+             std::min(window.rows.end + Tables::margin, d.rows - Tables::margin)} {
     d.scratch.resize(4 * std::size_t{n_items} * (d.width + 2 * batch));
   }
 
-  void run() {
-    const Index first = Tables::margin;
-    const Index end = d.rows - Tables::margin;
+  Window run() {
+    const auto [first, end] = rows;
+    if (first >= end) return {};
     for (Index row = first; row < end && back == 1; ++row) {
       split(row, sides(0));
       correct(row, sides(0).shifted(-1), sides(0), sides(0).shifted(1));
@@ -76,6 +82,7 @@ public:
       if (row > first) correct(row - 1, sides(row - 2), sides(row - 1), sides(row));
       if (row > first + 1) update(row - 2, sides(row - 2), sides(row - 1));
     }
+    return stirred;
   }
 
 private:
@@ -85,6 +92,11 @@ private:
 
   Sides sides(Index row) const {
     return {&d.scratch[row % 4 * n_items * (d.width + 2 * batch) + batch], d.width + 2 * batch};
+  }
+
+  /// A sweep along the rows needs sides beyond its columns.
+  Range widened(Index before, Index after) const {
+    return back > 1 ? columns : Range{std::max(columns.begin, before) - before, std::min(columns.end + after, d.width)};
   }
 
   SHOAL_INLINE Cell cell(Index i) const {
@@ -135,7 +147,8 @@ private:
   void split(Index row, const Sides &out) const {
     const double g = d.equations.gravity;
     const double advection = d.equations.advection ? 1 : 0;
-    for (Index column = 0, i = row * d.width; column < d.width; column += lanes, i += lanes) {
+    const Range wide = widened(lanes, lanes);
+    for (Index column = wide.begin, i = row * d.width + column; column < wide.end; column += lanes, i += lanes) {
       const Cell l = cell(i - back);
       Cell r = cell(i);
       const Real held = held_fall(i, l, r);
@@ -202,7 +215,8 @@ private:
   }
 
   void correct(Index row, const Sides &before, const Sides &here, const Sides &after) {
-    for (Index column = 0; column < d.width; column += lanes) {
+    const Range wide = widened(0, lanes);
+    for (Index column = wide.begin; column < wide.end; column += lanes) {
       Real flux = here(volume, column);
       Real momentum = zero;
       Real carried = here(across, column);
@@ -237,6 +251,7 @@ private:
       if (!crossed.empty()) store(crossed, row * d.width + column, load(crossed, row * d.width + column) + step * flux);
     }
     for (; crossing != d.crossings.data() + d.crossings.size() && crossing->place < (row + 1) * d.width; ++crossing) {
+      if (crossing->place < row * d.width) continue;
       double *side = here.values + (crossing->place - row * d.width);
       side[volume * here.stride] = crossing->volume;
       side[left * here.stride] = side[right * here.stride] = crossing->along;
@@ -245,8 +260,9 @@ private:
     }
   }
 
-  void update(Index row, const Sides &lower, const Sides &upper) const {
-    for (Index column = 0, i = row * d.width; column < d.width; column += lanes, i += lanes) {
+  void update(Index row, const Sides &lower, const Sides &upper) {
+    Range moved{no_index, 0};
+    for (Index column = columns.begin, i = row * d.width + column; column < columns.end; column += lanes, i += lanes) {
       const Real scale = load(d.open, i) > 0. ? all(ratio) : zero;
       const Real fall = scale * (upper(volume, column) - lower(volume, column));
       const Real depth = load(d.depth, i) - fall;
@@ -258,7 +274,13 @@ private:
       store(d.depth, i, d.equations.finite_amplitude ? max(zero, depth) : depth);
       const Vector discharge{load(along, i) - scale * (upper(left, column) - lower(right, column) - bed_push),
                              load(sideways, i) - scale * (upper(across, column) - lower(across, column))};
-      const Real keep = speed_limiter(discharge, flow_depth(d, i), max(upper(fastest, column), lower(fastest, column)));
+      const Real keep =
+          is_round_off(discharge, flow_depth(d, i), d.equations.gravity)
+              ? zero
+              : speed_limiter(discharge, flow_depth(d, i), max(upper(fastest, column), lower(fastest, column)));
+      const Real motion = abs(upper(volume, column)) + abs(lower(volume, column)) + abs(discharge.x) +
+                          abs(discharge.y) + abs(load(along, i));
+      if (any(scale * motion != 0.)) moved = {std::min(moved.begin, column), column + lanes};
       const Real before = flow_depth(d, i) + fall;
       const bool is_fast = d.equations.finite_amplitude &&
                            any(load(along, i) * load(along, i) > d.equations.gravity * before * before * before);
@@ -269,6 +291,7 @@ private:
       store(along, i, keep * kept * discharge.x);
       store(sideways, i, keep * discharge.y);
     }
+    if (moved.end > 0) stirred.include({moved, {row, row + 1}});
   }
 
   Tables &d;
@@ -277,27 +300,38 @@ private:
   const Index back;
   const double step, ratio, slack;
   const fds::Crossing *crossing;
+  /// Of the places that are updated.
+  const Range columns, rows;
+  Window stirred;
 };
 
-void sweep(Tables &d, Index direction, double step) { Sweep(d, direction, step).run(); }
+Window sweep(Tables &d, Index direction, double step, Window stirred) {
+  return Sweep(d, direction, step, stirred).run();
+}
 
 fds::Survey survey(const Tables &d) {
   Greatest rate;
+  Greatest still_depth;
   Real lowest = all(infinity);
   for (Index i = 0; i < d.width * d.rows; i += lanes) {
     const Mask owned = load(d.open, i) > 0.;
     const Real depth = flow_depth(d, i);
+    const Vector discharge{load(d.discharge[0], i), load(d.discharge[1], i)};
+    lowest = min(lowest, owned ? load(d.depth, i) : lowest);
+    if (!any((discharge.x != 0.) | (discharge.y != 0.))) {
+      still_depth.add(owned ? depth + 0. * load(d.depth, i) : zero);
+      continue;
+    }
     const Real c = sqrt(d.equations.gravity * depth);
     const Real per_depth = inverse_depth(depth);
-    const Vector discharge{load(d.discharge[0], i), load(d.discharge[1], i)};
     // Under friction, the kinematic wave may outrun the others.
     const auto fastest_wave = [&](Real speed) { return speed + (d.braking.empty() ? c : max(c, speed)); };
     rate.add(owned ? max(fastest_wave(per_depth * abs(discharge.x)) * (1 / d.spacing.x),
                          fastest_wave(per_depth * abs(discharge.y)) * (1 / d.spacing.y)) +
                          0. * (load(d.depth, i) + discharge.x + discharge.y)
                    : zero);
-    lowest = min(lowest, owned ? load(d.depth, i) : lowest);
   }
+  rate.add(sqrt(all(d.equations.gravity * still_depth.value())) * (1 / std::min(d.spacing.x, d.spacing.y)));
   return {rate.value(), min_of(lowest)};
 }
 

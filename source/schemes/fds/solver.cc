@@ -60,6 +60,8 @@ public:
     }
     first_direction = static_cast<Index>(state.scalars[0]);
     d.forcing = Forcing(problem, d.points, time);
+    find_restless();
+    stirred.fill(everywhere());
     share();
     survey = kernels.survey(d);
   }
@@ -98,7 +100,9 @@ public:
     add_sources({time, time + step / 2}, true);
     for (const Index direction : {first_direction, 1 - first_direction}) {
       cross_boundary(direction, time, step);
-      kernels.sweep(d, direction, step);
+      Window window = restless;
+      for (const Window &last : stirred) window.include(last);
+      stirred[direction] = kernels.sweep(d, direction, step, window);
       share();
     }
     add_sources({time + step / 2, time + step}, false);
@@ -132,6 +136,7 @@ public:
     for (Column &discharge : d.discharge)
       discharge[i] *= momentum_kept(problem.equations, d.depth[i], d.depth[i] + depth);
     d.depth[i] += depth;
+    for (Window &last : stirred) last.include(i % d.width, i / d.width);
   }
 
   void move_bed(const std::vector<double> &moved) override {
@@ -139,6 +144,7 @@ public:
     boundary.follow_bed(beds);
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) d.bed[d.place[cell]] = beds[cell] - d.datum;
     d.exchange.update(d.bed);
+    stirred.fill(everywhere());
   }
 
   void settle() override {
@@ -161,6 +167,21 @@ private:
     const Index cell = grid.faces[face].cells[grid.owns_face(face) ? 0 : 1];
     const Vec2 normal = grid.outward(cell, face) * grid.face_normal(face);
     return d.place[cell] + (normal.x + normal.y > 0 ? stride(direction_of(normal)) : 0);
+  }
+
+  Window everywhere() const { return {{0, d.width}, {0, d.rows}}; }
+
+  /// A linear friction's stiffness follows the step, even in still water.
+  void find_restless() {
+    const Forcing &f = d.forcing;
+    if (!f.force_x.empty() || !f.rain.empty() || !f.head.empty() || viscosity ||
+        d.friction.kind == FrictionLaw::Kind::linear)
+      restless = everywhere();
+    for (Index i = 0; i < d.open.size(); ++i)
+      if (d.open[i] < 0) restless.include(i % d.width, i / d.width);
+    for (const BoundaryPoints::Point &point : boundary.points)
+      if (const Index i = d.place[point.owner]; !is_wall(problem, point.boundary))
+        restless.include(i % d.width, i / d.width);
   }
 
   void share() {
@@ -296,6 +317,9 @@ private:
   std::vector<double> pressures;
   std::vector<bool> gives_level;
   Index first_direction = 0;
+  /// Where the last sweep of each direction moved water; and where a force, an open boundary or another rank may.
+  std::array<Window, 2> stirred;
+  Window restless;
   Survey survey{};
   double least_rate = 0;
 };

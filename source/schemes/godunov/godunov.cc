@@ -30,6 +30,7 @@ public:
     return "order " + std::to_string(settings.order) + (problem.as_published ? ", as published" : "");
   }
   bool has_stores(const Problem &problem) const override { return !problem.as_published; }
+  bool takes_local_steps(const Problem &problem) const override { return !problem.as_published; }
   bool takes_levees(const Problem &problem) const override { return !problem.as_published; }
   std::unique_ptr<Solver> solver(const SolverSetup &setup) const override {
     if (setup.problem.as_published) return published_solver(setup, settings.order, settings.cut_off);

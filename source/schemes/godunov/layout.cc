@@ -1,5 +1,6 @@
 #include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_geometry.h>
+#include <shoal/physics/boundary_points.h>
 #include <shoal/physics/problem.h>
 #include <shoal/schemes/godunov/kernels.h>
 
@@ -47,6 +48,7 @@ Layout::Layout(const Grid &grid, const Problem &problem, const StepLevels &step_
     column->assign(count, 0);
   if (problem.has_viscosity()) viscous_x = viscous_y = depth;
   slack.assign(count, 0);
+  gentle_slope.assign(count, 1);
   states.assign(count, {});
   changes.assign(count, {});
   std::vector<Vec2> points(count, problem.inner_point);
@@ -60,6 +62,7 @@ Layout::Layout(const Grid &grid, const Problem &problem, const StepLevels &step_
   cell_exchange = grid.cell_exchange.renumbered(position);
   add_slots(grid);
   add_faces(grid, step_levels);
+  add_watches(grid, problem);
 }
 
 Index Layout::slot_of(const Grid &grid, Index cell, Index face) const {
@@ -99,7 +102,9 @@ void Layout::add_slots(const Grid &grid) {
       if (other != no_index) neighbour[slot] = position[other];
       if (k >= faces.size()) continue;
       const Vec2 normal = grid.outward(cell, faces[k]) * grid.face_normal(faces[k]);
-      put(offset_x, offset_y, grid.offset(cell, grid.face_centre(faces[k])));
+      const Vec2 offset = grid.offset(cell, grid.face_centre(faces[k]));
+      put(offset_x, offset_y, offset);
+      gentle_slope[i] = std::min(gentle_slope[i], static_cast<float>(slack[i] / norm(offset)));
       put(side_x, side_y, normal);
       stiffness[i] += norm(normal) / (2 * grid.areas[cell]);
     }
@@ -107,7 +112,7 @@ void Layout::add_slots(const Grid &grid) {
 }
 
 void Layout::add_faces(const Grid &grid, const StepLevels &step_levels) {
-  constexpr Index block_size = 1024;
+  constexpr Index block_size = 256;
   const auto block_number = [&](Index cell) {
     return (position[cell] - levels[step_levels.of(cell)].cells.begin) / block_size;
   };
@@ -156,7 +161,10 @@ void Layout::add_faces(const Grid &grid, const StepLevels &step_levels) {
     const Index slot = slot_of(grid, cell, face) - first_slot[block.cells.begin / batch];
     if (is_in_block(face)) return slot;
     const Index other = grid.neighbour(cell, face);
-    if (cell < grid.n_owned_cells) block.kept.push_back({slot, n_states});
+    if (cell < grid.n_owned_cells) {
+      block.kept.push_back({slot, n_states});
+      block.rim.push_back(position[cell]);
+    }
     if (other != no_index && std::max(cell, other) >= grid.n_owned_cells)
       offered_and_wanted[cell < grid.n_owned_cells ? 0 : 1].push_back(
           {grid.face_key(face) + grid.cell_keys[cell], n_states});
@@ -182,6 +190,47 @@ void Layout::add_faces(const Grid &grid, const StepLevels &step_levels) {
     if (grid.faces[face].cells[1] == no_index) face_position[face] = state_of(grid.faces[face].cells[0], face);
   slot_states.assign(n_states, {});
   slot_exchange = Exchange(offered_and_wanted[0], offered_and_wanted[1]);
+}
+
+void Layout::add_watches(const Grid &grid, const Problem &problem) {
+  const bool is_forced =
+      !forcing.rain.empty() || !forcing.force_x.empty() || !forcing.head.empty() || !viscous_x.empty();
+  is_stirred.assign(cell_at.size() / batch, 1);
+  std::vector<bool> is_exposed(is_stirred.size(), is_forced);
+  for (Index cell = grid.n_owned_cells; cell < grid.n_cells(); ++cell) is_exposed[position[cell] / batch] = true;
+  for (const Grid::Face &face : grid.faces)
+    if (face.tag.boundary >= 0 && !is_wall(problem, face.tag.boundary))
+      is_exposed[position[face.cells[0]] / batch] = true;
+  const auto for_stencil = [&](Index i, const auto &use) {
+    for (Index slot = first_slot[i / batch] + i % batch; slot < first_slot[i / batch + 1]; slot += batch)
+      use(neighbour[slot]);
+  };
+  std::vector<const Block *> watcher(is_stirred.size());
+  for (Level &level : levels)
+    for (Block &block : level.blocks) {
+      const auto watch = [&](Index i) {
+        if (std::exchange(watcher[i / batch], &block) != &block) block.watched.push_back(i / batch);
+      };
+      for (Index i = block.cells.begin; i < block.cells.end; ++i) {
+        watch(i);
+        for_stencil(i, [&](Index other) {
+          if (other >= block.cells.begin && other < block.cells.end) return;
+          watch(other);
+          for_stencil(other, watch);
+        });
+      }
+      block.is_restless = std::ranges::any_of(block.watched, [&](Index b) { return is_exposed[b]; });
+    }
+}
+
+bool Layout::must_wake(const Block &block) const {
+  return block.is_restless || std::ranges::any_of(block.watched, [&](Index b) { return is_stirred[b] != 0; });
+}
+
+bool Layout::has_changes(const Block &block) const {
+  return block.is_awake || std::ranges::any_of(block.rim, [&](Index i) {
+           return changes[i].volume != 0 || changes[i].momentum != Vec2{} || changes[i].drained != 0;
+         });
 }
 
 } // namespace shoal::godunov

@@ -56,7 +56,8 @@ public:
   StepLimit step_limit(double time) override {
     StepLimit limit = present_limit(time);
     if (usage.local_steps && limit.critical > 0 && levels.is_due(1 / limit.critical) &&
-        levels.review(grid, problem.equations.gravity, {cell_rates(), observe(), open_cells, incoming, busy_cells})) {
+        levels.review(grid, problem.equations.gravity,
+                      {cell_rates(), observe(), open_cells, incoming, busy_cells, usage.longest_step})) {
       load(save(), time);
       limit = present_limit(time);
     }
@@ -118,6 +119,7 @@ public:
   void settle() override {
     for (const Index cell : changed) {
       const Index first = tables->position[cell] / batch * batch;
+      tables->is_stirred[first / batch] = 1;
       rates[levels.of(cell)] = std::max(rates[levels.of(cell)], kernels.show(*tables, {first, first + batch}));
     }
     changed.clear();
@@ -171,8 +173,10 @@ private:
         return Forcing::Flow{d.states[i].depth, d.states[i].velocity};
       });
       d.forcing.update_rain(time + step / 2, {time, time + step}, d.levels[level].cells);
-      for (const Layout::Block &block : d.levels[level].blocks) {
-        kernels.reconstruct(d, block.cells, step);
+      for (Layout::Block &block : d.levels[level].blocks) {
+        block.is_awake = d.must_wake(block);
+        if (!block.is_awake) continue;
+        reconstruction.reconstruct(d, block.cells, step);
         for (const auto [from, to] : block.kept) d.slot_states[to] = d.slot_states[from];
         kernels.cross_faces(d, block.faces, step);
       }
@@ -192,11 +196,18 @@ private:
     Layout &d = *tables;
     for (int level = 0; level <= top; ++level) {
       d.forcing.update_head(time, d.levels[level].cells);
-      const Outcome outcome = kernels.update(d, d.levels[level].cells, std::ldexp(shortest, level));
-      rates[level] = outcome.rate;
-      ledger.min_depth = std::min(ledger.min_depth, outcome.least_depth);
-      ledger.rain += outcome.rain;
-      ledger.created += outcome.created;
+      const double step = std::ldexp(shortest, level);
+      rates[level] = 0;
+      for (Layout::Block &block : d.levels[level].blocks) {
+        if (d.has_changes(block)) {
+          const Outcome outcome = kernels.update(d, block.cells, step);
+          block.rate = outcome.rate;
+          ledger.min_depth = std::min(ledger.min_depth, outcome.least_depth);
+          ledger.rain += outcome.rain;
+          ledger.created += outcome.created;
+        }
+        if (block.rate > rates[level] || std::isnan(block.rate)) rates[level] = block.rate;
+      }
     }
     d.cell_exchange.update(d.states);
   }
@@ -272,7 +283,9 @@ private:
   void limit_draining(int top) {
     Layout &d = *tables;
     overdrawn.clear();
-    kernels.find_overdrawn(d, {0, d.levels[std::min(top + 1, levels.top())].cells.end}, overdrawn);
+    for (int level = 0; level <= std::min(top + 1, levels.top()); ++level)
+      for (const Layout::Block &block : d.levels[level].blocks)
+        if (d.has_changes(block)) kernels.find_overdrawn(d, block.cells, overdrawn);
     if (!mpi::any(!overdrawn.empty())) return;
     for (const Index i : overdrawn) {
       double leaving = 0;
@@ -303,6 +316,7 @@ private:
 
   const Settings &settings;
   const Kernels kernels = simd::kernels<Kernels>();
+  const ReconstructionKernels reconstruction = simd::kernels<ReconstructionKernels>();
   StepLevels levels;
   std::optional<Layout> tables;
   /// By level.

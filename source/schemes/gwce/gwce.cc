@@ -87,6 +87,9 @@ public:
 
   bool takes_no_slip() const override { return true; }
   bool has_stores(const Problem &problem) const override { return !is_galerkin(problem); }
+  bool takes_local_steps(const Problem &problem) const override {
+    return !is_galerkin(problem) && !settings.consistent && settings.implicit_weight == 0;
+  }
   bool takes_levees(const Problem &problem) const override { return !is_galerkin(problem); }
 
   int mapping_degree(const Problem &problem) const override { return is_galerkin(problem) ? settings.degree : 0; }

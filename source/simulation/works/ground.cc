@@ -71,7 +71,9 @@ void Soaking::before_step(Interval step) {
   find_rain(step);
   for (Index place = 0; place < places.n_owned; ++place) {
     capacities[place] = rain[place] > 0 ? law.capacity(soils[place], wetness[place], step.to - step.from) : 0;
-    parts[place] = rain[place] > 0 ? std::min(capacities[place] / rain[place], 1.) : 0;
+    // Rain joins standing water, which the ground takes first.
+    const double left = capacities[place] - std::max(places.stores.depth_at(place), 0.);
+    parts[place] = rain[place] > 0 ? std::clamp(left / rain[place], 0., 1.) : 0;
   }
   places.exchange.update(parts);
   places.stores.hold_back_rain(parts);
@@ -85,8 +87,8 @@ void Soaking::after_step(double span) {
     if (rain[place] <= 0 && depth <= 0) continue;
     const double capacity = rain[place] > 0 ? capacities[place] : law.capacity(soils[place], wetness[place], span);
     if (capacity <= 0) continue;
-    const double fallen = std::clamp(rain[place], 0., capacity);
-    const double standing = std::clamp(depth, 0., capacity - fallen);
+    const double fallen = parts[place] * rain[place];
+    const double standing = std::max(std::min(depth, capacity - fallen), 0.);
     if (standing > 0) places.stores.pour(place, -standing);
     Infiltration::soak(wetness[place], capacity, (fallen + standing) / capacity, span);
     held_back[place] += places.areas[place] * fallen;

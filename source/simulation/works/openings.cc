@@ -1,5 +1,6 @@
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/mesh/line_index.h>
+#include <shoal/mesh/slivers.h>
 #include <shoal/simulation/works/openings.h>
 
 #include <fmt/format.h>
@@ -65,10 +66,11 @@ Opening over_region(const Inflow &inflow, const Places &places) {
 
 } // namespace
 
-Opening opening_of(const Inflow &inflow, const Places &places, const Locator &locator) {
+Opening opening_of(const Inflow &inflow, const Mesh &mesh, const Places &places, const Locator &locator) {
   if (inflow.region) return over_region(inflow, places);
   std::vector<double> parts(places.grid.n_cells());
-  for (const Index cell : cells_at(*inflow.point, locator, inflow.section, "Point")) parts[cell] = 1;
+  const Vec2 point = mesh.slivers ? mesh.slivers->across_edges(*inflow.point) : *inflow.point;
+  for (const Index cell : cells_at(point, locator, inflow.section, "Point")) parts[cell] = 1;
   return over_cells(parts, places);
 }
 

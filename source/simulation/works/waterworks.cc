@@ -1,3 +1,4 @@
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/physics/scales.h>
@@ -11,6 +12,15 @@ Key key_of(const std::string &name) {
   Key key = 0;
   for (const char letter : folded(name)) key = scramble(key + static_cast<unsigned char>(letter));
   return key >> 12U;
+}
+
+void warn_of_odd_inverts(const Culvert &culvert, const std::array<double, 2> &beds) {
+  constexpr double highest = 10;
+  for (std::size_t end = 0; end < 2 && culvert.inverts; ++end)
+    if (const double height = (*culvert.inverts)[end] - beds[end]; height < -culvert.height || height > highest)
+      log::warn(culvert.section.where("Inverts").prefix() + "the culvert '" + culvert.section.name() + "' lies " +
+                (height < 0 ? "wholly under" : "far above") +
+                " the bed at an end. 'Inverts' are elevations on the bed's datum.");
 }
 
 } // namespace
@@ -36,7 +46,8 @@ Waterworks::Waterworks(const SolverSetup &setup, Solver &solver, const SavedStat
   };
   const Locator locator(places.grid);
   for (const Inflow &inflow : works.inflows)
-    taps.push_back({inflow, opening_of(inflow, places, locator), meter("inflow ", inflow.section)});
+    taps.push_back(
+        {inflow, opening_of(inflow, *problem.starting_mesh, places, locator), meter("inflow ", inflow.section)});
   for (const Culvert &culvert : works.culverts)
     pipes.push_back(
         {culvert,
@@ -45,6 +56,7 @@ Waterworks::Waterworks(const SolverSetup &setup, Solver &solver, const SavedStat
          culvert.given_length.value_or(norm(problem.metric.displacement(culvert.ends[0], culvert.ends[1])))});
   for (Pipe &pipe : pipes) find_inverts(pipe);
   find_floors();
+  for (const Pipe &pipe : pipes) warn_of_odd_inverts(pipe.culvert, pipe.floors);
   find_busy_cells();
 }
 

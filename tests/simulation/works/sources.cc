@@ -135,6 +135,15 @@ TEST(Infiltration, LeavesATracersConcentration) {
   }
 }
 
+TEST(Infiltration, RainRinsesAPond) {
+  for (const std::string &name : flood_schemes) {
+    const Outcome outcome = simulate(prm(), pond + Sets{scheme(name), "Physics/Infiltration/Model=constant",
+                                                        "Physics/Infiltration/Rate=1e-3", "Physics/Rainfall=1e-3",
+                                                        "End time=700", "Tracers/a/Initial value=1"});
+    EXPECT_NEAR(outcome.mean([](const auto &cell) { return cell.tracers[0]; }), std::exp(-0.7), 0.005) << name;
+  }
+}
+
 // The linear wave of a bed that rises by b(x) at an even rate in the time T:
 //   level = (1 / 2 T) * the integral over 0 < s < T of b(x - c (t - s)) + b(x + c (t - s)).
 TEST(BedChange, AnUpliftSendsOutDAlembertsWave) {

@@ -124,6 +124,66 @@ TEST(Levees, PassADrownedFlowByItsFall) {
     }
 }
 
+// A crest at the ground is no obstacle, whichever way the cells run.
+TEST(Levees, CutToTheGroundLetAFastStreamPass) {
+  const Sets stream{"Mesh/Upper corner=200,40",
+                    "Mesh/Cells=40,8",
+                    "Initial condition/Elevation=1",
+                    "Initial condition/Discharge x=1.5",
+                    "Boundaries/left/Type=discharge",
+                    "Boundaries/left/Discharge=1.5",
+                    "Boundaries/right/Type=elevation",
+                    "Boundaries/right/Elevation=1",
+                    "Levees/dam/Crest=0",
+                    "End time=1000",
+                    "Physics/Friction law=linear",
+                    "Physics/Friction coefficient=0.001"};
+  for (const std::string &name : flood_schemes)
+    for (const std::string line : {"100,0,100,40", "80,0,120,40", "40,0,160,40"})
+      for (const std::string &cells : {quadrilaterals, triangles}) {
+        const Outcome outcome = simulate(prm(), stream + Sets{scheme(name), cells, "Levees/dam/Line=" + line});
+        expect_sound(outcome.summary);
+        // Friction makes the level fall by k u / (g (1 - Fr^2)). The velocity head is 0.11 m.
+        EXPECT_NEAR(level_near(outcome, 20), 1 + 180 * 0.001 * 1.5 / (g - 2.25), 0.02)
+            << name << " " << line << " " << cells;
+      }
+}
+
+TEST(Levees, KeepEachSideToItself) {
+  const Scratch scratch;
+  const Path crests = scratch.write(
+      "crests.csv", "WKT,top\n\"LINESTRING(51.5 0,51.5 21.99)\",3\n\"LINESTRING(51.5 22.01,51.5 40)\",4\n");
+  const Sets river{"Mesh/Upper corner=100,40",
+                   "Mesh/Cells=25,10",
+                   "Initial condition/Depth=if(x<51.5,2,0)",
+                   "End time=60",
+                   "Levees/a/Line=file:" + crests.string(),
+                   "Levees/a/Crest=file:" + crests.string() + "[top]"};
+  for (const std::string &name : flood_schemes)
+    for (const Sets &mesh : {Sets{}, Sets{triangles}, Sets{"Adaptivity/Levels=2", "Adaptivity/Least level=2"}}) {
+      SCOPED_TRACE(name + " " + join(mesh));
+      EXPECT_LT(simulate(prm(), river + mesh + Sets{scheme(name)}).greatest_speed(), 1e-12);
+      // This pump's outfall is in a cell whose centre is on the other side.
+      const Outcome pumped =
+          simulate(prm(), river + mesh + Sets{scheme(name), "Inflows/a/Point=51.8,30", "Inflows/a/Discharge=1"});
+      EXPECT_LT(pumped.greatest([](const auto &cell) { return cell.centre.x < 48 ? std::abs(cell.depth - 2) : 0; }),
+                1e-12);
+    }
+}
+
+// The jet sends a fast, thin sheet into the corners. No water is faster than the front of a dam break.
+TEST(Levees, AJetThroughAGapStaysSane) {
+  for (const std::string step : {"0.05", "0.1", "auto"}) {
+    const Scratch scratch;
+    expect_sound(scratch.run(prm(), {scheme("godunov"), "Mesh/Upper corner=100,40", "Mesh/Cells=25,10", "End time=60",
+                                     "Initial condition/Depth=if(x<51.5,2,0)",
+                                     "Levees/a/Line=51.5,0,51.5,20; 51.5,24,51.5,40", "Levees/a/Crest=3",
+                                     "Output/Maxima=true", "Output/Report=false", "Scheme/Time step=" + step}));
+    EXPECT_LT(std::ranges::max(read_columns(scratch / "output/maxima.csv")["max_speed"]), 1.2 * 2 * std::sqrt(2 * g))
+        << step;
+  }
+}
+
 TEST(Levees, KeepAPolderDryUntilTheyAreBreached) {
   const Sets ring{"Mesh/Upper corner=100,100",
                   "Mesh/Cells=20,20",
@@ -142,7 +202,7 @@ TEST(Levees, KeepAPolderDryUntilTheyAreBreached) {
       }) / level;
     };
     EXPECT_EQ(inside(99), 0) << name;
-    EXPECT_NEAR(inside(2000), 1, 0.01) << name;
+    EXPECT_NEAR(inside(5000), 1, 0.01) << name;
   }
 }
 

@@ -16,6 +16,17 @@ struct Crossing {
   double volume, along, across, fastest;
 };
 
+/// A rectangle of places, which is empty at first.
+struct Window {
+  Range columns{no_index, 0}, rows{no_index, 0};
+
+  void include(const Window &other) {
+    columns = {std::min(columns.begin, other.columns.begin), std::max(columns.end, other.columns.end)};
+    rows = {std::min(rows.begin, other.rows.begin), std::max(rows.end, other.rows.end)};
+  }
+  void include(Index column, Index row) { include({{column, column + 1}, {row, row + 1}}); }
+};
+
 struct Tables {
   Equations equations;
   FrictionLaw friction;
@@ -51,7 +62,9 @@ struct Survey {
 };
 
 struct Kernels {
-  void (*sweep)(Tables &, Index direction, double step);
+  /// Passes over places that are more than `margin` from the window, where all must be dry or still. Returns the window
+  /// of those that had a discharge, or gained or lost anything.
+  Window (*sweep)(Tables &, Index direction, double step, Window stirred);
   Survey (*survey)(const Tables &);
 };
 

@@ -37,6 +37,8 @@ struct Tables {
   Column stiffness;
   /// As limiter_slack() gives it.
   Array<float> slack;
+  /// That over the distance to the farthest face: no gentler slope, as a part of the depth, is limited.
+  Array<float> gentle_slope;
   /// No sound speed at the end of the step is above this.
   Column fastest;
 
@@ -47,6 +49,8 @@ struct Tables {
   Array<State> states;
   Array<Change> changes;
   Forcing forcing;
+  /// By batch of cells: 1 if any had a discharge, or gained or lost anything, in its last step.
+  std::vector<std::uint8_t> is_stirred;
 
   /// A slot is a cell's side of a face. Those of a batch of cells lie together: its first faces, then its second, and
   /// so on.
@@ -70,9 +74,12 @@ struct Outcome {
   double rate = 0, least_depth = infinity, rain = 0, created = 0;
 };
 
-struct Kernels {
+struct ReconstructionKernels {
   /// The cells' first slot goes to the start of slot_states.
   void (*reconstruct)(Tables &, Range cells, double step);
+};
+
+struct Kernels {
   void (*cross_faces)(Tables &, Range faces, double step);
   /// Lists the cells that have lost more water than they started their step with.
   void (*find_overdrawn)(const Tables &, Range cells, std::vector<Index> &found);
@@ -90,7 +97,18 @@ struct Layout : Tables {
   struct Block {
     Range cells, faces;
     std::vector<std::array<Index, 2>> kept = {};
+    /// The cells of those slots, and the batches that hold any cell within two stencils of the block.
+    std::vector<Index> rim = {}, watched = {};
+    /// Water may be stirred here by what the batches do not show: a force, an open boundary or another rank.
+    bool is_restless = false;
+    bool is_awake = true;
+    /// The greatest in its last step.
+    double rate = 0;
   };
+  /// A step would change nothing in a block round which all is dry or still. So it sleeps, and its kept slots hold.
+  bool must_wake(const Block &block) const;
+  /// A block that sleeps may yet be reached by a neighbour that takes shorter steps.
+  bool has_changes(const Block &block) const;
   /// The seams are the faces that are in no block.
   struct Level {
     Range cells, faces, seams;
@@ -108,6 +126,7 @@ private:
   Index slot_of(const Grid &grid, Index cell, Index face) const;
   void add_slots(const Grid &grid);
   void add_faces(const Grid &grid, const StepLevels &step_levels);
+  void add_watches(const Grid &grid, const Problem &problem);
 };
 
 } // namespace shoal::godunov

@@ -4,29 +4,38 @@ namespace shoal::gwce {
 
 LevelSystem::LevelSystem(FluxLayout &tables, const Settings &settings)
     : tables(tables), settings(settings), fixed(tables.mass.size()) {
-  damping = change = marks = residual = direction = Column(tables.mass.size(), 0);
+  damping = change = marks = scales = next_change = direction = Column(tables.mass.size(), 0);
   tables.balance.coupling.assign(tables.triangles.size(), 0);
   if (settings.implicit_weight > 0) tables.balance.stiffness = tables.balance.coupling;
+  else mass_matrix.emplace(tables.triangles, tables.balance);
+}
+
+void LevelSystem::update_coupling() {
+  for (Index b = 0; b < tables.idle.size(); ++b)
+    for (Index t = b * batch; (idle.empty() || idle[b] != tables.idle[b]) && t < (b + 1) * batch; ++t) {
+      const double coupling = (tables.idle[b] >> t % batch & 1U) == 0 ? 1 : 0;
+      if (std::exchange(tables.balance.coupling[t], coupling) != coupling && mass_matrix) mass_matrix->update(t);
+    }
+  idle = tables.idle;
 }
 
 bool LevelSystem::update_coefficients(double step) {
   NodalBalance &balance = tables.balance;
-  const auto needed = [&](Index t) {
-    double depth = 0;
-    for (const auto &corner : tables.triangles.nodes) depth += tables.surface[corner[t]].depth / 3;
-    return settings.implicit_weight * step * step * tables.equations.gravity * depth;
+  const double per_depth = settings.implicit_weight * step * step * tables.equations.gravity / 3;
+  const auto needed = [&, &nodes = tables.triangles.nodes](Index t) {
+    return per_depth *
+           (tables.surface[nodes[0][t]].depth + tables.surface[nodes[1][t]].depth + tables.surface[nodes[2][t]].depth);
   };
   const auto is_active = [&](Index t) { return (tables.idle[t / batch] >> t % batch & 1U) == 0; };
   bool stale = false;
   bool is_outgrown = false;
   for (Index t = 0; t < tables.triangles.size(); ++t) {
-    balance.coupling[t] = is_active(t) && settings.consistent ? 1 : 0;
-    if (balance.stiffness.empty()) continue;
-    is_outgrown = is_outgrown || (balance.stiffness[t] > 0 && (!is_active(t) || balance.stiffness[t] < needed(t)));
-    stale = stale || (is_active(t) ? balance.stiffness[t] < needed(t) || balance.stiffness[t] > 2 * needed(t)
-                                   : balance.stiffness[t] > 0);
+    const double present = balance.stiffness[t];
+    const double wanted = is_active(t) ? needed(t) : 0;
+    if (present >= wanted && present <= 2 * wanted) continue;
+    stale = true;
+    is_outgrown = is_outgrown || (present > 0 && (!is_active(t) || present < wanted));
   }
-  if (balance.stiffness.empty()) return false;
   for (Index i = 0; i < damping.size(); ++i)
     stale = stale || damping[i] < tables.damping[i] || damping[i] > 1.5 * tables.damping[i];
   if (!mpi::any(stale)) return false;
@@ -62,22 +71,18 @@ void LevelSystem::iterate_on_mass() {
   constexpr double centre = 0.625;
   constexpr double spread = 0.375;
   const Column &mass = tables.mass;
-  for (Index i = 0; i < mass.size(); ++i)
-    if (!fixed[i] && mass[i] > 0) change[i] = tables.balance.net[i] / (mass[i] + tables.damping[i]);
+  for (Index i = 0; i < mass.size(); ++i) {
+    scales[i] = marks[i] == 0 && mass[i] > 0 ? 1 / (mass[i] + tables.damping[i]) : 0;
+    if (scales[i] > 0) change[i] = scales[i] * tables.balance.net[i];
+  }
   double rho = spread / centre;
   for (int pass = 0; pass < passes; ++pass) {
     tables.exchange.update(change);
-    residual = tables.balance.net;
-    tables.balance.add_defect(change, residual);
     const double next_rho = pass == 0 ? rho : 1 / (2 * centre / spread - rho);
     const double keep = pass == 0 ? 0 : rho * next_rho;
     const double take = pass == 0 ? 1 / centre : 2 * next_rho / spread;
-    for (Index i = 0; i < mass.size(); ++i) {
-      direction[i] = marks[i] == 0 && mass[i] > 0
-                         ? keep * direction[i] + take * (residual[i] / (mass[i] + tables.damping[i]) - change[i])
-                         : 0;
-      change[i] += direction[i];
-    }
+    mass_matrix->iterate({tables.balance.net, change, scales, direction, next_change, keep, take});
+    change.swap(next_change);
     rho = next_rho;
   }
   tables.exchange.update(change);
@@ -90,9 +95,12 @@ void LevelSystem::update_velocities(const OpenBoundary &boundary, double step) {
   slopes.assign(change.size(), {});
   for (Index t = 0; t < triangles.size(); ++t) {
     if (tables.balance.stiffness[t] == 0) continue;
-    Vec2 slope;
-    for (Index k = 0; k < 3; ++k) slope += change[triangles.nodes[k][t]] * triangles.gradient(t, k);
-    for (const auto &corner : triangles.nodes) slopes[corner[t]] += triangles.weight[t] * slope;
+    const std::array nodes{triangles.nodes[0][t], triangles.nodes[1][t], triangles.nodes[2][t]};
+    const Vec2 slope = triangles.weight[t] * ((change[nodes[1]] - change[nodes[0]]) * triangles.gradient(t, 1) +
+                                              (change[nodes[2]] - change[nodes[0]]) * triangles.gradient(t, 2));
+    slopes[nodes[0]] += slope;
+    slopes[nodes[1]] += slope;
+    slopes[nodes[2]] += slope;
   }
   boundary.remove_held(tables, slopes);
   for (Index i = 0; i < slopes.size(); ++i) {
@@ -109,12 +117,12 @@ void LevelSystem::correct(OpenBoundary &boundary, double step) {
     marks[i] = 1;
     change[i] = wanted;
   });
-  fixed.assign(marks.begin(), marks.end());
-  const bool stale = update_coefficients(step);
+  if (settings.consistent) update_coupling();
   if (settings.implicit_weight == 0) {
     iterate_on_mass();
   } else {
-    if (stale || !solver || mpi::any(fixed != fixed_in_matrix)) factorise();
+    fixed.assign(marks.begin(), marks.end());
+    if (update_coefficients(step) || !solver || mpi::any(fixed != fixed_in_matrix)) factorise();
     tables.exchange.update(change);
     solver->solve(tables.balance.net, change);
     tables.damping = damping;

@@ -110,7 +110,7 @@ public:
     StepLimit limit = present_limit();
     if (usage.local_steps && limit.critical > 0 && levels.is_due(1 / limit.critical) &&
         levels.review(grid, problem.equations.gravity,
-                      {cell_rates(), observe(), boundary.cells(), incoming, busy_cells})) {
+                      {cell_rates(), observe(), boundary.cells(), incoming, busy_cells, usage.longest_step})) {
       load(save(), time);
       limit = present_limit();
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <shoal/fem/linear_solver.h>
+#include <shoal/schemes/gwce/flux/mass_matrix.h>
 #include <shoal/schemes/gwce/flux/open_boundary.h>
 
 namespace shoal::gwce {
@@ -20,6 +21,7 @@ public:
 private:
   /// True if the matrix must be made again.
   bool update_coefficients(double step);
+  void update_coupling();
   void factorise();
   void iterate_on_mass();
   void update_velocities(const OpenBoundary &boundary, double step);
@@ -27,7 +29,10 @@ private:
   FluxLayout &tables;
   const Settings &settings;
   std::vector<bool> fixed, fixed_in_matrix;
-  Column change, marks, residual, direction;
+  Column change, marks, scales, next_change, direction;
+  /// The triangles that were idle when the coupling was last set; empty before that.
+  std::vector<std::uint8_t> idle;
+  std::optional<MassMatrix> mass_matrix;
   std::vector<Vec2> slopes;
   std::optional<LinearSolver> solver;
 };

@@ -1,0 +1,43 @@
+#include <shoal/base/dispatch.h>
+#include <shoal/physics/paced_field.h>
+
+#include <algorithm>
+
+namespace shoal {
+
+PacedField::PacedField(Field given, const std::vector<Vec2> &points)
+    : field(std::move(given)), points(field.varies_in_space() ? points : std::vector<Vec2>()),
+      kernels(simd::kernels<ColumnKernels>()) {}
+
+const Column &PacedField::record(std::size_t k) {
+  if (const auto found = records.find(k); found != records.end()) return found->second;
+  // Steps of different lengths may span a few.
+  constexpr std::size_t reach = 2;
+  std::erase_if(records, [&](const auto &entry) { return entry.first + reach < k || entry.first > k + reach; });
+  Column values(points.size());
+  const double time = field.varies_in_time() ? field.times()[k] : 0;
+  for (std::size_t i = 0; i < points.size(); ++i) values[i] = field(points[i], time);
+  return records[k] = std::move(values);
+}
+
+void PacedField::add(double time, double factor, Range range, Column &target) {
+  if (!field.varies_in_space()) {
+    const double value = factor * field({}, time);
+    for (Index i = range.begin; i < range.end; ++i) target[i] += value;
+    return;
+  }
+  if (field.varies_in_time() && !field.is_linear_in_time()) {
+    for (Index i = range.begin; i < range.end; ++i) target[i] += factor * field(points[i], time);
+    return;
+  }
+  const std::span<const double> times = field.times();
+  const auto next = static_cast<std::size_t>(std::ranges::upper_bound(times, time) - times.begin());
+  const std::size_t k = std::max<std::size_t>(next, 1) - 1;
+  const double weight = next == 0 || next == times.size() ? 0 : (time - times[k]) / (times[next] - times[k]);
+  // A record that has no weight is not read: it may lie past the end of the run, and have gaps.
+  const bool has_next = weight >= 1e-9;
+  kernels.add_multiple(factor * (has_next ? 1 - weight : 1), record(k).data(), range, target.data());
+  if (has_next) kernels.add_multiple(factor * weight, record(next).data(), range, target.data());
+}
+
+} // namespace shoal

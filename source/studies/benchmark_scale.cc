@@ -1,0 +1,108 @@
+// The benchmark's tables that set shoal beside itself: by degree, by build and by ranks.
+
+#include <shoal/base/dispatch.h>
+#include <shoal/input/table.h>
+#include <shoal/studies/benchmark_bench.h>
+
+#include <fmt/format.h>
+
+namespace shoal {
+namespace {
+
+using Sets = std::vector<std::string>;
+
+std::string figure(double value) { return fmt::format("{:.3g}", value); }
+
+/// Writes basin.prm, with about this many triangles in a mesh file.
+Path basin_case(const Bench &bench, double cells) {
+  write_file(bench.folder / "basin.14", basin_mesh(static_cast<Index>(std::sqrt(cells / 2)) + 1));
+  write_file(
+      bench.folder / "basin.prm",
+      "set End time = 1\nsubsection Mesh\nset File = basin.14\nend\nsubsection Boundaries\nset Default = wall\nend\n");
+  return bench.folder / "basin.prm";
+}
+
+} // namespace
+
+Report::Table degree_table(const Bench &bench) {
+  // The amplitude is 0.01 m.
+  constexpr double goal = 1e-8;
+  Report::Table table{"The circular seiche to a level error of 1e-6 of its amplitude, read off a study or carried on "
+                      "from its last two levels",
+                      {{"degree", "last error", "its seconds", "seconds to the goal"}}};
+  for (const auto &[degree, levels] : {std::pair{1, 6}, {2, 5}, {3, 4}, {4, 3}}) {
+    bench.start({bench.program, "converge", shipped_cases() / "verification/circular_seiche.prm", "--quiet", "--output",
+                 "study", "--set", fmt::format("Scheme/gwce/Degree={}", degree), "--set",
+                 fmt::format("Convergence/Levels={}", levels), "--set", "Convergence/Expected rate=1", "--set",
+                 "Convergence/Samples=1"});
+    const Table study(bench.folder / "study/convergence.csv", {}, {"level"});
+    const auto error = [&](std::size_t row) { return study.number(row, study.column("elevation_l2")); };
+    const auto seconds = [&](std::size_t row) { return study.number(row, study.column("seconds")); };
+    const std::size_t last = study.n_rows() - 1;
+    std::size_t fine = 1;
+    while (fine < last && error(fine) > goal) ++fine;
+    const double part = std::log(error(fine - 1) / goal) / std::log(error(fine - 1) / error(fine));
+    table.rows.push_back({std::to_string(degree), figure(error(last)), figure(seconds(last)),
+                          figure(seconds(fine - 1) * std::pow(seconds(fine) / seconds(fine - 1), part))});
+  }
+  return table;
+}
+
+Report::Table earlier_table(const Bench &bench, const std::string &earlier, double largest) {
+  Report::Table table{fmt::format("Seconds on one core ({} kernels), beside an earlier build", simd::target_name()),
+                      {{"work", "this build", "the earlier", "ratio"}}};
+  std::optional<Bench> other;
+  if (!earlier.empty()) other.emplace().program = std::filesystem::absolute(earlier);
+  const auto add = [&](const std::string &work, const Path &prm, const Sets &sets, const auto &seconds) {
+    const double own = seconds(bench.best(prm, sets));
+    table.rows.push_back({work, figure(own)});
+    if (!other) return;
+    const double before = seconds(other->best(prm, sets));
+    table.rows.back().insert(table.rows.back().end(), {figure(before), figure(own / before)});
+  };
+  const double cells = std::min(1e5, largest);
+  for (const std::string scheme : {"supg", "fevm"})
+    for (const std::string shape : {"quadrilateral", "triangle"}) {
+      Sets sets = wave_on(bench, scheme, shape == "triangle" ? cells / 2 : cells, 15);
+      sets.push_back("Mesh/Cell shape=" + shape);
+      add(fmt::format("{}, a million cell-steps on {:.0f} {}s", scheme, cells, shape), bench.folder / "wave.prm", sets,
+          [](const Bench::Result &run) { return 1e6 * run.loop_seconds / run.cell_steps; });
+    }
+  Sets galerkin = wave_on(bench, "gwce", cells / 4, 20);
+  galerkin.insert(galerkin.end(),
+                  {"Scheme/gwce/Degree=2", "Scheme/gwce/Mass matrix=consistent", "Scheme/Time step=0.1"});
+  add(fmt::format("a step of degree 2, with {:.0f} levels", cells), bench.folder / "wave.prm", galerkin,
+      [](const Bench::Result &run) { return run.loop_seconds / run.steps; });
+  const double file_cells = std::min(1e6, largest);
+  add(fmt::format("the set-up of {:.0f} cells from a file", file_cells), basin_case(bench, file_cells), {},
+      [](const Bench::Result &run) { return run.setup_seconds; });
+  return table;
+}
+
+Report::Table rank_table(const Bench &bench, double largest) {
+  Report::Table table{"On several ranks", {{"work", "ratio"}}};
+  const double cells = std::min(2.5e5, largest);
+  for (const std::string scheme : {"gwce", "godunov"}) {
+    // The cells grow thirty times from one side to the other.
+    Sets sets = wave_on(bench, scheme, cells, 20);
+    sets.push_back(fmt::format("Mesh/Map x={0}*(exp(3.4*x/{0})-1)/29", 10 * std::round(std::sqrt(cells))));
+    const double one = bench.best(bench.folder / "wave.prm", sets).loop_seconds;
+    table.rows.push_back(
+        {fmt::format("{} with local steps on {:.0f} graded cells: speed of two over one", scheme, cells),
+         figure(one / bench.best(bench.folder / "wave.prm", sets, true, 2).loop_seconds)});
+  }
+  const double file_cells = 2 * std::min(1e6, largest);
+  const auto peaks = [&](double size) {
+    const Path prm = basin_case(bench, size);
+    return std::array{bench.run(prm, {}).peak_bytes, bench.run(prm, {}, true, 8).peak_bytes};
+  };
+  const std::array empty = peaks(200);
+  const std::array full = peaks(file_cells);
+  table.rows.push_back(
+      {fmt::format("{:.0f} cells from a file: peak memory of the first of eight over one, beyond an empty run's",
+                   file_cells),
+       figure((full[1] - empty[1]) / (full[0] - empty[0]))});
+  return table;
+}
+
+} // namespace shoal
