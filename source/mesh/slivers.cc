@@ -14,7 +14,7 @@ std::vector<PolygonIndex::Polygon> polygons_of(const std::vector<Slivers::Sliver
 Slivers::Slivers(const std::vector<Sliver> &slivers) : slivers(slivers), index(polygons_of(slivers)) {}
 
 Vec2 Slivers::mirrored(Vec2 point, std::size_t first_corner) const {
-  const Index found = index.find(point);
+  const Index found = index.find(point, 1e-13 * norm(point));
   if (found == no_index) return point;
   const Vec2 a = slivers[found][first_corner];
   const Vec2 b = slivers[found][first_corner + 1];

@@ -12,57 +12,45 @@ using Crests = std::array<double, std::tuple_size_v<decltype(LeveeStretch::point
 /// The water on one side of a stretch, as integrals along it.
 struct Side {
   double length = 0, depth = 0;
-  /// Across the levee, and along it.
-  double discharge = 0, along = 0;
-  /// The part of its outward normal that points along the levee.
-  double skew = 0;
+  /// The discharge out through the edge, and along it to the left of its outward normal.
+  double outward = 0, along = 0;
   /// A site's level counts by its depth, so that a dry bank does not.
   double weight = 0, level = 0;
 
   static double weight_of(const Water &water) { return std::max(water.depth, 0.) + 1e-12; }
-  void add(const BoundarySite &site, const Water &water, Vec2 across) {
-    const double site_length = site.length;
-    along += site_length * cross(across, water.discharge);
-    skew += site_length * cross(across, site.normal);
-    length += site_length;
-    depth += site_length * std::max(water.depth, 0.);
-    discharge += site_length * dot(water.discharge, across);
-    weight += site_length * weight_of(water);
-    level += site_length * weight_of(water) * water.elevation;
+  void add(const BoundarySite &site, const Water &water) {
+    outward += site.length * dot(water.discharge, site.normal);
+    along += site.length * cross(site.normal, water.discharge);
+    length += site.length;
+    depth += site.length * std::max(water.depth, 0.);
+    weight += site.length * weight_of(water);
+    level += site.length * weight_of(water) * water.elevation;
   }
 };
 
-/// The velocity of the water that comes to the levee, which counts up to the critical one.
-double approach_speed(const Side &side, double discharge, double gravity) {
-  if (side.depth <= 0) return 0;
-  const double critical = std::sqrt(gravity * side.depth / side.length);
-  return std::clamp(discharge / side.depth, -critical, critical);
-}
-
-/// The depth in which both sides stand over the crest.
-double drowned_depth(const Side &left, const Side &right, const Crests &crests) {
+/// The part of the deeper side's depth in which both sides stand over the crest.
+double openness_of(const Side &left, const Side &right, const Crests &crests) {
   const double level = std::min(left.level / left.weight, right.level / right.weight);
-  const double most = std::min(left.depth / left.length, right.depth / right.length);
+  const std::array depths{left.depth / left.length, right.depth / right.length};
   double sum = 0;
-  for (const double crest : crests) sum += std::clamp(level - crest, 0., most);
-  return sum / static_cast<double>(crests.size());
+  for (const double crest : crests) sum += std::clamp(level - crest, 0., std::max(std::min(depths[0], depths[1]), 0.));
+  return sum > 0 ? sum / (static_cast<double>(crests.size()) * std::max(depths[0], depths[1])) : 0;
 }
 
-/// From left to right, for each metre. With the energy head d above the crest and its fall f, which counts up to d / 3,
+/// From left to right, for each metre of the edge. With the head d above the crest and the fall f, which counts up to d
+/// / 3,
 ///   q = C (d - f) sqrt(2 g f),   and so q = C (2 d / 3)^1.5 sqrt(g) in free flow.
 /// Under the root, f is the fall between the states on the outgoing characteristics, f + 2 (q_inside - q) / c. That is
 /// the same in steady flow, and keeps a drowned weir stable at the scheme's own step.
 double overflow(const Side &left, const Side &right, const Crests &crests, double coefficient, double gravity) {
-  std::array levels{left.level / left.weight, right.level / right.weight};
+  const std::array levels{left.level / left.weight, right.level / right.weight};
   const std::array depths{left.depth / left.length, right.depth / right.length};
   if (std::max(levels[0], levels[1]) <= *std::min_element(crests.begin(), crests.end()) || depths[0] + depths[1] == 0)
     return 0;
   const double impedance = 2 / std::sqrt(gravity * std::max(depths[0], depths[1]));
   const double ground = std::max(levels[0] - depths[0], levels[1] - depths[1]);
-  levels[0] += square(std::max(approach_speed(left, left.discharge, gravity), 0.)) / (2 * gravity);
-  levels[1] += square(std::min(approach_speed(right, right.discharge, gravity), 0.)) / (2 * gravity);
   const double push =
-      levels[0] - levels[1] + impedance * (left.discharge / left.length + right.discharge / right.length) / 2;
+      levels[0] - levels[1] + impedance * (left.outward / left.length - right.outward / right.length) / 2;
   const std::size_t from = push > 0 ? 0 : 1;
   const double fall = std::max(levels[from] - levels[1 - from], 0.);
   // With s the root of the fall, q is the sum of gain * min(s, limit), and s^2 + impedance q = |push|.
@@ -117,8 +105,7 @@ public:
     return [=, this, gravity = problem.equations.gravity](double time, std::span<const Water> inside,
                                                           std::span<Prescription> result) mutable {
       std::fill(sides.begin(), sides.end(), Side());
-      for (std::size_t i = 0; i < sites.size(); ++i)
-        sides[sites[i].weir - first].add(sites[i], inside[i], stretches[(sites[i].weir - first) / 2].levee->normal);
+      for (std::size_t i = 0; i < sites.size(); ++i) sides[sites[i].weir - first].add(sites[i], inside[i]);
       mpi::reduce({&sides[0].length, sides.size() * (sizeof(Side) / sizeof(double))}, mpi::Operation::sum);
       std::vector<std::optional<Crossing>> crossings(stretches.size());
       for (std::size_t i = 0; i < sites.size(); ++i) {
@@ -131,7 +118,7 @@ public:
         const double outward =
             (own % 2 == 0 ? 1 : -1) * crossings[s]->flow * Side::weight_of(inside[i]) / sides[own].weight;
         result[i] = {Prescription::Kind::flux, 0, outward * sites[i].normal};
-        result[i].along = cross(sites[i].normal, crossings[s]->velocity);
+        result[i].along = crossings[s]->along;
       }
     };
   }
@@ -140,28 +127,23 @@ private:
   struct Crossing {
     /// From left to right, through the edge [m^3/s].
     double flow;
-    Vec2 velocity;
+    /// The velocity along the edge, as Prescription has it for the side that receives the water.
+    double along;
   };
 
-  /// Water that runs along a drowned levee goes in and out through a staircase of edges, as if they were not there.
+  /// The weir's loss of head is cut by the square of the openness. That is Bernoulli's allowance for the velocity with
+  /// which the water comes, and leaves no loss where there is no crest.
   Crossing crossing(const LeveeStretch &stretch, const Side &left, const Side &right, const Crests &crests,
                     double gravity) const {
-    const double across = overflow(left, right, crests, coefficient, gravity);
-    const double depth = drowned_depth(left, right, crests);
-    if (depth == 0) return {stretch.length * across, {}};
-    const Side &from =
-        stretch.length * across + left.skew * (left.along / left.length + right.along / right.length) / 2 > 0 ? left
-                                                                                                              : right;
-    const double along = approach_speed(from, from.along, gravity);
-    const double share = depth * from.length / from.depth;
-    // Where there is next to no crest, the levels drive it through the steps of the staircase too.
-    const double openness = square(depth / std::max(left.depth / left.length, right.depth / right.length));
-    const double fall = left.level / left.weight - right.level / right.weight;
-    const double driven =
-        openness * (left.length - std::min(stretch.length, left.length)) * std::sqrt(gravity * depth) / 2 * fall;
-    return {stretch.length * across + left.skew * depth * along + driven,
-            share * (approach_speed(from, across * from.length, gravity) * stretch.normal +
-                     along * turn_left(stretch.normal))};
+    constexpr double least_loss = 1e-4;
+    const double openness = openness_of(left, right, crests);
+    // The weir is as long as the line, but open water uses the whole edge.
+    const double part = std::max(stretch.length / left.length, square(openness));
+    const double allowance = 1 / std::sqrt(std::max(1 - square(openness), least_loss));
+    const double flow = left.length * overflow(left, right, crests, coefficient * part * allowance, gravity);
+    if (openness == 0) return {flow, 0};
+    const Side &from = flow > 0 ? left : right;
+    return {flow, -openness * from.along / from.depth};
   }
 
   Crests crests_at(const LeveeStretch &stretch, double time) const {

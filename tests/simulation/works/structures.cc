@@ -118,9 +118,7 @@ TEST(Levees, PassADrownedFlowByItsFall) {
                               "Boundaries/right/Elevation=4.7", "Physics/Friction coefficient=0.01"});
       // Friction's slope is k u / g.
       const double fall = level_near(outcome, 75) - level_near(outcome, 125) - 50 * 0.01 * 0.5 / 4.7 / g;
-      // Over a staircase of edges the discharge beside the levee is less even, which costs some millimetres.
-      EXPECT_NEAR(fall, square(20 / length / (level_near(outcome, 125) - 4)) / (2 * g), length == 40 ? 0.002 : 0.008)
-          << name << " " << line;
+      EXPECT_NEAR(fall, square(20 / length / (level_near(outcome, 125) - 4)) / (2 * g), 0.003) << name << " " << line;
     }
 }
 
@@ -191,18 +189,19 @@ TEST(Levees, KeepAPolderDryUntilTheyAreBreached) {
                   "Physics/Friction coefficient=0.05",
                   "Initial condition/Depth=if(hypot(x-50,y-50)>40,2,0)",
                   "Levees/ring/Line=50,22,78,50,50,78,22,50,50,22",
-                  "Levees/ring/Crest=if(t>100 and x>68,0,3)"};
+                  "Levees/ring/Crest=if(t>100 and x>68,0.3,3)"};
   for (const std::string &name : flood_schemes) {
     const auto inside = [&](double time) {
       const Outcome outcome = simulate(prm(), ring + Sets{scheme(name), fmt::format("End time={}", time)});
       expect_sound(outcome.summary);
+      EXPECT_TRUE(time < 100 || outcome.greatest_speed() < 0.1) << name << ": the breach drives a current";
       const double level = outcome.mean([](const auto &cell) { return cell.depth; });
       return outcome.greatest([](const auto &cell) {
         return norm(cell.centre - Vec2{50, 50}) < 15 ? cell.depth : 0;
       }) / level;
     };
     EXPECT_EQ(inside(99), 0) << name;
-    EXPECT_NEAR(inside(5000), 1, 0.01) << name;
+    EXPECT_NEAR(inside(2000), 1, 0.01) << name;
   }
 }
 
