@@ -1,5 +1,6 @@
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/incoming_speeds.h>
+#include <shoal/explicit/inflow_cells.h>
 #include <shoal/physics/boundary_points.h>
 #include <shoal/physics/scales.h>
 
@@ -37,6 +38,18 @@ double incoming_speed(const Equations &equations, const Water &start, Vec2 norma
                                          : std::sqrt(equations.gravity * std::max(given.elevation - start.bed(), 0.)));
 }
 
+/// At its peak, the water leaves the cells through one side of their square, at the critical u + c = 2 (g q)^(1/3).
+void add_inflow(const Grid &grid, const Problem &problem, const Inflow &inflow, std::vector<double> &speeds) {
+  const double peak = extremes_of(inflow.discharge, {Vec2{}}, problem.end_time).greatest;
+  if (peak <= 0) return;
+  const std::vector<double> parts = covered_parts(inflow, *problem.starting_mesh, grid);
+  double area = 0;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) area += parts[cell] > 0 ? grid.areas[cell] : 0;
+  const double speed = 2 * std::cbrt(problem.equations.gravity * peak / std::sqrt(mpi::sum(area)));
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    if (parts[cell] > 0) speeds[cell] = std::max(speeds[cell], speed);
+}
+
 } // namespace
 
 std::vector<double> incoming_speeds(const Grid &grid, const Problem &problem) {
@@ -72,6 +85,8 @@ std::vector<double> incoming_speeds(const Grid &grid, const Problem &problem) {
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
       speeds[cell] = std::max(speeds[cell], 2 * std::cbrt(problem.equations.gravity * rain * cell_size(grid, cell)));
   }
+  if (problem.works)
+    for (const Inflow &inflow : problem.works->inflows) add_inflow(grid, problem, inflow, speeds);
   grid.cell_exchange.update(speeds);
   return speeds;
 }

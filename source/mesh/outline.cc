@@ -15,8 +15,8 @@ constexpr double joining = 0.1;
 } // namespace
 
 Outline::Outline(std::vector<PolygonIndex::Polygon> polygons, const std::vector<Line> &lines,
-                 const std::vector<Vec2> &marks, std::function<double(Vec2)> given_size)
-    : cell_size(std::move(given_size)) {
+                 const std::vector<Vec2> &marks, const std::function<double(Vec2)> &cell_size)
+    : cell_size(cell_size) {
   for (PolygonIndex::Polygon &polygon : polygons)
     for (Line &ring : polygon) {
       if (Line fewer = thinned(ring); fewer.size() > 3) ring = fewer;

@@ -47,7 +47,7 @@ public:
     const bool is_ring = line.size() > 2 && line.front() == line.back();
     if (is_ring) {
       line.pop_back();
-      std::ranges::rotate(line, std::ranges::min_element(line, comes_before));
+      std::rotate(line.begin(), std::ranges::min_element(line, comes_before), line.end());
       line.push_back(line.front());
     }
     return std::min(line, Line(line.rbegin(), line.rend()), line_comes_before);

@@ -5,8 +5,8 @@
 
 namespace shoal {
 
-PacedField::PacedField(Field given, const std::vector<Vec2> &points)
-    : field(std::move(given)), points(field.varies_in_space() ? points : std::vector<Vec2>()),
+PacedField::PacedField(const Field &field, const std::vector<Vec2> &points)
+    : field(field), points(field.varies_in_space() ? points : std::vector<Vec2>()),
       kernels(simd::kernels<ColumnKernels>()) {}
 
 const Column &PacedField::record(std::size_t k) {

@@ -1,5 +1,4 @@
 #include <shoal/explicit/incoming_speeds.h>
-#include <shoal/mesh/locator.h>
 #include <shoal/physics/boundary_points.h>
 #include <shoal/physics/scales.h>
 #include <shoal/physics/works/works.h>
@@ -71,25 +70,10 @@ void add_boundaries(Reach &reach, const Grid &grid, const Problem &problem, cons
   }
 }
 
-/// Its water leaves the cells that it enters at the critical head, or spreads all round them at least.
-void add_inflow(Reach &reach, const Grid &grid, const Problem &problem, const std::vector<Water> &water,
-                const Inflow &inflow) {
-  const double gravity = problem.equations.gravity;
+void add_inflow(Reach &reach, const Problem &problem, const Inflow &inflow) {
   const Extremes discharge = extremes_of(inflow.discharge, {Vec2{}}, problem.end_time);
   reach.may_drain = reach.may_drain || discharge.least < 0;
-  if (discharge.greatest <= 0) return;
-  if (mpi::is_root()) reach.volume += discharge.greatest * (problem.end_time - problem.start_time);
-  std::vector<Index> cells = inflow.point ? Locator(grid).cells_at(*inflow.point) : std::vector<Index>();
-  for (Index cell = 0; inflow.region && cell < grid.n_owned_cells; ++cell)
-    if (std::abs(inflow.region->value_or_gap(grid.centres[cell])) > 0) cells.push_back(cell);
-  double area = 0;
-  for (const Index cell : cells) area += grid.areas[cell];
-  const double width = std::sqrt(mpi::sum(area));
-  for (const Index cell : cells) {
-    const double critical_depth = std::cbrt(square(discharge.greatest / width) / gravity);
-    reach.highest = std::max(reach.highest, water[cell].elevation + 1.5 * critical_depth);
-    reach.kept_speeds[cell] = std::cbrt(gravity * std::max(discharge.least, 0.) / (4 * width));
-  }
+  if (mpi::is_root()) reach.volume += std::max(discharge.greatest, 0.) * (problem.end_time - problem.start_time);
 }
 
 /// The level of a lake of this volume over the whole mesh, by bisection.
@@ -121,7 +105,7 @@ Reach reach_of(const Grid &grid, const Problem &problem, const std::vector<Water
   Reach reach;
   reach.kept_speeds.resize(grid.n_owned_cells);
   if (problem.works)
-    for (const Inflow &inflow : problem.works->inflows) add_inflow(reach, grid, problem, water, inflow);
+    for (const Inflow &inflow : problem.works->inflows) add_inflow(reach, problem, inflow);
   add_boundaries(reach, grid, problem, water);
   double first_volume = 0;
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {

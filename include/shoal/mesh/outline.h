@@ -11,7 +11,7 @@ public:
   using Line = std::vector<Vec2>;
   /// Each of the `marks` that is within a cell of the outline gets a point on it.
   Outline(std::vector<PolygonIndex::Polygon> polygons, const std::vector<Line> &lines, const std::vector<Vec2> &marks,
-          std::function<double(Vec2)> cell_size);
+          const std::function<double(Vec2)> &cell_size);
 
   struct Region {
     /// The outer one first. Each ends where it starts.

@@ -14,7 +14,7 @@ struct ColumnKernels {
 /// Only a formula in both place and time is evaluated at every point and time.
 class PacedField {
 public:
-  PacedField(Field field, const std::vector<Vec2> &points);
+  PacedField(const Field &field, const std::vector<Vec2> &points);
 
   /// target += factor * the field.
   void add(double time, double factor, Range range, Column &target);

@@ -46,8 +46,7 @@ Waterworks::Waterworks(const SolverSetup &setup, Solver &solver, const SavedStat
   };
   const Locator locator(places.grid);
   for (const Inflow &inflow : works.inflows)
-    taps.push_back(
-        {inflow, opening_of(inflow, *problem.starting_mesh, places, locator), meter("inflow ", inflow.section)});
+    taps.push_back({inflow, opening_of(inflow, *problem.starting_mesh, places), meter("inflow ", inflow.section)});
   for (const Culvert &culvert : works.culverts)
     pipes.push_back(
         {culvert,

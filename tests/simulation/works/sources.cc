@@ -45,6 +45,21 @@ TEST(Inflows, StandOnDryGroundAsHighAsMomentumDemands) {
               0.002);
 }
 
+// The first drops must not decide the local steps. Manning's depth is (n q / sqrt(S))^0.6.
+TEST(Inflows, StartAtFullStrengthOnADrySlope) {
+  for (const std::string &name : flood_schemes)
+    for (const std::string &cells : {triangles, quadrilaterals}) {
+      const Outcome outcome = simulate(
+          prm(), {scheme(name), cells, "Mesh/Upper corner=200,4", "Mesh/Cells=200,4", "Bed/Elevation=-x/25",
+                  "Initial condition/Depth=0", "Physics/Friction law=manning", "Physics/Friction coefficient=0.04",
+                  "Boundaries/right/Type=outfall", "Inflows/a/Region=x<10", "Inflows/a/Discharge=4", "End time=200"});
+      expect_sound(outcome.summary);
+      const double depth =
+          outcome.greatest([](const auto &cell) { return std::abs(cell.centre.x - 100) < 2 ? cell.depth : 0; });
+      EXPECT_NEAR(depth, std::pow(0.2, 0.6), 0.005) << name << " " << cells;
+    }
+}
+
 TEST(Inflows, APumpTakesOnlyWhatThereIs) {
   for (const std::string &name : flood_schemes) {
     const Sets pump = pond + Sets{scheme(name), "Inflows/pump/Region=1"};

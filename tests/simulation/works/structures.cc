@@ -234,7 +234,7 @@ const Sets all_works{"Mesh/Upper corner=100,60",
                      "Physics/Infiltration/Moisture deficit=0.3",
                      "Bed/Change=0.2*x/100*min(t/30,1)",
                      "Inflows/in/Point=12,31",
-                     "Inflows/in/Discharge=4+t/10",
+                     "Inflows/in/Discharge=8-t/10",
                      "Inflows/out/Region=x>90",
                      "Inflows/out/Discharge=-2",
                      "Culverts/c/Ends=35,12,72,48",
@@ -265,7 +265,7 @@ TEST(Works, GiveTheSameFloodOnAnyRanksAndAcrossAResume) {
     for (const std::string column : {"bed", "depth", "discharge_x", "dye"})
       EXPECT_LT(largest_difference(found[column], expected[column]), 1e-8) << name << " " << column;
     const nlohmann::json summary = read_json(scratch / "parts/summary.json");
-    EXPECT_NEAR(summary["volume"]["sources"].get<double>(), 160 + 80 - 80, 1e-10);
+    EXPECT_NEAR(summary["volume"]["sources"].get<double>(), 320 - 80 - 80, 1e-10);
     EXPECT_NEAR(summary["volume"]["infiltrated"].get<double>(), whole.volume.infiltrated, 1e-9);
     EXPECT_NEAR(summary["culverts"]["c"]["volume"].get<double>(), whole.culverts[0].volume, 1e-7);
     EXPECT_LT(summary["volume"]["relative_error"].get<double>(), 1e-12);

@@ -22,7 +22,7 @@ struct Opening {
 };
 
 /// These are collective. One that is off the mesh is an InputError.
-Opening opening_of(const Inflow &inflow, const Mesh &mesh, const Places &places, const Locator &locator);
+Opening opening_of(const Inflow &inflow, const Mesh &mesh, const Places &places);
 /// The places within a cell and a half of that end, or the culvert's width, that are on its side of any levee.
 Opening opening_of(const Culvert &culvert, std::size_t end, const Works &works, const Places &places,
                    const Locator &locator);
