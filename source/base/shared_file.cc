@@ -22,7 +22,7 @@ std::size_t transfer(const Move &move, MPI_File file, std::uint64_t offset, Byte
   for (int moved = 1; done < count && moved > 0; done += std::max(moved, 0)) {
     MPI_Status status{};
     moved = 0;
-    if (move(file, static_cast<MPI_Offset>(offset + done), bytes + done,
+    if (move(file, static_cast<MPI_Offset>(offset) + static_cast<MPI_Offset>(done), bytes + done,
              static_cast<int>(std::min(count - done, most_bytes_at_once)), MPI_BYTE, &status) == MPI_SUCCESS)
       MPI_Get_count(&status, MPI_BYTE, &moved);
   }

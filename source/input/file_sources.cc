@@ -11,13 +11,6 @@
 namespace shoal {
 namespace {
 
-std::string first_bytes(const Path &path) {
-  std::string head(4096, '\0');
-  std::ifstream file(path, std::ios::binary);
-  head.resize(file.read(head.data(), static_cast<std::streamsize>(head.size())).gcount());
-  return head;
-}
-
 bool has_control_bytes(const std::string &bytes) {
   return std::any_of(bytes.begin(), bytes.end(), [](unsigned char c) { return c < '\t'; });
 }
@@ -34,6 +27,13 @@ bool is_binary(const std::string &head) {
 }
 
 } // namespace
+
+std::string first_bytes(const Path &path, std::size_t count) {
+  std::string head(count, '\0');
+  std::ifstream file(path, std::ios::binary);
+  head.resize(file.read(head.data(), static_cast<std::streamsize>(head.size())).gcount());
+  return head;
+}
 
 bool holds_shapes(const Path &path, const std::string &part) {
   std::error_code ignored;

@@ -1,4 +1,5 @@
 #include <shoal/base/text.h>
+#include <shoal/input/file_sources.h>
 #include <shoal/input/gdal.h>
 #include <shoal/input/grib_file.h>
 #include <shoal/input/raster.h>
@@ -12,9 +13,7 @@ namespace {
 
 /// From "GRIB" on, which a bulletin's heading may precede.
 std::string start_of_message(const Path &path) {
-  std::string head(8192, '\0');
-  std::ifstream file(path, std::ios::binary);
-  head.resize(file.read(head.data(), static_cast<std::streamsize>(head.size())).gcount());
+  const std::string head = first_bytes(path, 8192);
   const std::size_t at = head.find("GRIB");
   return at < 256 && at + 16 < head.size() && (head[at + 7] == 1 || head[at + 7] == 2) ? head.substr(at) : "";
 }

@@ -128,7 +128,7 @@ private:
     const Vec2 to = place(next(edge));
     const Vec2 in_metres = scaled(along, mesh.settings.metric.scale(from));
     const Vec2 tangent = in_metres / norm(in_metres);
-    LeveeStretch stretch{{}, dot(mesh.settings.metric.displacement(from, to), tangent), -turn_left(tangent)};
+    LeveeStretch stretch{{}, dot(mesh.settings.metric.displacement(from, to), tangent)};
     for (Index k = 0; k < stretch.points.size(); ++k)
       stretch.points[k] = lines.nearest_point(from + (k + 0.5) / stretch.points.size() * (to - from));
     return stretch;

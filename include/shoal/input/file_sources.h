@@ -8,6 +8,8 @@ namespace shoal {
 /// The field in "PATH[part]", by the reader that suits what the file holds.
 Field::Source file_source(const std::string &text, const Location &where, const FieldContext &context);
 
+/// By which a file tells what it holds.
+std::string first_bytes(const Path &path, std::size_t count = 4096);
 /// True if the file is a layer, and neither a raster nor a plain table.
 bool holds_shapes(const Path &path, const std::string &part);
 /// An attribute of a layer's polygons, or of its points.

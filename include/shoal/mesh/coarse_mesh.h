@@ -38,8 +38,6 @@ struct LeveeStretch {
   std::array<Vec2, 8> points;
   /// In metres. On a staircase of edges it is less than the edge's.
   double length;
-  /// Of length 1, from the left side (0) to the right (1).
-  Vec2 normal;
 };
 
 /// The stretch of a weir along one edge, or between two facing edges.

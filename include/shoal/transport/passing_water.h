@@ -7,7 +7,7 @@ namespace shoal {
 /// The passages of an interval, cell by cell, and the tracer that they carry.
 class PassingWater {
 public:
-  PassingWater(std::vector<Passage> passages, Index n_cells);
+  PassingWater(std::vector<Passage> all, Index n_cells);
 
   /// Collective. The mass that each cell is given in the interval, if the cells that water is taken from keep these
   /// concentrations. `poured` is the inflows' part of it.
