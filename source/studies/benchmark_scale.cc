@@ -30,7 +30,7 @@ Report::Table degree_table(const Bench &bench) {
   Report::Table table{"The circular seiche to a level error of 1e-6 of its amplitude, read off a study or carried on "
                       "from its last two levels",
                       {{"degree", "last error", "its seconds", "seconds to the goal"}}};
-  for (const auto &[degree, levels] : {std::pair{1, 6}, {2, 5}, {3, 4}, {4, 3}}) {
+  for (const auto &[degree, levels] : {std::pair{1, 4}, {2, 4}, {3, 3}, {4, 2}}) {
     bench.start({bench.program, "converge", shipped_cases() / "verification/circular_seiche.prm", "--quiet", "--output",
                  "study", "--set", fmt::format("Scheme/gwce/Degree={}", degree), "--set",
                  fmt::format("Convergence/Levels={}", levels), "--set", "Convergence/Expected rate=1", "--set",
