@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(shoal VERSION 0.1.0 DESCRIPTION "A shallow-water model" LANGUAGES C CXX)
+project(shoal VERSION 0.2.0 DESCRIPTION "A shallow-water model" LANGUAGES C CXX)
 
 option(SHOAL_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 option(SHOAL_TESTS "Build the tests" ON)
@@ -21,32 +21,31 @@ if(SHOAL_WARNINGS_AS_ERRORS)
 endif()
 add_link_options(-Wl,--as-needed)
 
-find_package(deal.II 9.4 REQUIRED)
-if(NOT DEAL_II_WITH_TRILINOS OR NOT DEAL_II_WITH_P4EST OR NOT DEAL_II_WITH_MPI)
-  message(FATAL_ERROR "shoal needs a deal.II built with MPI, Trilinos and p4est.")
-endif()
 if(SHOAL_CHECKED OR CMAKE_BUILD_TYPE STREQUAL Debug)
-  set(DEAL_II_LIBRARIES ${DEAL_II_LIBRARIES_DEBUG})
-  set(checks -UNDEBUG -DDEBUG -D_GLIBCXX_ASSERTIONS)
+  set(wants_checks ON)
+  set(checks -UNDEBUG -D_GLIBCXX_ASSERTIONS)
 endif()
+include(cmake/deal_ii.cmake)
 if(SHOAL_CHECKED)
   # deal.II 9.4 binds a reference to null in FEEvaluation, and never reads it. A real read still faults.
   set(sanitizers -fsanitize=address,undefined -fno-sanitize=vptr,null)
   list(APPEND checks ${sanitizers} -fno-sanitize-recover=all -O1 -g1 -Wno-maybe-uninitialized)
 endif()
 find_package(MPI REQUIRED COMPONENTS C)
-find_package(Boost REQUIRED COMPONENTS serialization)
+find_package(Boost CONFIG REQUIRED COMPONENTS serialization)
 find_package(ZLIB REQUIRED)
 find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
-foreach(library muparser gmsh netcdf p4est sc gdal udunits2 cholmod)
+foreach(library muparser gmsh netcdf gdal udunits2 cholmod)
   find_library(${library}_LIBRARY ${library} REQUIRED)
 endforeach()
-find_path(GDAL_INCLUDE_DIR gdal.h PATH_SUFFIXES gdal REQUIRED)
-find_path(UDUNITS_INCLUDE_DIR udunits2.h PATH_SUFFIXES udunits2 REQUIRED)
-# Only its headers are used, and its own CMake package would change our flags.
-find_path(CGAL_INCLUDE_DIR CGAL/Delaunay_triangulation_2.h REQUIRED)
+# Of CGAL only the headers are used, and its own CMake package would change our flags.
+foreach(header muParser.h gmsh.h netcdf.h gdal.h udunits2.h cholmod.h CGAL/Delaunay_triangulation_2.h)
+  string(MAKE_C_IDENTIFIER ${header} name)
+  find_path(${name}_FOLDER ${header} PATH_SUFFIXES gdal udunits2 suitesparse REQUIRED)
+  list(APPEND header_folders ${${name}_FOLDER})
+endforeach()
 file(REAL_PATH ${gdal_LIBRARY} gdal_file)
 string(REGEX MATCH "libgdal\\.so\\.[0-9]+" gdal_soname ${gdal_file})
 
@@ -60,12 +59,11 @@ set_target_properties(shoal_library PROPERTIES OUTPUT_NAME shoal EXPORT_NAME sho
 target_compile_features(shoal_library PUBLIC cxx_std_20)
 target_compile_options(shoal_library PRIVATE ${checks})
 target_include_directories(shoal_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
-target_include_directories(shoal_library SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS} ${GDAL_INCLUDE_DIR}
-  ${UDUNITS_INCLUDE_DIR} ${CGAL_INCLUDE_DIR})
+target_include_directories(shoal_library SYSTEM PRIVATE ${header_folders})
+# deal.II may hold a copy of muparser, so ours comes first.
 target_link_libraries(shoal_library PRIVATE
-  ${DEAL_II_LIBRARIES} MPI::MPI_C Boost::serialization ZLIB::ZLIB fmt::fmt CLI11::CLI11 nlohmann_json::nlohmann_json
-  ${muparser_LIBRARY} ${gmsh_LIBRARY} ${netcdf_LIBRARY} ${p4est_LIBRARY} ${sc_LIBRARY} ${udunits2_LIBRARY}
-  ${cholmod_LIBRARY} ${CMAKE_DL_LIBS})
+  ${muparser_LIBRARY} deal_ii MPI::MPI_C Boost::serialization ZLIB::ZLIB fmt::fmt CLI11::CLI11
+  nlohmann_json::nlohmann_json ${gmsh_LIBRARY} ${netcdf_LIBRARY} ${udunits2_LIBRARY} ${cholmod_LIBRARY} ${CMAKE_DL_LIBS})
 target_link_options(shoal_library PRIVATE -Wl,-Bsymbolic-functions PUBLIC ${sanitizers})
 set_property(SOURCE source/base/files.cc PROPERTY COMPILE_DEFINITIONS SHOAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 set_property(SOURCE source/input/gdal_raster.cc PROPERTY COMPILE_DEFINITIONS SHOAL_GDAL_LIBRARY="${gdal_soname}")
@@ -74,7 +72,7 @@ set_property(SOURCE source/app/command_line.cc PROPERTY COMPILE_DEFINITIONS SHOA
 file(REAL_PATH "${MPIEXEC_EXECUTABLE}" mpiexec_file)
 set_property(SOURCE source/app/launcher.cc PROPERTY COMPILE_DEFINITIONS SHOAL_MPIEXEC="${mpiexec_file}")
 
-if(checks)
+if(deal_ii_mode STREQUAL DEBUG)
   # GDAL's handles have other types under deal.II's DEBUG.
   file(GLOB gdal_sources source/input/*.cc source/output/pixel_lattice.cc)
   set_property(SOURCE ${gdal_sources} APPEND PROPERTY COMPILE_OPTIONS -UDEBUG)
@@ -83,7 +81,7 @@ endif()
 # deal.II's headers take half a minute to compile, so the files that include them are compiled in three batches.
 file(GLOB fem_sources CONFIGURE_DEPENDS source/fem/*.cc source/mesh/manifolds.cc source/mesh/named_mesh.cc)
 file(GLOB adaptive_sources CONFIGURE_DEPENDS source/fem/carried_*.cc source/fem/refinement.cc source/fem/residuals.cc
-  source/transport/mixed_*.cc)
+  source/transport/mixed_*.cc source/checkpoint/upgrade/galerkin.cc)
 file(GLOB galerkin_sources CONFIGURE_DEPENDS source/schemes/gwce/galerkin/*.cc)
 set_source_files_properties(${fem_sources} PROPERTIES UNITY_GROUP fem)
 set_source_files_properties(${adaptive_sources} PROPERTIES UNITY_GROUP adaptive)

@@ -9,7 +9,7 @@ install(TARGETS shoal_library EXPORT shoal)
 include(cmake/headers.cmake)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/shoal)
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN shoal.1 EXCLUDE)
-install(FILES README.md CONTRIBUTING.md CITATION.cff TYPE DOC)
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md CITATION.cff TYPE DOC)
 install(FILES doc/shoal.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/shoal)

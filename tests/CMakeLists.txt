@@ -9,9 +9,8 @@ target_include_directories(shoal_tests PRIVATE .)
 # Only these know where the tree lies, so that the compiler cache serves the rest in any checkout.
 set_property(SOURCE support.cc project/installation.cc PROPERTY COMPILE_DEFINITIONS
   SHOAL_PROGRAM="$<TARGET_FILE:shoal>" SHOAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SHOAL_BUILD_DIR="${PROJECT_BINARY_DIR}")
-target_include_directories(shoal_tests SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
 target_link_libraries(shoal_tests PRIVATE
-  shoal_library GTest::gmock_main fmt::fmt nlohmann_json::nlohmann_json ${DEAL_II_LIBRARIES})
+  shoal_library GTest::gmock_main fmt::fmt nlohmann_json::nlohmann_json deal_ii)
 add_dependencies(shoal_tests shoal)
 
 file(STRINGS long_tests.txt long_tests REGEX "^[A-Z]")
@@ -28,6 +27,5 @@ gtest_discover_tests(shoal_tests ${discovery} TEST_FILTER -${long_filter} PROPER
 gtest_discover_tests(shoal_tests ${discovery} TEST_FILTER ${long_filter} PROPERTIES TIMEOUT ${long_seconds} LABELS long)
 
 # The installation test builds these against the installed package. Here they are only compiled, for the lint.
-add_library(plugin_example OBJECT plugin/solitary_hump.cc plugin/high_water.cc plugin/released_headers.cc)
-target_include_directories(plugin_example PRIVATE ${PROJECT_BINARY_DIR}/forwarding)
+add_library(plugin_example OBJECT plugin/solitary_hump.cc plugin/high_water.cc)
 target_link_libraries(plugin_example PRIVATE shoal_library)

@@ -38,27 +38,31 @@ Passage find_passage(const std::string &page, const std::string &phrase) {
   return passage;
 }
 
-void expect_figures(const Sets &figures, const std::vector<double> &values, const std::string &place) {
-  std::cout << fmt::format("{} -> {:.5g}\n", place, fmt::join(values, ", "));
+void expect_figures(const Sets &figures, const std::vector<Found> &values, const std::string &place) {
+  std::cout << place << " ->";
+  for (const Found &own : values) std::cout << fmt::format(" {:.5g}", own.value);
+  std::cout << '\n';
   ASSERT_EQ(figures.size(), values.size()) << place;
   for (std::size_t i = 0; i < values.size(); ++i)
-    EXPECT_NEAR(values[i], std::stod(figures[i]), last_digit(figures[i])) << place;
+    EXPECT_NEAR(values[i].value, std::stod(figures[i]), last_digit(figures[i]) + values[i].cell_width) << place;
 }
 
-/// As published, fevm may let a node's depth fall below zero.
+/// As published, fevm may let a node's depth fall below zero, and godunov fills each cell up to its cut-off depth.
 void expect_conserved(const Summary &summary, const Way &way) {
   Summary checked = summary;
   if (way.is_published && summary.scheme == "fevm") checked.min_depth = 0;
-  expect_sound(checked);
+  // That is 1 mm over dry land as large as the reservoir, which is 1 m deep. Cells at the front are filled again.
+  constexpr double filled = 1.5e-3;
+  expect_sound(checked, {.created = way.is_published && summary.scheme == "godunov" ? filled : 0});
 }
 
 } // namespace
 
-void expect_stated(const std::string &page, const std::string &phrase, const std::vector<double> &values) {
+void expect_stated(const std::string &page, const std::string &phrase, const std::vector<Found> &values) {
   expect_figures(find_passage(page, phrase).figures, values, page + ": " + phrase);
 }
 
-void expect_in_row(const std::string &page, const std::string &phrase, int column, const std::vector<double> &values) {
+void expect_in_row(const std::string &page, const std::string &phrase, int column, const std::vector<Found> &values) {
   const Sets cells = split(find_passage(page, phrase).rest, '|');
   const std::string cell = column < std::ssize(cells) ? cells[column] : "";
   const std::regex figure(figure_pattern);
@@ -103,7 +107,7 @@ double Way::breakdown(const std::string &name, const Sets &sets) const {
   return summary.time;
 }
 
-void Way::states(const std::string &phrase, const std::vector<double> &values) const {
+void Way::states(const std::string &phrase, const std::vector<Found> &values) const {
   expect_in_row("papers", phrase, is_published ? 2 : 3, values);
 }
 
@@ -118,6 +122,23 @@ double mean_depth_error(const Outcome &outcome, const std::string &name) {
 
 double last_x(const Outcome &outcome, const std::function<bool(const Outcome::Cell &)> &condition) {
   return outcome.greatest([&](const auto &cell) { return condition(cell) ? cell.centre.x : -infinity; });
+}
+
+double steady_jump(const Flume &flume) {
+  constexpr double dx = 1e-3;
+  const double q = flume.discharge;
+  const auto rise = [&](double h, double x) {
+    return -dx * square(flume.manning(x) * q) / std::pow(h, 10. / 3) / (1 - q * q / (9.81 * h * h * h));
+  };
+  const auto momentum = [&](double h) { return q * q / h + 9.81 * h * h / 2; };
+  double slow = flume.outlet_depth;
+  for (auto i = std::lround((flume.outlet - flume.inlet) / dx); i-- > 0;) slow -= rise(slow, flume.inlet + dx * i);
+  double x = flume.inlet;
+  for (double fast = flume.inlet_depth; momentum(fast) > momentum(slow); x += dx) {
+    fast += rise(fast, x);
+    slow += rise(slow, x);
+  }
+  return x;
 }
 
 double froude(const Water &water, double gravity) {

@@ -8,12 +8,19 @@
 
 namespace shoal::test {
 
+/// A measured value. A place that is read off the cells gives their width, since round-off may move it by one cell.
+struct Found {
+  Found(double value, double cell_width = 0) : value(value), cell_width(cell_width) {}
+  double value, cell_width;
+};
+inline std::vector<Found> found(const std::vector<double> &values) { return {values.begin(), values.end()}; }
+
 /// Holds the figures at the {} of a phrase in doc/PAGE.md, or in the README. In a phrase, ... skips any text. A value
 /// may miss its figure by one unit of the last digit: half for rounding, and half for another processor. Prints the
-/// values.
-void expect_stated(const std::string &page, const std::string &phrase, const std::vector<double> &values);
+/// values. This keeps the manual true, and is no check of accuracy: the test needs a bound of its own for that.
+void expect_stated(const std::string &page, const std::string &phrase, const std::vector<Found> &values);
 /// The same for all the figures in a cell of a table: the cell that lies `column` to the right of the phrase.
-void expect_in_row(const std::string &page, const std::string &phrase, int column, const std::vector<double> &values);
+void expect_in_row(const std::string &page, const std::string &phrase, int column, const std::vector<Found> &values);
 /// The figure at the {} of a phrase, such as a bound.
 double stated(const std::string &page, const std::string &phrase);
 
@@ -22,9 +29,6 @@ void draw(const std::string &name, const Plot &plot);
 
 /// The levels of the cells with from < x < to, in the order of x.
 Plot::Curve profile(const std::string &name, const Outcome &outcome, double from, double to);
-
-#define NEED_LONG_TESTS()                                                                                              \
-  if (std::getenv("SHOAL_LONG_TESTS") == nullptr) GTEST_SKIP() << "skipped: SHOAL_LONG_TESTS is not set"
 
 inline const std::string as_published = "Scheme/As published=true";
 
@@ -38,10 +42,10 @@ struct Way {
   Outcome run(const std::string &name, const Sets &sets = {}) const;
   /// The same, for its gauges.
   Columns gauges(const std::string &name, const Sets &sets = {}) const;
-  /// The time at which a case runs dry or blows up, which it must.
+  /// The time at which a case runs dry or blows up, which it must. Round-off moves it, so hold it to no figure.
   double breakdown(const std::string &name, const Sets &sets = {}) const;
   /// Holds this column's figures in the row that the phrase finds.
-  void states(const std::string &phrase, const std::vector<double> &values) const;
+  void states(const std::string &phrase, const std::vector<Found> &values) const;
 };
 inline constexpr Way published{true};
 inline constexpr Way by_default{false};
@@ -52,6 +56,15 @@ double mean_depth_error(const Outcome &outcome, const std::string &name);
 
 /// The greatest x of a cell that meets the condition.
 double last_x(const Outcome &outcome, const std::function<bool(const Outcome::Cell &)> &condition);
+
+/// A level flume with a supercritical inlet.
+struct Flume {
+  double inlet, outlet, inlet_depth, outlet_depth, discharge;
+  /// Manning's n, by x.
+  std::function<double(double)> manning;
+};
+/// The x at which the backwater curves from the flume's two ends have the same momentum flux.
+double steady_jump(const Flume &flume);
 
 double froude(const Water &water, double gravity = 9.81);
 

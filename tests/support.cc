@@ -64,9 +64,15 @@ Study::Level finest(const Path &file, const Sets &sets) {
   return run_study(ParameterFile(file, all), false).levels.back();
 }
 
-void expect_sound(const Summary &summary) {
+void expect_sound(const Summary &summary, Allowance allowance) {
   EXPECT_EQ(summary.status, "finished") << summary.message;
-  EXPECT_LT(summary.volume.relative_error(), 1e-12);
+  constexpr double round_off = 1e-12;
+  const Budget &volume = summary.volume;
+  EXPECT_LT(volume.relative_error(), round_off);
+  const double scale = std::max({volume.initial, volume.final, std::abs(volume.inflow), std::abs(volume.sources),
+                                 std::abs(volume.poured), volume.infiltrated});
+  EXPECT_LE(std::abs(volume.created), (allowance.created + round_off) * scale) << "created, of " << scale;
+  EXPECT_LE(std::abs(volume.remeshed), (allowance.remeshed + round_off) * scale) << "remeshed, of " << scale;
   EXPECT_GE(summary.min_depth, 0);
 }
 
@@ -74,7 +80,7 @@ std::string refusal(const Path &file, const Sets &sets) {
   try {
     Case the_case(ParameterFile(file, sets));
     the_case.prepare();
-    check_case(the_case);
+    check_case(the_case, false);
     return "";
   } catch (const InputError &error) {
     return error.what();

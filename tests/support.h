@@ -44,8 +44,13 @@ struct Outcome {
 };
 Outcome simulate(const Path &file, const Sets &sets = {});
 Study::Level finest(const Path &file, const Sets &sets = {});
-/// Volume to 1e-12, and no negative depth.
-void expect_sound(const Summary &summary);
+/// The most water that a run may gain or lose by drying and by changes of mesh, as parts of its greatest volume. A test
+/// that allows any says why.
+struct Allowance {
+  double created = 0, remeshed = 0;
+};
+/// The run has finished with no negative depth, its budget closes to 1e-12, and it has made no water.
+void expect_sound(const Summary &summary, Allowance allowance = {});
 /// The message with which a case is refused before its first step; empty if it is not.
 std::string refusal(const Path &file, const Sets &sets = {});
 

@@ -60,21 +60,6 @@ Forest::Forest(const Mesh &mesh) : mesh(&mesh) {
   list_leaves();
 }
 
-Forest::Forest(const Mesh &mesh, const std::vector<Key> &keys) : Forest(mesh) {
-  std::pair<Forest *, KeyMap> context{this, KeyMap(keys)};
-  forest->user_pointer = &context;
-  p4est_refine(
-      forest.get(), 1,
-      [](p4est_t *own, p4est_topidx_t tree, p4est_quadrant_t *quadrant) {
-        const auto &[self, wanted] = *static_cast<decltype(context) *>(own->user_pointer);
-        return static_cast<int>(!wanted.contains(self->element(leaf_of(*self->mesh, tree, *quadrant)).key));
-      },
-      nullptr);
-  forest->user_pointer = nullptr;
-  std::vector<double> nothing;
-  partition(nothing, 0);
-}
-
 Forest::Forest(const Forest &other)
     : leaves(other.leaves), mesh(other.mesh), connectivity(other.connectivity),
       forest(p4est_copy(other.forest.get(), 0), p4est_destroy) {}

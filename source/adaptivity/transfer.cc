@@ -18,11 +18,7 @@ Transfer::Transfer(const Source &source, Forest &next)
   for (const auto &entry : source.parts) {
     const SavedState &part = entry.second;
     const unsigned cells = width + 4 * part.nodes.width;
-    layouts.push_back({entry.first,
-                       {{0, part.nodes.width}, {0, part.cells.width}, {0, part.details.width}, part.scalars, false},
-                       width,
-                       cells,
-                       cells + part.cells.width});
+    layouts.push_back({entry.first, part.without_rows(), width, cells, cells + part.cells.width});
     width = layouts.back().details + part.details.width;
   }
   packets = Block(static_cast<Index>(next.leaves.size()), width);
@@ -64,11 +60,11 @@ SavedParts Transfer::unpack(const Grid &grid, const Solver &solver) {
   grid.cell_exchange.update(packets.values.data(), packets.width);
   SavedParts parts;
   for (const Layout &layout : layouts) {
-    SavedState &part = parts[layout.name] = {{grid.n_nodes(), layout.blank.nodes.width},
-                                             {grid.n_cells(), layout.blank.cells.width},
-                                             {grid.n_cells(), layout.blank.details.width, not_a_number},
-                                             layout.blank.scalars,
-                                             false};
+    SavedState &part = parts[layout.name] = layout.blank;
+    part.nodes = {grid.n_nodes(), part.nodes.width};
+    part.cells = {grid.n_cells(), part.cells.width};
+    part.details = {grid.n_cells(), part.details.width, not_a_number};
+    part.same_mesh = false;
     for (Index cell = 0; cell < grid.n_cells(); ++cell) {
       const double *packet = packets[cell];
       for (Index k = 0, corner = 0; corner < 4 && part.nodes.width > 0; ++k)

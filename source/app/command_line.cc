@@ -76,7 +76,6 @@ void describe(CLI::App &app, Arguments &arguments) {
       ->check(CLI::IsMember(benchmark_parts));
   benchmark->add_option("--largest", arguments.benchmark.largest, "The most cells to try")->check(CLI::PositiveNumber);
   benchmark->add_option("--adcirc", arguments.benchmark.adcirc, "The serial adcirc program")->check(CLI::ExistingFile);
-  benchmark->add_option("--earlier", arguments.benchmark.earlier, "Another build of shoal")->check(CLI::ExistingFile);
   benchmark
       ->add_option("--clawpack", arguments.benchmark.clawpack, "An xclaw for the dam break, as the manual describes")
       ->check(CLI::ExistingFile);
@@ -95,6 +94,7 @@ Status execute(const std::string &command, const Arguments &arguments) {
     return run_study(arguments.file(), true).met_expectation ? done : missed_rate;
   } else {
     Case the_case(arguments.file(), command == "project" ? Case::Purpose::project : Case::Purpose::run);
+    if (arguments.resume) *the_case.mesh_settings.generated = Checkpoint::generated_mesh(the_case.output.directory);
     the_case.prepare();
     if (command == "check") {
       const std::string description = check_case(the_case, !arguments.quiet);

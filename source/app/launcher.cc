@@ -39,6 +39,9 @@ void set_up_open_mpi(bool shares_cores) {
   // Two runs side by side would be bound to the same cores.
   for (const char *name : {"OMPI_MCA_hwloc_base_binding_policy", "PRTE_MCA_hwloc_default_binding_policy"})
     setenv(name, "none", 0);
+  // The ranks share this machine, and a search for networks may print complaints about its interfaces.
+  setenv("OMPI_MCA_pml", "ob1", 0);
+  setenv("OMPI_MCA_btl", "self,vader", 0);
   if (shares_cores) setenv("OMPI_MCA_mpi_yield_when_idle", "1", 0);
 }
 

@@ -125,13 +125,6 @@ std::vector<Bytes> all_to_all_bytes(const std::vector<std::span<const std::byte>
   return incoming;
 }
 
-void send_and_receive(const std::vector<Message> &outgoing, const std::vector<Message> &incoming) {
-  Transfer transfer;
-  for (const Message &message : incoming) transfer.receive(message);
-  for (const Message &message : outgoing) transfer.send(message);
-  transfer.wait();
-}
-
 void Transfer::send(const Message &message) {
   MPI_Isend(message.values.data(), static_cast<int>(message.values.size()), MPI_DOUBLE, message.rank, transfer_tag,
             MPI_COMM_WORLD, new_request(requests));

@@ -56,10 +56,10 @@ Vec2 CellMap::unit_point(Vec2 point) const {
   return unit;
 }
 
-CellTriangles triangles_of(const Grid &grid, Index cell, bool both_diagonals) {
+CellTriangles triangles_of(const Grid &grid, Index cell) {
   const auto ring = grid.cell_nodes[cell];
   if (ring.size() == 3) return {{{{0, 1, 2}}}, 1, 1};
-  if (ring.size() == 4 && both_diagonals) return {{{{0, 1, 3}, {1, 2, 0}, {2, 3, 1}, {3, 0, 2}}}, 4, 0.5};
+  if (ring.size() == 4) return {{{{0, 1, 3}, {1, 2, 0}, {2, 3, 1}, {3, 0, 2}}}, 4, 0.5};
 
   // Cut off the best-shaped ear until nothing is left.
   CellTriangles result{};

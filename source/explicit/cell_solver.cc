@@ -22,7 +22,6 @@ SavedState CellSolver::initial_state() {
     means[cell] = problem.initial_water(grid.centres[cell], beds[cell]);
   SavedState state = saved_cells(means);
   state.same_mesh = false;
-  state.scalars = {0};
   return state;
 }
 

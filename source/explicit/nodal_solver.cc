@@ -17,9 +17,8 @@ Water mean_over(const std::vector<Water> &nodes, std::span<const Index> ring, co
 
 } // namespace
 
-NodalSolver::NodalSolver(const SolverSetup &setup, bool both_diagonals)
-    : Solver(setup), beds(grid.n_nodes()), nodes(grid.n_nodes()), means(grid.n_cells()),
-      both_diagonals(both_diagonals) {
+NodalSolver::NodalSolver(const SolverSetup &setup)
+    : Solver(setup), beds(grid.n_nodes()), nodes(grid.n_nodes()), means(grid.n_cells()) {
   for (Index node = 0; node < grid.n_nodes(); ++node) beds[node] = problem.node_bed(grid, node);
   if (problem.has_levees()) find_own_sides();
   if (grid.cell_nodes.entries.size() != 3 * std::size_t{grid.n_cells()}) find_vertex_shares();
@@ -29,7 +28,7 @@ void NodalSolver::find_vertex_shares() {
   vertex_shares.assign(grid.cell_nodes.entries.size(), 0);
   for (Index cell = 0; cell < grid.n_cells(); ++cell) {
     const auto ring = grid.cell_nodes[cell];
-    const CellTriangles parts = triangles_of(grid, cell, both_diagonals);
+    const CellTriangles parts = triangles_of(grid, cell);
     double *shares = &vertex_shares[grid.cell_nodes.start[cell]];
     double total = 0;
     for (Index t = 0; t < parts.count; ++t) {
@@ -82,12 +81,12 @@ const std::vector<Water> &NodalSolver::observe() {
 
 Water NodalSolver::value(Index cell, Vec2 point) const {
   const auto ring = grid.cell_nodes[cell];
-  if (ring.size() == 4 && both_diagonals) {
+  if (ring.size() == 4) {
     const Vec2 unit = CellMap(grid, cell).unit_point(point);
     const Water lower = nodes[ring[0]] + unit.x * (nodes[ring[1]] - nodes[ring[0]]);
     return lower + unit.y * (nodes[ring[3]] + unit.x * (nodes[ring[2]] - nodes[ring[3]]) - lower);
   }
-  const CellTriangles parts = triangles_of(grid, cell, false);
+  const CellTriangles parts = triangles_of(grid, cell);
   Water result;
   double innermost = -infinity;
   for (Index t = 0; t < parts.count; ++t) {

@@ -108,16 +108,16 @@ void StepLevels::load(const SavedState &state, Index n_cells) {
   steps_left = rate_at_review = 0;
   if (!state.same_mesh) return;
   for (Index cell = 0; cell < n_cells; ++cell) levels[cell] = static_cast<std::uint8_t>(state.details[cell][0]);
-  top_level = static_cast<int>(state.scalars[0]);
-  steps_left = state.scalars[1];
-  rate_at_review = state.scalars[2];
+  top_level = static_cast<int>(state.number("top step level"));
+  steps_left = state.number("steps to review");
+  rate_at_review = state.number("rate at review");
 }
 
 void StepLevels::save(SavedState &state) const {
   for (Index cell = 0; cell < levels.size(); ++cell) state.details[cell][0] = levels[cell];
-  state.scalars[0] = top_level;
-  state.scalars[1] = steps_left;
-  state.scalars[2] = rate_at_review;
+  state.set("top step level", top_level);
+  state.set("steps to review", steps_left);
+  state.set("rate at review", rate_at_review);
 }
 
 bool StepLevels::review(const Grid &grid, double gravity, const Cells &cells) {

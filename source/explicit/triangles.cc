@@ -3,10 +3,10 @@
 
 namespace shoal {
 
-void Triangles::add_cell(const Grid &grid, Index grid_cell, bool both_diagonals, const std::vector<Index> &position) {
+void Triangles::add_cell(const Grid &grid, Index grid_cell, const std::vector<Index> &position) {
   const auto ring = grid.cell_nodes[grid_cell];
-  const CellTriangles parts = triangles_of(grid, grid_cell, both_diagonals);
-  are_of_quadrilaterals = (cell.empty() || are_of_quadrilaterals) && both_diagonals && ring.size() == 4;
+  const CellTriangles parts = triangles_of(grid, grid_cell);
+  are_of_quadrilaterals = (cell.empty() || are_of_quadrilaterals) && ring.size() == 4;
   const Vec2 scale = grid.metric.scale(grid.centres[grid_cell]);
   for (Index t = 0; t < parts.count; ++t) {
     const auto &corner = parts.corners[t];

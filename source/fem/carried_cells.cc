@@ -1,4 +1,5 @@
 #include <shoal/fem/carried_cells.h>
+#include <shoal/fem/deal_ii_versions.h>
 
 namespace shoal::fem {
 namespace {
@@ -48,10 +49,10 @@ std::vector<double> CarriedCells::merged(const Cell &parent) const {
 }
 
 void CarriedCells::pack(Distributed &triangulation) {
-  const auto bytes_of = [this](const Cell &cell, Distributed::CellStatus status) {
-    const double *own = status == Distributed::CELL_COARSEN ? nullptr : packets[cell->active_cell_index()];
+  const auto bytes_of = [this](const Cell &cell, CellStatus status) {
+    const double *own = status == children_will_be_coarsened ? nullptr : packets[cell->active_cell_index()];
     std::vector<double> packet = own == nullptr ? merged(cell) : std::vector<double>(own, own + packets.width);
-    if (status == Distributed::CELL_REFINE) {
+    if (status == cell_will_be_refined) {
       packet[area] /= 4;
       std::fill(packet.begin() + static_cast<std::ptrdiff_t>(mergings.size()), packet.end(), not_a_number);
     }
@@ -65,15 +66,14 @@ void CarriedCells::pack(Distributed &triangulation) {
 bool CarriedCells::unpack(Distributed &triangulation) {
   packets = Block(triangulation.n_active_cells(), packets.width);
   bool has_changed = false;
-  triangulation.notify_ready_to_unpack(handle,
-                                       [&](const Cell &cell, Distributed::CellStatus status, const auto &bytes) {
-                                         const auto give = [&](const Cell &to) {
-                                           std::memcpy(packets[to->active_cell_index()], &*bytes.begin(), bytes.size());
-                                         };
-                                         has_changed = has_changed || status != Distributed::CELL_PERSIST;
-                                         if (status != Distributed::CELL_REFINE) return give(cell);
-                                         for (const auto &child : cell->child_iterators()) give(child);
-                                       });
+  triangulation.notify_ready_to_unpack(handle, [&](const Cell &cell, CellStatus status, const auto &bytes) {
+    const auto give = [&](const Cell &to) {
+      std::memcpy(packets[to->active_cell_index()], &*bytes.begin(), bytes.size());
+    };
+    has_changed = has_changed || status != cell_will_persist;
+    if (status != cell_will_be_refined) return give(cell);
+    for (const auto &child : cell->child_iterators()) give(child);
+  });
   return mpi::any(has_changed);
 }
 

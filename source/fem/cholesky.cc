@@ -1,7 +1,7 @@
 #include <shoal/base/errors.h>
 #include <shoal/fem/cholesky.h>
 
-#include <suitesparse/cholmod.h>
+#include <cholmod.h>
 
 #include <algorithm>
 

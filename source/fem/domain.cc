@@ -21,7 +21,8 @@ using CellIterator = dealii::Triangulation<2>::cell_iterator;
 template <typename Base> class PlacedMapping final : public Base {
 public:
   template <typename Order>
-  PlacedMapping(const Order &order, const std::vector<Points> &positions) : Base(order), positions(positions) {}
+  PlacedMapping(const Order &order, const Domain &domain, const std::vector<Points> &positions, Points unit_points)
+      : Base(order), domain(domain), positions(positions), unit_points(std::move(unit_points)) {}
 
   std::unique_ptr<dealii::Mapping<2>> clone() const override { return std::make_unique<PlacedMapping>(*this); }
   bool preserves_vertex_locations() const override { return false; }
@@ -32,18 +33,17 @@ public:
 
 private:
   Points compute_mapping_support_points(const CellIterator &cell) const override {
-    return positions[cell->active_cell_index()];
+    Points points = positions[cell->active_cell_index()];
+    points.reserve(unit_points.size());
+    // A cell of degree 1 has only its vertices.
+    for (std::size_t i = points.size(); i < unit_points.size(); ++i)
+      points.push_back(to_point(domain.blend(unit_points[i], [&](Index v) { return to_vec(points[v]); })));
+    return points;
   }
 
-  // Cells that are alike in the triangulation need not be so here.
-  dealii::CellSimilarity::Similarity
-  fill_fe_values(const CellIterator &cell, dealii::CellSimilarity::Similarity /*similarity*/,
-                 const dealii::Quadrature<2> &rule, const dealii::Mapping<2>::InternalDataBase &data,
-                 dealii::internal::FEValuesImplementation::MappingRelatedData<2, 2> &output) const override {
-    return Base::fill_fe_values(cell, dealii::CellSimilarity::none, rule, data, output);
-  }
-
+  const Domain &domain;
   const std::vector<Points> &positions;
+  Points unit_points;
 };
 
 /// The element's support points, on the manifolds alone.
@@ -77,12 +77,18 @@ private:
 
 Domain::Domain(const Mesh &mesh, unsigned degree, const std::vector<Key> &keys)
     : mesh(mesh), degree(degree), triangulation(mesh, keys) {
+  // With a mapping of degree 1, FEValues reuses the Jacobians where two cells are alike in the triangulation. They need
+  // not be alike once they are placed.
+  const unsigned mapping_degree = std::max(degree, 2U);
   if (mesh.has_triangles()) {
     element = std::make_unique<dealii::FE_SimplexP<2>>(degree);
-    mapping = std::make_unique<PlacedMapping<dealii::MappingFE<2>>>(*element, positions);
+    const dealii::FE_SimplexP<2> shape(mapping_degree);
+    mapping =
+        std::make_unique<PlacedMapping<dealii::MappingFE<2>>>(shape, *this, positions, shape.get_unit_support_points());
   } else {
     element = std::make_unique<dealii::FE_Q<2>>(degree);
-    mapping = std::make_unique<PlacedMapping<dealii::MappingQ<2>>>(degree, positions);
+    mapping = std::make_unique<PlacedMapping<dealii::MappingQ<2>>>(
+        mapping_degree, *this, positions, dealii::FE_Q<2>(mapping_degree).get_unit_support_points());
   }
   quadrature = gauss_rule(*this, degree + 1);
 }

@@ -2,6 +2,7 @@
 #include <shoal/base/tolerances.h>
 #include <shoal/fem/cell_values.h>
 #include <shoal/fem/cholesky.h>
+#include <shoal/fem/deal_ii_versions.h>
 #include <shoal/fem/linear_system.h>
 
 #include <deal.II/dofs/dof_tools.h>
@@ -101,8 +102,7 @@ public:
     wrappers::PreconditionAMG::AdditionalData options;
     options.smoother_sweeps = 2;
     options.aggregation_threshold = weak_coupling;
-    dealii::DoFTools::extract_constant_modes(space.dof_handler, dealii::ComponentMask(components, true),
-                                             options.constant_modes);
+    options.constant_modes = constant_modes(space.dof_handler);
     auto multigrid = std::make_unique<wrappers::PreconditionAMG>();
     multigrid->initialize(matrix, options);
     preconditioner = std::move(multigrid);
@@ -220,7 +220,7 @@ void LinearSystem::hold(const Constraints &constraints) {
     trilinos->ties.push_back(
         {space.partitioner->global_to_local(line.index), space.partitioner->global_to_local(free), weight});
   }
-  Constraints all(space.relevant);
+  Constraints all = space.no_constraints();
   all.merge(space.hanging);
   all.merge(constraints);
   all.close();

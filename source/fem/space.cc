@@ -1,4 +1,5 @@
 #include <shoal/base/mpi.h>
+#include <shoal/fem/deal_ii_versions.h>
 #include <shoal/fem/space.h>
 
 #include <deal.II/dofs/dof_tools.h>
@@ -45,14 +46,19 @@ Space::Space(const Space &scalar, Pairs /*tag*/) : dof_handler(scalar.dof_handle
 }
 
 void Space::constrain() {
-  dealii::DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
-  hanging.clear();
-  hanging.reinit(relevant);
+  relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
+  reinit(hanging, dof_handler.locally_owned_dofs(), relevant);
   dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
   hanging.close();
   has_hanging_nodes = mpi::any(hanging.n_constraints() > 0);
   partitioner =
       std::make_shared<dealii::Utilities::MPI::Partitioner>(dof_handler.locally_owned_dofs(), relevant, MPI_COMM_WORLD);
+}
+
+Constraints Space::no_constraints() const {
+  Constraints constraints;
+  reinit(constraints, dof_handler.locally_owned_dofs(), relevant);
+  return constraints;
 }
 
 void Space::complete(Vector &function) const {

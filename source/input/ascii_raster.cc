@@ -50,7 +50,6 @@ Field::Source ascii_raster_source(const Path &path, const Location &cited, const
 
   Raster raster{even_axis(left, spacing.x, nx),
                 even_axis(bottom + static_cast<double>(ny - 1) * spacing.y, -spacing.y, ny),
-                {},
                 context.is_angle,
                 context.is_geographic,
                 {path.string()}};

@@ -181,13 +181,9 @@ Raster lattice_of(const Band &band, bool in_degrees) {
   const Vec2 down{map[2], map[5]};
   const Vec2 first = Vec2{map[0], map[3]} + 0.5 * (along + down);
   if (along.y == 0 && down.x == 0 && band.width > 1 && band.height > 1)
-    return {even_axis(first.x, along.x, band.width),
-            even_axis(first.y, down.y, band.height),
-            {},
-            false,
-            in_degrees,
+    return {even_axis(first.x, along.x, band.width), even_axis(first.y, down.y, band.height), false, in_degrees,
             band.file};
-  Raster raster{even_axis(0, 1, band.width), even_axis(0, 1, band.height), {}, false, false, band.file};
+  Raster raster{even_axis(0, 1, band.width), even_axis(0, 1, band.height), false, false, band.file};
   raster.pixel_size = {norm(along), norm(down)};
   for (const double i : {-0.5, raster.xs.back() + 0.5})
     for (const double j : {-0.5, raster.ys.back() + 0.5}) raster.extent.enclose(first + i * along + j * down);

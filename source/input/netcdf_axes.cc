@@ -130,7 +130,8 @@ NetcdfAxes::NetcdfAxes(const NetcdfReader &file, const std::string &variable, bo
     for (const std::optional<Axis> &axis : {x, y})
       if (axis && dimensions[axis->dimension].size != 1)
         file.fail("'" + variable + "' lies along a line or on points, not on a lattice. Export it as a table.");
-    x = y = std::nullopt;
+    x.reset();
+    y.reset();
     return;
   }
   if (!x || !y) return;

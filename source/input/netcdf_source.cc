@@ -86,7 +86,7 @@ public:
     const std::size_t ny = dimensions[axes.y->dimension].size;
     if (nx < 2 || ny < 2) file->fail("'" + name + "' needs two points or more along x and y. Export a larger part.");
 
-    Raster raster{coordinates(*axes.x), coordinates(*axes.y), {}, false, context.is_geographic, where};
+    Raster raster{coordinates(*axes.x), coordinates(*axes.y), false, context.is_geographic, where};
     for (const double x : raster.xs) raster.extent.enclose({x, raster.ys[0]});
     for (const double y : raster.ys) raster.extent.enclose({raster.xs[0], y});
     if (has_degrees(raster.extent) && !context.crs) warn_of_degrees(where, context);
@@ -260,12 +260,6 @@ std::optional<Field::Source> netcdf_source(const Path &path, const std::string &
   if (!chosen->axes.x) return chosen->station();
   if (chosen->varies_in_time()) return gridded_series(chosen, context);
   return raster_source(record_of(chosen, chosen->placed_lattice(context), 0));
-}
-
-std::optional<Field::Source> netcdf_series_source(const Path &path, const std::string &variable, const Location &cited,
-                                                  const FieldContext &context) {
-  auto source = netcdf_source(path, variable, cited, context);
-  return source && source->varies_in_time ? source : std::nullopt;
 }
 
 } // namespace shoal

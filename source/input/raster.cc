@@ -35,15 +35,9 @@ namespace {
 /// A pixel of less weight is not read, so that a point on the edge of the data needs nothing beyond it.
 constexpr double least_weight = 1e-9;
 
-/// Before the raster's factor.
-RasterTiles::Pixel stored_pixel(const Raster &raster, std::size_t column, std::size_t row) {
-  return raster.tiles ? raster.tiles->at(column, row)
-                      : RasterTiles::Pixel{raster.values[row * raster.xs.size() + column], false};
-}
-
 /// NaN if it has no data.
 double pixel_or_gap(const Raster &raster, std::size_t column, std::size_t row) {
-  const auto [value, is_void] = stored_pixel(raster, column, row);
+  const auto [value, is_void] = raster.tiles->at(column, row);
   return std::isfinite(value) && !is_void ? raster.factor * value : not_a_number;
 }
 
@@ -94,7 +88,7 @@ double Raster::value_or_gap(Vec2 point) const {
 }
 
 double Raster::pixel(std::size_t column, std::size_t row, Vec2 point) const {
-  const auto [value, is_void] = stored_pixel(*this, column, row);
+  const auto [value, is_void] = tiles->at(column, row);
   if (std::isfinite(value) && !is_void) return factor * value;
   const std::string place = fmt::format("({:.8g}, {:.8g}): row {}, column {}", point.x, point.y, row + 1, column + 1);
   throw InputError(where,

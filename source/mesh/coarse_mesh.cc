@@ -78,11 +78,11 @@ bool is_adcirc_mesh(const Path &path) {
   return extension == ".14" || extension == ".grd" || extension == ".gr3" || extension == ".ll";
 }
 
-MeshFile read_mesh(const Path &path, const Location &cited, bool is_geographic) {
+MeshFile read_mesh(const Path &path, const Location &cited, bool is_geographic, GeneratedMesh *generated) {
   require_file(path, cited);
   const std::string extension = lower_case(path.extension().string());
   MeshFile mesh;
-  if (extension == ".msh" || extension == ".geo") mesh = read_gmsh_mesh(path, cited);
+  if (extension == ".msh" || extension == ".geo") mesh = read_gmsh_mesh(path, cited, generated);
   else if (extension == ".2dm") mesh = read_sms_mesh(path, cited);
   else if (is_adcirc_mesh(path)) mesh = read_adcirc_mesh(path, cited);
   else

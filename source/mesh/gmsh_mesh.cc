@@ -9,15 +9,34 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <set>
 #include <sstream>
 
 namespace shoal {
 namespace {
 
+std::string bytes_of(const Path &path) {
+  std::ifstream raw(path, std::ios::binary);
+  return {std::istreambuf_iterator<char>(raw), {}};
+}
+
+/// A checksum of a script, and of the files that it includes or merges by name.
+Key script_checksum(const Path &path, std::set<Path> &seen) {
+  if (!std::filesystem::is_regular_file(path) || !seen.insert(std::filesystem::canonical(path)).second) return 0;
+  const std::string text = bytes_of(path);
+  Key sum = 0;
+  for (const char letter : text) sum = scramble(sum + static_cast<unsigned char>(letter));
+  // Every second piece is a quoted string.
+  const std::vector<std::string> pieces = split(lower_case(path.extension().string()) == ".geo" ? text : "", '"');
+  for (std::size_t k = 1; k < pieces.size(); k += 2)
+    if (pieces[k - 1].ends_with("Include") || pieces[k - 1].ends_with("Merge"))
+      sum = scramble(sum + script_checksum(path.parent_path() / pieces[k], seen));
+  return sum;
+}
+
 /// The file as Gmsh wants it. Gmsh would run any other text as a script, and gives no line for a torn file.
 std::string checked_contents(const Path &path, const Location &cited) {
-  std::ifstream raw(path, std::ios::binary);
-  std::string bytes(std::istreambuf_iterator<char>(raw), {});
+  std::string bytes = bytes_of(path);
   const auto head = words(std::string_view(bytes).substr(0, 40));
   const bool binary = head.size() > 2 && head[0] == "$MeshFormat" && head[2] == "1";
   if (binary) {
@@ -134,6 +153,24 @@ MeshFile current_model(const Location &where) {
 
 } // namespace
 
+void generate_or_recall(Key recipe, GeneratedMesh &generated) {
+  const ScratchFile scratch;
+  std::string version;
+  gmsh::option::getString("General.Version", version);
+  if (!generated.maker.empty() && generated.maker != version && generated.recipe == recipe) {
+    write_file(scratch.path, generated.file);
+    gmsh::clear();
+    return gmsh::open(scratch.path.string());
+  }
+  gmsh::model::mesh::generate(2);
+  // A script may have set any of these.
+  for (const auto &[name, value] :
+       {std::pair{"Mesh.MshFileVersion", 4.1}, {"Mesh.Binary", 1}, {"Mesh.SaveAll", 1}, {"Mesh.ScalingFactor", 1}})
+    gmsh::option::setNumber(name, value);
+  gmsh::write(scratch.path.string());
+  generated = {version, recipe, bytes_of(scratch.path)};
+}
+
 void add_gmsh_nodes(MeshFile &mesh, const Location &where) {
   std::vector<std::size_t> tags;
   std::vector<double> xyz;
@@ -143,14 +180,16 @@ void add_gmsh_nodes(MeshFile &mesh, const Location &where) {
     mesh.add_point(static_cast<double>(tags[i]), {xyz[3 * i], xyz[3 * i + 1]}, xyz[3 * i + 2], where);
 }
 
-MeshFile read_gmsh_mesh(const Path &path, const Location &cited) {
+MeshFile read_gmsh_mesh(const Path &path, const Location &cited, GeneratedMesh *generated) {
   const bool is_script = lower_case(path.extension().string()) == ".geo";
   const GmshSession session;
   const ScratchFile scratch;
   if (!is_script) write_file(scratch.path, checked_contents(path, cited));
   try {
     gmsh::open((is_script ? path : scratch.path).string());
-    if (is_script) gmsh::model::mesh::generate(2);
+    GeneratedMesh unwanted;
+    if (std::set<Path> seen; is_script)
+      generate_or_recall(script_checksum(path, seen), generated != nullptr ? *generated : unwanted);
     return current_model({path.string()});
   } catch (const std::string &message) { // NOLINT(misc-throw-by-value-catch-by-reference): Gmsh throws strings
     throw InputError({path.string()},

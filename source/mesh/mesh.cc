@@ -48,7 +48,8 @@ private:
 
 CoarseMesh mesh_from_file(const MeshSettings &settings) {
   const FileCoordinates system(settings);
-  CoarseMesh mesh = read_mesh(settings.file, settings.section.where("File"), system.is_geographic());
+  CoarseMesh mesh =
+      read_mesh(settings.file, settings.section.where("File"), system.is_geographic(), settings.generated.get());
   system(mesh);
   label_outline(mesh, unnamed, {settings.file.string()});
   return mesh;

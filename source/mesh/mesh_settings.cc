@@ -1,10 +1,11 @@
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
+#include <shoal/mesh/generated_mesh.h>
 #include <shoal/mesh/gis.h>
 
 namespace shoal {
 
-MeshSettings::MeshSettings(const Section &section) : section(section) {
+MeshSettings::MeshSettings(const Section &section) : section(section), generated(std::make_shared<GeneratedMesh>()) {
   const char *implied = section.is_set("Domain")      ? "domain"
                         : section.is_set("File")      ? "file"
                         : section.is_set("Generator") ? "generator"
@@ -63,10 +64,9 @@ MeshSettings::MeshSettings(const Section &section) : section(section) {
                                    "outline is a wall named obstacle.");
   map_x = section.optional_field("Map x", "", "Moves the mesh's point (x, y) to this x, at every level of refinement.");
   map_y = section.optional_field("Map y", "", "Moves the mesh's point (x, y) to this y.");
-  if (local_refinements) section.require_steady("Local refinements", *local_refinements);
-  for (const auto &[name, field] : {std::pair{"Map x", &map_x}, {"Map y", &map_y}})
-    if (*field && (*field)->varies_in_time())
-      log::warn(section.where(name).prefix() + "the mesh does not move, so '" + name + "' is taken at t = 0.");
+  for (const auto &[name, field] :
+       {std::pair{"Local refinements", &local_refinements}, {"Map x", &map_x}, {"Map y", &map_y}})
+    if (*field) section.require_steady(name, **field);
   for (const std::string &circle :
        split(section.text("Circles", "",
                           "'x, y, radius; ...': boundary edges with both ends on one of these are refined onto it."),

@@ -10,6 +10,8 @@
 #include <fmt/core.h>
 #include <gmsh.h>
 
+#include <bit>
+
 namespace shoal {
 namespace {
 
@@ -108,7 +110,18 @@ void draw(const Outline &outline) {
   for (const auto &[surface, curves] : embedded) gmsh::model::mesh::embed(1, curves, 2, surface);
 }
 
-MeshFile triangles_of(const Outline &outline, const CellSizes &sizes, double factor, const Location &file) {
+/// A checksum of what Gmsh is given. Single precision leaves out the round-off of other versions of GEOS and PROJ.
+Key recipe_of(const Outline &outline, const CellSizes &sizes, double factor) {
+  Key sum = 0;
+  const auto add = [&](double value) { sum = scramble(sum + std::bit_cast<std::uint32_t>(static_cast<float>(value))); };
+  for (const Vec2 point : outline.points)
+    for (const double value : {point.x, point.y}) add(value);
+  for (const double value : {sizes.n_cells(), factor}) add(value);
+  return sum;
+}
+
+MeshFile triangles_of(const Outline &outline, const CellSizes &sizes, double factor, const Location &file,
+                      GeneratedMesh &generated) {
   const GmshSession session;
   set_meshing_options();
   std::exception_ptr failure;
@@ -127,7 +140,7 @@ MeshFile triangles_of(const Outline &outline, const CellSizes &sizes, double fac
     });
     // Nor may its own, so an error is only noted.
     gmsh::option::setNumber("General.AbortOnError", 1);
-    gmsh::model::mesh::generate(2);
+    generate_or_recall(recipe_of(outline, sizes, factor), generated);
     if (failure) std::rethrow_exception(failure);
     std::string error;
     gmsh::logger::getLastError(error);
@@ -234,7 +247,8 @@ CoarseMesh polygon_mesh(const MeshSettings &settings) {
                            [&](const LineFeature &line) { return std::ranges::any_of(line.points, is_inside); }))
     log::warn(section.where("Break lines").prefix() + "no break line enters the domain. Check their coordinates.");
   // Cutting a triangle into quadrilaterals halves its edges.
-  MeshFile mesh = triangles_of(outline, sizes, settings.shape == "quadrilateral" ? 2 : 1, layer.file);
+  MeshFile mesh =
+      triangles_of(outline, sizes, settings.shape == "quadrilateral" ? 2 : 1, layer.file, *settings.generated);
   require_filled(mesh, outline, layer.file);
   for (Vec2 &point : mesh.points) point = frame.global(point);
   orient_cells(mesh);

@@ -63,10 +63,9 @@ Grid grid_of(const Mesh &mesh, const std::vector<Stretch> &stretches, Key leaves
 
 } // namespace
 
-Grid uniform_grid(const Mesh &mesh, int extra_refinements) {
-  const int levels = mesh.refinements + extra_refinements;
-  mesh.check_size(std::ldexp(mesh.n_cells(), 2 * levels));
-  const Key leaves = Key{1} << (2 * levels);
+Grid uniform_grid(const Mesh &mesh) {
+  mesh.check_size(std::ldexp(mesh.n_cells(), 2 * mesh.refinements));
+  const Key leaves = Key{1} << (2 * mesh.refinements);
   const Key total = leaves * mesh.n_cells();
   return grid_of(mesh, {{total * mpi::rank() / mpi::size(), total * (mpi::rank() + 1) / mpi::size()}}, leaves);
 }

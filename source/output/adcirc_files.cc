@@ -24,7 +24,7 @@ public:
 
   SavedState save() override {
     SavedState state;
-    for (const auto &file : files) state.scalars.push_back(file->save().scalars[0]);
+    for (const auto &file : files) state.set(file->path.filename(), file->save().scalars);
     return state;
   }
 
@@ -47,7 +47,7 @@ protected:
   void open(std::size_t row_count, const SavedState *saved) {
     rows = row_count;
     for (std::size_t f = 0; f < files.size(); ++f) {
-      const SavedState own{{}, {}, {}, {saved != nullptr ? saved->scalars[f] : 0}};
+      const SavedState own{{}, {}, {}, {saved != nullptr ? saved->number(files[f]->path.filename()) : 0}};
       files[f]->load(&own, adcirc_header(0, rows, times.interval, f + 1));
     }
     if (saved != nullptr && !has_promised && mpi::is_root()) count_records();
@@ -189,34 +189,18 @@ private:
   Block peaks;
 };
 
-} // namespace
-
-std::unique_ptr<Observer> adcirc_observer(const OutputSettings &settings, const Mesh &mesh) {
-  return std::make_unique<FieldFiles>(settings, mesh);
-}
-
-std::unique_ptr<Observer> adcirc_station_observer(const OutputSettings &settings) {
-  return std::make_unique<StationFile>(settings);
-}
-
-std::unique_ptr<Observer> adcirc_maxima_observer(const OutputSettings &settings, const Mesh &mesh) {
-  return std::make_unique<MaximaFiles>(settings, mesh);
-}
-
-namespace {
-
 std::unique_ptr<Observer> fields_if_wanted(const ObserverSetup &setup) {
-  return setup.output.adcirc ? adcirc_observer(setup.output, setup.fixed_mesh()) : nullptr;
+  return setup.output.adcirc ? std::make_unique<FieldFiles>(setup.output, setup.fixed_mesh()) : nullptr;
 }
 const Registration<ObserverKind, PlainKind<fields_if_wanted>> fields_entry("adcirc", "fort.63 and fort.64.");
 
 std::unique_ptr<Observer> maxima_if_wanted(const ObserverSetup &setup) {
-  return setup.output.adcirc_maxima ? adcirc_maxima_observer(setup.output, setup.fixed_mesh()) : nullptr;
+  return setup.output.adcirc_maxima ? std::make_unique<MaximaFiles>(setup.output, setup.fixed_mesh()) : nullptr;
 }
 const Registration<ObserverKind, PlainKind<maxima_if_wanted>> maxima_entry("adcirc maxima", "maxele.63 and maxvel.63.");
 
 std::unique_ptr<Observer> stations_if_wanted(const ObserverSetup &setup) {
-  return !setup.output.adcirc_stations.empty() ? adcirc_station_observer(setup.output) : nullptr;
+  return !setup.output.adcirc_stations.empty() ? std::make_unique<StationFile>(setup.output) : nullptr;
 }
 const Registration<ObserverKind, PlainKind<stations_if_wanted>> stations_entry("adcirc stations", "fort.61.");
 

@@ -59,12 +59,9 @@ public:
                                                     "', which crosses no cell. Use the mesh's coordinates.");
   }
 
-  void add_plots(std::vector<Plot> &plots) const override {
-    add_curves(plots, "Cross-sections", "discharge [m³/s]", settings.cross_sections.size(),
-               [&](std::size_t s) { return curve(settings.cross_sections[s].name, shown_flows(s)); });
-  }
-
   void add_to_report(Report &report) const override {
+    add_curves(report.plots, "Cross-sections", "discharge [m³/s]", settings.cross_sections.size(),
+               [&](std::size_t s) { return curve(settings.cross_sections[s].name, shown_flows(s)); });
     if (recorded()[0].empty()) return;
     Report::Table &table = report.tables.emplace_back(Report::Table{"Cross-sections: largest recorded discharge",
                                                                     {{"section", "discharge [m³/s]", time_header()}},
@@ -115,16 +112,12 @@ private:
 };
 
 std::unique_ptr<Observer> sections_if_wanted(const ObserverSetup &setup) {
-  return !setup.output.cross_sections.empty() ? cross_section_observer(setup.output) : nullptr;
+  return !setup.output.cross_sections.empty() ? std::make_unique<CrossSections>(setup.output) : nullptr;
 }
 const Registration<ObserverKind, PlainKind<sections_if_wanted>> sections_entry("cross sections", "sections.csv.");
 
 } // namespace
 
 void require_cross_sections(const Grid &grid, const OutputSettings &settings) { CrossSections(settings).cut_all(grid); }
-
-std::unique_ptr<Observer> cross_section_observer(const OutputSettings &settings) {
-  return std::make_unique<CrossSections>(settings);
-}
 
 } // namespace shoal

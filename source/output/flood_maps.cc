@@ -29,7 +29,7 @@ public:
     const bool is_first = std::exchange(grid, &new_grid) == nullptr;
     maxima.load(new_grid, saved);
     if (saved == nullptr || !adapts) return;
-    if (is_first && !recall(saved->scalars)) {
+    if (is_first && !recall(*saved)) {
       log::warn(
           "'Pixel size' or 'Flood marks' has changed since the checkpoint, so the time before it is known only on "
           "the checkpoint's cells.");
@@ -43,17 +43,18 @@ public:
     SavedState state = maxima.save();
     if (!adapts) return state;
     marks.update(*grid, maxima);
-    state.scalars = layout();
-    std::ranges::copy(marks.save(), std::back_inserter(state.scalars));
+    state.set("layout", layout());
+    state.set("marks", marks.save());
     if (!lattice) return state;
     const auto cover = lattice->cover(*grid);
     for (std::size_t m = 0; m < maps.size(); ++m) earlier[m] = painted(m, cover);
-    // Only the pixels that have been wet.
+    std::vector<double> wet_pixels;
     for (std::size_t pixel = 0; pixel < lattice->size(); ++pixel) {
       if (earlier[0][pixel] == -infinity) continue;
-      state.scalars.push_back(static_cast<double>(pixel));
-      for (const std::vector<double> &values : earlier) state.scalars.push_back(values[pixel]);
+      wet_pixels.push_back(static_cast<double>(pixel));
+      for (const std::vector<double> &values : earlier) wet_pixels.push_back(values[pixel]);
     }
+    state.set("wet pixels", wet_pixels);
     return state;
   }
 
@@ -113,13 +114,12 @@ private:
             static_cast<double>(settings.marks.size()), places};
   }
 
-  bool recall(std::span<const double> saved) {
-    const std::vector<double> own = layout();
-    if (saved.size() < own.size() || !std::equal(own.begin(), own.end(), saved.begin())) return false;
-    saved = saved.subspan(own.size());
-    marks.load(saved);
-    for (std::vector<double> &values : earlier) values.assign(lattice ? lattice->size() : 0, -infinity);
-    for (; !saved.empty(); saved = saved.subspan(1 + maps.size()))
+  bool recall(const SavedState &state) {
+    if (!std::ranges::equal(state.list("layout"), layout())) return false;
+    marks.load(state.list("marks"));
+    if (!lattice) return true;
+    for (std::vector<double> &values : earlier) values.assign(lattice->size(), -infinity);
+    for (auto saved = state.list("wet pixels"); !saved.empty(); saved = saved.subspan(1 + maps.size()))
       for (std::size_t m = 0; m < maps.size(); ++m) earlier[m][static_cast<std::size_t>(saved[0])] = saved[1 + m];
     return true;
   }
@@ -154,24 +154,14 @@ private:
   bool is_written = false;
 };
 
-} // namespace
-
-std::unique_ptr<Observer> flood_map_observer(const OutputSettings &settings, const Mesh &mesh, int levels) {
-  return std::make_unique<FloodMaps>(settings, mesh, levels);
-}
-
-std::unique_ptr<Observer> crs_observer(const OutputSettings &settings) { return std::make_unique<CrsFile>(settings); }
-
-namespace {
-
 std::unique_ptr<Observer> maps_if_wanted(const ObserverSetup &setup) {
-  return setup.output.flood_maps->is_on() ? flood_map_observer(setup.output, setup.mesh, setup.adaptive_levels)
+  return setup.output.flood_maps->is_on() ? std::make_unique<FloodMaps>(setup.output, setup.mesh, setup.adaptive_levels)
                                           : nullptr;
 }
 const Registration<ObserverKind, PlainKind<maps_if_wanted>> maps_entry("flood maps", "GeoTIFFs and flood marks.");
 
 std::unique_ptr<Observer> crs_if_wanted(const ObserverSetup &setup) {
-  return setup.output.section.context().crs ? crs_observer(setup.output) : nullptr;
+  return setup.output.section.context().crs ? std::make_unique<CrsFile>(setup.output) : nullptr;
 }
 const Registration<ObserverKind, PlainKind<crs_if_wanted>> crs_entry("crs", "results.prj.");
 

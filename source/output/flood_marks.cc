@@ -84,7 +84,7 @@ std::vector<double> MarkComparison::save() const {
   return saved;
 }
 
-void MarkComparison::load(std::span<const double> &saved) {
+void MarkComparison::load(std::span<const double> saved) {
   for (Match &match : matches) {
     match = {saved[0], saved[1], saved[2], {saved[3], saved[4]}};
     saved = saved.subspan(5);

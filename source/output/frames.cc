@@ -27,10 +27,14 @@ public:
 
   void load(const Grid & /*grid*/, const SavedState *saved) override {
     journal.load(saved, "");
-    if (saved != nullptr) next_time = saved->scalars[1];
+    if (saved != nullptr) next_time = saved->number("next time");
     shapes.clear();
   }
-  SavedState save() override { return {{}, {}, {}, {journal.save().scalars[0], next_time}}; }
+  SavedState save() override {
+    SavedState state = journal.save();
+    state.set("next time", next_time);
+    return state;
+  }
 
   void observe(View &view) override {
     if (view.time < next_time - time_round_off * times.interval && !view.is_last) return;
@@ -194,14 +198,8 @@ private:
   std::vector<Index> bin_of_cell;
 };
 
-} // namespace
-
-std::unique_ptr<Observer> frame_observer(const OutputSettings &settings) { return std::make_unique<Frames>(settings); }
-
-namespace {
-
 std::unique_ptr<Observer> frames_if_wanted(const ObserverSetup &setup) {
-  return setup.output.report ? frame_observer(setup.output) : nullptr;
+  return setup.output.report ? std::make_unique<Frames>(setup.output) : nullptr;
 }
 const Registration<ObserverKind, PlainKind<frames_if_wanted>> frames_entry("report", "The report's maps.");
 

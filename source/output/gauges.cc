@@ -29,26 +29,13 @@ public:
   void load(const Grid &grid, const SavedState *saved) override {
     probes = Probes(grid, settings.gauges);
     journal.load(saved, csv_header(columns));
-    if (saved != nullptr) motion.load(std::span(saved->scalars).subspan(1));
+    if (saved != nullptr) motion.load(*saved);
   }
 
   SavedState save() override {
     SavedState state = journal.save();
-    motion.save_to(state.scalars);
+    motion.save_to(state);
     return state;
-  }
-
-  void add_plots(std::vector<Plot> &plots) const override {
-    if (recorded()[0].empty()) return;
-    for (const Observation &observation : settings.observations) plots.push_back(comparison(observation));
-    for (std::size_t q = 0; q < quantities.size(); ++q)
-      if ((q != u && q != v) || moves_along(q))
-        add_curves(plots,
-                   "Gauges: " + (q == u   ? "velocity along x"
-                                 : q == v ? "velocity along y"
-                                          : quantities[q]),
-                   with_unit(quantities[q]), settings.gauges.size(), [&](std::size_t g) { return shown_curve(g, q); });
-    if (settings.weather) add_weather_plots(plots);
   }
 
   void finish(View &view) override {
@@ -65,6 +52,7 @@ public:
 
   void add_to_report(Report &report) const override {
     if (recorded()[0].empty()) return;
+    add_plots(report.plots);
     const bool in_degrees = settings.section.context().is_geographic;
     if (has_ended_early)
       report.tables.push_back(table_of({"Gauges: at the end", {{"gauge", "elevation [m]", "depth [m]", "speed [m/s]"}}},
@@ -80,6 +68,18 @@ public:
 private:
   using enum Probes::Quantity;
   using Row = std::vector<std::string>;
+
+  void add_plots(std::vector<Plot> &plots) const {
+    for (const Observation &observation : settings.observations) plots.push_back(comparison(observation));
+    for (std::size_t q = 0; q < quantities.size(); ++q)
+      if ((q != u && q != v) || moves_along(q))
+        add_curves(plots,
+                   "Gauges: " + (q == u   ? "velocity along x"
+                                 : q == v ? "velocity along y"
+                                          : quantities[q]),
+                   with_unit(quantities[q]), settings.gauges.size(), [&](std::size_t g) { return shown_curve(g, q); });
+    if (settings.weather) add_weather_plots(plots);
+  }
 
   Report::Table table_of(Report::Table table, Row (Gauges::*row_of)(std::size_t) const) const {
     constexpr std::size_t most_rows = 500;
@@ -257,14 +257,9 @@ private:
 };
 
 std::unique_ptr<Observer> gauges_if_wanted(const ObserverSetup &setup) {
-  return !setup.output.gauges.empty() ? gauge_observer(setup.output, setup.tracers) : nullptr;
+  return !setup.output.gauges.empty() ? std::make_unique<Gauges>(setup.output, setup.tracers) : nullptr;
 }
 const Registration<ObserverKind, PlainKind<gauges_if_wanted>> gauges_entry("gauges", "gauges.csv.");
 
 } // namespace
-
-std::unique_ptr<Observer> gauge_observer(const OutputSettings &settings, const std::vector<std::string> &tracers) {
-  return std::make_unique<Gauges>(settings, tracers);
-}
-
 } // namespace shoal

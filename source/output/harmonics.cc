@@ -32,23 +32,33 @@ public:
 
   void load(const Grid &grid, const SavedState *saved) override {
     probes = Probes(grid, settings.gauges);
-    state = saved != nullptr ? *saved
-                             : SavedState{{grid.n_nodes(), static_cast<unsigned>(3 * n)},
-                                          {},
-                                          {},
-                                          std::vector<double>(1 + n * n + 3 * n * settings.gauges.size())};
+    if (saved == nullptr) {
+      node_sums = {grid.n_nodes(), static_cast<unsigned>(3 * n)};
+      matrix.assign(n * n, 0);
+      sums_at_gauges.assign(3 * n * settings.gauges.size(), 0);
+      return;
+    }
+    node_sums = saved->nodes;
+    next_sample = saved->number("next sample");
+    for (const auto &[name, values] : {std::pair{"matrix", &matrix}, {"sums at gauges", &sums_at_gauges}})
+      values->assign(saved->list(name).begin(), saved->list(name).end());
   }
-  SavedState save() override { return state; }
+  SavedState save() override {
+    SavedState state{node_sums, {}, {}, {}};
+    state.set("next sample", next_sample);
+    state.set("matrix", matrix);
+    state.set("sums at gauges", sums_at_gauges);
+    return state;
+  }
 
   void observe(View &view) override {
-    double &next_sample = state.scalars[0];
     if (view.time < std::max(next_sample, settings.harmonics_start) || view.time > settings.harmonics_end) return;
     next_sample = (std::floor(view.time / spacing) + 1) * spacing;
     std::vector<double> basis{1};
     for (const Constituent &c : settings.harmonics)
       basis.insert(basis.end(), {c.nodal_factor * std::cos(c.frequency * view.time + c.argument),
                                  c.nodal_factor * std::sin(c.frequency * view.time + c.argument)});
-    for (std::size_t k = 0; k < n * n; ++k) state.scalars[1 + k] += basis[k / n] * basis[k % n];
+    for (std::size_t k = 0; k < n * n; ++k) matrix[k] += basis[k / n] * basis[k % n];
     const auto add = [&](double *sums, std::array<double, 3> values) {
       for (const double value : values)
         for (const double function : basis) *sums++ += value * function;
@@ -56,7 +66,7 @@ public:
     const auto nodes = view.nodes();
     for (Index node = 0; node < nodes.size(); ++node) {
       const Vec2 velocity = view.problem.equations.velocity(nodes[node]);
-      add(state.nodes[node], {nodes[node].elevation, velocity.x, velocity.y});
+      add(node_sums[node], {nodes[node].elevation, velocity.x, velocity.y});
     }
     const std::vector<double> readings = probes.read(view);
     for (std::size_t g = 0; g < settings.gauges.size(); ++g) {
@@ -67,7 +77,7 @@ public:
 
   void finish(View &view) override {
     record_end = std::min(view.time, settings.harmonics_end);
-    std::vector<double> inverse(&state.scalars[1], &state.scalars[1] + n * n);
+    std::vector<double> inverse = matrix;
     if (!invert(inverse, n))
       return log::warn(
           "the harmonic record has too few samples for its constituents, so none are written. Lengthen it.");
@@ -77,10 +87,9 @@ public:
       for (const Constituent &c : settings.harmonics)
         columns.insert(columns.end(), {c.name + "_" + quantity + "_amplitude", c.name + "_" + quantity + "_phase"});
     }
-    write_table(settings.directory / "harmonics.csv", columns, view.grid.n_owned_nodes,
-                [&](Index node, std::vector<double> &row) {
-                  row = fitted(inverse, view.grid.points[node], state.nodes[node]);
-                });
+    write_table(
+        settings.directory / "harmonics.csv", columns, view.grid.n_owned_nodes,
+        [&](Index node, std::vector<double> &row) { row = fitted(inverse, view.grid.points[node], node_sums[node]); });
     std::string text = "name," + csv_header(columns);
     for (std::size_t g = 0; g < settings.gauges.size(); ++g)
       text += csv_escaped(settings.gauges[g].name) + "," +
@@ -110,7 +119,7 @@ public:
   }
 
 private:
-  double *gauge_sums(std::size_t gauge) { return &state.scalars[1 + n * n + 3 * n * gauge]; }
+  double *gauge_sums(std::size_t gauge) { return &sums_at_gauges[3 * n * gauge]; }
 
   std::vector<double> fitted(const std::vector<double> &inverse, Vec2 point, const double *sums) const {
     std::vector<double> row{point.x, point.y};
@@ -130,23 +139,17 @@ private:
   std::size_t n;
   double spacing = infinity;
   Probes probes;
-  /// The nodes' right sides. The scalars are the next sample's time, the matrix, and the gauges' right sides.
-  SavedState state;
+  double next_sample = 0;
+  /// The normal equations: their matrix, and their right sides for the level and the two components of the velocity.
+  std::vector<double> matrix, sums_at_gauges;
+  Block node_sums;
   /// For the report, from finish().
   std::vector<std::vector<double>> gauge_fits;
   double record_end = 0;
 };
 
-} // namespace
-
-std::unique_ptr<Observer> harmonics_observer(const OutputSettings &settings) {
-  return std::make_unique<Harmonics>(settings);
-}
-
-namespace {
-
 std::unique_ptr<Observer> harmonics_if_wanted(const ObserverSetup &setup) {
-  return !setup.output.harmonics.empty() ? harmonics_observer(setup.output) : nullptr;
+  return !setup.output.harmonics.empty() ? std::make_unique<Harmonics>(setup.output) : nullptr;
 }
 const Registration<ObserverKind, PlainKind<harmonics_if_wanted>> harmonics_entry("harmonics",
                                                                                  "Tidal constituents of the results.");

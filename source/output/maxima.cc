@@ -44,14 +44,8 @@ private:
   CellMaxima maxima;
 };
 
-} // namespace
-
-std::unique_ptr<Observer> maxima_observer(const OutputSettings &settings) { return std::make_unique<Maxima>(settings); }
-
-namespace {
-
 std::unique_ptr<Observer> maxima_if_wanted(const ObserverSetup &setup) {
-  return setup.output.maxima ? maxima_observer(setup.output) : nullptr;
+  return setup.output.maxima ? std::make_unique<Maxima>(setup.output) : nullptr;
 }
 const Registration<ObserverKind, PlainKind<maxima_if_wanted>> maxima_entry("maxima",
                                                                            "The most that each cell has had.");

@@ -37,17 +37,18 @@ bool MissedMotion::wants_look(double time) {
   return time >= record->time + part * records.interval;
 }
 
-void MissedMotion::save_to(std::vector<double> &scalars) const {
-  scalars.push_back(looks);
+void MissedMotion::save_to(SavedState &state) const {
+  std::vector<double> list;
   for (const auto &[mean, spread, miss, highest_look, highest_record, lowest_record] : sums)
-    scalars.insert(scalars.end(), {mean, spread, miss, highest_look, highest_record, lowest_record});
+    list.insert(list.end(), {mean, spread, miss, highest_look, highest_record, lowest_record});
+  state.set("looks", looks);
+  state.set("sums of looks", list);
 }
 
-void MissedMotion::load(std::span<const double> saved) {
-  if (saved.empty()) return;
-  looks = static_cast<int>(saved[0]);
+void MissedMotion::load(const SavedState &state) {
+  looks = static_cast<int>(state.number("looks"));
   sums.clear();
-  for (saved = saved.subspan(1); !saved.empty(); saved = saved.subspan(6))
+  for (auto saved = state.list("sums of looks"); !saved.empty(); saved = saved.subspan(6))
     sums.push_back({saved[0], saved[1], saved[2], saved[3], saved[4], saved[5]});
 }
 

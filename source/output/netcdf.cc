@@ -16,13 +16,18 @@ public:
       : settings(settings), path(settings.directory / name) {}
   void load(const Grid & /*grid*/, const SavedState *saved) override {
     if (saved == nullptr) return;
-    count = static_cast<std::size_t>(saved->scalars[0]);
-    last_time = saved->scalars[1];
+    count = static_cast<std::size_t>(saved->number(path.filename()));
+    last_time = saved->number("last time");
     // A run that was killed may have written past its checkpoint, at times that this one does not meet.
     if (const auto layout = count > 0 && !file && mpi::is_root() ? ClassicLayout::of(path) : std::nullopt)
       layout->keep_records(path, count);
   }
-  SavedState save() override { return {{}, {}, {}, {static_cast<double>(count), last_time}}; }
+  SavedState save() override {
+    SavedState state;
+    state.set(path.filename(), static_cast<double>(count));
+    state.set("last time", last_time);
+    return state;
+  }
 
 protected:
   template <typename Value> void add(const UgridFile::Variable &variable, std::size_t size, const Value &value) {
@@ -110,25 +115,13 @@ public:
   }
 };
 
-} // namespace
-
-std::unique_ptr<Observer> netcdf_observer(const OutputSettings &settings) {
-  return std::make_unique<Solution>(settings);
-}
-
-std::unique_ptr<Observer> edge_flux_observer(const OutputSettings &settings) {
-  return std::make_unique<EdgeFluxes>(settings);
-}
-
-namespace {
-
 std::unique_ptr<Observer> solution_if_wanted(const ObserverSetup &setup) {
-  return setup.output.netcdf ? netcdf_observer(setup.output) : nullptr;
+  return setup.output.netcdf ? std::make_unique<Solution>(setup.output) : nullptr;
 }
 const Registration<ObserverKind, PlainKind<solution_if_wanted>> solution_entry("netcdf", "solution.nc.");
 
 std::unique_ptr<Observer> fluxes_if_wanted(const ObserverSetup &setup) {
-  return setup.writes_fluxes ? edge_flux_observer(setup.output) : nullptr;
+  return setup.writes_fluxes ? std::make_unique<EdgeFluxes>(setup.output) : nullptr;
 }
 const Registration<ObserverKind, PlainKind<fluxes_if_wanted>> fluxes_entry("edge fluxes", "fluxes.nc.");
 

@@ -79,7 +79,7 @@ Water View::at(Index cell, Vec2 point) const {
 
 void Journal::load(const SavedState *saved, const std::string &header) {
   if (file || !mpi::is_root()) return;
-  size = saved != nullptr ? saved->scalars[0] : 0;
+  size = saved != nullptr ? saved->scalars.at(0) : 0;
   std::error_code error;
   const auto found = std::filesystem::file_size(path, error);
   if (size > 0 && (error || static_cast<double>(found) < size))
@@ -90,7 +90,11 @@ void Journal::load(const SavedState *saved, const std::string &header) {
   if (size == 0) write(header);
 }
 
-SavedState Journal::save() const { return {{}, {}, {}, {mpi::max(size)}}; }
+SavedState Journal::save() const {
+  SavedState state;
+  state.set(path.filename(), mpi::max(size));
+  return state;
+}
 
 void Journal::write(std::string_view text) {
   if (!file) return;

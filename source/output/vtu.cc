@@ -133,9 +133,15 @@ public:
   explicit Snapshots(const OutputSettings &settings) : settings(settings) {}
   Schedule schedule() const override { return settings.snapshots; }
   void load(const Grid & /*grid*/, const SavedState *saved) override {
-    if (saved != nullptr) written = saved->scalars;
+    if (saved == nullptr) return;
+    const std::span<const double> list = saved->list("times and ranks");
+    written.assign(list.begin(), list.end());
   }
-  SavedState save() override { return {{}, {}, {}, written}; }
+  SavedState save() override {
+    SavedState state;
+    state.set("times and ranks", written);
+    return state;
+  }
 
   void observe(View &view) override {
     if (!schedule().hits(view.time) && !view.is_last && !written.empty()) return;
@@ -180,12 +186,10 @@ std::string write_vtu(const Path &stem, const Grid &grid, const Equations &equat
                      levels);
 }
 
-std::unique_ptr<Observer> vtu_observer(const OutputSettings &settings) { return std::make_unique<Snapshots>(settings); }
-
 namespace {
 
 std::unique_ptr<Observer> snapshots_if_wanted(const ObserverSetup &setup) {
-  return setup.output.vtu && setup.output.snapshots.interval > 0 ? vtu_observer(setup.output) : nullptr;
+  return setup.output.vtu && setup.output.snapshots.interval > 0 ? std::make_unique<Snapshots>(setup.output) : nullptr;
 }
 const Registration<ObserverKind, PlainKind<snapshots_if_wanted>> snapshots_entry("fields", "Snapshots for ParaView.");
 

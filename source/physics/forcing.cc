@@ -39,8 +39,8 @@ Forcing::Forcing(const Problem &problem, std::vector<Vec2> points, double time)
   }
   if (problem.manufactured || problem.friction_coefficient.varies_in_time() || problem.coriolis.varies_in_time())
     this->points = std::move(points);
-  update_forces(time, all());
-  update_rain(time, all());
+  update_forces(time, {time, time}, all());
+  update_rain(time, {time, time}, all());
   update_head(time, all());
 }
 
@@ -73,9 +73,6 @@ void Forcing::sample_columns(const std::vector<Vec2> &places, double time) {
 }
 
 bool Forcing::wind_varies() const { return problem->wind_x.varies_in_time() || problem->wind_y.varies_in_time(); }
-
-void Forcing::update_forces(double time, Range range) { update_forces(time, {time, time}, range); }
-void Forcing::update_rain(double time, Range range) { update_rain(time, {time, time}, range); }
 
 void Forcing::update_forces(double time, Interval step, Range range) {
   if (flow_terms) flow_terms->restore(*this, range);

@@ -64,12 +64,6 @@ void SampledHead::find(double time, Range range, Column &heads) {
     if (time_terms[k] != 0) kernels.add_multiple(time_terms[k], place_terms[k].data(), range, heads.data());
 }
 
-double Problem::pressure_head(Vec2 point, double time) const {
-  if (!has_pressure()) return 0;
-  const double given = pressure ? (*pressure)(point, time) : SampledWeather(*this, {point}).at(0, time).pressure;
-  return (given - atmosphere.reference_pressure) / (atmosphere.water_density * equations.gravity);
-}
-
 double Problem::head(Vec2 point, double time) const { return has_head() ? SampledHead(*this, {point}).at(0, time) : 0; }
 
 InverseBarometer::InverseBarometer(const Section &section)

@@ -56,8 +56,6 @@ void require_runnable(const Model &model) {
   warn_of_missed_ridges(*model.grid, model.the_case.problem, *model.solver);
 }
 
-std::string check_case(const Case &the_case) { return check_case(the_case, false); }
-
 std::string check_case(const Case &the_case, bool times_steps) {
   Model model(the_case);
   const Grid &grid = *model.grid;

@@ -1,11 +1,12 @@
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
+#include <shoal/checkpoint/ledger.h>
+#include <shoal/checkpoint/upgrade.h>
 #include <shoal/explicit/incoming_speeds.h>
 #include <shoal/fem/flat_view.h>
 #include <shoal/mesh/grid_builder.h>
 #include <shoal/physics/boundary_points.h>
-#include <shoal/simulation/ledger_parts.h>
 #include <shoal/simulation/model.h>
 #include <shoal/simulation/resume.h>
 #include <shoal/simulation/works/waterworks.h>
@@ -15,8 +16,13 @@
 namespace shoal {
 
 template <typename Use> void Model::for_clock(const Use &use) {
-  for (double *value : {&time, &steps, &last_step, &initial_volume, &next_adaptation, &steps_on_mesh, &adaptations})
-    use(*value);
+  use("time", time);
+  use("steps", steps);
+  use("last step", last_step);
+  use("initial volume", initial_volume);
+  use("next adaptation", next_adaptation);
+  use("steps on this mesh", steps_on_mesh);
+  use("adaptations", adaptations);
 }
 
 Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *parts)
@@ -33,14 +39,11 @@ Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *par
     return;
   }
   *parts = checkpoint->parts(*grid);
-  auto scalar = parts->at("clock").scalars.begin();
-  for_clock([&](double &value) { value = *scalar++; });
-  ledger = restored_ledger(*parts, the_case.problem.boundaries.names);
+  upgrade(*parts,
+          {checkpoint->file(), the_case.scheme_name, the_case.transport.names(), the_case.problem, *grid, *solver});
+  for_clock([&](const char *name, double &value) { value = parts->at("clock").number(name); });
+  ledger = restored_ledger(parts->at("ledger"), the_case.problem.boundaries.names);
   load(*parts);
-  if (!solver->has_reshaped_cells()) return;
-  const Budget budget = summary().volume;
-  if (mpi::is_root())
-    ledger.remeshed += budget.final - budget.initial - budget.inflow - budget.sources - budget.remeshed;
 }
 
 Grid Model::first_grid(const std::vector<Key> &keys) {
@@ -51,8 +54,7 @@ Grid Model::first_grid(const std::vector<Key> &keys) {
     return the_case.usage().local_steps && the_case.scheme().takes_local_steps(the_case.problem)
                ? grid_for_local_steps(mesh)
                : uniform_grid(mesh);
-  forest = keys.empty() ? Forest(mesh) : Forest(mesh, keys);
-  return forest->grid();
+  return forest.emplace(mesh).grid();
 }
 
 void Model::make_solver(Grid next) {
@@ -97,7 +99,7 @@ void Model::require_water() {
 }
 
 void Model::load(const SavedParts &parts) {
-  if (parts.contains("boundaries")) the_case.problem.boundaries.recall(parts.at("boundaries").scalars);
+  the_case.problem.boundaries.recall(parts.at("boundaries").list("memories"));
   solver->load(parts.at("flow"), time);
   equip(&parts);
 }
@@ -123,15 +125,15 @@ SavedParts Model::save() {
     parts["works"] = works->save();
   }
   parts["flow"] = solver->save();
-  parts["boundaries"].scalars = the_case.problem.boundaries.memories();
+  parts["boundaries"].set("memories", the_case.problem.boundaries.memories());
   if (transport) parts["transport"] = transport->save();
-  for_clock([&](double &value) { parts["clock"].scalars.push_back(value); });
-  save_ledger(ledger, the_case.problem.boundaries.names, parts);
+  for_clock([&](const char *name, double value) { parts["clock"].set(name, value); });
+  parts["ledger"] = saved_ledger(ledger, the_case.problem.boundaries.names);
   return parts;
 }
 
 bool Model::has_part_named(const std::string &name) {
-  return is_among(name, "flow boundaries transport works clock") || is_ledger_part(name);
+  return is_among(name, "flow boundaries transport works clock ledger");
 }
 
 double Model::volume() {

@@ -146,13 +146,6 @@ void require_output_folder(const Path &directory) {
   if (!fs::is_directory(directory, error) || access(directory.c_str(), W_OK) != 0) throw unwritable(directory);
 }
 
-void clear_output_folder(const Path &directory) {
-  require_output_folder(directory);
-  mpi::barrier();
-  if (mpi::is_root()) clear_results(directory, false, {});
-  mpi::barrier();
-}
-
 Path make_numbered_folder(const Path &stem) {
   for (int number = 1;; ++number)
     if (Path folder = stem.string() + "-" + std::to_string(number);

@@ -108,9 +108,8 @@ ResultFiles::ResultFiles(Path folder) : directory(std::move(folder)) {
   std::ifstream record(directory / record_name);
   for (std::string line; std::getline(record, line);)
     if (!line.starts_with('#')) recorded.push_back(line);
-  if (!record.is_open() && (holds_written_parameters(directory / "parameters.prm") || Checkpoint::exists(directory) ||
-                            head_of(directory / "summary.json").find("\"cell_steps\"") != std::string::npos))
-    recorded = {"*"};
+  // A checkpoint of format 1 has no record beside it, and its run must be able to go on.
+  if (!record.is_open() && Checkpoint::exists(directory)) recorded = {"*"};
 }
 
 std::vector<std::string> ResultFiles::claims(const Case &the_case, bool is_study) {

@@ -2,7 +2,6 @@
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/input/dates.h>
 #include <shoal/input/netcdf_layout.h>
 #include <shoal/simulation/resume.h>
 
@@ -24,67 +23,25 @@ Path parameters_in(const Path &directory) {
   return std::filesystem::exists(beside) ? beside : directory / "parameters.prm";
 }
 
-/// False if the text gives the model's bed, or can no longer be read. Collective.
-bool is_another_bed(const Model &model, const std::string &text) {
-  const std::optional<Field> &bed = model.the_case.problem.bed;
-  FieldContext context = model.the_case.parameters.context;
-  context.files = std::make_shared<CaseFiles>();
-  context.unit = "m";
-  context.meaning = FieldContext::Meaning::bed;
-  bool differs = false;
-  try {
-    const Field earlier = Field::parse(text, {}, "", context);
-    for (Index cell = 0; bed && cell < model.grid->n_owned_cells && !differs; ++cell)
-      differs = std::abs(earlier(model.grid->centres[cell]) - (*bed)(model.grid->centres[cell])) > 1e-6;
-  } catch (const InputError &) {
-    differs = false;
-  }
-  return mpi::any(differs);
-}
-
-/// A checkpoint of the first release has only the parameters beside it to tell what its run was.
-void compare_stored_parameters(const Model &model) {
-  const Case &the_case = model.the_case;
-  const Path path = parameters_in(the_case.output.directory);
-  ParameterFile stored;
-  try {
-    stored = ParameterFile(path);
-  } catch (const InputError &) {
-    return;
-  }
-  for (const ParameterFile::Setting &earlier : stored.settings)
-    for (const Parameters::Declaration &now : the_case.parameters.declarations) {
-      if (now.path != earlier.path || now.value == earlier.value) continue;
-      const std::string name = join(now.path, "/");
-      const std::string change = fmt::format("'{}' has changed from '{}' to '{}'. ", name, earlier.value, now.value);
-      if (name == "Start date" ? to_date(earlier.value) != to_date(now.value)
-                               : name == "Bed/Elevation" && is_another_bed(model, earlier.value))
-        throw InputError(earlier.where, change + "Change it back, or run without --resume.");
-      if (name == "Bed/Elevation" || name == "Output/Gauges" || name == "Output/Cross sections")
-        log::warn(change + "The checkpoint is too old to tell whether that matters; if it does, run without --resume.");
-    }
-}
-
 void require_whole_files(const Case &the_case, const SavedParts &parts) {
   const OutputSettings &output = the_case.output;
-  // An observer's saved scalars start with the sizes of its text files, or with the number of its netCDF records.
+  // Under the name of a file, an observer saves its size, or for netCDF its number of records.
   struct Growing {
     bool is_on;
     const char *part, *name;
-    std::size_t scalar = 0;
   };
-  for (const auto &[is_on, part, name, scalar] : {Growing{true, "gauges", "gauges.csv"},
-                                                  {true, "cross sections", "sections.csv"},
-                                                  {the_case.steady_tolerance.has_value(), "steadiness", "history.csv"},
-                                                  {output.report, "report", "report.frames"},
-                                                  {output.adcirc, "adcirc", "fort.63"},
-                                                  {output.adcirc, "adcirc", "fort.64", 1},
-                                                  {!output.adcirc_stations.empty(), "adcirc stations", "fort.61"},
-                                                  {output.netcdf, "netcdf", "solution.nc"},
-                                                  {the_case.transport.writes_fluxes, "edge fluxes", "fluxes.nc"}}) {
-    if (!is_on || !parts.contains(part) || parts.at(part).scalars[scalar] == 0) continue;
+  for (const auto &[is_on, part, name] : {Growing{true, "gauges", "gauges.csv"},
+                                          {true, "cross sections", "sections.csv"},
+                                          {the_case.steady_tolerance.has_value(), "steadiness", "history.csv"},
+                                          {output.report, "report", "report.frames"},
+                                          {output.adcirc, "adcirc", "fort.63"},
+                                          {output.adcirc, "adcirc", "fort.64"},
+                                          {!output.adcirc_stations.empty(), "adcirc stations", "fort.61"},
+                                          {output.netcdf, "netcdf", "solution.nc"},
+                                          {the_case.transport.writes_fluxes, "edge fluxes", "fluxes.nc"}}) {
+    if (!is_on || !parts.contains(part) || parts.at(part).number(name) == 0) continue;
     const Path path = output.directory / name;
-    double needed = parts.at(part).scalars[scalar];
+    double needed = parts.at(part).number(name);
     if (path.extension() == ".nc") {
       const auto layout = ClassicLayout::of(path);
       needed = layout && layout->n_records >= needed ? layout->size_with(needed) : infinity;
@@ -142,7 +99,7 @@ Checkpoint::Identity bed_identity(const Model &model) {
 
 void require_resumable(const Model &model, const Checkpoint &checkpoint, const SavedParts &parts) {
   if (checkpoint.records("bed")) checkpoint.require(bed_identity(model));
-  else compare_stored_parameters(model);
+  else log::warn("a checkpoint of format 1 records no bed, date or gauges, so make sure that they are unchanged.");
   require_whole_files(model.the_case, parts);
 }
 

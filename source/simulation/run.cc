@@ -170,7 +170,7 @@ bool Run::loop(Watchdog &watchdog) {
       watchdog.look();
       if (identity.empty()) identity = the_case.identity();
       if (!identity.contains("bed") || the_case.adaptivity.levels > 0) identity["bed"] = bed_identity(*model).at("bed");
-      Checkpoint::write(the_case.output.directory, identity, *model->grid, save());
+      Checkpoint::write(the_case.output.directory, identity, *the_case.mesh_settings.generated, *model->grid, save());
     }
     if (stops) return false;
   }
@@ -223,7 +223,6 @@ void Run::write_summary(const Summary &summary) {
   write_file(directory / "summary.json", summary.json());
   if (the_case.output.report) {
     Report report = run_report(the_case.parameters.file.path, the_case.output, summary, the_case.start_time);
-    for (const auto &[name, observer] : observers) observer->add_plots(report.plots);
     for (const auto &[name, observer] : observers) observer->add_to_report(report);
     report.write(directory / "report.html");
     if (!Checkpoint::exists(directory)) std::filesystem::remove(report.frames);

@@ -100,7 +100,7 @@ std::vector<double> listed(const Grid &grid, const Block &nodes) {
   return list;
 }
 
-Block unlisted(const Grid &grid, const std::vector<double> &list) {
+Block unlisted(const Grid &grid, std::span<const double> list) {
   const auto [places, count] = places_by_key(grid);
   Block nodes(grid.n_nodes(), static_cast<unsigned>(list.size() / count));
   for (Index i = 0; i < grid.n_nodes(); ++i)
@@ -118,11 +118,18 @@ public:
   void load(const Grid & /*grid*/, const SavedState *saved) override {
     if (std::exchange(is_loaded, true)) return;
     if (saved == nullptr || !is_continual()) return observer->load(start.grid, saved);
-    const SavedState state{unlisted(start.grid, saved->scalars), {}, {}, {}};
+    SavedState state = *saved;
+    state.nodes = unlisted(start.grid, saved->list(nodes_name));
+    // The list came last.
+    state.scalars.resize(state.names.extract(nodes_name).mapped().begin);
     observer->load(start.grid, &state);
   }
   SavedState save() override {
-    return is_continual() ? SavedState{{}, {}, {}, listed(start.grid, observer->save().nodes)} : observer->save();
+    SavedState state = observer->save();
+    if (!is_continual()) return state;
+    state.set(nodes_name, listed(start.grid, std::exchange(state.nodes, {})));
+    state.cells = state.details = {};
+    return state;
   }
   void observe(View &view) override {
     if (!std::exchange(has_looked, true) || view.is_last || is_continual() || schedule().hits(view.time))
@@ -130,11 +137,12 @@ public:
   }
   bool ends_run() const override { return observer->ends_run(); }
   void finish(View &view) override { show(view, &Observer::finish); }
-  void add_plots(std::vector<Plot> &plots) const override { observer->add_plots(plots); }
   void add_to_report(Report &report) const override { observer->add_to_report(report); }
   void add_to_summary(Summary &summary) const override { observer->add_to_summary(summary); }
 
 private:
+  static constexpr const char *nodes_name = "starting nodes";
+
   /// An observer without a schedule sees every step, and keeps what it has seen at the nodes.
   bool is_continual() const { return schedule().interval == 0; }
 

@@ -35,17 +35,20 @@ void Steadiness::load(const Grid &grid, const SavedState *saved) {
   if (journal) journal->load(saved, "step,time,residual\n");
   earlier.clear();
   if (saved == nullptr) return;
-  steps = saved->scalars[1];
-  residual = saved->scalars[2];
+  steps = saved->number("steps");
+  residual = saved->number("residual");
   // A resumed run may have other forcing, so it must show anew that it is steady.
   if (is_reached()) residual = infinity;
-  earlier_time = saved->scalars[3];
+  earlier_time = saved->number("earlier time");
   for (Index cell = 0; cell < grid.n_cells() && saved->same_mesh && saved->details.width > 0; ++cell)
     earlier.push_back({0, saved->details[cell][0], {saved->details[cell][1], saved->details[cell][2]}});
 }
 
 SavedState Steadiness::save() {
-  SavedState state{{}, {}, {}, {journal ? journal->save().scalars[0] : 0, steps, residual, earlier_time}};
+  SavedState state = journal ? journal->save() : SavedState();
+  state.set("steps", steps);
+  state.set("residual", residual);
+  state.set("earlier time", earlier_time);
   state.details.width = mpi::any(!earlier.empty()) ? 3 : 0;
   for (const Water &water : earlier)
     state.details.values.insert(state.details.values.end(), {water.depth, water.discharge.x, water.discharge.y});
@@ -92,13 +95,13 @@ void Steadiness::finish(View &view) {
                           view.time, join(changing, ", ")));
 }
 
-void Steadiness::add_plots(std::vector<Plot> &plots) const {
+void Steadiness::add_to_report(Report &report) const {
   if (!journal) return;
   const std::vector<std::vector<double>> columns = journal->columns(3);
   std::vector<Vec2> history;
   for (std::size_t row = 0; row < columns[0].size(); ++row)
     history.push_back({columns[0][row], std::log10(columns[2][row])});
-  plots.push_back({"Convergence to a steady state", "step", "log10 residual", {{"residual", history}}});
+  report.plots.push_back({"Convergence to a steady state", "step", "log10 residual", {{"residual", history}}});
 }
 
 } // namespace shoal

@@ -149,9 +149,9 @@ void run_benchmark(const BenchmarkOptions &options) {
       {"projection", [&] { return projection_table(bench, options.largest); }},
       {"hurricane", [&] { return hurricane_table(bench, options.adcirc); }},
       {"degrees", [&] { return degree_table(bench); }},
-      {"earlier", [&] { return earlier_table(bench, options.earlier, options.largest); }},
+      {"costs", [&] { return cost_table(bench, options.largest); }},
       {"ranks", [&] { return rank_table(bench, options.largest); }},
-      {"forcing", [&] { return forcing_table(bench, options.earlier, options.largest); }},
+      {"forcing", [&] { return forcing_table(bench, options.largest); }},
       {"operators", [&] { return operator_table(bench, options.largest); }},
       {"adaptivity", adaptivity_table}};
   // Two parts start MPI in this process, after which it can start no other that uses it.

@@ -1,4 +1,4 @@
-// The benchmark's tables that set shoal beside itself: by degree, by build and by ranks.
+// The benchmark's tables that set shoal beside itself: by degree, by kind of work and by ranks.
 
 #include <shoal/base/dispatch.h>
 #include <shoal/fem/flat_view.h>
@@ -21,14 +21,6 @@ Path basin_case(const Bench &bench, double cells) {
       bench.folder / "basin.prm",
       "set End time = 1\nsubsection Mesh\nset File = basin.14\nend\nsubsection Boundaries\nset Default = wall\nend\n");
   return bench.folder / "basin.prm";
-}
-
-/// Null if no program is given.
-std::unique_ptr<Bench> bench_of(const std::string &program) {
-  if (program.empty()) return nullptr;
-  auto bench = std::make_unique<Bench>();
-  bench->program = std::filesystem::absolute(program);
-  return bench;
 }
 
 } // namespace
@@ -57,16 +49,10 @@ Report::Table degree_table(const Bench &bench) {
   return table;
 }
 
-Report::Table earlier_table(const Bench &bench, const std::string &earlier, double largest) {
-  Report::Table table{fmt::format("Seconds on one core ({} kernels), beside an earlier build", simd::target_name()),
-                      {{"work", "this build", "the earlier", "ratio"}}};
-  const std::unique_ptr<Bench> other = bench_of(earlier);
+Report::Table cost_table(const Bench &bench, double largest) {
+  Report::Table table{fmt::format("On one core ({} kernels)", simd::target_name()), {{"work", "seconds"}}};
   const auto add = [&](const std::string &work, const Path &prm, const Sets &sets, const auto &seconds) {
-    const double own = seconds(bench.best(prm, sets));
-    table.rows.push_back({work, figure(own)});
-    if (!other) return;
-    const double before = seconds(other->best(prm, sets));
-    table.rows.back().insert(table.rows.back().end(), {figure(before), figure(own / before)});
+    table.rows.push_back({work, figure(seconds(bench.best(prm, sets)))});
   };
   const double cells = std::min(1e5, largest);
   for (const std::string scheme : {"supg", "fevm"})
@@ -87,19 +73,17 @@ Report::Table earlier_table(const Bench &bench, const std::string &earlier, doub
   return table;
 }
 
-Report::Table forcing_table(const Bench &bench, const std::string &earlier, double largest) {
-  Report::Table table{"Nanoseconds for each cell-step of godunov, by the formula of the rain",
-                      {{"rain", "this build", "the earlier"}}};
-  const std::unique_ptr<Bench> other = bench_of(earlier);
-  const auto pace = [&](const Bench &own, const std::string &rain) {
+Report::Table forcing_table(const Bench &bench, double largest) {
+  Report::Table table{"A cell-step of godunov, by the formula of the rain", {{"rain", "nanoseconds"}}};
+  const auto pace = [&](const std::string &rain) {
     Sets sets = wave_on(bench, "godunov", std::min(1e5, largest), 50);
     sets.push_back("Physics/Rainfall=" + rain);
-    const Bench::Result run = own.best(bench.folder / "wave.prm", sets);
+    const Bench::Result run = bench.best(bench.folder / "wave.prm", sets);
     return 1e9 * run.loop_seconds / run.cell_steps;
   };
   for (const std::string rain :
        {"1e-6", "1e-6*(1+sin(x/500)*cos(y/700))*exp(-(t/10)^2)", "1e-6*exp(-((x-10*t)^2+y^2)/1e6)"})
-    table.rows.push_back({rain, figure(pace(bench, rain)), other ? figure(pace(*other, rain)) : "-"});
+    table.rows.push_back({rain, figure(pace(rain))});
   return table;
 }
 

@@ -127,15 +127,22 @@ void integrate_errors(const Model &model, Norms &norms) {
   }
 }
 
+/// A finite element solver integrates its own errors, on its curved cells. Call it after Solver::observe().
+Norms error_norms(const Model &model, bool only_chief) {
+  Norms norms;
+  FiniteElementSolver *elements = FiniteElementSolver::of(*model.solver);
+  if (elements != nullptr && !model.grid->metric.geographic) norms.take(elements->errors(model.time, only_chief));
+  else integrate_errors(model, norms);
+  return norms;
+}
+
 } // namespace
 
 Errors exact_errors(Model &model) {
   const Grid &grid = *model.grid;
   const Problem &problem = model.the_case.problem;
   const std::vector<Water> &means = model.solver->observe();
-  Norms norms;
-  if (const auto own = model.solver->errors(model.time)) norms.take(*own);
-  else integrate_errors(model, norms);
+  Norms norms = error_norms(model, false);
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
     norms.add_mean(grid.areas[cell],
                    means[cell].depth - problem.exact_water(grid.centres[cell], means[cell].bed(), model.time).depth);
@@ -145,12 +152,8 @@ Errors exact_errors(Model &model) {
 }
 
 std::array<double, 3> chief_errors(Model &model) {
-  FiniteElementSolver *elements = FiniteElementSolver::of(*model.solver);
-  if (elements != nullptr && !model.grid->metric.geographic) return elements->chief_errors(model.time);
   model.solver->observe();
-  Norms norms;
-  integrate_errors(model, norms);
-  const Errors all = norms.errors(true);
+  const Errors all = error_norms(model, true).errors(true);
   return {error_named(all, "elevation_l2"), error_named(all, "discharge_l2"), error_named(all, "elevation_h1")};
 }
 

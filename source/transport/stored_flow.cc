@@ -33,7 +33,7 @@ struct Files {
 /// The water is linear in time between the records.
 class Playback final : public NodalSolver {
 public:
-  Playback(const SolverSetup &setup, const StoredFlow &flow) : NodalSolver(setup, true), flow(flow), files(flow) {
+  Playback(const SolverSetup &setup, const StoredFlow &flow) : NodalSolver(setup), flow(flow), files(flow) {
     for (const Vec2 point : grid.points) stencils.push_back(flow.stencil(point));
   }
 

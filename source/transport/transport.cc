@@ -17,11 +17,24 @@ constexpr Index details_of_lowest_order = 6 + max_vertices;
 } // namespace
 
 template <typename Use> void Transport::for_scalars(const Use &use) {
-  for (double *value :
-       {&start_time, &steps, &intervals_on_weights, &residual_before, &residual_after, &defect, &factorisations})
-    use(*value);
-  for (Account &a : accounts)
-    for (double *value : {&a.min, &a.max, &a.initial, &a.mass, &a.inflow, &a.sources, &a.remeshed}) use(*value);
+  use("start of the interval", start_time);
+  use("steps of the interval", steps);
+  use("intervals on these weights", intervals_on_weights);
+  use("residual before", residual_before);
+  use("residual after", residual_after);
+  use("defect", defect);
+  use("factorisations", factorisations);
+  for (std::size_t k = 0; k < accounts.size(); ++k) {
+    Account &a = accounts[k];
+    for (const auto &[name, value] : {std::pair{"min", &a.min},
+                                      {"max", &a.max},
+                                      {"initial mass", &a.initial},
+                                      {"mass", &a.mass},
+                                      {"inflow", &a.inflow},
+                                      {"sources", &a.sources},
+                                      {"remeshed", &a.remeshed}})
+      use(name + (" of " + settings.tracers[k].name), *value);
+  }
 }
 
 template <typename Use> void Transport::for_details(Index cell, const Use &use) {
@@ -47,7 +60,7 @@ Transport::Transport(const TransportSettings &settings, const Grid &grid, const 
   map_values.fill(weights);
   if (projects) projection.emplace(grid, problem);
   if (projects || settings.degree) mixed = MixedProjection::make(settings, grid, problem, solver);
-  if (saved != nullptr && saved->same_mesh) has_movement = saved->details.width > details_of_lowest_order;
+  if (saved != nullptr && saved->same_mesh) has_movement = saved->number("columns of movement") == movement_width();
   for (Index face = 0; face < grid.n_near_faces; ++face)
     if (grid.faces[face].tag.boundary >= 0) boundary_faces.push_back(face);
   find_sources();
@@ -58,8 +71,7 @@ Transport::Transport(const TransportSettings &settings, const Grid &grid, const 
       for (const Field *field : {&tracer.diffusivity, &tracer.decay})
         if (saved == nullptr) field->checked(grid.centres[cell], time);
     }
-  std::size_t scalar = 0;
-  if (saved != nullptr) for_scalars([&](double &value) { value = saved->scalars[scalar++]; });
+  if (saved != nullptr) for_scalars([&](const std::string &name, double &value) { value = saved->number(name); });
   for (Index cell = 0; saved != nullptr && saved->same_mesh && cell < grid.n_cells(); ++cell) {
     const double *detail = saved->details[cell];
     for_details(cell, [&](double &value) { value = *detail++; });
@@ -81,7 +93,8 @@ SavedState Transport::save() {
                    {},
                    true,
                    SavedState::Merging::by_volume};
-  for_scalars([&](double &value) { state.scalars.push_back(value); });
+  for_scalars([&](const std::string &name, double value) { state.set(name, value); });
+  state.set("columns of movement", movement_width());
   for (Index cell = 0; cell < grid.n_cells(); ++cell) {
     for (std::size_t k = 0; k < values.size(); ++k) state.cells[cell][k] = values[k][cell];
     double *detail = state.details[cell];

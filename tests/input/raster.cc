@@ -108,7 +108,7 @@ TEST(Rasters, InMetresStaySoThoughGdalCallsTheirAxesLonAndLat) {
 
 TEST(Rasters, AreReadOnlyUnderTheMesh) {
   std::size_t values_read = 0;
-  Raster raster{even_axis(0, 1, 100000), even_axis(99999, -1, 100000), {}, false, false, {}};
+  Raster raster{even_axis(0, 1, 100000), even_axis(99999, -1, 100000), false, false, {}};
   attach_tiles(
       raster,
       [&](const RasterTiles::Window &window) {

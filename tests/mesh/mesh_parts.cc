@@ -56,8 +56,8 @@ void expect_same(const Grid &a, const Grid &b) {
 TEST(MeshParts, AreTheStretchesOfTheWholeMesh) {
   if (reruns_on({2, 3, 5})) return;
   const Case the_case(ParameterFile(prm(), Basin(mpi::size()).saved()));
-  const Mesh whole(the_case.mesh_settings);
-  const Mesh own = Mesh::in_parts(the_case.mesh_settings);
+  Mesh whole(the_case.mesh_settings);
+  Mesh own = Mesh::in_parts(the_case.mesh_settings);
   ASSERT_TRUE(own.part);
   EXPECT_EQ(own.n_cells(), whole.n_cells());
   EXPECT_LE(own.coarse.cells.size(), whole.n_cells() / mpi::size() + 1);
@@ -67,7 +67,8 @@ TEST(MeshParts, AreTheStretchesOfTheWholeMesh) {
   EXPECT_TRUE(own.lower == whole.lower && own.upper == whole.upper);
   EXPECT_TRUE(std::ranges::equal(own.samples, whole.samples, {}, &Mesh::Sample::centre, &Mesh::Sample::centre));
   expect_same(uniform_grid(own), uniform_grid(whole));
-  expect_same(uniform_grid(own, 1), uniform_grid(whole, 1));
+  own.refinements = whole.refinements = 1;
+  expect_same(uniform_grid(own), uniform_grid(whole));
 }
 
 TEST(MeshParts, ServeLocalStepsAndKeepTheChecksum) {

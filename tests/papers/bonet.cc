@@ -16,8 +16,8 @@ TEST(Bonet, BetaKeepsTheSolitaryWaveThatLumpedMassDamps) {
         gains[mass].push_back(wave.greatest([](const auto &cell) { return cell.elevation / 0.1; }));
         if (cells == 160) plot.curves.push_back(profile(mass + ", " + way.name(), wave, 8, 28));
       }
-    way.states("| the solitary wave's gain", gains["lumped"]);
-    way.states("| the same with β = 0.95", gains["beta"]);
+    way.states("| the solitary wave's gain", found(gains["lumped"]));
+    way.states("| the same with β = 0.95", found(gains["beta"]));
     // A quarter of the cells does better with beta.
     EXPECT_GT(gains["beta"][1], gains["lumped"][3]);
   }
@@ -25,6 +25,7 @@ TEST(Bonet, BetaKeepsTheSolitaryWaveThatLumpedMassDamps) {
 }
 
 TEST(Bonet, CylinderFlowIsSymmetricAndSteady) {
+  published.breakdown("bonet_cylinder");
   for (const Way &way : both_ways) {
     const Scratch scratch;
     const Summary summary = scratch.run(prm("papers/bonet_cylinder"), way(way.is_published ? Sets{captured} : Sets{}));
@@ -35,9 +36,7 @@ TEST(Bonet, CylinderFlowIsSymmetricAndSteady) {
     EXPECT_LT(largest_difference(gauges["north_elevation"], gauges["south_elevation"]), 1e-6);
     // Bernoulli's rise at the nose is Fr^2 / 2.
     EXPECT_NEAR(gauges["nose_elevation"].back(), 1.061, 0.015);
-    std::vector<double> figures{gauges["nose_elevation"].back(), gauges["tail_elevation"].back()};
-    if (way.is_published) figures.insert(figures.begin(), way.breakdown("bonet_cylinder"));
-    way.states("| the cylinder", figures);
+    way.states("| the cylinder", {gauges["nose_elevation"].back(), gauges["tail_elevation"].back()});
   }
 }
 
@@ -53,7 +52,7 @@ TEST(Bonet, TheShoalMakesTheStreamCriticalAndCapturingSmoothsItsJump) {
     EXPECT_NEAR(depth, 1.0676, way.is_published ? 3e-3 : 1e-3);
     EXPECT_NEAR(place, -2.144, 0.05);
     way.states("| the shoal: depth", {depth});
-    way.states("| its last supercritical cell", {place});
+    way.states("| its last supercritical cell", {Found(place, 0.05)});
     const Outcome uncaptured = way.run("bonet_shoal_uncaptured");
     way.states("| its overshoot without", {overshoot(uncaptured), overshoot(shoal)});
     EXPECT_GT(overshoot(uncaptured), 0.001);
@@ -78,7 +77,7 @@ TEST(Bonet, AJumpStandsInTheDivergingChannel) {
     const Outcome channel = way.run("bonet_diverging_channel", way.is_published ? Sets{"Mesh/Cells=105,15"} : Sets{});
     const double place = last_x(channel, [](const auto &cell) { return froude(cell) > 1; });
     const double depth = outlet_mean(channel, [](const auto &cell) { return cell.depth; });
-    way.states("| the diverging channel", {place});
+    way.states("| the diverging channel", {Found(place, way.is_published ? 2.4 / 105 : 2.4 / 211)});
     way.states("| its depth at the outlet", {depth});
     EXPECT_NEAR(depth / exact, 1, 0.02);
   }

@@ -6,8 +6,8 @@ namespace {
 // They find very good agreement with Ritter, whatever the cut-off. We take that to be 0.5% of the dam's metre.
 constexpr double good_agreement = 5e-3;
 
-double front(const Outcome &dam) {
-  return last_x(dam, [](const auto &cell) { return cell.depth > 2e-3; });
+Found front(const Outcome &dam) {
+  return {last_x(dam, [](const auto &cell) { return cell.depth > 2e-3; }), 0.1};
 }
 
 Plot::Curve tip(const std::string &name, const Outcome &dam) {

@@ -21,32 +21,19 @@ TEST(Jha, SecondOrderSharpensStokersBore) {
   }
 }
 
-/// Where the backwater curves from the flume's two ends have the same momentum flux.
-double steady_jump(double discharge, double outlet_depth) {
-  constexpr double dx = 1e-3;
-  const auto rise = [&](double h) {
-    return -dx * square(0.008 * discharge) / std::pow(h, 10. / 3) / (1 - square(discharge) / (9.81 * h * h * h));
-  };
-  const auto momentum = [&](double h) { return square(discharge) / h + 9.81 * h * h / 2; };
-  double slow = outlet_depth;
-  for (int i = 0; i < 13600; ++i) slow -= rise(slow);
-  double x = 0.3;
-  for (double fast = 0.064; momentum(fast) > momentum(slow); x += dx) {
-    fast += rise(fast);
-    slow += rise(slow);
-  }
-  return x;
+double their_jump(double discharge, double outlet_depth) {
+  return steady_jump({0.3, 13.9, 0.064, outlet_depth, discharge, [](double) { return 0.008; }});
 }
 
 TEST(Jha, HydraulicJumpStandsWhereItsMomentumBalances) {
   const double discharge = 0.053 / 0.45;
-  const double exact = steady_jump(discharge, 0.17);
+  const double exact = their_jump(discharge, 0.17);
   expect_stated("papers", "equal momentum at {} m ... upstream by {} m ... discharge by {} m",
-                {exact, exact - steady_jump(discharge, 0.171), exact - steady_jump(0.99 * discharge, 0.17)});
+                {exact, exact - their_jump(discharge, 0.171), exact - their_jump(0.99 * discharge, 0.17)});
   for (const Way &way : both_ways) {
     const Outcome flume = way.run("jha_hydraulic_jump");
     const double place = last_x(flume, [](const auto &cell) { return froude(cell) > 1; });
-    way.states("| the hydraulic jump", {place});
+    way.states("| the hydraulic jump", {Found(place, 0.05)});
     EXPECT_NEAR(place, exact, 0.05);
     EXPECT_NEAR(place, 1.6, 0.1);
     // It has stopped: as much leaves as enters.
@@ -72,6 +59,9 @@ TEST(Jha, AStaircaseWallChangesBellossHydrographsLittle) {
       const auto difference = [&](const std::string &name) {
         return 1000 * rms_difference(staircase["time"], staircase.at(name), fitted["time"], fitted.at(name));
       };
+      // Steps of 0.2 m miss the wall by 0.2 / sqrt(12) RMS, which is 4% of the flume's width. Depths follow the width.
+      for (const char *name : {"x0_depth", "x18.5_depth"})
+        EXPECT_LT(difference(name), 1000 * reservoir * 0.2 / std::sqrt(12) / 1.4) << name;
       way.states(fmt::format("| Bellos's flume, {} m deep", reservoir),
                  {difference("x0_depth"), difference("x18.5_depth")});
       if (reservoir != 0.3) continue;
@@ -100,8 +90,8 @@ TEST(Jha, ThePartialDamBreaksBoreIsFasterAndLowerOnShallowWater) {
   for (const Way &way : both_ways) {
     const auto [front, height] = bore(way.run("jha_partial_dam_break"), 5);
     const auto [shallow_front, shallow_height] = bore(way.run("jha_partial_dam_break_shallow"), 0.05);
-    way.states("| partial dam break onto 5 m", {front, height});
-    way.states("| the same onto 0.05 m", {shallow_front, shallow_height});
+    way.states("| partial dam break onto 5 m", {{front, 5}, height});
+    way.states("| the same onto 0.05 m", {{shallow_front, 5}, shallow_height});
     EXPECT_GT(shallow_front, front);
     EXPECT_LT(shallow_height, height);
   }

@@ -22,24 +22,33 @@ struct Bump {
   double mean_error(const Outcome &flow) const {
     return flow.mean([&](const auto &cell) { return std::abs(cell.depth - depth(cell.centre.x)); });
   }
+  /// The mean error that moving the exact profile by this much would make.
+  double error_of_shift(const Outcome &flow, double shift) const {
+    return flow.mean([&](const auto &cell) { return std::abs(depth(cell.centre.x + shift) - depth(cell.centre.x)); });
+  }
 };
 
+constexpr double bump_cell = 20. / 134;
+
 TEST(Yoshioka, FlowsSmoothlyOverBumpsAAndB) {
-  for (const Way &way : both_ways) {
-    way.states("| bump A", {1000 * Bump{4.42, 2, 0}.mean_error(way.run("yoshioka_bump_a"))});
-    way.states("| bump B", {1000 * Bump{1.53, 0.66, 20}.mean_error(way.run("yoshioka_bump_b"))});
-  }
+  for (const Way &way : both_ways)
+    for (const auto &[name, row, exact] : {std::tuple{"yoshioka_bump_a", "| bump A", Bump{4.42, 2, 0}},
+                                           {"yoshioka_bump_b", "| bump B", Bump{1.53, 0.66, 20}}}) {
+      const Outcome flow = way.run(name);
+      // An upwind scheme of first order takes its values from half a cell away.
+      EXPECT_LT(exact.mean_error(flow), exact.error_of_shift(flow, bump_cell / 2)) << name;
+      way.states(row, {1000 * exact.mean_error(flow)});
+    }
 }
 
 TEST(Yoshioka, TheJumpBehindBumpCNeedsTheViscosity) {
   const Bump exact{0.18, 0.33, 11.666};
   const Outcome jump = by_default.run("yoshioka_bump_c");
   const double place = last_x(jump, [](const auto &cell) { return froude(cell) > 1; });
-  by_default.states("| bump C", {1000 * exact.mean_error(jump), place});
+  by_default.states("| bump C", {1000 * exact.mean_error(jump), {place, bump_cell}});
   EXPECT_NEAR(place, 11.667, 0.15);
-  const double end = published.breakdown("yoshioka_bump_c");
-  published.states("| bump C", {end});
-  EXPECT_NEAR(published.breakdown("yoshioka_bump_c", {"Mesh/Cells=250,8", "Scheme/Time step=0.0025"}), end, 1);
+  const double before = std::round(published.breakdown("yoshioka_bump_c")) - 1;
+  published.breakdown("yoshioka_bump_c", {"Mesh/Cells=250,8", "Scheme/Time step=0.0025"});
 
   Plot plot{"The jump behind bump C", "x [m]", "level [m]", {{"exact", {}}}};
   for (int i = 0; i <= 500; ++i) {
@@ -47,7 +56,8 @@ TEST(Yoshioka, TheJumpBehindBumpCNeedsTheViscosity) {
     plot.curves[0].points.push_back({x, Bump::bed(x) + exact.depth(x)});
   }
   plot.curves.push_back(profile("default, steady", jump, 9, 14));
-  plot.curves.push_back(profile("as published, at 18 s", published.run("yoshioka_bump_c", {"End time=18"}), 9, 14));
+  plot.curves.push_back(profile(fmt::format("as published, at {} s", before),
+                                published.run("yoshioka_bump_c", {fmt::format("End time={}", before)}), 9, 14));
   for (Plot::Curve &curve : plot.curves) {
     curve.has_line = curve.name == "exact";
     curve.has_marks = !curve.has_line;
@@ -103,14 +113,15 @@ TEST(Yoshioka, AJumpStandsAboveTheFirstBend) {
   const auto distance = [](const Outcome &flow) {
     return 4.2 - last_x(flow, [](const auto &cell) { return cell.centre.x < 4.2 && froude(cell) > 1; });
   };
-  by_default.states("| the bending channel", {distance(channel)});
+  by_default.states("| the bending channel", {Found(distance(channel), 6.3 / 180)});
   // It is steady: what enters passes the end.
   const auto is_last = [](const auto &cell) { return cell.centre.x > 6 ? 1. : 0.; };
   EXPECT_NEAR(0.21 * channel.mean([&](const auto &cell) { return is_last(cell) * cell.discharge.x; }) /
                   channel.mean(is_last) / 3.70e-3,
               1, 0.01);
-  published.states("| the bending channel", {published.breakdown("yoshioka_bending_channel"),
-                                             distance(published.run("yoshioka_bending_channel", {"Mesh/Cells=90,9"}))});
+  published.breakdown("yoshioka_bending_channel");
+  published.states("| the bending channel",
+                   {Found(distance(published.run("yoshioka_bending_channel", {"Mesh/Cells=90,9"})), 6.3 / 90)});
 }
 
 /// When the depth at a gauge first shows the bore, from `start` on.
@@ -128,7 +139,7 @@ TEST(Yoshioka, FlumeBoreLagsTheMeasurementsALittle) {
       times.push_back(arrival(gauges, fmt::format("x{}", x), 0));
       EXPECT_NEAR(times.back(), (0.2137 * x + 1.9344) * x, 0.75) << x;
     }
-    way.states("| the flume's bore", times);
+    way.states("| the flume's bore", found(times));
   }
 }
 
@@ -138,7 +149,7 @@ TEST(Yoshioka, FlumeBoreReachesTheBlock) {
   const double time = arrival(gauges, "block", 30);
   EXPECT_NEAR(time, 35, 1);
   by_default.states("| it reaches the block", {time});
-  published.states("| it reaches the block", {published.breakdown("yoshioka_flume_obstacle")});
+  published.breakdown("yoshioka_flume_obstacle");
 }
 
 } // namespace

@@ -14,6 +14,10 @@ TEST(Project, InstallsAndTakesAPlugin) {
                     "/tests/plugin -B plugin -DCMAKE_PREFIX_PATH=$PWD/moved && cmake --build plugin");
   ASSERT_EQ(build.status, 0) << build.output;
   EXPECT_FALSE(fs::exists(scratch / "moved/include/shoal/schemes"));
+  // The installed headers need nothing but each other and the standard library.
+  const auto headers = scratch.shell("cd moved/include && find shoal -name '*.h' -printf '#include <%p>\\n' | "
+                                     "c++ -std=c++20 -I. -fsyntax-only -x c++ -");
+  EXPECT_EQ(headers.status, 0) << headers.output;
   const auto study = scratch.shell("plugin/my_shoal converge moved/share/shoal/prm/verification/seiche.prm --set "
                                    "'Exact solution/Name=hump' --set 'End time=200' --set Mesh/Cells=32,2 "
                                    "--ranks 2");

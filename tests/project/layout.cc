@@ -9,8 +9,9 @@ namespace fs = std::filesystem;
 const Path root = repository();
 
 TEST(Project, FoldersIncludeOnlyFromThoseAbove) {
-  const Sets layers{"base",      "input",      "mesh",   "physics",    "discretization", "explicit", "fem", "schemes",
-                    "transport", "adaptivity", "output", "simulation", "studies",        "adcirc",   "app"};
+  const Sets layers{"base",       "input",   "mesh",      "physics",    "discretization", "explicit",
+                    "fem",        "schemes", "transport", "adaptivity", "output",         "checkpoint",
+                    "simulation", "studies", "adcirc",    "app"};
   const auto layer = [&](const Path &path) {
     return std::find(layers.begin(), layers.end(), *path.begin()) - layers.begin();
   };
@@ -29,6 +30,17 @@ TEST(Project, FoldersIncludeOnlyFromThoseAbove) {
       }
     }
   EXPECT_GT(includes, 300);
+}
+
+TEST(Project, OneHeaderKnowsTheVersionsOfDealIIAndNoneItsInternals) {
+  Sets with_versions;
+  for (const Path &tree : {root / "include", root / "source"})
+    for (const fs::directory_entry &entry : fs::recursive_directory_iterator(tree)) {
+      const std::string text = entry.is_regular_file() ? read_text(entry) : "";
+      EXPECT_EQ(text.find("dealii::internal"), std::string::npos) << entry;
+      if (text.find("DEAL_II_VERSION") != std::string::npos) with_versions.push_back(entry.path().filename());
+    }
+  EXPECT_THAT(with_versions, testing::ElementsAre("deal_ii_versions.h"));
 }
 
 TEST(Project, EachLongTestThatIsListedExists) {

@@ -94,7 +94,7 @@ TEST(Manual, TheGalerkinTutorialQuotesTheSource) {
 }
 
 TEST(Manual, LinksAndImagesLeadSomewhere) {
-  std::vector<Path> pages{root / "README.md", root / "CONTRIBUTING.md"};
+  std::vector<Path> pages{root / "README.md", root / "CHANGELOG.md", root / "CONTRIBUTING.md"};
   for (const fs::directory_entry &entry : fs::directory_iterator(root / "doc"))
     if (entry.path().extension() == ".md") pages.push_back(entry);
   int links = 0;

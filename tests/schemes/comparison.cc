@@ -1,17 +1,29 @@
-// The errors of doc/schemes.md, on the finest meshes of the benchmark's studies.
+// The errors of doc/schemes.md and doc/speed.md, on the finest meshes of the benchmark's studies.
 #include "claims.h"
 
 namespace shoal::test {
 namespace {
 
+/// The mean error of the dam break on this many squares along the basin. It does not vary across, so a strip will do.
+double dam_break_error(const std::string &name, int cells) {
+  const Study::Level level =
+      finest(prm("verification/dam_break"), {scheme(name), fmt::format("Mesh/Cells={},4", cells / 2),
+                                             fmt::format("Mesh/Upper corner=200,{}", 1600. / cells)});
+  // Moving the exact profile, which falls by 5 m, by two cells would make this error.
+  EXPECT_LT(level.error("depth_mean"), 5. * 2 / cells) << name;
+  return level.error("depth_mean");
+}
+
 void expect_compared_errors(const std::string &name) {
-  const auto error = [&](const std::string &file, const std::string &column, const Sets &sets) {
-    return finest(prm("verification/" + file), sets + Sets{scheme(name), "Convergence/Levels=2"}).error(column);
+  const auto error = [&](const std::string &file) {
+    const Study::Level level =
+        finest(prm("verification/" + file), {scheme(name), "Mesh/Refinements=3", "Convergence/Levels=2"});
+    // supg with beta below 1 and fevm's upwind advection are of first order in the limit, and the others of second.
+    EXPECT_GT(level.rate("elevation_l2"), name == "supg" || name == "fevm" ? 0.9 : 1.85) << name << ' ' << file;
+    return level.error("elevation_l2");
   };
   expect_stated("schemes", "| `" + name + "` | {} in ... | {} in ... | {} in",
-                {error("tidal_channel", "elevation_l2", {"Mesh/Refinements=3"}),
-                 error("seiche", "elevation_l2", {"Mesh/Refinements=3"}),
-                 error("dam_break", "depth_mean", {"Mesh/Cells=100,100"})});
+                {error("tidal_channel"), error("seiche"), dam_break_error(name, 200)});
 }
 
 TEST(Comparison, OfTheQuickSchemes) {
@@ -19,17 +31,12 @@ TEST(Comparison, OfTheQuickSchemes) {
 }
 
 TEST(Comparison, OfTheSlowSchemes) {
-  NEED_LONG_TESTS();
   for (const char *name : {"fevm", "supg"}) expect_compared_errors(name);
 }
 
 TEST(Comparison, OfTheLargeDamBreak) {
-  NEED_LONG_TESTS();
-  const auto error = [](const char *name) {
-    return finest(prm("verification/dam_break"), {scheme(name), "Mesh/Cells=400,400"}).error("depth_mean");
-  };
   expect_stated("speed", "640,000 cells, `fds` | ... s, {} m ... `godunov` | ... s, {} m",
-                {error("fds"), error("godunov")});
+                {dam_break_error("fds", 800), dam_break_error("godunov", 800)});
 }
 
 } // namespace

@@ -158,7 +158,7 @@ TEST_P(SwashesCases, Converge) {
       }) / mean_depth);
     }
     if (swashes_rows.contains(given.name))
-      expect_in_row("verification", "| " + swashes_rows.at(given.name), ++column, errors);
+      expect_in_row("verification", "| " + swashes_rows.at(given.name), ++column, found(errors));
     // Below 1e-4, the error is that of interpolating the table.
     EXPECT_LT(errors[1], std::max(errors[0] / 2, 1e-4)) << variant.back();
     EXPECT_LT(errors[1], 0.01) << variant.back();

@@ -54,15 +54,18 @@ TEST_F(OutputFolders, AreUntouchedByACaseThatIsRefused) {
   expect_refusal(busy + Sets{"Output/Cross sections=s:5,0,5,1"}, "crosses no cell");
 }
 
-TEST_F(OutputFolders, HoldNothingStaleAfterARerunWithOrWithoutARecord) {
-  for (const bool has_record : {true, false}) {
-    scratch.run(prm(), busy + Sets{"Output/Maxima=true", "Output/Cross sections=s:0.5,0,0.5,1",
-                                   "Steady tolerance=1e-12", "Output/Harmonics/wave/Period=0.4"});
-    if (!has_record) fs::remove(output / ".shoal-files");
-    scratch.run(prm(), {"Bed/Elevation=-1", "Output/Interval=0", "Output/Report=false"});
-    EXPECT_THAT(files_in(output), testing::ElementsAre(testing::Key(".shoal-files"), testing::Key("parameters.prm"),
-                                                       testing::Key("summary.json")));
-  }
+TEST_F(OutputFolders, HoldNothingStaleAfterARerun) {
+  scratch.run(prm(), busy + Sets{"Output/Maxima=true", "Output/Cross sections=s:0.5,0,0.5,1", "Steady tolerance=1e-12",
+                                 "Output/Harmonics/wave/Period=0.4"});
+  scratch.run(prm(), {"Bed/Elevation=-1", "Output/Interval=0", "Output/Report=false"});
+  EXPECT_THAT(files_in(output), testing::ElementsAre(testing::Key(".shoal-files"), testing::Key("parameters.prm"),
+                                                     testing::Key("summary.json")));
+}
+
+TEST_F(OutputFolders, KeepResultsThatHaveLostTheirRecord) {
+  scratch.run(prm(), busy);
+  fs::remove(output / ".shoal-files");
+  expect_refusal(busy, "no earlier run wrote");
 }
 
 TEST_F(OutputFolders, MoveARunWithACheckpointAsideWhole) {

@@ -37,22 +37,6 @@ TEST_F(Resuming, RefusesAnotherBedDateOrPlace) {
   EXPECT_EQ(read_columns(output / "gauges.csv")["time"].back(), 2);
 }
 
-TEST_F(Resuming, FromTheFirstReleaseGoesByTheStoredParameters) {
-  const Path stored = repository() / "tests/data/checkpoint-1";
-  fs::copy(stored / "godunov", output);
-  scratch.write("output/parameters.prm",
-                Case(ParameterFile(stored / "stored.prm", {"Bed/Elevation=0"})).parameters.in_force());
-  const auto resumed = [&](const std::string &change) {
-    return scratch.shoal((stored / "stored.prm").string() + " --resume", {scheme("godunov"), "End time=2", change});
-  };
-  for (const char *change : {"Bed/Elevation=-1", "Start date=2024-03-01"}) {
-    const Scratch::Process process = resumed(change);
-    EXPECT_EQ(process.status, 2);
-    EXPECT_THAT(process.output, HasSubstr("has changed from"));
-  }
-  EXPECT_EQ(resumed("Bed/Elevation=0*x").status, 0);
-}
-
 TEST_F(Resuming, RefusesResultsThatAreCutShort) {
   scratch.run(prm(), sets);
   for (const std::string name : {"solution.nc", "fort.64", "gauges.csv", "sections.csv", "report.frames"}) {

@@ -47,7 +47,7 @@ TEST(Cycles, WinBackTheRateAtACorner) {
     EXPECT_LT(study.uniform.back().rate("elevation_h1_greatest"), 0.9);
     const std::string row = fmt::format("| {} | {} | ", degree, count);
     expect_stated("cookbooks", row + "{} |", {slope_from(study.levels, 400, "elevation_h1_greatest")});
-    expect_stated("cookbooks", row + "... | {} to {} |", expect_effectivity(study));
+    expect_stated("cookbooks", row + "... | {} to {} |", found(expect_effectivity(study)));
     if (degree == 2)
       draw("corner", {"The corner wave at degree 2",
                       "unknowns",
@@ -59,7 +59,7 @@ TEST(Cycles, WinBackTheRateAtACorner) {
 
 TEST(Cycles, StopAtTheToleranceInARoundBasin) {
   const Study study = cycles_of(prm("cookbooks/circular_seiche_adaptive"), {});
-  expect_stated("cookbooks", "Its effectivity is {} to {} (", expect_effectivity(study));
+  expect_stated("cookbooks", "Its effectivity is {} to {} (", found(expect_effectivity(study)));
   EXPECT_LT(study.levels.back().estimate, 2e-5);
   EXPECT_GT(study.levels.end()[-2].estimate, 2e-5);
   EXPECT_TRUE(study.met_expectation) << study.verdict;

@@ -26,7 +26,10 @@ TEST(Tracers, SmoothPulseConvergesAtSecondOrder) {
       }
       rates.push_back(std::log2(errors[0] / errors[1]));
     }
-  expect_stated("verification", "at rate {} on squares and {} on triangles, and at {} and {} with diffusion", rates);
+  // Limited linear slopes are of second order. The limiter clips the peak, which costs a little on these meshes.
+  EXPECT_THAT(rates, testing::Each(testing::Gt(1.8)));
+  expect_stated("verification", "at rate {} on squares and {} on triangles, and at {} and {} with diffusion",
+                found(rates));
 }
 
 TEST(Tracers, SourcesRainAndInflowsEnterTheBudget) {

@@ -30,8 +30,6 @@ public:
 
   /// Its leaves are the cells of the starting mesh. The mesh must outlive it.
   explicit Forest(const Mesh &mesh);
-  /// The forest whose cells have these keys.
-  Forest(const Mesh &mesh, const std::vector<Key> &keys);
   /// A copy that can be adapted on its own.
   Forest(const Forest &other);
   /// Takes over the other's tree.

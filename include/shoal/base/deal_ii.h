@@ -4,7 +4,7 @@
 
 #include <deal.II/base/point.h>
 
-// Between our plain types and deal.II's.
+// Conversions between our plain types and deal.II's.
 namespace shoal {
 
 inline dealii::Point<2> to_point(Vec2 vector) { return {vector.x, vector.y}; }

@@ -113,11 +113,9 @@ struct Message {
   /// The caller owns them.
   std::span<double> values;
 };
-/// Returns once all have gone and come. Only the ranks concerned take part: each message needs its counterpart on the
-/// other rank, in the same order.
-void send_and_receive(const std::vector<Message> &outgoing, const std::vector<Message> &incoming);
 
-/// Messages under way. Their values must stay in place until wait() returns.
+/// Messages under way. Their values must stay in place until wait() returns. Only the ranks concerned take part: each
+/// message needs its counterpart on the other rank, in the same order.
 class Transfer {
 public:
   /// Starts to send a message.

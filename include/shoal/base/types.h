@@ -2,6 +2,7 @@
 /// Indices, keys, constants and vectors of the plane.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>

@@ -4,6 +4,12 @@
 
 namespace shoal {
 
+/// The size of a solution's error, in the norms L2, L1 and L-infinity and the seminorm H1.
+struct ErrorNorms {
+  /// In that order.
+  double l2 = 0, l1 = 0, greatest = 0, h1 = 0;
+};
+
 /// An a posteriori estimate of the greatest error that the level has had in the H1 seminorm.
 struct RunEstimate {
   /// From the mesh, and from the time steps, which go as step^time_order.
@@ -47,8 +53,9 @@ public:
   virtual RunEstimate estimate() = 0;
   /// The present error of each owned cell, in its level and in its discharge over the speed of waves [m].
   virtual std::vector<double> cell_errors(bool from_jumps_alone) = 0;
-  /// Against the exact solution, on a cartesian mesh: L2 of the level and of the discharge, and H1 of the level.
-  virtual std::array<double, 3> chief_errors(double time) = 0;
+  /// The errors of the level and of the discharge against the exact solution, on a cartesian mesh. With `only_chief`,
+  /// it finds no more than the L2 norms of both and the H1 seminorm of the level.
+  virtual std::array<ErrorNorms, 2> errors(double time, bool only_chief) = 0;
 
   /// Adds the last step's, cell by cell and unknown by unknown. It needs Usage::face_volumes.
   virtual void add_movement(std::vector<Movement> &movement) const = 0;

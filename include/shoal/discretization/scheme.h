@@ -2,7 +2,7 @@
 /// Schemes, a kind of plugin, and the solvers that they make.
 #pragma once
 
-#include <map>
+#include <shoal/discretization/saved_state.h>
 #include <shoal/mesh/grid.h>
 #include <shoal/physics/problem.h>
 #include <span>
@@ -27,42 +27,6 @@ struct Ledger {
   /// Net, by inflows; and into the ground.
   Sum poured = {}, infiltrated = {};
 };
-
-/// `width` numbers for each node or cell of a grid, ghosts included.
-struct Block {
-  /// It is 0 if the block is not used.
-  unsigned width = 0;
-  /// Row by row.
-  std::vector<double> values;
-
-  Block() = default;
-  /// With every number set to `fill`.
-  Block(Index rows, unsigned width, double fill = 0) : width(width), values(std::size_t{rows} * width, fill) {}
-  /// @{
-  /// The row's first number. The row is not checked.
-  double *operator[](Index row) { return values.data() + std::size_t{row} * width; }
-  const double *operator[](Index row) const { return values.data() + std::size_t{row} * width; }
-  /// @}
-};
-
-/// All that a solver needs to go on, in a form that checkpoints and refinement handle without knowing the scheme.
-struct SavedState {
-  /// If the scheme has its depth at the nodes, that is the first number. Refinement interpolates the others.
-  Block nodes;
-  /// Otherwise the depth is the first number here. Refinement conserves the integral of each.
-  Block cells;
-  /// What else belongs to a cell. Refinement leaves NaN in the cells that it changes.
-  Block details;
-  /// The same on every rank.
-  std::vector<double> scalars;
-  /// False if the mesh has changed since it was saved. A solver may also set it so in initial_state().
-  bool same_mesh = true;
-  /// How cells that are merged get their values: as a mean by area, as a mean by the water's volume, or the greatest.
-  enum class Merging { by_area, by_volume, greatest } merging = Merging::by_area;
-};
-
-/// The saved states of a run's solver, tracers and observers, by name.
-using SavedParts = std::map<std::string, SavedState>;
 
 /// A number for each cell, ghosts included.
 struct CellField {
@@ -144,12 +108,6 @@ struct Patches {
   std::vector<Water> water;
 };
 
-/// The size of a solution's error, in the norms L2, L1 and L-infinity and the seminorm H1.
-struct ErrorNorms {
-  /// In that order.
-  double l2 = 0, l1 = 0, greatest = 0, h1 = 0;
-};
-
 /// A scheme at work on one grid. Unless a function is const, all ranks call it together. A run calls load(), then
 /// step_limit() and advance() for each step, and observe() and save() between steps. When the mesh adapts, a new solver
 /// loads what the old one saved. CellSolver and NodalSolver supply a part of this.
@@ -203,10 +161,6 @@ public:
 
   /// For a solution of degree 2 or more.
   virtual std::optional<Patches> patches() { return std::nullopt; }
-  /// Of the level and the discharge against the exact solution, if the solver integrates them itself.
-  virtual std::optional<std::array<ErrorNorms, 2>> errors(double /*time*/) { return std::nullopt; }
-  /// True if load() took a state whose cells had other shapes, and kept its level, not its volume.
-  virtual bool has_reshaped_cells() const { return false; }
 
 protected:
   /// @{

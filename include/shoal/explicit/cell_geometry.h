@@ -50,9 +50,9 @@ struct CellTriangles {
   double share = 1;
 };
 
-/// With `both_diagonals`, a quadrilateral gives its four corner triangles at half weight. That is the bilinear element
+/// A quadrilateral gives its four corner triangles at half weight. That is the bilinear element
 /// under nodal quadrature: it has its lumped masses and its symmetry, and no hourglass mode.
-CellTriangles triangles_of(const Grid &grid, Index cell, bool both_diagonals);
+CellTriangles triangles_of(const Grid &grid, Index cell);
 
 /// The gradient that fits the neighbours best is the sum over the faces of weight * (neighbour - own). A boundary face
 /// has no weight, and a direction in which there is no neighbour has no gradient.

@@ -19,7 +19,7 @@ public:
   /// Samples the beds, and binds the boundary conditions. Collective.
   explicit CellSolver(const SolverSetup &setup);
 
-  /// As saved_cells() gives it, with one scalar of 0. `same_mesh` is false, since it has no details to load.
+  /// As saved_cells() gives it. `same_mesh` is false, since it has no details to load.
   SavedState initial_state() override;
   const std::vector<Water> &observe() final;
   Water value(Index cell, Vec2 point) const final { return reconstructed_water(grid, problem, means, cell, point); }

@@ -10,8 +10,8 @@ namespace shoal {
 /// save(), step_limit(), advance(), cell_rates() and add_face_volumes().
 class NodalSolver : public Solver {
 public:
-  /// Samples the beds. `both_diagonals` is as in triangles_of(), and must match the solver's own triangles. Collective.
-  NodalSolver(const SolverSetup &setup, bool both_diagonals);
+  /// Samples the beds. Cell means weigh the nodes as triangles_of() does. Collective.
+  explicit NodalSolver(const SolverSetup &setup);
 
   const std::vector<Water> &observe() override;
   Water value(Index cell, Vec2 point) const override;
@@ -45,7 +45,6 @@ private:
   void find_own_sides();
   void find_vertex_shares();
 
-  bool both_diagonals;
   /// With levees: the nodes, but for one on a levee a point on its own side.
   std::vector<Vec2> own_sides;
   /// Each vertex's part in its cell's mean, by entry of cell_nodes. Empty on triangles.

@@ -2,7 +2,6 @@
 /// Explicit steps in time.
 #pragma once
 
-#include <string>
 #include <vector>
 
 namespace shoal {
@@ -17,10 +16,12 @@ struct Stage {
   double weight;
 };
 
-/// For "euler", "rk2" or "rk3". Any other name gives the last, so check a user's choice by Section::choice().
-inline std::vector<Stage> stages_of(const std::string &method) {
-  if (method == "euler") return {{0, 0, 1, 1}};
-  if (method == "rk2") return {{0, 0, 1, 0.5}, {0.5, 1, 1, 0.5}};
+/// Forward Euler, and the optimal strong-stability-preserving methods of two and three stages.
+enum class RungeKutta { euler, rk2, rk3 };
+
+inline std::vector<Stage> stages_of(RungeKutta method) {
+  if (method == RungeKutta::euler) return {{0, 0, 1, 1}};
+  if (method == RungeKutta::rk2) return {{0, 0, 1, 0.5}, {0.5, 1, 1, 0.5}};
   return {{0, 0, 1, 1. / 6}, {0.75, 1, 0.5, 1. / 6}, {1. / 3, 0.5, 1, 2. / 3}};
 }
 

@@ -12,13 +12,11 @@ namespace shoal {
 /// level at most. A solver's step is one step of the top level.
 class StepLevels {
 public:
-  /// The levels travel as the first of each cell's details, and as the first three scalars.
-  static constexpr unsigned n_scalars = 3;
   /// No cell's step is more than 2^12 times the shortest.
   static constexpr int highest_level = 12;
   /// Takes the levels from a saved state. Unless it is of the same mesh, all are 0.
   void load(const SavedState &state, Index n_cells);
-  /// Writes them into a state that has room for them.
+  /// Writes them into the first column of the state's details, and adds its numbers.
   void save(SavedState &state) const;
 
   /// Whether it is time to look for better levels, given the solver's present rate (1 / its longest stable step).

@@ -28,7 +28,7 @@ struct Triangles {
   }
 
   /// Adds a cell's triangles; `position` renumbers the grid's nodes unless it is empty.
-  void add_cell(const struct Grid &grid, Index grid_cell, bool both_diagonals, const std::vector<Index> &position = {});
+  void add_cell(const struct Grid &grid, Index grid_cell, const std::vector<Index> &position = {});
   /// Fills the last batch with triangles on a node that takes no other part.
   void pad(Index spare_node);
   /// Makes room for this many triangles.

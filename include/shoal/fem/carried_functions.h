@@ -1,9 +1,8 @@
 #pragma once
 
+#include <shoal/fem/deal_ii_versions.h>
 #include <shoal/fem/domain.h>
 #include <shoal/fem/refinement.h>
-
-#include <deal.II/distributed/solution_transfer.h>
 
 namespace shoal::fem {
 
@@ -26,7 +25,7 @@ public:
   std::vector<Vector> functions;
 
 private:
-  std::optional<dealii::parallel::distributed::SolutionTransfer<2, Vector>> transfer;
+  std::optional<SolutionTransfer<Vector>> transfer;
 };
 
 /// The cargo's functions and nodal values. Interpolation does not keep a function's integral where cells merge. So the

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <shoal/base/arrays.h>
-#include <shoal/discretization/scheme.h>
+#include <shoal/discretization/finite_element_solver.h>
 #include <shoal/fem/spaces.h>
 
 // What the rest of the program reads from finite element functions.

@@ -26,6 +26,8 @@ public:
   void renew();
 
   Vector zero() const { return Vector(partitioner); }
+  /// Returns an empty set of constraints, with room for those of the relevant unknowns.
+  Constraints no_constraints() const;
   /// Makes a function of the owned entries. Collective.
   void complete(Vector &function) const;
   dealii::DoFHandler<2>::active_cell_iterator on(const dealii::Triangulation<2>::active_cell_iterator &cell) const {

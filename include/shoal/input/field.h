@@ -193,8 +193,5 @@ bool gdal_recognises(const Path &path);
 /// Nothing if the file has no coordinates of the CF kind.
 std::optional<Field::Source> netcdf_source(const Path &path, const std::string &variable, const Location &cited,
                                            const FieldContext &context);
-/// The same, but nothing if the variable has no time axis.
-std::optional<Field::Source> netcdf_series_source(const Path &path, const std::string &variable, const Location &cited,
-                                                  const FieldContext &context);
 
 } // namespace shoal

@@ -18,15 +18,13 @@ struct Raster {
   std::vector<double> xs;
   /// The rows' coordinates, as `xs` are the columns'.
   std::vector<double> ys;
-  /// x runs fastest; NaN is no data.
-  std::vector<double> values;
   /// Values are degrees, interpolated the short way round.
   bool is_angle = false;
   /// x is longitude, so that x + 360 is the same place.
   bool wraps = false;
   /// For messages.
   Location where;
-  /// In place of `values`: read when they are first needed.
+  /// The values, which are read when they are first needed.
   std::shared_ptr<RasterTiles> tiles = {};
   /// Multiplies the values.
   double factor = 1;

@@ -65,6 +65,7 @@ struct WeirSegment {
 /// True if `weir`, as in EdgeTag, is a side of a levee.
 inline bool is_levee(const std::vector<WeirSegment> &weirs, int weir) { return weir >= 0 && weirs[weir / 2].levee; }
 
+struct GeneratedMesh;
 struct Manifolds;
 
 /// The numbers of the manifolds that an edge and the cell to its left follow; no_index is straight.
@@ -152,11 +153,12 @@ private:
 MeshFile read_adcirc_mesh(const Path &path, const Location &cited);
 /// From an SMS .2dm file.
 MeshFile read_sms_mesh(const Path &path, const Location &cited);
-/// From a Gmsh .msh file, or a .geo script, which Gmsh runs and meshes.
-MeshFile read_gmsh_mesh(const Path &path, const Location &cited);
+/// From a Gmsh .msh file, or a .geo script, which Gmsh runs and meshes. `generated` is as in MeshSettings, or null.
+MeshFile read_gmsh_mesh(const Path &path, const Location &cited, GeneratedMesh *generated);
 /// Picks the reader by the file's name, and applies orient_cells(), and with `is_geographic`
 /// unwrap_longitudes(). The three readers above do neither.
-MeshFile read_mesh(const Path &path, const Location &cited, bool is_geographic = false);
+MeshFile read_mesh(const Path &path, const Location &cited, bool is_geographic = false,
+                   GeneratedMesh *generated = nullptr);
 
 /// nx x ny quadrilaterals, with the sides called left, right, bottom and top.
 CoarseMesh rectangle_mesh(Vec2 lower, Vec2 upper, Index nx, Index ny);

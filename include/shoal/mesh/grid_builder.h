@@ -53,8 +53,8 @@ private:
   std::vector<std::pair<Index, EdgeTag>> tags;
 };
 
-/// This rank's share of the mesh, with `extra_refinements` on top of its own. Collective.
-Grid uniform_grid(const Mesh &mesh, int extra_refinements = 0);
+/// This rank's share of the mesh. Collective.
+Grid uniform_grid(const Mesh &mesh);
 /// The same for a solver with local time steps, whose work is shared rather than its cells.
 Grid grid_for_local_steps(const Mesh &mesh);
 

@@ -97,6 +97,8 @@ struct MeshSettings {
   std::shared_ptr<const struct GisSettings> gis;
   /// One for each levee.
   std::vector<Cut> cuts;
+  /// What Gmsh has made for these settings, in this run or in the one that it resumes.
+  std::shared_ptr<struct GeneratedMesh> generated;
 };
 
 /// The starting mesh, and the rule by which its cells are refined.

@@ -50,8 +50,7 @@ public:
   /// Takes in what these cells have had. Collective.
   void update(const Grid &grid, const CellMaxima &maxima);
   std::vector<double> save() const;
-  /// Takes what is its own from the front.
-  void load(std::span<const double> &saved);
+  void load(std::span<const double> saved);
 
   std::string csv() const;
   std::map<std::string, double> figures() const;
@@ -71,10 +70,5 @@ private:
   std::vector<Vec2> places;
   std::vector<Match> matches;
 };
-
-/// The GeoTIFFs and the marks.
-std::unique_ptr<Observer> flood_map_observer(const OutputSettings &settings, const Mesh &mesh, int levels);
-/// Writes the mesh's coordinate system to results.prj, and names it in the summary.
-std::unique_ptr<Observer> crs_observer(const OutputSettings &settings);
 
 } // namespace shoal

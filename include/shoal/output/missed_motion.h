@@ -15,10 +15,9 @@ public:
   bool wants_look(double time);
   void add_look(double time, std::vector<double> values) { look = {time, std::move(values)}; }
 
-  /// Appends what the looks have shown so far.
-  void save_to(std::vector<double> &scalars) const;
-  /// An older checkpoint has nothing of this.
-  void load(std::span<const double> saved);
+  /// Adds what the looks have shown so far.
+  void save_to(SavedState &state) const;
+  void load(const SavedState &state);
 
   /// The series for which the records miss much of the motion, or of the peak, and more than `least_miss`.
   std::vector<std::size_t> missed(double least_miss) const;

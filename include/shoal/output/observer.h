@@ -66,7 +66,6 @@ struct Schedule {
   bool hits(double time) const { return interval > 0 && time / interval - count(time) < 1e-9; }
 };
 
-struct Plot;
 struct Report;
 struct Summary;
 
@@ -109,9 +108,7 @@ public:
   virtual bool ends_run() const { return false; }
   /// Called at the end of a run that has neither broken down nor been interrupted.
   virtual void finish(View & /*view*/) {}
-  /// On rank 0: what it has for the report.
-  virtual void add_plots(std::vector<Plot> & /*plots*/) const {}
-  /// On rank 0: its tables, figures and marks for the report.
+  /// On rank 0: its tables, plots, figures and marks for the report.
   virtual void add_to_report(Report & /*report*/) const {}
   /// On every rank, after finish(). It is also called if the run has broken down or been interrupted, without finish().
   virtual void add_to_summary(Summary & /*summary*/) const {}
@@ -122,9 +119,9 @@ class Journal {
 public:
   /// Opens nothing until load().
   explicit Journal(Path path) : path(std::move(path)) {}
-  /// The size is the first of the saved scalars. A new journal starts with `header`.
+  /// `saved` is null, or what save() gave, to which more may have been added. A new journal starts with `header`.
   void load(const SavedState *saved, const std::string &header);
-  /// The size so far, for load(). Collective.
+  /// Returns a state whose first number is the size so far, under the name of the file. Collective.
   SavedState save() const;
   /// Adds the text as it is, on rank 0. Other ranks' text is dropped.
   void write(std::string_view text);

@@ -1,35 +1,10 @@
 /// @file
-/// The observers that a case can ask for. The settings must outlive them.
+/// What several observers share: readings at gauges, and the writers of whole files.
 #pragma once
 
 #include <shoal/output/settings.h>
 
-#include <memory>
-
 namespace shoal {
-
-/// gauges.csv. `tracers` are their names.
-std::unique_ptr<Observer> gauge_observer(const OutputSettings &settings, const std::vector<std::string> &tracers);
-/// The discharge through each cross-section.
-std::unique_ptr<Observer> cross_section_observer(const OutputSettings &settings);
-/// Snapshots for ParaView: solution.pvd and its pieces.
-std::unique_ptr<Observer> vtu_observer(const OutputSettings &settings);
-/// Snapshots in solution.nc.
-std::unique_ptr<Observer> netcdf_observer(const OutputSettings &settings);
-/// Cell volumes and the flux through each edge, after each projection.
-std::unique_ptr<Observer> edge_flux_observer(const OutputSettings &settings);
-/// Snapshots in fort.63 and fort.64.
-std::unique_ptr<Observer> adcirc_observer(const OutputSettings &settings, const Mesh &mesh);
-/// maxele.63 and maxvel.63.
-std::unique_ptr<Observer> adcirc_maxima_observer(const OutputSettings &settings, const Mesh &mesh);
-/// fort.61.
-std::unique_ptr<Observer> adcirc_station_observer(const OutputSettings &settings);
-/// Maps of the greatest values of the run, and of the time at which water arrives.
-std::unique_ptr<Observer> maxima_observer(const OutputSettings &settings);
-/// Amplitudes and phases of the tidal constituents.
-std::unique_ptr<Observer> harmonics_observer(const OutputSettings &settings);
-/// The maps of the report.
-std::unique_ptr<Observer> frame_observer(const OutputSettings &settings);
 
 /// Finds the gauges on a grid, and reads them. Both are collective.
 class Probes {

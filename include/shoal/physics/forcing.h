@@ -19,14 +19,10 @@ public:
   /// Samples every term at these points, in the mesh's coordinates. The problem must outlive this.
   Forcing(const Problem &problem, std::vector<Vec2> points, double time);
 
-  /// Brings `friction`, `coriolis`, `force_x` and `force_y` to this time, at the points in the range. Like the calls
-  /// below, it evaluates only what varies in time.
-  void update_forces(double time, Range range);
-  /// Brings `rain` to this time.
-  void update_rain(double time, Range range);
-  /// As update_forces(), but a table gives its exact mean over the step.
+  /// Brings `friction`, `coriolis`, `force_x` and `force_y` to this time, at the points in the range. A table gives its
+  /// exact mean over the step, which may have no length. Like the calls below, it evaluates only what varies in time.
   void update_forces(double time, Interval step, Range range);
-  /// As update_rain(), likewise.
+  /// Brings `rain` to this time, or to its mean over the step if it is a table.
   void update_rain(double time, Interval step, Range range);
   /// Brings `head` to this time.
   void update_head(double time, Range range);

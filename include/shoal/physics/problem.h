@@ -41,8 +41,6 @@ struct Problem : Resistance, ExternalForces, ProblemScales {
   /// The air pressure less the equilibrium and load tides, each with its ramp, as a height of water [m]: the flow is
   /// accelerated by -g grad(xi + head). For many points, Forcing is far quicker.
   double head(Vec2 point, double time) const;
-  /// The air's part of that, before the ramp: (p - reference) / (water density g) [m].
-  double pressure_head(Vec2 point, double time) const;
   /// True if the mesh has been cut for a levee.
   bool has_levees() const { return !weirs.empty() && weirs.back().levee; }
 

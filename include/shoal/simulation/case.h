@@ -4,7 +4,7 @@
 
 #include <shoal/adaptivity/indicators.h>
 #include <shoal/base/stopwatch.h>
-#include <shoal/output/checkpoint.h>
+#include <shoal/checkpoint/checkpoint.h>
 #include <shoal/output/observer_kind.h>
 #include <shoal/transport/stored_flow.h>
 

@@ -12,7 +12,6 @@ class Model;
 void require_runnable(const Model &model);
 
 /// Sets the case up as a run would, and describes its mesh, boundaries, time step and expected cost. Collective.
-std::string check_case(const Case &the_case);
 /// With `times_steps`, it also takes a few steps, to give the cost in seconds.
 std::string check_case(const Case &the_case, bool times_steps);
 

@@ -42,10 +42,7 @@ private:
   bool is_open = false;
 };
 
-/// Makes the folder ready for a new run. An earlier run's results are removed, so that none passes for the new one's;
-/// but if they include a checkpoint, they are moved whole to a folder inside. Collective.
-void clear_output_folder(const Path &directory);
-/// Makes it if need be. One that cannot be written to is an InputError.
+/// Makes the folder if need be. One that cannot be written to is an InputError.
 void require_output_folder(const Path &directory);
 /// Makes the first of STEM-1, STEM-2, ... that is not there yet.
 Path make_numbered_folder(const Path &stem);

@@ -10,7 +10,7 @@ namespace shoal {
 class Case;
 
 /// The files of an output folder that earlier commands wrote. Such a file is listed in the folder's record, and still
-/// starts as ours do. Folders from before there were records are known by their parameters, summary or checkpoint.
+/// starts as ours do.
 class ResultFiles {
 public:
   explicit ResultFiles(Path folder);

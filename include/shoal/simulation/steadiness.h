@@ -19,7 +19,7 @@ public:
   bool ends_run() const override { return is_reached(); }
   void finish(View &view) override;
   void add_to_summary(Summary &summary) const override { summary.is_steady = is_reached(); }
-  void add_plots(std::vector<Plot> &plots) const override;
+  void add_to_report(Report &report) const override;
 
   /// True once the last measure is below the tolerance.
   bool is_reached() const { return residual < tolerance; }

@@ -9,7 +9,7 @@ namespace shoal {
 
 /// The names of the parts that can be asked for.
 inline const std::vector<std::string> benchmark_parts{"schemes",    "accuracy",   "shinnecock", "tide",    "dam-break",
-                                                      "adaptivity", "projection", "hurricane",  "degrees", "earlier",
+                                                      "adaptivity", "projection", "hurricane",  "degrees", "costs",
                                                       "ranks",      "forcing",    "operators"};
 
 /// What to measure, and beside what.
@@ -20,8 +20,6 @@ struct BenchmarkOptions {
   double largest = 1.1e6;
   /// The peers' programs, if any.
   std::string adcirc, clawpack;
-  /// Another build of shoal, if any.
-  std::string earlier = {};
 };
 
 /// Starts this program once for each measurement, and prints the tables.

@@ -45,14 +45,14 @@ Report::Table hurricane_table(const Bench &bench, const std::string &adcirc);
 Report::Table dam_break_table(const Bench &bench, const std::string &clawpack, double largest);
 /// The time to a small error, by the Galerkin form's degree.
 Report::Table degree_table(const Bench &bench);
-/// Beside another build of shoal, if its program is given.
-Report::Table earlier_table(const Bench &bench, const std::string &earlier, double largest);
+/// The steps of supg, fevm and the Galerkin form, and the set-up of a large mesh.
+Report::Table cost_table(const Bench &bench, double largest);
 /// Speed and memory on several ranks.
 Report::Table rank_table(const Bench &bench, double largest);
 /// A product with the stiffness matrix, assembled and matrix-free. It starts MPI in this process.
 Report::Table operator_table(const Bench &bench, double largest);
-/// What forcing that varies in place and time adds to a run, beside another build if its program is given.
-Report::Table forcing_table(const Bench &bench, const std::string &earlier, double largest);
+/// What forcing that varies in place and time adds to a run.
+Report::Table forcing_table(const Bench &bench, double largest);
 
 /// To three digits.
 std::string figure(double value);

@@ -73,7 +73,7 @@ private:
   std::optional<Projection> projection;
   /// Takes the place of `projection` above the lowest order.
   std::shared_ptr<class MixedProjection> mixed;
-  /// False in an interval that began in a checkpoint of the lowest order.
+  /// False in an interval that began before a checkpoint, under a projection of another order.
   bool has_movement = true;
   std::vector<Index> boundary_faces;
   /// By tracer and point source: its cells, and the part of it that each gets.

@@ -59,7 +59,7 @@ public:
     mpi::reduce(variation, mpi::Operation::sum);
     // Round-off must not choose between directions that are alike.
     constexpr double tie = 1e-9;
-    state.scalars[0] = variation[1] > (1 + tie) * variation[0] ? 1 : 0;
+    state.set("first direction", variation[1] > (1 + tie) * variation[0] ? 1 : 0);
     return state;
   }
 
@@ -68,7 +68,7 @@ public:
       tables.depth[tables.place[cell]] = state.cells[cell][0];
       for (Index k = 0; k < 2; ++k) tables.discharge[k][tables.place[cell]] = state.cells[cell][1 + k];
     }
-    first_direction = static_cast<Index>(state.scalars[0]);
+    first_direction = static_cast<Index>(state.number("first direction"));
     tables.forcing = Forcing(problem, tables.points, time);
     find_restless();
     stirred.fill(everywhere());
@@ -78,7 +78,7 @@ public:
 
   SavedState save() override {
     SavedState state = saved_cells(observe());
-    state.scalars = {static_cast<double>(first_direction)};
+    state.set("first direction", first_direction);
     return state;
   }
 

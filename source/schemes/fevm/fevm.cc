@@ -16,7 +16,7 @@ namespace {
 
 struct Settings {
   int corrections = 2;
-  std::string method;
+  RungeKutta method = RungeKutta::rk3;
 };
 
 constexpr const char *published_name = "fevm as published";
@@ -24,12 +24,12 @@ constexpr const char *published_name = "fevm as published";
 constexpr double safety = 0.8;
 
 /// The Courant number at which the scheme turns unstable.
-double critical_courant(const Settings &settings) { return settings.method == "rk3" ? 0.375 : 0.25; }
+double critical_courant(const Settings &settings) { return settings.method == RungeKutta::rk3 ? 0.375 : 0.25; }
 
 class FevmSolver final : public NodalSolver, public Stores {
 public:
   FevmSolver(const SolverSetup &setup, const Settings &settings)
-      : NodalSolver(setup, true), settings(settings), stages(stages_of(settings.method)), triangulation(grid, tables),
+      : NodalSolver(setup), settings(settings), stages(stages_of(settings.method)), triangulation(grid, tables),
         boundary(grid, problem, ledger, triangulation.at_boundary), least_rate(incoming_rate()) {
     tables.equations = problem.equations;
     tables.friction = problem.friction;
@@ -72,7 +72,7 @@ public:
     for (Index t = 0; t < first_triangle.back(); ++t) {
       const Index cell = tables.triangles.cell[t];
       const double *saved = state.details[cell] + std::min(2 * (t - first_triangle[cell]), state.details.width - 2);
-      if (is_cut_once(state, cell) || std::isnan(*saved)) saved = state.cells[cell];
+      if (std::isnan(*saved)) saved = state.cells[cell];
       tables.discharge_x[t] = saved[0];
       tables.discharge_y[t] = saved[1];
       points[t] = centre(t);
@@ -88,7 +88,7 @@ public:
 
   SavedState save() override {
     const unsigned most_triangles = usage.adaptive ? max_vertices - 2 : tables.also_beyond[0].empty() ? 2 : 4;
-    SavedState state{{grid.n_nodes(), 1}, {grid.n_cells(), 2}, {grid.n_cells(), 2 * most_triangles}, {4}};
+    SavedState state{{grid.n_nodes(), 1}, {grid.n_cells(), 2}, {grid.n_cells(), 2 * most_triangles}, {}};
     std::copy_n(tables.depth.begin(), grid.n_nodes(), state.nodes.values.begin());
     grid.node_exchange.update(state.nodes.values);
     for (Index cell = 0; cell < grid.n_cells(); ++cell) {
@@ -207,10 +207,6 @@ private:
             value(tables.triangles.nodes[2][t])) /
            3;
   }
-  /// The scalar counts a quadrilateral's triangles. A released checkpoint has none, and two triangles.
-  bool is_cut_once(const SavedState &state, Index cell) const {
-    return state.scalars.empty() && grid.cell_nodes[cell].size() == 4;
-  }
   Vec2 centre(Index t) const {
     return mean_of(t, [&](Index node) { return grid.points[node]; });
   }
@@ -297,10 +293,10 @@ public:
     settings.corrections = section.integer(
         "Mass corrections", 2, "Terms of the series for the inverse mass matrix; 0 is the lumped model.", {0, 20});
     const bool published = is_as_published(section);
-    settings.method = section.only_if(!published, "the scheme is as published")
-                          .choice("Time stepping", published ? "rk2" : "rk3", {"rk3", "rk2"},
-                                  "The paper's rk2 slowly amplifies short waves.");
-    if (published) settings.method = "rk2";
+    const std::string method = section.only_if(!published, "the scheme is as published")
+                                   .choice("Time stepping", published ? "rk2" : "rk3", {"rk3", "rk2"},
+                                           "The paper's rk2 slowly amplifies short waves.");
+    settings.method = published || method == "rk2" ? RungeKutta::rk2 : RungeKutta::rk3;
   }
 
   std::string objection(const Problem &problem, const Mesh & /*mesh*/, const Usage & /*usage*/) const override {

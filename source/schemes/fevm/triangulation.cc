@@ -7,7 +7,7 @@ Triangulation::Triangulation(const Grid &grid, Tables &tables) : at_boundary(gri
   std::vector<Key> keys;
   for (Index cell = 0; cell < grid.n_cells(); ++cell) {
     first_triangle.push_back(tables.triangles.size());
-    tables.triangles.add_cell(grid, cell, true);
+    tables.triangles.add_cell(grid, cell);
     while (keys.size() < tables.triangles.size())
       keys.push_back(grid.cell_keys[cell] + keys.size() - first_triangle.back());
   }

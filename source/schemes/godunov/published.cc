@@ -25,7 +25,7 @@ class PublishedSolver final : public PlainCellSolver {
 public:
   PublishedSolver(const SolverSetup &setup, int order, double cut_off)
       : PlainCellSolver(setup, order == 2 ? second_order_safety : first_order_safety), has_slopes(order == 2),
-        cut_off(cut_off), stages(stages_of(has_slopes ? "rk2" : "euler")), slopes(grid.n_cells()),
+        cut_off(cut_off), stages(stages_of(has_slopes ? RungeKutta::rk2 : RungeKutta::euler)), slopes(grid.n_cells()),
         gains(grid.n_cells()) {
     for (Index face = 0; face < grid.n_near_faces; ++face) {
       const auto [a, b] = grid.faces[face].nodes;

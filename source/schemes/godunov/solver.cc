@@ -51,7 +51,6 @@ public:
   SavedState save() override {
     SavedState state = saved_cells(observe());
     state.details = {grid.n_cells(), 1};
-    state.scalars.resize(StepLevels::n_scalars);
     levels.save(state);
     return state;
   }

@@ -21,7 +21,7 @@ constexpr Vec2 along_y{0, 1};
 class PublishedSolver final : public NodalSolver {
 public:
   PublishedSolver(const SolverSetup &setup, const Settings &settings)
-      : NodalSolver(setup, true), settings(settings), boundary(BoundaryPoints::at_nodes(grid, problem, false)),
+      : NodalSolver(setup), settings(settings), boundary(BoundaryPoints::at_nodes(grid, problem, false)),
         mass(grid.n_nodes()), stiffness(grid.n_nodes()), jacobians(grid.n_cells()), residuals(grid.n_cells()) {
     flux_x = flux_y = sources = load_vector = rates = nodes;
     for (Index cell = 0; cell < grid.n_cells(); ++cell) {

@@ -31,13 +31,13 @@ constexpr double courant_with_more = 0.125;
 double critical_courant(const Settings &settings, double beta) {
   if (settings.mass == "lumped") return courant_when_lumped;
   const double limit = settings.corrections <= 1 ? courant_with_one_correction : courant_with_more;
-  return settings.method == "euler" ? std::min(limit, (1 - beta) / 2) : limit;
+  return settings.method == RungeKutta::euler ? std::min(limit, (1 - beta) / 2) : limit;
 }
 
 class SupgSolver final : public NodalSolver, public Stores {
 public:
   SupgSolver(const SolverSetup &setup, const Settings &settings)
-      : NodalSolver(setup, true), settings(settings), stages(stages_of(settings.method)),
+      : NodalSolver(setup), settings(settings), stages(stages_of(settings.method)),
         boundary(BoundaryPoints::at_nodes(grid, problem, true)), exact_stress(grid, problem, true) {
     tables.equations = problem.equations;
     tables.friction = problem.friction;
@@ -46,7 +46,7 @@ public:
     tables.beta = settings.beta;
     tables.threshold = settings.threshold;
     const Index count = padded(grid.n_nodes() + 1);
-    for (Index cell = 0; cell < grid.n_cells(); ++cell) tables.triangles.add_cell(grid, cell, true);
+    for (Index cell = 0; cell < grid.n_cells(); ++cell) tables.triangles.add_cell(grid, cell);
     tables.triangles.pad(count - 1);
     tables.mass = tables.triangles.lumped_masses(count);
     tables.bed = tables.stiffness = Column(count, 0);
@@ -282,9 +282,9 @@ public:
                     "Changes across a cell below this part of the depth get little of it. As published, 0.001.",
                     not_negative);
     settings.threshold = captures ? threshold : -1;
-    settings.method = ours.choice("Time stepping", published ? "euler" : "rk2", {"rk2", "euler"},
-                                  "The paper takes forward Euler steps.");
-    if (published) settings.method = "euler";
+    const std::string method = ours.choice("Time stepping", published ? "euler" : "rk2", {"rk2", "euler"},
+                                           "The paper takes forward Euler steps.");
+    settings.method = published || method == "euler" ? RungeKutta::euler : RungeKutta::rk2;
     const std::string weight =
         section.only_if(published, "the scheme is not as published")
             .choice("Weight", "jacobian", {"jacobian", "streamline"},

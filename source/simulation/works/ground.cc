@@ -44,7 +44,8 @@ Soaking::Soaking(const Problem &problem, const Places &places, Ledger &ledger, c
 }
 
 void Soaking::save(SavedState &state) const {
-  Block &block = (places.are_nodes ? state.nodes : state.cells) = {places.size(), 2};
+  Block &block = places.are_nodes ? state.nodes : state.cells;
+  block = Block(places.size(), 2);
   for (Index place = 0; place < places.n_owned; ++place) {
     block[place][0] = wetness[place].depth;
     block[place][1] = wetness[place].age;

@@ -7,13 +7,6 @@
 namespace shoal {
 namespace {
 
-/// By which a checkpoint knows a meter, though others are added or removed. It fits a double.
-Key key_of(const std::string &name) {
-  Key key = 0;
-  for (const char letter : folded(name)) key = scramble(key + static_cast<unsigned char>(letter));
-  return key >> 12U;
-}
-
 void warn_of_odd_inverts(const Culvert &culvert, const std::array<double, 2> &beds) {
   constexpr double highest = 10;
   for (std::size_t end = 0; end < 2 && culvert.inverts; ++end)
@@ -36,12 +29,11 @@ Waterworks::Waterworks(const SolverSetup &setup, Solver &solver, const SavedStat
   if (works.infiltration) soaking.emplace(problem, places, ledger, saved);
   if (works.inflows.empty() && works.culverts.empty()) return;
   const auto meter = [&](const std::string &kind, const Section &section) {
-    Meter own{key_of(kind + section.name())};
-    for (std::size_t k = 0; saved != nullptr && k < saved->scalars.size(); k += 3)
-      if (saved->scalars[k] == static_cast<double>(own.name)) {
-        own.volume += saved->scalars[k + 1];
-        own.peak = saved->scalars[k + 2];
-      }
+    Meter own{kind + folded(section.name())};
+    if (saved != nullptr && saved->names.contains("volume of " + own.name)) {
+      own.volume += saved->number("volume of " + own.name);
+      own.peak = saved->number("peak of " + own.name);
+    }
     return own;
   };
   const Locator locator(places.grid);
@@ -116,7 +108,8 @@ SavedState Waterworks::save() const {
   SavedState state;
   if (soaking) soaking->save(state);
   const auto add = [&](const Meter &meter) {
-    state.scalars.insert(state.scalars.end(), {static_cast<double>(meter.name), meter.volume.value(), meter.peak});
+    state.set("volume of " + meter.name, meter.volume.value());
+    state.set("peak of " + meter.name, meter.peak);
   };
   for (const Tap &tap : taps) add(tap.meter);
   for (const Pipe &pipe : pipes) add(pipe.meter);

@@ -4,9 +4,11 @@ namespace shoal::test {
 namespace {
 
 TEST(Fevm, ConvergesOnSmoothFlowAndOnDryBeds) {
-  expect_in_row(
-      "verification", "| FEVM's rate", 1,
-      {finest(prm("verification/geostrophic_vortex"), {scheme("fevm"), "Convergence/Levels=3"}).rate("elevation_l2")});
+  const double rate =
+      finest(prm("verification/geostrophic_vortex"), {scheme("fevm"), "Convergence/Levels=3"}).rate("elevation_l2");
+  // Its advection is upwind, and so of first order.
+  EXPECT_GT(rate, 0.9);
+  expect_in_row("verification", "| FEVM's rate", 1, {rate});
   const Study::Level ritter = finest(prm("papers/dawson_ritter_triangles"), {scheme("fevm"), "Mesh/Cells=80,4"});
   EXPECT_GT(ritter.rate("depth_mean"), 0.6);
   EXPECT_LT(ritter.error("depth_mean"), 5e-3);

@@ -14,17 +14,26 @@ TEST(Supg, HasItsOrders) {
     rates.push_back(
         finest(prm("verification/kelvin_wave"), {scheme("supg"), mass(name), uncaptured, "Convergence/Levels=3"})
             .rate("elevation_l2"));
-  expect_in_row("verification", "| SUPG's rate", 1, rates);
+  // Upwinding is of first order, and beta takes back that part of its error. At beta = 1 the method is of second order.
+  EXPECT_GT(rates[0], 0.8);
+  EXPECT_GT(rates[1], rates[0] + 0.5);
+  EXPECT_GT(rates[2], 1.9);
+  expect_in_row("verification", "| SUPG's rate", 1, found(rates));
 }
 
 TEST(Supg, CapturesStokersBore) {
   std::vector<double> errors;
-  for (const double depth : {5., 1., 0.1})
-    errors.push_back(finest(prm("papers/jha_stoker"), {scheme("supg"), "Mesh/Cells=100,1", "Mesh/Upper corner=200,1",
-                                                       "Convergence/Levels=2", "Convergence/Directions=x",
-                                                       fmt::format("Exact solution/stoker/Downstream depth={}", depth)})
-                         .error("depth_mean"));
-  expect_in_row("verification", "| Stoker on 200 cells", 1, errors);
+  for (const double depth : {5., 1., 0.1}) {
+    const Study::Level level =
+        finest(prm("papers/jha_stoker"),
+               {scheme("supg"), "Mesh/Cells=100,1", "Mesh/Upper corner=200,1", "Convergence/Levels=2",
+                "Convergence/Directions=x", fmt::format("Exact solution/stoker/Downstream depth={}", depth)});
+    errors.push_back(level.error("depth_mean"));
+    // Moving the exact profile by two of the 200 cells would make this error. Kuznetsov's rate for shocks is 1/2.
+    EXPECT_LT(errors.back(), (10 - depth) * 2 / 200) << depth;
+    EXPECT_GT(level.rate("depth_mean"), 0.5) << depth;
+  }
+  expect_in_row("verification", "| Stoker on 200 cells", 1, found(errors));
 }
 
 const Sets unit_waves{scheme("supg"),

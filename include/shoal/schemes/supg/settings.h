@@ -1,11 +1,13 @@
 #pragma once
 
 #include <shoal/discretization/scheme.h>
+#include <shoal/explicit/runge_kutta.h>
 
 namespace shoal::supg {
 
 struct Settings {
-  std::string mass, method;
+  std::string mass;
+  RungeKutta method = RungeKutta::rk2;
   double beta = 0;
   /// Of the lumped solution. As published, they go on until the mass matrix is solved.
   int corrections = 0;

@@ -26,7 +26,8 @@ public:
 private:
   /// Over the run: the net volume, and the discharge of the greatest size.
   struct Meter {
-    Key name;
+    /// By which a checkpoint knows it, though others are added or removed.
+    std::string name;
     Sum volume = {};
     double peak = 0;
 

@@ -96,7 +96,7 @@ void FluxLayout::add_triangles(const Grid &grid, const StepLevels &step_levels) 
         if (step_levels.of(cell) != static_cast<int>(level) || (std::ranges::max(ring) < grid.n_owned_nodes) != inner)
           continue;
         first_triangle[cell] = triangles.size();
-        triangles.add_cell(grid, cell, true, position);
+        triangles.add_cell(grid, cell, position);
         own.owned_cells += cell < grid.n_owned_cells ? 1 : 0;
         for (const Index node : ring)
           if (position[node] < own.nodes.begin) own.fringe.push_back(position[node]);

@@ -23,8 +23,8 @@ constexpr double rate_per_crossing = 1.5;
 class FluxSolver final : public NodalSolver, public Stores {
 public:
   FluxSolver(const SolverSetup &setup, const Settings &settings)
-      : NodalSolver(setup, true), settings(settings), boundary(grid, problem, ledger),
-        exact_stress(grid, problem, true), incoming(incoming_speeds(grid, problem)) {
+      : NodalSolver(setup), settings(settings), boundary(grid, problem, ledger), exact_stress(grid, problem, true),
+        incoming(incoming_speeds(grid, problem)) {
     usage.local_steps = usage.local_steps && !settings.consistent && settings.implicit_weight == 0;
   }
 
@@ -32,6 +32,7 @@ public:
     warn_of_thin_sheets(grid, problem, beds);
     SavedState state = blank_state();
     state.same_mesh = false;
+    state.set("last step", 0);
     for (Index node = 0; node < grid.n_nodes(); ++node) {
       const Water water = initial_water(node);
       const Vec2 velocity =
@@ -44,7 +45,7 @@ public:
 
   void load(const SavedState &state, double time) override {
     levels.load(state, grid.n_cells());
-    last_step = state.scalars[StepLevels::n_scalars];
+    last_step = state.number("last step");
     system.reset();
     recovery.reset();
     layout.emplace(grid, problem, settings, levels, beds, time);
@@ -62,9 +63,8 @@ public:
       tables.v[i] = saved[v];
       tables.rise[i] = saved[rise];
       tables.rise_ahead[i] = saved[rise_ahead];
-      if (system && state.nodes.width > damping) system->damping[i] = saved[damping];
-      if (recovery && state.same_mesh && state.nodes.width > v_recovered)
-        recovery->corrections[i] = {saved[u_recovered], saved[v_recovered]};
+      if (system) system->damping[i] = saved[damping];
+      if (recovery && state.same_mesh) recovery->corrections[i] = {saved[u_recovered], saved[v_recovered]};
       tables.surface[i] = {tables.depth[i] + tables.bed[i] + (tables.forcing.head.empty() ? 0 : tables.forcing.head[i]),
                            {saved[u_ahead], saved[v_ahead]},
                            problem.equations.finite_amplitude ? saved[depth]
@@ -109,7 +109,7 @@ public:
                   state.details[cell] + 1 + per_triangle * (t - tables.first_triangle[cell]));
       }
     levels.save(state);
-    state.scalars[StepLevels::n_scalars] = last_step;
+    state.set("last step", last_step);
     return state;
   }
 
@@ -185,10 +185,7 @@ private:
                                : grid.cell_nodes.entries.size() > 3 * std::size_t{grid.n_cells()} ? 4
                                                                                                   : 1;
     const auto width = static_cast<unsigned>(1 + per_triangle * mpi::max(triangles));
-    return {{grid.n_nodes(), n_saved},
-            {},
-            {grid.n_cells(), width, not_a_number},
-            std::vector<double>(StepLevels::n_scalars + 1)};
+    return {{grid.n_nodes(), n_saved}, {}, {grid.n_cells(), width, not_a_number}, {}};
   }
 
   /// A triangle that has no saved flux starts with its nodes' mean discharge.

@@ -48,7 +48,7 @@ private:
 };
 
 Holds::Holds(const fem::Spaces &spaces, const Boundary &boundary)
-    : level_constraints(spaces.scalar.relevant), discharge_constraints(spaces.vector.relevant),
+    : level_constraints(spaces.scalar.no_constraints()), discharge_constraints(spaces.vector.no_constraints()),
       level_lengths(boundary.totals([&](Index s) { return boundary.holds[s] == Hold::level ? 1 : 0; })),
       level_shares(boundary.size()), spaces(spaces), boundary(boundary), parts(boundary.size()) {
   const auto &partitioner = *spaces.scalar.partitioner;

@@ -85,7 +85,7 @@ private:
   }
 
   fem::Constraints whole_boundary() const {
-    fem::Constraints held(spaces.vector.relevant);
+    fem::Constraints held = spaces.vector.no_constraints();
     const Vector lengths = rates.boundary.totals([](Index) { return 1; });
     for (Index i = 0; i < spaces.scalar.n_local(); ++i)
       for (Index c = 0; c < 2 && lengths.local_element(i) > 0; ++c)

@@ -49,14 +49,10 @@ void check_between_nodes(const fem::Spaces &spaces, const Problem &problem, cons
   }
   if (mpi::min(least.first) > 0) return;
   const Vec2 place = mpi::with_least(least.first, least.second);
-  const std::string message = fmt::format(
-      "the depth changes so steeply near ({:.8g}, {:.8g}) that its polynomial falls below 0. Smooth the bed, "
-      "refine the mesh there, or set 'Scheme/gwce/Degree = 1'.",
-      place.x, place.y);
-  const Location where = problem.top.subsection("Bed").where("Elevation");
-  // Degree 2 has been released without this check, and still water stays right under it.
-  if (spaces.domain.degree > 2) throw InputError(where, message);
-  log::warn(where.prefix() + message);
+  throw InputError(problem.top.subsection("Bed").where("Elevation"),
+                   fmt::format("the depth changes so steeply near ({:.8g}, {:.8g}) that its polynomial falls below 0. "
+                               "Smooth the bed, refine the mesh there, or set 'Scheme/gwce/Degree = 1'.",
+                               place.x, place.y));
 }
 
 Vector initial_depth(const fem::Spaces &spaces, const Problem &problem, const Vector &bed) {

@@ -27,12 +27,8 @@ public:
   void load(const SavedState &saved, double time) override {
     restore({rates, state, chosen_step}, problem, saved);
     clock = time;
-    if (!has_first_layout(saved)) return;
-    rates.recovery.totals.initial_momentum = momentum();
-    has_reshaped = spaces.domain.are_curved() || grid.metric.geographic;
   }
   SavedState save() override { return store({rates, state, chosen_step}, problem); }
-  bool has_reshaped_cells() const override { return has_reshaped; }
 
   StepLimit step_limit(double /*time*/) override {
     double rate = 0;
@@ -94,13 +90,12 @@ public:
     return fem::make_patches(spaces, elevation, depth, state.now.discharge);
   }
 
-  std::optional<std::array<ErrorNorms, 2>> errors(double time) override {
-    if (grid.metric.geographic) return std::nullopt;
-    return norms_of_errors(time, fem::Norms::all, fem::Norms::all);
-  }
-  std::array<double, 3> chief_errors(double time) override {
-    const auto [level, discharge] = norms_of_errors(time, fem::Norms::l2_and_h1, fem::Norms::l2);
-    return {level.l2, discharge.l2, level.h1};
+  std::array<ErrorNorms, 2> errors(double time, bool only_chief) override {
+    using enum fem::Norms;
+    const auto level = [&](Vec2 point) { return Vec2{problem.exact->value(point, time).elevation - problem.datum}; };
+    const auto discharge = [&](Vec2 point) { return problem.exact->value(point, time).discharge; };
+    return {fem::error_norms(spaces, spaces.scalar, state.now.level, level, only_chief ? l2_and_h1 : all),
+            fem::error_norms(spaces, spaces.vector, state.now.discharge, discharge, only_chief ? l2 : all)};
   }
 
   int degree() const override { return settings.degree; }
@@ -152,13 +147,6 @@ public:
 private:
   Water water(Index i) const { return rates.form.water(state.now, i); }
 
-  std::array<ErrorNorms, 2> norms_of_errors(double time, fem::Norms of_level, fem::Norms of_discharge) const {
-    const auto level = [&](Vec2 point) { return Vec2{problem.exact->value(point, time).elevation - problem.datum}; };
-    const auto discharge = [&](Vec2 point) { return problem.exact->value(point, time).discharge; };
-    return {fem::error_norms(spaces, spaces.scalar, state.now.level, level, of_level),
-            fem::error_norms(spaces, spaces.vector, state.now.discharge, discharge, of_discharge)};
-  }
-
   double integral(const std::function<double(Index)> &at) const {
     return sum_over_cells(grid, [&](Index cell) { return grid.areas[cell] * cell_means.read(cell, at); });
   }
@@ -177,7 +165,6 @@ private:
   fem::Readings cell_means, node_values;
   std::vector<Water> means, nodes;
   double clock = 0, chosen_step = 0;
-  bool has_reshaped = false;
 };
 
 } // namespace

@@ -38,6 +38,7 @@ TEST(Gwce, QuarterAnnulusIsAsAccurateAsAdcirc) {
   NEED_DATA();
   const Scratch scratch;
   Columns adcirc = read_columns(data("adcirc/quarter_annulus/linear/errors.csv"));
+  std::vector<double> errors;
   std::vector<double> ratios;
   for (std::size_t row = 0; row < 12; ++row) {
     const Path file = scratch.write("case.prm", "set End time = 10 days\n");
@@ -69,8 +70,13 @@ TEST(Gwce, QuarterAnnulusIsAsAccurateAsAdcirc) {
       squares += std::norm(std::polar(fit["M2_elevation_amplitude"][i], degree * fit["M2_elevation_phase"][i]) -
                            std::complex(level(0), level(pi / 2)));
     }
-    ratios.push_back(std::sqrt(squares / adcirc["nodes"][row]) / adcirc["zeta_rms_m"][row]);
+    errors.push_back(std::sqrt(squares / adcirc["nodes"][row]));
+    ratios.push_back(errors.back() / adcirc["zeta_rms_m"][row]);
   }
+  // Both have the same elements, so the leading terms of their errors are the same, and of second order.
+  EXPECT_THAT(ratios, testing::Each(testing::DoubleNear(1, 0.05)));
+  for (std::size_t row = 0; row < errors.size(); row += 3)
+    EXPECT_GT(std::log2(errors[row + 1] / errors[row + 2]), 1.8) << row;
   expect_stated("validation", "is {} to {} times ADCIRC's", {std::ranges::min(ratios), std::ranges::max(ratios)});
 }
 
@@ -86,6 +92,9 @@ void expect_shinnecock_levels(const Scratch &scratch, const std::string &row) {
   int column = 0;
   for (const char *name : {"offshore", "nearshore", "inlet", "bay_east", "bay_far_east", "bay_west"})
     expect_in_row("validation", row, ++column, {station_difference(scratch, name)});
+  // In the bay this mesh errs by up to 36 mm against a much finer one. Two models on it must differ by less.
+  for (const char *name : {"bay_east", "bay_far_east", "bay_west"})
+    EXPECT_LT(station_difference(scratch, name), 30) << name;
 }
 
 TEST(Shinnecock, MatchesAdcircOnOneAndTwoRanks) {

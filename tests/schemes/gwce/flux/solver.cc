@@ -3,6 +3,12 @@
 namespace shoal::test {
 namespace {
 
+/// Linear elements and centred steps give 2. The margin is for the terms of higher order on these meshes.
+double second_order(double rate) {
+  EXPECT_GT(rate, 1.85);
+  return rate;
+}
+
 TEST(Gwce, ConvergesAtSecondOrderOnTheLinearSolutions) {
   for (const char *name : {"seiche", "tidal_channel", "lynch_gray", "kelvin_wave"})
     for (const std::string &shape : {triangles, quadrilaterals})
@@ -14,16 +20,19 @@ TEST(Gwce, ConvergesAtSecondOrderOnTheLinearSolutions) {
 
 TEST(Gwce, ConvergesWithAllItsPhysics) {
   const auto rate = [](const std::string &name) {
-    return finest(prm("verification/" + name), {scheme("gwce")}).rate("elevation_l2");
+    SCOPED_TRACE(name);
+    return second_order(finest(prm("verification/" + name), {scheme("gwce")}).rate("elevation_l2"));
   };
   for (const std::string name : {"seiche", "kelvin_wave", "geostrophic_vortex"})
     expect_in_row("verification", "| `" + name + "`", 1, {rate(name)});
   for (const char *name : {"tidal_channel", "lynch_gray"})
     expect_stated("verification", "`gwce` also has rate {} on", {rate(name)});
   const Study::Level squares = finest(prm("verification/manufactured"));
-  expect_in_row(
-      "verification", "| the level's rate on `manufactured`", 1,
-      {squares.rate("elevation_l2"), finest(prm("verification/manufactured"), {triangles}).rate("elevation_l2")});
+  expect_in_row("verification", "| the level's rate on `manufactured`", 1,
+                {second_order(squares.rate("elevation_l2")),
+                 second_order(finest(prm("verification/manufactured"), {triangles}).rate("elevation_l2"))});
+  // An error of first order in a strip of one cell along the boundary has the rate 1.5 in L2.
+  EXPECT_GT(squares.rate("discharge_l2"), 1.5);
   expect_stated("verification", "its rate on `manufactured` is {}", {squares.rate("discharge_l2")});
   EXPECT_TRUE(finest(prm("verification/wind_setup")).is_round_off);
 }
@@ -34,10 +43,10 @@ TEST(Gwce, IsOfSecondOrderInTimeWithForcesAndOpenBoundaries) {
     const Study::Level level =
         finest(prm("verification/manufactured"),
                {"Convergence/Refine=time", "Scheme/Time step=0.02", "Boundaries/Default=" + boundary});
-    rates.push_back(level.rate("elevation_l2"));
+    rates.push_back(second_order(level.rate("elevation_l2")));
     EXPECT_GT(level.rate("discharge_l2"), 1.9) << boundary;
   }
-  expect_in_row("verification", "| its rate in time", 1, rates);
+  expect_in_row("verification", "| its rate in time", 1, found(rates));
 }
 
 TEST(Gwce, KeepsAFrictionlessSeicheForTwentyPeriods) {
@@ -78,7 +87,8 @@ TEST(Gwce, DischargeConvergesAtSecondOrderInADisc) {
                 "Physics/Finite amplitude=false", fmt::format("Exact solution/Elevation=x*({})*cos({}*t)", series, k),
                 fmt::format("Exact solution/Discharge x=-({0}+2*x*x*({1}))*sin({2}*t)/{2}", series, derivative, k),
                 fmt::format("Exact solution/Discharge y=-2*x*y*({0})*sin({1}*t)/{1}", derivative, k)});
-    expect_in_row("verification", row, 1, {level.rate("elevation_l2"), level.rate("discharge_l2")});
+    expect_in_row("verification", row, 1,
+                  {second_order(level.rate("elevation_l2")), second_order(level.rate("discharge_l2"))});
   }
 }
 
@@ -86,8 +96,11 @@ TEST(Gwce, ImplicitTideKeepsItsAmplitudeAtTenTimesTheLimit) {
   const Outcome tide = simulate(prm("verification/implicit_tide"), {"End time=2*2*pi/1.4e-4"});
   // The explicit limit on these squares is dx / (sqrt(2) c).
   EXPECT_GE(tide.summary.time / tide.summary.steps, 10 * 500 / std::sqrt(2 * 9.81 * 10));
-  EXPECT_NEAR(tide.greatest([](const auto &cell) { return cell.centre.x < 500 ? cell.elevation : -1; }) / 0.01, 1,
-              stated("verification", "its amplitude is within {}% after two periods") / 100);
+  const double miss =
+      std::abs(tide.greatest([](const auto &cell) { return cell.centre.x < 500 ? cell.elevation : -1; }) / 0.01 - 1);
+  // A method of second order errs by the square of the phase that a step spans.
+  EXPECT_LT(miss, square(1.4e-4 * tide.summary.time / tide.summary.steps));
+  EXPECT_LT(100 * miss, stated("verification", "its amplitude is within {}% after two periods"));
   expect_sound(tide.summary);
 }
 

@@ -145,8 +145,10 @@ TEST(Galerkin, RefusesADegreeOrACellThatCannotWork) {
   EXPECT_THAT(refusal(disc, {"Mesh/Local refinements=15"}), HasSubstr("above the limit"));
   EXPECT_THAT(refusal(disc, {"Mesh/Local refinements=x>t"}), HasSubstr("in time"));
   EXPECT_THAT(refusal(disc, {"Mesh/Local refinements=x>0", "Output/ADCIRC files=true"}), HasSubstr("hanging nodes"));
-  EXPECT_THAT(refusal(prm(), {"Bed/Elevation=if(x<0.42,-10,-0.3)", of_degree(4), "Mesh/Cells=4,1"}),
-              HasSubstr("falls below 0"));
+  EXPECT_THAT(refusal(prm(), {"Mesh/Map x=x*(1+t)"}), HasSubstr("in time"));
+  for (const int degree : {2, 4})
+    EXPECT_THAT(refusal(prm(), {"Bed/Elevation=if(x<0.3,-100,-0.3)", of_degree(degree), "Mesh/Cells=4,1"}),
+                HasSubstr("falls below 0"));
   EXPECT_THAT(refusal(prm(), {"Bed/Elevation=-1", of_degree(2), "Mesh/Cells=1,1", "Mesh/Map y=y+3*(1-y)*x*(1-x)*2"}),
               HasSubstr("inside out"));
 }

@@ -43,8 +43,10 @@ TEST_P(GalerkinRates, AreMet) {
 }
 
 TEST(Gwce, ClassicalFormIsOfSecondOrderInTime) {
-  expect_stated("verification", "the rate in time is {}, and",
-                {finest(prm("verification/gwce_time")).rate("elevation_l2")});
+  const double rate = finest(prm("verification/gwce_time")).rate("elevation_l2");
+  // The steps are centred in time. The margin is for the terms of higher order.
+  EXPECT_GT(rate, 1.9);
+  expect_stated("verification", "the rate in time is {}, and", {rate});
 }
 
 TEST(Gwce, TimeOrder4IsMet) {

@@ -27,9 +27,11 @@ TEST(Gwce, ViscousLinearTrianglesRecoverAtFirstOrderInTheMeanOverRandomMeshes) {
     for (std::size_t l = 0; l < 3; ++l) squares[l] += square(study.levels[l].error("boundary_flux_l2"));
     if (seed <= 4) by_seed.push_back(study.levels[2].rate("boundary_flux_l2"));
   }
-  expect_stated("verification", "seeds 1 to 4 give {}, {}, {} and {}", by_seed);
-  expect_stated("verification", "six seeds falls at rates {} and {}",
-                {std::log2(squares[0] / squares[1]) / 2, std::log2(squares[1] / squares[2]) / 2});
+  const std::vector rates{std::log2(squares[0] / squares[1]) / 2, std::log2(squares[1] / squares[2]) / 2};
+  // The gradient of linear elements is of first order. The mean of six seeds scatters by 0.4 / sqrt(6).
+  EXPECT_THAT(rates, testing::Each(testing::Gt(1 - 0.4 / std::sqrt(6))));
+  expect_stated("verification", "seeds 1 to 4 give {}, {}, {} and {}", found(by_seed));
+  expect_stated("verification", "six seeds falls at rates {} and {}", found(rates));
 }
 
 TEST(Gwce, WritesTheRecoveredFluxAndItsIntegral) {

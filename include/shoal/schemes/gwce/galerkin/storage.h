@@ -19,7 +19,4 @@ SavedState store(const Stored &stored, const Problem &problem);
 void restore(const Stored &stored, const Problem &problem, const SavedState &saved);
 SavedFunctions stored_functions();
 
-/// Release 0.1.0 stored depths on straight cells, the flux U + D in place of D, and no budget of momentum.
-bool has_first_layout(const SavedState &saved);
-
 } // namespace shoal::gwce
