@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sched.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -17,12 +18,24 @@
 namespace shoal {
 namespace {
 
+/// Names the file in which a rank leaves its exit status.
 constexpr const char *own_rank_variable = "SHOAL_OWN_RANK";
 /// mpiexec passes this one on. On SIGINT or SIGTERM it would kill the ranks before their checkpoint is written.
 constexpr int interrupt_signal = SIGUSR1;
 /// More is a slip of the finger, which would fill the memory with processes.
 constexpr int most_ranks_per_core = 16;
 constexpr int cannot_start = 127;
+
+bool is_our_failure(int status) { return status >= 2 && status <= 4; }
+
+/// Open MPI 5 follows any status but 0 with a banner that cannot be turned off, and that would bury our own message.
+void hand_status_to_launcher(int status, void * /*unused*/) {
+  if (!is_our_failure(status)) return;
+  const auto byte = static_cast<char>(status);
+  if (write(open(std::getenv(own_rank_variable), O_WRONLY | O_CLOEXEC), &byte, 1) != 1) return;
+  std::fflush(nullptr);
+  _exit(0);
+}
 
 int usable_cores() {
   cpu_set_t cores;
@@ -114,6 +127,8 @@ bool is_own_rank() { return std::getenv(own_rank_variable) != nullptr; }
 
 void listen_to_launcher() {
   std::signal(interrupt_signal, [](int /*signal*/) { raise(SIGTERM); });
+  // MPI starts after this, so it has finished by the time that this is called.
+  on_exit(hand_status_to_launcher, nullptr);
 }
 
 int launch(int ranks) {
@@ -125,10 +140,15 @@ int launch(int ranks) {
   if (ranks > cores)
     log::warn(fmt::format("{} ranks share {} cores, so --ranks {} would be quicker.", ranks, cores, cores));
   set_up_open_mpi(ranks > cores);
-  setenv(own_rank_variable, "1", 1);
+  const int status_file = memfd_create("status", MFD_CLOEXEC);
+  setenv(own_rank_variable, fmt::format("/proc/{}/fd/{}", getpid(), status_file).c_str(), 1);
   const std::vector<std::string> command = command_for(ranks);
   const auto [status, interrupt] = run_and_relay_signals(command);
-  if (status == 0 || (status >= 2 && status <= 4)) return status;
+  char handed = 0;
+  const bool was_handed = read(status_file, &handed, 1) == 1;
+  close(status_file);
+  if (was_handed) return handed;
+  if (status == 0 || is_our_failure(status)) return status;
   // Outside a time loop an interrupt ends the ranks at once, as it does a lone process.
   if (interrupt != 0) {
     raise(interrupt);

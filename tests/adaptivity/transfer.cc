@@ -31,12 +31,15 @@ TEST_P(Adapting, KeepsVolumeAndTracerThroughHundredsOfMeshes) {
   }
 }
 
+/// A lake keeps its level while finer cells see more of the bed, so its volume changes by the error of the coarse bed.
+constexpr Allowance finer_bed{.remeshed = 0.01};
+
 TEST_P(Adapting, KeepsALakeWithAnIslandAtRest) {
   const Outcome lake =
       simulate(prm(), circling + Sets{scheme(GetParam()), "End time=60",
                                       fmt::format("Bed/Elevation=-2+0.3*sin(x/5)+{}*exp(-((x-75)^2+(y-55)^2)/300)",
                                                   GetParam() == "supg" ? 1 : 4)});
-  expect_sound(lake.summary);
+  expect_sound(lake.summary, finer_bed);
   EXPECT_GT(lake.summary.adaptations, 40);
   EXPECT_LT(lake.greatest([](const auto &cell) { return norm(cell.discharge); }), 1e-11);
   EXPECT_NE(lake.summary.volume.remeshed, 0);
@@ -52,7 +55,7 @@ TEST(Adaptivity, KeepsALakeAmongManyIslandsAtRestAndARippleSmall) {
             circling + Sets{scheme(name), "Mesh/Cells=12,12", "End time=20", "Scheme/Local steps=false",
                             fmt::format("Bed/Elevation={}", bed),
                             fmt::format("Initial condition/Elevation={}*exp(-((x-30)^2+(y-45)^2)/200)", ripple)});
-        expect_sound(lake.summary);
+        expect_sound(lake.summary, finer_bed);
         EXPECT_GT(lake.summary.adaptations, 5);
         // A wave of that height carries c times it, in at most 3 m of water.
         EXPECT_LT(lake.greatest([](const auto &cell) { return norm(cell.discharge); }),

@@ -9,8 +9,13 @@ namespace {
 
 /// As GDAL reads it.
 double pixel_at(const Scratch &scratch, const std::string &map, double x, double y) {
+  // Without its mark of no data, which some versions of GDAL show as no value at all.
   const std::string text =
-      scratch.shell(fmt::format("gdallocationinfo -valonly -geoloc {}.tif {} {}", map, x, y)).output;
+      scratch
+          .shell(fmt::format(
+              "gdal_translate -q -a_nodata none {}.tif plain.vrt && gdallocationinfo -valonly -geoloc plain.vrt {} {}",
+              map, x, y))
+          .output;
   return to_number(trimmed(text)).value_or(not_a_number);
 }
 

@@ -24,14 +24,17 @@ TEST(Supg, HasItsOrders) {
 TEST(Supg, CapturesStokersBore) {
   std::vector<double> errors;
   for (const double depth : {5., 1., 0.1}) {
-    const Study::Level level =
-        finest(prm("papers/jha_stoker"),
-               {scheme("supg"), "Mesh/Cells=100,1", "Mesh/Upper corner=200,1", "Convergence/Levels=2",
-                "Convergence/Directions=x", fmt::format("Exact solution/stoker/Downstream depth={}", depth)});
-    errors.push_back(level.error("depth_mean"));
+    const Sets sets{scheme("supg"),
+                    "Mesh/Cells=200,1",
+                    "Mesh/Upper corner=200,1",
+                    "Convergence/Levels=2",
+                    "Convergence/Directions=x",
+                    fmt::format("Exact solution/stoker/Downstream depth={}", depth)};
+    const Study study = run_study(ParameterFile(prm("papers/jha_stoker"), sets), false);
+    errors.push_back(study.levels[0].error("depth_mean"));
     // Moving the exact profile by two of the 200 cells would make this error. Kuznetsov's rate for shocks is 1/2.
     EXPECT_LT(errors.back(), (10 - depth) * 2 / 200) << depth;
-    EXPECT_GT(level.rate("depth_mean"), 0.5) << depth;
+    EXPECT_GT(study.levels[1].rate("depth_mean"), 0.5) << depth;
   }
   expect_in_row("verification", "| Stoker on 200 cells", 1, found(errors));
 }

@@ -77,8 +77,7 @@ TEST(Gwce, DischargeConvergesAtSecondOrderInADisc) {
   const Scratch scratch;
   const std::string plan = "SetFactory(\"OpenCASCADE\");\nDisk(1) = {0, 0, 0, 1};\n"
                            "Mesh.MeshSizeMin = 0.3;\nMesh.MeshSizeMax = 0.3;\n";
-  for (const auto &[row, cells] :
-       {std::pair{"| a seiche in a disc", ""}, {"| the same on quadrilaterals", "Recombine Surface{1};\n"}}) {
+  for (const char *cells : {"", "Recombine Surface{1};\n"}) {
     const Path disc = scratch.write("disc.geo", plan + cells);
     const Study::Level level =
         finest(scratch.write("case.prm", "set End time = 3.84\n"),
@@ -87,8 +86,10 @@ TEST(Gwce, DischargeConvergesAtSecondOrderInADisc) {
                 "Physics/Finite amplitude=false", fmt::format("Exact solution/Elevation=x*({})*cos({}*t)", series, k),
                 fmt::format("Exact solution/Discharge x=-({0}+2*x*x*({1}))*sin({2}*t)/{2}", series, derivative, k),
                 fmt::format("Exact solution/Discharge y=-2*x*y*({0})*sin({1}*t)/{1}", derivative, k)});
-    expect_in_row("verification", row, 1,
-                  {second_order(level.rate("elevation_l2")), second_order(level.rate("discharge_l2"))});
+    // Each version of Gmsh makes another mesh, so the manual gives no closer figure.
+    for (const char *name : {"elevation_l2", "discharge_l2"})
+      EXPECT_GT(second_order(level.rate(name)), stated("verification", "| a seiche in a disc ... | above {} |"))
+          << name << cells;
   }
 }
 
