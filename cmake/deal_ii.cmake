@@ -26,7 +26,10 @@ foreach(feature MPI TRILINOS P4EST LAPACK)
       "-DDEAL_II_WITH_${feature}=ON, or name another in DEAL_II_DIR.")
   endif()
 endforeach()
-if(DEAL_II_FEATURE_BOOST_BUNDLED_CONFIGURED)
+# Version 9.4 does not say what it bundles.
+set(bundled ${DEAL_II_INCLUDE_DIRS})
+list(FILTER bundled INCLUDE REGEX "/bundled$")
+if(DEAL_II_FEATURE_BOOST_BUNDLED_CONFIGURED OR (bundled AND EXISTS "${bundled}/boost/version.hpp"))
   message(FATAL_ERROR "The deal.II in ${deal.II_DIR} has its own part of Boost, which would clash with the whole one "
     "that shoal needs. Build it with -DBOOST_DIR=<the prefix of a whole Boost>, or name another in DEAL_II_DIR.")
 endif()

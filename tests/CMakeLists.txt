@@ -24,7 +24,9 @@ if(checks)
 endif()
 set(discovery DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 gtest_discover_tests(shoal_tests ${discovery} TEST_FILTER -${long_filter} PROPERTIES TIMEOUT ${quick_seconds})
-gtest_discover_tests(shoal_tests ${discovery} TEST_FILTER ${long_filter} PROPERTIES TIMEOUT ${long_seconds} LABELS long)
+# The long ones start first, so that no core waits for the last of them.
+gtest_discover_tests(shoal_tests ${discovery} TEST_FILTER ${long_filter}
+  PROPERTIES TIMEOUT ${long_seconds} LABELS long COST 100)
 
 # The installation test builds these against the installed package. Here they are only compiled, for the lint.
 add_library(plugin_example OBJECT plugin/solitary_hump.cc plugin/high_water.cc)

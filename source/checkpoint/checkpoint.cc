@@ -3,6 +3,7 @@
 #include <shoal/base/key_directory.h>
 #include <shoal/base/log.h>
 #include <shoal/checkpoint/file.h>
+#include <shoal/checkpoint/fingerprints.h>
 
 #include <fmt/format.h>
 
@@ -165,7 +166,7 @@ void Checkpoint::set_damaged_aside() const {
 
 void Checkpoint::require(const Identity &identity) const {
   for (const auto &[name, value] : stored)
-    if (const auto now = identity.find(name); now != identity.end() && now->second != value)
+    if (const auto now = identity.find(name); now != identity.end() && !agree(now->second, value))
       throw InputError({path.string()}, fmt::format("the {} has changed: the checkpoint has '{}', and the case '{}'. "
                                                     "Change it back, or run without --resume.",
                                                     name, value, now->second));

@@ -173,14 +173,14 @@ CheckpointFile::CheckpointFile(const Path &path) : input(path) {
     offset += sizeof(Frame) + bytes.size();
     return bytes;
   };
-  if (format > boost_archives::last_format) {
+  if (format > earlier_formats::last_format) {
     head = head_from(decoded(next_record()));
     for (const json &row : decoded(next_record())) places.push_back({row.at(0), row.at(1)});
   } else {
     const auto size_of_record = [&](std::uint64_t skipped) {
       return sizeof(Frame) + frame_at(input, offset + skipped).size;
     };
-    std::tie(head, places) = boost_archives::read_head(format, next_record, size_of_record);
+    std::tie(head, places) = earlier_formats::read_head(format, next_record, size_of_record);
   }
   for (Place &place : places) place.offset = std::exchange(offset, offset + place.bytes);
 }
@@ -196,8 +196,8 @@ std::string CheckpointFile::checked_bytes(std::uint64_t offset) const {
 
 CheckpointFile::Piece CheckpointFile::read(const Place &place) const {
   std::string bytes = checked_bytes(place.offset);
-  return format > boost_archives::last_format ? piece_from(decoded(bytes))
-                                              : boost_archives::read_piece(std::move(bytes));
+  return format > earlier_formats::last_format ? piece_from(decoded(bytes))
+                                               : earlier_formats::read_piece(std::move(bytes));
 }
 
 std::span<const CheckpointFile::Place> CheckpointFile::share() const {

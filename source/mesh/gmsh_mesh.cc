@@ -1,5 +1,6 @@
 // Gmsh's .msh (2.2 and 4.1, text and binary) and .geo, through Gmsh's own library.
 
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/text_file.h>
 #include <shoal/mesh/gmsh_session.h>
@@ -20,17 +21,27 @@ std::string bytes_of(const Path &path) {
   return {std::istreambuf_iterator<char>(raw), {}};
 }
 
-/// A checksum of a script, and of the files that it includes or merges by name.
+/// A checksum of a script without its comments and blanks, and of every file that one of its strings names.
 Key script_checksum(const Path &path, std::set<Path> &seen) {
-  if (!std::filesystem::is_regular_file(path) || !seen.insert(std::filesystem::canonical(path)).second) return 0;
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(path, error) || !seen.insert(std::filesystem::canonical(path)).second) return 0;
   const std::string text = bytes_of(path);
+  const bool is_script = lower_case(path.extension().string()) == ".geo";
+  const auto past = [&](std::string_view end, std::size_t from) {
+    return std::min(text.find(end, from), text.size()) + end.size();
+  };
   Key sum = 0;
-  for (const char letter : text) sum = scramble(sum + static_cast<unsigned char>(letter));
-  // Every second piece is a quoted string.
-  const std::vector<std::string> pieces = split(lower_case(path.extension().string()) == ".geo" ? text : "", '"');
-  for (std::size_t k = 1; k < pieces.size(); k += 2)
-    if (pieces[k - 1].ends_with("Include") || pieces[k - 1].ends_with("Merge"))
-      sum = scramble(sum + script_checksum(path.parent_path() / pieces[k], seen));
+  for (std::size_t at = 0, next = 0; at < text.size(); at = next) {
+    const std::string_view rest = is_script ? std::string_view(text).substr(at) : "";
+    next = rest.starts_with("//") ? past("\n", at) : rest.starts_with("/*") ? past("*/", at + 2) : at + 1;
+    if (next > at + 1 || (is_script && trimmed(rest.substr(0, 1)).empty())) continue;
+    if (rest.starts_with('"')) {
+      next = past("\"", at + 1);
+      sum += script_checksum(path.parent_path() / text.substr(at + 1, next - at - 2), seen);
+    }
+    for (const char letter : std::string_view(text).substr(at, next - at))
+      sum = scramble(sum + static_cast<unsigned char>(letter));
+  }
   return sum;
 }
 
@@ -69,11 +80,13 @@ std::string checked_contents(const Path &path, const Location &cited) {
   return bytes;
 }
 
-/// For the checked contents, since Gmsh reads only files.
+/// Gmsh reads and writes only files.
 struct ScratchFile {
   ScratchFile() {
-    std::string pattern = (std::filesystem::temp_directory_path() / "shoal-XXXXXX.msh").string();
-    close(mkstemps(pattern.data(), 4));
+    std::error_code error;
+    std::string pattern = (std::filesystem::temp_directory_path(error) / "shoal-XXXXXX.msh").string();
+    if (error || close(mkstemps(pattern.data(), 4)) != 0)
+      throw RunError("cannot make a temporary file for Gmsh. Set TMPDIR to a folder that you can write to.");
     path = pattern;
   }
   ScratchFile(const ScratchFile &) = delete;
@@ -158,6 +171,7 @@ void generate_or_recall(Key recipe, GeneratedMesh &generated) {
   std::string version;
   gmsh::option::getString("General.Version", version);
   if (!generated.maker.empty() && generated.maker != version && generated.recipe == recipe) {
+    log::note("The mesh is the one that Gmsh " + generated.maker + " made for the checkpoint.");
     write_file(scratch.path, generated.file);
     gmsh::clear();
     return gmsh::open(scratch.path.string());

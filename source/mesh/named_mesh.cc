@@ -42,7 +42,6 @@ const std::map<std::string, std::string> signatures{
     {"quarter_hyper_ball", "center=0,0 : radius=1"},
     {"quarter_hyper_shell", "center=0,0 : inner_radius=1 : outer_radius=2 : n_cells=0 : colorize=false"},
     {"simplex", "vertices=0,0;1,0;0,1"},
-    {"subdivided_cylinder", "n_cells=2 : radius=1 : half_length=1"},
     {"subdivided_hyper_cube", "n_cells=1 : left=0 : right=1 : colorize=false"},
     {"subdivided_hyper_rectangle", "n_cells=1,1 : corner=0,0 : opposite=1,1 : colorize=false"},
     {"truncated_cone", "radius_0=1 : radius_1=0.5 : half_length=1"}};

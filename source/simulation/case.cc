@@ -1,5 +1,6 @@
 #include <shoal/base/registry.h>
 #include <shoal/base/text.h>
+#include <shoal/checkpoint/fingerprints.h>
 #include <shoal/input/dates.h>
 #include <shoal/input/named_fields.h>
 #include <shoal/mesh/gis.h>
@@ -7,8 +8,6 @@
 #include <shoal/simulation/case.h>
 
 #include <fmt/format.h>
-
-#include <bit>
 
 namespace shoal {
 namespace {
@@ -27,31 +26,6 @@ std::vector<std::string> list_entries(std::string text) {
 bool says(const ParameterFile &file, const ParameterPath &path, const std::string &word) {
   const ParameterFile::Setting *setting = file.find(path);
   return setting != nullptr && folded(setting->value).find(word) != std::string::npos;
-}
-
-Key mesh_checksum(const Mesh &mesh) {
-  Key sum = scramble(mesh.settings.metric.geographic ? 1 : 0);
-  const auto add = [&](double value) { sum = scramble(sum + std::bit_cast<std::uint32_t>(static_cast<float>(value))); };
-  const auto add_cells = [&] {
-    for (const auto &cell : mesh.coarse.cells)
-      for (Index k = 0; k < n_corners(cell); ++k) {
-        const Vec2 point = mesh.mapped(mesh.coarse.points[cell[k]]) - mesh.lower;
-        for (const double value : {point.x, point.y, mesh.vertex(cell[k]).bed}) add(value);
-      }
-  };
-  if (!mesh.part) add_cells();
-  // Each part carries on the sum of the one before.
-  for (int rank = 0; mesh.part && rank < mpi::size(); ++rank) {
-    if (rank == mpi::rank()) add_cells();
-    sum = mpi::with_least(rank == mpi::rank() ? 0 : 1, sum);
-  }
-  for (const CoarseMesh::Edge &edge : mesh.coarse.edges)
-    if (is_levee(mesh.coarse.weirs, edge.tag.weir)) sum = scramble(sum + pair_key(edge.first, edge.second));
-  if (const auto &levels = mesh.settings.local_refinements)
-    for (const auto &cell : mesh.coarse.cells) add(levels->checked(mesh.mapped(mesh.coarse.centre(cell))));
-  for (const double value : {mesh.lower.x, mesh.lower.y, mesh.settings.perturbation * (1 + mesh.settings.seed)})
-    add(value);
-  return sum;
 }
 
 std::string objection_of(const Scheme &scheme, const Case &the_case) {
@@ -280,8 +254,7 @@ Checkpoint::Identity Case::identity() const {
   std::vector<std::string> harmonics;
   for (const Constituent &constituent : output.harmonics) harmonics.push_back(constituent.name);
   return {{"scheme", scheme_name + " (" + scheme().signature(problem) + ")"},
-          {"mesh", fmt::format("{} cells refined {} times, checksum {:016x}", mesh->n_cells(), mesh->refinements,
-                               mesh_checksum(*mesh))},
+          {"mesh", mesh_fingerprint(*mesh)},
           {"mesh's adaptivity", adaptivity.levels > 0 ? "on" : "off"},
           {"transport", transport.is_on() ? "on: " + join(transport.names()) : "off"},
           {"list of gauges and cross-sections", join(gauges)},

@@ -1,13 +1,11 @@
 #include <shoal/base/key_directory.h>
-#include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
+#include <shoal/checkpoint/fingerprints.h>
+#include <shoal/checkpoint/upgrade.h>
 #include <shoal/input/netcdf_layout.h>
 #include <shoal/simulation/resume.h>
 
-#include <fmt/format.h>
-
-#include <bit>
 #include <fstream>
 
 namespace shoal {
@@ -77,29 +75,25 @@ Forest stored_forest(const Mesh &mesh, const Checkpoint &checkpoint) {
                    "the stored cells are not those of this mesh. Change it back, or run without --resume.");
 }
 
-Checkpoint::Identity bed_identity(const Model &model) {
-  const Grid &grid = *model.grid;
-  const std::optional<Field> &bed = model.the_case.problem.bed;
-  // A sum of 24-bit hashes is exact, and so the same on any number of ranks. A mesh file's bed is in the mesh's
-  // checksum.
-  double sum = 0;
-  const auto add = [&](Key key, Vec2 point) {
-    try {
-      // To a micrometre, since a formula's last bits differ between processors.
-      if (const double height = std::round(1e6 * (*bed)(point)); std::isfinite(height))
-        sum += static_cast<double>(scramble(key + std::bit_cast<Key>(height + 0.)) >> 40U);
-    } catch (const InputError &) {
-      // A scheme needs the bed at its nodes or in its cells, and the data may have a gap at the others.
-    }
-  };
-  for (Index node = 0; bed && node < grid.n_owned_nodes; ++node) add(grid.node_keys[node], grid.points[node]);
-  for (Index cell = 0; bed && cell < grid.n_owned_cells; ++cell) add(grid.cell_keys[cell], grid.centres[cell]);
-  return {{"bed", bed ? fmt::format("checksum {:x}", static_cast<Key>(mpi::sum(sum))) : "the mesh file's"}};
+Checkpoint open_checkpoint(const Case &the_case) {
+  Checkpoint checkpoint(the_case.output.directory, {});
+  Checkpoint::Identity identity = the_case.identity();
+  if (earlier_formats::include(checkpoint)) identity["mesh"] = earlier_formats::mesh_checksum(*the_case.mesh);
+  try {
+    checkpoint.require(identity);
+  } catch (const InputError &error) {
+    if (!earlier_formats::include(checkpoint) || the_case.mesh_settings.generated->maker.empty()) throw;
+    throw InputError({}, std::string(error.what()) +
+                             " If the mesh differs because the checkpoint comes from another "
+                             "system, first resume it there with this release, which stores Gmsh's mesh in it.");
+  }
+  return checkpoint;
 }
 
 void require_resumable(const Model &model, const Checkpoint &checkpoint, const SavedParts &parts) {
-  if (checkpoint.records("bed")) checkpoint.require(bed_identity(model));
-  else log::warn("a checkpoint of format 1 records no bed, date or gauges, so make sure that they are unchanged.");
+  const Problem &problem = model.the_case.problem;
+  if (earlier_formats::include(checkpoint)) earlier_formats::require_same_bed(checkpoint, *model.grid, problem);
+  else checkpoint.require({{"bed", bed_fingerprint(*model.grid, problem)}});
   require_whole_files(model.the_case, parts);
 }
 

@@ -1,6 +1,8 @@
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/tolerances.h>
+#include <shoal/checkpoint/fingerprints.h>
+#include <shoal/checkpoint/upgrade.h>
 #include <shoal/output/observers.h>
 #include <shoal/simulation/check.h>
 #include <shoal/simulation/progress.h>
@@ -44,7 +46,7 @@ Run::Run(const Case &the_case, Options given) : the_case(the_case), options(std:
   const Path &directory = the_case.output.directory;
   if (options.writes) folder.emplace(the_case, OutputFolder::Use::run);
   std::optional<Checkpoint> checkpoint;
-  if (options.resumes && mpi::any(Checkpoint::exists(directory))) checkpoint.emplace(directory, the_case.identity());
+  if (options.resumes && mpi::any(Checkpoint::exists(directory))) checkpoint = open_checkpoint(the_case);
   else if (options.resumes && is_finished_without_checkpoint(directory))
     throw InputError({directory.string()},
                      "the run here has finished, and has no checkpoint to go on from. Run without --resume to replace "
@@ -145,7 +147,17 @@ bool Run::loop(Watchdog &watchdog) {
   if (options.writes) progress.emplace(model->time, the_case.problem.end_time);
   // It sums over the whole starting mesh, so it is found once, and only if a checkpoint is written.
   Checkpoint::Identity identity;
+  const auto write_checkpoint = [&] {
+    watchdog.look();
+    if (identity.empty()) identity = the_case.identity();
+    if (!identity.contains("bed") || the_case.adaptivity.levels > 0)
+      identity["bed"] = bed_fingerprint(*model->grid, the_case.problem);
+    Checkpoint::write(the_case.output.directory, identity, *the_case.mesh_settings.generated, *model->grid, save());
+  };
   if (!is_resumed) observe();
+  // So that a finished run of an earlier format can be taken to another system.
+  else if (is_over() && options.writes && earlier_formats::include(Checkpoint(the_case.output.directory, {})))
+    write_checkpoint();
   while (!is_over()) {
     const double before = model->time;
     model->step_towards(next_event());
@@ -165,13 +177,8 @@ bool Run::loop(Watchdog &watchdog) {
     constexpr double steps_between_asking = 4;
     const bool may_ask = mpi::size() == 1 || std::fmod(model->steps, steps_between_asking) == 0;
     const bool stops = may_ask && mpi::any(interrupted != 0) && !is_over();
-    if (stops || checkpoints.count(model->time) > checkpoints.count(before) ||
-        (is_over() && checkpoints.interval > 0)) {
-      watchdog.look();
-      if (identity.empty()) identity = the_case.identity();
-      if (!identity.contains("bed") || the_case.adaptivity.levels > 0) identity["bed"] = bed_identity(*model).at("bed");
-      Checkpoint::write(the_case.output.directory, identity, *the_case.mesh_settings.generated, *model->grid, save());
-    }
+    if (stops || checkpoints.count(model->time) > checkpoints.count(before) || (is_over() && checkpoints.interval > 0))
+      write_checkpoint();
     if (stops) return false;
   }
   return true;

@@ -10,7 +10,8 @@ TEST(Goal, ReachesTheHarbourInAThirdOfTheCellSteps) {
     const Scratch scratch;
     const auto run = [&](const std::string &folder, const Sets &sets) {
       const Summary summary = scratch.run(harbour, sets + Sets{scheme(name)}, folder);
-      expect_sound(summary);
+      // The sea keeps its level while finer cells see more of the bed.
+      expect_sound(summary, {.remeshed = 1e-4});
       return summary.cell_steps;
     };
     const double part = run("goal", {}) / run("auto", {"Adaptivity/Indicator=auto"});

@@ -111,6 +111,8 @@ TEST_P(Format2, OpensWholeAndGoesOn) {
           0);
     }
   }
+  EXPECT_TRUE(read_text(scratch / "output/checkpoint.shoal")
+                  .starts_with(fmt::format("shoal checkpoint {:04}", Checkpoint::format_version)));
   const Sets longer{"End time=3"};
   ASSERT_EQ(resume(scratch, stored, longer).status, 0);
   scratch.run(stored.string() + ".prm", longer, "whole");
@@ -145,6 +147,20 @@ TEST(StoredCheckpoints, OfAnotherGmshDoNotHideAChangeOfTheCase) {
     for (const auto &[name, change] : {std::pair<std::string, std::string>{"script", "Mesh/File=" + finer.string()},
                                        {"polygon", "Mesh/Cell size=1"}})
       EXPECT_THAT(resume(scratch, folder / system / name, {change}).output, HasSubstr("the mesh has changed"));
+}
+
+TEST(StoredCheckpoints, OfAnotherGmshHeedWhatAScriptIncludesAndNotItsComments) {
+  const Scratch scratch;
+  const std::string pond = read_text(repository() / "tests/data/checkpoint-3/pond.geo");
+  const auto recipe = [&](const std::string &script, const std::string &included) {
+    scratch.write("part.geo", included);
+    GeneratedMesh generated;
+    read_mesh(scratch.write("main.geo", script), {}, false, &generated);
+    return generated.recipe;
+  };
+  const std::string script = "// for 6\" pipes\nInclude \"part.geo\";\n";
+  EXPECT_EQ(recipe(script, pond), recipe("/* none */ Include  \"part.geo\";\r\n", pond + "// the end"));
+  EXPECT_NE(recipe(script, pond), recipe(script, pond + "Mesh.MeshSizeFactor = 2;\n"));
 }
 
 TEST(StoredCheckpoints, OfALaterVersionAreRefusedUnlessThePartIsAPlugins) {

@@ -1,6 +1,7 @@
 #include "on_ranks.h"
 
 #include <shoal/base/text.h>
+#include <shoal/checkpoint/fingerprints.h>
 #include <shoal/mesh/grid_builder.h>
 #include <shoal/mesh/mesh_parts.h>
 
@@ -80,7 +81,7 @@ TEST(MeshParts, ServeLocalStepsAndKeepTheChecksum) {
   const Grid grid = grid_for_local_steps(*the_case.mesh);
   EXPECT_TRUE(mpi::any(grid.cell_keys != uniform_grid(*the_case.mesh).cell_keys));
   the_case.mesh.emplace(the_case.mesh_settings);
-  EXPECT_EQ(identity, the_case.identity());
+  for (const auto &[name, value] : the_case.identity()) EXPECT_PRED2(agree, value, identity.at(name));
   expect_same(grid, grid_for_local_steps(*the_case.mesh));
 }
 

@@ -1,5 +1,7 @@
 #include "support.h"
 
+#include <shoal/base/text.h>
+
 namespace shoal::test {
 namespace {
 
@@ -40,6 +42,15 @@ TEST(NamedMeshes, HaveTheirAreasOnceTheirManifoldsAreFollowed) {
       EXPECT_LE(error({scheme("godunov"), shape, "Mesh/Refinements=2"}), error({scheme("godunov"), shape}) / 12 + 1e-13)
           << name;
   }
+}
+
+// deal.II ends the process where a generator does not exist in two dimensions.
+TEST(NamedMeshes, AreAllMadeWithTheirDefaults) {
+  const std::string message = refusal(prm(), generated("none"));
+  const std::string list = message.substr(message.rfind(": ") + 2);
+  const Sets names = split(list.substr(0, list.size() - 1), ',');
+  EXPECT_GT(names.size(), 20);
+  for (const std::string &name : names) EXPECT_EQ(refusal(prm(), generated(name)), "");
 }
 
 TEST(NamedMeshes, NameTheirBoundariesByTheirIds) {

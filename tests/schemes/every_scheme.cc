@@ -118,13 +118,13 @@ TEST_P(EveryScheme, DiffusesShearAtTheViscousRate) {
 
 TEST_P(EveryScheme, ConvergesOnAViscousManufacturedSolution) {
   // fevm and supg with beta < 1 are of first order, which they near from below. A missing term gives rate 0.
-  for (const std::string boundary : {"wall", "exact"})
-    EXPECT_GT(finest(prm("verification/manufactured"),
-                     {scheme(GetParam()), "Physics/Eddy viscosity=0.05", "Boundaries/Default=" + boundary,
-                      "Convergence/Levels=3", "End time=0.25"})
-                  .rate("elevation_l2"),
-              0.8)
-        << boundary;
+  // It shows in the discharge from the first step on, so a short run will do.
+  for (const std::string boundary : {"wall", "exact"}) {
+    const Study::Level level = finest(prm("verification/manufactured"),
+                                      {scheme(GetParam()), "Physics/Eddy viscosity=0.05",
+                                       "Boundaries/Default=" + boundary, "Convergence/Levels=3", "End time=0.08"});
+    for (const char *name : {"elevation_l2", "discharge_l2"}) EXPECT_GT(level.rate(name), 0.8) << boundary << name;
+  }
 }
 
 TEST_P(EveryScheme, LetsWavesLeaveThroughAnAbsorbingBoundary) {

@@ -37,6 +37,16 @@ TEST_F(Resuming, RefusesAnotherBedDateOrPlace) {
   EXPECT_EQ(read_columns(output / "gauges.csv")["time"].back(), 2);
 }
 
+// Another processor or library moves every node and height by round-off, also across 0.
+TEST_F(Resuming, TellsRoundOffFromAChangeOfTheMeshOrTheBed) {
+  const Sets fine{"Mesh/Cells=40,40", "Bed/Elevation=-1.0000005", "Output/ADCIRC files=false"};
+  scratch.run(prm(), sets + fine);
+  expect_refusal(fine + Sets{"Mesh/Map x=x+1e-5*(abs(x-0.5)+abs(y-0.5)<0.01)"}, "the mesh has changed");
+  expect_refusal(fine + Sets{"Bed/Elevation=-1.0000005+1e-4*(abs(x-0.5)+abs(y-0.5)<0.01)"}, "the bed has changed");
+  resume(fine + Sets{"Mesh/Map x=x+1e-15*sin(99*y)", "Bed/Elevation=-1.0000005+1e-9*sin(99*x)"});
+  EXPECT_EQ(read_columns(output / "gauges.csv")["time"].back(), 2);
+}
+
 TEST_F(Resuming, RefusesResultsThatAreCutShort) {
   scratch.run(prm(), sets);
   for (const std::string name : {"solution.nc", "fort.64", "gauges.csv", "sections.csv", "report.frames"}) {

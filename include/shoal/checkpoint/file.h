@@ -48,6 +48,7 @@ public:
   /// This rank's even share of the places. The last rank has the last.
   std::span<const Place> share() const;
 
+  int format = 0;
   Head head;
   std::vector<Place> places;
 
@@ -56,7 +57,6 @@ private:
   std::string checked_bytes(std::uint64_t offset) const;
 
   SharedInput input;
-  int format = 0;
 };
 
 /// Rank `from`'s parts, on every rank. Collective.

@@ -28,10 +28,11 @@ void upgrade(SavedParts &parts, const Resumption &run);
 /// Converts the flow that the Galerkin solver wrote in format 1, whose numbers have been named. Collective.
 void upgrade_first_galerkin_flow(SavedParts &parts, const Resumption &run);
 
-/// The records of formats 1 and 2.
-namespace boost_archives {
+/// The records and the checksums of formats 1 and 2.
+namespace earlier_formats {
 
 constexpr int last_format = 2;
+inline bool include(const Checkpoint &checkpoint) { return CheckpointFile(checkpoint.file()).format <= last_format; }
 
 /// Reads the records before the first piece. size_of_record(n) is that of the one which starts n bytes after them.
 std::pair<CheckpointFile::Head, std::vector<CheckpointFile::Place>>
@@ -39,5 +40,10 @@ read_head(int format, const std::function<std::string()> &next_record,
           const std::function<std::uint64_t(std::uint64_t)> &size_of_record);
 CheckpointFile::Piece read_piece(std::string bytes);
 
-} // namespace boost_archives
+/// What they record in place of mesh_fingerprint(). Collective.
+std::string mesh_checksum(const Mesh &mesh);
+/// Collective.
+void require_same_bed(const Checkpoint &checkpoint, const Grid &grid, const Problem &problem);
+
+} // namespace earlier_formats
 } // namespace shoal

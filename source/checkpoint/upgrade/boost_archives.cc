@@ -28,7 +28,7 @@ template <typename Archive> void serialize(Archive &archive, CheckpointFile::Hea
   archive >> head.identity >> head.ranks;
 }
 
-namespace boost_archives {
+namespace earlier_formats {
 namespace {
 
 template <typename T> T restored(std::string bytes) {
@@ -57,5 +57,5 @@ read_head(int format, const std::function<std::string()> &next_record,
 
 CheckpointFile::Piece read_piece(std::string bytes) { return restored<CheckpointFile::Piece>(std::move(bytes)); }
 
-} // namespace boost_archives
+} // namespace earlier_formats
 } // namespace shoal
