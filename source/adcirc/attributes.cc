@@ -56,6 +56,7 @@ void piers(Translation &out, Values &values) {
     if (values[0][i] != 0 && values[3][i] > 0) values[2][i] /= values[3][i];
     else values[1][i] = 0;
   if (*std::max_element(values[1].begin(), values[1].end()) <= 0) return;
+  out.set("Physics/Extra drag/Pier formula", "adcirc");
   out.set("Physics/Extra drag/Pier shape", out.nodal_field("pier_shape", values[0]));
   out.set("Physics/Extra drag/Pier blockage", out.nodal_field("pier_blockage", values[1]));
   out.set("Physics/Extra drag/Pier spacing", out.nodal_field("pier_spacing", values[2]));

@@ -54,10 +54,32 @@ TEST(ExtraDrag, SteepensARiverAsItsFormulaSays) {
     for (const auto &[sets, rate] :
          {std::pair{Sets{"Physics/Extra drag/Linear xx=0.003"}, 0.003},
           {{"Physics/Friction law=manning", "Physics/Friction coefficient=0", "Physics/Least drag=0.01"}, 0},
-          {{"Physics/Extra drag/Pier blockage=0.5", "Physics/Extra drag/Pier spacing=20"}, piers / 4}})
+          {{"Physics/Extra drag/Pier blockage=0.5", "Physics/Extra drag/Pier spacing=20",
+            "Physics/Extra drag/Pier formula=adcirc"},
+           piers / 4}})
       EXPECT_NEAR(-9.81 * slope_of(simulate(prm(), river + sets + Sets{scheme(name)})) / (0.5 * (0.01 / 4 + rate)), 1,
                   0.02)
           << name << ", " << sets[0];
+}
+
+// A level channel whose bed has next to no friction, with one row of piers spread over 100 m.
+TEST(ExtraDrag, PiersRaiseTheWaterByYarnellsAfflux) {
+  for (const std::string &name : flood_schemes)
+    for (const double discharge : {1., 3.}) {
+      const Outcome river = simulate(
+          prm(), {scheme(name), "Mesh/Upper corner=300,20", "Mesh/Cells=30,2", "End time=3000", "Bed/Elevation=-2",
+                  "Physics/Friction law=quadratic", "Physics/Friction coefficient=1e-9",
+                  "Physics/Extra drag/Pier blockage=0.2*(x>101 and x<201)", "Physics/Extra drag/Pier shape=1.25",
+                  "Physics/Extra drag/Pier spacing=100", fmt::format("Initial condition/Discharge x={}", discharge),
+                  "Boundaries/left/Type=absorbing", fmt::format("Boundaries/left/Discharge x={}", discharge),
+                  "Boundaries/right/Type=elevation", "Boundaries/right/Elevation=0"});
+      const Water above = *std::ranges::min_element(river.cells, {}, [](const auto &cell) { return cell.centre.x; });
+      // The drag follows the local depth, so the formula holds for that at the middle of the piers.
+      const double depth = 2 + above.elevation / 2;
+      const double froude2 = square(above.discharge.x / depth) / (9.81 * depth);
+      const double afflux = 1.25 * (1.25 + 5 * froude2 - 0.6) * (0.2 + 15 * std::pow(0.2, 4)) * froude2 * depth;
+      EXPECT_NEAR(above.elevation / afflux, 1, 0.03) << name << ", " << discharge;
+    }
 }
 
 TEST(RadiatingInflow, LetsAWaveOut) {

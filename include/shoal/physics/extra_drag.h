@@ -17,6 +17,7 @@ public:
     double pier_shape, pier_factor;
     /// The tensor K of the force -K U [1/s].
     double xx, yy, xy;
+    bool piers_as_adcirc = false;
 
     bool changes_friction() const { return least_drag > 0 || pier_factor > 0; }
     bool is_linear() const { return xx != 0 || yy != 0 || xy != 0; }
@@ -33,6 +34,7 @@ public:
 
 private:
   Field least_drag, pier_shape, pier_blockage, pier_spacing;
+  bool piers_as_adcirc = false;
 };
 
 } // namespace shoal

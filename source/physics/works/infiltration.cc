@@ -65,4 +65,17 @@ double Infiltration::capacity(const Soil &soil, const Wetness &wetness, double s
   return half > 0 ? product / (root + half) : root - half;
 }
 
+void Infiltration::soak(const Soil &soil, Wetness &wetness, double taken, double span) const {
+  // The age grows by the time in which a pond would have lost as much. That loss is concave in time, so Newton's method
+  // nears the time from below, by about 1 / decay in each of its first steps.
+  constexpr int most_iterations = 100;
+  double time = model == Model::horton && taken < capacity(soil, wetness, span) ? 0 : span;
+  for (int iteration = 0; iteration < most_iterations && time < span; ++iteration) {
+    const double lack = taken - capacity(soil, wetness, time);
+    if (lack <= 1e-12 * taken) break;
+    time += lack / (soil.rate + (soil.initial_rate - soil.rate) * std::exp(-soil.decay_rate * (wetness.age + time)));
+  }
+  wetness = {wetness.depth + taken, wetness.age + std::min(time, span)};
+}
+
 } // namespace shoal

@@ -84,7 +84,7 @@ void Soaking::after_step(double span) {
     const double fallen = parts[place] * rain[place];
     const double standing = std::max(std::min(depth, capacity - fallen), 0.);
     if (standing > 0) places.stores.pour(place, -standing);
-    Infiltration::soak(wetness[place], capacity, (fallen + standing) / capacity, span);
+    law.soak(soils[place], wetness[place], fallen + standing, span);
     held_back[place] += places.areas[place] * fallen;
     taken[place] += places.areas[place] * standing;
     of_rain += places.areas[place] * fallen;

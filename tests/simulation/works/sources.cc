@@ -139,6 +139,22 @@ TEST(Infiltration, PondsAtTheClosedFormsTime) {
   }
 }
 
+// A quick decay makes Horton's law an initial loss, here of 9 mm, and a continuing one. Steps far outlast the decay.
+TEST(Infiltration, DoesNotDependOnTheStep) {
+  const Sets losses{"Physics/Infiltration/Model=horton", "Physics/Infiltration/Rate=1e-6",
+                    "Physics/Infiltration/Initial rate=0.018001", "Physics/Infiltration/Decay rate=2",
+                    "Physics/Rainfall=1e-5"};
+  for (const std::string &name : flood_schemes)
+    for (const int step : {1, 7, 20}) {
+      const Summary summary =
+          simulate(prm(), dry_field + an_hour + losses + Sets{scheme(name), fmt::format("Scheme/Time step={}", step)})
+              .summary;
+      expect_sound(summary);
+      // It ponds after 900 s. The margin is the continuing loss over the step in which it does, and over the decay.
+      EXPECT_NEAR(summary.volume.infiltrated / 1e4, 0.009 + 1e-6 * 2700, 1e-6 * (step + 5)) << name << step;
+    }
+}
+
 TEST(Infiltration, LeavesATracersConcentration) {
   for (const std::string &name : flood_schemes) {
     const Outcome outcome =

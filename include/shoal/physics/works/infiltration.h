@@ -23,10 +23,8 @@ public:
   Soil soil_at(Vec2 point) const;
   /// The depth that a pond loses in this time.
   double capacity(const Soil &soil, const Wetness &wetness, double span) const;
-  /// After the ground has taken the part `used` of that.
-  static void soak(Wetness &wetness, double capacity, double used, double span) {
-    wetness = {wetness.depth + used * capacity, wetness.age + used * span};
-  }
+  /// Records that the ground has taken the depth `taken` in this time, which is at most its capacity.
+  void soak(const Soil &soil, Wetness &wetness, double taken, double span) const;
 
 private:
   explicit Infiltration(const Section &section, const std::string &name);
