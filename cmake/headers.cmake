@@ -17,6 +17,6 @@ install_headers(physics boundary_condition boundary_flux boundary_points exact_s
   friction problem problem_scales ramp resistance tides time_means water)
 install_headers(physics/weather atmosphere track vortex)
 install_headers(discretization saved_state scheme stores)
-install_headers(explicit cell_geometry cell_solver cell_viscosity exact_stress incoming_speeds nodal_solver)
+install_headers(explicit cell_geometry cell_solver cell_viscosity exact_stress nodal_solver)
 install_headers(output observer observer_kind plot report result_file settings summary)
 install_headers(app command_line)

@@ -1,3 +1,4 @@
+#include <shoal/adaptivity/coming_forces.h>
 #include <shoal/adaptivity/goal.h>
 #include <shoal/adaptivity/indicators.h>
 #include <shoal/base/mpi.h>
@@ -152,7 +153,8 @@ void Indicators::judge_water() {
   const double celerity = std::sqrt(problem.equations.gravity * std::max(problem.greatest_depth, problem.dry_depth));
   const std::array discharges{sampled([&](Index cell) { return water[cell].discharge.x / celerity; }),
                               sampled([&](Index cell) { return water[cell].discharge.y / celerity; })};
-  const double scale = std::max({range(levels), range(discharges[0]), range(discharges[1]),
+  const ComingForces coming(grid, problem, water, descents, settings.levels, state.time, lifetime);
+  const double scale = std::max({range(levels), range(discharges[0]), range(discharges[1]), coming.range,
                                  least_range * problem.greatest_depth, problem.dry_depth});
   const bool kelly = settings.indicator == "kelly";
   FiniteElementSolver *elements = FiniteElementSolver::of(state.solver);
@@ -163,6 +165,9 @@ void Indicators::judge_water() {
     for (const auto &values : discharges) judge_jumps(values, scale, kelly);
     judge_shores(levels, celerity);
   }
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    errors[cell] = std::max(errors[cell], coming.is_inlet[cell] ? error_for_finest(settings)
+                                                                : coming.bends[cell] / (settings.tolerance * scale));
   if (state.goal != nullptr) weigh_by_goal(elements != nullptr ? 2. / (elements->degree() + 1) : 1);
   for (const CellField &tracer : state.tracers) {
     const auto values = sampled([&](Index cell) { return tracer.values[cell]; });

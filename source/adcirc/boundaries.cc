@@ -79,7 +79,7 @@ struct Segment {
       set("Mean level", of_nodes("_mean", offsets), "sea_surface_height_above_geoid");
     if (!deck.levels.records.empty()) set("Residual", in_time("", deck.levels, deck.levels.records), "fort.19");
     else if (deck.tides.empty()) set("Residual", "0", "there is neither a constituent nor a fort.19");
-    if (has_inverse_barometer(deck)) set("Inverse barometer", "true", "&metControl");
+    set("Inverse barometer", has_inverse_barometer(deck) ? "true" : "false", "&metControl");
     std::vector<std::string> used;
     for (const AdcircDeck::Wave &wave : deck.tides) {
       const std::string own = out.add_constituent("Boundaries/" + name, wave.constituent, used);

@@ -46,6 +46,7 @@ void own_steps(Translation &out) {
 } // namespace
 
 void translate_numerics(Translation &out, bool keep_numerics) {
+  out.set("Scheme/Name", "gwce");
   if (keep_numerics) {
     own_steps(out);
   } else {

@@ -106,7 +106,7 @@ void translate_physics(Translation &out) {
   viscosity(out);
   if (deck.ncor == 1)
     out.set("Physics/Coriolis parameter", deck.ics == 1 ? "2 * 7.29212e-5 * sin(y / 6378206.4)" : "latitude", "NCOR");
-  else if (deck.cori != 0) out.set("Physics/Coriolis parameter", deck.cori, "CORI");
+  else out.set("Physics/Coriolis parameter", deck.cori, "CORI");
   if (deck.nolica == 0) out.set("Physics/Advection", "false", "NOLICA");
   if (deck.nolifa == 0) out.set("Physics/Finite amplitude", "false", "NOLIFA");
   if (deck.nolifa == 2) out.set("Physics/Dry depth", deck.h0, "H0");

@@ -94,8 +94,7 @@ Status execute(const std::string &command, const Arguments &arguments) {
     return run_study(arguments.file(), true).met_expectation ? done : missed_rate;
   } else {
     Case the_case(arguments.file(), command == "project" ? Case::Purpose::project : Case::Purpose::run);
-    if (arguments.resume) *the_case.mesh_settings.generated = Checkpoint::generated_mesh(the_case.output.directory);
-    the_case.prepare();
+    the_case.prepare(arguments.resume);
     if (command == "check") {
       const std::string description = check_case(the_case, !arguments.quiet);
       const OutputFolder folder(the_case, OutputFolder::Use::check);

@@ -2,6 +2,7 @@
 #include <shoal/base/files.h>
 
 #include <fcntl.h>
+#include <fstream>
 #include <unistd.h>
 
 #include <cerrno>
@@ -47,6 +48,11 @@ void OutputFile::close() {
 void OutputFile::fail() const {
   throw RunError("cannot write " + target.string() + ": " + std::strerror(errno) +
                  ". Earlier output is whole; free some space or choose another folder with --output.");
+}
+
+std::string read_file(const Path &path) {
+  std::ifstream file(path, std::ios::binary);
+  return {std::istreambuf_iterator<char>(file), {}};
 }
 
 void write_file(const Path &path, std::string_view bytes) {

@@ -4,6 +4,7 @@
 #include <shoal/base/log.h>
 #include <shoal/checkpoint/file.h>
 #include <shoal/checkpoint/fingerprints.h>
+#include <shoal/checkpoint/upgrade.h>
 
 #include <fmt/format.h>
 
@@ -138,13 +139,7 @@ bool Checkpoint::exists(const Path &directory) {
   return std::filesystem::exists(directory / newest_name) || std::filesystem::exists(directory / previous_name);
 }
 
-GeneratedMesh Checkpoint::generated_mesh(const Path &directory) {
-  for (const char *name : {newest_name, previous_name})
-    if (CheckpointFile::damage(directory / name).empty()) return CheckpointFile(directory / name).head.generated;
-  return {};
-}
-
-Checkpoint::Checkpoint(const Path &directory, const Identity &identity) : path(directory / newest_name) {
+Checkpoint::Checkpoint(const Path &directory) : path(directory / newest_name) {
   if (const std::string fault = CheckpointFile::damage(path); !fault.empty()) {
     const std::string newest = path.string();
     path = directory / previous_name;
@@ -153,8 +148,15 @@ Checkpoint::Checkpoint(const Path &directory, const Identity &identity) : path(d
                                      other + ". Restore one, or start a new run.");
     log::warn(newest + " is damaged: " + fault + ". Going on from the previous checkpoint.");
   }
-  stored = CheckpointFile(path).head.identity;
-  require(identity);
+  CheckpointFile file(path);
+  format = file.format;
+  generated = std::move(file.head.generated);
+  stored = upgraded(std::move(file.head.identity));
+}
+
+std::string Checkpoint::scheme() const {
+  const std::string &described = stored.at("scheme");
+  return described.substr(0, described.find(" ("));
 }
 
 void Checkpoint::set_damaged_aside() const {

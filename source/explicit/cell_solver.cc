@@ -3,8 +3,7 @@
 namespace shoal {
 
 CellSolver::CellSolver(const SolverSetup &setup)
-    : Solver(setup), beds(grid.n_cells()), means(grid.n_cells()), boundary(BoundaryPoints::at_faces(grid, problem)),
-      incoming(incoming_speeds(grid, problem)) {
+    : Solver(setup), beds(grid.n_cells()), means(grid.n_cells()), boundary(BoundaryPoints::at_faces(grid, problem)) {
   for (Index cell = 0; cell < grid.n_cells(); ++cell) beds[cell] = problem.cell_bed(grid, cell);
   if (problem.has_viscosity()) viscosity.emplace(grid, problem);
 }

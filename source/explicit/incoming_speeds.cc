@@ -9,25 +9,6 @@ namespace {
 
 using Kind = Prescription::Kind;
 
-/// Even times over the run, and those at which any boundary's data peak.
-std::vector<double> telling_times(const Problem &problem, const BoundaryPoints &boundary) {
-  constexpr int samples = 64;
-  std::vector<double> times;
-  for (int sample = 0; sample <= samples; ++sample)
-    times.push_back(problem.start_time + (problem.end_time - problem.start_time) * sample / samples);
-  for (std::size_t g = 0; g < problem.boundaries.groups.size(); ++g)
-    for (const Field &field : problem.boundaries.groups[g].condition->data()) {
-      if (!field.varies_in_time()) continue;
-      std::vector<Vec2> points;
-      for (const BoundaryPoints::Point &point : boundary.points)
-        if (problem.boundaries.group_of[point.boundary] == g) points.push_back(point.site.point);
-      const Extremes extremes = extremes_of(field, points, problem.end_time);
-      times.insert(times.end(), {extremes.least_time, extremes.greatest_time});
-    }
-  std::sort(times.begin(), times.end());
-  return times;
-}
-
 double incoming_speed(const Equations &equations, const Water &start, Vec2 normal, const Prescription &given) {
   if (given.kind == Kind::wall || given.kind == Kind::outflow || given.kind == Kind::outfall) return 0;
   // Data bring a wave of their own only if it is this many times as fast as that at a wall.
@@ -40,62 +21,110 @@ double incoming_speed(const Equations &equations, const Water &start, Vec2 norma
                                          : std::sqrt(equations.gravity * std::max(given.elevation - start.bed(), 0.)));
 }
 
-void add_boundaries(const Grid &grid, const Problem &problem, std::vector<double> &speeds) {
+} // namespace
+
+IncomingWaves::IncomingWaves(const Grid &grid, const Problem &problem) : grid(grid), problem(problem) {
+  // Few floods are faster [m/s].
+  constexpr double fast_wave = 10;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) spacing = std::min(spacing, std::sqrt(grid.areas[cell]));
+  // A power of two is the same for any round-off in the areas.
+  spacing = std::exp2(std::floor(std::log2(mpi::min(spacing) / fast_wave) + 0.1));
+
+  if (!std::ranges::all_of(problem.boundaries.groups, &Boundaries::Assignment::is_wall)) {
+    boundary = BoundaryPoints::at_faces(grid, problem);
+    for (Index p = 0; p < boundary->size(); ++p)
+      boundary->inside[p] =
+          problem.initial_water(grid.centres[boundary->points[p].owner], boundary->points[p].site.bed);
+  }
+
+  // A wave on the depth R dt crosses the cell in dt if its speed is (g R size)^(1/3).
+  for (Index cell = 0; cell < grid.n_owned_cells && !problem.rainfall.is_zero(); ++cell)
+    rain_speeds.push_back(2 * std::cbrt(problem.equations.gravity * cell_size(grid, cell)));
+  if (!problem.rainfall.is_zero() && !problem.rainfall.varies_in_time()) {
+    // A patch may be too small for the starting mesh.
+    steady_rain = problem.greatest_rain;
+    for (const std::vector<Vec2> *points : {&grid.centres, &grid.points})
+      for (const Vec2 point : *points) steady_rain = std::fmax(steady_rain, value_if_any(problem.rainfall, point, 0));
+    steady_rain = mpi::max(steady_rain);
+  }
+
+  if (!problem.works) return;
+  for (const Inflow &inflow : problem.works->inflows) {
+    const std::vector<double> parts = covered_parts(inflow, *problem.starting_mesh, grid);
+    std::vector<Index> cells;
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+      if (parts[cell] > 0) cells.push_back(cell);
+    const double area = sum_over_cells(grid, [&](Index cell) { return parts[cell] > 0 ? grid.areas[cell] : 0; });
+    inlets.push_back({inflow.discharge, cells, std::sqrt(area)});
+  }
+}
+
+// Even times, and those at which any boundary's data peak.
+std::vector<double> IncomingWaves::boundary_times(Interval times) const {
+  constexpr double most_samples = 64;
+  // Between so many steps, what has no data of its own changes little.
+  constexpr double steps_between = 16;
+  const double span = times.to - times.from;
+  const auto samples = static_cast<int>(std::clamp(std::ceil(span / (steps_between * spacing)), 1., most_samples));
+  std::vector<double> result{times.to};
+  for (int sample = 0; sample < samples; ++sample) result.push_back(times.from + span * sample / samples);
+  for (std::size_t g = 0; g < problem.boundaries.groups.size(); ++g)
+    for (const Field &field : problem.boundaries.groups[g].condition->data()) {
+      if (!field.varies_in_time()) continue;
+      std::vector<Vec2> points;
+      for (const BoundaryPoints::Point &point : boundary->points)
+        if (problem.boundaries.group_of[point.boundary] == g) points.push_back(point.site.point);
+      const Extremes extremes = extremes_of(field, points, lookout(times));
+      if (extremes.least <= extremes.greatest)
+        result.insert(result.end(), {extremes.least_time, extremes.greatest_time});
+    }
+  std::ranges::sort(result);
+  result.erase(std::unique(result.begin(), result.end()), result.end());
+  return result;
+}
+
+void IncomingWaves::add_boundaries(Interval times, std::vector<double> &speeds) {
   // The conditions must not take this look ahead for the run.
   const std::vector<double> memories = problem.boundaries.memories();
-  BoundaryPoints boundary = BoundaryPoints::at_faces(grid, problem);
-  for (Index p = 0; p < boundary.size(); ++p)
-    boundary.inside[p] = problem.initial_water(grid.centres[boundary.points[p].owner], boundary.points[p].site.bed);
-  for (const double time : telling_times(problem, boundary)) {
-    boundary.prescribe(time);
-    for (Index p = 0; p < boundary.size(); ++p) {
-      double &speed = speeds[boundary.points[p].owner];
-      speed = std::max(speed, incoming_speed(problem.equations, boundary.inside[p], boundary.points[p].site.normal,
-                                             boundary.prescribed[p]));
+  for (const double time : boundary_times(times)) {
+    boundary->prescribe(time);
+    for (Index p = 0; p < boundary->size(); ++p) {
+      double &speed = speeds[boundary->points[p].owner];
+      speed = std::max(speed, incoming_speed(problem.equations, boundary->inside[p], boundary->points[p].site.normal,
+                                             boundary->prescribed[p]));
     }
   }
   problem.boundaries.recall(memories);
 }
 
-void add_rain(const Grid &grid, const Problem &problem, std::vector<double> &speeds) {
-  // A patch may be too small for the starting mesh.
-  double rain = problem.greatest_rain;
-  if (!problem.rainfall.varies_in_time())
-    for (const std::vector<Vec2> *points : {&grid.centres, &grid.points})
-      for (const Vec2 point : *points) try {
-          rain = std::fmax(rain, problem.rainfall(point));
-        } catch (const InputError &) { // A raster need cover only the points at which the scheme samples it.
-        }
-  rain = mpi::max(rain);
-  // A wave on the depth R dt crosses the cell in dt if its speed is (g R size)^(1/3).
+void IncomingWaves::add_rain(Interval times, std::vector<double> &speeds) {
+  // A look at the whole mesh costs as much as a step, so it is taken only once in so many.
+  constexpr double steps_between = 32;
+  const Field &rainfall = problem.rainfall;
+  const Lookout sparse{times, rainfall.varies_in_space() ? steps_between * spacing : spacing};
+  const double rain =
+      rainfall.varies_in_time() ? extremes_of(rainfall, *problem.starting_mesh, sparse).greatest : steady_rain;
+  const double factor = std::cbrt(std::max(rain, 0.));
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    speeds[cell] = std::max(speeds[cell], 2 * std::cbrt(problem.equations.gravity * rain * cell_size(grid, cell)));
+    speeds[cell] = std::max(speeds[cell], factor * rain_speeds[cell]);
 }
 
-/// At its peak, the water leaves the cells through one side of their square, at the critical u + c = 2 (g q)^(1/3).
-void add_inflow(const Grid &grid, const Problem &problem, const Inflow &inflow, std::vector<double> &speeds) {
-  const double peak = extremes_of(inflow.discharge, {Vec2{}}, problem.end_time).greatest;
-  if (peak <= 0) return;
-  const std::vector<double> parts = covered_parts(inflow, *problem.starting_mesh, grid);
-  double area = 0;
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) area += parts[cell] > 0 ? grid.areas[cell] : 0;
-  const double speed = 2 * std::cbrt(problem.equations.gravity * peak / std::sqrt(mpi::sum(area)));
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    if (parts[cell] > 0) speeds[cell] = std::max(speeds[cell], speed);
+std::vector<double> IncomingWaves::speeds(Interval times) {
+  std::vector<double> result(grid.n_cells(), 0);
+  if (boundary) add_boundaries(times, result);
+  if (!problem.rainfall.is_zero()) add_rain(times, result);
+  for (const Inlet &inlet : inlets) {
+    // At its peak, the water leaves the cells through one side of their square, at the critical u + c = 2 (g q)^(1/3).
+    const double peak = std::max(extremes_of(inlet.discharge, {Vec2{}}, lookout(times)).greatest, 0.);
+    const double speed = 2 * std::cbrt(problem.equations.gravity * peak / inlet.width);
+    for (const Index cell : inlet.cells) result[cell] = std::max(result[cell], speed);
+  }
+  grid.cell_exchange.update(result);
+  return result;
 }
-
-} // namespace
 
 std::vector<double> incoming_speeds(const Grid &grid, const Problem &problem) {
-  std::vector<double> speeds(grid.n_cells(), 0);
-  const auto &groups = problem.boundaries.groups;
-  if (std::any_of(groups.begin(), groups.end(), [](const auto &group) { return !group.is_wall(); }))
-    add_boundaries(grid, problem, speeds);
-  if (!problem.rainfall.is_zero()) add_rain(grid, problem, speeds);
-  if (problem.works)
-    for (const Inflow &inflow : problem.works->inflows) add_inflow(grid, problem, inflow, speeds);
-  grid.cell_exchange.update(speeds);
-  return speeds;
+  return IncomingWaves(grid, problem).speeds({problem.start_time, problem.end_time});
 }
 
 } // namespace shoal

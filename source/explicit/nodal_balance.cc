@@ -1,4 +1,5 @@
 #include <shoal/base/dispatch.h>
+#include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/nodal_balance.h>
 
 #include <algorithm>
@@ -18,6 +19,25 @@ NodalBalance::NodalBalance(const Triangles &triangles, const Column &owned_mass,
 
 void NodalBalance::add_defect(const Column &x, Column &target) { kernels.defect(*triangles, *this, x, target, false); }
 void NodalBalance::move_defect(const Column &x) { kernels.defect(*triangles, *this, x, net, true); }
+
+void NodalBalance::tally(Index n_triangles, double weight) {
+  for (Index t = 0; t < n_triangles; ++t) {
+    tally1[t] += weight * gain1[t];
+    tally2[t] += weight * gain2[t];
+  }
+}
+
+std::vector<double> NodalBalance::vertex_gains(const Grid &grid, Index cell, Index first) const {
+  std::vector<double> sums(grid.cell_nodes[cell].size());
+  const CellTriangles parts = triangles_of(grid, cell);
+  for (Index t = 0; t < parts.count; ++t) {
+    const auto &corner = parts.corners[t];
+    sums[corner[0]] -= tally1[first + t] + tally2[first + t];
+    sums[corner[1]] += tally1[first + t];
+    sums[corner[2]] += tally2[first + t];
+  }
+  return sums;
+}
 
 void NodalBalance::scale_triangle(Index t) {
   const std::array<double, 3> before = gains(t);

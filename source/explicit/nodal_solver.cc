@@ -1,5 +1,4 @@
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/explicit/incoming_speeds.h>
 #include <shoal/explicit/nodal_solver.h>
 #include <shoal/physics/boundary_points.h>
 
@@ -112,10 +111,9 @@ void NodalSolver::add_inner_face_volumes(double step, std::vector<double> &volum
 }
 
 double NodalSolver::incoming_rate() const {
-  const std::vector<double> speeds = incoming_speeds(grid, problem);
   double rate = 0;
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    if (speeds[cell] > 0) rate = std::max(rate, speeds[cell] / cell_size(grid, cell));
+    if (incoming[cell] > 0) rate = std::max(rate, incoming[cell] / cell_size(grid, cell));
   return rate;
 }
 

@@ -2,6 +2,7 @@
 
 #include <shoal/base/log.h>
 #include <shoal/base/tolerances.h>
+#include <shoal/mesh/levee_lines.h>
 #include <shoal/mesh/line_index.h>
 #include <shoal/mesh/mesh.h>
 #include <shoal/mesh/slivers.h>
@@ -18,6 +19,8 @@ using Line = std::vector<Vec2>;
 
 /// The widest gap between two lines that is closed, as a part of an edge.
 constexpr double widest_gap = 0.5;
+/// The lines are moved by this part of an edge, which is far above the round-off of a change of coordinates.
+constexpr double shifted_part = 1e-4;
 
 /// From each end of the cut's lines to the nearest point of any other line, or to its own other end. They run as their
 /// lines do.
@@ -41,7 +44,8 @@ std::vector<Line> gaps_at_ends(const Cut &own, const std::vector<Cut> &cuts) {
 class Cutter {
 public:
   explicit Cutter(Mesh &mesh)
-      : mesh(mesh), coarse(mesh.coarse), before(coarse.cells), twins(4 * before.size(), no_index) {
+      : mesh(mesh), coarse(mesh.coarse), before(coarse.cells), twins(4 * before.size(), no_index),
+        shift(shifted_part * norm(place(1) - place(0)) * irrational_stride), all_lines(mesh.settings.cuts, shift) {
     KeyMap first(2 * before.size());
     for_corners([&](Corner corner) {
       const Corner other = first.insert(pair_key(point(corner), point(next(corner))), corner);
@@ -51,12 +55,9 @@ public:
   }
 
   void mark(const Cut &cut) {
-    // Far above the round-off of a change of coordinates.
-    constexpr double shifted_part = 1e-4;
-    const Vec2 shift = shifted_part * norm(place(1) - place(0)) * irrational_stride;
     const LineIndex lines(cut.lines, shift);
     const LineIndex gaps(gaps_at_ends(cut, mesh.settings.cuts), shift);
-    Marked &own = marked.emplace_back(Marked{cut, {}, {}});
+    Marked &own = marked.emplace_back(Marked{cut, {}});
     for_corners([&](Corner corner) {
       const Corner twin = twins[corner];
       if (twin == no_index || twin < corner) return;
@@ -66,12 +67,12 @@ public:
       // A narrow gap between two lines would open a whole edge.
       if (!along || (is_gap && norm(*along) > widest_gap * norm(place(next(corner)) - place(corner)))) return;
       if (is_cut[corner]) {
-        if (!is_gap) own.shared = place(corner);
+        own.shares_edges = own.shares_edges || !is_gap;
         return;
       }
       is_cut[corner] = is_cut[twin] = true;
       const Corner left = cross(*along, centre(corner) - centre(twin)) > 0 ? corner : twin;
-      own.edges.emplace_back(left, stretch_of(left, *along, lines));
+      own.edges.emplace_back(left, stretch_of(left, *along));
       slivers.push_back(
           {place(left), place(next(left)), lines.nearest_point(place(next(left))), lines.nearest_point(place(left))});
     });
@@ -104,8 +105,8 @@ private:
     const Cut &cut;
     /// Each with the cell on the line's left.
     std::vector<std::pair<Corner, LeveeStretch>> edges;
-    /// A place where an earlier cut has taken its edge.
-    std::optional<Vec2> shared;
+    /// An earlier cut has taken some of its edges, which have the sills of both.
+    bool shares_edges = false;
   };
 
   template <typename Use> void for_corners(const Use &use) const {
@@ -124,15 +125,13 @@ private:
   Vec2 place(Corner corner) const { return mesh.mapped(coarse.points[point(corner)]); }
   Vec2 centre(Corner corner) const { return mesh.mapped(coarse.centre(before[corner / 4])); }
 
-  LeveeStretch stretch_of(Corner edge, Vec2 along, const LineIndex &lines) const {
+  LeveeStretch stretch_of(Corner edge, Vec2 along) const {
     const Vec2 from = place(edge);
     const Vec2 to = place(next(edge));
     const Vec2 in_metres = scaled(along, mesh.settings.metric.scale(from));
     const Vec2 tangent = in_metres / norm(in_metres);
-    LeveeStretch stretch{{}, dot(mesh.settings.metric.displacement(from, to), tangent)};
-    for (Index k = 0; k < stretch.points.size(); ++k)
-      stretch.points[k] = lines.nearest_point(from + (k + 0.5) / stretch.points.size() * (to - from));
-    return stretch;
+    return {all_lines.sills({from, to}, {centre(edge), centre(twins[edge])}),
+            dot(mesh.settings.metric.displacement(from, to), tangent)};
   }
 
   /// An edge that runs back along the line has a negative length, which the edges after it or before it make up for.
@@ -205,14 +204,10 @@ private:
     }
     const auto near = [&](Vec2 at) { return fmt::format("levee '{}' near ({:.9g}, {:.9g})", cut.name, at.x, at.y); };
     std::string lack;
-    if (own.shared)
-      lack =
-          near(*own.shared) +
-          " falls on the edges of an earlier levee, whose crest holds there. Use smaller cells, or one levee for both.";
     if (too_short)
       lack = near(*too_short) +
              " stands free and is shorter than two edges, so the mesh cannot hold it. Use smaller cells there.";
-    if (coarse.weirs.size() == first_weir)
+    if (coarse.weirs.size() == first_weir && !own.shares_edges)
       throw InputError(cut.where, !lack.empty()
                                       ? lack
                                       : near(cut.lines[0][0]) + " passes between no two cells. Move it onto the mesh, "
@@ -225,6 +220,8 @@ private:
   const std::vector<CoarseMesh::Cell> before;
   /// The same edge in the cell beyond.
   std::vector<Corner> twins;
+  Vec2 shift;
+  LeveeLines all_lines;
   std::vector<bool> is_cut;
   std::vector<Marked> marked;
 };

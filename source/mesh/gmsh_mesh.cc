@@ -1,5 +1,6 @@
 // Gmsh's .msh (2.2 and 4.1, text and binary) and .geo, through Gmsh's own library.
 
+#include <shoal/base/files.h>
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/text_file.h>
@@ -16,16 +17,11 @@
 namespace shoal {
 namespace {
 
-std::string bytes_of(const Path &path) {
-  std::ifstream raw(path, std::ios::binary);
-  return {std::istreambuf_iterator<char>(raw), {}};
-}
-
 /// A checksum of a script without its comments and blanks, and of every file that one of its strings names.
 Key script_checksum(const Path &path, std::set<Path> &seen) {
   std::error_code error;
   if (!std::filesystem::is_regular_file(path, error) || !seen.insert(std::filesystem::canonical(path)).second) return 0;
-  const std::string text = bytes_of(path);
+  const std::string text = read_file(path);
   const bool is_script = lower_case(path.extension().string()) == ".geo";
   const auto past = [&](std::string_view end, std::size_t from) {
     return std::min(text.find(end, from), text.size()) + end.size();
@@ -47,7 +43,7 @@ Key script_checksum(const Path &path, std::set<Path> &seen) {
 
 /// The file as Gmsh wants it. Gmsh would run any other text as a script, and gives no line for a torn file.
 std::string checked_contents(const Path &path, const Location &cited) {
-  std::string bytes = bytes_of(path);
+  std::string bytes = read_file(path);
   const auto head = words(std::string_view(bytes).substr(0, 40));
   const bool binary = head.size() > 2 && head[0] == "$MeshFormat" && head[2] == "1";
   if (binary) {
@@ -182,7 +178,7 @@ void generate_or_recall(Key recipe, GeneratedMesh &generated) {
        {std::pair{"Mesh.MshFileVersion", 4.1}, {"Mesh.Binary", 1}, {"Mesh.SaveAll", 1}, {"Mesh.ScalingFactor", 1}})
     gmsh::option::setNumber(name, value);
   gmsh::write(scratch.path.string());
-  generated = {version, recipe, bytes_of(scratch.path)};
+  generated = {version, recipe, read_file(scratch.path)};
 }
 
 void add_gmsh_nodes(MeshFile &mesh, const Location &where) {

@@ -3,7 +3,10 @@
 #include <shoal/output/observer_kind.h>
 #include <shoal/output/observers.h>
 #include <shoal/output/report.h>
+#include <shoal/output/section_meter.h>
 #include <shoal/output/series.h>
+#include <shoal/output/step_means.h>
+#include <shoal/output/summary.h>
 
 namespace shoal {
 namespace {
@@ -14,7 +17,7 @@ constexpr std::array<Sample, 1> midpoint_rule{{{0.5, 1}}};
 constexpr std::array<Sample, 3> gauss_rule{
     {{0.1127016653792583, 5. / 18}, {0.5, 8. / 18}, {0.8872983346207417, 5. / 18}}};
 
-/// The part of the line from + s along, 0 <= s <= 1, that lies in a cell's polygon, or reaches its curved boundary.
+/// The part of the line from + s along that lies in a cell's polygon, or reaches its curved boundary.
 std::array<double, 2> stretch_in(const Grid &grid, Index cell, Vec2 from, Vec2 along) {
   std::array ends{infinity, -infinity};
   std::array at_boundary{false, false};
@@ -36,7 +39,7 @@ std::array<double, 2> stretch_in(const Grid &grid, Index cell, Vec2 from, Vec2 a
     for (int halving = 0; halving < 40; ++halving)
       if (stride /= 2; grid.shapes->contains(cell, from + (ends[e] + stride) * along, 1e-9)) ends[e] += stride;
   }
-  return {std::max(ends[0], 0.), std::min(ends[1], 1.)};
+  return ends;
 }
 
 class CrossSections final : public Series {
@@ -48,10 +51,35 @@ public:
   void load(const Grid &grid, const SavedState *saved) override {
     cut_all(grid);
     journal.load(saved, csv_header(columns));
+    totals.assign(2 * settings.cross_sections.size(), saved != nullptr ? not_a_number : 0);
+    if (saved == nullptr) return;
+    std::ranges::copy(saved->list("volumes and peaks"), totals.begin());
+    recent.load(*saved);
+  }
+
+  SavedState save() override {
+    SavedState state = journal.save();
+    state.set("volumes and peaks", totals);
+    recent.save_to(state);
+    state.version = 2;
+    return state;
+  }
+
+  void observe(View &view) override {
+    if (!has_volumes(view.solver)) std::ranges::fill(totals, not_a_number);
+    else if (view.moved != nullptr) add_step(view);
+    Series::observe(view);
+  }
+
+  void add_to_summary(Summary &summary) const override {
+    for (std::size_t s = 0; s < settings.cross_sections.size(); ++s)
+      if (!std::isnan(totals[2 * s]))
+        summary.sections.push_back({settings.cross_sections[s].name, totals[2 * s], totals[2 * s + 1]});
   }
 
   void cut_all(const Grid &grid) {
     pieces.clear();
+    meters.clear();
     for (Index s = 0; s < settings.cross_sections.size(); ++s)
       // A line along edges is moved a hair to one side, so that it counts once.
       if (!cut(grid, s, 1e-7) && !cut(grid, s, -1e-7))
@@ -68,10 +96,10 @@ public:
                                                                     "Records are " + interval_in_words() + " apart."});
     if (has_ended_early) table.rows[0].emplace_back("at the end [m³/s]");
     for (std::size_t s = 0; s < settings.cross_sections.size(); ++s) {
-      const std::vector<double> flows = shown_flows(s);
-      const auto peak = std::ranges::max_element(flows, {}, [](double flow) { return std::abs(flow); });
-      table.rows.push_back({settings.cross_sections[s].name, rounded(*peak), time_of(peak - flows.begin())});
-      if (has_ended_early) table.rows.back().push_back(rounded(flows.back()));
+      const std::vector<double> shown = shown_flows(s);
+      const auto peak = std::ranges::max_element(shown, {}, [](double flow) { return std::abs(flow); });
+      table.rows.push_back({settings.cross_sections[s].name, rounded(*peak), time_of(peak - shown.begin())});
+      if (has_ended_early) table.rows.back().push_back(rounded(shown.back()));
     }
   }
 
@@ -88,27 +116,61 @@ private:
   bool cut(const Grid &grid, Index section, double shift) {
     const Vec2 along = settings.cross_sections[section].to - settings.cross_sections[section].from;
     const Vec2 from = settings.cross_sections[section].from + shift * turn_left(along);
-    const std::size_t before = pieces.size();
+    std::vector<SectionMeter::Chord> chords;
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
-      const auto [first, last] = stretch_in(grid, cell, from, along);
+      const std::array ends = stretch_in(grid, cell, from, along);
+      const double first = std::max(ends[0], 0.);
+      const double last = std::min(ends[1], 1.);
       if (!(first < last)) continue;
+      chords.push_back({cell, ends[0], ends[1]});
       const Vec2 normal = -turn_left(grid.metric.displacement(from + first * along, from + last * along));
       for (const auto &[fraction, weight] : grid.shapes ? std::span<const Sample>(gauss_rule) : midpoint_rule)
         pieces.push_back({section, cell, from + (first + fraction * (last - first)) * along, weight * normal});
     }
-    return mpi::any(pieces.size() > before);
+    if (!mpi::any(!chords.empty())) return false;
+    meters.emplace_back(grid, from, along, chords);
+    return true;
+  }
+
+  static bool has_volumes(const Solver &solver) {
+    return solver.is_locally_conservative() || solver.moves_water_among_nodes();
+  }
+
+  /// The means over the last step. A solver that keeps no account of volumes gives its present discharge.
+  std::vector<double> measured(View &view) const {
+    std::vector<double> result(meters.size());
+    const bool is_counted = view.moved != nullptr && has_volumes(view.solver);
+    if (!is_counted) {
+      view.means();
+      for (const Piece &piece : pieces)
+        result[piece.section] += dot(piece.normal, view.solver.value(piece.cell, piece.middle).discharge);
+    }
+    for (std::size_t s = 0; s < meters.size() && view.moved != nullptr; ++s)
+      result[s] +=
+          ((is_counted ? meters[s].over_ground(view.solver, *view.moved) : 0) + meters[s].through_culverts(view)) /
+          view.moved->span;
+    mpi::reduce(result, mpi::Operation::sum);
+    return result;
+  }
+
+  void add_step(View &view) {
+    const std::vector<double> flows = measured(view);
+    recent.add(view.moved->span, flows);
+    for (std::size_t s = 0; s < flows.size(); ++s) {
+      totals[2 * s] += flows[s] * view.moved->span;
+      if (std::abs(flows[s]) > std::abs(totals[2 * s + 1])) totals[2 * s + 1] = flows[s];
+    }
   }
 
   std::vector<double> values(View &view) override {
-    view.means();
-    std::vector<double> flows(settings.cross_sections.size());
-    for (const Piece &piece : pieces)
-      flows[piece.section] += dot(piece.normal, view.solver.value(piece.cell, piece.middle).discharge);
-    mpi::reduce(flows, mpi::Operation::sum);
-    return flows;
+    return view.moved != nullptr && has_volumes(view.solver) ? recent.at_end() : measured(view);
   }
 
   std::vector<Piece> pieces;
+  std::vector<SectionMeter> meters;
+  StepMeans recent;
+  /// By section, over the run: the net volume, and the discharge of the greatest size. NaN if they are not known.
+  std::vector<double> totals;
 };
 
 std::unique_ptr<Observer> sections_if_wanted(const ObserverSetup &setup) {

@@ -21,20 +21,23 @@ public:
       : Series(settings, "gauges.csv"), quantities(gauge_quantities(tracers)), motion(settings.gauge_times) {
     for (const Gauge &gauge : settings.gauges)
       for (const std::string &quantity : quantities) columns.push_back(gauge.name + "_" + quantity);
-    for (const Gauge &gauge : settings.gauges)
-      for (const auto &[name, unit] : weather_quantities)
-        if (settings.weather) columns.push_back(gauge.name + "_" + name);
   }
 
   void load(const Grid &grid, const SavedState *saved) override {
     probes = Probes(grid, settings.gauges);
-    journal.load(saved, csv_header(columns));
+    const bool had_weather = saved != nullptr && saved->number("has weather") != 0;
+    const std::size_t n_stored =
+        1 + settings.gauges.size() * (quantities.size() + (had_weather ? weather_quantities.size() : 0));
+    if (!has_weather && (settings.weather || had_weather)) add_weather_columns();
+    journal.load_table(saved, columns, n_stored);
     if (saved != nullptr) motion.load(*saved);
   }
 
   SavedState save() override {
     SavedState state = journal.save();
     motion.save_to(state);
+    state.set("has weather", has_weather ? 1 : 0);
+    state.version = 2;
     return state;
   }
 
@@ -68,6 +71,13 @@ public:
 private:
   using enum Probes::Quantity;
   using Row = std::vector<std::string>;
+
+  /// A resumed run may gain these. It never loses them.
+  void add_weather_columns() {
+    for (const Gauge &gauge : settings.gauges)
+      for (const auto &[name, unit] : weather_quantities) columns.push_back(gauge.name + "_" + name);
+    has_weather = true;
+  }
 
   void add_plots(std::vector<Plot> &plots) const {
     for (const Observation &observation : settings.observations) plots.push_back(comparison(observation));
@@ -224,7 +234,7 @@ private:
   std::vector<double> values(View &view) override {
     const std::vector<double> readings = probes.read(view);
     motion.add_record(view.time, levels_in(readings));
-    return settings.weather ? mpi::joined<double>({readings, probes.read_weather(view)}) : readings;
+    return has_weather ? mpi::joined<double>({readings, probes.read_weather(view)}) : readings;
   }
 
   void between_records(View &view) override {
@@ -253,7 +263,7 @@ private:
   std::map<std::string, std::string> tracer_units;
   Probes probes;
   MissedMotion motion;
-  bool is_flume = false;
+  bool is_flume = false, has_weather = false;
 };
 
 std::unique_ptr<Observer> gauges_if_wanted(const ObserverSetup &setup) {

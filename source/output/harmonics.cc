@@ -56,8 +56,7 @@ public:
     next_sample = (std::floor(view.time / spacing) + 1) * spacing;
     std::vector<double> basis{1};
     for (const Constituent &c : settings.harmonics)
-      basis.insert(basis.end(), {c.nodal_factor * std::cos(c.frequency * view.time + c.argument),
-                                 c.nodal_factor * std::sin(c.frequency * view.time + c.argument)});
+      for (const Vec2 turn = c.turn(view.time); const double part : {turn.x, turn.y}) basis.push_back(part);
     for (std::size_t k = 0; k < n * n; ++k) matrix[k] += basis[k / n] * basis[k % n];
     const auto add = [&](double *sums, std::array<double, 3> values) {
       for (const double value : values)

@@ -90,6 +90,29 @@ void Journal::load(const SavedState *saved, const std::string &header) {
   if (size == 0) write(header);
 }
 
+void Journal::load_table(const SavedState *saved, const std::vector<std::string> &columns, std::size_t n_stored) {
+  const std::string header = csv_header(columns);
+  if (file || !mpi::is_root() || saved == nullptr || saved->scalars.at(0) == 0) return load(saved, header);
+  std::ifstream stored(path, std::ios::binary);
+  std::string line;
+  const std::string stored_header =
+      csv_header({columns.begin(), columns.begin() + static_cast<std::ptrdiff_t>(n_stored)});
+  if (!std::getline(stored, line) || (line + "\n" == header && n_stored == columns.size())) return load(saved, header);
+  // A run that stopped before its next checkpoint may have widened the rows already, so they are measured as they were.
+  std::string text = header;
+  for (auto counted = static_cast<double>(stored_header.size());
+       counted < saved->scalars.at(0) && std::getline(stored, line);) {
+    std::size_t end = 0;
+    for (std::size_t commas = 0; end < line.size() && (commas += line[end] == ',' ? 1 : 0) < n_stored;) ++end;
+    counted += static_cast<double>(end + 1);
+    text += line.substr(0, end) + std::string(columns.size() - n_stored, ',') + "\n";
+  }
+  write_file(path, text);
+  SavedState widened;
+  widened.set(path.filename(), static_cast<double>(text.size()));
+  load(&widened, header);
+}
+
 SavedState Journal::save() const {
   SavedState state;
   state.set(path.filename(), mpi::max(size));

@@ -58,8 +58,8 @@ OutputSettings::OutputSettings(const Section &section, const std::vector<std::st
       "Adds the wind and the pressure to gauges and snapshots; by default with a storm or gridded weather.");
   read_gauges();
   read_adcirc_stations();
-  gauge_times =
-      schedule("Gauge interval", 100, "Of gauges and cross-sections. By default a hundredth of the run [s].", positive);
+  gauge_times = schedule("Gauge interval", 100,
+                         "Of gauges, cross-sections and flows. By default a hundredth of the run [s].", positive);
   for (const auto &[name, n] : named_numbers(
            section, "Cross sections",
            section.text(
@@ -68,6 +68,8 @@ OutputSettings::OutputSettings(const Section &section, const std::vector<std::st
            4))
     cross_sections.push_back({name, {n[0], n[1]}, {n[2], n[3]}});
   read_observations(tracers);
+  flows =
+      section.flag("Flows", false, "Writes flows.csv, with the discharge of each open boundary, inflow and structure.");
   cell_table = section.flag("Cell table", false, "Writes final.csv.");
   maxima = section.flag(
       "Maxima", has_storm_or_grids,

@@ -63,6 +63,7 @@ std::string Summary::json() const {
              {"remeshed", volume.remeshed},
              {"relative_error", volume.relative_error()}}}};
   if (!message.empty()) all["message"] = message;
+  if (!scheme_reason.empty()) all["scheme_reason"] = scheme_reason;
   if (!crs.empty()) all["crs"] = crs;
   if (!flood_marks.empty()) all["flood_marks"] = flood_marks;
   for (const Boundary &boundary : boundaries) {
@@ -70,7 +71,7 @@ std::string Summary::json() const {
     if (boundary.recovered_flux)
       all["boundaries"][boundary.name]["recovered_flux"] = {boundary.recovered_flux->x, boundary.recovered_flux->y};
   }
-  for (const auto &[key, list] : {std::pair{"inflows", &inflows}, {"culverts", &culverts}})
+  for (const auto &[key, list] : {std::pair{"inflows", &inflows}, {"culverts", &culverts}, {"sections", &sections}})
     for (const Metered &own : *list) all[key][own.name] = {{"volume", own.volume}, {"peak_discharge", own.peak}};
   if (momentum) {
     const auto pair = [](Vec2 vector) { return Json{vector.x, vector.y}; };

@@ -37,6 +37,7 @@ UgridFile::UgridFile(Path path, const Grid &grid, const std::vector<Variable> &v
                    : nc_create(this->path.c_str(), NC_CLOBBER | NC_64BIT_OFFSET, &file));
   if (resuming) {
     find_rows();
+    if (mpi::is_root()) add_new_fields(variables);
     return;
   }
   if (mpi::is_root()) define_all(variables, start_date, corners);
@@ -139,20 +140,40 @@ void UgridFile::define_all(const std::vector<Variable> &variables, std::optional
     connectivity("edge_node", places[at(Place::edge)], two);
     connectivity("edge_face", places[at(Place::edge)], two);
   }
-  for (const Variable &v : variables) {
-    const std::string &place = place_names[at(v.place)];
-    const int id = define(v.name, NC_DOUBLE,
-                          v.varies_in_time ? std::vector{time, places[at(v.place)]} : std::vector{places[at(v.place)]},
-                          {{"long_name", v.long_name},
-                           {"standard_name", v.standard_name},
-                           {"units", v.unit},
-                           {"grid_mapping", mapping},
-                           {"mesh", "mesh"},
-                           {"location", place},
-                           {"coordinates", place + "_x " + place + "_y"}});
-    number(id, "_FillValue", NC_DOUBLE, missing);
-  }
+  for (const Variable &variable : variables) define_field(variable);
   check(nc_enddef(file));
+}
+
+void UgridFile::define_field(const Variable &v) const {
+  const std::string &place = place_names[at(v.place)];
+  std::vector<int> dimensions;
+  if (v.varies_in_time) check(nc_inq_dimid(file, "time", &dimensions.emplace_back()));
+  check(nc_inq_dimid(file, place.c_str(), &dimensions.emplace_back()));
+  const int id = define(v.name, NC_DOUBLE, dimensions,
+                        {{"long_name", v.long_name},
+                         {"standard_name", v.standard_name},
+                         {"units", v.unit},
+                         {"grid_mapping", grid.metric.geographic || crs ? "crs" : ""},
+                         {"mesh", "mesh"},
+                         {"location", place},
+                         {"coordinates", place + "_x " + place + "_y"}});
+  check(nc_put_att_double(file, id, "_FillValue", NC_DOUBLE, 1, &missing));
+}
+
+// A new field moves all the records, so that is done in a copy. The earlier records get missing values.
+void UgridFile::add_new_fields(std::vector<Variable> variables) {
+  int id = 0;
+  std::erase_if(variables, [&](const Variable &v) { return nc_inq_varid(file, v.name.c_str(), &id) == NC_NOERR; });
+  if (variables.empty()) return;
+  const Path copy = path.string() + ".part";
+  check(nc_close(std::exchange(file, -1)));
+  std::filesystem::copy_file(path, copy, std::filesystem::copy_options::overwrite_existing);
+  check(nc_open(copy.c_str(), NC_WRITE, &file));
+  check(nc_redef(file));
+  for (const Variable &variable : variables) define_field(variable);
+  check(nc_enddef(file));
+  check(nc_sync(file));
+  std::filesystem::rename(copy, path);
 }
 
 std::vector<Key> UgridFile::owned_keys(Place place) const {

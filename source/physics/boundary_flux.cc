@@ -1,5 +1,6 @@
 #include <shoal/base/tolerances.h>
 #include <shoal/physics/boundary_flux.h>
+#include <shoal/physics/closure.h>
 
 #include <algorithm>
 
@@ -38,7 +39,7 @@ public:
   BoundaryFlux wall() const {
     return {0, {}, std::max(in.h * in.un * (c + std::max(in.un, 0.)), -g * in.h * in.h / 2), std::abs(in.un) + c};
   }
-  BoundaryFlux outflow() const { return in.un > 0 ? of(in) : wall(); }
+  BoundaryFlux outflow() const { return of(in); }
 
   /// The state on the outgoing characteristic at which un = c.
   Side critical() const {
@@ -47,13 +48,11 @@ public:
 
   /// `along` is the velocity along the boundary of water that enters, here and in discharge().
   BoundaryFlux level(double depth, double along) const {
-    // A level holds back a supercritical stream only if it is above the sequent depth.
-    if (in.un > c)
-      return depth * (depth + in.h) > 2 * in.h * in.un * in.un / g ? riemann({depth, in.h * in.un / depth, in.ut})
-                                                                   : of(in);
+    // A bore runs in against a supercritical stream.
+    if (in.un > c) return riemann({depth, in.h * in.un / depth, in.ut});
     const double wave = std::sqrt(g * depth);
     const double un = std::max(invariant - 2 * wave, -wave);
-    return of(un > wave ? critical() : Side{depth, un, un > 0 ? in.ut : along});
+    return of({depth, un, un > 0 ? in.ut : along});
   }
 
   BoundaryFlux discharge(double outward, double along) const {
@@ -99,74 +98,42 @@ private:
 };
 
 /// Without the nonlinear terms, q + c xi leaves along the outgoing characteristic.
-BoundaryFlux linear_flux(const Equations &equations, const Water &inside, Vec2 normal, const Prescription &given,
-                         Kind kind) {
+BoundaryFlux linear_flux(const Equations &equations, const Water &inside, Vec2 normal, const Closure &closure) {
+  const Prescription &given = closure.imposed;
   const double c = std::sqrt(equations.gravity * std::max(equations.flow_depth(inside), 0.));
   const double outward = dot(inside.discharge, normal);
   const double by_level = outward + c * (inside.elevation - given.elevation);
-  const double by_flux = dot(given.discharge, normal);
-  double volume = (by_level + by_flux) / 2;
-  if (kind == Kind::wall) volume = 0;
-  if (kind == Kind::level) volume = by_level;
-  if (kind == Kind::flux) volume = by_flux;
-  if (kind == Kind::outflow || kind == Kind::outfall) volume = std::max(outward, 0.);
+  double volume = closure.discharge;
+  if (closure.is(Kind::level)) volume = by_level;
+  if (closure.is(Kind::radiating) || closure.is(Kind::state) || closure.is(Kind::exact))
+    volume = (by_level + dot(given.discharge, normal)) / 2;
   return {volume, equations.advection ? volume * equations.velocity(inside) : Vec2{}, c * (outward - volume), c};
 }
 
 } // namespace
 
-Kind regime_of(const Prescription &prescription, double bed, Vec2 normal, double gravity) {
-  if (prescription.kind != Kind::state) return prescription.kind;
-  const double inflow = -dot(prescription.discharge, normal);
-  const double depth = prescription.elevation - bed;
-  if (inflow <= 0) return Kind::level;
-  return depth > 0 && inflow * inflow > gravity * depth * depth * depth ? Kind::state : Kind::flux;
-}
-
-Vec2 prescribed_velocity(const Equations &equations, const Prescription &prescription, double bed) {
-  return equations.velocity({prescription.elevation, prescription.elevation - bed, prescription.discharge});
-}
-
-double entering_velocity(const Equations &equations, const Water &inside, Vec2 normal, const Prescription &given) {
-  if (given.kind == Kind::flux || given.kind == Kind::wall) return given.along;
-  if (given.kind != Kind::level) return cross(normal, prescribed_velocity(equations, given, inside.bed()));
-  const Vec2 velocity = equations.velocity(inside);
-  const double along = cross(normal, velocity);
-  return std::abs(along) < least_divisor ? 0 : along * square(along) / dot(velocity, velocity);
-}
-
-double radiated_discharge(const Equations &equations, const Water &inside, Vec2 normal, const Prescription &far) {
-  const double depth = std::max(equations.flow_depth(inside), 0.);
-  const double c = std::sqrt(equations.gravity * depth);
-  const double rise = inside.elevation - far.elevation;
-  if (!equations.is_nonlinear()) return dot(far.discharge, normal) + c * rise;
-  const double far_depth = std::max(depth - rise, 0.);
-  const double far_c = std::sqrt(equations.gravity * far_depth);
-  if (c + far_c == 0) return 0;
-  // c - far_c, without the loss of digits.
-  const double gain = equations.gravity * std::min(rise, depth) / (c + far_c);
-  const double speed = dot(prescribed_velocity(equations, far, inside.bed()), normal) + 2 * gain;
-  // Beyond critical flow the wave does not reach the boundary. Inflow is at most that of a dam break.
-  return speed < -c ? -std::max(depth * c, 8. / 27 * far_depth * far_c) : depth * std::min(speed, c);
-}
-
 BoundaryFlux boundary_flux(const Equations &equations, const Water &inside, Vec2 normal,
                            const Prescription &prescription) {
-  const Kind kind = regime_of(prescription, inside.bed(), normal, equations.gravity);
-  if (!equations.is_nonlinear()) return linear_flux(equations, inside, normal, prescription, kind);
-  const Characteristics solver(equations.gravity, inside, normal);
-  const double depth = std::max(prescription.elevation - inside.bed(), 0.);
   if (std::isnan(prescription.elevation + prescription.discharge.x + prescription.discharge.y)) return {not_a_number};
-  const double along = kind == Kind::wall ? 0 : entering_velocity(equations, inside, normal, prescription);
-  switch (kind) {
+  if (prescription.kind == Kind::wall && equations.is_nonlinear())
+    return Characteristics(equations.gravity, inside, normal).wall();
+  const Closure closure = closure_of(equations, inside, normal, prescription);
+  if (!equations.is_nonlinear()) return linear_flux(equations, inside, normal, closure);
+
+  const Characteristics solver(equations.gravity, inside, normal);
+  const double depth = std::max(closure.imposed.elevation - inside.bed(), 0.);
+  const auto along = [&] { return entering_velocity(equations, inside, normal, prescription); };
+  switch (closure.imposed.kind) {
   case Kind::wall: return solver.wall();
-  case Kind::level: return solver.level(depth, along);
-  case Kind::flux: return solver.discharge(dot(prescription.discharge, normal), along);
+  case Kind::level: return solver.level(depth, along());
+  case Kind::flux: return solver.discharge(closure.discharge, along());
   case Kind::outflow: return solver.outflow();
   case Kind::outfall: return solver.of(solver.critical());
-
-  default: return solver.riemann(solver.side(depth, prescription.discharge));
+  case Kind::state:
+  case Kind::exact:
+  case Kind::radiating: break;
   }
+  return solver.riemann(solver.side(depth, closure.imposed.discharge));
 }
 
 } // namespace shoal

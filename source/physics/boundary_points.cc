@@ -50,6 +50,11 @@ BoundaryPoints BoundaryPoints::at_nodes(const Grid &grid, const Problem &problem
 void BoundaryPoints::apply(Group &group, double time, std::vector<Prescription> &result) {
   const auto [begin, end] = group.points;
   group.rule(time, std::span(inside).subspan(begin, end - begin), std::span(result).subspan(begin, end - begin));
+  // A level at or under the site's bed lets nothing in, though a scheme may see a lower bed at the side of its cell.
+  for (Index p = begin; p < end && problem->equations.finite_amplitude; ++p)
+    if (Prescription &given = result[p];
+        given.kind != Prescription::Kind::flux && given.elevation <= points[p].site.bed)
+      given.elevation = std::min(given.elevation, inside[p].bed());
 }
 
 void BoundaryPoints::prescribe(double time) {

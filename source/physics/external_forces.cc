@@ -6,12 +6,6 @@
 namespace shoal {
 
 void ExternalForces::read_forces(const Section &physics) {
-  const auto given_coriolis =
-      physics.optional_field("Coriolis parameter", "0", "Or 'latitude', on a geographic mesh [1/s].", "latitude");
-  coriolis_from_latitude = !given_coriolis;
-  coriolis = given_coriolis.value_or(
-      Field({[](Vec2 point, double /*time*/) { return 2 * earth_rotation * std::sin(degree * point.y); }}, {},
-            "Coriolis parameter"));
   rainfall = physics.field("Rainfall", "0", "Negative for evaporation [m/s].");
   ramp_time =
       physics
@@ -21,6 +15,23 @@ void ExternalForces::read_forces(const Section &physics) {
   ramp_start =
       physics.duration("Ramp start", "0", "When that begins; it may be before the run does [s].", {}).value_or(0);
   read_weather(physics);
+  read_rotation(physics);
+}
+
+void ExternalForces::read_rotation(const Section &physics) {
+  const bool is_geographic = physics.context().is_geographic;
+  const bool is_placed = is_geographic || atmosphere.origin;
+  const auto given = physics.optional_field(
+      "Coriolis parameter", is_placed ? "latitude" : "0",
+      "Or 'latitude', which is the default on a geographic mesh and with a 'Map origin' [1/s].", "latitude");
+  if (!given && !is_placed)
+    physics.fail("Coriolis parameter",
+                 "is 'latitude', but the mesh is cartesian. Give a number, or set 'Mesh/Coordinates = geographic'.");
+  const auto of_latitude = [is_geographic, origin = atmosphere.origin.value_or(Vec2{})](Vec2 point, double /*time*/) {
+    return 2 * earth_rotation *
+           std::sin(is_geographic ? degree * point.y : degree * origin.y + point.y / Metric::earth_radius);
+  };
+  coriolis = given.value_or(Field({of_latitude}, {}, "Coriolis parameter"));
 }
 
 void ExternalForces::read_weather(const Section &physics) {

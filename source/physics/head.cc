@@ -1,4 +1,5 @@
 #include <shoal/base/dispatch.h>
+#include <shoal/base/mpi.h>
 #include <shoal/physics/head.h>
 #include <shoal/physics/problem.h>
 
@@ -66,18 +67,29 @@ void SampledHead::find(double time, Range range, Column &heads) {
 
 double Problem::head(Vec2 point, double time) const { return has_head() ? SampledHead(*this, {point}).at(0, time) : 0; }
 
-InverseBarometer::InverseBarometer(const Section &section)
-    : section(section),
-      is_on(section.flag("Inverse barometer", false,
-                         "For a type that gives a level: it rises as the air's pressure falls below the reference.")) {}
+InverseBarometer::InverseBarometer(const Section &section, bool is_predicted)
+    : section(section), is_predicted(is_predicted),
+      is_on(section.flag("Inverse barometer", is_predicted,
+                         "For a type that gives a level: it rises as the air's pressure falls below the reference. By "
+                         "default it is true for tide and absorbing.")) {}
 
 BoundaryCondition::Rule InverseBarometer::added_to(BoundaryCondition::Rule rule, const std::vector<BoundarySite> &sites,
                                                    const Problem &problem) const {
-  if (!is_on) return rule;
+  if (!is_on || (is_predicted && !problem.has_pressure())) return rule;
   if (!problem.has_pressure())
     section.fail("Inverse barometer", "needs the air's pressure, but the case has none. Give it, or remove this.");
   std::vector<Vec2> points;
   for (const BoundarySite &site : sites) points.push_back(site.point);
+  // No weather lifts the sea by more [m].
+  constexpr double greatest_rise = 3;
+  const auto is_far_from_reference = [&](Vec2 point) {
+    return std::abs((*problem.pressure)(point, problem.start_time) - problem.atmosphere.reference_pressure) >
+           greatest_rise * problem.atmosphere.water_density * problem.equations.gravity;
+  };
+  if (problem.pressure && mpi::any(std::ranges::any_of(points, is_far_from_reference)))
+    problem.top.subsection("Physics").fail(
+        "Atmospheric pressure", "is more than 3 m of water from 'Reference pressure' on an open boundary, which would "
+                                "rise or fall by that. Give both in Pa, or set its 'Inverse barometer = false'.");
   return [rule = std::move(rule), head = std::make_shared<SampledHead>(problem, points)](
              double time, std::span<const Water> inside, std::span<Prescription> result) {
     rule(time, inside, result);

@@ -35,10 +35,12 @@ Problem::Problem(const Section &top)
       "Finite amplitude", true, "False puts the still-water depth in place of the depth. Nothing then dries.");
   equations.still_level = physics.only_if(!equations.finite_amplitude, "'Finite amplitude' is true")
                               .number("Still water level", "0", "About which the equations are linearised [m].");
-  given_dry_depth = physics.optional_number("Dry depth", "auto",
-                                            "For the finite element schemes, a node with less water is dry. By default "
-                                            "a thousandth of the greatest initial depth, within 0.01 mm and 50 mm [m].",
-                                            positive);
+  given_dry_depth =
+      physics.optional_number("Dry depth", "auto",
+                              "A node with less water is dry. By default gwce and fevm find it for each cell, from its "
+                              "size and the rise of its bed. Results count as dry what is thinner than a thousandth of "
+                              "the greatest initial depth, within 0.01 mm and 50 mm, or 1 mm in rain [m].",
+                              positive);
   potential = TidalPotential(physics.subsection("Tidal potential"));
 
   const Section solution = top.subsection("Exact solution");
@@ -76,9 +78,6 @@ void Problem::read_initial_condition(const Section &section) {
 
 void Problem::check_against(const Mesh &mesh) const {
   const Section physics = top.subsection("Physics");
-  if (coriolis_from_latitude && !metric.geographic)
-    physics.fail("Coriolis parameter",
-                 "is 'latitude', but the mesh is cartesian. Give a number, or set 'Mesh/Coordinates = geographic'.");
   if (!potential.empty() && !metric.geographic)
     throw InputError(physics.subsection("Tidal potential").where(),
                      "the tidal potential needs 'Mesh/Coordinates = geographic'. Set it, or remove this.");
@@ -136,6 +135,15 @@ void Problem::find_depths(const Mesh &mesh) {
   constexpr double of_dry_start = 1e-3;
   dry_depth = given_dry_depth.value_or(
       greatest_depth > 0 ? std::clamp(dry_part * greatest_depth, least_dry_depth, most_dry_depth) : of_dry_start);
+  if (!given_dry_depth && !rainfall.is_zero()) dry_depth = std::min(dry_depth, of_dry_start);
+}
+
+double Problem::local_dry_depth(double size, double bed_rise) const {
+  if (given_dry_depth) return *given_dry_depth;
+  constexpr double part_of_size = 1e-6;
+  // Rain runs off in sheets that are far thinner than the bed's rise within a cell.
+  const double part_of_rise = rainfall.is_zero() ? 3e-3 : 0;
+  return std::min(part_of_size * size + part_of_rise * bed_rise, dry_depth);
 }
 
 void Problem::find_longest_step(const Mesh &mesh) {

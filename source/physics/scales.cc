@@ -12,15 +12,17 @@ constexpr double samples_at_points = 2e5;
 constexpr double samples_on_mesh = 2e6;
 
 /// `budget` is the number of times that a formula gets, within bounds.
-std::vector<double> sample_times(const Field &field, double end_time, double budget) {
-  std::vector<double> times{0};
+std::vector<double> sample_times(const Field &field, Lookout lookout, double budget) {
+  const auto [from, to] = lookout.times;
+  std::vector<double> times{from};
   if (!field.varies_in_time()) return times;
   // Both sides of a record, since the table may jump there.
-  for (const double time : field.times())
-    if (time > 0 && time < end_time)
-      times.insert(times.end(), {std::nextafter(time, 0.), std::nextafter(time, infinity)});
-  const auto count = static_cast<int>(field.times().empty() ? std::clamp(budget, 64., 32768.) : 1);
-  for (int k = 1; k <= count; ++k) times.push_back(end_time * k / count);
+  const auto &records = field.times();
+  for (auto time = std::ranges::upper_bound(records, from); time != records.end() && *time < to; ++time)
+    times.insert(times.end(), {std::nextafter(*time, -infinity), std::nextafter(*time, infinity)});
+  const double wanted = lookout.spacing > 0 ? std::ceil((to - from) / lookout.spacing) : infinity;
+  const auto count = static_cast<int>(records.empty() ? std::min(std::clamp(budget, 64., 32768.), wanted) : 1);
+  for (int k = 1; k <= count; ++k) times.push_back(k == count ? to : from + (to - from) * k / count);
   return times;
 }
 
@@ -73,13 +75,33 @@ double principal_length(const Mesh &mesh) {
                    (spread.x + spread.y + std::hypot(spread.x - spread.y, 2 * (mixed / area - centre.x * centre.y))));
 }
 
+std::vector<double> telling_times(const Field &field, Lookout lookout, double n_points) {
+  return sample_times(field, lookout, samples_at_points / std::max(n_points, 1.));
+}
+
+double value_if_any(const Field &field, Vec2 point, double time) {
+  try {
+    return field(point, time);
+  } catch (const InputError &) {
+    return not_a_number;
+  }
+}
+
 Extremes extremes_of(const Field &field, const std::vector<Vec2> &points, double end_time) {
-  const double count = field.varies_in_space() ? mpi::sum(static_cast<double>(points.size())) : 1;
-  return scan(field, sample_times(field, end_time, samples_at_points / std::max(count, 1.)), points.size(),
-              [&](std::size_t i, std::size_t /*k*/) { return points[i]; });
+  return extremes_of(field, points, Lookout{{0, end_time}});
 }
 
 Extremes extremes_of(const Field &field, const Mesh &mesh, double end_time) {
+  return extremes_of(field, mesh, Lookout{{0, end_time}});
+}
+
+Extremes extremes_of(const Field &field, const std::vector<Vec2> &points, Lookout lookout) {
+  const double count = field.varies_in_space() ? mpi::sum(static_cast<double>(points.size())) : 1;
+  return scan(field, telling_times(field, lookout, count), points.size(),
+              [&](std::size_t i, std::size_t /*k*/) { return points[i]; });
+}
+
+Extremes extremes_of(const Field &field, const Mesh &mesh, Lookout lookout) {
   const auto &cells = mesh.coarse.cells;
   // The ranks take turns at the cells that they all hold.
   const auto ranks = static_cast<std::size_t>(mesh.part ? 1 : mpi::size());
@@ -94,17 +116,11 @@ Extremes extremes_of(const Field &field, const Mesh &mesh, double end_time) {
     return mesh.mapped((1 - t) * ((1 - s) * corner(0) + s * corner(1)) + t * ((1 - s) * corner(3) + s * corner(2)));
   };
   // A raster need cover only the points at which a scheme samples it.
-  const Field lenient({[&](Vec2 at, double time) {
-                         try {
-                           return field(at, time);
-                         } catch (const InputError &) {
-                           return not_a_number;
-                         }
-                       },
-                       field.varies_in_space(), field.varies_in_time()},
+  const Field lenient({[&](Vec2 at, double time) { return value_if_any(field, at, time); }, field.varies_in_space(),
+                       field.varies_in_time()},
                       {}, "");
-  return scan(lenient, sample_times(field, end_time, samples_on_mesh / count),
-              (cells.size() + ranks - 1 - rank) / ranks, point);
+  return scan(lenient, sample_times(field, lookout, samples_on_mesh / count), (cells.size() + ranks - 1 - rank) / ranks,
+              point);
 }
 
 } // namespace shoal

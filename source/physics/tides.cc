@@ -52,7 +52,24 @@ constexpr std::size_t moon_node = 4;
 /// The k-th of those at a date, in degrees.
 double longitude(std::size_t k, double date) { return at_epoch[k] + daily[k] * (date - epoch) / seconds_per_day; }
 
+/// The nodal factor f, and the correction u of the argument in radians.
+Vec2 nodal_correction(const Astronomy &entry, double date) {
+  const double node = degree * longitude(moon_node, date);
+  const auto &[cosines, sines] = nodal_series.at(entry.like);
+  Vec2 sum;
+  for (std::size_t k = 0; k < 4; ++k)
+    sum +=
+        Vec2{cosines[k] * std::cos(static_cast<double>(k) * node), sines[k] * std::sin(static_cast<double>(k) * node)};
+  return {std::pow(sum.x, entry.power), degree * entry.power * sum.y};
+}
+
 } // namespace
+
+Vec2 Constituent::turn(double time) const {
+  const auto [factor, shift] = nodal_drift ? nodal_drift(time) : Vec2{nodal_factor, 0};
+  const double angle = frequency * time + argument + shift;
+  return factor * Vec2{std::cos(angle), std::sin(angle)};
+}
 
 std::vector<std::string> constituent_names() {
   std::vector<std::string> names(table.size());
@@ -68,17 +85,15 @@ std::optional<Constituent> named_constituent(const std::string &name, const Fiel
   for (std::size_t k = 0; k < 4; ++k) result.frequency += entry->multiples[k] * daily[k] * degree / seconds_per_day;
   if (!context.start_date) return result;
 
-  const double node = degree * longitude(moon_node, *context.start_date + context.end_time / 2);
-  const auto &[cosines, sines] = nodal_series.at(entry->like);
-  double factor = 0;
-  double argument = entry->constant;
-  for (std::size_t k = 0; k < 4; ++k) {
-    factor += cosines[k] * std::cos(static_cast<double>(k) * node);
-    argument += entry->multiples[k] * longitude(k, *context.start_date) +
-                entry->power * sines[k] * std::sin(static_cast<double>(k) * node);
-  }
-  result.nodal_factor = std::pow(factor, entry->power);
+  const double date = *context.start_date;
+  const Vec2 first = nodal_correction(*entry, date);
+  double argument = entry->constant + first.y / degree;
+  for (std::size_t k = 0; k < 4; ++k) argument += entry->multiples[k] * longitude(k, date);
+  result.nodal_factor = first.x;
   result.argument = degree * (argument - 360 * std::floor(argument / 360));
+  result.nodal_drift = [&astronomy = *entry, date, first](double time) {
+    return nodal_correction(astronomy, date + time) - Vec2{0, first.y};
+  };
   return result;
 }
 
@@ -92,12 +107,17 @@ Constituent read_constituent(const Section &section) {
     throw InputError(section.where(), "'" + section.name() + "' is not a known constituent." +
                                           did_you_mean(section.name(), constituent_names()) +
                                           " Give its 'Period', or use one of: " + join(constituent_names()) + ".");
-  result.nodal_factor =
-      section.optional_number("Nodal factor", "auto", "From 'Start date', or 1 without one.", not_negative)
-          .value_or(result.nodal_factor);
-  if (const auto argument =
-          section.optional_number("Equilibrium argument", "auto", "From 'Start date', or 0 without one [degrees]."))
-    result.argument = degree * *argument;
+  const auto factor =
+      section.optional_number("Nodal factor", "auto", "From 'Start date', or 1 without one.", not_negative);
+  const auto argument =
+      section.optional_number("Equilibrium argument", "auto", "From 'Start date', or 0 without one [degrees].");
+  if (factor) result.nodal_factor = *factor;
+  if (argument) result.argument = degree * *argument;
+  if (result.nodal_drift && (factor || argument))
+    result.nodal_drift = [drift = result.nodal_drift, factor, argument](double time) {
+      const Vec2 own = drift(time);
+      return Vec2{factor.value_or(own.x), argument ? 0 : own.y};
+    };
   return result;
 }
 
@@ -145,10 +165,7 @@ std::vector<Vec2> TidalPotential::load_phasors(Vec2 point) const {
 
 void TidalPotential::load_turns(double time, std::vector<Vec2> &turns) const {
   turns.clear();
-  for (const Load &load : loads) {
-    const double angle = load.constituent.frequency * time + load.constituent.argument;
-    turns.push_back(load.constituent.nodal_factor * Vec2{std::cos(angle), std::sin(angle)});
-  }
+  for (const Load &load : loads) turns.push_back(load.constituent.turn(time));
 }
 
 // A constituent of species j (0 long-period, 1 diurnal, 2 semidiurnal) gives A L_j cos(w t + V + j longitude), with
@@ -166,9 +183,9 @@ TidalPotential::Terms TidalPotential::time_terms(double time) const {
   Terms terms{};
   for (const Constituent &c : constituents) {
     const auto species = static_cast<std::size_t>(std::min(std::round(c.frequency / about_once_a_day), 2.));
-    const double amplitude = c.earth_factor * c.potential * c.nodal_factor;
-    terms[species == 0 ? 0 : 2 * species - 1] += amplitude * std::cos(c.frequency * time + c.argument);
-    if (species > 0) terms[2 * species] += amplitude * std::sin(c.frequency * time + c.argument);
+    const Vec2 swing = c.earth_factor * c.potential * c.turn(time);
+    terms[species == 0 ? 0 : 2 * species - 1] += swing.x;
+    if (species > 0) terms[2 * species] += swing.y;
   }
   return terms;
 }

@@ -6,6 +6,7 @@
 #include <shoal/mesh/gis.h>
 #include <shoal/physics/works/works.h>
 #include <shoal/simulation/case.h>
+#include <shoal/simulation/scheme_choice.h>
 
 #include <fmt/format.h>
 
@@ -26,6 +27,12 @@ std::vector<std::string> list_entries(std::string text) {
 bool says(const ParameterFile &file, const ParameterPath &path, const std::string &word) {
   const ParameterFile::Setting *setting = file.find(path);
   return setting != nullptr && folded(setting->value).find(word) != std::string::npos;
+}
+
+bool sets_any_of(const ParameterFile &file, const std::string &scheme) {
+  return std::ranges::any_of(file.settings, [&](const ParameterFile::Setting &setting) {
+    return setting.path.size() > 2 && folded(setting.path[0]) == "scheme" && folded(setting.path[1]) == scheme;
+  });
 }
 
 std::string objection_of(const Scheme &scheme, const Case &the_case) {
@@ -61,8 +68,8 @@ Case::Case(ParameterFile file, Purpose purpose)
     observer_kinds[name] = entry.make(output.section.subsection(name));
   read_scheme(top.subsection("Scheme"), purpose);
   steady_tolerance = top.optional_number("Steady tolerance", "",
-                                         "The run stops once the water, in the time that a wave takes to cross the "
-                                         "domain, would change by less than this part of its depth.",
+                                         "The run stops once the depth, the discharge and the tracers have less than "
+                                         "this part of their sizes yet to go, and no data will change.",
                                          positive);
   checkpoints.interval =
       top.subsection("Checkpoint")
@@ -129,8 +136,22 @@ Section Case::read_stored_flow() {
 
 void Case::read_scheme(const Section &whole, Purpose purpose) {
   const Section section = whole.only_if(purpose != Purpose::project, "the flow is stored");
-  scheme_name = section.choice("Name", "gwce", Registry<Scheme>::names(), "The numerical method.");
+  std::vector<std::string> names = Registry<Scheme>::names();
+  names.insert(names.begin(), "auto");
+  scheme_name =
+      section.choice("Name", "auto", names,
+                     "The numerical method. With auto, godunov for floods over land and dam breaks, and gwce for "
+                     "tides, surges and smooth waves.");
   problem.as_published = is_as_published(whole);
+  for (const char *name : {"gwce", "godunov"})
+    if (scheme_name == "auto" && sets_any_of(parameters.file, name)) {
+      scheme_name = name;
+      scheme_reason = fmt::format("the case sets a parameter of {}", name);
+    }
+  if (scheme_name == "auto" && problem.as_published) {
+    scheme_name = "gwce";
+    scheme_reason = "the case asks for a published method, and names none";
+  }
   time_step =
       section.duration("Time step", "auto", "Steps are shortened evenly to meet the output times [s].", positive);
   const Section automatic = section.only_if(!time_step, "the time step is given");
@@ -144,6 +165,7 @@ void Case::read_scheme(const Section &whole, Purpose purpose) {
     schemes[name] = entry.make(section.subsection(name).only_if(name == scheme_name, "the scheme is " + scheme_name));
   if (purpose != Purpose::project) return;
   scheme_name = "stored";
+  scheme_reason.clear();
   time_step.reset();
   step_factor = 1;
 }
@@ -152,10 +174,17 @@ Usage Case::usage() const {
   // The end time is left out, so that a run that is extended takes the steps of one that was longer from the start.
   double longest = problem.longest_step;
   if (output.snapshots.interval > 0) longest = std::min(longest, output.snapshots.interval);
-  if (const bool has_gauges = !output.gauges.empty() || !output.cross_sections.empty();
+  if (const bool has_gauges = !output.gauges.empty() || !output.cross_sections.empty() || output.flows;
       has_gauges && output.gauge_times.interval > 0)
     longest = std::min(longest, output.gauge_times.interval);
-  return {time_step.has_value(), local_steps && !time_step, transport.is_on(), adaptivity.levels > 0, longest};
+  const bool has_sections = !output.cross_sections.empty();
+  return {.fixed_step = time_step.has_value(),
+          .local_steps = local_steps && !time_step,
+          .face_volumes = transport.is_on() || has_sections,
+          .adaptive = adaptivity.levels > 0,
+          .longest_step = longest,
+          .tracers = transport.is_on(),
+          .sections = has_sections};
 }
 
 std::vector<Vec2> Case::goal_points() const {
@@ -187,7 +216,23 @@ void Case::check_adaptivity() const {
   if (adaptivity.indicator == "goal") goal_points();
 }
 
-void Case::prepare() {
+void Case::choose_scheme() {
+  const SchemeChoice choice = scheme_for(problem, *mesh);
+  scheme_name = choice.name;
+  scheme_reason = choice.reason;
+  if (scheme_name == "gwce" || objection_of(scheme(), *this).empty()) return;
+  scheme_name = "gwce";
+  scheme_reason = choice.name + " cannot run this case";
+}
+
+void Case::prepare(bool resumes) {
+  if (resumes && mpi::any(Checkpoint::exists(output.directory))) {
+    *mesh_settings.generated = checkpoint.emplace(output.directory).generated;
+    if ((scheme_name == "auto" || !scheme_reason.empty()) && schemes.contains(checkpoint->scheme())) {
+      scheme_name = checkpoint->scheme();
+      scheme_reason = "the checkpoint has it";
+    }
+  }
   if (adaptivity.levels > 0) check_adaptivity();
   if (mesh_settings.local_refinements && (output.adcirc || output.adcirc_maxima))
     mesh_settings.section.fail("Local refinements",
@@ -215,6 +260,7 @@ void Case::prepare() {
   // A file that lies elsewhere is named as such before any point of it is missed.
   for (const auto &check : parameters.context.files->extent_checks) check(mesh->lower, mesh->upper);
   problem.attach(*mesh);
+  if (scheme_name == "auto") choose_scheme();
   // deal.II, like p4est, needs the whole starting mesh on every rank.
   if (mesh->part && scheme().mapping_degree(problem) > 0) mesh.emplace(mesh_settings).refinements += extra_refinements;
   place_on_mesh();
@@ -249,7 +295,6 @@ Checkpoint::Identity Case::identity() const {
     gauges.push_back(section.name);
     places.push_back(section.name + " from " + place(section.from) + " to " + place(section.to));
   }
-  if (output.weather) gauges.emplace_back("with the weather");
   const std::optional<double> &start_date = parameters.context.start_date;
   std::vector<std::string> harmonics;
   for (const Constituent &constituent : output.harmonics) harmonics.push_back(constituent.name);

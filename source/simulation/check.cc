@@ -60,6 +60,7 @@ std::string check_case(const Case &the_case, bool times_steps) {
   Model model(the_case);
   const Grid &grid = *model.grid;
   const Problem &problem = the_case.problem;
+  model.look_ahead(problem.end_time);
   const StepLimit limit = model.solver->step_limit(model.time);
   require_runnable(model);
   const std::vector<double> rates = model.solver->cell_rates();
@@ -95,8 +96,9 @@ std::string check_case(const Case &the_case, bool times_steps) {
   text += describe_boundaries(grid, problem.boundaries);
   const double automatic = model.automatic_step(limit);
   const double step = std::min(the_case.time_step.value_or(automatic), problem.end_time);
-  text += fmt::format("Scheme\n  {}: {}\nTime step\n  {:.4g} s ({}), at a Courant number of {:.2g}\n",
-                      the_case.scheme_name, the_case.scheme().signature(problem), step,
+  text += fmt::format("Scheme\n  {}: {}\n{}Time step\n  {:.4g} s ({}), at a Courant number of {:.2g}\n",
+                      the_case.scheme_name, the_case.scheme().signature(problem),
+                      the_case.scheme_reason.empty() ? "" : "  chosen because " + the_case.scheme_reason + "\n", step,
                       the_case.time_step ? "given" : "automatic", step / limit.critical);
   text +=
       limiting.rate > 0

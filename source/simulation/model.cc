@@ -39,9 +39,10 @@ Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *par
     return;
   }
   *parts = checkpoint->parts(*grid);
-  upgrade(*parts,
-          {checkpoint->file(), the_case.scheme_name, the_case.transport.names(), the_case.problem, *grid, *solver});
+  upgrade(*parts, {checkpoint->file(), the_case.scheme_name, the_case.transport.names(), the_case.problem, *grid,
+                   *solver, checkpoint->records(with_weather)});
   for_clock([&](const char *name, double &value) { value = parts->at("clock").number(name); });
+  ahead = {parts->at("clock").list("look ahead")[0], parts->at("clock").list("look ahead")[1]};
   ledger = restored_ledger(parts->at("ledger"), the_case.problem.boundaries.names);
   load(*parts);
 }
@@ -60,6 +61,8 @@ Grid Model::first_grid(const std::vector<Key> &keys) {
 void Model::make_solver(Grid next) {
   transport.reset();
   works.reset();
+  incoming.reset();
+  moved = {};
   solver.reset();
   grid = std::make_unique<Grid>(std::move(next));
   solver = the_case.scheme().solver({*grid, the_case.problem, ledger, the_case.usage()});
@@ -84,7 +87,6 @@ void Model::start() {
 
 void Model::require_water() {
   const Problem &problem = the_case.problem;
-  if (works && std::isfinite(works->longest_step())) return;
   const std::vector<double> speeds = incoming_speeds(*grid, problem);
   const bool is_fed = mpi::any(std::any_of(speeds.begin(), speeds.end(), [](double speed) { return speed > 0; }));
   const bool has_source = problem.boundaries.with_kind(Prescription::Kind::flux) != nullptr ||
@@ -113,21 +115,32 @@ void Model::equip(const SavedParts *parts) {
   if (the_case.transport.is_on())
     transport.emplace(the_case.transport, *grid, problem, *solver, parts != nullptr ? &parts->at("transport") : nullptr,
                       time);
+  if (ahead.to > time) expect_incoming();
+}
+
+void Model::look_ahead(double until) {
+  ahead = {time, until};
+  expect_incoming();
+}
+
+void Model::expect_incoming() {
+  if (the_case.stored_flow != nullptr) return;
+  if (!incoming) incoming = std::make_shared<IncomingWaves>(*grid, the_case.problem);
+  solver->expect(incoming->speeds(ahead));
+  if (works) works->expect(incoming->lookout(ahead));
 }
 
 Passages Model::passages() { return works ? works->passages() : Passages(); }
 
 SavedParts Model::save() {
   SavedParts parts;
-  if (works) {
-    // What the works have moved in an unfinished interval is not saved.
-    if (transport) transport->cut_interval(time, [this] { return passages(); });
-    parts["works"] = works->save();
-  }
+  if (works) parts["works"] = works->save();
   parts["flow"] = solver->save();
   parts["boundaries"].set("memories", the_case.problem.boundaries.memories());
   if (transport) parts["transport"] = transport->save();
   for_clock([&](const char *name, double value) { parts["clock"].set(name, value); });
+  parts["clock"].set("look ahead", std::array{ahead.from, ahead.to});
+  parts["clock"].version = 2;
   parts["ledger"] = saved_ledger(ledger, the_case.problem.boundaries.names);
   return parts;
 }
@@ -154,6 +167,7 @@ void Model::step_towards(double event) {
   constexpr double hopeless_courant = 2;
   // No run with so many steps left would end.
   constexpr double most_steps = 1e11;
+  if (event != ahead.to) look_ahead(event);
   const StepLimit limit = solver->step_limit(time);
   if (std::isnan(limit.critical))
     throw Breakdown("a value is not a number, or a depth has fallen below zero where the scheme cannot dry");
@@ -167,15 +181,29 @@ void Model::step_towards(double event) {
               "set it to auto.");
   if ((the_case.problem.end_time - time) / wanted > most_steps)
     throw Breakdown(fmt::format("the time step has collapsed to {:.3g} s", wanted));
-  if (works) works->advance(time, last_step);
-  else solver->advance(time, last_step);
+  advance();
   time = count == 1 ? event : time + last_step;
   ++steps;
   ++steps_on_mesh;
-  has_coupled = transport &&
-                transport->follow(time, last_step, count == 1 || is_time_to_adapt() || the_case.stored_flow != nullptr,
-                                  [this] { return passages(); });
+  has_coupled =
+      transport && transport->follow(time, moved, count == 1 || is_time_to_adapt() || the_case.stored_flow != nullptr,
+                                     [this] { return passages(); });
   if (the_case.stored_flow != nullptr) book_stored_inflow();
+}
+
+void Model::advance() {
+  const std::vector<Sum> before = ledger.inflow;
+  if (works) works->advance(time, last_step, moved);
+  else solver->advance(time, last_step);
+  moved.span = last_step;
+  moved.boundaries.resize(before.size());
+  for (std::size_t b = 0; b < before.size(); ++b) moved.boundaries[b] = ledger.inflow[b].value() - before[b].value();
+  // Cross-sections have no use for volumes that are only estimated.
+  if (!transport &&
+      !(the_case.usage().sections && (solver->is_locally_conservative() || solver->moves_water_among_nodes())))
+    return;
+  moved.faces.assign(grid->n_near_faces, 0);
+  solver->add_face_volumes(last_step, moved.faces);
 }
 
 // Stored fields have no inflow of their own but what the projection finds.
@@ -187,6 +215,7 @@ void Model::book_stored_inflow() {
 
 View Model::view() {
   View result(*grid, the_case.problem, *solver, time);
+  if (moved.span > 0) result.moved = &moved;
   if (!transport) return result;
   result.tracers = transport->tracers();
   result.extras = transport->maps();
@@ -197,6 +226,7 @@ View Model::view() {
 Summary Model::summary() {
   Summary result;
   result.scheme = the_case.scheme_name;
+  result.scheme_reason = the_case.scheme_reason;
   result.time = time;
   result.steps = steps;
   result.cells = grid->total_cells;

@@ -1,3 +1,4 @@
+#include <shoal/base/files.h>
 #include <shoal/base/key_directory.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
@@ -10,11 +11,6 @@
 
 namespace shoal {
 namespace {
-
-std::string contents(const Path &path) {
-  std::ifstream file(path, std::ios::binary);
-  return {std::istreambuf_iterator<char>(file), {}};
-}
 
 Path parameters_in(const Path &directory) {
   const Path beside = directory / "parameters.in-force.prm";
@@ -30,6 +26,7 @@ void require_whole_files(const Case &the_case, const SavedParts &parts) {
   };
   for (const auto &[is_on, part, name] : {Growing{true, "gauges", "gauges.csv"},
                                           {true, "cross sections", "sections.csv"},
+                                          {output.flows, "flows", "flows.csv"},
                                           {the_case.steady_tolerance.has_value(), "steadiness", "history.csv"},
                                           {output.report, "report", "report.frames"},
                                           {output.adcirc, "adcirc", "fort.63"},
@@ -76,7 +73,7 @@ Forest stored_forest(const Mesh &mesh, const Checkpoint &checkpoint) {
 }
 
 Checkpoint open_checkpoint(const Case &the_case) {
-  Checkpoint checkpoint(the_case.output.directory, {});
+  Checkpoint checkpoint = the_case.checkpoint ? *the_case.checkpoint : Checkpoint(the_case.output.directory);
   Checkpoint::Identity identity = the_case.identity();
   if (earlier_formats::include(checkpoint)) identity["mesh"] = earlier_formats::mesh_checksum(*the_case.mesh);
   try {
@@ -99,13 +96,13 @@ void require_resumable(const Model &model, const Checkpoint &checkpoint, const S
 
 bool is_finished_without_checkpoint(const Path &directory) {
   return !Checkpoint::exists(directory) &&
-         replaced(contents(directory / "summary.json"), " ", "").find("\"status\":\"finished\"") != std::string::npos;
+         replaced(read_file(directory / "summary.json"), " ", "").find("\"status\":\"finished\"") != std::string::npos;
 }
 
 bool has_nothing_to_resume(const Case &the_case) {
   const Path &directory = the_case.output.directory;
   return is_finished_without_checkpoint(directory) &&
-         contents(parameters_in(directory)) == the_case.parameters.in_force();
+         read_file(parameters_in(directory)) == the_case.parameters.in_force();
 }
 
 } // namespace shoal

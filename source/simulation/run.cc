@@ -53,6 +53,7 @@ Run::Run(const Case &the_case, Options given) : the_case(the_case), options(std:
                      "it, or choose another folder with --output. 'Checkpoint/Interval' writes one at the end.");
   else if (options.resumes) log::warn(directory.string() + " has no checkpoint, so the run starts from the beginning.");
   is_resumed = checkpoint.has_value();
+  is_of_earlier_format = is_resumed && earlier_formats::include(*checkpoint);
   SavedParts parts;
   model = std::make_unique<Model>(the_case, is_resumed ? &*checkpoint : nullptr, &parts);
   if (model->time > the_case.problem.end_time)
@@ -72,14 +73,16 @@ Run::Run(const Case &the_case, Options given) : the_case(the_case), options(std:
   log::note(fmt::format("{} {}: {}, {:.0f} cells, {} rank{}", is_resumed ? "Resuming" : "Running",
                         the_case.parameters.file.path.filename().string(), the_case.scheme_name,
                         model->grid->total_cells, mpi::size(), mpi::size() > 1 ? "s" : ""));
+  if (!the_case.scheme_reason.empty())
+    log::note(fmt::format("The scheme is {} because {}.", the_case.scheme_name, the_case.scheme_reason));
 }
 
 void Run::add_observers() {
   const OutputSettings &output = the_case.output;
   // It has no kind, since it also stops a study's runs, which write nothing.
   if (const std::optional<double> &tolerance = the_case.steady_tolerance)
-    observers.emplace_back("steadiness",
-                           std::make_unique<Steadiness>(*tolerance, options.writes ? output.directory : Path()));
+    observers.emplace_back("steadiness", std::make_unique<Steadiness>(*tolerance, the_case.transport,
+                                                                      options.writes ? output.directory : Path()));
   if (!options.writes) return;
   const bool adapts = the_case.adaptivity.levels > 0;
   const auto fixed_mesh = [&]() -> const Mesh & {
@@ -91,7 +94,8 @@ void Run::add_observers() {
                             the_case.adaptivity.levels,
                             fixed_mesh,
                             the_case.transport.names(),
-                            the_case.transport.writes_fluxes};
+                            the_case.transport.writes_fluxes,
+                            &the_case.problem};
   for (const auto &[name, kind] : the_case.observer_kinds) {
     std::unique_ptr<Observer> observer = kind->observer(setup);
     if (!observer) continue;
@@ -142,6 +146,14 @@ double Run::next_event() const {
   return event > end * (1 - last_part) ? end : event;
 }
 
+void Run::adapt_if_due(Watchdog &watchdog) {
+  if (!model->is_time_to_adapt() || is_over()) return;
+  if (SavedParts parts = save(); model->adapt(parts)) {
+    load_observers(parts);
+    watchdog.look();
+  }
+}
+
 bool Run::loop(Watchdog &watchdog) {
   std::optional<Progress> progress;
   if (options.writes) progress.emplace(model->time, the_case.problem.end_time);
@@ -156,8 +168,9 @@ bool Run::loop(Watchdog &watchdog) {
   };
   if (!is_resumed) observe();
   // So that a finished run of an earlier format can be taken to another system.
-  else if (is_over() && options.writes && earlier_formats::include(Checkpoint(the_case.output.directory, {})))
-    write_checkpoint();
+  else if (is_over() && options.writes && is_of_earlier_format) write_checkpoint();
+  // A run that ended when it was time to adapt left that undone.
+  adapt_if_due(watchdog);
   while (!is_over()) {
     const double before = model->time;
     model->step_towards(next_event());
@@ -165,11 +178,7 @@ bool Run::loop(Watchdog &watchdog) {
     else watchdog.after_step();
     observe();
     if (options.after_step) options.after_step(*model);
-    if (model->is_time_to_adapt() && !is_over())
-      if (SavedParts parts = save(); model->adapt(parts)) {
-        load_observers(parts);
-        watchdog.look();
-      }
+    adapt_if_due(watchdog);
     if (!options.writes) continue;
     progress->show(model->time, model->last_step, model->grid->total_cells);
     const Schedule &checkpoints = the_case.checkpoints;

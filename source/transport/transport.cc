@@ -142,20 +142,16 @@ void Transport::note_extremes() {
   }
 }
 
-bool Transport::follow(double time, double step, bool must_end, const Collect &collect) {
+bool Transport::follow(double time, const MovedWater &moved, bool must_end, const Collect &collect) {
   constexpr double automatic_steps = 8;
-  solver.add_face_volumes(step, face_volumes);
+  std::ranges::transform(face_volumes, moved.faces, face_volumes.begin(), std::plus());
   if (mixed) FiniteElementSolver::of(solver)->add_movement(mixed->movement);
   ++steps;
   if (!must_end &&
       (settings.interval ? time - start_time < (1 - time_round_off) * *settings.interval : steps < automatic_steps))
     return false;
-  cut_interval(time, collect);
+  end_interval(time, collect ? collect() : Passages());
   return true;
-}
-
-void Transport::cut_interval(double time, const Collect &collect) {
-  if (steps > 0) end_interval(time, collect ? collect() : Passages());
 }
 
 Advection::Inputs Transport::inputs(std::size_t tracer, double time, bool adds_water) const {

@@ -28,7 +28,7 @@ SavedParts marked_parts(const Grid &grid, double scalar) {
 }
 
 void expect_marked(const Path &folder, const Grid &grid, double scalar) {
-  const SavedParts parts = Checkpoint(folder, {}).parts(grid);
+  const SavedParts parts = Checkpoint(folder).parts(grid);
   const SavedState expected = marked_parts(grid, scalar).at("flow");
   EXPECT_TRUE(parts.at("flow").nodes.values == expected.nodes.values);
   EXPECT_TRUE(parts.at("flow").cells.values == expected.cells.values);

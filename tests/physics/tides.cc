@@ -32,5 +32,16 @@ TEST(Tides, FollowTheSunAndTheMoon) {
   EXPECT_NEAR(named_constituent("M2", {})->frequency, 1.40518902509e-4, 1e-12);
 }
 
+// So a run's length has no say in its tide.
+TEST(Tides, OfADateAreTheSameFromAnyStart) {
+  const double date = *to_date("2020-03-01");
+  const double later = 900 * 86400.;
+  for (const std::string &name : constituent_names())
+    EXPECT_LT(
+        norm(named_constituent(name, {{}, date})->turn(later) - named_constituent(name, {{}, date + later})->turn(0)),
+        1e-7)
+        << name;
+}
+
 } // namespace
 } // namespace shoal::test

@@ -114,6 +114,8 @@ Sets boundary(const std::string &name, const std::string &type, Vec2 velocity, V
   if (type == "state" || type == "absorbing")
     sets = sets +
            Sets{fmt::format("Discharge x={}", depth * velocity.x), fmt::format("Discharge y={}", depth * velocity.y)};
+  // The pressure is part of the steady flow, which the levels are given for.
+  if (type == "tide" || type == "absorbing") sets.emplace_back("Inverse barometer=false");
   if (type == "tide") sets.push_back("M2/Amplitude=0");
   if (type == "discharge") sets.push_back(fmt::format("Discharge={}", -outward));
   if (type == "rating curve") sets.push_back(fmt::format("Rating curve={}*({}+5*level)", side, outward));
@@ -241,6 +243,28 @@ TEST_P(Stability, NoDisturbanceGrows) {
       if (std::max(middle, late) > bound || late > 1.25 * std::max(early, 1e-3) || (late > 2 * middle && late > 1e-6))
         ADD_FAILURE() << fmt::format("{}: {:.3g}, {:.3g}, {:.3g}", label, early, middle, late);
     }
+}
+
+// A lake deepens towards one corner, under friction. The opposite corner is dry land, for the schemes that dry.
+TEST_P(Stability, NoRippleMovesALakeOverASlope) {
+  log::set_quiet(true);
+  const bool dries = !GetParam().name.starts_with("galerkin") && !GetParam().name.starts_with("supg");
+  for (const std::string type : {"outflow", "absorbing", "elevation"}) {
+    Sets sets{fmt::format("Mesh/Upper corner={0},{0}", side),
+              "Mesh/Cells=6,6",
+              "End time=900",
+              fmt::format("Bed/Elevation=-{}+{}*(x+0.6*y)/{}", depth, dries ? 8.9 : 4, side),
+              "Physics/Friction law=manning",
+              "Physics/Friction coefficient=0.03",
+              "Initial condition/Elevation=1e-5*exp(-((x-200)^2+(y-250)^2)/100^2)"};
+    for (const std::string name : {"left", "right", "bottom", "top"}) {
+      sets.push_back(fmt::format("Boundaries/{}/Type={}", name, type));
+      if (type == "elevation") sets.push_back(fmt::format("Boundaries/{}/Elevation=0", name));
+    }
+    const Outcome lake = simulate(prm(), sets + GetParam().sets);
+    // The ripple's own discharge is about 1e-4 m^2/s.
+    EXPECT_LT(lake.greatest([](const Outcome::Cell &cell) { return norm(cell.discharge); }), 2e-4) << type;
+  }
 }
 
 } // namespace

@@ -1,7 +1,5 @@
 #include "support.h"
 
-#include <shoal/base/log.h>
-
 namespace shoal::test {
 namespace {
 
@@ -87,16 +85,6 @@ TEST(ThinWater, WaterThatSoaksAwayTakesItsMomentum) {
     EXPECT_NEAR(middle.depth, 0.005, 1e-9) << name;
     EXPECT_NEAR(middle.discharge.x / middle.depth, 0.1, 1e-6) << name;
   }
-}
-
-TEST(ThinWater, NodalSchemesWarnOfSheetsThatCountAsDry) {
-  const Scratch scratch;
-  for (const char *name : {"gwce", "fevm"})
-    for (const double dry_depth : {0.02, 0.001}) {
-      scratch.run(prm(), hillside + Sets{scheme(name), "End time=1", "Physics/Rainfall=2e-5", "Bed/Elevation=-0.06*x",
-                                         fmt::format("Physics/Dry depth={}", dry_depth)});
-      EXPECT_EQ(testing::Value(log::warnings(), testing::Contains(HasSubstr("sheets"))), dry_depth > 0.01) << name;
-    }
 }
 
 } // namespace

@@ -11,7 +11,7 @@ class Resuming : public testing::Test {
 protected:
   void resume(const Sets &changes) const {
     Case the_case(ParameterFile(prm(), sets + Sets{"End time=2", "Output/Directory=" + output.string()} + changes));
-    the_case.prepare();
+    the_case.prepare(true);
     shoal::Run(the_case, {true, true}).to_the_end();
   }
   void expect_refusal(const Sets &changes, const std::string &message) const {
@@ -69,6 +69,24 @@ TEST_F(Resuming, WithAnotherIntervalCountsItsRecordsRightly) {
     const Sets lines = split(trimmed(read_text(output / name)), '\n');
     EXPECT_EQ(words(lines[1])[0], "3");
     EXPECT_EQ(lines.size(), 2 + 3 * 17);
+  }
+}
+
+TEST_F(Resuming, TakesOnTheWeatherThatItsStartLacked) {
+  scratch.run(prm(), sets);
+  const Columns calm = read_columns(output / "gauges.csv");
+  const std::string checkpoint = read_text(output / "checkpoint.shoal");
+  // The second time, it finds the files as a run left them that was killed before its next checkpoint.
+  for (int attempt = 0; attempt < 2; ++attempt) {
+    scratch.write("output/checkpoint.shoal", checkpoint);
+    resume({"Physics/Wind velocity x=5", "Output/Weather=true"});
+    Columns windy = read_columns(output / "gauges.csv");
+    for (const auto &[name, values] : calm)
+      EXPECT_TRUE(std::equal(values.begin(), values.end(), windy[name].begin())) << name;
+    EXPECT_TRUE(std::ranges::is_sorted(windy["time"], std::less_equal()));
+    EXPECT_TRUE(std::isnan(windy["a_wind_u"].front()));
+    EXPECT_EQ(windy["a_wind_u"].back(), 5);
+    EXPECT_EQ(NetcdfReader(output / "solution.nc", {}).read("wind_u").back(), 5);
   }
 }
 

@@ -30,12 +30,29 @@ TEST(Steadiness, IsShownAnewAfterResuming) {
   }
 }
 
-TEST(Steadiness, WarnsOfForcingThatItDoesNotWaitFor) {
-  const Scratch scratch;
-  const auto output = [&](const Sets &sets) { return scratch.shoal("run " + prm().string(), channel + sets).output; };
-  EXPECT_THAT(output({}), Not(HasSubstr("warning")));
-  EXPECT_THAT(output({"Boundaries/left/Total discharge=if(t<30000,40,120)", "Physics/Rainfall=if(t<30000,0,1e-5)"}),
-              HasSubstr("misses any later change of the boundary 'left', the rain"));
+TEST(Steadiness, WaitsForAllThatChangesLater) {
+  const auto end_of = [](const Sets &sets) {
+    const Summary summary = simulate(prm(), channel + sets).summary;
+    EXPECT_TRUE(summary.is_steady) << testing::PrintToString(sets);
+    return summary.time;
+  };
+  EXPECT_LT(end_of({}), 15000);
+  for (const Sets &change : {Sets{"Boundaries/left/Total discharge=if(abs(t-19000)<1000,60,40)"},
+                             Sets{"Physics/Rainfall=if(t<20000,0,1e-4)"}, Sets{"Bed/Change=0.1*(t>20000)*(x>500)"},
+                             Sets{"Levees/sill/Line=520,-1,520,21", "Levees/sill/Crest=if(t<20000,1.5,1)"},
+                             Sets{"Tracers/dye/Inflow value=t>20000"}})
+    EXPECT_GT(end_of(change), 20500) << change[0];
+}
+
+// The current nears stress / (density * friction) = 1 m^2/s with a time constant of 1000 s, or 22 crossings.
+TEST(Steadiness, IsJudgedByHowFarTheFlowHasYetToGo) {
+  const Outcome outcome =
+      simulate(prm(), {"Mesh/Upper corner=1000,200", "Mesh/Cells=5,1", "End time=1 day", "Steady tolerance=1e-3",
+                       "Bed/Elevation=-50", "Physics/Friction law=linear", "Physics/Friction coefficient=1e-3",
+                       "Physics/Wind stress x=1", "Boundaries/left/Type=elevation", "Boundaries/left/Elevation=0",
+                       "Boundaries/right/Type=elevation", "Boundaries/right/Elevation=0"});
+  EXPECT_NEAR(outcome.mean([](const Outcome::Cell &cell) { return cell.discharge.x; }), 1, 1e-3);
+  EXPECT_LT(outcome.summary.time, 12000);
 }
 
 TEST(Steadiness, IsNamedByAStudyThatMissesItsRate) {

@@ -40,6 +40,9 @@ private:
   int descriptor;
 };
 
+/// The file's bytes; none if it cannot be read.
+std::string read_file(const Path &path);
+
 /// Replaces the file whole, or leaves it as it was.
 void write_file(const Path &path, std::string_view bytes);
 

@@ -21,20 +21,19 @@ public:
   /// Collective. The checkpoint before stays, as the previous one.
   static void write(const Path &directory, const Identity &identity, const GeneratedMesh &generated, const Grid &grid,
                     const SavedParts &parts);
-  /// What Gmsh made for the run in the folder. It is empty if there is no such mesh, or no checkpoint that can be read.
-  static GeneratedMesh generated_mesh(const Path &directory);
   /// True if the folder has one, whole or not.
   static bool exists(const Path &directory);
 
-  /// Opens the newest whole checkpoint in the folder. It is an InputError if there is none, or if it is of another
-  /// identity. Collective.
-  Checkpoint(const Path &directory, const Identity &identity);
+  /// Opens the newest whole checkpoint in the folder. It is an InputError if there is none. Collective.
+  explicit Checkpoint(const Path &directory);
   /// Fails unless it agrees with the stored identity in all that both name.
   void require(const Identity &identity) const;
   /// The one that was opened.
   const Path &file() const { return path; }
   /// True if the stored identity has that name.
   bool records(const std::string &name) const { return stored.contains(name); }
+  /// The name of the scheme that wrote it.
+  std::string scheme() const;
   /// Before the next is written: a damaged newest checkpoint must not take the place of the good one. Collective.
   void set_damaged_aside() const;
   /// Of all ranks' cells.
@@ -43,6 +42,11 @@ public:
   std::vector<Key> share_of_cell_keys() const;
   /// The saved parts, for the nodes and cells of this grid. They are as they were written: see upgrade(). Collective.
   SavedParts parts(const Grid &grid) const;
+
+  /// Of the file that was opened.
+  int format = 0;
+  /// What Gmsh made for the run. It is empty if there is no such mesh.
+  GeneratedMesh generated;
 
 private:
   Path path;

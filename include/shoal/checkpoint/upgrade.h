@@ -9,6 +9,10 @@ namespace shoal {
 /// The version of a part from format 1 or 2, which recorded neither versions nor the names of numbers.
 constexpr int unversioned = 0;
 
+/// An upgraded identity has this entry if gauges.csv had the weather's columns, which version 1 of its part does not
+/// say.
+constexpr const char *with_weather = "with the weather";
+
 /// The run that is being resumed.
 struct Resumption {
   /// For messages.
@@ -19,11 +23,16 @@ struct Resumption {
   const Grid &grid;
   /// On that grid. An upgrade may load it, so the caller loads it afterwards.
   Solver &solver;
+  /// The checkpoint's identity has `with_weather`.
+  bool had_weather = false;
 };
 
 /// Brings each part to the version that its owner now saves. A plugin's part keeps its numbers as they are. It is an
 /// InputError if one of shoal's own parts has a later version than this release knows. Collective.
 void upgrade(SavedParts &parts, const Resumption &run);
+
+/// A stored identity, in the words that a case now uses.
+Checkpoint::Identity upgraded(Checkpoint::Identity identity);
 
 /// Converts the flow that the Galerkin solver wrote in format 1, whose numbers have been named. Collective.
 void upgrade_first_galerkin_flow(SavedParts &parts, const Resumption &run);
@@ -32,7 +41,7 @@ void upgrade_first_galerkin_flow(SavedParts &parts, const Resumption &run);
 namespace earlier_formats {
 
 constexpr int last_format = 2;
-inline bool include(const Checkpoint &checkpoint) { return CheckpointFile(checkpoint.file()).format <= last_format; }
+inline bool include(const Checkpoint &checkpoint) { return checkpoint.format <= last_format; }
 
 /// Reads the records before the first piece. size_of_record(n) is that of the one which starts n bytes after them.
 std::pair<CheckpointFile::Head, std::vector<CheckpointFile::Place>>

@@ -58,6 +58,11 @@ struct Usage {
   bool adaptive = false;
   /// No step will be longer, because of the output's times or of the problem.
   double longest_step = infinity;
+  /// Tracers or the projection will read the volumes of all faces. If not, a solver that has vertex_gains() need add
+  /// only those of the boundary.
+  bool tracers = false;
+  /// vertex_gains() will be called.
+  bool sections = false;
 };
 
 /// What a solver is made from. What it refers to outlives the solver; the struct itself does not.
@@ -115,7 +120,7 @@ class Solver {
 public:
   /// Keeps the references. There is no state until load().
   explicit Solver(const SolverSetup &setup)
-      : grid(setup.grid), problem(setup.problem), ledger(setup.ledger), usage(setup.usage) {}
+      : grid(setup.grid), problem(setup.problem), ledger(setup.ledger), usage(setup.usage), incoming(grid.n_cells()) {}
   virtual ~Solver() = default;
 
   /// The problem's initial condition, for load().
@@ -126,6 +131,9 @@ public:
   /// All that load() needs to go on as if the run had not stopped, ghosts included.
   virtual SavedState save() = 0;
 
+  /// After load(), and from time to time: the speeds of the waves that inflow and rain will bring to each cell before
+  /// the next call [m/s]. The present water gives no warning of them, so step_limit() should allow for them.
+  virtual void expect(const std::vector<double> &speeds) { incoming = speeds; }
   /// For the present state, over all ranks. It is called before every step, even if the case gives the step.
   virtual StepLimit step_limit(double time) = 0;
   /// From `time` to `time + step` [s], which may differ from what was advised. It books in `ledger` what comes and
@@ -149,6 +157,10 @@ public:
   virtual void add_face_volumes(double step, std::vector<double> &volumes) = 0;
   /// True if those volumes balance each cell's change exactly.
   virtual bool is_locally_conservative() const { return false; }
+  /// True if it moves water among the nodes of each cell, and has vertex_gains().
+  virtual bool moves_water_among_nodes() const { return false; }
+  /// What each vertex of an owned cell gained from the others in the last step [m^3]. It needs Usage::sections.
+  virtual std::vector<double> vertex_gains(Index /*cell*/) const { return {}; }
 
   /// After recover_flux().
   virtual std::vector<RecoveredFlux> recovered_flux() const { return {}; }
@@ -170,6 +182,8 @@ protected:
   Ledger &ledger;
   Usage usage;
   /// @}
+  /// By cell, ghosts included: what expect() was last given.
+  std::vector<double> incoming;
 };
 
 /// A numerical method with its parameters. One file adds another: see Registration. It is built from the subsection of

@@ -5,7 +5,6 @@
 #include <shoal/discretization/scheme.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/cell_viscosity.h>
-#include <shoal/explicit/incoming_speeds.h>
 #include <shoal/physics/boundary_points.h>
 
 #include <optional>
@@ -44,8 +43,6 @@ protected:
   BoundaryPoints boundary;
   /// Only if the case has a viscosity.
   std::optional<CellViscosity> viscosity;
-  /// As incoming_speeds() gives them.
-  std::vector<double> incoming;
 };
 
 } // namespace shoal

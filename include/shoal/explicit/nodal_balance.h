@@ -25,6 +25,12 @@ public:
   /// each such triangle what the others get. Only the first `n_nodes` nodes and `n_triangles` triangles are at work.
   void limit(const Column &depth, Index n_nodes, Index n_triangles);
 
+  /// Starts a step's account of the triangles' volumes, which tally() adds to.
+  void start_tally() { tally1 = tally2 = Column(gain1.size(), 0); }
+  /// Adds the present volumes of the first `n_triangles` triangles, times the weight. It needs start_tally().
+  void tally(Index n_triangles, double weight);
+  /// What each vertex of a cell has gained in that account. The cell's triangles start at `first`.
+  std::vector<double> vertex_gains(const Grid &grid, Index cell, Index first) const;
   /// 4 * triangle + corner, for each triangle at the node.
   Lists::Row triangles_at(Index node) const { return around[node]; }
 
@@ -56,6 +62,7 @@ private:
   Lists around;
   /// The part of its outflow that each node loses in this round.
   Column cut;
+  Column tally1, tally2;
   std::vector<Index> ghosts, overdrawn, touched;
 };
 

@@ -31,7 +31,7 @@ protected:
   }
   /// Adds step times the flux of `nodes` through each inner face. It does not refresh them.
   void add_inner_face_volumes(double step, std::vector<double> &volumes);
-  /// The greatest of incoming_speeds() over cell_size(), among this rank's cells [1/s]. Collective.
+  /// The greatest of `incoming` over cell_size(), among this rank's cells [1/s].
   double incoming_rate() const;
 
   /// The elevation of the bed at each node [m], ghosts included.

@@ -32,7 +32,7 @@ public:
     const std::vector<Water> &water;
     /// Owned cells that must share one level, with those of the other ranks.
     std::vector<Index> tied = {};
-    /// As incoming_speeds() gives them.
+    /// As Solver::expect() is given them.
     std::span<const double> incoming = {};
     /// Cells that must be on level 0.
     std::span<const Index> busy = {};

@@ -40,8 +40,17 @@ struct WeirPipe {
 
 /// The stretch of a levee's line that an edge stands for.
 struct LeveeStretch {
-  /// Evenly along it.
-  std::array<Vec2, 8> points;
+  /// The water that crosses is followed in this many strips, evenly along the edge.
+  static constexpr std::size_t n_strips = 8;
+  /// A point of a levee's line, whose crest the water of one strip must pass.
+  struct Sill {
+    /// The levee's place in the case's order, and the strip's along the edge.
+    std::size_t levee, strip;
+    /// In the mesh's coordinates.
+    Vec2 point;
+  };
+  /// Each strip has one for each line that lies in its way.
+  std::vector<Sill> sills;
   /// In metres. On a staircase of edges it is less than the edge's.
   double length;
 };

@@ -17,6 +17,10 @@ public:
 
   /// The shortest piece that the path crosses, from its start to its end.
   std::optional<Vec2> crossing(Vec2 from, Vec2 to) const;
+  /// The numbers of the lines that the path crosses, each once.
+  std::vector<std::size_t> crossed_lines(Vec2 from, Vec2 to) const;
+  /// The numbers of the lines that come within about this distance of the point, each once.
+  std::vector<std::size_t> lines_near(Vec2 point, double distance) const;
   /// Of the lines as they were given.
   Vec2 nearest_point(Vec2 point) const;
 

@@ -46,6 +46,8 @@ public:
   std::vector<CellField> gathered;
   /// Just after a projection: the volume that has crossed each face since the one before.
   std::span<const double> face_volumes;
+  /// For cross-sections and flows.csv: the water that the last step has moved. It is null before the first.
+  const struct MovedWater *moved = nullptr;
 
 private:
   const std::vector<Water> *cell_means = nullptr;
@@ -121,6 +123,9 @@ public:
   explicit Journal(Path path) : path(std::move(path)) {}
   /// `saved` is null, or what save() gave, to which more may have been added. A new journal starts with `header`.
   void load(const SavedState *saved, const std::string &header);
+  /// The same for a CSV file with these columns, of which it had only the first `n_stored` at the checkpoint. Its
+  /// earlier rows get blanks in the others.
+  void load_table(const SavedState *saved, const std::vector<std::string> &columns, std::size_t n_stored);
   /// Returns a state whose first number is the size so far, under the name of the file. Collective.
   SavedState save() const;
   /// Adds the text as it is, on rank 0. Other ranks' text is dropped.

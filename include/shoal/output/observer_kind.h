@@ -22,6 +22,8 @@ struct ObserverSetup {
   std::vector<std::string> tracers;
   /// 'Projection/Write fluxes'.
   bool writes_fluxes;
+  /// The case's physics.
+  const Problem *problem = nullptr;
 };
 
 /// A kind of result. A Registration adds one: it is then built from the subsection of `Output` that has its name, and

@@ -58,6 +58,8 @@ struct OutputSettings {
   double arrival_rise;
   /// Gauges and snapshots have the wind and the pressure.
   bool weather;
+  /// Writes flows.csv.
+  bool flows;
   /// Writes maxele.63 and maxvel.63.
   bool adcirc_maxima;
   /// The gauge of each station of fort.61, or no_index.

@@ -56,7 +56,7 @@ struct Summary {
     /// As Solver::recovered_flux_integrals() gives it.
     std::optional<Vec2> recovered_flux;
   };
-  /// Of an inflow or a culvert: the net volume, and the discharge of the greatest size.
+  /// Of an inflow, a culvert or a cross-section: the net volume, and the discharge of the greatest size.
   struct Metered {
     /// As the case names it.
     std::string name;
@@ -76,6 +76,8 @@ struct Summary {
   std::string message;
   /// Its registered name.
   std::string scheme;
+  /// Why 'Scheme/Name = auto' took it; empty if the case names it.
+  std::string scheme_reason;
   /// The mesh's coordinate system, if it is known.
   std::string crs;
   /// How near the run came to surveyed marks, if there are any.
@@ -97,7 +99,7 @@ struct Summary {
   /// Only if the solver keeps one.
   std::optional<MomentumBudget> momentum;
   /// In the case's order.
-  std::vector<Metered> inflows, culverts;
+  std::vector<Metered> inflows, culverts, sections;
   /// The most memory that any rank has held.
   double greatest_peak_bytes = 0;
   /// Of the concentrations, by name, where the case gives them.

@@ -48,6 +48,8 @@ private:
   int define(const std::string &name, int type, const std::vector<int> &dimensions,
              const std::vector<std::pair<const char *, std::string>> &attributes) const;
   void define_all(const std::vector<Variable> &variables, std::optional<double> start_date, std::size_t corners) const;
+  void define_field(const Variable &v) const;
+  void add_new_fields(std::vector<Variable> variables);
   void define_crs() const;
   void write_mesh(std::size_t corners);
   void put(const std::string &name, Place place, std::optional<std::size_t> record, std::size_t width,

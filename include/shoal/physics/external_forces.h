@@ -54,10 +54,8 @@ protected:
   /// From the section Physics: all but the potential.
   void read_forces(const Section &physics);
 
-  /// The case says 'latitude', which needs a geographic mesh.
-  bool coriolis_from_latitude = false;
-
 private:
+  void read_rotation(const Section &physics);
   void read_weather(const Section &physics);
   void read_atmosphere(const Section &physics);
 };

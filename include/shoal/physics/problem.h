@@ -41,6 +41,11 @@ struct Problem : Resistance, ExternalForces, ProblemScales {
   /// The air pressure less the equilibrium and load tides, each with its ramp, as a height of water [m]: the flow is
   /// accelerated by -g grad(xi + head). For many points, Forcing is far quicker.
   double head(Vec2 point, double time) const;
+  /// The depth below which a node takes no part in the momentum equations of a cell of this size, whose bed rises by so
+  /// much [m].
+  double local_dry_depth(double size, double bed_rise) const;
+  /// True if the initial condition gives the depth, and not the level.
+  bool starts_by_depth() const { return initial_depth.has_value(); }
   /// True if the mesh has been cut for a levee.
   bool has_levees() const { return !weirs.empty() && weirs.back().levee; }
 

@@ -29,7 +29,7 @@ struct ProblemScales {
   double datum = 0;
   /// The initial depth there [m].
   double greatest_depth = 0;
-  /// Nodes with less water take no part in the momentum equations [m].
+  /// Results count what has less water as dry [m].
   double dry_depth = 0;
 
 protected:

@@ -45,8 +45,9 @@ public:
   Case(const Case &) = delete;
   Case &operator=(const Case &) = delete;
 
-  /// Makes the starting mesh, and checks that the scheme can run the problem on it.
-  void prepare();
+  /// Makes the starting mesh, and checks that the scheme can run the problem on it. For a run that `resumes`, a
+  /// checkpoint in the output folder gives Gmsh's mesh, and the scheme if the case names none.
+  void prepare(bool resumes = false);
   /// How a run of it will use its solver.
   Usage usage() const;
   /// What a checkpoint must agree with.
@@ -62,8 +63,12 @@ public:
   Section top;
   /// If set, the run stops once the flow is steady to it.
   std::optional<double> steady_tolerance;
-  /// The chosen one of `schemes`.
+  /// The chosen one of `schemes`. It may be "auto" until prepare().
   std::string scheme_name;
+  /// Why "auto" took it; empty if the case names it.
+  std::string scheme_reason;
+  /// The one that prepare() has opened, if any.
+  std::optional<Checkpoint> checkpoint;
   /// In seconds; nothing for the automatic step.
   std::optional<double> time_step;
   /// Multiplies the automatic step.
@@ -108,6 +113,7 @@ private:
   Section read_top(Purpose purpose);
   void read_scheme(const Section &whole, Purpose purpose);
   Section read_stored_flow();
+  void choose_scheme();
   void check_adaptivity() const;
   void place_on_mesh();
 };

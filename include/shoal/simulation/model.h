@@ -2,12 +2,14 @@
 /// A case's state, and its steps.
 #pragma once
 
+#include <shoal/discretization/moved_water.h>
 #include <shoal/output/summary.h>
 #include <shoal/simulation/case.h>
 #include <shoal/transport/transport.h>
 
 namespace shoal {
 
+class IncomingWaves;
 class Waterworks;
 
 /// A case in motion: its grid, its solver and tracers, and its clock. It writes nothing. Calls are collective.
@@ -18,6 +20,9 @@ public:
 
   /// One step, which ends at `event` if that is near. Throws a Breakdown if there is no step to take.
   void step_towards(double event);
+  /// Has the steps allow for the water that comes in from now until that time. step_towards() calls it for each new
+  /// event, so that no step depends on what lies beyond the next.
+  void look_ahead(double until);
   /// The step that it takes if none is given, and no event is near.
   double automatic_step(const StepLimit &limit) const;
   /// The solver's state as "flow", and all else that a checkpoint needs but the observers'.
@@ -27,7 +32,8 @@ public:
 
   /// True once the buffers are about to run out, or after 200 steps on one mesh.
   bool is_time_to_adapt() const {
-    return the_case.adaptivity.levels > 0 && (time + 0.5 * last_step >= next_adaptation || steps_on_mesh >= 200);
+    return the_case.adaptivity.levels > 0 && steps_on_mesh > 0 &&
+           (time + 0.5 * last_step >= next_adaptation || steps_on_mesh >= 200);
   }
   /// `parts` are the model's and its observers', which it brings to the new mesh. False if the mesh stays.
   bool adapt(SavedParts &parts);
@@ -71,6 +77,8 @@ private:
   double volume();
   void require_water();
   void book_stored_inflow();
+  void expect_incoming();
+  void advance();
 
   /// Only if the mesh adapts, and is not deal.II's.
   std::optional<Forest> forest;
@@ -78,6 +86,11 @@ private:
   /// Null if the case has none.
   std::shared_ptr<Waterworks> works;
   Ledger ledger;
+  std::shared_ptr<IncomingWaves> incoming;
+  /// The times that the steps now allow for.
+  Interval ahead{0, 0};
+  /// By the last step on this mesh; its span is 0 before the first.
+  MovedWater moved;
   double initial_volume = 0, next_adaptation = 0, steps_on_mesh = 0, adaptations = 0;
   bool has_coupled = false;
 };

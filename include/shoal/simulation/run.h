@@ -40,6 +40,7 @@ private:
   bool is_over() const;
   /// False if it was interrupted.
   bool loop(class Watchdog &watchdog);
+  void adapt_if_due(class Watchdog &watchdog);
   void write_results();
   void write_summary(const Summary &summary);
 
@@ -50,7 +51,7 @@ private:
   std::shared_ptr<const class StartingMesh> start;
   /// With their names, in the order of their turns.
   std::vector<std::pair<std::string, std::unique_ptr<Observer>>> observers;
-  bool is_resumed = false;
+  bool is_resumed = false, is_of_earlier_format = false;
 };
 
 } // namespace shoal

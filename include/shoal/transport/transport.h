@@ -2,6 +2,7 @@
 /// Tracers on a solver's flow.
 #pragma once
 
+#include <shoal/discretization/moved_water.h>
 #include <shoal/discretization/stores.h>
 #include <shoal/transport/advection.h>
 #include <shoal/transport/projection.h>
@@ -23,9 +24,7 @@ public:
   using Collect = std::function<Passages()>;
   /// After each step of the solver, which has ended at `time`.
   /// True if that has ended an interval, as it does if `must_end`.
-  bool follow(double time, double step, bool must_end, const Collect &collect = {});
-  /// Ends the interval, if it has any step.
-  void cut_interval(double time, const Collect &collect);
+  bool follow(double time, const MovedWater &moved, bool must_end, const Collect &collect = {});
 
   /// The concentrations. They are views of this object's arrays.
   std::vector<CellField> tracers() const;

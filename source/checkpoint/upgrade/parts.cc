@@ -11,8 +11,8 @@
 namespace shoal {
 namespace {
 
-/// Every one of shoal's own parts is at this version.
-constexpr int present_version = 1;
+/// The version that naming the numbers gives a part.
+constexpr int first_version = 1;
 
 /// Gives names to the scalars of a part, from the first on.
 class Naming {
@@ -171,14 +171,53 @@ void upgrade_unversioned(SavedParts &parts, const Resumption &run) {
     else if (other_parts.contains(name)) other_parts.at(name)(part, run);
     // An observer that saw every step on the starting mesh saved its nodes as the scalars, whoever wrote it.
     else if (name != "flow" && name != "ledger") Naming(part).rest("starting nodes");
-    part.version = present_version;
+    part.version = first_version;
   }
   upgrade_flow(parts, run);
 }
 
+/// Each triangle's three numbers gain two more, which the solver estimates where they are NaN.
+void add_leads_of_flux(SavedState &flow, const Resumption &run) {
+  const unsigned triangles = (flow.details.width - 1) / 3;
+  Block wider(run.grid.n_cells(), 1 + 5 * triangles, not_a_number);
+  for (Index cell = 0; cell < run.grid.n_cells(); ++cell) {
+    wider[cell][0] = flow.details[cell][0];
+    for (unsigned t = 0; t < triangles; ++t) std::copy_n(flow.details[cell] + 1 + 3 * t, 3, wider[cell] + 1 + 5 * t);
+  }
+  flow.details = std::move(wider);
+}
+
+/// From version 1 to version 2, for the parts that have one.
+const std::map<std::string, Step> second_versions{
+    {"flow", add_leads_of_flux},
+    {"clock",
+     [](SavedState &part, const Resumption &) {
+       part.set("look ahead", std::array{0., 0.});
+     }},
+    // The volumes that crossed before the checkpoint are not known.
+    {"cross sections",
+     [](SavedState &part, const Resumption &) {
+       for (const char *name : {"volumes and peaks", "recent means"}) part.set(name, std::span<const double>());
+     }},
+    {"gauges", [](SavedState &part, const Resumption &run) { part.set("has weather", run.had_weather ? 1 : 0); }},
+    // Its measures were of another kind, so it starts to measure anew.
+    {"steadiness",
+     [](SavedState &part, const Resumption &) {
+       part.set("measures", std::span<const double>());
+       part.details = {};
+     }},
+    // The tracers' interval was ended, so no water was on its way.
+    {"works", [](SavedState &part, const Resumption &) { part.set("passages", std::span<const double>()); }}};
+
+int present_version(const std::string &name, const Resumption &run) {
+  if (name == "flow" && (run.scheme != "gwce" || FiniteElementSolver::of(run.solver) != nullptr)) return first_version;
+  return second_versions.contains(name) ? 2 : first_version;
+}
+
 bool is_own(const std::string &name, const Resumption &run) {
   if (name == "flow") return is_among(run.scheme, "gwce godunov fds supg fevm");
-  return plain_parts.contains(name) || other_parts.contains(name) || name == "ledger" || name == "adcirc maxima";
+  return plain_parts.contains(name) || other_parts.contains(name) || name == "ledger" || name == "adcirc maxima" ||
+         name == "flows";
 }
 
 } // namespace
@@ -186,11 +225,26 @@ bool is_own(const std::string &name, const Resumption &run) {
 void upgrade(SavedParts &parts, const Resumption &run) {
   if (parts.at("clock").version == unversioned) upgrade_unversioned(parts, run);
   for (const auto &[name, part] : parts)
-    if (part.version > present_version && is_own(name, run))
+    if (part.version > present_version(name, run) && is_own(name, run))
       throw InputError({run.checkpoint.string()},
                        fmt::format("its part '{}' has version {}, and this release reads up to {}. Resume it with the "
                                    "release that wrote it.",
-                                   name, part.version, present_version));
+                                   name, part.version, present_version(name, run)));
+  for (auto &[name, part] : parts)
+    if (part.version == first_version && present_version(name, run) > first_version) {
+      second_versions.at(name)(part, run);
+      part.version = present_version(name, run);
+    }
+}
+
+Checkpoint::Identity upgraded(Checkpoint::Identity identity) {
+  const auto gauges = identity.find("list of gauges and cross-sections");
+  if (gauges == identity.end() || !gauges->second.ends_with(with_weather)) return identity;
+  std::vector<std::string> names = split(gauges->second, ',');
+  names.pop_back();
+  gauges->second = join(names);
+  identity[with_weather] = "on";
+  return identity;
 }
 
 } // namespace shoal

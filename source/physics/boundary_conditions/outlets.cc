@@ -14,22 +14,44 @@ class Terrain {
 public:
   /// The steepest mean fall from any point behind the site, so that a bump or a hollow near it counts for little.
   double slope(const BoundarySite &site, const Problem &problem) {
+    const Fall fall = steepest_fall(site, problem);
+    return fall.slope > 1e-9 ? fall.slope : 0;
+  }
+
+  /// True if the initial water at the site stands against the ground behind it, as a lake does. A river's surface comes
+  /// down with its bed, here by at least half as much.
+  bool holds_lake(const BoundarySite &site, const Problem &problem) {
+    const Fall fall = steepest_fall(site, problem);
+    const double own_bed = elevation(site.point, problem);
+    const Water own = problem.initial_water(site.point, own_bed);
+    const Water behind = problem.initial_water(fall.from, own_bed + fall.height);
+    return own.depth > 0 && (behind.depth == 0 || behind.elevation - own.elevation < fall.height / 2);
+  }
+
+private:
+  struct Fall {
+    Vec2 from;
+    double height = 0, slope = 0;
+  };
+
+  Fall steepest_fall(const BoundarySite &site, const Problem &problem) {
     const Vec2 scale = problem.metric.scale(site.point);
     const Vec2 inward = -scaled(site.normal, {1 / scale.x, 1 / scale.y});
     const double own = elevation(site.point, problem);
-    double steepest = 0;
+    Fall steepest{site.point};
     for (int halving = 0; halving <= 12; ++halving) {
       const double distance = 0.999 * problem.extent() * std::pow(0.5, halving / 2.);
       const Vec2 point = site.point + distance * inward;
       if (point.x < problem.lower.x - 1e-9 * distance || point.x > problem.upper.x + 1e-9 * distance ||
           point.y < problem.lower.y - 1e-9 * distance || point.y > problem.upper.y + 1e-9 * distance)
         continue;
-      steepest = std::fmax(steepest, (elevation(point, problem) - own) / distance);
+      // Of falls that are alike, the longest is kept.
+      if (const double height = elevation(point, problem) - own; height > (1 + 1e-9) * steepest.slope * distance)
+        steepest = {point, height, height / distance};
     }
-    return steepest > 1e-9 ? steepest : 0;
+    return steepest;
   }
 
-private:
   double elevation(Vec2 point, const Problem &problem) {
     if (!problem.bed && !file_bed) {
       // The ground behind an outlet may be in any rank's part.
@@ -66,7 +88,8 @@ double normal_discharge(const Problem &problem, const BoundarySite &site, double
 }
 
 /// Water leaves as it arrives, between two bounds that keep it from damming up or running away: the discharge of a wave
-/// that leaves into the water of the start, and on a slope with friction that of normal flow.
+/// that leaves into the water of the start, and on a slope with friction that of normal flow. A lake never loses
+/// more than the first.
 class Outflow final : public BoundaryCondition {
 public:
   explicit Outflow(const Section &section)
@@ -84,7 +107,8 @@ public:
       const double slope = has_normal_flow ? terrain.slope(site, problem) : 0;
       outlets.push_back(
           {site, start, slope,
-           slope > 0 && 2 * dot(start.discharge, site.normal) >= normal_discharge(problem, site, slope, start, 0)});
+           slope > 0 && 2 * dot(start.discharge, site.normal) >= normal_discharge(problem, site, slope, start, 0),
+           slope > 0 && terrain.holds_lake(site, problem)});
     }
     return [this, outlets, &problem](double time, std::span<const Water> inside, std::span<Prescription> result) {
       for (std::size_t i = 0; i < outlets.size(); ++i)
@@ -99,6 +123,8 @@ private:
     double slope;
     /// It starts dry or near normal flow, so there is no standing water beyond it.
     bool is_river;
+    /// It starts under a level surface, which goes on beyond it. So the water does not run down the bed's slope.
+    bool is_lake;
   };
 
   static Prescription prescription(const Problem &problem, const Outlet &outlet, const Water &inside, double time) {
@@ -115,9 +141,9 @@ private:
     const double radiated = outlet.start.depth > 0 ? radiated_discharge(equations, inside, normal, far) : critical;
     if (outlet.slope > 0) {
       const double uniform = normal_discharge(problem, outlet.site, outlet.slope, inside, time);
-      const double leaving = outlet.is_river || radiated >= critical
-                                 ? uniform
-                                 : std::clamp(arriving, std::min(radiated, uniform), std::max(radiated, uniform));
+      const double most = outlet.is_lake ? radiated : std::max(radiated, uniform);
+      const double leaving =
+          outlet.is_river || radiated >= critical ? uniform : std::clamp(arriving, std::min(radiated, uniform), most);
       if (leaving >= critical) return {Kind::outfall};
       if (leaving != radiated) return {Kind::flux, 0, std::max(leaving, 0.) * normal};
     }

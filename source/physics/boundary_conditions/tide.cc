@@ -11,7 +11,7 @@ public:
   explicit Tide(const Section &section)
       : mean(section.field("Mean level", "0", "For tide: the level about which it swings [m].")),
         residual(section.field("Residual", "0", "For tide: a level that is added to it, and ramped with it [m].")),
-        barometer(section),
+        barometer(section, true),
         radiating(section.flag("Radiating", false,
                                "For tide: it is the incoming wave of an absorbing boundary, not the level there.")) {
     if (!section.is_used() && !section.is_for_reference()) return;
@@ -34,7 +34,7 @@ public:
   std::vector<Field> data() const override { return {mean, residual}; }
 
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
-    // f A (cos phase, sin phase), by wave and site.
+    // A (cos phase, sin phase), by wave and site.
     std::vector<Vec2> phasors;
     for (const Wave &wave : waves)
       for (const BoundarySite &site : sites) phasors.push_back(wave.phasor(site.point, 0));
@@ -46,8 +46,7 @@ public:
       const double ramp = problem.ramp(time);
       for (std::size_t i = 0; i < sites.size(); ++i) result[i] = {kind, level[i] + ramp * added[i]};
       for (std::size_t w = 0; w < waves.size(); ++w) {
-        const double angle = waves[w].constituent.frequency * time + waves[w].constituent.argument;
-        const Vec2 turn = ramp * Vec2{std::cos(angle), std::sin(angle)};
+        const Vec2 turn = ramp * waves[w].constituent.turn(time);
         const bool steady = !waves[w].amplitude.varies_in_time() && !waves[w].phase.varies_in_time();
         for (std::size_t i = 0; i < sites.size(); ++i)
           result[i].elevation +=
@@ -69,7 +68,7 @@ private:
 
     Vec2 phasor(Vec2 point, double time) const {
       const double lag = degree * phase.checked(point, time);
-      return constituent.nodal_factor * amplitude.checked(point, time) * Vec2{std::cos(lag), std::sin(lag)};
+      return amplitude.checked(point, time) * Vec2{std::cos(lag), std::sin(lag)};
     }
   };
   Field mean, residual;

@@ -7,7 +7,7 @@
 namespace shoal {
 namespace {
 
-using Crests = std::array<double, std::tuple_size_v<decltype(LeveeStretch::points)>>;
+using Crests = std::array<double, LeveeStretch::n_strips>;
 
 /// The water on one side of a stretch, as integrals along it.
 struct Side {
@@ -79,10 +79,8 @@ double overflow(const Side &left, const Side &right, const Crests &crests, doubl
 class Overflow final : public BoundaryCondition {
 public:
   explicit Overflow(const Section &section)
-      : crest(section.field("Crest", "", "Its elevation, read on the line. One that falls in time is a breach [m].")),
-        coefficient(section.number("Weir coefficient", "1",
+      : coefficient(section.number("Weir coefficient", "1",
                                    "Multiplies the discharge of an ideal broad crest, 1.705 head^1.5.", positive)) {
-    section.require("Crest");
     if (coefficient > 1.35)
       log::warn(section.where("Weir coefficient").prefix() +
                 "no crest passes that much. The 'Weir coefficient' multiplies 1.705, so 1 is an ideal broad crest.");
@@ -97,11 +95,17 @@ public:
     for (const BoundarySite &site : sites)
       bounds = {std::max<double>(bounds[0], -site.weir), std::max<double>(bounds[1], site.weir)};
     mpi::reduce(bounds, mpi::Operation::max);
+    // All its edges may be those of other levees.
+    if (bounds[1] < 0)
+      return [](double /*time*/, std::span<const Water> /*inside*/, std::span<Prescription> /*result*/) {};
     const auto first = static_cast<int>(-bounds[0]);
     std::vector<Side> sides(static_cast<int>(bounds[1]) + 1 - first);
     const std::span stretches = std::span(problem.weirs).subspan(first / 2, sides.size() / 2);
+    const std::span levees(problem.works->levees);
     std::vector<Crests> crests;
-    for (const WeirSegment &segment : stretches) crests.push_back(crests_at(*segment.levee, problem.start_time));
+    for (const WeirSegment &segment : stretches)
+      crests.push_back(crests_at(levees, *segment.levee, problem.start_time));
+    const bool changes = std::ranges::any_of(levees, [](const Levee &levee) { return levee.crest.varies_in_time(); });
 
     return [=, this, gravity = problem.equations.gravity](double time, std::span<const Water> inside,
                                                           std::span<Prescription> result) mutable {
@@ -113,7 +117,7 @@ public:
         const std::size_t own = sites[i].weir - first;
         const std::size_t s = own / 2;
         if (!crossings[s]) {
-          if (crest.varies_in_time()) crests[s] = crests_at(*stretches[s].levee, time);
+          if (changes) crests[s] = crests_at(levees, *stretches[s].levee, time);
           crossings[s] = crossing(*stretches[s].levee, sides[2 * s], sides[2 * s + 1], crests[s], gravity);
         }
         const double outward =
@@ -147,14 +151,15 @@ private:
     return {flow, -openness * from.along / from.depth};
   }
 
-  Crests crests_at(const LeveeStretch &stretch, double time) const {
+  /// Each strip has the highest crest in its way.
+  static Crests crests_at(std::span<const Levee> levees, const LeveeStretch &stretch, double time) {
     Crests crests{};
-    for (std::size_t k = 0; k < crests.size(); ++k)
-      crests[k] = k == 0 || crest.varies_in_space() ? crest.checked(stretch.points[k], time) : crests[0];
+    crests.fill(-infinity);
+    for (const auto &[levee, strip, point] : stretch.sills)
+      crests[strip] = std::max(crests[strip], levees[levee].crest.checked(point, time));
     return crests;
   }
 
-  Field crest;
   double coefficient;
 };
 
@@ -164,6 +169,8 @@ Levee::Levee(const Section &section) : section(section), cut{section.name(), {},
   for (LineFeature &line : read_lines(section, "Line", "The mesh is cut along the nearest edges."))
     cut.lines.push_back(std::move(line.points));
   section.require("Line");
+  crest = section.field("Crest", "", "Its elevation, read on the line. One that falls in time is a breach [m].");
+  section.require("Crest");
   condition = std::make_shared<const Overflow>(section);
 }
 

@@ -1,5 +1,6 @@
 // A sweep in one direction, row by row: split() the jumps into waves, correct() the fluxes, and update() the places.
 
+#include <shoal/explicit/bed_steps.h>
 #include <shoal/schemes/fds/waves.h>
 
 namespace shoal::simd {
@@ -13,6 +14,7 @@ using fds::Window;
 /// the greatest volume fluxes that the two cells can give.
 enum Item : Index {
   is_open,
+  is_smooth,
   slow_speed,
   fast_speed,
   slow_wave,
@@ -127,12 +129,19 @@ private:
       NormalFlux flux = upwind_flux(tables.equations, l, r, waves);
       const Mask smooth = tables.equations.finite_amplitude ? open & suits_roe(l, r, waves) : open;
       if (any(open & ~smooth)) {
-        const NormalFlux shore = shore_flux(tables.equations, l, r);
+        const NormalFlux shore = shore_flux(tables.equations, l, r, ratio);
         flux = {smooth ? flux.volume : shore.volume, smooth ? flux.left : shore.left,
                 smooth ? flux.right : shore.right};
       }
-      if (any(held != 0.)) flux.volume += (smooth & (held != 0.)) ? sheet_discharge(l, r, waves, held) : zero;
+      Real left_push = zero;
+      Real right_push = zero;
+      if (any(held != 0.)) {
+        flux.volume += (smooth & (held != 0.)) ? sheet_discharge(l, r, waves, held) : zero;
+        left_push = 0.5 * g * l.depth * held * (held < 0. ? felt_part(r.depth, l.depth) : one);
+        right_push = 0.5 * g * r.depth * held * (held > 0. ? felt_part(l.depth, r.depth) : one);
+      }
       out.set(is_open, column, open ? one : zero);
+      out.set(is_smooth, column, smooth ? one : zero);
       out.set(slow_speed, column, slow);
       out.set(fast_speed, column, fast);
       out.set(slow_wave, column, smooth ? first : zero);
@@ -140,8 +149,8 @@ private:
       out.set(shear_wave, column, smooth ? r.v - l.v : zero);
       out.set(bed_step, column, smooth ? rise - (r.depth - l.depth) : zero);
       out.set(volume, column, open ? flux.volume : zero);
-      out.set(left, column, open ? flux.left - 0.5 * g * l.depth * held : zero);
-      out.set(right, column, open ? flux.right + 0.5 * g * r.depth * held : zero);
+      out.set(left, column, open ? flux.left - left_push : zero);
+      out.set(right, column, open ? flux.right + right_push : zero);
       out.set(across, column, flux.volume > 0. ? l.v : r.v);
       // A cell shares its water between its two sides by the way that it moves, so it cannot be overdrawn.
       out.set(left_room, column, 0.5 * l.depth * (1 / ratio) * (1. + min(max(ratio * speed_lead * l.u, -1.), 1.)));
@@ -165,7 +174,7 @@ private:
         const Mask only_before = after(is_open, column) == 0.;
         const Real slow = here(slow_speed, column);
         const Real fast = here(fast_speed, column);
-        const Real c = here(slow_wave, column) != 0. ? 0.5 * (fast - slow) : zero;
+        const Real c = here(is_smooth, column) * 0.5 * (fast - slow);
         const auto term = [&](Item wave, Real speed, Real scale) __attribute__((always_inline)) {
           const Real upwind = only_before | ((speed > 0.) & ~only_after) ? before(wave, column) : after(wave, column);
           return (speed > 0. ? all(0.5) : all(-0.5)) * (1. - ratio * abs(speed)) *

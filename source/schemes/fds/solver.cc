@@ -7,8 +7,6 @@
 #include <shoal/schemes/fds/lattice.h>
 #include <shoal/schemes/fds/solver.h>
 
-#include <numeric>
-
 namespace shoal::fds {
 namespace {
 
@@ -37,9 +35,6 @@ public:
     for (auto &points : sweeps)
       std::sort(points.begin(), points.end(),
                 [&](Index a, Index b) { return side_of(boundary.points[a].face) < side_of(boundary.points[b].face); });
-    least_rate =
-        std::accumulate(incoming.begin(), incoming.end(), 0., [](double a, double b) { return std::max(a, b); }) /
-        std::min(tables.spacing.x, tables.spacing.y);
   }
 
   // The first sweep goes the way in which the water varies most, so that turning a problem turns its answer.
@@ -80,6 +75,10 @@ public:
     SavedState state = saved_cells(observe());
     state.set("first direction", first_direction);
     return state;
+  }
+
+  void expect(const std::vector<double> &speeds) override {
+    least_rate = (speeds.empty() ? 0 : std::ranges::max(speeds)) / std::min(tables.spacing.x, tables.spacing.y);
   }
 
   StepLimit step_limit(double time) override {

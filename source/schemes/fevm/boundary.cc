@@ -1,5 +1,5 @@
 #include <shoal/base/tolerances.h>
-#include <shoal/physics/boundary_flux.h>
+#include <shoal/physics/closure.h>
 #include <shoal/schemes/fevm/boundary.h>
 
 namespace shoal::fevm {
@@ -10,11 +10,6 @@ namespace {
 
 /// Of a node's water in a stage, by the boundary.
 constexpr double usable_part = 1 - greatest_loss;
-
-/// q / depth for an inflow q < 0, but no faster than critical.
-double inflow_speed(double q, double depth, double gravity) {
-  return q / std::max({depth, std::cbrt(q * q / gravity), least_divisor});
-}
 
 } // namespace
 
@@ -27,45 +22,19 @@ Boundary::Boundary(const Grid &grid, const Problem &problem, Ledger &ledger, std
 }
 
 Boundary::Crossing Boundary::crossing(const Tables &tables, const BoundaryPoints &points, Index p) const {
-  const double g = tables.equations.gravity;
   const Water &inside = points.inside[p];
   const Prescription &given = points.prescribed[p];
   const Vec2 normal = points.points[p].site.normal;
-  const double depth = std::max(tables.equations.flow_depth(inside), 0.);
-  const double c = std::sqrt(g * depth);
-  const Vec2 velocity = tables.equations.velocity(inside);
-  const double leaving = dot(inside.discharge, normal);
-  const double wanted = dot(given.discharge, normal);
-  const double outer_depth = given.elevation - inside.bed();
-  const Vec2 along = entering_velocity(tables.equations, inside, normal, given) * turn_left(normal);
-  switch (regime_of(given, inside.bed(), normal, g)) {
-  case Kind::wall:
-  case Kind::flux:
-    // The paper's (26) has the depth at the edge. We let inflow be no faster than critical.
-    if (tables.as_published && wanted < 0) return {wanted, wanted / depth * normal + along, false};
-    return {wanted, wanted < 0 ? inflow_speed(wanted, depth, g) * normal + along : velocity, false};
-  case Kind::level:
-    // A level holds back a supercritical stream only if it is above the sequent depth.
-    return {leaving, leaving > 0 ? velocity : dot(velocity, normal) * normal + along,
-            !tables.equations.advection || leaving <= c * depth ||
-                outer_depth * (outer_depth + depth) * g * depth > 2 * leaving * leaving};
-  case Kind::state:
-  case Kind::exact:
-    // The paper imposes a supercritical stream by its discharge and its momentum flux alone.
-    return wanted < 0 && outer_depth > 0
-               ? Crossing{wanted, given.discharge / outer_depth, !tables.as_published || given.kind == Kind::exact}
-               : Crossing{leaving, velocity, true};
-  case Kind::radiating: {
-    const Vec2 outer = prescribed_velocity(tables.equations, given, inside.bed());
-    if (tables.equations.advection && leaving > c * depth) return {leaving, velocity, false};
-    if (tables.equations.advection && outer_depth > 0 && -dot(outer, normal) > std::sqrt(g * outer_depth))
-      return {wanted, outer, true};
-    const double outflow = radiated_discharge(tables.equations, inside, normal, given);
-    return {outflow, outflow < 0 ? inflow_speed(outflow, depth, g) * normal + along : velocity, false};
-  }
-  case Kind::outfall: return {std::max(leaving, c * depth), velocity, false};
-  default: return {std::max(leaving, 0.), velocity, false};
-  }
+  const Closure closure = closure_of(tables.equations, inside, normal, given);
+  Crossing own{closure.discharge, closure.velocity,
+               closure.is(Kind::level) || closure.is(Kind::state) || closure.is(Kind::exact)};
+  if (own.holds_level && closure.discharge >= 0) own.outflow = dot(inside.discharge, normal);
+  if (!tables.as_published) return own;
+  // The paper's (26) has the depth at the edge, and it imposes a supercritical stream by its fluxes alone.
+  if (closure.is(Kind::flux) && own.outflow < 0)
+    own.velocity += (own.outflow / tables.equations.flow_depth(inside) - dot(own.velocity, normal)) * normal;
+  if (given.kind == Kind::state && closure.is(Kind::state)) own.holds_level = false;
+  return own;
 }
 
 void Boundary::book(Tables &tables, Index p, double inflow, double weight) {

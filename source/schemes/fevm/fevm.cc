@@ -6,8 +6,8 @@
 #include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/cell_viscosity.h>
+#include <shoal/explicit/dry_depths.h>
 #include <shoal/explicit/nodal_solver.h>
-#include <shoal/explicit/thin_sheets.h>
 #include <shoal/explicit/wet_only.h>
 #include <shoal/schemes/fevm/triangulation.h>
 
@@ -30,12 +30,15 @@ class FevmSolver final : public NodalSolver, public Stores {
 public:
   FevmSolver(const SolverSetup &setup, const Settings &settings)
       : NodalSolver(setup), settings(settings), stages(stages_of(settings.method)), triangulation(grid, tables),
-        boundary(grid, problem, ledger, triangulation.at_boundary), least_rate(incoming_rate()) {
+        boundary(grid, problem, ledger, triangulation.at_boundary) {
     tables.equations = problem.equations;
     tables.friction = problem.friction;
     tables.datum = problem.datum;
     tables.as_published = problem.as_published;
-    tables.dry_depth = tables.as_published ? -infinity : problem.dry_depth;
+    tables.dry_depth.assign(tables.triangles.size(), tables.as_published ? -infinity : problem.dry_depth);
+    const std::vector<double> dry_depths = dry_depths_of(grid, problem, beds);
+    for (Index t = 0; t < first_triangle.back() && !tables.as_published; ++t)
+      tables.dry_depth[t] = dry_depths[tables.triangles.cell[t]];
     tables.mass = tables.triangles.lumped_masses(padded(grid.n_nodes() + 1));
     std::fill(tables.mass.begin() + grid.n_owned_nodes, tables.mass.end(), 0);
     tables.bed = tables.depth = tables.start_depth = change = residual = Column(tables.mass.size(), 0);
@@ -52,7 +55,6 @@ public:
 
   SavedState initial_state() override {
     if (tables.as_published) require_wet_start(grid, problem, beds, published_name);
-    else warn_of_thin_sheets(grid, problem, beds);
     for (Index node = 0; node < grid.n_nodes(); ++node) tables.depth[node] = initial_water(node).depth;
     for (Index t = 0; t < first_triangle.back(); ++t) {
       const Vec2 velocity = problem.equations.velocity(
@@ -100,6 +102,11 @@ public:
     return state;
   }
 
+  void expect(const std::vector<double> &speeds) override {
+    incoming = speeds;
+    least_rate = incoming_rate();
+  }
+
   StepLimit step_limit(double time) override {
     if (viscosity) viscosity->update(observe(), time);
     for (Index t = 0; t < first_triangle[grid.n_owned_cells] && viscosity; ++t) {
@@ -124,13 +131,14 @@ public:
 
   void advance(double time, double step) override {
     double least_depth = 0;
+    if (usage.sections) tables.balance.start_tally();
     for (const Stage &stage : stages) {
       const double now = time + stage.start * step;
       tables.cell_forcing.update_forces(now, {time, time + step}, tables.cell_forcing.all());
       tables.cell_forcing.follow({0, first_triangle.back()}, [&](Index t) {
         const double depth = mean_of(t, [&](Index node) { return tables.surface[node].depth; });
         return Forcing::Flow{
-            depth, depth > tables.dry_depth ? Vec2{tables.discharge_x[t], tables.discharge_y[t]} / depth : Vec2{}};
+            depth, depth > tables.dry_depth[t] ? Vec2{tables.discharge_x[t], tables.discharge_y[t]} / depth : Vec2{}};
       });
       if (tables.cell_forcing.loses_momentum)
         tables.cell_forcing.update_rain(now, {time, time + step}, tables.cell_forcing.all());
@@ -141,6 +149,7 @@ public:
       correct_mass();
       if (tables.equations.finite_amplitude && !tables.as_published)
         tables.balance.limit(tables.depth, static_cast<Index>(tables.mass.size()), tables.triangles.size());
+      if (usage.sections) tables.balance.tally(tables.triangles.size(), stage.weight);
       boundary.hold_levels(tables, stage);
       tables.node_forcing.update_head(time + stage.end * step, tables.node_forcing.all());
       least_depth = kernels.step_depths(tables, stage.kept);
@@ -161,9 +170,15 @@ public:
   }
 
   void add_face_volumes(double step, std::vector<double> &volumes) override {
+    boundary.at_nodes.add_outflow(grid, volumes);
+    if (!usage.tracers) return;
     refresh_nodes();
     add_inner_face_volumes(step, volumes);
-    boundary.at_nodes.add_outflow(grid, volumes);
+  }
+
+  bool moves_water_among_nodes() const override { return true; }
+  std::vector<double> vertex_gains(Index cell) const override {
+    return tables.balance.vertex_gains(grid, cell, first_triangle[cell]);
   }
 
   double depth_at(Index node) const override { return tables.depth[node]; }
@@ -284,7 +299,7 @@ private:
   /// The depth that pour() has taken from each node.
   Column taken;
   double rate = 0;
-  double least_rate;
+  double least_rate = 0;
 };
 
 class Fevm final : public Scheme {

@@ -1,3 +1,4 @@
+#include <shoal/explicit/bed_steps.h>
 #include <shoal/explicit/kernel_parts.h>
 #include <shoal/schemes/fevm/kernels.h>
 
@@ -27,7 +28,8 @@ struct Surface {
 /// The water in one triangle of each lane.
 struct Flow {
   Index at;
-  std::array<Real, 3> depths;
+  SteppedWater water;
+  bool has_step;
   Real depth, per_depth, speed;
   /// `tilt` is the gradient of the level.
   Vector discharge, tilt;
@@ -38,27 +40,48 @@ struct Flow {
   std::array<Real, 3> outflows;
 };
 
-SHOAL_INLINE bool read_flow(Flow &flow, Tables &tables, const double & /*step*/) {
+/// Beside a bank, the triangle's mean depth promises a discharge that its thin nodes cannot supply, or that would climb
+/// the bank. That part is stopped, so that the discharge is what the nodes pass.
+SHOAL_INLINE void stop_at_banks(Flow &flow, Tables &tables, const TriangleBatch &cell, double step) {
+  const Real scale = step * cell.area();
+  const Vector wanted = scale * Vector{dot(cell.d1, flow.discharge), dot(cell.d2, flow.discharge)};
+  const Vector cut = flow.water.without_overdrawing(flow.water.without_climbing(wanted), cell.weight) - wanted;
+  flow.discharge = flow.discharge + flow.water.bank_part() / (scale * cross(cell.d1, cell.d2) + tiny) *
+                                        turn_left(cut.y * cell.d1 - cut.x * cell.d2);
+  store(tables.discharge_x, tables.discharge_y, flow.at, flow.discharge);
+}
+
+SHOAL_INLINE bool read_flow(Flow &flow, Tables &tables, const double &step) {
   const auto cell = TriangleBatch::first_at(tables.triangles, flow.at);
   const auto [p, q, r] = cell.corners_as<Surface>(tables.surface);
-  flow.depths = {p.depth, q.depth, r.depth};
+  flow.water = {{p.level, q.level, r.level}, {p.depth, q.depth, r.depth}, load(tables.dry_depth, flow.at)};
+  flow.has_step = tables.equations.finite_amplitude && !tables.as_published && any(flow.water.has_step());
   flow.depth = mean(p.depth, q.depth, r.depth);
   flow.per_depth = inverse_depth(flow.depth);
   flow.discharge = load(tables.discharge_x, tables.discharge_y, flow.at);
+  if (flow.has_step && !tables.drag.empty()) stop_at_banks(flow, tables, cell, step);
   flow.speed = flow.per_depth * norm(flow.discharge);
   // Dry ground above the water does not push it.
-  const auto if_wet = [&](const Surface &node) { return node.depth > tables.dry_depth ? node.level : all(-infinity); };
+  const auto if_wet = [&](const Surface &node) {
+    return node.depth > load(tables.dry_depth, flow.at) ? node.level : all(-infinity);
+  };
   const Real lowest = least(p.level, q.level, r.level);
   const Real top = max(greatest(if_wet(p), if_wet(q), if_wet(r)), lowest);
   flow.tilt = cell.gradient(min(p.level, top), min(q.level, top), min(r.level, top));
   flow.level_range = top - lowest;
+  if (!flow.has_step) return true;
+  const SteppedWater seen{
+      {min(p.level, top), min(q.level, top), min(r.level, top)}, flow.water.depths, flow.water.dry_depth};
+  flow.tilt =
+      flow.tilt - flow.per_depth * mean(p.depth * seen.spared_slope(cell, 0), q.depth * seen.spared_slope(cell, 1),
+                                        r.depth * seen.spared_slope(cell, 2));
   return true;
 }
 
 /// What we add to the discharge in continuity: a viscosity at jumps, which is of second order where the level is
 /// smooth, and the upwinding of sheets.
 SHOAL_INLINE Vector smoothing(const Tables &tables, const TriangleBatch &cell, const Flow &flow) {
-  const auto &[p, q, r] = flow.depths;
+  const auto &[p, q, r] = flow.water.depths;
   const Vector deepens = cell.gradient(p, q, r);
   Vector added{};
   if (tables.equations.advection) {
@@ -66,12 +89,16 @@ SHOAL_INLINE Vector smoothing(const Tables &tables, const TriangleBatch &cell, c
     const Real by_depth = part_by_depth(depth_range, flow.level_range);
     const Real roughness = min((flow.level_range + by_depth * (depth_range - flow.level_range)) * flow.per_depth, 1.);
     const Real speed = sqrt(tables.equations.gravity * flow.depth) + flow.speed;
-    const Real viscosity = jump_viscosity * min(load(tables.size, flow.at), huge) * speed * roughness;
+    Real viscosity = jump_viscosity * min(load(tables.size, flow.at), huge) * speed * roughness;
+    // It would drive water up a bed that rises by more than the depth, where the mesh resolves no jump anyway.
+    if (flow.has_step) viscosity *= 1. - saturated(flow.water.step() * flow.per_depth);
     added = -viscosity * (flow.tilt + by_depth * (deepens - flow.tilt));
   }
   if (tables.drag.empty() || !tables.equations.finite_amplitude) return added;
   const Real size = sqrt((tables.also_beyond[0].empty() ? 1. : 4.) * cell.area());
-  return added + sheet_upwinding(flow.per_depth * flow.discharge, flow.speed, flow.depth, flow.tilt, deepens, size);
+  const Real part = flow.has_step ? 1. - flow.water.bank_part() : one;
+  return added +
+         part * sheet_upwinding(flow.per_depth * flow.discharge, flow.speed, flow.depth, flow.tilt, deepens, size);
 }
 
 /// dt (U, grad v).
@@ -80,9 +107,12 @@ template <bool AsPublished> SHOAL_INLINE void find_volumes(Flow &flow, Tables &t
   const Vector moved =
       step * cell.area() * (AsPublished ? flow.discharge : flow.discharge + smoothing(tables, cell, flow));
   flow.gains = {dot(cell.d1, moved), dot(cell.d2, moved)};
+  if (flow.has_step) flow.gains = flow.water.without_climbing(flow.gains);
   store(tables.balance.gain1, tables.balance.gain2, flow.at, flow.gains);
-  const Real needed = max(AsPublished ? all(-infinity) : least_coupled_part * flow.depth, tables.dry_depth);
-  store(tables.balance.coupling, flow.at, least(flow.depths[0], flow.depths[1], flow.depths[2]) > needed ? one : zero);
+  const Real needed =
+      max(AsPublished ? all(-infinity) : least_coupled_part * flow.depth, load(tables.dry_depth, flow.at));
+  store(tables.balance.coupling, flow.at,
+        least(flow.water.depths[0], flow.water.depths[1], flow.water.depths[2]) > needed ? one : zero);
 }
 
 /// Momentum leaves through an edge at U . n over the edge's depth. That depth leans, by theta = max(0, 1 - 1 / Fr^2),
@@ -94,9 +124,10 @@ template <bool AsPublished> SHOAL_INLINE void find_outflows(Flow &flow, Tables &
   const std::array drift{dot(cell.shape_gradient(0), q), dot(cell.d1, q), dot(cell.d2, q)};
 #pragma GCC unroll 3
   for (Index k = 0; k < 3; ++k) {
-    Real edge = 0.5 * (flow.depths[(k + 1) % 3] + flow.depths[(k + 2) % 3]);
+    Real edge = 0.5 * (flow.water.depths[(k + 1) % 3] + flow.water.depths[(k + 2) % 3]);
     if (const Real excess = dot(q, q) - tables.equations.gravity * edge * edge * edge; any(excess > 0.)) {
-      const Real deepening = drift[0] * flow.depths[0] + drift[1] * flow.depths[1] + drift[2] * flow.depths[2];
+      const Real deepening =
+          drift[0] * flow.water.depths[0] + drift[1] * flow.water.depths[1] + drift[2] * flow.water.depths[2];
       edge -= max(excess, 0.) * deepening /
               (2. * dot(q, q) * greatest(drift[(k + 1) % 3], drift[(k + 2) % 3], zero) + tiny);
     }
@@ -199,10 +230,11 @@ SHOAL_INLINE Real rate_of(const Tables &tables, Index t, const std::array<Surfac
 }
 
 /// The discharge, scaled down to |U|^2 <= Fr^2 g D^3; and 0 in a dry triangle.
-SHOAL_INLINE Vector within_froude(const Tables &tables, const std::array<Surface, 3> &at, const Vector &discharge) {
+SHOAL_INLINE Vector within_froude(const Tables &tables, Index t, const std::array<Surface, 3> &at,
+                                  const Vector &discharge) {
   const auto &[p, q, r] = at;
   const Real depth = mean(p.depth, q.depth, r.depth);
-  const Mask is_wet = (greatest(p.depth, q.depth, r.depth) > tables.dry_depth) & (depth > thinnest);
+  const Mask is_wet = (greatest(p.depth, q.depth, r.depth) > load(tables.dry_depth, t)) & (depth > thinnest);
   const Real allowed = is_wet ? square(greatest_froude) * tables.equations.gravity * depth * depth * depth : zero;
   if (!any(dot(discharge, discharge) > allowed)) return discharge;
   return min(sqrt(allowed) / (norm(discharge) + tiny), 1.) * discharge;
@@ -219,7 +251,7 @@ double step_discharges(Tables &tables, double kept, double step, bool finds_rate
         (cell.weight > 0. ? step / (cell.area() * slowing) : zero) * load(tables.gain_x, tables.gain_y, t);
     Vector discharge{staged(tables.discharge_x, tables.start_x, t, kept, change.x),
                      staged(tables.discharge_y, tables.start_y, t, kept, change.y)};
-    if (!tables.as_published) discharge = within_froude(tables, at, discharge);
+    if (!tables.as_published) discharge = within_froude(tables, t, at, discharge);
     store(tables.discharge_x, tables.discharge_y, t, discharge);
     store(tables.gain_x, tables.gain_y, t, Vector{});
     // A ghost's discharge is not yet whole.

@@ -11,6 +11,10 @@ using godunov::Tables;
 
 /// Shear is damped at most as by a viscosity of this part of the flow's speeds.
 constexpr double greatest_mixing = 0.25;
+/// A step of the bed becomes a ramp from the first of these parts of the depth on, and wholly so from the second.
+constexpr double least_ramp = 0.02, full_ramp = 0.04;
+/// A ramp may fall by this many times the head that friction takes from cell to cell, so that the flow can gain speed.
+constexpr double ramp_per_head = 2;
 
 /// One face in each lane, with the water on its left and right.
 struct Face {
@@ -18,13 +22,35 @@ struct Face {
   /// The depths over the higher bed, and the velocities across the face and along it.
   Real hl, hr, ul, ur, vl, vr;
   Real level_jump;
+  /// The force of the ramp on each side, along the normal.
+  Real ramp_force;
   NormalFlux flux;
 };
+
+/// The sides' beds do not meet exactly, and to a sheet that is thinner than their step, it would be a weir or a dam.
+/// This is the part of the fall from left to right that counts as a ramp instead, as far as friction holds the water
+/// on it. In a lake at rest it is 0.
+SHOAL_INLINE Real ramp_fall(const Tables &tables, Index f, const State &left, const State &right) {
+  const Real fall = left.level - right.level;
+  const Real step = fall - (left.depth - right.depth);
+  const Real shared = fall * step > 0. ? min(abs(fall), abs(step)) : zero;
+  const Real depth = fall > 0. ? left.depth : right.depth;
+  if (!any((shared > least_ramp * depth) & (depth > thinnest))) return zero;
+  const Real speed = norm(select(fall > 0., left.velocity, right.velocity));
+  const Real head = load(tables.spacing, f) * speed * (1 / tables.equations.gravity) *
+                    friction_rate(tables.friction, tables.face_friction, f, max(depth, thinnest), speed);
+  const Real part = saturated((shared / max(depth, thinnest) - least_ramp) * (1 / (full_ramp - least_ramp)));
+  const Real size = depth > thinnest ? part * min(shared, ramp_per_head * head) : zero;
+  return fall > 0. ? size : -size;
+}
 
 /// Audusse's hydrostatic reconstruction, in the frame of the face.
 SHOAL_INLINE bool read_sides(Face &face, Tables &tables, const double & /*step*/) {
   const auto left = named<State>(gather_records(tables.slot_states, &tables.face_slots[0][face.at]));
-  const auto right = named<State>(gather_records(tables.slot_states, &tables.face_slots[1][face.at]));
+  auto right = named<State>(gather_records(tables.slot_states, &tables.face_slots[1][face.at]));
+  const Real ramp = tables.spacing.empty() ? zero : ramp_fall(tables, face.at, left, right);
+  right.level += ramp;
+  face.ramp_force = 0.5 * tables.equations.gravity * min(left.depth, right.depth) * ramp;
   const Vector normal = load(tables.normal_x, tables.normal_y, face.at);
   const Real sill = max(left.level - left.depth, right.level - right.depth);
   const bool finite = tables.equations.finite_amplitude;
@@ -69,8 +95,8 @@ SHOAL_INLINE void hand_over(Face &face, Tables &tables, const double &step) {
   const Real scale = step * load(tables.length, f);
   const Real volume = scale * face.flux.volume;
   const Vector along = (tables.equations.advection ? scale * shear_flux(face) : zero) * turn_left(normal);
-  const Vector lost = scale * face.flux.left * normal + along;
-  const Vector gained = scale * face.flux.right * normal + along;
+  const Vector lost = scale * (face.flux.left - face.ramp_force) * normal + along;
+  const Vector gained = scale * (face.flux.right + face.ramp_force) * normal + along;
   store(tables.volume, f, volume);
   scatter_add_records(tables.changes, &tables.face_cells[0][f], {-volume, -lost.x, -lost.y, max(volume, 0.)});
   scatter_add_records(tables.changes, &tables.face_cells[1][f], {volume, gained.x, gained.y, max(-volume, 0.)});

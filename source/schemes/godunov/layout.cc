@@ -65,6 +65,7 @@ Layout::Layout(const Grid &grid, const Problem &problem, const StepLevels &step_
   cell_exchange = grid.cell_exchange.renumbered(position);
   add_slots(grid);
   add_faces(grid, step_levels);
+  if (!forcing.friction.empty() && equations.finite_amplitude) sample_face_friction(grid, problem);
   add_watches(grid, problem);
 }
 
@@ -227,6 +228,19 @@ void Layout::add_faces(const Grid &grid, const StepLevels &step_levels) {
     }
   slot_states.assign(n_states, {});
   slot_exchange = Exchange(offered_and_wanted[0], offered_and_wanted[1]);
+}
+
+void Layout::sample_face_friction(const Grid &grid, const Problem &problem) {
+  std::vector<double> coefficients(grid.n_cells());
+  for (Index cell = 0; cell < grid.n_cells(); ++cell)
+    coefficients[cell] =
+        friction.prepared(problem.friction_coefficient(grid.centres[cell], problem.start_time), equations.gravity);
+  face_friction = spacing = Column(volume.size(), 0);
+  for (Index face = 0; face < grid.n_near_faces; ++face)
+    if (const auto [a, b] = grid.faces[face].cells; b != no_index) {
+      face_friction[face_position[face]] = (coefficients[a] + coefficients[b]) / 2;
+      spacing[face_position[face]] = norm(grid.metric.displacement(grid.centres[a], grid.centres[b]));
+    }
 }
 
 void Layout::add_watches(const Grid &grid, const Problem &problem) {

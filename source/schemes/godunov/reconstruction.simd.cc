@@ -66,6 +66,8 @@ template <Index Faces> struct Cells {
   /// The greatest among the cell and its neighbours.
   Real celerity, speed;
   bool needs_limiting;
+  /// The part of the level's gradient that the limiter has left, if it needs limiting.
+  Real kept_slope;
   Axis axis;
 };
 
@@ -199,7 +201,8 @@ template <Index Faces> SHOAL_INLINE void limit_slopes(Cells<Faces> &cells, const
   const Mask has_four = abs(fourth_side.x) + abs(fourth_side.y) > 0.;
   const Real reach = reach_of(cells, tables, has_four);
   Real boost = boost_of(cells, has_four, slack);
-  for (Slope *slope : {&cells.level, &cells.depth}) slope->limit(reach, slack * cells.now.depth + tiny, boost);
+  cells.kept_slope = cells.level.limit(reach, slack * cells.now.depth + tiny, boost);
+  cells.depth.limit(reach, slack * cells.now.depth + tiny, boost);
   // Water that enters at a given level has the cell's own speed. Carried upstream on a slope, that would feed jets.
   if (has_inflow_at_level(cells, tables))
     boost *= 1. - saturated(entering_speed(cells, tables) / (inward_part * (norm(velocity) + tiny)));
@@ -221,6 +224,18 @@ SHOAL_INLINE Real dilution_of(const Tables &tables, Real rain, Real rise, double
                       : equations.finite_amplitude && half_step > 0 ? rise / half_step
                                                                     : zero;
   return gained - (tables.forcing.loses_momentum ? min(rain, 0.) : zero);
+}
+
+/// From 0 to 1, as the head that friction takes across a thin cell goes from half of its depth to all of it. The ramps
+/// at its faces then give it a part of its slope, which the predictor does not see. So such a sheet keeps its velocity.
+template <Index Faces> SHOAL_INLINE Real sheet_part_of(const Cells<Faces> &cells, const Tables &tables) {
+  // It is so wholly once the limiter has taken a half of the slope.
+  constexpr double lost_weight = 2;
+  const Real depth = max(cells.now.depth, thinnest);
+  const Real speed = norm(cells.now.velocity);
+  const Real head = friction_rate(tables.friction, tables.forcing.friction, cells.at, depth, speed) * speed * 2. /
+                    (tables.equations.gravity * load(tables.stiffness, cells.at) + tiny);
+  return cells.is_thin ? saturated(2. * head / depth - 1.) * saturated(lost_weight * (1. - cells.kept_slope)) : zero;
 }
 
 /// Hancock's predictor: h_t = rain - div(h u), and u_t = -g grad(level) - u . grad u + forces / h.
@@ -245,9 +260,11 @@ template <Index Faces> SHOAL_INLINE Middle half_step(const Cells<Faces> &cells, 
   // An implicit half turn makes the whole step's Coriolis force the trapezoid rule, which keeps the speed.
   const Vector pushed = old + half * acceleration;
   const Vector spun = forcing.coriolis.empty() ? pushed : turned(pushed, 0.5 * step * load(forcing.coriolis, i));
-  const Vector velocity = tables.second_order ? with_friction(tables.friction, forcing.friction, i,
-                                                              max(now.depth, thinnest), old, spun, half)
-                                              : old;
+  Vector velocity = tables.second_order
+                        ? with_friction(tables.friction, forcing.friction, i, max(now.depth, thinnest), old, spun, half)
+                        : old;
+  if (!tables.spacing.empty() && any(cells.is_thin))
+    velocity = velocity + sheet_part_of(cells, tables) * (old - velocity);
   if (equations.finite_amplitude) rise = max(rise, -now.depth);
   const Real depth = equations.finite_amplitude ? now.depth + rise : now.depth;
   if (!forcing.coriolis.empty())

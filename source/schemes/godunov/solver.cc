@@ -41,11 +41,7 @@ public:
     crossed.assign(usage.face_volumes ? tables.volume.size() : 0, 0);
 
     open_level = static_cast<int>(mpi::max(open_cells.empty() ? -1 : levels.of(open_cells[0])));
-    least_rate = 0;
-    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-      if (incoming[cell] > 0)
-        least_rate = std::max(least_rate, std::ldexp(incoming[cell] * tables.stiffness[tables.position[cell]],
-                                                     levels.of(cell) - levels.top()));
+    find_least_rate();
   }
 
   SavedState save() override {
@@ -53,6 +49,11 @@ public:
     state.details = {grid.n_cells(), 1};
     levels.save(state);
     return state;
+  }
+
+  void expect(const std::vector<double> &speeds) override {
+    incoming = speeds;
+    find_least_rate();
   }
 
   StepLimit step_limit(double time) override {
@@ -135,6 +136,15 @@ public:
   }
 
 private:
+  void find_least_rate() {
+    const Layout &tables = *layout;
+    least_rate = 0;
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+      if (incoming[cell] > 0)
+        least_rate = std::max(least_rate, std::ldexp(incoming[cell] * tables.stiffness[tables.position[cell]],
+                                                     levels.of(cell) - levels.top()));
+  }
+
   void note_change(Index cell) {
     if (changed.empty() || layout->position[changed.back()] / batch != layout->position[cell] / batch)
       changed.push_back(cell);

@@ -218,6 +218,8 @@ private:
 
   /// Weakly: the boundary's flux takes the place of the node's own.
   void add_boundary_terms(double time, Interval step, double share) {
+    // An outflow looks at the other nodes of its cell, which may be ghosts.
+    if (problem.boundaries.with_kind(Prescription::Kind::outflow) != nullptr) grid.node_exchange.update(tables.values);
     for (Index p = 0; p < boundary.size(); ++p)
       boundary.inside[p] = arriving_water(
           problem, boundary.points[p], grid.cell_nodes[grid.faces[boundary.points[p].face].cells[0]], grid.points,

@@ -40,15 +40,21 @@ Soaking::Soaking(const Problem &problem, const Places &places, Ledger &ledger, c
   for (Index place = 0; place < places.n_owned; ++place) {
     soils.push_back(law.soil_at(places.points[place]));
     if (block != nullptr && block->width > 0) wetness[place] = {(*block)[place][0], (*block)[place][1]};
+    if (block == nullptr || block->width < 4) continue;
+    taken[place] = (*block)[place][2];
+    held_back[place] = (*block)[place][3];
   }
 }
 
-void Soaking::save(SavedState &state) const {
+void Soaking::save(SavedState &state, bool with_passages) const {
   Block &block = places.are_nodes ? state.nodes : state.cells;
-  block = Block(places.size(), 2);
+  block = Block(places.size(), with_passages ? 4 : 2);
   for (Index place = 0; place < places.n_owned; ++place) {
     block[place][0] = wetness[place].depth;
     block[place][1] = wetness[place].age;
+    if (!with_passages) continue;
+    block[place][2] = taken[place];
+    block[place][3] = held_back[place];
   }
   places.exchange.update(block.values.data(), block.width);
 }

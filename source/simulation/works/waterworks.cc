@@ -16,6 +16,13 @@ void warn_of_odd_inverts(const Culvert &culvert, const std::array<double, 2> &be
                 " the bed at an end. 'Inverts' are elevations on the bed's datum.");
 }
 
+/// A number by which a checkpoint knows a place of an opening, on any ranks. 52 bits fit a double.
+double label_of(const std::string &name, Key end, const Places &places, Index place) {
+  Key key = scramble((places.are_nodes ? places.grid.node_keys : places.grid.cell_keys)[place] + end);
+  for (const char letter : name) key = scramble(key + static_cast<unsigned char>(letter));
+  return static_cast<double>(key >> 12U);
+}
+
 } // namespace
 
 void Waterworks::Meter::add(double passed, double span) {
@@ -24,7 +31,8 @@ void Waterworks::Meter::add(double passed, double span) {
 }
 
 Waterworks::Waterworks(const SolverSetup &setup, Solver &solver, const SavedState *saved, double time)
-    : problem(setup.problem), ledger(setup.ledger), places(setup.grid, solver), bed(problem, places, time) {
+    : problem(setup.problem), ledger(setup.ledger), places(setup.grid, solver), bed(problem, places, time),
+      has_tracers(setup.usage.tracers) {
   const Works &works = *problem.works;
   if (works.infiltration) soaking.emplace(problem, places, ledger, saved);
   if (works.inflows.empty() && works.culverts.empty()) return;
@@ -49,6 +57,34 @@ Waterworks::Waterworks(const SolverSetup &setup, Solver &solver, const SavedStat
   find_floors();
   for (const Pipe &pipe : pipes) warn_of_odd_inverts(pipe.culvert, pipe.floors);
   find_busy_cells();
+  if (saved != nullptr && saved->same_mesh) load_passages(saved->list("passages"));
+}
+
+template <typename Self, typename Use> void Waterworks::for_openings(Self &works, const Use &use) {
+  for (auto &tap : works.taps) use(tap.meter.name, 0, tap.opening);
+  for (auto &pipe : works.pipes)
+    for (Key end = 0; end < 2; ++end) use(pipe.meter.name, end, pipe.openings[end]);
+}
+
+void Waterworks::load_passages(std::span<const double> saved) {
+  std::map<double, std::span<const double>> volumes;
+  for (std::size_t k = 0; k < saved.size(); k += 3) volumes[saved[k]] = saved.subspan(k + 1, 2);
+  for_openings(*this, [&](const std::string &name, Key end, Opening &opening) {
+    for (Opening::Spot &spot : opening.spots)
+      if (const auto found = volumes.find(label_of(name, end, places, spot.place)); found != volumes.end()) {
+        spot.given = found->second[0];
+        spot.taken = found->second[1];
+      }
+  });
+}
+
+void Waterworks::expect(Lookout lookout) {
+  bool has_changed = false;
+  for (Tap &tap : taps) {
+    const double peak = std::max(extremes_of(tap.inflow.discharge, {Vec2{}}, lookout).greatest, 0.);
+    has_changed = std::exchange(tap.peak, peak) != peak || has_changed;
+  }
+  if (has_changed) find_busy_cells();
 }
 
 void Waterworks::find_inverts(Pipe &pipe) const {
@@ -86,12 +122,12 @@ void Waterworks::find_busy_cells() {
       rises[spot.place] =
           std::max(rises[spot.place], 0.) + discharge / opening.area * spot.area / places.areas[spot.place];
   };
-  for (const Tap &tap : taps)
-    add(tap.opening, std::max(extremes_of(tap.inflow.discharge, {Vec2{}}, problem.end_time).greatest, 0.));
+  for (const Tap &tap : taps) add(tap.opening, tap.peak);
   for (const Pipe &pipe : pipes)
     for (const Opening &opening : pipe.openings) add(opening, 0);
   places.exchange.update(rises);
   places.stores.busy_cells.clear();
+  greatest_rate = 0;
   for (Index cell = 0; cell < places.grid.n_owned_cells; ++cell) {
     double rise = -1;
     places.for_cell(cell, [&](Index place, double /*part*/) { rise = std::max(rise, rises[place]); });
@@ -106,25 +142,40 @@ void Waterworks::find_busy_cells() {
 
 SavedState Waterworks::save() const {
   SavedState state;
-  if (soaking) soaking->save(state);
+  if (soaking) soaking->save(state, has_tracers);
   const auto add = [&](const Meter &meter) {
     state.set("volume of " + meter.name, meter.volume.value());
     state.set("peak of " + meter.name, meter.peak);
   };
   for (const Tap &tap : taps) add(tap.meter);
   for (const Pipe &pipe : pipes) add(pipe.meter);
+  // What has passed since the tracers last asked.
+  std::vector<double> passed;
+  for_openings(*this, [&](const std::string &name, Key end, const Opening &opening) {
+    for (const Opening::Spot &spot : opening.spots)
+      if (has_tracers && spot.given + spot.taken > 0)
+        passed.insert(passed.end(), {label_of(name, end, places, spot.place), spot.given, spot.taken});
+  });
+  state.set("passages", mpi::joined(mpi::all_gather(passed)));
+  state.version = 2;
   return state;
 }
 
-void Waterworks::advance(double time, double step) {
+void Waterworks::advance(double time, double step, MovedWater &moved) {
+  moved.inflows.assign(taps.size(), 0);
+  moved.culverts.assign(pipes.size(), {0, {}});
   const bool bed_moves = problem.works->bed_change && problem.works->bed_change->varies_in_time();
   if (bed_moves) bed.before_step({time, time + step});
   if (soaking) soaking->before_step({time, time + step});
   places.stores.advance_with(time, step, [&](Interval substep) {
-    for (Tap &tap : taps) run(tap, substep);
-    for (Pipe &pipe : pipes) run(pipe, substep.to - substep.from);
+    for (std::size_t k = 0; k < taps.size(); ++k) moved.inflows[k] += run(taps[k], substep);
+    for (std::size_t k = 0; k < pipes.size(); ++k) moved.culverts[k].volume += run(pipes[k], substep.to - substep.from);
     if (!taps.empty() || !pipes.empty()) places.stores.settle();
   });
+  for (std::size_t k = 0; k < pipes.size(); ++k)
+    for (Opening &opening : pipes[k].openings)
+      for (Opening::Spot &spot : opening.spots)
+        moved.culverts[k].gains.emplace_back(spot.place, std::exchange(spot.gained, 0));
   if (soaking) soaking->after_step(step);
   if (!bed_moves) return;
   bed.after_step();
@@ -137,6 +188,7 @@ template <typename Depth> double Waterworks::take(Opening &opening, double fract
     const double depth = std::min(fraction * spot.area / places.areas[spot.place], 1.) * water(spot.place);
     if (depth > 0) places.stores.pour(spot.place, -depth);
     spot.taken += depth * places.areas[spot.place];
+    spot.gained -= depth * places.areas[spot.place];
     volume += depth * places.areas[spot.place];
   }
   return volume;
@@ -147,10 +199,11 @@ template <typename Depth> void Waterworks::give(Opening &opening, const Depth &d
     const double volume = spot.area * depth(spot.place);
     if (volume > 0) places.stores.pour(spot.place, volume / places.areas[spot.place]);
     spot.given += volume;
+    spot.gained += volume;
   }
 }
 
-void Waterworks::run(Tap &tap, Interval step) {
+double Waterworks::run(Tap &tap, Interval step) {
   double volume = integral_over(tap.inflow.discharge, {}, step);
   if (volume > 0) give(tap.opening, [&](Index /*place*/) { return volume / tap.opening.area; });
   if (volume < 0) {
@@ -162,9 +215,10 @@ void Waterworks::run(Tap &tap, Interval step) {
   }
   tap.meter.add(volume, step.to - step.from);
   if (mpi::is_root()) ledger.poured += volume;
+  return volume;
 }
 
-void Waterworks::run(Pipe &pipe, double span) {
+double Waterworks::run(Pipe &pipe, double span) {
   const auto depth = [&](Index place) { return std::max(places.stores.depth_at(place), 0.); };
   const auto above = [&](std::size_t end, Index place) {
     return std::clamp(bed.beds[place] + depth(place) - pipe.inverts[end], 0., depth(place));
@@ -175,7 +229,7 @@ void Waterworks::run(Pipe &pipe, double span) {
   };
   std::array<Pool, 2> pools;
   for (std::size_t end = 0; end < 2; ++end)
-    for (const auto &[place, area, given, taken] : pipe.openings[end].spots) {
+    for (const auto &[place, area, given, taken, gained] : pipe.openings[end].spots) {
       pools[end].volume += area * depth(place);
       pools[end].moment += area * depth(place) * (bed.beds[place] - pipe.floors[end] + depth(place));
       pools[end].wet_area += depth(place) > 0 ? area : 0;
@@ -187,7 +241,7 @@ void Waterworks::run(Pipe &pipe, double span) {
   };
   const std::size_t from = level(0) > level(1) ? 0 : 1;
   const std::size_t to = 1 - from;
-  if (pools[from].above_invert == 0) return;
+  if (pools[from].above_invert == 0) return 0;
 
   const double rated = span * pipe.culvert.discharge({pipe.inverts[from], level(from)}, {pipe.inverts[to], level(to)},
                                                      pipe.length, problem.equations.gravity);
@@ -196,7 +250,7 @@ void Waterworks::run(Pipe &pipe, double span) {
       (level(from) - level(to)) /
       (1 / pools[from].wet_area + 1 / (pools[to].wet_area > 0 ? pools[to].wet_area : pipe.openings[to].area));
   const double fraction = std::min(std::min(rated, levelling) / pools[from].above_invert, 1.);
-  if (!(fraction > 0)) return;
+  if (!(fraction > 0)) return 0;
   // The water arrives under the tailwater's surface, or on the lowest ground.
   const double surface = std::max(level(to), pipe.floors[to] + pipe.culvert.height / 4);
   const auto room = [&](Index place) { return std::max(surface - bed.beds[place], 0.); };
@@ -205,7 +259,9 @@ void Waterworks::run(Pipe &pipe, double span) {
   for (const Opening::Spot &spot : pipe.openings[to].spots) sums[space] += spot.area * room(spot.place);
   mpi::reduce(sums, mpi::Operation::sum);
   give(pipe.openings[to], [&](Index place) { return sums[passed] / sums[space] * room(place); });
-  pipe.meter.add(from == 0 ? sums[passed] : -sums[passed], span);
+  const double volume = from == 0 ? sums[passed] : -sums[passed];
+  pipe.meter.add(volume, span);
+  return volume;
 }
 
 Passages Waterworks::passages() {

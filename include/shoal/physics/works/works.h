@@ -25,6 +25,8 @@ struct Levee {
 
   Section section;
   Cut cut;
+  /// Its elevation on the line [m].
+  Field crest;
   /// Of both sides.
   std::shared_ptr<const BoundaryCondition> condition;
 };

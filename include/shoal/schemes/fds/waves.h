@@ -11,6 +11,9 @@ using fds::Limiter;
 
 /// Roe's linearisation serves only where the shallower side has this part of the deeper one's depth.
 constexpr double least_depth_ratio = 1e-2;
+/// Water that runs against a step presses on it with this part of the rise that a sweep gives it. A half would keep
+/// its energy, and a little more makes sure that it gains none.
+constexpr double piled_part = 0.625;
 /// A sheet's own upwinding fades out between the Froude numbers this - 1 and this, where Roe's waves take over.
 constexpr double upwinded_froude = 1.5;
 
@@ -26,15 +29,21 @@ SHOAL_INLINE Real entropy_fix(Real speed, Real on_left, Real on_right) {
   return is_sonic ? 0.5 * (speed * speed / spread + spread) - abs(speed) : zero;
 }
 
-/// Chen and Noelle's hydrostatic reconstruction, where the water is too thin for Roe's linearisation.
-SHOAL_INLINE NormalFlux shore_flux(const Equations &equations, const Cell &l, const Cell &r) {
+/// Chen and Noelle's hydrostatic reconstruction, where the water is too thin for Roe's linearisation. `ratio` is dt /
+/// dx.
+SHOAL_INLINE NormalFlux shore_flux(const Equations &equations, const Cell &l, const Cell &r, double ratio) {
   const double g = equations.gravity;
   const Real sill = min(max(l.level - l.depth, r.level - r.depth), min(l.level, r.level));
   const Real hl = min(l.level - sill, l.depth);
   const Real hr = min(r.level - sill, r.depth);
   const NormalFlux flux = roe_flux(g, hl, l.u, hr, r.u);
-  return {flux.volume, flux.left + 0.5 * g * (l.depth + hl) * (hl + sill - l.level),
-          flux.right + 0.5 * g * (r.depth + hr) * (hr + sill - r.level)};
+  const auto piled = [&](const Cell &side, Real open_depth, Real speed) __attribute__((always_inline)) {
+    return piled_part * ratio * g * side.depth * (side.depth - open_depth) * speed;
+  };
+  const Real sill_bed = max(l.level - l.depth, r.level - r.depth);
+  const auto over_step = [&](const Cell &side) { return min(max(side.level - sill_bed, 0.), side.depth); };
+  return {flux.volume, flux.left + 0.5 * g * (l.depth + hl) * (hl + sill - l.level) + piled(l, over_step(l), l.u),
+          flux.right + 0.5 * g * (r.depth + hr) * (hr + sill - r.level) + piled(r, over_step(r), -r.u)};
 }
 
 /// Roe's two waves between l and r: their speeds, and their parts of the jump in the discharge.

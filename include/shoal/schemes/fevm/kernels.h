@@ -19,7 +19,6 @@ struct Tables {
   Equations equations;
   FrictionLaw friction;
   double datum = 0;
-  double dry_depth = 0;
   /// The paper's scheme: no viscosity in continuity, and no guard for thin water or stiff friction.
   bool as_published = false;
 
@@ -30,6 +29,8 @@ struct Tables {
   /// one does, this is that one again. Empty if the mesh has only triangles.
   std::array<Array<Index>, 3> also_beyond;
   std::array<Array<float>, 3> inner;
+  /// As Problem::local_dry_depth() gives it.
+  Column dry_depth;
   /// The least height; infinite for padding.
   Column size;
   /// 1 for this rank's triangles, else 0.

@@ -65,6 +65,8 @@ struct Tables {
   /// By inner face. The normal has length 1.
   std::array<Array<Index>, 2> face_cells, face_slots;
   Column normal_x, normal_y, length;
+  /// With friction and finite amplitude: the mean coefficient of the two cells, and the distance between their centres.
+  Column face_friction, spacing;
   /// What crossed in the face's last step.
   Column volume;
 };

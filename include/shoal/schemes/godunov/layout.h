@@ -60,6 +60,7 @@ private:
   /// Gives each block its faces and seams, and returns the grid's face at each place; `no_index` is padding.
   std::vector<Index> order_faces(const Grid &grid, const StepLevels &step_levels);
   void add_faces(const Grid &grid, const StepLevels &step_levels);
+  void sample_face_friction(const Grid &grid, const Problem &problem);
   void add_watches(const Grid &grid, const Problem &problem);
 };
 

@@ -41,12 +41,13 @@ struct Slope {
   /// As if a neighbour on the same plane lay at this offset.
   SHOAL_INLINE void go_on(const Vector &offset, Mask where) { allow(where ? dot(gradient, offset) : zero); }
   /// Faces may go the part `reach` of the way to the neighbours' extremes, and `slack` beyond. The gradient grows by
-  /// `boost` at most.
-  SHOAL_INLINE void limit(Real reach, Real slack, Real boost) {
+  /// `boost` at most. Returns the factor.
+  SHOAL_INLINE Real limit(Real reach, Real slack, Real boost) {
     const Real up = most + tiny;
     const Real down = tiny - least;
     const Real factor = min(min((reach * high + slack) * down, (slack - reach * low) * up) / (up * down), boost);
     gradient = factor * gradient;
+    return factor;
   }
 };
 

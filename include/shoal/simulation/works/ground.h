@@ -33,7 +33,8 @@ class Soaking {
 public:
   /// `saved` is null or empty where the ground has taken nothing yet.
   Soaking(const Problem &problem, const Places &places, Ledger &ledger, const SavedState *saved);
-  void save(SavedState &state) const;
+  /// `with_passages` adds `taken` and `held_back`.
+  void save(SavedState &state, bool with_passages) const;
 
   void before_step(Interval step);
   void after_step(double span);

@@ -14,6 +14,8 @@ struct Opening {
     double area;
     /// Volumes, since the tracers last asked.
     double given = 0, taken = 0;
+    /// The net volume that it has been given in this step.
+    double gained = 0;
   };
   /// This rank's.
   std::vector<Spot> spots;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <shoal/discretization/moved_water.h>
 #include <shoal/output/summary.h>
+#include <shoal/physics/scales.h>
 #include <shoal/simulation/works/ground.h>
 #include <shoal/simulation/works/openings.h>
 
@@ -14,10 +16,12 @@ public:
   Waterworks(const SolverSetup &setup, Solver &solver, const SavedState *saved, double time);
   SavedState save() const;
 
+  /// Allows for the inflows within these times.
+  void expect(Lookout lookout);
   /// In which no inflow piles up more water than a step can spread. After the solver's step_limit().
   double longest_step() const { return places.stores.substeps() / greatest_rate; }
-  /// In place of the solver's advance().
-  void advance(double time, double step);
+  /// In place of the solver's advance(). It notes in `moved` what the inflows and culverts pass.
+  void advance(double time, double step, MovedWater &moved);
 
   /// What has been given and taken since the last call.
   Passages passages();
@@ -37,6 +41,8 @@ private:
     const Inflow &inflow;
     Opening opening;
     Meter meter;
+    /// The greatest discharge that is expected.
+    double peak = 0;
   };
   struct Pipe {
     const Culvert &culvert;
@@ -50,8 +56,12 @@ private:
   void find_floors();
   void find_inverts(Pipe &pipe) const;
   void find_busy_cells();
-  void run(Tap &tap, Interval step);
-  void run(Pipe &pipe, double span);
+  /// These return the volume that has passed.
+  double run(Tap &tap, Interval step);
+  double run(Pipe &pipe, double span);
+  /// Calls use(the meter's name, the number of the opening, the opening) for each of `works`.
+  template <typename Self, typename Use> static void for_openings(Self &works, const Use &use);
+  void load_passages(std::span<const double> saved);
   /// Takes the part `fraction` of water(place), a depth, at each spot. Returns this rank's volume.
   template <typename Depth> double take(Opening &opening, double fraction, const Depth &water);
   /// Gives each spot the depth(place).
@@ -65,6 +75,8 @@ private:
   std::vector<Tap> taps;
   std::vector<Pipe> pipes;
   double greatest_rate = 0;
+  /// Tracers will ask for the passages.
+  bool has_tracers;
 };
 
 } // namespace shoal

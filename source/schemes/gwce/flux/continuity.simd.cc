@@ -20,16 +20,44 @@ struct Moved {
   Vector gains;
 };
 
-/// The volume that runs from a to b along an edge of a triangle with a dry node: sqrt(area) / 2 * h * sqrt(g d), where
-/// the upper level stands h above the higher bed, and d above that bed or the lower level.
-SHOAL_INLINE Real downhill(const FluxTables &tables, const Surface &a, const Surface &b, Real weight, double step) {
+/// The volume that runs from a to b along an edge of a triangle with a dry node. Where the upper level stands h above
+/// the higher bed, and d above that bed or the lower level, that is sqrt(area) / 2 * h * sqrt(g d), or what the upper
+/// node's velocity carries through the side between the two if that is more. `side` is that side's normal, from a to b.
+SHOAL_INLINE Real downhill(const FluxTables &tables, const Surface &a, const Surface &b, const Vector &side,
+                           Real weight, Real film, double step) {
   const Real sill = max(a.level - a.depth, b.level - b.depth);
   const Real upper = max(a.level, b.level);
-  const Real height = upper - sill;
+  const Real height = max(upper - sill - film, 0.);
   const Real drop = max(upper - max(sill, min(a.level, b.level)), 0.);
-  const Real volume =
+  const Real fallen =
       min(0.5 * step * height * sqrt(3. * weight * tables.equations.gravity * drop), levelling * weight * drop);
-  return height > last_film * tables.dry_depth ? (a.level > b.level ? volume : -volume) : zero;
+  const Real carried = step * min(height, drop) * (a.level > b.level ? dot(a.velocity, side) : -dot(b.velocity, side));
+  const Real volume = max(fallen, tables.equations.advection ? carried : zero);
+  return a.level > b.level ? volume : -volume;
+}
+
+/// Beside a bank, the mean discharge would move water that the nodes on the bank do not have, or lift it for nothing.
+/// There each node passes its own water along the edges, through the sides of its Voronoi cell and over the higher bed.
+/// Given the volumes that nodes 1 and 2 would gain, this returns those that they do.
+SHOAL_INLINE Vector beside_banks(const FluxTables &tables, const TriangleBatch &cell, Index t, const Vector &gains,
+                                 double step) {
+  const std::array nodes = cell.corners_as<Surface>(tables.surface);
+  const Real part = stepped_water(nodes, load(tables.dry_depth, t)).bank_part();
+  if (!any(part > 0.)) return gains;
+  const Real per_determinant = 1. / (cross(cell.d1, cell.d2) + tiny);
+  const auto along = [&](Index from, Index to) __attribute__((always_inline)) {
+    const Surface &a = nodes[from];
+    const Surface &b = nodes[to];
+    const Vector edge = -per_determinant * turn_left(cell.shape_gradient((from + 2) % 3));
+    const Real sill = max(a.level - a.depth, b.level - b.depth);
+    // A node that a wall holds still drains with the velocity between the two.
+    const Real shared = 0.5 * dot(a.velocity + b.velocity, edge);
+    return step * cell.area() * max(-dot(cell.shape_gradient(from), cell.shape_gradient(to)), 0.) *
+           (max(a.level - sill, 0.) * greatest(dot(a.velocity, edge), shared, zero) +
+            max(b.level - sill, 0.) * least(dot(b.velocity, edge), shared, zero));
+  };
+  const Real across = along(1, 2);
+  return gains + part * (Vector{along(0, 1) - across, across - along(2, 0)} - gains);
 }
 
 /// The volumes that nodes 1 and 2 gain where the surface is too steep: each goes towards the triangle's mean level.
@@ -47,28 +75,38 @@ SHOAL_INLINE bool read_drive(Moved &moved, FluxTables &tables, const Timing & /*
   return true;
 }
 
-/// P <- (P + dt (tau0 U + rest)) / (1 + tau0 dt / 2), and then the volumes dt (P, grad v).
+/// P <- (P + dt (tau0 U + rest)) / (1 + tau0 dt / 2 + f dt / 2 k x), and then the volumes dt (P, grad v).
 SHOAL_INLINE void finish_flux(Moved &moved, FluxTables &tables, const Timing &timing) {
   const Index t = moved.at;
   const TriangleBatch cell(tables.triangles, t);
   const Real tau0 = load(tables.automatic_tau0 ? tables.present_tau0 : tables.tau0, t);
-  Vector flux =
-      1. / (1. + timing.kick * tau0 - old_part(tables, timing.kick * tau0)) *
-      (load(tables.flux_x, tables.flux_y, t) + timing.kick * (tau0 * moved.drive.discharge + moved.drive.rest));
+  const Real per_diagonal = 1. / (1. + timing.kick * tau0 - old_part(tables, timing.kick * tau0));
+  Vector flux = per_diagonal * (load(tables.flux_x, tables.flux_y, t) +
+                                timing.kick * (tau0 * moved.drive.discharge + moved.drive.rest));
+  if (!tables.coriolis.empty()) flux = turned(flux, 0.5 * timing.kick * per_diagonal * load(tables.coriolis, t));
+  Vector lead{};
+  if (!tables.coriolis.empty()) lead = 0.5 * timing.step / timing.kick * (flux - load(tables.lead_x, tables.lead_y, t));
   Vector gains = timing.step * cell.area() * Vector{dot(cell.d1, flux), dot(cell.d2, flux)};
-  if (has_sheets(tables)) gains = gains + load(tables.balance.gain1, tables.balance.gain2, t);
+  if (starts_volumes(tables)) gains = gains + load(tables.balance.gain1, tables.balance.gain2, t);
   if (!tables.squared_slope_limit.empty()) gains = gains + smoothing(tables, cell, t);
+  if (lanes_of(tables.stepped, t) != 0) gains = beside_banks(tables, cell, t, gains, timing.step);
   if (idle_lanes(tables, t) != 0) {
     const auto [p, q, r] = cell.corners_as<Surface>(tables.surface);
-    const Mask is_active = least(p.depth, q.depth, r.depth) > tables.dry_depth;
+    const Real dry_depth = load(tables.dry_depth, t);
+    const Mask is_active = least(p.depth, q.depth, r.depth) > dry_depth;
     const Real weight = tables.equations.finite_amplitude ? cell.weight : zero;
-    const Real across = downhill(tables, q, r, weight, timing.step);
-    flux = select(is_active, flux, Vector{});
-    gains = select(
-        is_active, gains,
-        {downhill(tables, p, q, weight, timing.step) - across, downhill(tables, p, r, weight, timing.step) + across});
+    const auto along = [&](const Surface &a, const Surface &b, const Vector &rise) __attribute__((always_inline)) {
+      return downhill(tables, a, b, weight * rise, weight, last_film * dry_depth, timing.step);
+    };
+    const Vector d0 = cell.shape_gradient(0);
+    const Real across = along(q, r, cell.d2 - cell.d1);
+    // A triangle that becomes wet starts with the discharge of its nodes.
+    flux = select(is_active, flux, moved.drive.discharge);
+    lead = select(is_active, lead, Vector{});
+    gains = select(is_active, gains, {along(p, q, cell.d1 - d0) - across, along(p, r, cell.d2 - d0) + across});
   }
   store(tables.flux_x, tables.flux_y, t, flux);
+  if (!tables.coriolis.empty()) store(tables.lead_x, tables.lead_y, t, lead);
   store(tables.balance.gain1, tables.balance.gain2, t, gains);
   moved.gains = gains;
 }
@@ -132,7 +170,7 @@ double find_rates(const FluxTables &tables, Range nodes, Column &rates) {
   Greatest most;
   for (Index i = nodes.begin; i < nodes.end; i += lanes) {
     const auto now = named<Surface>(load_records(tables.surface, i));
-    const Real depth = now.depth + (now.depth > tables.dry_depth ? load(tables.depth_below, i) : zero);
+    const Real depth = now.depth + (now.depth > load(tables.film, i) ? load(tables.depth_below, i) : zero);
     const Real wave = sqrt(tables.equations.gravity * max(zero, depth));
     const Real rate = load(tables.stiffness, i) * (tables.wave_factor * wave + speed_factor * norm(now.velocity)) +
                       load_or_zero(tables.viscous_rate, i) + nan_unless_finite(now.level);

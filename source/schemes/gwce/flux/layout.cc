@@ -6,12 +6,11 @@
 namespace shoal::gwce {
 
 FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings &settings,
-                       const StepLevels &step_levels, const std::vector<double> &beds, double time)
+                       const StepLevels &step_levels, const Ground &ground, double time)
     : levels(step_levels.top() + 1) {
   equations = problem.equations;
   friction = problem.friction;
   datum = problem.datum;
-  dry_depth = problem.dry_depth;
   smagorinsky = problem.smagorinsky;
   artificial_viscosity = equations.advection ? settings.artificial_viscosity : 0;
   per_extent = 1 / problem.extent();
@@ -30,15 +29,17 @@ FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings 
   std::vector<Vec2> points(n_nodes(), problem.inner_point);
   for (Index node = 0; node < grid.n_nodes(); ++node) {
     points[position[node]] = grid.points[node];
-    bed[position[node]] = beds[node] - datum;
+    bed[position[node]] = ground.beds[node] - datum;
     if (node >= grid.n_owned_nodes) mass[position[node]] = 0;
   }
   forcing = Forcing(problem, std::move(points), time);
   balance = NodalBalance(triangles, mass, exchange);
   sample_cells(grid, problem, settings);
+  find_dry_depths(problem, ground.dry_depths);
   sample_safeguards(grid, settings);
   bound_rates(settings);
   find_walls(grid, problem);
+  if (equations.advection) find_given_levels(grid, problem);
 }
 
 void FluxLayout::show_depth(Index i) {
@@ -64,6 +65,35 @@ void FluxLayout::move_bed(const std::vector<double> &beds, const Settings &setti
     show_depth(position[node]);
   }
   bound_rates(settings);
+}
+
+std::vector<int> FluxLayout::node_levels() const {
+  std::vector<int> result(position.size());
+  for (Index node = 0; node < position.size(); ++node)
+    while (position[node] >= levels[result[node]].nodes.end) ++result[node];
+  return result;
+}
+
+void FluxLayout::restagger(const std::vector<int> &before) {
+  const std::vector<int> after = node_levels();
+  std::vector<Vec2> gains(n_nodes());
+  for (Index node = 0; node < position.size(); ++node) {
+    const Index i = position[node];
+    // A step that grows by more than one level would carry a stiff change too far back.
+    const double ratio = std::ldexp(1, std::min(after[node] - before[node], 1));
+    const Vec2 change = (1 - ratio) * (surface[i].velocity - Vec2{u[i], v[i]});
+    u[i] += change.x;
+    v[i] += change.y;
+    gains[i] = surface[i].depth * change;
+  }
+  for (Index t = 0; t < triangles.size(); ++t)
+    for (const auto &corner : triangles.nodes) {
+      flux_x[t] += gains[corner[t]].x / 3;
+      flux_y[t] += gains[corner[t]].y / 3;
+      if (lead_x.empty()) continue;
+      lead_x[t] -= gains[corner[t]].x / 3;
+      lead_y[t] -= gains[corner[t]].y / 3;
+    }
 }
 
 void FluxLayout::order_nodes(const Grid &grid, const StepLevels &step_levels) {
@@ -112,11 +142,17 @@ void FluxLayout::add_triangles(const Grid &grid, const StepLevels &step_levels) 
   }
   flux_x = flux_y = tau0 = Column(triangles.size(), 0);
   idle.assign(triangles.size() / batch, 0);
+  stepped = idle;
 }
 
 void FluxLayout::sample_cells(const Grid &grid, const Problem &problem, const Settings &settings) {
   if (equations.advection || smagorinsky > 0 || !forcing.friction.empty()) size.assign(triangles.size(), 1);
   if (problem.has_viscosity()) viscosity.assign(triangles.size(), 0);
+  if (!forcing.coriolis.empty()) coriolis = lead_x = lead_y = tau0;
+  if (equations.is_nonlinear()) {
+    riding = tau0;
+    rides = idle;
+  }
   if (smagorinsky > 0) mixing_area.assign(triangles.size(), 0);
   if (problem.has_viscosity() && grid.metric.geographic) curvature.assign(triangles.size(), 0);
   const bool is_linear = friction.kind == FrictionLaw::Kind::linear;
@@ -128,7 +164,7 @@ void FluxLayout::sample_cells(const Grid &grid, const Problem &problem, const Se
     const Vec2 centre = grid.centres[cell];
     if (automatic_tau0) {
       const double coefficient = friction.prepared(problem.friction_coefficient(centre), equations.gravity);
-      tau0[t] = tau0_per_rate * (std::abs(problem.coriolis(centre)) + (is_linear ? coefficient : 0));
+      tau0[t] = is_linear ? coefficient : 0;
       if (!roughness.empty()) roughness[t] = coefficient;
     } else {
       tau0[t] = settings.tau0->checked(centre);
@@ -138,6 +174,15 @@ void FluxLayout::sample_cells(const Grid &grid, const Problem &problem, const Se
     if (!mixing_area.empty()) mixing_area[t] = problem.local_smagorinsky.checked(centre) * grid.areas[cell];
     if (!curvature.empty()) curvature[t] = grid.metric.curvature(centre);
   }
+}
+
+void FluxLayout::find_dry_depths(const Problem &problem, const std::vector<double> &of_cells) {
+  dry_depth.assign(triangles.size(), problem.dry_depth);
+  for (Index t = 0; t < triangles.size(); ++t)
+    if (triangles.cell[t] != no_index) dry_depth[t] = of_cells[triangles.cell[t]];
+  film.assign(n_nodes(), problem.dry_depth);
+  for (Index t = 0; t < triangles.size(); ++t)
+    for (const auto &corner : triangles.nodes) film[corner[t]] = std::min(film[corner[t]], dry_depth[t]);
 }
 
 void FluxLayout::sample_safeguards(const Grid &grid, const Settings &settings) {
@@ -183,6 +228,19 @@ void FluxLayout::bound_rates(const Settings &settings) {
     stiffness[node] = factor * std::sqrt(stiffness[node] * per_mass);
     if (!viscosity.empty()) viscous_rate[node] *= per_mass;
   }
+}
+
+void FluxLayout::find_given_levels(const Grid &grid, const Problem &problem) {
+  if (problem.boundaries.with_kind(Prescription::Kind::level) == nullptr) return;
+  Column is_given(n_nodes(), 0);
+  for (const Grid::Face &face : grid.faces)
+    if (face.tag.boundary >= 0 &&
+        problem.boundaries.of(face.tag.boundary).condition->kinds()[0] == Prescription::Kind::level)
+      for (const Index node : face.nodes) is_given[position[node]] = 1;
+  exchange.update(is_given);
+  at_level.assign(triangles.size(), 0);
+  for (Index t = 0; t < triangles.size(); ++t)
+    for (const auto &corner : triangles.nodes) at_level[t] = std::max(at_level[t], is_given[corner[t]]);
 }
 
 void FluxLayout::find_walls(const Grid &grid, const Problem &problem) {

@@ -1,4 +1,5 @@
 #include <shoal/physics/arriving_water.h>
+#include <shoal/physics/closure.h>
 #include <shoal/schemes/gwce/flux/open_boundary.h>
 
 #include <algorithm>
@@ -17,7 +18,7 @@ double usable_part(const FluxLayout &tables) { return tables.forcing.rain.empty(
 
 /// (xi_t + div U - rain) / D at a node, from the nodal velocities.
 double imbalance(const FluxLayout &tables, Index i) {
-  if (tables.idle_mass[i] > 0 || tables.surface[i].depth <= tables.dry_depth) return 0;
+  if (tables.idle_mass[i] > 0 || tables.surface[i].depth <= tables.film[i]) return 0;
   double divergence = 0;
   for (const Index entry : tables.balance.triangles_at(i))
     for (Index k = 0, t = entry / 4; k < 3; ++k) {
@@ -155,31 +156,16 @@ void OpenBoundary::interpret(Index p) {
   const BoundarySite &site = points.points[p].site;
   const Prescription &given = points.prescribed[p];
   const Water &inside = points.inside[p];
-  const double depth = std::max(equations.flow_depth(inside), 0.);
-  const double c = std::sqrt(equations.gravity * depth);
-  const double speed = dot(equations.velocity(inside), site.normal);
-  Kind &kind = kinds[p] = regime_of(given, site.bed, site.normal, equations.gravity);
-  if (kind == Kind::wall) kind = Kind::flux;
-  if (kind == Kind::exact && equations.advection) kind = Kind::radiating;
-  // Nothing downstream can hold a supercritical stream, and nothing inside a supercritical inflow.
-  if ((kind == Kind::level || kind == Kind::radiating) && equations.advection && speed > c) kind = Kind::outflow;
-  if (kind == Kind::radiating && equations.advection &&
-      regime_of({Kind::state, given.elevation, given.discharge}, site.bed, site.normal, equations.gravity) ==
-          Kind::state)
-    kind = Kind::state;
-
-  outward[p] = dot(given.discharge, site.normal);
-  conductances[p] = 0;
-  if (kind == Kind::outflow || kind == Kind::outfall) {
-    // Critical flow is sqrt(g) H^(3/2), whose derivative is 1.5 c.
-    if (equations.finite_amplitude)
-      conductances[p] = kind == Kind::outfall && c > speed ? 1.5 * c : std::max(speed, 0.);
-  } else if (kind == Kind::radiating) {
-    outward[p] = radiated_discharge(equations, inside, site.normal, given);
-    conductances[p] = std::max(c + (equations.is_nonlinear() && depth > 0 ? outward[p] / depth : 0), 0.);
-  } else if (const Prescription &probe = probes ? probed[p] : raised[p]; given.kind == Kind::flux &&
-                                                                         probe.kind == Kind::flux && follows_level[p] &&
-                                                                         inside.depth > Water::negligible_depth) {
+  Prescription asked = given;
+  // A current would be reflected where its discharge is held.
+  if (asked.kind == Kind::exact && equations.advection) asked.kind = Kind::radiating;
+  const Closure closure = closure_of(equations, inside, site.normal, asked);
+  kinds[p] = closure.is(Kind::wall) ? Kind::flux : closure.imposed.kind;
+  outward[p] = closure.discharge;
+  conductances[p] = closure.slope;
+  if (const Prescription &probe = probes ? probed[p] : raised[p]; given.kind == Kind::flux &&
+                                                                  probe.kind == Kind::flux && follows_level[p] &&
+                                                                  inside.depth > Water::negligible_depth) {
     conductances[p] = std::max(dot(probe.discharge, site.normal) - outward[p], 0.) / (nudge * inside.depth);
   }
 }
@@ -189,7 +175,7 @@ std::optional<Vec2> OpenBoundary::held_velocity(const FluxLayout &tables, Index 
   const Surface &surface = tables.surface[i];
   // To the middle of the step, by the mean of the last two steps' rises, which a wave of two steps does not enter.
   const double rise = timing.step / 2 * (2 * tables.rise[i] - tables.rise_ahead[i]);
-  const double depth = std::max(tables.dry_depth, surface.depth + (problem.equations.finite_amplitude ? rise : 0));
+  const double depth = std::max(tables.film[i], surface.depth + (problem.equations.finite_amplitude ? rise : 0));
   const double critical = std::sqrt(problem.equations.gravity * depth);
   Vec2 velocity{tables.u[i], tables.v[i]};
   Crossings crossings;
@@ -242,14 +228,12 @@ void OpenBoundary::hold_velocities(FluxLayout &tables, Timing timing) const {
     const Index i = tables.position[points.points[by_node[n][0]].owner];
     Surface &surface = tables.surface[i];
     const std::optional<Vec2> velocity =
-        surface.depth > tables.dry_depth ? held_velocity(tables, n, timing) : std::nullopt;
+        surface.depth > tables.film[i] ? held_velocity(tables, n, timing) : std::nullopt;
     if (!velocity) continue;
-    // Friction and rotation act on the velocity that is held.
+    // Friction acts on the velocity that is held.
     const Vec2 change = *velocity - Vec2{tables.u[i], tables.v[i]};
-    const double turn = tables.forcing.coriolis.empty() ? 0 : tables.forcing.coriolis[i] / 2;
     const double rise = problem.equations.finite_amplitude ? tables.rise_ahead[i] / 2 : 0;
-    tables.drive[i].rest +=
-        rise * change - surface.depth * (tables.new_drag[i] / timing.kick * change + turn * turn_left(change));
+    tables.drive[i].rest += rise * change - surface.depth * tables.new_drag[i] / timing.kick * change;
     tables.drive[i].discharge = surface.depth / 2 * (*velocity + old_velocities[n]);
     tables.u[i] = velocity->x;
     tables.v[i] = velocity->y;

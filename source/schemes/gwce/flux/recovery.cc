@@ -126,8 +126,7 @@ void VelocityRecovery::advance(const OpenBoundary &boundary, double step) {
                  : step * tables.friction.rate(forcing.friction[i], water.depth, norm(water.velocity)));
     const double turn = forcing.coriolis.empty() ? 0 : step * forcing.coriolis[i];
     const Vec2 pushed = correction + step * tables.equations.gravity / count * miss;
-    const Vec2 next = (diagonal * pushed - turn * turn_left(pushed)) / (diagonal * diagonal + turn * turn);
-    correction = tables.along_walls(i, next);
+    correction = (diagonal * pushed - turn * turn_left(pushed)) / (diagonal * diagonal + turn * turn);
   }
   boundary.remove_held(tables, corrections);
 }

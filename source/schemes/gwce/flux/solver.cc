@@ -1,10 +1,10 @@
 #include <shoal/base/dispatch.h>
 #include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_geometry.h>
+#include <shoal/explicit/dry_depths.h>
 #include <shoal/explicit/exact_stress.h>
-#include <shoal/explicit/incoming_speeds.h>
 #include <shoal/explicit/nodal_solver.h>
-#include <shoal/explicit/thin_sheets.h>
+#include <shoal/schemes/gwce/flux/carried_momentum.h>
 #include <shoal/schemes/gwce/flux/level_system.h>
 #include <shoal/schemes/gwce/flux/recovery.h>
 
@@ -13,8 +13,8 @@ namespace {
 
 /// The columns of a saved node.
 enum Saved : unsigned { depth, u, v, u_ahead, v_ahead, rise, rise_ahead, damping, u_recovered, v_recovered, n_saved };
-/// A saved triangle has P and its implicit coefficient.
-constexpr unsigned per_triangle = 3;
+/// A saved triangle has P, its implicit coefficient, and the lead of P.
+constexpr unsigned per_triangle = 5;
 /// The part of the critical step that the automatic one takes.
 constexpr double safety = 0.9;
 /// The rate of a wave that is yet to come, in units of its speed over the cell's size.
@@ -24,19 +24,17 @@ class FluxSolver final : public NodalSolver, public Stores {
 public:
   FluxSolver(const SolverSetup &setup, const Settings &settings)
       : NodalSolver(setup), settings(settings), boundary(grid, problem, ledger), exact_stress(grid, problem, true),
-        incoming(incoming_speeds(grid, problem)) {
+        dry_depths(dry_depths_of(grid, problem, beds)) {
     usage.local_steps = usage.local_steps && !settings.consistent && settings.implicit_weight == 0;
   }
 
   SavedState initial_state() override {
-    warn_of_thin_sheets(grid, problem, beds);
     SavedState state = blank_state();
     state.same_mesh = false;
     state.set("last step", 0);
     for (Index node = 0; node < grid.n_nodes(); ++node) {
       const Water water = initial_water(node);
-      const Vec2 velocity =
-          problem.equations.flow_depth(water) > problem.dry_depth ? problem.equations.velocity(water) : Vec2{};
+      const Vec2 velocity = problem.equations.velocity(water);
       const std::array<double, n_saved> values{water.depth, velocity.x, velocity.y, velocity.x, velocity.y};
       std::copy(values.begin(), values.end(), state.nodes[node]);
     }
@@ -48,7 +46,7 @@ public:
     last_step = state.number("last step");
     system.reset();
     recovery.reset();
-    layout.emplace(grid, problem, settings, levels, beds, time);
+    layout.emplace(grid, problem, settings, levels, FluxLayout::Ground{beds, dry_depths}, time);
     FluxLayout &tables = *layout;
     // The multiple counts in the limits of lumped mass.
     if (settings.implicit_weight > 0)
@@ -77,10 +75,7 @@ public:
     open_level = 0;
     for (const Index cell : boundary.cells()) open_level = levels.of(cell);
     open_level = static_cast<int>(mpi::max(open_level));
-    least_rate = 0;
-    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-      if (incoming[cell] > 0)
-        least_rate = std::max(least_rate, std::ldexp(forced_rate(cell), levels.of(cell) - levels.top()));
+    find_least_rate();
   }
 
   SavedState save() override {
@@ -103,14 +98,21 @@ public:
     grid.node_exchange.update(state.nodes.values.data(), n_saved);
     for (Index t = 0; t < tables.triangles.size(); ++t)
       if (const Index cell = tables.triangles.cell[t]; cell != no_index) {
-        const std::array values{tables.flux_x[t], tables.flux_y[t],
-                                tables.balance.stiffness.empty() ? 0 : tables.balance.stiffness[t]};
+        const std::array values{
+            tables.flux_x[t], tables.flux_y[t], tables.balance.stiffness.empty() ? 0 : tables.balance.stiffness[t],
+            tables.lead_x.empty() ? 0 : tables.lead_x[t], tables.lead_y.empty() ? 0 : tables.lead_y[t]};
         std::copy(values.begin(), values.end(),
                   state.details[cell] + 1 + per_triangle * (t - tables.first_triangle[cell]));
       }
     levels.save(state);
     state.set("last step", last_step);
+    state.version = 2;
     return state;
+  }
+
+  void expect(const std::vector<double> &speeds) override {
+    incoming = speeds;
+    find_least_rate();
   }
 
   StepLimit step_limit(double time) override {
@@ -118,7 +120,9 @@ public:
     if (usage.local_steps && limit.critical > 0 && levels.is_due(1 / limit.critical) &&
         levels.review(grid, problem.equations.gravity,
                       {cell_rates(), observe(), boundary.cells(), incoming, busy_cells, usage.longest_step})) {
+      const std::vector<int> before = layout->node_levels();
       load(save(), time);
+      layout->restagger(before);
       limit = present_limit();
     }
     return limit;
@@ -128,6 +132,7 @@ public:
 
   void advance_with(double time, double step, const std::function<void(Interval)> &between) override {
     const double shortest = std::ldexp(step, -levels.top());
+    if (usage.sections) layout->balance.start_tally();
     for (Index substep = 0; substep < 1U << levels.top(); ++substep) {
       advance_levels(levels.highest_at(substep), time + substep * shortest,
                      {substep == 0 ? (last_step + shortest) / 2 : shortest, shortest});
@@ -152,13 +157,19 @@ public:
   }
 
   void add_face_volumes(double step, std::vector<double> &volumes) override {
+    boundary.points.add_outflow(grid, volumes);
+    if (!usage.tracers) return;
     for (Index node = 0; node < grid.n_owned_nodes; ++node) {
       const Index i = layout->position[node];
       nodes[node].discharge = layout->surface[i].depth * Vec2{layout->u[i], layout->v[i]};
     }
     grid.node_exchange.update(nodes);
     add_inner_face_volumes(step, volumes);
-    boundary.points.add_outflow(grid, volumes);
+  }
+
+  bool moves_water_among_nodes() const override { return true; }
+  std::vector<double> vertex_gains(Index cell) const override {
+    return layout->balance.vertex_gains(grid, cell, layout->first_triangle[cell]);
   }
 
   Index substeps() const override { return 1U << levels.top(); }
@@ -188,6 +199,14 @@ private:
     return {{grid.n_nodes(), n_saved}, {}, {grid.n_cells(), width, not_a_number}, {}};
   }
 
+  /// Of the depth times this velocity.
+  template <typename Velocity> Vec2 mean_at_corners(Index t, const Velocity &velocity) const {
+    Vec2 sum;
+    for (const auto &corner : layout->triangles.nodes)
+      sum += layout->surface[corner[t]].depth / 3 * velocity(corner[t]);
+    return sum;
+  }
+
   /// A triangle that has no saved flux starts with its nodes' mean discharge.
   void load_triangles(const SavedState &state) {
     FluxLayout &tables = *layout;
@@ -197,14 +216,18 @@ private:
       const double *saved = state.details[cell] + 1 + per_triangle * (t - tables.first_triangle[cell]);
       Vec2 flux{saved[0], saved[1]};
       if (std::isnan(flux.x)) {
-        flux = {};
-        for (const auto &corner : tables.triangles.nodes)
-          flux += tables.surface[corner[t]].depth / 3 * Vec2{tables.u[corner[t]], tables.v[corner[t]]};
+        flux = mean_at_corners(t, [&](Index i) { return Vec2{tables.u[i], tables.v[i]}; });
       } else if (!tables.balance.stiffness.empty()) {
         tables.balance.stiffness[t] = saved[2];
       }
       tables.flux_x[t] = flux.x;
       tables.flux_y[t] = flux.y;
+      if (tables.lead_x.empty()) continue;
+      Vec2 lead{saved[3], saved[4]};
+      if (std::isnan(lead.x))
+        lead = mean_at_corners(t, [&](Index i) { return tables.surface[i].velocity - Vec2{tables.u[i], tables.v[i]}; });
+      tables.lead_x[t] = lead.x;
+      tables.lead_y[t] = lead.y;
     }
   }
 
@@ -215,7 +238,7 @@ private:
     for (Index t = 0; t < tables.triangles.size(); ++t) {
       const bool is_wet =
           std::all_of(tables.triangles.nodes.begin(), tables.triangles.nodes.end(),
-                      [&](const auto &corner) { return tables.surface[corner[t]].depth > tables.dry_depth; });
+                      [&](const auto &corner) { return tables.surface[corner[t]].depth > tables.dry_depth[t]; });
       for (Index k = 0; k < 3 && is_wet; ++k)
         gain[tables.triangles.nodes[k][t]] +=
             3 * tables.triangles.weight[t] * dot(tables.triangles.gradient(t, k), {tables.flux_x[t], tables.flux_y[t]});
@@ -225,7 +248,7 @@ private:
       gain[tables.position[point.owner]] -= point.site.length * water.depth * dot(water.velocity, point.site.normal);
     }
     for (Index i = 0; i < gain.size(); ++i)
-      if (tables.mass[i] > 0 && tables.surface[i].depth > tables.dry_depth)
+      if (tables.mass[i] > 0 && tables.surface[i].depth > tables.film[i])
         tables.rise[i] = tables.rise_ahead[i] =
             gain[i] / tables.mass[i] + (tables.forcing.rain.empty() ? 0 : tables.forcing.rain[i]);
   }
@@ -236,6 +259,13 @@ private:
     const bool is_deep =
         settings.implicit_weight > 0 && problem.equations.gravity * initial_water(node).depth > square(incoming[cell]);
     return (is_deep ? layout->wave_factor : 1) * rate_per_crossing * incoming[cell] / cell_size(grid, cell);
+  }
+
+  void find_least_rate() {
+    least_rate = 0;
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+      if (incoming[cell] > 0)
+        least_rate = std::max(least_rate, std::ldexp(forced_rate(cell), levels.of(cell) - levels.top()));
   }
 
   StepLimit present_limit() {
@@ -257,14 +287,6 @@ private:
     const auto timing = [&](int level) { return Timing{shortest.kick * (1U << level), shortest.step * (1U << level)}; };
     const bool open = top >= open_level;
     if (open) boundary.prescribe(tables, time, timing(open_level).step);
-    for (int level = 0; level <= top; ++level)
-      pushing.push_nodes(tables, tables.levels[level].triangles, timing(level));
-    exact_stress.apply(time, [&](Index node, Vec2 force) {
-      for (int level = 0; level <= top; ++level)
-        if (const Range nodes = tables.levels[level].nodes;
-            tables.position[node] >= nodes.begin && tables.position[node] < nodes.end)
-          tables.impulse[tables.position[node]].viscous += timing(level).kick * force;
-    });
     for (int level = 0; level <= top; ++level) {
       const auto [kick, step] = timing(level);
       const Interval kicked{time + step / 2 - kick, time + step / 2};
@@ -273,8 +295,17 @@ private:
         return Forcing::Flow{tables.surface[i].depth, tables.surface[i].velocity};
       });
       tables.forcing.update_rain(time, kicked, tables.levels[level].nodes);
-      velocities.step_velocities(tables, tables.levels[level].nodes, timing(level));
     }
+    for (int level = 0; level <= top; ++level)
+      pushing.push_nodes(tables, tables.levels[level].triangles, timing(level));
+    exact_stress.apply(time, [&](Index node, Vec2 force) {
+      for (int level = 0; level <= top; ++level)
+        if (const Range nodes = tables.levels[level].nodes;
+            tables.position[node] >= nodes.begin && tables.position[node] < nodes.end)
+          tables.impulse[tables.position[node]].viscous += timing(level).kick * force;
+    });
+    for (int level = 0; level <= top; ++level)
+      velocities.step_velocities(tables, tables.levels[level].nodes, timing(level));
     if (open) boundary.hold_velocities(tables, timing(open_level));
     const Range inner{tables.levels[top].triangles.begin, tables.levels[top].inner_end};
     tables.exchange.update_during(tables.drive, [&] { kernels.step_fluxes(tables, inner, timing(top)); });
@@ -296,12 +327,14 @@ private:
     else if (open) boundary.centre_fluxes(tables, {});
     if (problem.equations.finite_amplitude)
       tables.balance.limit(tables.depth, tables.levels[top].nodes.end, tables.levels[top].triangles.end);
+    if (usage.sections) tables.balance.tally(tables.levels[top].triangles.end, 1);
     if (open) boundary.hold_levels(tables);
     for (int level = 0; level <= top; ++level) {
       tables.forcing.update_head(time + timing(level).step, tables.levels[level].nodes);
       ledger.min_depth =
           std::min(ledger.min_depth, kernels.step_levels(tables, tables.levels[level].nodes, timing(level)));
     }
+    if (problem.equations.is_nonlinear()) carried.hand_over(tables, tables.levels[top].triangles.end);
     tables.exchange.update(tables.surface);
   }
 
@@ -311,7 +344,8 @@ private:
     for (Index node = 0; node < grid.n_owned_nodes; ++node) {
       const Index i = layout->position[node];
       nodes[node] = {layout->depth[i] + beds[node], layout->depth[i],
-                     std::max(layout->surface[i].depth, 0.) * (layout->surface[i].velocity + recovered(i))};
+                     std::max(layout->surface[i].depth, 0.) *
+                         (layout->surface[i].velocity + layout->along_walls(i, recovered(i)))};
     }
   }
 
@@ -321,9 +355,11 @@ private:
   const ContinuityKernels kernels = simd::kernels<ContinuityKernels>();
   OpenBoundary boundary;
   ExactStress exact_stress;
-  std::vector<double> incoming;
+  /// By cell, over the bed as it was before it moved.
+  const std::vector<double> dry_depths;
   StepLevels levels;
   std::optional<FluxLayout> layout;
+  CarriedMomentum carried;
   std::optional<LevelSystem> system;
   std::optional<VelocityRecovery> recovery;
   int open_level = 0;

@@ -17,7 +17,7 @@ struct Node {
   Real depth, per_mass, dilution;
   /// f dt / 2.
   Real turn;
-  /// The changes that the triangles' slopes give, and that viscosity and wind do.
+  /// The changes that the triangles' slopes and rotation give, and that viscosity and wind do.
   Vector sloped, forced;
   /// The velocity at the last half step; that with all that is explicit; and that at the next half step.
   Vector old, pushed, next;
@@ -41,7 +41,7 @@ SHOAL_INLINE bool take_forces(Node &node, FluxTables &tables, const Timing &timi
   const auto impulse = named<Impulse>(load_records(tables.impulse, i));
   store_records(tables.impulse, i, Four{});
   node.now = named<Surface>(load_records(tables.surface, i));
-  node.depth = max(node.now.depth, tables.dry_depth);
+  node.depth = max(node.now.depth, load(tables.film, i));
   const Real per_depth = 1. / node.depth;
   node.per_mass = per_active_mass(tables, i);
   node.dilution = timing.kick * per_depth * dilution_of(tables, i);
@@ -50,7 +50,8 @@ SHOAL_INLINE bool take_forces(Node &node, FluxTables &tables, const Timing &timi
   node.sloped = node.per_mass * impulse.slope_and_advection;
   node.forced = per_depth * (node.per_mass * impulse.viscous +
                              timing.kick * load_or_zero(tables.forcing.force_x, tables.forcing.force_y, i));
-  node.pushed = node.old + node.sloped + node.forced - node.turn * turn_left(node.old);
+  // The triangles have turned a flux that was carried on in time. Turning what that misses makes the step implicit.
+  node.pushed = node.old + node.sloped + node.forced + node.turn * turn_left(2. * node.now.velocity - node.old);
   return true;
 }
 
@@ -104,7 +105,7 @@ SHOAL_INLINE void show(Node &node, FluxTables &tables, const Timing &timing) {
   store(tables.u, tables.v, i, node.next);
   store(tables.new_drag, i, node.new_drag);
   const Vector middle = 0.5 * (node.old + node.next);
-  Vector gain = node.forced - 2. * node.turn * turn_left(middle) - node.old_drag * node.old - node.new_drag * node.next;
+  Vector gain = node.forced - node.old_drag * node.old - node.new_drag * node.next;
   // A wall without slip takes all the forces on its nodes, so the triangles' fluxes must not feel them.
   if (tables.walls[i / batch] == gwce::Walls::may_hold) gain = select(freedoms(tables, i) < 0.5, -node.sloped, gain);
   const Real rise = tables.equations.finite_amplitude ? load(tables.rise_ahead, i) : zero;

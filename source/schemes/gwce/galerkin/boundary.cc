@@ -55,7 +55,6 @@ Boundary::Boundary(const fem::Spaces &spaces, const Problem &problem, const Weak
                       tag(face).boundary,
                       face.face,
                       i});
-      first_velocities.push_back(problem.equations.velocity(problem.initial_water(spaces.points[i], bed)));
     }
   points = BoundaryPoints(problem, list);
   holds.resize(size(), Hold::nothing);
@@ -84,8 +83,7 @@ void Boundary::prescribe(double time, const Flow &flow, std::optional<Interval> 
 }
 
 SiteState Boundary::state_of(Index s) const {
-  return {points.inside[s],    site(s).normal,    given(s),
-          first_velocities[s], responding[id(s)], excess.local_element(dof(s))};
+  return {points.inside[s], site(s).normal, given(s), responding[id(s)], excess.local_element(dof(s))};
 }
 
 bool Boundary::begin_step(double middle, const Flow &flow) {

@@ -1,5 +1,6 @@
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
+#include <shoal/explicit/exact_stress.h>
 #include <shoal/fem/cell_values.h>
 #include <shoal/schemes/gwce/galerkin/rates.h>
 
@@ -75,7 +76,7 @@ Rates::Rates(const fem::Spaces &spaces, const SolverSetup &setup, const Settings
     : spaces(spaces), problem(setup.problem), settings(settings), form(spaces, setup.problem, settings),
       boundary(spaces, setup.problem, form, settings), recovery(spaces, setup.problem, boundary),
       radiation(spaces.scalar.zero()), moved(spaces.vector.zero()), fallen(radiation), ledger(setup.ledger),
-      sums_movement(setup.usage.face_volumes), first_depth(initial_depth(spaces, problem, form.bed)),
+      sums_movement(setup.usage.tracers), first_depth(initial_depth(spaces, problem, form.bed)),
       levels(spaces, spaces.scalar, mass(settings), gravity_waves(problem.equations, settings, first_depth)),
       momentum(spaces, spaces.vector, mass(settings), viscosity(problem)) {}
 
@@ -189,6 +190,18 @@ Forces Rates::forces(const Flow &flow, double span, bool with_drive) {
   result.load.compress(dealii::VectorOperation::add);
   if (!problem.equations.advection) result.drive_load.equ(-1, result.load);
   recovery.book(span, result.sums);
+  if (!problem.manufactured || ExactStress::is_needless(problem)) return result;
+  // A manufactured solution has a viscous flux also where the boundary does not hold its discharge.
+  std::vector<BoundaryPoints::Point> free;
+  for (Index s = 0; s < boundary.size(); ++s)
+    if (boundary.holds[s] != Hold::discharge) free.push_back(boundary.points.points[s]);
+  Vector stress = spaces.vector.zero();
+  ExactStress(std::move(free), problem).apply(form.time(), [&](Index i, Vec2 force) {
+    fem::add_pair(stress, i, force);
+  });
+  stress.compress(dealii::VectorOperation::add);
+  result.load += stress;
+  recovery.book(span, stress);
   return result;
 }
 

@@ -6,7 +6,8 @@
 #include <shoal/physics/water.h>
 
 /// The GWCE in flux form. With the wave equation integrated once in time, a flux P in each triangle obeys
-///   m xi_t = (P, grad v) - boundary flux,   P_t + tau0 P = tau0 U - J,   J = g D grad xi + U . grad u - rest,
+///   m xi_t = (P, grad v) - boundary flux,   P_t + tau0 P = tau0 U - J,   J = g D grad xi + U . grad u + f k x P -
+///   rest,
 /// where `rest` holds the other forces of the momentum equation, and u D_t. Levels live at whole steps, and P and the
 /// nodal velocity at half steps. doc/methods.md has the whole step.
 namespace shoal::gwce {
@@ -30,8 +31,9 @@ struct Drive {
   Vec2 rest;
 };
 
-/// The automatic tau0 is this many times the rates of friction and rotation, plus |u| / (cell size). Where a slope
-/// balances those forces, P then strays little from U; where there are none, waves are not damped.
+/// The automatic tau0 is this many times the rate of a quadratic friction, plus that of a linear one, plus a part for
+/// advection. Where those act, P then strays little from U; where they do not, neither waves nor balanced flows are
+/// damped.
 constexpr double tau0_per_rate = 10;
 
 /// Evaporation takes at most this part of a node's water in a step, and leaves the rest to the boundary.
@@ -47,7 +49,6 @@ struct FluxTables {
   Equations equations;
   FrictionLaw friction;
   double datum = 0;
-  double dry_depth = 0;
   double smagorinsky = 0;
   double artificial_viscosity = 0;
   /// 1 / (the domain's length).
@@ -68,12 +69,25 @@ struct FluxTables {
   /// Each is empty if the case has no such thing: Smagorinsky's coefficient times the cell's area; 1 where there is
   /// advection and 0 elsewhere; the square of the limit on the slope; and the sphere's curvature, for the viscosity.
   Column mixing_area, advects, squared_slope_limit, curvature;
+  /// As Problem::local_dry_depth() gives it; and f, if the case has rotation.
+  Column dry_depth, coriolis;
+  /// With rotation: what P would gain by the end of the step, if it went on changing as it has.
+  Column lead_x, lead_y;
+  /// The part of the advection that rides on the triangle's volumes, and a bit for each where that is above 0.
+  Column riding;
+  std::vector<std::uint8_t> rides;
+  /// With advection: 1 at a boundary that gives a level, and otherwise 0. It is empty if there is none.
+  Column at_level;
+  /// A bit for each wet triangle in which a bed stands above a level.
+  std::vector<std::uint8_t> stepped;
   /// Bit l is set if triangle 8 b + l has a dry node.
   std::vector<std::uint8_t> idle;
   bool is_idle(Index t) const { return (idle[t / batch] >> t % batch & 1U) != 0; }
 
   /// The mass is 0 at ghosts and padding. The bed counts from the datum.
   Column mass, bed, depth;
+  /// The least dry depth of the node's triangles.
+  Column film;
   /// The mass that idle triangles hold. Its terms are rounded to single precision, which makes their sums exact.
   Column idle_mass;
   /// The velocity at the last half step.

@@ -2,6 +2,7 @@
 
 // For *.simd.cc files only.
 
+#include <shoal/explicit/bed_steps.h>
 #include <shoal/explicit/kernel_parts.h>
 #include <shoal/schemes/gwce/flux/kernels.h>
 
@@ -24,14 +25,25 @@ struct Drive {
   Vector discharge, rest;
 };
 
-/// One bit for each triangle from t on that has a dry node, as push_nodes() has found in this step.
-SHOAL_INLINE unsigned idle_lanes(const FluxTables &tables, Index t) {
-  return tables.idle[t / batch] >> t % batch & ((1U << lanes) - 1);
+/// Of a set with a bit for each triangle: those from t on.
+SHOAL_INLINE unsigned lanes_of(const std::vector<std::uint8_t> &set, Index t) {
+  return set[t / batch] >> t % batch & ((1U << lanes) - 1);
+}
+SHOAL_INLINE void set_lanes(std::vector<std::uint8_t> &set, Index t, unsigned members) {
+  set[t / batch] ^= (members ^ lanes_of(set, t)) << t % batch;
 }
 
-/// If so, push_nodes() starts the triangles' volumes with their upwinding.
-SHOAL_INLINE bool has_sheets(const FluxTables &tables) {
-  return tables.equations.finite_amplitude && !tables.forcing.friction.empty();
+/// One bit for each triangle from t on that has a dry node, as push_nodes() has found in this step.
+SHOAL_INLINE unsigned idle_lanes(const FluxTables &tables, Index t) { return lanes_of(tables.idle, t); }
+
+SHOAL_INLINE SteppedWater stepped_water(const std::array<Surface, 3> &nodes, Real dry_depth) {
+  return {
+      {nodes[0].level, nodes[1].level, nodes[2].level}, {nodes[0].depth, nodes[1].depth, nodes[2].depth}, dry_depth};
+}
+
+/// If so, push_nodes() starts the triangles' volumes with the upwinding of sheets and the smoothing of bores.
+SHOAL_INLINE bool starts_volumes(const FluxTables &tables) {
+  return tables.equations.finite_amplitude && (tables.equations.advection || !tables.forcing.friction.empty());
 }
 
 /// The part of tau0 dt that acts on the old P. The automatic tau0 leans to the new one once that would change sign.

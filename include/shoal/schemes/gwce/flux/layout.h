@@ -9,8 +9,12 @@ namespace shoal::gwce {
 /// The kernels' tables, with nodes and triangles in the order of their step levels. A node has the lowest level of
 /// its triangles.
 struct FluxLayout : FluxTables {
+  struct Ground {
+    /// By node of the grid, and by cell.
+    const std::vector<double> &beds, &dry_depths;
+  };
   FluxLayout(const Grid &grid, const Problem &problem, const Settings &settings, const StepLevels &levels,
-             const std::vector<double> &beds, double time);
+             const Ground &ground, double time);
   FluxLayout(const FluxLayout &) = delete;
   FluxLayout &operator=(const FluxLayout &) = delete;
 
@@ -23,6 +27,12 @@ struct FluxLayout : FluxTables {
   void pour(Index i, double change);
   /// `beds` are by node of the grid.
   void move_bed(const std::vector<double> &beds, const Settings &settings);
+
+  /// The step level of each node of the grid.
+  std::vector<int> node_levels() const;
+  /// Velocities and fluxes lag the levels by half of their own step. This moves them in time where the nodes were on
+  /// other levels `before`.
+  void restagger(const std::vector<int> &before);
 
   struct Level {
     Range nodes;
@@ -45,8 +55,10 @@ private:
   void order_nodes(const Grid &grid, const StepLevels &step_levels);
   void add_triangles(const Grid &grid, const StepLevels &step_levels);
   void sample_cells(const Grid &grid, const Problem &problem, const Settings &settings);
+  void find_dry_depths(const Problem &problem, const std::vector<double> &of_cells);
   void sample_safeguards(const Grid &grid, const Settings &settings);
   void bound_rates(const Settings &settings);
+  void find_given_levels(const Grid &grid, const Problem &problem);
   void find_walls(const Grid &grid, const Problem &problem);
   Index n_nodes() const { return levels.back().nodes.end; }
 };

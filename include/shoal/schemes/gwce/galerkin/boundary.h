@@ -61,7 +61,6 @@ private:
   const WeakForm &form;
   /// By boundary, as in SiteState.
   std::vector<bool> responding;
-  std::vector<Vec2> first_velocities;
   std::vector<Prescription> of_step;
 };
 

@@ -12,8 +12,6 @@ struct SiteState {
   Water inside;
   Vec2 normal;
   Prescription given;
-  /// The velocity at the start of the run. Water that a level lets in moves along the boundary like it.
-  Vec2 first_velocity;
   /// The condition answers to the water inside. It may change its kind at any time, and holds nothing.
   bool responds;
   /// For a held level: the outflow that has held it, above U . n.

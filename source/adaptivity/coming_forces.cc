@@ -1,0 +1,152 @@
+#include <shoal/adaptivity/coming_forces.h>
+#include <shoal/base/mpi.h>
+#include <shoal/explicit/cell_geometry.h>
+#include <shoal/explicit/inflow_cells.h>
+#include <shoal/physics/forcing.h>
+#include <shoal/physics/scales.h>
+#include <shoal/physics/works/works.h>
+
+namespace shoal {
+namespace {
+
+/// A cell is sampled as finely as its descendants of this many levels would be.
+constexpr int most_levels_ahead = 2;
+/// Fields are compared with their present values at this many times of the coming interval.
+constexpr int looks = 2;
+
+bool is_forced(const Problem &problem) {
+  return problem.has_pressure() || problem.has_wind() || problem.rainfall.varies_in_space() ||
+         (problem.works && problem.works->bed_change && problem.works->bed_change->varies_in_time());
+}
+
+} // namespace
+
+ComingForces::ComingForces(const Grid &grid, const Problem &problem, const std::vector<Water> &water,
+                           const std::vector<Descent> &descents, int finest, double time, double lifetime)
+    : bends(grid.n_owned_cells), is_inlet(grid.n_owned_cells), grid(grid), problem(problem), water(water),
+      // Where all is dry, the mesh may last to the end.
+      ahead{time, std::isfinite(lifetime) ? time + lifetime : problem.end_time} {
+  if (is_forced(problem)) judge_fields(descents, finest);
+  judge_inflows();
+  judge_boundaries();
+  range = mpi::max(range);
+}
+
+double ComingForces::celerity(Index cell) const {
+  return std::sqrt(problem.equations.gravity * std::max(problem.equations.flow_depth(water[cell]), 0.));
+}
+
+std::vector<std::vector<double>> ComingForces::changes_at(const std::vector<Vec2> &points,
+                                                          const std::vector<Index> &cells) const {
+  std::vector<std::vector<double>> changes;
+  const auto add = [&](const auto &change) {
+    std::vector<double> &values = changes.emplace_back(points.size());
+    for (std::size_t i = 0; i < points.size(); ++i) values[i] = change(i);
+  };
+  const auto is_wet = [&](std::size_t i) { return problem.equations.flow_depth(water[cells[i]]) > problem.dry_depth; };
+  const double span = ahead.to - ahead.from;
+  for (int look = 1; look <= looks; ++look) {
+    const double time = ahead.from + span * look / looks;
+    if (problem.works && problem.works->bed_change)
+      add([&, &bed = *problem.works->bed_change](std::size_t i) {
+        return is_wet(i) ? value_if_any(bed, points[i], time) - value_if_any(bed, points[i], ahead.from) : 0;
+      });
+    if (problem.rainfall.varies_in_space())
+      add([&](std::size_t i) { return span * value_if_any(problem.rainfall, points[i], time); });
+  }
+  if (!problem.has_pressure() && !problem.has_wind()) return changes;
+  try {
+    const Forcing forcing(problem, points, ahead.to);
+    if (!forcing.head.empty()) add([&](std::size_t i) { return is_wet(i) ? forcing.head[i] : 0; });
+    // A discharge counts as the wave that carries it, and the wind piles water up no faster than waves spread it.
+    for (const Column *force : {&forcing.force_x, &forcing.force_y})
+      if (!force->empty())
+        add([&](std::size_t i) {
+          return is_wet(i) ? (*force)[i] * span / std::sqrt(problem.equations.gravity * problem.greatest_depth) : 0;
+        });
+  } catch (const InputError &) { // The weather need not go on beyond the end of the run.
+  }
+  return changes;
+}
+
+void ComingForces::judge_fields(const std::vector<Descent> &descents, int finest) {
+  // Each cell's corners, and then a lattice within it.
+  std::vector<Vec2> points;
+  std::vector<Vec2> units;
+  std::vector<Index> cells;
+  std::vector<std::size_t> first{0};
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    std::vector<Vec2> corners;
+    for (Index k = 0; k < grid.cell_nodes[cell].size(); ++k)
+      if ((grid.hanging[cell] >> k & 1U) == 0) corners.push_back(grid.points[grid.cell_nodes[cell][k]]);
+    corners.resize(4, corners.back());
+    units.insert(units.end(), {{0, 0}, {1, 0}, {1, 1}, {0, 1}});
+    const unsigned side = 1U << static_cast<unsigned>(std::clamp(finest - descents[cell].level, 0, most_levels_ahead));
+    for (unsigned row = 0; row < side; ++row)
+      for (unsigned column = 0; column < side; ++column) units.push_back({(column + 0.5) / side, (row + 0.5) / side});
+    for (std::size_t i = first.back(); i < units.size(); ++i) {
+      const auto [s, t] = units[i];
+      points.push_back((1 - t) * ((1 - s) * corners[0] + s * corners[1]) + t * ((1 - s) * corners[3] + s * corners[2]));
+      cells.push_back(cell);
+    }
+    first.push_back(units.size());
+  }
+  for (const std::vector<double> &change : changes_at(points, cells)) {
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+      const double *corner = &change[first[cell]];
+      for (std::size_t i = first[cell] + 4; i < first[cell + 1]; ++i) {
+        const auto [s, t] = units[i];
+        const double linear = std::lerp(std::lerp(corner[0], corner[1], s), std::lerp(corner[3], corner[2], s), t);
+        // The jumps between cells, by which the water is judged, are four times this miss.
+        bends[cell] = std::fmax(bends[cell], 4 * std::abs(change[i] - linear));
+      }
+    }
+    for (const double value : change) range = std::fmax(range, std::abs(value));
+  }
+}
+
+void ComingForces::judge_inflows() {
+  if (!problem.works) return;
+  for (const Inflow &inflow : problem.works->inflows) {
+    constexpr double samples = 64;
+    const Extremes discharge =
+        extremes_of(inflow.discharge, {Vec2{}}, Lookout{ahead, (ahead.to - ahead.from) / samples});
+    if (!(discharge.greatest > 0 || discharge.least < 0)) continue;
+    const std::vector<double> parts = covered_parts(inflow, *problem.starting_mesh, grid);
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+      if (parts[cell] > 0) is_inlet[cell] = true;
+  }
+}
+
+// A signal that bends in time enters as a wave that bends in space.
+void ComingForces::judge_boundaries() {
+  const double span = ahead.to - ahead.from;
+  for (Index face = 0; face < grid.n_near_faces; ++face) {
+    const int boundary = grid.faces[face].tag.boundary;
+    if (boundary < 0) continue;
+    const Index cell = grid.faces[face].cells[0];
+    const BoundaryCondition &condition = *problem.boundaries.of(boundary).condition;
+    const std::vector<Field> data = condition.data();
+    if (data.empty()) continue;
+    constexpr int samples = 8;
+    std::array<double, samples + 1> values{};
+    for (int k = 0; k <= samples; ++k)
+      values[k] = value_if_any(data[0], grid.face_centre(face), ahead.from + span * k / samples);
+    const auto [least, most] = std::ranges::minmax(values);
+    const bool gives_discharge = condition.kinds()[0] == Prescription::Kind::flux;
+    if (problem.equations.flow_depth(water[cell]) <= problem.dry_depth) {
+      const bool is_level = condition.kinds()[0] == Prescription::Kind::level;
+      if (gives_discharge ? most > 0 : is_level && most > water[cell].elevation + problem.dry_depth)
+        is_inlet[cell] = true;
+      continue;
+    }
+    if (gives_discharge) continue;
+    const double crossings = std::min(cell_size(grid, cell) / celerity(cell) / (span / samples), samples / 2.);
+    for (int k = 1; k < samples; ++k)
+      bends[cell] =
+          std::fmax(bends[cell], std::abs(values[k + 1] - 2 * values[k] + values[k - 1]) * square(crossings) / 2);
+    range = std::fmax(range, most - least);
+  }
+}
+
+} // namespace shoal
