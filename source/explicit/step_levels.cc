@@ -8,11 +8,12 @@ constexpr int highest_level = StepLevels::highest_level;
 /// Levels above this are taken only where they pay, since water is watched only between steps of the top level.
 constexpr int usual_top_level = 5;
 constexpr double steps_between_reviews = 250;
-/// Parts of the work with one level: levels are worked out below the first, and kept below the second.
-constexpr double promising = 0.7;
-constexpr double worthwhile = 0.8;
+/// Parts of the work with one level: levels are worked out below the first, and kept below the second. Those
+/// parts are often simple fractions, so the bounds are not, or round-off would decide.
+constexpr double promising = 0.7003;
+constexpr double worthwhile = 0.8003;
 /// New levels cost a set-up, so they must bring the work below this part of the present.
-constexpr double better = 0.93;
+constexpr double better = 0.9303;
 /// Thinner water says nothing of the levels and currents to come [m].
 constexpr double film_depth = 1e-6;
 /// The rate of such a wave, in units of its speed over the cell's size.

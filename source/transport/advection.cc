@@ -1,5 +1,6 @@
 #include <shoal/base/errors.h>
 #include <shoal/base/mpi.h>
+#include <shoal/explicit/films.h>
 #include <shoal/transport/advection.h>
 #include <shoal/transport/passing_water.h>
 
@@ -8,6 +9,10 @@
 
 namespace shoal {
 namespace {
+
+bool holds_water(const Grid &grid, const std::vector<double> &volumes, Index cell) {
+  return volumes[cell] > round_off_film * grid.areas[cell];
+}
 
 /// Two wet cells. In an interval, the first gains conductance (c_second - c_first + (sum of their slopes) . skew).
 struct Pair {
@@ -106,7 +111,9 @@ std::vector<double> Advection::choose_levels() {
     }
     const auto [least, greatest] = std::minmax(flow->before[cell], flow->after[cell]);
     const double steps = (outflow + lost(cell)) / (courant * least);
-    level[cell] = least > emptied_part * greatest ? (steps > 1 ? std::ilogb(steps) + 1 : 0) : infinity;
+    level[cell] = least > std::max(emptied_part * greatest, round_off_film * grid.areas[cell])
+                      ? (steps > 1 ? std::ilogb(steps) + 1 : 0)
+                      : infinity;
     if (least > 2 * flow->dry_depth * grid.areas[cell] && least > steady_part * greatest)
       top_level = std::max(top_level, std::min(level[cell], highest));
     most_volume = std::max(most_volume, greatest);
@@ -168,7 +175,7 @@ Advection::Profile Advection::profile(Index cell, const std::vector<double> &val
   double low = 0;
   double high = 0;
   for (const Side &side : own)
-    if (side.neighbour != no_index && flow->before[side.neighbour] > 0) {
+    if (side.neighbour != no_index && holds_water(grid, flow->before, side.neighbour)) {
       const double rise = values[side.neighbour] - values[cell];
       slope += rise * side.weight;
       low = std::min(low, rise);
@@ -183,7 +190,7 @@ Advection::Profile Advection::profile(Index cell, const std::vector<double> &val
   double staying = volume - step * lost(cell);
   for (const Side &side : own) {
     const double outflow = step * std::max(side.outflow, 0.);
-    const double rise = outflow > 0 ? shift + dot(slope, side.offset) : 0;
+    const double rise = outflow > round_off_film * grid.areas[cell] ? shift + dot(slope, side.offset) : 0;
     least = std::min(least, rise);
     most = std::max(most, rise);
     taken += outflow * rise;
@@ -296,7 +303,7 @@ void Advection::diffuse(std::vector<double> &values, const std::vector<double> &
   std::vector<double> rates(grid.n_cells());
   for (Index face = 0; face < grid.n_near_faces; ++face) {
     const auto [a, b] = grid.faces[face].cells;
-    if (b == no_index || flow->after[a] <= 0 || flow->after[b] <= 0) continue;
+    if (b == no_index || !holds_water(grid, flow->after, a) || !holds_water(grid, flow->after, b)) continue;
     const Vec2 normal = grid.face_normal(face);
     const Vec2 between = grid.metric.displacement(grid.centres[a], grid.centres[b]);
     const double stretch = dot(normal, normal) / dot(normal, between);
@@ -312,7 +319,7 @@ void Advection::diffuse(std::vector<double> &values, const std::vector<double> &
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
       slopes[cell] = {};
       for (Index entry = grid.cell_nodes.start[cell]; entry < grid.cell_nodes.start[cell + 1]; ++entry)
-        if (const Index other = sides[entry].neighbour; other != no_index && flow->after[other] > 0)
+        if (const Index other = sides[entry].neighbour; other != no_index && holds_water(grid, flow->after, other))
           slopes[cell] += (values[other] - values[cell]) * sides[entry].weight;
     }
     grid.cell_exchange.update(slopes);

@@ -160,7 +160,7 @@ StandardProblem rain_in_a_valley() {
   return {"rain_in_a_valley",
           "godunov",
           [](int level, const Scratch &) {
-            return rain + Sets{"Mesh/Upper corner=200,80", cells(10, 4, level), "End time=1200",
+            return rain + Sets{"Mesh/Upper corner=200,80", cells(20, 8, level), "End time=1200",
                                "Bed/Elevation=-0.05*x+0.2*abs(y-40)"};
           },
           [](const Outcome &outcome) {

@@ -29,15 +29,14 @@ void CarriedMomentum::add_triangle(const FluxLayout &tables, Index t) {
 
 void CarriedMomentum::hand_over(FluxLayout &tables, Index n_triangles) {
   arrivals.resize(tables.mass.size());
-  tables.exchange.update(tables.u);
-  tables.exchange.update(tables.v);
   for (Index b = 0; b < n_triangles / batch; ++b)
     for (unsigned set = tables.rides[b]; set != 0; set &= set - 1)
       add_triangle(tables, b * batch + std::countr_zero(set));
   for (const Index i : reached) {
     const auto [volume, lead] = std::exchange(arrivals[i], {});
     // More water may have passed through a thin node than it holds.
-    const Vec2 change = tables.along_walls(i, lead / std::max(tables.mass[i] * tables.surface[i].depth, volume));
+    const Vec2 change = tables.along_walls(
+        i, lead / std::max(tables.mass[i] * std::max(tables.surface[i].depth, tables.film[i]), volume));
     tables.u[i] += change.x;
     tables.v[i] += change.y;
     tables.surface[i].velocity += change;

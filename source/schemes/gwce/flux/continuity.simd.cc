@@ -20,6 +20,15 @@ struct Moved {
   Vector gains;
 };
 
+/// A triangle's nodes, with their velocities at the middle of the step.
+SHOAL_INLINE std::array<Surface, 3> moving_corners(const FluxTables &tables, const TriangleBatch &cell) {
+  std::array nodes = cell.corners_as<Surface>(tables.surface);
+  const std::array u = cell.corner_values(tables.u);
+  const std::array v = cell.corner_values(tables.v);
+  for (Index k = 0; k < 3; ++k) nodes[k].velocity = {u[k], v[k]};
+  return nodes;
+}
+
 /// The volume that runs from a to b along an edge of a triangle with a dry node. Where the upper level stands h above
 /// the higher bed, and d above that bed or the lower level, that is sqrt(area) / 2 * h * sqrt(g d), or what the upper
 /// node's velocity carries through the side between the two if that is more. `side` is that side's normal, from a to b.
@@ -41,7 +50,7 @@ SHOAL_INLINE Real downhill(const FluxTables &tables, const Surface &a, const Sur
 /// Given the volumes that nodes 1 and 2 would gain, this returns those that they do.
 SHOAL_INLINE Vector beside_banks(const FluxTables &tables, const TriangleBatch &cell, Index t, const Vector &gains,
                                  double step) {
-  const std::array nodes = cell.corners_as<Surface>(tables.surface);
+  const std::array nodes = moving_corners(tables, cell);
   const Real part = stepped_water(nodes, load(tables.dry_depth, t)).bank_part();
   if (!any(part > 0.)) return gains;
   const Real per_determinant = 1. / (cross(cell.d1, cell.d2) + tiny);
@@ -91,7 +100,7 @@ SHOAL_INLINE void finish_flux(Moved &moved, FluxTables &tables, const Timing &ti
   if (!tables.squared_slope_limit.empty()) gains = gains + smoothing(tables, cell, t);
   if (lanes_of(tables.stepped, t) != 0) gains = beside_banks(tables, cell, t, gains, timing.step);
   if (idle_lanes(tables, t) != 0) {
-    const auto [p, q, r] = cell.corners_as<Surface>(tables.surface);
+    const auto [p, q, r] = moving_corners(tables, cell);
     const Real dry_depth = load(tables.dry_depth, t);
     const Mask is_active = least(p.depth, q.depth, r.depth) > dry_depth;
     const Real weight = tables.equations.finite_amplitude ? cell.weight : zero;

@@ -307,6 +307,8 @@ private:
     for (int level = 0; level <= top; ++level)
       velocities.step_velocities(tables, tables.levels[level].nodes, timing(level));
     if (open) boundary.hold_velocities(tables, timing(open_level));
+    for (Column *component : {&tables.u, &tables.v})
+      if (problem.equations.finite_amplitude) tables.exchange.update(*component);
     const Range inner{tables.levels[top].triangles.begin, tables.levels[top].inner_end};
     tables.exchange.update_during(tables.drive, [&] { kernels.step_fluxes(tables, inner, timing(top)); });
 

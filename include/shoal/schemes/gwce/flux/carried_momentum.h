@@ -8,7 +8,7 @@ namespace shoal::gwce {
 /// 2003). It is then conserved, whatever the limiter has done, and newly wetted ground gets the water's speed.
 class CarriedMomentum {
 public:
-  /// After the nodes have their new depths, for the first `n_triangles` triangles. Collective.
+  /// After the nodes have their new depths, for the first `n_triangles` triangles. The ghosts need their velocities.
   void hand_over(FluxLayout &tables, Index n_triangles);
 
 private:
