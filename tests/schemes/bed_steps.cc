@@ -33,7 +33,7 @@ TEST_P(BedSteps, RainOffARoofDoesNotDriveThePuddlesBelow) {
   expect_sound(scratch.run(prm(), rain(0.03) + Sets{"Mesh/Upper corner=48,48", "Mesh/Cells=24,24", "End time=300",
                                                     "Initial condition/Depth=0",
                                                     "Bed/Elevation=0.02*x+15*(7<hypot(x-24,y-24)<19)"}));
-  EXPECT_LT(greatest("max_speed"), GetParam() == "fevm" ? 1.3 : 1);
+  EXPECT_LT(greatest("max_speed"), 1);
 }
 
 TEST_P(BedSteps, ASheetOnAConeMakesNoRills) {

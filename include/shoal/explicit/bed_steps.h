@@ -45,8 +45,7 @@ struct SteppedWater {
 #pragma GCC unroll 2
       for (Index turn = 1; turn < 3; ++turn) {
         const Index lower = (upper + turn) % 3;
-        const Real kept = max(gains[upper], 0.) * max(-gains[lower], 0.) * per_given *
-                          min(spared_fall(upper, lower) / (depths[lower] + dry_depth), 1.);
+        const Real kept = max(gains[upper], 0.) * max(-gains[lower], 0.) * per_given * bank_between(upper, lower);
         changes[upper] -= kept;
         changes[lower] += kept;
       }
@@ -66,15 +65,23 @@ struct SteppedWater {
   SHOAL_INLINE Real bank_part() const {
     Real most = zero;
 #pragma GCC unroll 3
-    for (Index k = 0; k < 3; ++k)
-      most = max(most, max(spared_fall((k + 1) % 3, k), spared_fall((k + 2) % 3, k)) / (depths[k] + dry_depth));
-    return min(most, 1.);
+    for (Index k = 0; k < 3; ++k) most = greatest(most, bank_between((k + 1) % 3, k), bank_between((k + 2) % 3, k));
+    return most;
   }
 
 private:
+  SHOAL_INLINE Real unfelt_part(Index upper, Index lower) const {
+    return 1. - felt_part(depths[upper] + dry_depth, depths[lower] + dry_depth);
+  }
+  /// From the upper node's bed to the lower one's level.
+  SHOAL_INLINE Real fall(Index upper, Index lower) const {
+    return max(levels[upper] - depths[upper] - levels[lower], 0.);
+  }
   SHOAL_INLINE Real spared_fall(Index upper, Index lower) const {
-    return (1. - felt_part(depths[upper] + dry_depth, depths[lower] + dry_depth)) *
-           max(levels[upper] - depths[upper] - levels[lower], 0.);
+    return unfelt_part(upper, lower) * fall(upper, lower);
+  }
+  SHOAL_INLINE Real bank_between(Index upper, Index lower) const {
+    return unfelt_part(upper, lower) * min(fall(upper, lower) / (depths[lower] + dry_depth), 1.);
   }
 };
 
