@@ -11,8 +11,8 @@ namespace {
 
 /// A cell is sampled as finely as its descendants of this many levels would be.
 constexpr int most_levels_ahead = 2;
-/// Fields are compared with their present values at this many times of the coming interval.
-constexpr int looks = 2;
+/// Fields are read at this many times of the coming interval, about one for each finest cell that a wave crosses.
+constexpr int looks = 16;
 
 bool is_forced(const Problem &problem) {
   return problem.has_pressure() || problem.has_wind() || problem.rainfall.varies_in_space() ||
@@ -23,9 +23,8 @@ bool is_forced(const Problem &problem) {
 
 ComingForces::ComingForces(const Grid &grid, const Problem &problem, const std::vector<Water> &water,
                            const std::vector<Descent> &descents, int finest, double time, double lifetime)
-    : bends(grid.n_owned_cells), is_inlet(grid.n_owned_cells), grid(grid), problem(problem), water(water),
-      // Where all is dry, the mesh may last to the end.
-      ahead{time, std::isfinite(lifetime) ? time + lifetime : problem.end_time} {
+    : bends(grid.n_owned_cells), is_inlet(grid.n_owned_cells), grid(grid), problem(problem),
+      water(water), ahead{time, time + lifetime} {
   if (is_forced(problem)) judge_fields(descents, finest);
   judge_inflows();
   judge_boundaries();
@@ -36,37 +35,49 @@ double ComingForces::celerity(Index cell) const {
   return std::sqrt(problem.equations.gravity * std::max(problem.equations.flow_depth(water[cell]), 0.));
 }
 
-std::vector<std::vector<double>> ComingForces::changes_at(const std::vector<Vec2> &points,
-                                                          const std::vector<Index> &cells) const {
-  std::vector<std::vector<double>> changes;
-  const auto add = [&](const auto &change) {
-    std::vector<double> &values = changes.emplace_back(points.size());
-    for (std::size_t i = 0; i < points.size(); ++i) values[i] = change(i);
+template <typename Use>
+void ComingForces::for_changes(const std::vector<Vec2> &points, const std::vector<Index> &cells, const Use &use) const {
+  std::vector<double> values(points.size());
+  const auto give = [&](bool needs_water, const auto &change) {
+    for (std::size_t i = 0; i < points.size(); ++i)
+      values[i] = needs_water && problem.equations.flow_depth(water[cells[i]]) <= problem.dry_depth ? 0 : change(i);
+    use(values);
   };
-  const auto is_wet = [&](std::size_t i) { return problem.equations.flow_depth(water[cells[i]]) > problem.dry_depth; };
   const double span = ahead.to - ahead.from;
-  for (int look = 1; look <= looks; ++look) {
-    const double time = ahead.from + span * look / looks;
-    if (problem.works && problem.works->bed_change)
-      add([&, &bed = *problem.works->bed_change](std::size_t i) {
-        return is_wet(i) ? value_if_any(bed, points[i], time) - value_if_any(bed, points[i], ahead.from) : 0;
-      });
-    if (problem.rainfall.varies_in_space())
-      add([&](std::size_t i) { return span * value_if_any(problem.rainfall, points[i], time); });
+  const auto times_of = [&](const Field &field) { return telling_times(field, {ahead, span / looks}, 1); };
+  if (problem.works && problem.works->bed_change && problem.works->bed_change->varies_in_time()) {
+    const Field &bed = *problem.works->bed_change;
+    std::vector<double> now(points.size());
+    std::ranges::transform(points, now.begin(), [&](Vec2 point) { return value_if_any(bed, point, ahead.from); });
+    for (const double time : times_of(bed))
+      if (time > ahead.from) give(true, [&](std::size_t i) { return value_if_any(bed, points[i], time) - now[i]; });
   }
-  if (!problem.has_pressure() && !problem.has_wind()) return changes;
+  if (problem.rainfall.varies_in_space()) {
+    const std::vector<double> times = times_of(problem.rainfall);
+    give(false, [&](std::size_t i) {
+      double sum = 0;
+      for (const double time : times) sum += value_if_any(problem.rainfall, points[i], time);
+      return span * sum / static_cast<double>(times.size());
+    });
+  }
+  if (!problem.has_pressure() && !problem.has_wind()) return;
   try {
-    const Forcing forcing(problem, points, ahead.to);
-    if (!forcing.head.empty()) add([&](std::size_t i) { return is_wet(i) ? forcing.head[i] : 0; });
-    // A discharge counts as the wave that carries it, and the wind piles water up no faster than waves spread it.
-    for (const Column *force : {&forcing.force_x, &forcing.force_y})
-      if (!force->empty())
-        add([&](std::size_t i) {
-          return is_wet(i) ? (*force)[i] * span / std::sqrt(problem.equations.gravity * problem.greatest_depth) : 0;
-        });
+    Forcing forcing(problem, points, ahead.from);
+    // Storms and gridded weather change little while a wave crosses a few cells.
+    const int count = problem.weather ? 2 : looks;
+    for (int look = 1; look <= count; ++look) {
+      const double time = ahead.from + span * look / count;
+      forcing.update_head(time, forcing.all());
+      forcing.update_forces(time, {time, time}, forcing.all());
+      if (!forcing.head.empty()) give(true, [&](std::size_t i) { return forcing.head[i]; });
+      // A discharge counts as the wave that carries it.
+      const double per_force =
+          span / std::sqrt(problem.equations.gravity * std::max(problem.greatest_depth, problem.dry_depth));
+      for (const Column *force : {&forcing.force_x, &forcing.force_y})
+        if (!force->empty()) give(true, [&](std::size_t i) { return per_force * (*force)[i]; });
+    }
   } catch (const InputError &) { // The weather need not go on beyond the end of the run.
   }
-  return changes;
 }
 
 void ComingForces::judge_fields(const std::vector<Descent> &descents, int finest) {
@@ -91,7 +102,7 @@ void ComingForces::judge_fields(const std::vector<Descent> &descents, int finest
     }
     first.push_back(units.size());
   }
-  for (const std::vector<double> &change : changes_at(points, cells)) {
+  for_changes(points, cells, [&](const std::vector<double> &change) {
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
       const double *corner = &change[first[cell]];
       for (std::size_t i = first[cell] + 4; i < first[cell + 1]; ++i) {
@@ -102,7 +113,7 @@ void ComingForces::judge_fields(const std::vector<Descent> &descents, int finest
       }
     }
     for (const double value : change) range = std::fmax(range, std::abs(value));
-  }
+  });
 }
 
 void ComingForces::judge_inflows() {

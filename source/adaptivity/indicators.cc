@@ -71,9 +71,14 @@ void Indicators::find_reach() {
                     std::sqrt(equations.gravity * std::max(equations.flow_depth(water[cell]), 0.));
     rate = std::max(rate, std::ldexp(reach[cell] / std::max(starting_sizes[cell], typical_size), settings.levels));
   }
-  if (rate = mpi::max(rate); rate > 0) lifetime = settings.buffer / rate;
+  // Dry land and thin sheets give no warning of the water that is to come, so they count as having waves of this speed.
+  constexpr double of_floods = 1;
+  if (state.problem.greatest_depth <= 0 || state.problem.works || !state.problem.rainfall.is_zero() ||
+      mpi::max(rate) == 0)
+    rate = std::max(rate, std::ldexp(of_floods / typical_size, settings.levels));
+  lifetime = settings.buffer / mpi::max(rate);
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    reach[cell] = rate > 0 && reach[cell] > 0
+    reach[cell] = reach[cell] > 0
                       ? lifetime * (state.time > state.problem.start_time ? drift(cell, reach[cell]) : reach[cell])
                       : 0;
 }

@@ -15,10 +15,21 @@ LeveeLines::LeveeLines(const std::vector<Cut> &cuts, Vec2 shift) {
 std::vector<std::size_t> LeveeLines::continued(std::size_t line, Vec2 point, double gap) const {
   const double round_off = 1e-3 * gap;
   const Vec2 foot = own_indices[line].nearest_point(point);
-  if (std::min(norm(foot - lines[line].front()), norm(foot - lines[line].back())) > round_off) return {line};
+  // The way in which a line leaves through the end that is near this place; nothing if neither is.
+  const auto way_out = [&](std::size_t of, double within) -> Vec2 {
+    const std::vector<Vec2> &own = lines[of];
+    if (norm(foot - own.back()) <= within) return own.back() - own[own.size() - 2];
+    return norm(foot - own.front()) <= within ? own.front() - own[1] : Vec2{};
+  };
+  const Vec2 onward = way_out(line, round_off);
+  if (onward == Vec2{}) return {line};
+  // The cosine of the sharpest bend at which one line goes on from another. A spur is none of its course.
+  constexpr double straight = 0.75;
   std::vector<std::size_t> others = index->lines_near(foot, gap);
   std::erase_if(others, [&](std::size_t other) {
-    return norm(own_indices[other].nearest_point(point) - point) > norm(foot - point) - round_off;
+    const Vec2 back = way_out(other, gap);
+    return -dot(onward, back) <= straight * norm(onward) * norm(back) ||
+           norm(own_indices[other].nearest_point(point) - point) > norm(foot - point) - round_off;
   });
   return others.empty() ? std::vector{line} : others;
 }

@@ -1,4 +1,5 @@
 #include <shoal/base/mpi.h>
+#include <shoal/explicit/films.h>
 #include <shoal/physics/boundary_points.h>
 #include <shoal/physics/scales.h>
 #include <shoal/physics/works/works.h>
@@ -81,6 +82,15 @@ double of_boundaries(View &view, double tolerance) {
   return settled;
 }
 
+bool has_dry_ground_in_rain(View &view) {
+  const std::vector<Water> &means = view.means();
+  bool is_found = false;
+  for (Index cell = 0; cell < view.grid.n_owned_cells; ++cell)
+    is_found = is_found || (means[cell].depth <= round_off_film &&
+                            value_if_any(view.problem.rainfall, view.grid.centres[cell], view.time) > 0);
+  return mpi::any(is_found);
+}
+
 } // namespace
 
 double last_change(View &view, const TransportSettings &transport, double tolerance) {
@@ -95,9 +105,14 @@ double last_change(View &view, const TransportSettings &transport, double tolera
       problem.viscosity};
   if (problem.works) {
     for (const Inflow &inflow : problem.works->inflows) fields.push_back(inflow.discharge);
+    // Ground that takes all the rain shows no change, though its capacity falls. So it is asked again later.
+    if (const auto &soil = problem.works->infiltration;
+        soil && soil->has_falling_capacity() && !problem.rainfall.is_zero() && has_dry_ground_in_rain(view))
+      last = std::max(last, std::min(2 * view.time - problem.start_time, problem.end_time));
     if (problem.works->bed_change) fields.push_back(*problem.works->bed_change);
   }
   for (const TracerSettings &tracer : transport.tracers) {
+    if (tracer.reaction && tracer.reaction->uses("t")) return problem.end_time;
     fields.insert(fields.end(), {tracer.rain, tracer.diffusivity, tracer.decay});
     for (const std::vector<Field> *values : {&tracer.inflow, &tracer.poured})
       fields.insert(fields.end(), values->begin(), values->end());

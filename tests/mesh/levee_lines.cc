@@ -33,6 +33,15 @@ TEST(LeveeLines, ALowSpurOpensNoGapInTheLeveeThatItMeets) {
     }
 }
 
+TEST(LeveeLines, ASpurAtAJointIsNoPartOfTheWall) {
+  for (const int y : {43, 47, 52})
+    EXPECT_LT(leak({fmt::format("Levees/a/Line=104,-1,104,{}", y), "Levees/a/Crest=5",
+                    fmt::format("Levees/b/Line=104,{},104,101", y), "Levees/b/Crest=5",
+                    fmt::format("Levees/spur/Line=60,{},104,{}", y + 20, y), "Levees/spur/Crest=0.3"}),
+              1e-6)
+        << y;
+}
+
 TEST(LeveeLines, TheHigherOfTwoOnOneEdgeHoldsUntilItBreaches) {
   const auto pair = [](const std::string &first, const std::string &second) {
     return Sets{"Levees/a/Line=102,-1,102,101", "Levees/a/Crest=" + first, "Levees/b/Line=104,-1,104,101",
@@ -43,6 +52,7 @@ TEST(LeveeLines, TheHigherOfTwoOnOneEdgeHoldsUntilItBreaches) {
   const double alone = leak({"Levees/a/Line=102,-1,102,101", "Levees/a/Crest=if(t<10,3,1)"});
   EXPECT_GT(alone, 1000);
   EXPECT_NEAR(leak(pair("1", "if(t<10,3,0)")), alone, 1e-6 * alone);
+  EXPECT_NEAR(leak(pair("0.5", "if(t<10,3,1)") + Sets{"Levees/a/Weir coefficient=0.3"}), alone, 1e-6 * alone);
 }
 
 } // namespace

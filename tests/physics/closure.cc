@@ -46,6 +46,17 @@ TEST(Closure, ARippleDoesNotDrainALakeThroughAnOutflow) {
   }
 }
 
+TEST(Closure, NoWaveTurnsALakeIntoARiver) {
+  for (const char *wave : {"0.06*(x/500-1)", "0.15*exp(-((x-1000)/100)^2)"}) {
+    const Budget volume =
+        simulate(prm(), {scheme("godunov"), "Mesh/Upper corner=1000,20", "Mesh/Cells=20,1", "End time=1200",
+                         "Bed/Elevation=-5+x/5000", "Physics/Friction law=manning", "Physics/Friction coefficient=0.03",
+                         "Boundaries/left/Type=outflow", fmt::format("Initial condition/Elevation={}", wave)})
+            .summary.volume;
+    EXPECT_NEAR(volume.final / volume.initial, 1, 0.02) << wave;
+  }
+}
+
 TEST(Closure, NoOpenBoundaryFloodsDryLand) {
   for (const char *name : {"gwce", "godunov", "fds", "fevm"})
     for (const Sets &boundary : {Sets{"Boundaries/Default=absorbing"}, Sets{"Boundaries/Default=outflow"},

@@ -44,6 +44,19 @@ TEST(Steadiness, WaitsForAllThatChangesLater) {
     EXPECT_GT(end_of(change), 20500) << change[0];
 }
 
+TEST(Steadiness, WaitsForTheGroundToFill) {
+  const Summary summary =
+      simulate(prm(), {scheme("godunov"), "Mesh/Upper corner=100,20", "Mesh/Cells=10,2", "End time=10 h",
+                       "Steady tolerance=1e-3", "Bed/Elevation=-0.02*x", "Initial condition/Depth=0",
+                       "Physics/Friction law=manning", "Physics/Friction coefficient=0.03", "Physics/Rainfall=1e-5",
+                       "Physics/Infiltration/Model=horton", "Physics/Infiltration/Rate=2e-6",
+                       "Physics/Infiltration/Initial rate=5e-5", "Physics/Infiltration/Decay rate=1e-3",
+                       "Boundaries/right/Type=outfall"})
+          .summary;
+  EXPECT_TRUE(summary.is_steady);
+  EXPECT_LT(summary.volume.inflow, -10);
+}
+
 // The current nears stress / (density * friction) = 1 m^2/s with a time constant of 1000 s, or 22 crossings.
 TEST(Steadiness, IsJudgedByHowFarTheFlowHasYetToGo) {
   const Outcome outcome =

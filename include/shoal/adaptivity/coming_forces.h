@@ -23,8 +23,9 @@ public:
   double range = 0;
 
 private:
-  /// The change of level at each point, for each of the ways in which it may come about.
-  std::vector<std::vector<double>> changes_at(const std::vector<Vec2> &points, const std::vector<Index> &cells) const;
+  /// Calls use(the change of level at each point) for each way in which one may come about.
+  template <typename Use>
+  void for_changes(const std::vector<Vec2> &points, const std::vector<Index> &cells, const Use &use) const;
   void judge_fields(const std::vector<Descent> &descents, int finest);
   void judge_inflows();
   void judge_boundaries();

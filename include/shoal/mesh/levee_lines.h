@@ -15,7 +15,7 @@ public:
   std::vector<LeveeStretch::Sill> sills(std::array<Vec2, 2> ends, std::array<Vec2, 2> centres) const;
 
 private:
-  /// The line itself; or where it stops short of the point, those that go on from within `gap` of its end.
+  /// The line itself; or where it stops short of the point, those that go straight on from within `gap` of its end.
   std::vector<std::size_t> continued(std::size_t line, Vec2 point, double gap) const;
   /// The line's nearest point, or one that is up to `aside` from it where another line meets it there.
   Vec2 clear_point(std::size_t line, Vec2 point, double aside) const;

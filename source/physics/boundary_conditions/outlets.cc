@@ -14,42 +14,58 @@ class Terrain {
 public:
   /// The steepest mean fall from any point behind the site, so that a bump or a hollow near it counts for little.
   double slope(const BoundarySite &site, const Problem &problem) {
-    const Fall fall = steepest_fall(site, problem);
-    return fall.slope > 1e-9 ? fall.slope : 0;
+    const double own = elevation(site.point, problem);
+    double steepest = 0;
+    for (const auto &[point, distance] : points_behind(site, problem))
+      steepest = std::fmax(steepest, (elevation(point, problem) - own) / distance);
+    return steepest > 1e-9 ? steepest : 0;
   }
 
-  /// True if the initial water at the site stands against the ground behind it, as a lake does. A river's surface comes
-  /// down with its bed, here by at least half as much.
+  /// True if the site starts in a lake. A river's surface comes down with its bed nearly all along, which no lake's
+  /// does, whatever waves it has.
   bool holds_lake(const BoundarySite &site, const Problem &problem) {
-    const Fall fall = steepest_fall(site, problem);
-    const double own_bed = elevation(site.point, problem);
-    const Water own = problem.initial_water(site.point, own_bed);
-    const Water behind = problem.initial_water(fall.from, own_bed + fall.height);
-    return own.depth > 0 && (behind.depth == 0 || behind.elevation - own.elevation < fall.height / 2);
+    // The data need not reach beyond the mesh.
+    const auto water_at = [&](Vec2 point, double bed) {
+      try {
+        return problem.initial_water(point, bed);
+      } catch (const InputError &) {
+        return Water{bed, 0, {}};
+      }
+    };
+    const Water own = water_at(site.point, elevation(site.point, problem));
+    // With a river to feed it, a surface that falls steadily is one, though its banks bend in the way.
+    const bool is_fed = std::ranges::any_of(problem.boundaries.groups, [](const auto &group) {
+      return group.type == "discharge" || group.type == "state";
+    });
+    double telling = 0;
+    double of_river = 0;
+    for (const auto &[point, distance] : points_behind(site, problem)) {
+      const double rise = elevation(point, problem) - own.bed();
+      if (std::isnan(rise) || (!is_fed && rise <= 1e-9 * distance)) continue;
+      const Water water = water_at(point, own.bed() + rise);
+      if (water.depth <= 0) continue;
+      ++telling;
+      if (is_fed ? water.elevation - own.elevation > 1e-6 * distance : std::abs(water.depth - own.depth) < rise / 4)
+        ++of_river;
+    }
+    // A bend may leave no water behind the site.
+    return telling > 0 ? of_river < 0.75 * telling : !problem.starts_by_depth();
   }
 
 private:
-  struct Fall {
-    Vec2 from;
-    double height = 0, slope = 0;
-  };
-
-  Fall steepest_fall(const BoundarySite &site, const Problem &problem) {
+  /// With their distances, from the far side of the domain down to a sixty-fourth of that.
+  static std::vector<std::pair<Vec2, double>> points_behind(const BoundarySite &site, const Problem &problem) {
     const Vec2 scale = problem.metric.scale(site.point);
     const Vec2 inward = -scaled(site.normal, {1 / scale.x, 1 / scale.y});
-    const double own = elevation(site.point, problem);
-    Fall steepest{site.point};
+    std::vector<std::pair<Vec2, double>> points;
     for (int halving = 0; halving <= 12; ++halving) {
       const double distance = 0.999 * problem.extent() * std::pow(0.5, halving / 2.);
       const Vec2 point = site.point + distance * inward;
-      if (point.x < problem.lower.x - 1e-9 * distance || point.x > problem.upper.x + 1e-9 * distance ||
-          point.y < problem.lower.y - 1e-9 * distance || point.y > problem.upper.y + 1e-9 * distance)
-        continue;
-      // Of falls that are alike, the longest is kept.
-      if (const double height = elevation(point, problem) - own; height > (1 + 1e-9) * steepest.slope * distance)
-        steepest = {point, height, height / distance};
+      if (point.x >= problem.lower.x - 1e-9 * distance && point.x <= problem.upper.x + 1e-9 * distance &&
+          point.y >= problem.lower.y - 1e-9 * distance && point.y <= problem.upper.y + 1e-9 * distance)
+        points.emplace_back(point, distance);
     }
-    return steepest;
+    return points;
   }
 
   double elevation(Vec2 point, const Problem &problem) {
@@ -148,7 +164,10 @@ private:
       if (leaving != radiated) return {Kind::flux, 0, std::max(leaving, 0.) * normal};
     }
     if (radiated >= critical) return {Kind::outfall};
-    return radiated > 0 && radiated + arriving > 0 ? far : Prescription{};
+    // A finite volume passes the mean of the two. It goes on doing so below the far level, or the outlet would chatter.
+    const double passing = (radiated + arriving) / 2;
+    if (passing <= 0) return {};
+    return radiated > 0 ? far : Prescription{Kind::flux, 0, passing * normal};
   }
 
   double closing_time;

@@ -71,8 +71,14 @@ public:
       section.fail("Track", "is in degrees, but the mesh is not. Place the mesh with 'Physics/Map origin', or set "
                             "'Mesh/Coordinates = geographic'.");
     const bool misses = fixes.back().time <= problem.start_time || fixes[0].time >= problem.end_time;
-    if (!may_end || misses)
-      require_time_cover(fixes[0].time, fixes.back().time, section.context(), section.where("Track"));
+    try {
+      if (!may_end || misses)
+        require_time_cover(fixes[0].time, fixes.back().time, section.context(), section.where("Track"));
+    } catch (const InputError &error) {
+      if (misses) throw;
+      throw InputError({},
+                       std::string(error.what()) + " Or set 'Calm where missing = true', as after a tide's spin-up.");
+    }
     lower = atmosphere->to_degrees(problem.lower);
     upper = atmosphere->to_degrees(problem.upper);
     const Fix &nearest = *std::min_element(fixes.begin(), fixes.end(),

@@ -7,7 +7,12 @@
 namespace shoal {
 namespace {
 
-using Crests = std::array<double, LeveeStretch::n_strips>;
+using ByStrip = std::array<double, LeveeStretch::n_strips>;
+
+/// The crest that governs each strip of an edge, and its weir coefficient.
+struct Crests {
+  ByStrip heights, coefficients;
+};
 
 /// The water on one side of a stretch, as integrals along it.
 struct Side {
@@ -33,8 +38,9 @@ double openness_of(const Side &left, const Side &right, const Crests &crests) {
   const double level = std::min(left.level / left.weight, right.level / right.weight);
   const std::array depths{left.depth / left.length, right.depth / right.length};
   double sum = 0;
-  for (const double crest : crests) sum += std::clamp(level - crest, 0., std::max(std::min(depths[0], depths[1]), 0.));
-  return sum > 0 ? sum / (static_cast<double>(crests.size()) * std::max(depths[0], depths[1])) : 0;
+  for (const double crest : crests.heights)
+    sum += std::clamp(level - crest, 0., std::max(std::min(depths[0], depths[1]), 0.));
+  return sum > 0 ? sum / (LeveeStretch::n_strips * std::max(depths[0], depths[1])) : 0;
 }
 
 /// From left to right, for each metre of the edge. With the head d above the crest and the fall f, which counts up to
@@ -42,11 +48,10 @@ double openness_of(const Side &left, const Side &right, const Crests &crests) {
 ///   q = C (d - f) sqrt(2 g f),   and so q = C (2 d / 3)^1.5 sqrt(g) in free flow.
 /// Under the root, f is the fall between the states on the outgoing characteristics, f + 2 (q_inside - q) / c. That is
 /// the same in steady flow, and keeps a drowned weir stable at the scheme's own step.
-double overflow(const Side &left, const Side &right, const Crests &crests, double coefficient, double gravity) {
+double overflow(const Side &left, const Side &right, const Crests &crests, double factor, double gravity) {
   const std::array levels{left.level / left.weight, right.level / right.weight};
   const std::array depths{left.depth / left.length, right.depth / right.length};
-  if (std::max(levels[0], levels[1]) <= *std::min_element(crests.begin(), crests.end()) || depths[0] + depths[1] == 0)
-    return 0;
+  if (std::max(levels[0], levels[1]) <= std::ranges::min(crests.heights) || depths[0] + depths[1] == 0) return 0;
   const double impedance = 2 / std::sqrt(gravity * std::max(depths[0], depths[1]));
   const double ground = std::max(levels[0] - depths[0], levels[1] - depths[1]);
   const double push =
@@ -54,11 +59,12 @@ double overflow(const Side &left, const Side &right, const Crests &crests, doubl
   const std::size_t from = push > 0 ? 0 : 1;
   const double fall = std::max(levels[from] - levels[1 - from], 0.);
   // With s the root of the fall, q is the sum of gain * min(s, limit), and s^2 + impedance q = |push|.
-  Crests gains{};
-  Crests limits{};
-  for (std::size_t k = 0; k < crests.size(); ++k) {
-    const double head = std::max(levels[from] - std::max(crests[k], ground), 0.);
-    gains[k] = coefficient * (head - std::min(fall, head / 3)) * std::sqrt(2 * gravity) / crests.size();
+  ByStrip gains{};
+  ByStrip limits{};
+  for (std::size_t k = 0; k < LeveeStretch::n_strips; ++k) {
+    const double head = std::max(levels[from] - std::max(crests.heights[k], ground), 0.);
+    gains[k] = factor * crests.coefficients[k] * (head - std::min(fall, head / 3)) * std::sqrt(2 * gravity) /
+               LeveeStretch::n_strips;
     limits[k] = std::sqrt(head / 3);
   }
   // Each pass finds more points in free flow, or is the last.
@@ -66,7 +72,7 @@ double overflow(const Side &left, const Side &right, const Crests &crests, doubl
     double drowned = 0;
     double free = 0;
     double next_limit = infinity;
-    for (std::size_t k = 0; k < crests.size(); ++k) {
+    for (std::size_t k = 0; k < LeveeStretch::n_strips; ++k) {
       (limits[k] > s ? drowned : free) += limits[k] > s ? gains[k] : gains[k] * limits[k];
       if (limits[k] > s) next_limit = std::min(next_limit, limits[k]);
     }
@@ -78,14 +84,6 @@ double overflow(const Side &left, const Side &right, const Crests &crests, doubl
 
 class Overflow final : public BoundaryCondition {
 public:
-  explicit Overflow(const Section &section)
-      : coefficient(section.number("Weir coefficient", "1",
-                                   "Multiplies the discharge of an ideal broad crest, 1.705 head^1.5.", positive)) {
-    if (coefficient > 1.35)
-      log::warn(section.where("Weir coefficient").prefix() +
-                "no crest passes that much. The 'Weir coefficient' multiplies 1.705, so 1 is an ideal broad crest.");
-  }
-
   std::vector<Prescription::Kind> kinds() const override { return {Prescription::Kind::flux}; }
 
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
@@ -107,8 +105,8 @@ public:
       crests.push_back(crests_at(levees, *segment.levee, problem.start_time));
     const bool changes = std::ranges::any_of(levees, [](const Levee &levee) { return levee.crest.varies_in_time(); });
 
-    return [=, this, gravity = problem.equations.gravity](double time, std::span<const Water> inside,
-                                                          std::span<Prescription> result) mutable {
+    return [=, gravity = problem.equations.gravity](double time, std::span<const Water> inside,
+                                                    std::span<Prescription> result) mutable {
       std::fill(sides.begin(), sides.end(), Side());
       for (std::size_t i = 0; i < sites.size(); ++i) sides[sites[i].weir - first].add(sites[i], inside[i]);
       mpi::reduce({&sides[0].length, sides.size() * (sizeof(Side) / sizeof(double))}, mpi::Operation::sum);
@@ -138,14 +136,14 @@ private:
 
   /// The weir's loss of head is cut by the square of the openness. That is Bernoulli's allowance for the velocity with
   /// which the water comes, and leaves no loss where there is no crest.
-  Crossing crossing(const LeveeStretch &stretch, const Side &left, const Side &right, const Crests &crests,
-                    double gravity) const {
+  static Crossing crossing(const LeveeStretch &stretch, const Side &left, const Side &right, const Crests &crests,
+                           double gravity) {
     constexpr double least_loss = 1e-4;
     const double openness = openness_of(left, right, crests);
     // The weir is as long as the line, but open water uses the whole edge.
     const double part = std::max(stretch.length / left.length, square(openness));
     const double allowance = 1 / std::sqrt(std::max(1 - square(openness), least_loss));
-    const double flow = left.length * overflow(left, right, crests, coefficient * part * allowance, gravity);
+    const double flow = left.length * overflow(left, right, crests, part * allowance, gravity);
     if (openness == 0) return {flow, 0};
     const Side &from = flow > 0 ? left : right;
     return {flow, -openness * from.along / from.depth};
@@ -154,13 +152,14 @@ private:
   /// Each strip has the highest crest in its way.
   static Crests crests_at(std::span<const Levee> levees, const LeveeStretch &stretch, double time) {
     Crests crests{};
-    crests.fill(-infinity);
+    crests.heights.fill(-infinity);
     for (const auto &[levee, strip, point] : stretch.sills)
-      crests[strip] = std::max(crests[strip], levees[levee].crest.checked(point, time));
+      if (const double height = levees[levee].crest.checked(point, time); height > crests.heights[strip]) {
+        crests.heights[strip] = height;
+        crests.coefficients[strip] = levees[levee].coefficient;
+      }
     return crests;
   }
-
-  double coefficient;
 };
 
 } // namespace
@@ -171,7 +170,12 @@ Levee::Levee(const Section &section) : section(section), cut{section.name(), {},
   section.require("Line");
   crest = section.field("Crest", "", "Its elevation, read on the line. One that falls in time is a breach [m].");
   section.require("Crest");
-  condition = std::make_shared<const Overflow>(section);
+  coefficient = section.number("Weir coefficient", "1",
+                               "Multiplies the discharge of an ideal broad crest, 1.705 head^1.5.", positive);
+  if (coefficient > 1.35)
+    log::warn(section.where("Weir coefficient").prefix() +
+              "no crest passes that much. The 'Weir coefficient' multiplies 1.705, so 1 is an ideal broad crest.");
+  condition = std::make_shared<const Overflow>();
 }
 
 } // namespace shoal

@@ -63,6 +63,8 @@ template <Index Faces> struct Cells {
   /// The water is thin against the steps of the bed. There the faces of two cells must not pass each other, or it is
   /// trapped.
   Mask is_thin;
+  /// By how much it is too deep for that.
+  Real cover;
   /// The greatest among the cell and its neighbours.
   Real celerity, speed;
   bool needs_limiting;
@@ -107,7 +109,8 @@ template <Index Faces> SHOAL_INLINE bool find_slopes(Cells<Faces> &cells, const 
   cells.depth = depth;
   cells.du = du;
   cells.dv = dv;
-  cells.is_thin = now.depth + depth.low <= 0.5 * abs((level.high - level.low) - (depth.high - depth.low)) + thinnest;
+  cells.cover = now.depth + depth.low - 0.5 * abs((level.high - level.low) - (depth.high - depth.low));
+  cells.is_thin = cells.cover <= thinnest;
   return true;
 }
 
@@ -148,9 +151,11 @@ SHOAL_INLINE void reach_faces(Cells<Faces> &cells, const Tables &tables, Slope &
   const Real depth = cells.now.depth;
   const Mask is_sheet = cells.is_thin & (depth + cells.depth.low > sheet_part * depth + least_sheet);
   // A plane that ran dry within the cell would show more water at the other faces than there is.
-  const Mask goes_on = ~cells.is_thin & (depth + cells.depth.least > 0.);
+  // It fades out before then, since a switch would make an outlet chatter.
+  constexpr double fading_part = 0.25;
+  const Real onward = saturated(min(cells.cover, depth + cells.depth.least) / (fading_part * depth + tiny));
   for (Index k = 0, count = cells.count(); k < count; ++k) {
-    for (Slope *slope : {&cells.level, &cells.depth, &along, &across}) slope->go_on(offset(k), is_outer(k) & goes_on);
+    for (Slope *slope : {&cells.level, &cells.depth, &along, &across}) slope->go_on(onward * offset(k), is_outer(k));
     cells.level.go_on(2. * offset(k), is_outer(k) & is_sheet);
   }
 }

@@ -25,6 +25,7 @@ public:
   double capacity(const Soil &soil, const Wetness &wetness, double span) const;
   /// Records that the ground has taken the depth `taken` in this time, which is at most its capacity.
   void soak(const Soil &soil, Wetness &wetness, double taken, double span) const;
+  bool has_falling_capacity() const { return model != Model::constant; }
 
 private:
   explicit Infiltration(const Section &section, const std::string &name);

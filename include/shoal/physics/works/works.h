@@ -27,6 +27,8 @@ struct Levee {
   Cut cut;
   /// Its elevation on the line [m].
   Field crest;
+  /// Multiplies the discharge of an ideal broad crest.
+  double coefficient;
   /// Of both sides.
   std::shared_ptr<const BoundaryCondition> condition;
 };

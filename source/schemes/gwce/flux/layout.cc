@@ -67,6 +67,31 @@ void FluxLayout::move_bed(const std::vector<double> &beds, const Settings &setti
   bound_rates(settings);
 }
 
+double FluxLayout::bore_rate() const {
+  // The fall of the surface within a triangle, as a part of the depth, from which it counts, and from which it does
+  // wholly.
+  constexpr double least_fall = 0.03;
+  constexpr double full_fall = 0.1;
+  double most = 0;
+  for (Index t = 0; t < triangles.size(); ++t) {
+    double top = -infinity;
+    double lowest = infinity;
+    double deepest = 0;
+    double per_width = 0;
+    for (const auto &corner : triangles.nodes) {
+      const Surface &water = surface[corner[t]];
+      if (water.depth > dry_depth[t]) top = std::max(top, water.level);
+      lowest = std::min(lowest, water.level);
+      deepest = std::max(deepest, water.depth);
+      per_width = std::max(per_width, stiffness[corner[t]]);
+    }
+    if (top - lowest > least_fall * deepest)
+      most = std::max(most, std::min(((top - lowest) / deepest - least_fall) / (full_fall - least_fall), 1.) *
+                                per_width * std::sqrt(equations.gravity * deepest));
+  }
+  return most;
+}
+
 std::vector<int> FluxLayout::node_levels() const {
   std::vector<int> result(position.size());
   for (Index node = 0; node < position.size(); ++node)

@@ -278,6 +278,8 @@ private:
           std::ldexp(kernels.find_rates(*layout, layout->levels[level].nodes, unwanted), level - levels.top());
       if (own > rate || std::isnan(own)) rate = own;
     }
+    if (settings.implicit_weight > 0 && !usage.fixed_step && problem.equations.is_nonlinear())
+      rate = std::max(rate, layout->bore_rate());
     return step_limit_of(rate, safety);
   }
 

@@ -22,6 +22,18 @@ TEST(FluxForm, ConservesTheMomentumOfADamBreak) {
       }
 }
 
+TEST(FluxForm, ImplicitWavesTakeABoreInShortSteps) {
+  for (const double tail : {1., 0.}) {
+    const Outcome outcome =
+        simulate(prm(), {"Scheme/gwce/Gravity waves=implicit", "Mesh/Upper corner=1000,10", "Mesh/Cells=200,2",
+                         "End time=20", fmt::format("Initial condition/Depth=if(x<500,5,{})", tail)});
+    EXPECT_NEAR(outcome.mean([](const Cell &cell) { return cell.discharge.x; }) /
+                    (9.81 * (25 - tail * tail) / 2 * 20 / 1000),
+                1, 0.01)
+        << tail;
+  }
+}
+
 TEST(FluxForm, RotationFeedsNoEnergyAtAnyTau0) {
   const Sets basin{"Mesh/Upper corner=2e6,2e6",
                    "Mesh/Cells=12,12",

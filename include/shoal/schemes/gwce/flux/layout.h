@@ -28,6 +28,8 @@ struct FluxLayout : FluxTables {
   /// `beds` are by node of the grid.
   void move_bed(const std::vector<double> &beds, const Settings &settings);
 
+  /// 1 / (the step that bores and fronts allow). Implicit waves do not carry those across several cells in a step.
+  double bore_rate() const;
   /// The step level of each node of the grid.
   std::vector<int> node_levels() const;
   /// Velocities and fluxes lag the levels by half of their own step. This moves them in time where the nodes were on
