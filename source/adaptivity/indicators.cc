@@ -5,8 +5,8 @@
 #include <shoal/base/tolerances.h>
 #include <shoal/discretization/finite_element_solver.h>
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/explicit/films.h>
 #include <shoal/physics/boundary_points.h>
+#include <shoal/physics/water.h>
 
 namespace shoal {
 namespace {
@@ -90,7 +90,7 @@ std::array<Vec2, 3> Indicators::slopes_of(Index cell) const {
   for (Index entry = grid.cell_nodes.start[cell]; entry < grid.cell_nodes.start[cell + 1]; ++entry)
     if (const Index other = grid.neighbour(cell, grid.cell_face_entries[entry]); other != no_index) {
       const Water rise = water[other] - water[cell];
-      if (water[other].depth > round_off_film) tilt += rise.elevation * weights[entry];
+      if (water[other].depth > Water::negligible_depth) tilt += rise.elevation * weights[entry];
       dx += rise.discharge.x * weights[entry];
       dy += rise.discharge.y * weights[entry];
     }
@@ -103,8 +103,10 @@ double Indicators::drift(Index cell, double fastest) const {
   const auto [tilt, dx, dy] = slopes_of(cell);
   const double flow = norm(state.problem.equations.velocity(water[cell]));
   const double celerity = fastest - flow;
+  // Still water has differences of up to this [m].
+  constexpr double round_off = 1e-10;
   const double steepness = celerity * norm(tilt) + std::sqrt(dot(dx, dx) + dot(dy, dy));
-  return flow + celerity * (steepness * cell_size(grid, cell) > celerity * round_off_film
+  return flow + celerity * (steepness * cell_size(grid, cell) > celerity * round_off
                                 ? std::clamp(wave_weight * std::abs(dx.x + dy.y) / steepness, least_wave_part, 1.)
                                 : 1);
 }

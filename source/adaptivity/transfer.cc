@@ -1,5 +1,5 @@
 #include <shoal/adaptivity/transfer.h>
-#include <shoal/explicit/films.h>
+#include <shoal/physics/water.h>
 
 namespace shoal {
 namespace {
@@ -39,7 +39,7 @@ void Transfer::correct_nodes(const Grid &grid, const Solver &solver, Block &node
     if (packet[old_hanging] == grid.hanging[cell] || packet[keeps] == static_cast<double>(level)) continue;
     // A new hanging node may be dry, and then its level is no water's.
     if (packet[keeps] == static_cast<double>(level_integral) &&
-        std::any_of(ring.begin(), ring.end(), [&](Index node) { return nodes[node][0] <= round_off_film; }))
+        std::any_of(ring.begin(), ring.end(), [&](Index node) { return nodes[node][0] <= 0; }))
       continue;
     const double depth = cell_mean(grid, solver, cell, [&](Index node) { return nodes[node][0]; });
     const double bed =
@@ -49,7 +49,7 @@ void Transfer::correct_nodes(const Grid &grid, const Solver &solver, Block &node
     const double lack = std::max(packet[wanted] - bed - depth, -depth);
     for (Index k = 0; k < ring.size(); ++k)
       gain[ring[k]] += grid.areas[cell] * solver.vertex_share(cell, k) * lack *
-                       (depth > (lack > 0 ? round_off_film : 0) ? nodes[ring[k]][0] / depth : 1);
+                       (depth > (lack > 0 ? Water::negligible_depth : 0) ? nodes[ring[k]][0] / depth : 1);
   }
   for (Index node = 0; node < grid.n_owned_nodes; ++node)
     nodes[node][0] = std::max(0., nodes[node][0] + gain[node] / mass[node]);

@@ -1,6 +1,6 @@
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/explicit/films.h>
 #include <shoal/physics/problem.h>
+#include <shoal/physics/water.h>
 
 namespace shoal {
 namespace {
@@ -150,13 +150,14 @@ Water reconstructed_water(const Grid &grid, const Problem &problem, const std::v
                            grid, cell, weights, [&](Index i) { return part(means[i]); }, scale * slack));
   };
   // A dry bank is no part of the surface.
-  water += {rise(1,
-                 [&](const Water &w) {
-                   return w.depth > round_off_film ? w.elevation : std::min(w.elevation, means[cell].elevation);
-                 }),
-            rise(1, [](const Water &w) { return w.depth; }),
-            {rise(celerity, [](const Water &w) { return w.discharge.x; }),
-             rise(celerity, [](const Water &w) { return w.discharge.y; })}};
+  water +=
+      {rise(1,
+            [&](const Water &w) {
+              return w.depth > Water::negligible_depth ? w.elevation : std::min(w.elevation, means[cell].elevation);
+            }),
+       rise(1, [](const Water &w) { return w.depth; }),
+       {rise(celerity, [](const Water &w) { return w.discharge.x; }),
+        rise(celerity, [](const Water &w) { return w.discharge.y; })}};
   // Near a shore the mean is the safer value.
   return water.depth > means[cell].depth / 2 ? water : means[cell];
 }

@@ -1,7 +1,7 @@
 #include <shoal/base/mpi.h>
-#include <shoal/explicit/films.h>
 #include <shoal/physics/boundary_points.h>
 #include <shoal/physics/scales.h>
+#include <shoal/physics/water.h>
 #include <shoal/physics/works/works.h>
 #include <shoal/simulation/later_changes.h>
 
@@ -86,7 +86,7 @@ bool has_dry_ground_in_rain(View &view) {
   const std::vector<Water> &means = view.means();
   bool is_found = false;
   for (Index cell = 0; cell < view.grid.n_owned_cells; ++cell)
-    is_found = is_found || (means[cell].depth <= round_off_film &&
+    is_found = is_found || (means[cell].depth <= Water::negligible_depth &&
                             value_if_any(view.problem.rainfall, view.grid.centres[cell], view.time) > 0);
   return mpi::any(is_found);
 }

@@ -1,6 +1,6 @@
 #include <shoal/base/errors.h>
 #include <shoal/base/mpi.h>
-#include <shoal/explicit/films.h>
+#include <shoal/physics/water.h>
 #include <shoal/transport/advection.h>
 #include <shoal/transport/passing_water.h>
 
@@ -10,8 +10,9 @@
 namespace shoal {
 namespace {
 
+/// Ground that has drained keeps no water, or a film of round-off, as chance has it. Neither counts.
 bool holds_water(const Grid &grid, const std::vector<double> &volumes, Index cell) {
-  return volumes[cell] > round_off_film * grid.areas[cell];
+  return volumes[cell] > Water::negligible_depth * grid.areas[cell];
 }
 
 /// Two wet cells. In an interval, the first gains conductance (c_second - c_first + (sum of their slopes) . skew).
@@ -111,7 +112,7 @@ std::vector<double> Advection::choose_levels() {
     }
     const auto [least, greatest] = std::minmax(flow->before[cell], flow->after[cell]);
     const double steps = (outflow + lost(cell)) / (courant * least);
-    level[cell] = least > std::max(emptied_part * greatest, round_off_film * grid.areas[cell])
+    level[cell] = least > std::max(emptied_part * greatest, Water::negligible_depth * grid.areas[cell])
                       ? (steps > 1 ? std::ilogb(steps) + 1 : 0)
                       : infinity;
     if (least > 2 * flow->dry_depth * grid.areas[cell] && least > steady_part * greatest)
@@ -190,7 +191,7 @@ Advection::Profile Advection::profile(Index cell, const std::vector<double> &val
   double staying = volume - step * lost(cell);
   for (const Side &side : own) {
     const double outflow = step * std::max(side.outflow, 0.);
-    const double rise = outflow > round_off_film * grid.areas[cell] ? shift + dot(slope, side.offset) : 0;
+    const double rise = outflow > Water::negligible_depth * grid.areas[cell] ? shift + dot(slope, side.offset) : 0;
     least = std::min(least, rise);
     most = std::max(most, rise);
     taken += outflow * rise;

@@ -1,7 +1,7 @@
 // How `Transport` makes an interval's fluxes balance in every cell.
 
 #include <shoal/base/mpi.h>
-#include <shoal/explicit/films.h>
+#include <shoal/physics/water.h>
 #include <shoal/transport/mixed_projection.h>
 #include <shoal/transport/raviart_thomas.h>
 #include <shoal/transport/transport.h>
@@ -19,7 +19,7 @@ void Transport::update_weights(const std::vector<double> &after, const Passages 
   std::vector<double> wanted(grid.n_cells());
   const double floor = least_weight * std::max(problem.greatest_depth, problem.dry_depth);
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    if (const double depth = (volumes[cell] + after[cell]) / (2 * grid.areas[cell]); depth > round_off_film)
+    if (const double depth = (volumes[cell] + after[cell]) / (2 * grid.areas[cell]); depth > Water::negligible_depth)
       wanted[cell] = problem.as_published ? 1 : std::max(depth, floor);
   for (const Index face : boundary_faces)
     if (double &weight = wanted[grid.faces[face].cells[0]]; face_volumes[face] != 0 && weight == 0)

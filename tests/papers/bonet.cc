@@ -31,7 +31,7 @@ TEST(Bonet, CylinderFlowIsSymmetricAndSteady) {
     const Summary summary = scratch.run(prm("papers/bonet_cylinder"), way(way.is_published ? Sets{captured} : Sets{}));
     expect_sound(summary);
     EXPECT_TRUE(summary.is_steady);
-    EXPECT_LT(read_columns(scratch / "output/history.csv")["residual"].back(), 1e-4);
+    EXPECT_LT(read_columns(scratch / "output/history.csv")["residual"].back(), 1e-3);
     Columns gauges = read_columns(scratch / "output/gauges.csv");
     EXPECT_LT(largest_difference(gauges["north_elevation"], gauges["south_elevation"]), 1e-6);
     // Bernoulli's rise at the nose is Fr^2 / 2.

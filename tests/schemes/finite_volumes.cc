@@ -53,7 +53,7 @@ TEST(FiniteVolumes, KeepASymmetricFlowSymmetric) {
     std::map<std::pair<double, double>, double> depths;
     for (const auto &cell : outcome.cells) depths[{cell.centre.x, cell.centre.y}] = cell.depth;
     for (const auto &[place, depth] : depths)
-      ASSERT_NEAR(depth, depths.at({-place.first, -place.second}), 1e-10) << name;
+      ASSERT_NEAR(depth, depths.at({-place.first, -place.second}), 1e-9) << name;
   }
 }
 

@@ -155,7 +155,8 @@ StandardProblem rain_on_a_plane() {
           true};
 }
 
-/// Each column of cells passes the rain that has fallen above it.
+/// The sides carry a kinematic wave down to the floor, and each column of cells passes the rain that has fallen above
+/// it.
 StandardProblem rain_in_a_valley() {
   return {"rain_in_a_valley",
           "godunov",
@@ -169,7 +170,15 @@ StandardProblem rain_in_a_valley() {
               misses[std::lround(cell.centre.x)] += cell.area * (cell.discharge.x - 3e-5 * cell.centre.x);
             double sum = 0;
             for (const auto &[x, miss] : misses) sum += std::abs(miss);
-            return sum / (200 * 80 * 3e-5 * 100);
+            EXPECT_LT(sum / (200 * 80 * 3e-5 * 100), 0.1) << outcome.summary.scheme;
+            const auto on_side = [](const Cell &cell) {
+              return std::abs(cell.centre.y - 40) > 10 && std::abs(cell.centre.x - 100) < 80 ? 1. : 0.;
+            };
+            return outcome.mean([&](const Cell &cell) {
+              const double slope = std::hypot(0.05, 0.2);
+              const double run = (40 - std::abs(cell.centre.y - 40)) * slope / 0.2;
+              return on_side(cell) * std::abs(cell.depth / std::pow(3e-5 * run * 0.06 / std::sqrt(slope), 0.6) - 1);
+            }) / outcome.mean(on_side);
           },
           0.1,
           true};

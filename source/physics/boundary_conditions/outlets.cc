@@ -164,10 +164,14 @@ private:
       if (leaving != radiated) return {Kind::flux, 0, std::max(leaving, 0.) * normal};
     }
     if (radiated >= critical) return {Kind::outfall};
-    // A finite volume passes the mean of the two. It goes on doing so below the far level, or the outlet would chatter.
     const double passing = (radiated + arriving) / 2;
-    if (passing <= 0) return {};
-    return radiated > 0 ? far : Prescription{Kind::flux, 0, passing * normal};
+    if (radiated > 0) return passing > 0 ? far : Prescription{};
+    // A finite volume passes that mean. A current goes on doing so below the far level, or the outlet would chatter;
+    // but a ripple does not, or it would feed itself. The current counts from this Froude number, and wholly from twice
+    // it.
+    constexpr double least_current = 0.03;
+    const double leaving = passing * std::min(arriving / (least_current * critical) - 1, 1.);
+    return passing > 0 && leaving > 0 ? Prescription{Kind::flux, 0, leaving * normal} : Prescription{};
   }
 
   double closing_time;

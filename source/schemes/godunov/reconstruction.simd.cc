@@ -152,7 +152,7 @@ SHOAL_INLINE void reach_faces(Cells<Faces> &cells, const Tables &tables, Slope &
   const Mask is_sheet = cells.is_thin & (depth + cells.depth.low > sheet_part * depth + least_sheet);
   // A plane that ran dry within the cell would show more water at the other faces than there is.
   // It fades out before then, since a switch would make an outlet chatter.
-  constexpr double fading_part = 0.25;
+  constexpr double fading_part = 0.15;
   const Real onward = saturated(min(cells.cover, depth + cells.depth.least) / (fading_part * depth + tiny));
   for (Index k = 0, count = cells.count(); k < count; ++k) {
     for (Slope *slope : {&cells.level, &cells.depth, &along, &across}) slope->go_on(onward * offset(k), is_outer(k));
