@@ -43,7 +43,7 @@ public:
 private:
   struct Child {
     double *packet;
-    double area, bed;
+    double area, bed, mean_depth;
     Vec2 centre;
     /// The old node at each corner if there is one, its place in the old cell, and its bed.
     std::array<Index, 4> old_nodes;
@@ -70,6 +70,7 @@ private:
     child = {packets[leaf],
              grid.areas[old.begin],
              water[old.begin].bed(),
+             0,
              grid.centres[old.begin],
              corners_of(old.begin),
              {},
@@ -169,28 +170,33 @@ private:
     const Transfer::Keeps keeps = what_to_keep();
     const Transfer::Layout &layout = layouts[flow];
     double integral = 0;
+    double held = 0;
     for (Child &child : children) {
       child.packet[Head::keeps] = keeps;
       child.packet[Head::wanted] = 0;
-      double mean_depth = 0;
       for (Index k = 0; k < 4; ++k) {
         double &depth = child.packet[layout.corners + k * layout.blank.nodes.width];
         if (child.old_nodes[k] == no_index && keeps == Transfer::level) depth = shore_depth(child, k);
         if (child.old_nodes[k] == no_index && keeps == Transfer::level_integral)
           depth += at_corner(child, k, [&](Index node) { return nodes[node].bed() - child.beds[k]; });
         child.packet[Head::wanted] += (keeps == Transfer::volume ? depth : depth + (child.beds[k] - problem.datum)) / 4;
-        mean_depth += depth / 4;
+        child.mean_depth += depth / 4;
       }
       // On a shore, a discharge that lives in the cells keeps its velocity.
       for (unsigned c = 0; c < layout.blank.cells.width && children.size() > 1 && keeps != Transfer::level_integral;
            ++c)
-        child.packet[layout.cells + c] *= volume > 0 ? std::min(mean_depth * area / volume, 4.) : 0;
+        child.packet[layout.cells + c] *= volume > 0 ? std::min(child.mean_depth * area / volume, 4.) : 0;
       integral += child.area * child.packet[Head::wanted];
+      held += child.area * child.mean_depth;
     }
+    // The level moves as one, unless that would take more from a child than it holds.
+    const double shift = (level_integral() - integral) / area;
+    const bool runs_dry = held > 0 && std::any_of(children.begin(), children.end(),
+                                                  [&](const Child &child) { return child.mean_depth + shift < 0; });
     for (Child &child : children) {
       double &wanted = child.packet[Head::wanted];
       if (keeps == Transfer::volume) wanted = integral > 0 ? wanted * (volume / integral) : volume / area;
-      else wanted += (level_integral() - integral) / area;
+      else wanted += runs_dry ? shift * child.mean_depth * area / held : shift;
     }
   }
 

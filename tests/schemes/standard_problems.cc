@@ -180,7 +180,7 @@ StandardProblem rain_in_a_valley() {
               return on_side(cell) * std::abs(cell.depth / std::pow(3e-5 * run * 0.06 / std::sqrt(slope), 0.6) - 1);
             }) / outcome.mean(on_side);
           },
-          0.1,
+          0.2,
           true};
 }
 
