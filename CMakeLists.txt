@@ -37,11 +37,13 @@ find_package(ZLIB REQUIRED)
 find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
-foreach(library muparser gmsh netcdf gdal udunits2 cholmod)
+find_package(ICU REQUIRED COMPONENTS uc i18n)
+find_package(Threads REQUIRED)
+foreach(library muparser gmsh netcdf gdal udunits2 cholmod seccomp)
   find_library(${library}_LIBRARY ${library} REQUIRED)
 endforeach()
 # Of CGAL only the headers are used, and its own CMake package would change our flags.
-foreach(header muParser.h gmsh.h netcdf.h gdal.h udunits2.h cholmod.h CGAL/Delaunay_triangulation_2.h)
+foreach(header muParser.h gmsh.h netcdf.h gdal.h udunits2.h cholmod.h seccomp.h CGAL/Delaunay_triangulation_2.h)
   string(MAKE_C_IDENTIFIER ${header} name)
   find_path(${name}_FOLDER ${header} PATH_SUFFIXES gdal udunits2 suitesparse REQUIRED)
   list(APPEND header_folders ${${name}_FOLDER})
@@ -63,10 +65,11 @@ target_include_directories(shoal_library SYSTEM PRIVATE ${header_folders})
 # deal.II may hold a copy of muparser, so ours comes first.
 target_link_libraries(shoal_library PRIVATE
   ${muparser_LIBRARY} deal_ii MPI::MPI_C Boost::serialization ZLIB::ZLIB fmt::fmt CLI11::CLI11
-  nlohmann_json::nlohmann_json ${gmsh_LIBRARY} ${netcdf_LIBRARY} ${udunits2_LIBRARY} ${cholmod_LIBRARY} ${CMAKE_DL_LIBS})
+  nlohmann_json::nlohmann_json ${gmsh_LIBRARY} ${netcdf_LIBRARY} ${udunits2_LIBRARY} ${cholmod_LIBRARY}
+  ${seccomp_LIBRARY} ICU::uc ICU::i18n Threads::Threads ${CMAKE_DL_LIBS})
 target_link_options(shoal_library PRIVATE -Wl,-Bsymbolic-functions PUBLIC ${sanitizers})
 set_property(SOURCE source/base/files.cc PROPERTY COMPILE_DEFINITIONS SHOAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-set_property(SOURCE source/input/gdal_raster.cc PROPERTY COMPILE_DEFINITIONS SHOAL_GDAL_LIBRARY="${gdal_soname}")
+set_property(SOURCE source/input/gdal.cc PROPERTY COMPILE_DEFINITIONS SHOAL_GDAL_LIBRARY="${gdal_soname}")
 set_property(SOURCE source/app/command_line.cc PROPERTY COMPILE_DEFINITIONS SHOAL_VERSION="${PROJECT_VERSION}")
 # Debian's mpiexec is a link, which may later lead to another MPI.
 file(REAL_PATH "${MPIEXEC_EXECUTABLE}" mpiexec_file)
@@ -74,7 +77,7 @@ set_property(SOURCE source/app/launcher.cc PROPERTY COMPILE_DEFINITIONS SHOAL_MP
 
 if(deal_ii_mode STREQUAL DEBUG)
   # GDAL's handles have other types under deal.II's DEBUG.
-  file(GLOB gdal_sources source/input/*.cc source/output/pixel_lattice.cc)
+  file(GLOB_RECURSE gdal_sources source/input/*.cc source/output/pixel_lattice.cc)
   set_property(SOURCE ${gdal_sources} APPEND PROPERTY COMPILE_OPTIONS -UDEBUG)
 endif()
 

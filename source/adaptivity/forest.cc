@@ -84,8 +84,9 @@ void Forest::adapt(const std::vector<int> &levels) {
         return static_cast<int>(quadrant->level < quadrant->p.user_int);
       },
       nullptr, inherit);
+  // One level at a time, since the partition keeps only a leaf's own family on its rank.
   p4est_coarsen_ext(
-      forest.get(), 1, 0,
+      forest.get(), 0, 0,
       [](p4est_t *, p4est_topidx_t, p4est_quadrant_t **family) {
         return static_cast<int>(std::all_of(
             family, family + 4, [](const p4est_quadrant_t *child) { return child->level > child->p.user_int; }));

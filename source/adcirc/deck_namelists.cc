@@ -22,13 +22,15 @@ bool add_tokens(const std::string &line, const TextFile &file, std::vector<Token
        at = line.find_first_not_of(" \t,", at)) {
     const char first = line[at];
     const bool is_quoted = first == '\'' || first == '"';
-    const std::size_t end = is_quoted                      ? line.find(first, at + 1)
-                            : first == '=' || first == '/' ? at + 1
-                                                           : std::min(line.find_first_of(" \t,=/!", at), line.size());
+    const std::size_t end = is_quoted ? line.find(first, at + 1)
+                            : first == '=' || first == '/' || first == '\\'
+                                ? at + 1
+                                : std::min(line.find_first_of(" \t,=/!\\", at), line.size());
     if (end == std::string::npos) file.fail("this text has no closing quote. Add it.");
     at += is_quoted ? 1 : 0;
     const Token token{line.substr(at, end - at), file.location(), is_quoted};
-    if (token.is("/") || token.is("&end") || token.is("$end") || token.is("$")) return true;
+    // ADCIRCpy ends its namelists with a backslash. ADCIRC keeps what it has read by then.
+    if (token.is("/") || token.is("\\") || token.is("&end") || token.is("$end") || token.is("$")) return true;
     tokens.push_back(token);
     at = end + (is_quoted ? 1 : 0);
   }

@@ -19,7 +19,11 @@ void add_file(Translation &out, const std::string &grid, const std::string &para
   const bool is_usual = name.starts_with("fort.") && name.find_first_of("/ #$\\") == std::string::npos;
   const std::string own =
       is_usual ? name : grid + "_" + lower_case(words(parameter)[0]) + (name.ends_with(".nc") ? ".nc" : ".txt");
-  out.set(join({"Physics/Weather", grid, parameter}, "/"), out.add_copy(own, out.deck.find(name)));
+  // ADCIRC takes a netCDF file's winds as east and north, and its pressure as it stands.
+  const char *notes = !name.ends_with(".nc")         ? ""
+                      : parameter == "Pressure file" ? " with sea level"
+                                                     : " with axes = earth";
+  out.set(join({"Physics/Weather", grid, parameter}, "/"), out.add_copy(own, out.deck.find(name)) + notes);
 }
 
 void set_records(Translation &out, const std::string &grid, double interval, double first) {

@@ -1,3 +1,4 @@
+#include <csignal>
 #include <shoal/adcirc/import.h>
 #include <shoal/app/command_line.h>
 #include <shoal/app/launcher.h>
@@ -129,6 +130,8 @@ Status fail(const std::string &message, Status status) {
 } // namespace
 
 int command_line(int argc, const char *const *argv) {
+  // A limit on the size of files is then an error like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
   CLI::App app("A shallow-water model for coasts, rivers and floods.", "shoal");
   Arguments arguments;
   describe(app, arguments);

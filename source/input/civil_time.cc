@@ -1,99 +1,74 @@
-// Reads dates, times of day and zones as people and programs write them.
+// The forms in which people and programs write dates, times of day and zones. strptime() reads them, and ICU has the
+// regions' rules.
 
 #include <shoal/base/text.h>
 #include <shoal/input/calendar.h>
 
+#include <unicode/ucal.h>
+
 #include <algorithm>
 #include <array>
+#include <ctime>
 #include <map>
 
 namespace shoal {
 namespace {
 
-/// Takes text from the front.
-struct Scanner {
-  std::string_view rest;
-
-  std::string_view run_of(std::string_view letters) {
-    const std::string_view run = rest.substr(0, rest.find_first_not_of(letters));
-    rest.remove_prefix(run.size());
-    return run;
-  }
-  std::string_view digits() { return run_of("0123456789"); }
-  std::string_view word() { return run_of("abcdefghijklmnopqrstuvwxyz"); }
-  bool skip(std::string_view text) {
-    if (!rest.starts_with(text)) return false;
-    rest.remove_prefix(text.size());
-    return true;
-  }
-  bool at_digit() const { return !rest.empty() && rest[0] >= '0' && rest[0] <= '9'; }
+struct DayForm {
+  const char *format;
+  DayOrder order = DayOrder::unknown;
 };
 
-int value_of(std::string_view digits) {
-  int value = 0;
-  for (const char digit : digits.substr(0, 8)) value = 10 * value + (digit - '0');
-  return value;
+constexpr std::array<DayForm, 21> day_forms{{{"%Y-%m-%d"},
+                                             {"%Y/%m/%d"},
+                                             {"%Y.%m.%d"},
+                                             {"%Y%m%d"},
+                                             {"%d/%m/%Y", DayOrder::day_first},
+                                             {"%d-%m-%Y", DayOrder::day_first},
+                                             {"%m/%d/%Y", DayOrder::month_first},
+                                             {"%m-%d-%Y", DayOrder::month_first},
+                                             {"%m.%d.%Y", DayOrder::month_first},
+                                             {"%d.%m.%Y"},
+                                             {"%d %b %Y"},
+                                             {"%d %bt %Y"},
+                                             {"%d %b, %Y"},
+                                             {"%d. %b %Y"},
+                                             {"%d-%b-%Y"},
+                                             {"%d/%b/%Y"},
+                                             {"%b %d, %Y"},
+                                             {"%b. %d, %Y"},
+                                             {"%b %d %Y"},
+                                             {"%b-%d-%Y"},
+                                             {"%Y-%b-%d"}}};
+
+constexpr std::array clock_forms{"%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p", "%I %p", "24:00:00",
+                                 "24:00",    "2400",  "24",          "%H",       "%H%M",  "%H%M%S"};
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+/// The rest of the text after a day, or null.
+const char *read_day(const std::string &text, DayOrder order, CivilTime &time) {
+  for (const auto &[format, own_order] : day_forms) {
+    std::tm parts{};
+    const char *rest =
+        own_order == DayOrder::unknown || own_order == order ? strptime(text.c_str(), format, &parts) : nullptr;
+    if (rest == nullptr) continue;
+    time = {parts.tm_year + 1900, parts.tm_mon + 1, parts.tm_mday};
+    // Only CF's origins, such as 1-1-1, have years of fewer digits. A clock's digits may follow a day's at once.
+    const bool is_compact = std::string_view(format) == "%Y%m%d";
+    const bool is_whole = is_compact ? rest == &text[8] && std::all_of(text.c_str(), rest, is_digit) : !is_digit(*rest);
+    if (is_whole && (time.year >= 1000 || format == day_forms[0].format)) return rest;
+  }
+  return nullptr;
 }
 
-/// 0 if the word names none.
-int month_named(std::string_view word) {
-  constexpr std::array<std::string_view, 12> months{"january",   "february", "march",    "april",
-                                                    "may",       "june",     "july",     "august",
-                                                    "september", "october",  "november", "december"};
-  for (int m = 0; m < 12; ++m)
-    if (word.size() >= 3 && months[m].starts_with(word)) return m + 1;
-  return 0;
-}
-
-bool is_number(std::string_view part) { return part[0] <= '9'; }
-
-/// Eight digits, or three parts, of which the first or the second may be a month's name.
-std::optional<CivilTime> read_day(Scanner &text, DayOrder order) {
-  if (Scanner ahead = text; ahead.digits().size() >= 8) {
-    const std::string_view day = text.rest.substr(0, 8);
-    text.rest.remove_prefix(8);
-    return CivilTime{value_of(day.substr(0, 4)), value_of(day.substr(4, 2)), value_of(day.substr(6))};
-  }
-  std::array<std::string_view, 3> parts;
-  std::string_view mark;
-  for (std::size_t k = 0; k < 3; ++k) {
-    if (k > 0) mark = text.run_of("-/., ");
-    parts[k] = text.at_digit() ? text.digits() : text.word();
-    if (parts[k].empty() || (is_number(parts[k]) ? parts[k].size() > 4 : k == 2 || month_named(parts[k]) == 0))
-      return std::nullopt;
-  }
-  const auto month = [&](std::size_t k) { return is_number(parts[k]) ? value_of(parts[k]) : month_named(parts[k]); };
-  const bool has_name = !is_number(parts[0]) || !is_number(parts[1]);
-  if (!has_name && mark != "-" && mark != "/" && mark != ".") return std::nullopt;
-  if (parts[2].size() <= 2 && is_number(parts[0]) && (parts[0].size() == 4 || (mark == "-" && !has_name)))
-    return CivilTime{value_of(parts[0]), month(1), value_of(parts[2])};
-  if (parts[2].size() != 4) return std::nullopt;
-  if (has_name) order = is_number(parts[0]) ? DayOrder::day_first : DayOrder::month_first;
-  if (order == DayOrder::unknown && mark == ".") order = DayOrder::day_first;
-  if (order == DayOrder::unknown) return std::nullopt;
-  const std::size_t day = order == DayOrder::day_first ? 0 : 1;
-  return CivilTime{value_of(parts[2]), month(1 - day), value_of(parts[day])};
-}
-
-/// Seconds from midnight.
-std::optional<double> read_clock(Scanner &text) {
-  const std::string_view first = text.digits();
-  if (first.size() > 6 || (first.size() > 2 && first.size() % 2 == 1)) return std::nullopt;
-  std::array<std::string_view, 3> parts;
-  for (std::size_t k = 0; k < 3; ++k) {
-    parts[k] = 2 * k < first.size() ? first.substr(2 * k, 2) : text.skip(":") ? text.digits() : "";
-    if (parts[k].size() > 2) return std::nullopt;
-  }
-  int hour = value_of(parts[0]);
-  double second = value_of(parts[2]);
-  if (!parts[2].empty() && text.skip(".")) second += to_number("0." + std::string(text.digits())).value_or(0);
-  text.run_of(" ");
-  if (const bool is_late = text.skip("pm"); is_late || text.skip("am")) {
-    if (hour > 12) return std::nullopt;
-    hour = hour % 12 + (is_late ? 12 : 0);
-  }
-  if (hour > 24 || value_of(parts[1]) > 59 || second > 60) return std::nullopt;
-  return 3600. * hour + 60. * value_of(parts[1]) + second;
+/// The time, if the rest of its text is nothing or a zone.
+std::optional<CivilTime> with_zone(CivilTime time, std::string_view rest) {
+  if (trimmed(rest).empty()) return time;
+  const std::optional<TimeZone> zone = is_digit(rest[0]) ? std::nullopt : TimeZone::named(rest);
+  if (!zone) return std::nullopt;
+  time.zone = zone->offset_at(utc_seconds(time).value_or(0));
+  return time;
 }
 
 } // namespace
@@ -112,42 +87,69 @@ std::optional<double> zone_offset(std::string_view text) {
       is_among(parts[1], "standard daylight") && parts[2] == "time")
     lower = {parts[0][0], parts[1][0], 't'};
   if (lower == "greenwich mean time" || lower == "coordinated universal time") lower = "utc";
-  Scanner scanner{lower};
-  const std::string_view name = scanner.word();
-  const auto named = hours.find(name);
-  if (!name.empty() && named == hours.end()) return std::nullopt;
-  if (scanner.rest.empty()) return name.empty() ? std::nullopt : std::optional(3600 * named->second);
-  scanner.run_of(" ");
-  const bool is_behind = scanner.skip("-");
+  if (const auto named = hours.find(lower); named != hours.end()) return 3600 * named->second;
   // UDUNITS-2 takes an offset without a sign, which is how wgrib2 writes 0:00.
-  const bool has_sign = is_behind || scanner.skip("+");
-  const std::string_view first = scanner.digits();
-  const bool has_colon = scanner.skip(":");
-  const std::size_t split = has_colon || first.size() <= 2 ? first.size() : first.size() - 2;
-  const int hour = value_of(first.substr(0, split));
-  const int minute = value_of(has_colon ? scanner.digits() : first.substr(split));
-  if (scanner.run_of(" ").size() == 1 && hour + minute == 0) scanner.skip("utc");
-  if (first.empty() || !scanner.rest.empty() || hour > 14 || minute > 59 || (!name.empty() && named->second != 0) ||
-      (!has_sign && !has_colon && hour + minute > 0))
-    return std::nullopt;
-  return (is_behind ? -1 : 1) * (3600. * hour + 60. * minute);
+  for (const char *start : {"+", "-", "utc +", "utc -", "gmt +", "gmt -", "ut +", "ut -", ""})
+    for (const std::string form : {"%H:%M", "%H", "%H%M", "0000 utc", "00:00 utc"}) {
+      std::tm parts{};
+      const char *rest = strptime(lower.c_str(), (start + form).c_str(), &parts);
+      const double size = 3600. * parts.tm_hour + 60. * parts.tm_min;
+      if (rest != nullptr && *rest == 0 && parts.tm_hour <= 14 && (*start != 0 || form == "%H:%M" || size == 0))
+        return std::string_view(start).ends_with('-') ? -size : size;
+    }
+  return std::nullopt;
+}
+
+std::optional<TimeZone> TimeZone::named(std::string_view text) {
+  if (const auto offset = zone_offset(text)) return TimeZone(*offset);
+  if (text.find('/') == std::string_view::npos) return std::nullopt;
+  static std::map<std::string, TimeZone> regions;
+  const std::string wanted = folded(text);
+  if (const auto found = regions.find(wanted); found != regions.end()) return found->second;
+  UErrorCode status = U_ZERO_ERROR;
+  const icu::LocalUEnumerationPointer names(ucal_openTimeZones(&status));
+  while (const char *name = uenum_next(names.getAlias(), nullptr, &status)) {
+    if (folded(name) != wanted) continue;
+    const std::u16string id(name, name + std::string_view(name).size());
+    TimeZone &zone = regions[wanted];
+    zone.calendar.reset(ucal_open(id.c_str(), -1, "", UCAL_GREGORIAN, &status), ucal_close);
+    return zone;
+  }
+  return std::nullopt;
+}
+
+double TimeZone::offset_at(double local, bool is_second_time) const {
+  if (!calendar) return offset;
+  UErrorCode status = U_ZERO_ERROR;
+  int standard = 0;
+  int summer = 0;
+  ucal_setMillis(calendar.get(), 1000 * local, &status);
+  ucal_getTimeZoneOffsetFromLocal(calendar.get(), UCAL_TZ_LOCAL_FORMER,
+                                  is_second_time ? UCAL_TZ_LOCAL_LATTER : UCAL_TZ_LOCAL_FORMER, &standard, &summer,
+                                  &status);
+  return (standard + summer) / 1000.;
 }
 
 std::optional<CivilTime> to_civil_time(std::string_view text, DayOrder order) {
   const std::string lower = lower_case(trimmed(text));
-  Scanner scanner{lower};
-  std::optional<CivilTime> time = read_day(scanner, order);
-  if (!time || time->month < 1 || time->month > 12 || time->day < 1 || time->day > 31) return std::nullopt;
-  scanner.run_of(" \t_,");
-  scanner.skip("t");
-  if (scanner.at_digit()) {
-    const auto seconds = read_clock(scanner);
-    if (!seconds) return std::nullopt;
-    time->seconds = *seconds;
+  CivilTime time;
+  const char *clock = read_day(lower, order, time);
+  if (clock == nullptr) return std::nullopt;
+  while (*clock != 0 && std::string_view(" \t_,").find(*clock) != std::string_view::npos) ++clock;
+  if (*clock == 't' && is_digit(clock[1])) ++clock;
+  if (!is_digit(*clock)) return with_zone(time, clock);
+  for (const std::string_view form : clock_forms) {
+    std::tm parts{};
+    parts.tm_hour = 24;
+    const char *rest = strptime(clock, form.data(), &parts);
+    if (rest == nullptr) continue;
+    const char *end = *rest == '.' ? std::find_if_not(rest + 1, lower.c_str() + lower.size(), is_digit) : rest;
+    if (end != rest && !form.ends_with("%S") && form != "24:00:00") continue;
+    time.seconds =
+        3600. * parts.tm_hour + 60. * parts.tm_min + parts.tm_sec + to_number("0" + std::string(rest, end)).value_or(0);
+    if (const auto whole = with_zone(time, end)) return whole;
   }
-  if (scanner.rest.empty()) return time;
-  time->zone = zone_offset(scanner.rest);
-  return time->zone ? time : std::nullopt;
+  return std::nullopt;
 }
 
 } // namespace shoal

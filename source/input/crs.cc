@@ -1,8 +1,9 @@
-#include <shoal/base/log.h>
+#include <shoal/base/confined.h>
 #include <shoal/base/text.h>
 #include <shoal/input/crs.h>
+#include <shoal/input/file_notes.h>
 #include <shoal/input/gdal.h>
-#include <shoal/input/raster.h>
+#include <shoal/input/grids/lattice.h>
 #include <shoal/input/text_file.h>
 
 #include <cpl_conv.h>
@@ -31,11 +32,13 @@ Crs::Pointer with_arcinfo_heights(const Crs::Pointer &crs, const std::vector<std
 } // namespace
 
 Crs::Pointer Crs::from_text(const std::string &text) {
-  // GDAL would fetch an address.
-  if (text.empty() || lower_case(text).starts_with("http") || !start_gdal()) return nullptr;
+  if (text.empty() || !start_gdal()) return nullptr;
   const auto read = owned(SHOAL_GDAL(OSRNewSpatialReference)(nullptr));
   const std::string full = to_number(text) ? "EPSG:" + text : text;
-  return SHOAL_GDAL(OSRSetFromUserInput)(read.get(), full.c_str()) == OGRERR_NONE ? from_handle(read.get()) : nullptr;
+  OGRErr status = OGRERR_NONE;
+  // GDAL would fetch an address.
+  confined([&] { status = SHOAL_GDAL(OSRSetFromUserInput)(read.get(), full.c_str()); });
+  return status == OGRERR_NONE ? from_handle(read.get()) : nullptr;
 }
 
 Crs::Pointer Crs::from_handle(void *handle) {
@@ -45,29 +48,58 @@ Crs::Pointer Crs::from_handle(void *handle) {
   if (lower_case(text_of(SHOAL_GDAL(OSRGetName)(handle))).starts_with("undefined")) return nullptr;
   auto crs = std::make_shared<Crs>();
   crs->reference = owned(SHOAL_GDAL(OSRClone)(handle));
-  if (SHOAL_GDAL(OSRIsCompound)(handle) != 0)
+  if (SHOAL_GDAL(OSRIsCompound)(handle) != 0) {
     crs->height_unit = SHOAL_GDAL(OSRGetTargetLinearUnits)(handle, "VERT_CS", nullptr);
+    OGRAxisOrientation direction = OAO_Other;
+    SHOAL_GDAL(OSRGetAxis)(handle, nullptr, 2, &direction);
+    crs->counts_down = direction == OAO_Down;
+  }
   SHOAL_GDAL(OSRDemoteTo2D)(crs->handle(), nullptr);
   SHOAL_GDAL(OSRSetAxisMappingStrategy)(crs->handle(), OAMS_TRADITIONAL_GIS_ORDER);
   return crs;
 }
 
-Crs::Pointer Crs::of_raster(const std::string &name) {
-  void *dataset =
-      start_gdal() ? SHOAL_GDAL(GDALOpenEx)(name.c_str(), GDAL_OF_RASTER, nullptr, nullptr, nullptr) : nullptr;
-  if (dataset == nullptr) return nullptr;
-  const std::shared_ptr<void> closer(dataset, SHOAL_GDAL(GDALClose));
-  return from_handle(SHOAL_GDAL(GDALGetSpatialRef)(dataset));
+Crs::Pointer Crs::of_raster(const std::string &name, Extent *extent) {
+  Pointer crs;
+  confined([&] {
+    const GdalDataset dataset = start_gdal() ? open_with_gdal(name, GDAL_OF_RASTER) : nullptr;
+    if (!dataset) return;
+    crs = from_handle(SHOAL_GDAL(GDALGetSpatialRef)(dataset.get()));
+    if (std::array<double, 6> map{};
+        extent != nullptr && SHOAL_GDAL(GDALGetGeoTransform)(dataset.get(), map.data()) == CE_None)
+      *extent = Lattice::affine(map, SHOAL_GDAL(GDALGetRasterXSize)(dataset.get()),
+                                SHOAL_GDAL(GDALGetRasterYSize)(dataset.get()), {})
+                    ->extent;
+  });
+  return crs;
 }
 
-Crs::Pointer Crs::beside(const Path &path) {
+Crs::Pointer Crs::of_file(Pointer stated, const Location &file, const FieldContext &context) {
+  const std::string &text = notes_of(context).crs;
+  if (text.empty() || folded(text) == "mesh") return text.empty() ? std::move(stated) : nullptr;
+  Pointer crs = from_text(text);
+  if (!crs)
+    throw InputError(file, "'crs = " + text +
+                               "' is no coordinate system that GDAL knows. Write a code such as "
+                               "EPSG:32756, WKT, a PROJ string, or 'mesh'.");
+  return crs;
+}
+
+Crs::Pointer Crs::beside(const Path &path, const FieldContext &context) {
+  if (!notes_of(context).crs.empty()) return nullptr;
   for (const char *extension : {".prj", ".PRJ"}) {
     const Path prj = Path(path).replace_extension(extension);
     if (std::error_code ignored; !std::filesystem::is_regular_file(prj, ignored) || !start_gdal()) continue;
     TextFile file(prj, {});
     std::vector<std::string> lines;
     for (std::string line; file.next_line(line);) lines.push_back(line);
-    if (trimmed(join(lines, "")).empty()) continue;
+    const std::string whole = lower_case(trimmed(join(lines, " ")));
+    if (whole.empty()) continue;
+    // WKT may cite an address, which nothing fetches.
+    if (whole.starts_with("/vsi") || whole.find("=/vsi") != std::string::npos ||
+        (whole.find("://") != std::string::npos && whole.find('[') == std::string::npos))
+      throw InputError({prj.string()}, "this names a remote source, and a case may reach no network. Put the system "
+                                       "itself here, as WKT or as a code such as EPSG:32756.");
     if (Pointer crs = from_text(std::string(trimmed(join(lines, " "))))) return crs;
     // ArcInfo's older form has a keyword on each line.
     std::vector<char *> list;
@@ -76,7 +108,9 @@ Crs::Pointer Crs::beside(const Path &path) {
     const auto read = owned(SHOAL_GDAL(OSRNewSpatialReference)(nullptr));
     if (SHOAL_GDAL(OSRImportFromESRI)(read.get(), list.data()) == OGRERR_NONE)
       return with_arcinfo_heights(from_handle(read.get()), lines);
-    log::warn(prj.string() + ": this is no coordinate system that GDAL knows, so it is passed over.");
+    throw InputError({prj.string()},
+                     "this is no coordinate system that GDAL knows. Correct it, or name the system after " +
+                         path.filename().string() + ", as in 'with crs = EPSG:32756' or 'with crs = mesh'.");
   }
   return nullptr;
 }
@@ -147,8 +181,14 @@ double Crs::scale_at(Vec2 point) const {
   const double radius = SHOAL_GDAL(OSRGetSemiMajor)(handle(), nullptr);
   const double radians = SHOAL_GDAL(OSRGetAngularUnits)(globe->handle(), nullptr);
   const Vec2 here = radians * to_degrees(point);
-  const Vec2 step = radians * to_degrees(point + Vec2{1, 0}) - here;
-  return unit() / (radius * std::hypot(step.x * std::cos(here.y), step.y));
+  // UTM is within 0.1% in its zone.
+  constexpr double most_distortion = 0.02;
+  for (const Vec2 direction : {Vec2{1, 0}, Vec2{0, 1}}) {
+    const Vec2 step = radians * to_degrees(point + direction) - here;
+    const double scale = unit() / (radius * std::hypot(step.x * std::cos(here.y), step.y));
+    if (std::abs(scale - 1) > most_distortion) return scale;
+  }
+  return 1;
 }
 
 Transformation transformation(const Crs &from, const Crs &to, const Location &where) {
@@ -177,13 +217,15 @@ Reprojection::Reprojection(const Crs::Pointer &own, const Location &file, const 
   }
   if (!context.files) return;
   if (char *unit = nullptr; SHOAL_GDAL(OSRGetLinearUnits)(own->handle(), &unit) != 1)
-    log::warn(file.prefix() + "its coordinates are in '" + text_of(unit) +
-              "', but are taken as the mesh's, which are metres. Set 'Mesh/CRS', so that they are transformed.");
+    throw InputError(file, "its coordinates are in '" + text_of(unit) +
+                               "', but the mesh's are metres. Set 'Mesh/CRS', so that they are "
+                               "transformed, or add 'with crs = mesh' after the file's name if they are the mesh's.");
   auto &[first_file, first] = context.files->first_with_crs;
   if (!first) context.files->first_with_crs = {file.file, own};
   else if (!first->is_same(*own))
-    log::warn(file.prefix() + "it is in " + own->title() + ", and " + first_file + " in " + first->title() +
-              ", but both are taken as the mesh's coordinates. Set 'Mesh/CRS', so that they are transformed.");
+    throw InputError(
+        file, "it is in " + own->title() + ", and " + first_file + " in " + first->title() +
+                  ". Set 'Mesh/CRS', so that they are transformed, or add 'with crs = mesh' after a file's name.");
 }
 
 bool fits_degrees(const Extent &extent) {

@@ -32,6 +32,8 @@ double interpolate(const std::vector<double> &xs, const std::vector<double> &ys,
   if (!(x > xs.front())) return ys.front();
   if (x >= xs.back()) return ys.back();
   const auto i = std::upper_bound(xs.begin(), xs.end(), x) - xs.begin();
+  // The next value may be a gap.
+  if (x == xs[i - 1]) return ys[i - 1];
   return ys[i - 1] + (x - xs[i - 1]) / (xs[i] - xs[i - 1]) * (ys[i] - ys[i - 1]);
 }
 
@@ -68,7 +70,8 @@ Field::Source series_source(std::vector<double> times, std::vector<double> value
   return {.value = [times, values](Vec2 /*point*/, double time) { return interpolate(times, values, time); },
           .varies_in_space = false,
           .varies_in_time = true,
-          .times = times};
+          .times = times,
+          .is_linear_in_time = true};
 }
 
 Field::Source records_source(const std::vector<double> &times, std::function<double(std::size_t, Vec2)> record,

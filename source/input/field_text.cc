@@ -1,9 +1,9 @@
 // From a parameter's text to a field: files, formulas of named fields, and chains of them with 'else' between.
 
-#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/file_sources.h>
 #include <shoal/input/formula_sweep.h>
+#include <shoal/input/georeference.h>
 #include <shoal/input/named_fields.h>
 #include <shoal/input/units.h>
 #include <shoal/input/vector_layer.h>
@@ -31,15 +31,28 @@ Field::Source combination(const std::vector<Field> &parts, bool uses_place, bool
   return source;
 }
 
+bool are_linear_in_time(const std::vector<Field> &parts) {
+  return std::ranges::all_of(parts,
+                             [](const Field &part) { return !part.varies_in_time() || part.is_linear_in_time(); });
+}
+
 Field::Source formula_source(const std::string &text, const Location &where, FieldContext context) {
   std::vector<std::string> variables{"x", "y", "t"};
   const std::size_t first_named = variables.size();
   if (context.named) std::ranges::copy(context.named->names(), std::back_inserter(variables));
   const Formula formula(text, variables, context.constants, where);
+  if (context.has_own_projection && (formula.uses("x") || formula.uses("y")))
+    throw InputError(where, "the domain's own system stretches lengths, so the mesh is in " + context.crs->title() +
+                                ". Write x and y in that, and say so with 'set CRS = " + context.crs->code() +
+                                "' in 'Mesh'.");
   // A name alone stands for the quantity itself. In a formula its dimension is not known.
   if (!Formula::is_name(text)) {
     context.unit = any_si_unit;
-    context.has_fallback = false;
+    context.has_fallback = context.is_compared = false;
+    context.converts_feet =
+        context.converts_feet || std::ranges::any_of(std::array{".3048", "3937", "3.28"}, [&](const char *digits) {
+          return text.find(digits) != std::string::npos;
+        });
   }
   std::vector<Field> parts;
   std::vector<std::size_t> places;
@@ -75,6 +88,7 @@ Field::Source formula_source(const std::string &text, const Location &where, Fie
   };
   source.value = evaluator(false);
   source.is_linear_in_time = Formula::is_name(text) && parts[0].is_linear_in_time();
+  for (const Field &part : parts) source.first_axis = source.first_axis ? source.first_axis : part.first_axis();
   if (std::ranges::any_of(parts, &Field::has_gaps)) source.value_or_gap = evaluator(true);
   return source;
 }
@@ -88,10 +102,6 @@ Field::Source chain_source(const std::vector<std::string> &texts, const Location
     FieldContext own = context;
     own.has_fallback = context.has_fallback || !is_last;
     parts.push_back(Field::parse(text, where, name, own));
-    if (!is_last && name.ends_with("Friction coefficient") && text.starts_with("file:") && !text.ends_with(']') &&
-        holds_shapes(text.substr(5), ""))
-      log::warn(where.prefix() +
-                "no attribute is named, so the friction is 1 in the polygons. Write file:PATH[attribute].");
     if (!is_last && !parts.back().has_gaps())
       throw InputError(where, "in '" + name + "', '" + text +
                                   "' has a value everywhere, so what follows 'else' is never used. Put it last.");
@@ -106,6 +116,16 @@ Field::Source chain_source(const std::vector<std::string> &texts, const Location
   };
   source.value = evaluator(false);
   if (parts.back().has_gaps()) source.value_or_gap = evaluator(true);
+  // Any record may start or end a gap, so each may be a jump.
+  source.times.erase(std::ranges::unique(source.times).begin(), source.times.end());
+  for (const double time : std::exchange(source.times, {})) source.times.insert(source.times.end(), 2, time);
+  source.is_linear_in_time = !source.times.empty() && are_linear_in_time(parts);
+  if (std::ranges::any_of(parts, [](const Field &part) { return part.first_axis() != nullptr; }))
+    source.first_axis = [parts](Vec2 point, double time) {
+      const auto holder = std::find_if(parts.begin(), parts.end() - 1,
+                                       [&](const Field &part) { return !std::isnan(part.value_or_gap(point, time)); });
+      return holder->first_axis() ? holder->first_axis()(point, time) : Vec2{1, 0};
+    };
   return source;
 }
 
@@ -140,17 +160,36 @@ std::vector<std::string> alternatives(const std::string &text) {
   return parts;
 }
 
+std::array<Field, 2> along_mesh_axes(const std::array<Field, 2> &components, const Location &where,
+                                     const std::string &name) {
+  const auto first_axis = components[components[0].first_axis() ? 0 : 1].first_axis();
+  if (!first_axis) return components;
+  const auto along = [&](double Vec2::*axis) {
+    const std::vector<Field> parts(components.begin(), components.end());
+    Field::Source source = combination(parts, true, false);
+    source.is_linear_in_time = !source.times.empty() && are_linear_in_time(parts);
+    source.value = [=](Vec2 point, double time) {
+      return from_axis(first_axis(point, time), {components[0](point, time), components[1](point, time)}).*axis;
+    };
+    return Field(source, where, name);
+  };
+  return {along(&Vec2::x), along(&Vec2::y)};
+}
+
 Field Field::parse(const std::string &text, const Location &where, const std::string &name,
                    const FieldContext &context) {
   const std::vector<std::string> parts = alternatives_with_whole_paths(text);
   if (parts.size() > 1) return {chain_source(parts, where, name, context), where, name};
-  if (const std::size_t close = text.rfind(']'); text.starts_with("file:") && close != std::string::npos &&
-                                                 text.find_first_of("*+", close) != std::string::npos &&
-                                                 !std::filesystem::exists(text.substr(5)))
+  const std::string file = without_notes(text);
+  if (const std::size_t close = file.rfind(']'); file.starts_with("file:") && close != std::string::npos &&
+                                                 file.find_first_of("*+", close) != std::string::npos &&
+                                                 !std::filesystem::exists(file.substr(5)))
     throw InputError(where, "a file cannot stand in a formula. Name it in 'subsection Fields', and use that name.");
   if (text.starts_with("file:")) return {file_source(text.substr(5), where, context), where, name};
   if (lower_case(text).find("file:") != std::string::npos)
     throw InputError(where, "a formula cannot read a file. Name the file in 'subsection Fields', and use that name.");
+  if (file != trimmed(text))
+    throw InputError(where, "'with' may only follow a file. Put it after the file's name in 'subsection Fields'.");
   Field field(formula_source(parts[0], where, context), where, name);
   if (!field.varies_in_space() && !field.varies_in_time()) {
     field.constant = field.checked({});

@@ -12,8 +12,8 @@ namespace {
 constexpr double outside_margin = 0.25;
 
 std::vector<LineFeature> lines_in_layer(const std::string &text, const Location &cited, const FieldContext &context) {
-  const auto [path, part] = path_and_part(text);
-  const VectorLayer layer(path, part, VectorLayer::Shape::line, cited, context);
+  const NamedFile file(text, cited, context);
+  const VectorLayer layer(file.path, file.part, VectorLayer::Shape::line, cited, file.context);
   std::vector<LineFeature> lines;
   for (const VectorLayer::Feature &feature : layer.features) {
     const std::string name = layer.chosen ? feature.values[*layer.chosen] : "";

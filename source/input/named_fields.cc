@@ -9,6 +9,39 @@
 #include <algorithm>
 
 namespace shoal {
+namespace {
+
+struct Uses {
+  bool are_comparisons = false, are_others = false;
+};
+
+/// Adds the ways in which a formula uses a name.
+void add_uses(const std::string &formula, const std::string &name, Uses &uses) {
+  const auto is_of_word = [](char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; };
+  const std::string text = "(" + formula + ")";
+  for (std::size_t at = text.find(name); at != std::string::npos; at = text.find(name, at + 1)) {
+    if (is_of_word(text[at - 1]) || is_of_word(text[at + name.size()])) continue;
+    const std::string neighbours{text[text.find_last_not_of(" \t", at - 1)],
+                                 text[text.find_first_not_of(" \t", at + name.size())]};
+    const bool is_compared =
+        neighbours.find_first_of("<>=!") != std::string::npos && neighbours.find_first_of("+-*/^") == std::string::npos;
+    (is_compared ? uses.are_comparisons : uses.are_others) = true;
+  }
+}
+
+bool is_only_compared(const std::string &name, const ParameterFile &file) {
+  Uses uses;
+  for (const ParameterFile::Setting &setting : file.settings)
+    for (const std::string &part : alternatives(setting.value)) {
+      const std::string section = folded(setting.path[0]);
+      if (section != "output" && lower_case(part).find("file:") == std::string::npos &&
+          !(section == "fields" && part == name))
+        add_uses(part, name, uses);
+    }
+  return uses.are_comparisons && !uses.are_others;
+}
+
+} // namespace
 
 NamedFields::NamedFields(Parameters &parameters) {
   const Section section = Section(parameters).subsection("Fields");
@@ -27,7 +60,7 @@ NamedFields::NamedFields(Parameters &parameters) {
     for (const auto &[constant, value] : parameters.context.constants)
       if (constant == name || (name.size() > 1 && lower_case(constant) == lower_case(name)))
         section.fail(given, "is also in 'Constants'. Rename one of them.");
-    entries.push_back({name, text, setting.where});
+    entries.push_back({name, text, setting.where, is_only_compared(name, parameters.file)});
   }
 }
 
@@ -37,13 +70,15 @@ std::vector<std::string> NamedFields::names() const {
   return all;
 }
 
-Field NamedFields::get(const std::string &name, const FieldContext &context) {
+Field NamedFields::get(const std::string &name, FieldContext context) {
   Entry &entry = *std::ranges::find(entries, name, &Entry::name);
+  context.is_compared = context.is_compared || entry.is_only_compared;
   if (const auto first = std::ranges::find(open, name); first != open.end())
     throw InputError(entry.where, "'Fields/" + name + "' depends on itself, in the cycle " +
                                       join({first, open.end()}, " -> ") + " -> " + name + ". Break the cycle.");
-  const std::string key = fmt::format("{} {} {} {} {} {}", context.unit, static_cast<int>(context.meaning),
-                                      context.is_angle, context.end_time, context.takes_marks, context.has_fallback);
+  const std::string key = fmt::format("{} {} {} {} {} {} {} {}", context.unit, static_cast<int>(context.meaning),
+                                      context.is_angle, context.end_time, context.takes_marks, context.has_fallback,
+                                      context.is_compared, context.converts_feet);
   if (!entry.readings.contains(key)) {
     open.push_back(name);
     try {
@@ -63,6 +98,7 @@ void NamedFields::finish(const FieldContext &context) {
     if (entry.readings.empty()) unused.push_back(&entry);
   FieldContext apart = context;
   apart.unit = any_si_unit;
+  apart.is_compared = true;
   apart.files = std::make_shared<CaseFiles>();
   for (const Entry *entry : unused) {
     get(entry->name, apart);

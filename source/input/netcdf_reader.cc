@@ -192,8 +192,9 @@ std::string NetcdfReader::text_attribute(const std::string &variable, const char
 std::optional<double> NetcdfReader::number_attribute(const std::string &variable, const char *attribute) const {
   std::size_t length = 0;
   double value = 0;
-  if (nc_inq_attlen(file, id_of(variable), attribute, &length) != NC_NOERR || length != 1 ||
-      nc_get_att_double(file, id_of(variable), attribute, &value) != NC_NOERR)
+  const int id = variable.empty() ? NC_GLOBAL : id_of(variable);
+  if (nc_inq_attlen(file, id, attribute, &length) != NC_NOERR || length != 1 ||
+      nc_get_att_double(file, id, attribute, &value) != NC_NOERR)
     return std::nullopt;
   return value;
 }

@@ -2,8 +2,9 @@
 
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
+#include <shoal/input/conversion.h>
 #include <shoal/input/file_sources.h>
-#include <shoal/input/raster_tiles.h>
+#include <shoal/input/grids/lattice.h>
 #include <shoal/input/sms_file.h>
 #include <shoal/input/spatial_index.h>
 #include <shoal/input/units.h>
@@ -47,17 +48,45 @@ Field::Source polygons_source(const std::vector<VectorLayer::Polygon> &polygons,
           .value_or_gap = [=](Vec2 point, double /*time*/) { return within(point, rounding); }};
 }
 
+/// For a z, which states no unit of its own.
+Conversion of_heights(const Crs::Pointer &crs, const Location &file, const FieldContext &context) {
+  return {{"", {"", "z", file}, crs}, context};
+}
+
+/// Polygons that stand for a quantity take their only attribute of numbers, as a table takes its only column.
+void choose_attribute(VectorLayer &layer, const FieldContext &context) {
+  const bool has_classes = !notes_of(context).classes.empty();
+  if (layer.chosen || (!has_classes && (context.unit.empty() || context.unit == any_si_unit))) return;
+  const std::vector<std::size_t> numeric = layer.numeric_attributes();
+  if (has_classes ? layer.attributes.size() != 1 : numeric.size() != 1)
+    throw InputError(
+        layer.file,
+        layer.attributes.empty()
+            ? "its polygons have no attribute to take a value from. Add one; or name the layer in "
+              "'subsection Fields', where it is 1 inside and 0 outside, and use it in a formula."
+            : "no attribute is named. Pick one with file:PATH[attribute]. It has: " + join(layer.attributes) + ".");
+  layer.chosen = has_classes ? 0 : numeric[0];
+}
+
 /// Of the chosen attribute, in the field's unit; 1 if none is chosen, and NaN where a feature has no value.
 std::vector<double> feature_values(const VectorLayer &layer, const FieldContext &context) {
   std::vector<double> values(layer.features.size(), 1);
   if (!layer.chosen) return values;
   const std::string &name = layer.attributes[*layer.chosen];
-  const double factor =
-      layer.unit(*layer.chosen).factor_to(context.unit, context.meaning == FieldContext::Meaning::rain);
-  for (std::size_t k = 0; k < values.size(); ++k)
+  const bool has_classes = !notes_of(context).classes.empty();
+  for (std::size_t k = 0; k < values.size() && !has_classes; ++k)
     values[k] = layer.number(layer.features[k], *layer.chosen).value_or(not_a_number);
-  const std::vector<double> voids = VoidFinder(context, factor, layer.file)(values);
-  for (double &value : values) value = std::ranges::count(voids, value) > 0 ? not_a_number : factor * value;
+  const Conversion conversion({.name = name,
+                               .unit = layer.unit(*layer.chosen),
+                               .crs = context.is_height() && !context.is_compared ? layer.crs : nullptr,
+                               .sample = [&] { return values; }},
+                              context);
+  const std::vector<double> voids = VoidFinder(context, conversion.factor, layer.file)(values);
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const std::string &text = layer.features[k].values[*layer.chosen];
+    if (text.empty() || std::ranges::count(voids, values[k]) > 0) values[k] = not_a_number;
+    else values[k] = has_classes ? conversion.of_class(text) : conversion(values[k]);
+  }
   const auto is_gap = [](double value) { return std::isnan(value); };
   const auto gap = std::ranges::find_if(values, is_gap);
   if (gap == values.end()) return values;
@@ -76,7 +105,7 @@ std::vector<double> feature_values(const VectorLayer &layer, const FieldContext 
 /// Soundings: an attribute of points, or their z.
 Field::Source points_source(const VectorLayer &layer, const FieldContext &context) {
   const std::vector<double> by_feature = feature_values(layer, context);
-  const double unit = layer.chosen ? 1 : height_factor(layer.crs, layer.file, context);
+  const double unit = layer.chosen ? 1 : of_heights(layer.crs, layer.file, context).factor;
   std::vector<Vec2> points;
   std::vector<double> values;
   for (std::size_t f = 0; f < by_feature.size(); ++f) {
@@ -102,7 +131,7 @@ Field::Source lines_source(const VectorLayer &layer, const FieldContext &context
     double first, last;
   };
   const std::vector<double> by_feature = feature_values(layer, context);
-  const double unit = layer.crs ? layer.crs->height_unit.value_or(1) : 1;
+  const double unit = layer.chosen ? 1 : of_heights(layer.crs, layer.file, context).factor;
   const auto pieces = std::make_shared<std::vector<Piece>>();
   std::vector<Extent> boxes;
   for (std::size_t f = 0; f < by_feature.size(); ++f)
@@ -136,7 +165,7 @@ Field::Source lines_source(const VectorLayer &layer, const FieldContext &context
 
 Field::Source layer_source(const Path &path, const std::string &part, const Location &cited,
                            const FieldContext &context) {
-  const auto layer = std::make_shared<const VectorLayer>(path, part, VectorLayer::Shape::polygon, cited, context);
+  const auto layer = std::make_shared<VectorLayer>(path, part, VectorLayer::Shape::polygon, cited, context);
   require_overlap(layer->extent, layer->crs, layer->file, context);
   const auto has_polygons = [](const VectorLayer::Feature &feature) { return !feature.polygons.empty(); };
   const auto has_lines = [](const VectorLayer::Feature &feature) { return !feature.lines.empty(); };
@@ -150,6 +179,7 @@ Field::Source layer_source(const Path &path, const std::string &part, const Loca
     layer->require_valid_polygons({lower, upper});
   });
 
+  choose_attribute(*layer, context);
   const std::vector<double> by_feature = feature_values(*layer, context);
   std::vector<VectorLayer::Polygon> polygons;
   const auto values = std::make_shared<std::vector<double>>();
@@ -164,16 +194,9 @@ Field::Source layer_source(const Path &path, const std::string &part, const Loca
   Field::Source source = polygons_source(
       polygons, layer->extent, [values](Index k, Vec2 /*point*/) { return (*values)[k]; }, layer->file, context);
   if (layer->chosen || context.has_fallback) return source;
-  // Bare polygons mark a region, and are 0 outside it. As a quantity, they have more likely lost their attribute.
-  if (context.unit.empty() || context.unit == any_si_unit)
-    return {
-        [inside = source.value_or_gap](Vec2 point, double time) { return std::isnan(inside(point, time)) ? 0. : 1.; }};
-  if (!layer->attributes.empty())
-    log::warn(layer->file.prefix() +
-              "no attribute is named, so its polygons count as 1. Pick one with "
-              "file:PATH[attribute]. It has: " +
-              join(layer->attributes) + ".");
-  return source;
+  // Bare polygons mark a region, and are 0 outside it.
+  return {
+      [inside = source.value_or_gap](Vec2 point, double time) { return std::isnan(inside(point, time)) ? 0. : 1.; }};
 }
 
 Field::Source sms_source(const Path &path, const std::string &part, const Location &cited,
@@ -184,14 +207,14 @@ Field::Source sms_source(const Path &path, const std::string &part, const Locati
     throw InputError(cited, "a .2dm mesh has no '" + part + "'. It has: material, elevation.");
   const SmsFile mesh(path, cited);
   const Location file{path.string()};
-  const Crs::Pointer crs = Crs::beside(path);
+  const Crs::Pointer crs = Crs::of_file(Crs::beside(path, context), file, context);
   const Transformation to_mesh = Reprojection(crs, file, context).to_mesh;
-  const double unit = is_elevation ? height_factor(crs, file, context) : 1;
+  const Conversion conversion = of_heights(is_elevation ? crs : nullptr, file, context);
   std::unordered_map<double, SmsFile::Node> nodes;
   Extent extent;
   for (SmsFile::Node node : mesh.nodes) {
     if (to_mesh) node.point = to_mesh(node.point);
-    node.elevation *= unit;
+    if (is_elevation) node.elevation = conversion(node.elevation);
     extent.enclose(node.point);
     nodes[node.label] = node;
   }
@@ -228,7 +251,8 @@ Field::Source sms_source(const Path &path, const std::string &part, const Locati
       const Vec2 slope = turn_left((c.elevation - a.elevation) * (b.point - a.point) -
                                    (b.elevation - a.elevation) * (c.point - a.point)) /
                          turn(k);
-      planes->push_back(is_elevation ? Plane{a.point, slope, a.elevation} : Plane{a.point, {}, element.material});
+      planes->push_back(is_elevation ? Plane{a.point, slope, a.elevation}
+                                     : Plane{a.point, {}, conversion(element.material)});
     }
   }
   if (triangles.empty()) throw InputError(file, "the mesh has no triangles or quadrilaterals. Export it again.");

@@ -1,7 +1,7 @@
 // Scattered points: linear on their Delaunay triangles, and the nearest point of the outline outside them.
 
 #include <shoal/input/field.h>
-#include <shoal/input/raster.h>
+#include <shoal/input/grids/lattice.h>
 
 // The few exact tests that points on one circle need do not warrant another library.
 #define CGAL_DISABLE_GMP 1

@@ -1,5 +1,6 @@
 #include <shoal/base/text.h>
 #include <shoal/input/dates.h>
+#include <shoal/input/file_notes.h>
 #include <shoal/input/formula.h>
 #include <shoal/input/named_fields.h>
 #include <shoal/input/parameters.h>
@@ -21,11 +22,14 @@ std::string unit_in(std::string help) {
   return open < help.size() ? help.substr(open + 1, help.size() - open - 2) : "";
 }
 
-/// A field's name tells whether it is a height, whose file may count downward, or rain, which may come as a mass.
+/// A field's name tells how its file is to be understood.
 FieldContext::Meaning meaning_of(const ParameterPath &path) {
   using enum FieldContext::Meaning;
   if (path == ParameterPath{"Bed", "Elevation"}) return bed;
+  if (path == ParameterPath{"Bed", "Change"}) return bed_change;
   if (path.back() == "Rainfall") return rain;
+  if (path.back() == "Atmospheric pressure") return air_pressure;
+  if (path.back().starts_with("Wind stress")) return stress;
   return path.back() == "Elevation" || path.back() == "Crest" || path.back() == "Mean level" ||
                  path.back() == "Radiating level"
              ? level
@@ -132,10 +136,7 @@ std::string Section::text(const std::string &name, const std::string &fallback, 
     if (!lower_case(part).starts_with("file:")) continue;
     has_file = true;
     if (!is_used()) break;
-    const auto column = column_start(part);
-    const Path resolved = resolve_path(part.substr(5, column - 5), setting(name)->folder, where(name));
-    context().files->paths.push_back(resolved);
-    part = "file:" + resolved.string() + part.substr(column);
+    part = "file:" + resolved_file_text(part.substr(5), setting(name)->folder, where(name), *context().files);
   }
   if (has_file) value = is_used() ? join(parts, " else ") : fallback;
   parameters->declarations.push_back({path_of(name), fallback, help, value, unused_because});
@@ -248,11 +249,30 @@ std::optional<Field> Section::optional_field(const std::string &name, const std:
 Path Section::file(const std::string &name, const std::string &help) const {
   const std::string value = text(name, "", help);
   if (value.empty() || !is_used()) return {};
-  Path resolved =
-      value.starts_with("file:") ? Path(value.substr(5)) : resolve_path(value, setting(name)->folder, where(name));
-  parameters->declarations.back().value = resolved.string();
-  context().files->paths.push_back(resolved);
+  const std::string resolved = value.starts_with("file:")
+                                   ? value.substr(5)
+                                   : resolved_file_text(value, setting(name)->folder, where(name), *context().files);
+  parameters->declarations.back().value = resolved;
   return resolved;
+}
+
+std::vector<std::pair<std::string, std::string>> Section::named_files(const std::string &name,
+                                                                      const std::string &help) const {
+  const std::string given = is_set(name) && is_used() ? unquoted(setting(name)->value) : "";
+  std::vector<std::pair<std::string, std::string>> files;
+  std::vector<std::string> in_force;
+  const bool is_list = given.find("file:", 1) != std::string::npos;
+  for (const std::string &entry : is_list ? split(given, ';') : std::vector{given}) {
+    if (entry.empty()) continue;
+    const std::size_t mark = lower_case(entry).find("file:");
+    const bool is_marked = mark != std::string::npos;
+    const std::string label(trimmed(entry.substr(0, is_marked && mark > 0 ? entry.rfind(':', mark) : 0)));
+    files.emplace_back(label, resolved_file_text(entry.substr(is_marked ? mark + 5 : 0), setting(name)->folder,
+                                                 where(name), *context().files));
+    in_force.push_back((label.empty() ? "" : label + ": ") + "file:" + files.back().second);
+  }
+  parameters->declarations.push_back({path_of(name), "", help, join(in_force, "; "), unused_because});
+  return files;
 }
 
 } // namespace shoal

@@ -1,7 +1,10 @@
 #include <shoal/input/spatial_index.h>
 
+#include <boost/geometry/algorithms/covered_by.hpp>
+#include <boost/geometry/algorithms/distance.hpp>
 #include <boost/geometry/geometries/box.hpp>
 #include <boost/geometry/geometries/point.hpp>
+#include <boost/geometry/geometries/ring.hpp>
 #include <boost/geometry/index/rtree.hpp>
 #include <boost/geometry/strategies/strategies.hpp>
 #include <boost/iterator/function_output_iterator.hpp>
@@ -10,7 +13,8 @@ namespace shoal {
 namespace {
 
 namespace geometry = boost::geometry;
-using Box = geometry::model::box<geometry::model::point<double, 2, geometry::cs::cartesian>>;
+using Point = geometry::model::point<double, 2, geometry::cs::cartesian>;
+using Box = geometry::model::box<Point>;
 using Entry = std::pair<Box, Index>;
 
 /// Up to this many, a polygon's edges are quicker to walk than to search.
@@ -18,7 +22,27 @@ constexpr std::size_t few_edges = 32;
 
 Box box_of(const Extent &extent) { return {{extent.lower.x, extent.lower.y}, {extent.upper.x, extent.upper.y}}; }
 
+/// As the point sees it, which keeps the digits of large coordinates.
+const geometry::model::ring<Point> &ring_about(std::span<const Vec2> corners, Vec2 point) {
+  thread_local geometry::model::ring<Point> ring;
+  ring.clear();
+  for (const Vec2 corner : corners) ring.emplace_back(corner.x - point.x, corner.y - point.y);
+  ring.push_back(ring.front());
+  return ring;
+}
+
+/// True if the segment crosses the ray from the origin along x. An odd number of a polygon's do if it holds the origin.
+bool crosses_ray(Vec2 a, Vec2 b) { return (a.y > 0) != (b.y > 0) && (cross(a, b) > 0) == (b.y > 0); }
+
 } // namespace
+
+bool ring_holds(std::span<const Vec2> corners, Vec2 point) {
+  return geometry::covered_by(Point(0, 0), ring_about(corners, point));
+}
+
+double distance_to_ring(std::span<const Vec2> corners, Vec2 point) {
+  return geometry::distance(Point(0, 0), ring_about(corners, point));
+}
 
 struct BoxIndex::Tree {
   geometry::index::rtree<Entry, geometry::index::quadratic<16>> entries;

@@ -1,6 +1,5 @@
 // A table's columns and numbers.
 
-#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/table.h>
 #include <shoal/input/table_text.h>
@@ -125,6 +124,8 @@ std::optional<bool> Table::marks_thousands(char mark, std::size_t column) const 
   if (other_for_decimals) return std::nullopt;
   // Where commas part the values, a comma in a number is no sign of a locale that writes decimals so.
   if ((mark == ',') == (separator == ',') && !for_decimals) return std::nullopt;
+  // Of the other separators, only the semicolon is.
+  if (mark == ',' && separator != ';' && !for_decimals) return std::nullopt;
   return false;
 }
 
@@ -147,10 +148,6 @@ double Table::number(std::size_t row, std::size_t column) const {
           "is ambiguous: its mark may stand for decimals or for thousands. Use decimal points throughout, and no "
           "thousands marks.");
     if (*verdict) thousands = mark;
-    else if (mark == ',' && separator != ';' &&
-             std::none_of(columns.begin(), columns.end(), [](const Column &c) { return c.comma.for_decimals; }))
-      log::warn(header_location.file + ": the commas in column '" + title(column) +
-                "' are ambiguous, and are taken as decimal marks. If they part thousands, remove them.");
   }
   if (const auto value = without_mark(plain, thousands)) return *value;
   throw fail(cell.empty() ? "is empty. Fill it in, or delete the row."
@@ -163,7 +160,7 @@ std::vector<double> Table::numbers(std::size_t column) const {
   return values;
 }
 
-double Table::factor(std::size_t column, const std::string &wanted_unit, bool is_water) const {
+StatedUnit Table::stated_unit(std::size_t column) const {
   StatedUnit stated{unit(column), "the column '" + title(column) + "'", header_location,
                     columns[column].unit_may_be_remark};
   // Some services give the unit in a column of its own.
@@ -176,7 +173,11 @@ double Table::factor(std::size_t column, const std::string &wanted_unit, bool is
                                                     "quantity, in one unit.",
                                                     text(row, c), stated.text));
   }
-  return stated.factor_to(wanted_unit, is_water);
+  return stated;
+}
+
+double Table::factor(std::size_t column, const std::string &wanted_unit, bool is_water) const {
+  return stated_unit(column).factor_to(wanted_unit, is_water);
 }
 
 std::vector<double> Table::numbers(std::size_t column, const std::string &wanted_unit) const {

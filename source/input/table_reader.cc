@@ -49,8 +49,9 @@ public:
 
   void finish() {
     if (header.empty())
-      throw InputError({path.string(), 1}, "the table has no header. Add a line of column names that starts with " +
-                                               join(first_names, " or ") + ".");
+      throw InputError({path.string(), 1}, "the table has no header. Add a line of column names" +
+                                               (wants("*") ? "" : " that starts with " + join(first_names, " or ")) +
+                                               ".");
     if (overfull) throw InputError(*overfull);
     drop_totals();
     take_notes();
@@ -73,7 +74,7 @@ public:
 
 private:
   bool wants(const std::string &name) const { return std::count(first_names.begin(), first_names.end(), name) > 0; }
-  bool lists_names() const { return table.columns[key].name == "name" || table.columns[key].name == "gauge"; }
+  bool lists_names() const { return wants("name"); }
 
   bool take_header(bool is_comment) {
     for (const char separator : {';', '\t', ',', '|', ' '}) {
@@ -83,7 +84,8 @@ private:
       // Prose has blanks too, so there the key must come first.
       const std::size_t searched = is_comment || separator == ' ' ? 1 : cells.size();
       for (std::size_t c = 0; c < searched && cells.size() > 1; ++c)
-        if (wants(ColumnTitle(cells[c]).name) || (wants("t") && count_date_parts(cells, c) > 0)) {
+        if (wants(ColumnTitle(cells[c]).name) || (wants("*") && std::ranges::none_of(cells, is_numeric)) ||
+            (wants("t") && count_date_parts(cells, c) > 0)) {
           set_header(separator, c);
           return true;
         }
@@ -153,10 +155,11 @@ private:
 
   bool is_units_row() const {
     if (std::any_of(cells.begin(), cells.end(),
-                    [](const std::string &cell) { return cell != "1" && is_number_or_date(cell); }))
+                    [&](const std::string &cell) { return cell != "1" && is_number_or_date(cell); }))
       return false;
     const std::size_t telling = lists_names() ? key + 1 : key;
     const std::string cell = telling < cells.size() ? lower_case(bare(cells[telling])) : "";
+    if (wants("*")) return false;
     if (lists_names() ? cell.empty() && key < cells.size() && states_unit(cells[key]) : cell == "1") return false;
     return !states_unit(cell) || is_unit(cell) || zone_offset(cell) || cell.find("yy") != std::string::npos ||
            cell.find(" since ") != std::string::npos;

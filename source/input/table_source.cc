@@ -2,16 +2,18 @@
 
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
+#include <shoal/input/conversion.h>
+#include <shoal/input/file_notes.h>
 #include <shoal/input/file_sources.h>
-#include <shoal/input/raster_tiles.h>
+#include <shoal/input/georeference.h>
 #include <shoal/input/table.h>
+#include <shoal/input/timeline.h>
 #include <shoal/input/units.h>
 #include <shoal/input/voids.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace shoal {
 namespace {
@@ -41,8 +43,8 @@ void require_points_near_mesh(const std::vector<Vec2> &points, bool is_uniform, 
   if (context.has_fallback) return require_overlap(extent, nullptr, where, context);
   const Vec2 low = extent.lower;
   const Vec2 high = extent.upper;
-  context.files->extent_checks.emplace_back([=, is_bed = context.is_bed(), wraps = context.is_geographic](Vec2 lower,
-                                                                                                          Vec2 upper) {
+  context.files->extent_checks.emplace_back([=, is_bed = context.is_bed(), wraps = context.is_geographic,
+                                             is_extended = notes_of(context).is_extended](Vec2 lower, Vec2 upper) {
     const Vec2 centre = 0.5 * (lower + upper);
     const Vec2 shift{wraps ? longitude_near(centre.x, (low.x + high.x) / 2) - centre.x : 0, 0};
     const Vec2 before = low - lower - shift;
@@ -56,9 +58,23 @@ void require_points_near_mesh(const std::vector<Vec2> &points, bool is_uniform, 
     const double spread = norm(high - low);
     if (!is_uniform && gap > (is_bed ? std::min(spread, norm(size)) : std::max(spread, norm(size))))
       throw InputError(where, "the points do not cover the mesh: " + spans + ". Give them in the mesh's coordinates.");
-    if (is_bed ? gap > 0 || std::max({before.x, before.y, after.x, after.y}) > 0.5 * spread : gap > norm(size))
-      log::warn(where.prefix() + "the points do not cover the mesh, so the nearest of them are used: " + spans + ".");
+    const bool falls_short =
+        is_bed ? gap > 0 || std::max({before.x, before.y, after.x, after.y}) > 0.5 * spread : gap > norm(size);
+    if (falls_short && !is_uniform && !is_extended)
+      throw InputError(where, "the points do not cover the mesh: " + spans +
+                                  ". Add 'else' and a field for the rest, or "
+                                  "'with extended' to use the nearest of them there.");
   });
+}
+
+/// True if the column's title says that it is a longitude.
+bool has_degrees(const Table &table, std::size_t x) {
+  return folded(table.title(x)).starts_with("lon") || lower_case(table.unit(x)).starts_with("deg");
+}
+
+/// The table's own system; null if it states none.
+Crs::Pointer crs_of(const Location &file, const FieldContext &context) {
+  return Crs::of_file(Crs::beside(file.file, context), file, context);
 }
 
 class TableField {
@@ -69,15 +85,12 @@ public:
       if (table.name(c) == "t") t = c;
     find_place();
     column = name.empty() ? only_value_column(cited) : table.column(name);
-    factor = table.factor(column, context.unit, context.meaning == FieldContext::Meaning::rain);
-    if (context.is_height() && points_down(table.unit(column))) factor = -factor;
   }
 
   Field::Source source() const {
     if (is_station || (!x && t == 0)) return series();
     if (!x) return profile();
     const std::vector<Vec2> points = table_points(table, *x, y, context);
-    if (has_degrees(table, *x) && !context.crs) warn_of_degrees(file, context);
     // The dates of soundings are no axis.
     const auto n_times = static_cast<std::size_t>(std::count(points.begin(), points.end(), points[0]));
     if (!t || context.is_bed() || (*t > 0 && (n_times == 1 || points.size() % n_times != 0))) {
@@ -112,6 +125,11 @@ private:
       if (!x || (c != *x && c != y)) candidates.push_back(c);
     if (candidates.size() > 1) std::erase_if(candidates, [&](std::size_t c) { return !table.holds_values(c); });
     if (candidates.size() == 1) return candidates[0];
+    // The names that NOAA, the USGS and Copernicus give to a measured level, beside predictions and flags.
+    for (const char *name : {"water level", "verified", "preliminary", "gage height", "00065", "slev", "value"})
+      if (const auto found = context.meaning == FieldContext::Meaning::level ? table.find(name) : std::nullopt)
+        for (std::size_t row = 0; row < table.n_rows(); ++row)
+          if (!table.is_gap(row, *found)) return *found;
     if (candidates.empty()) throw InputError(table.location(0), "the table has no column of numbers to take. Add one.");
     std::vector<std::string> titles;
     for (const std::size_t c : candidates) titles.push_back(table.title(c));
@@ -127,22 +145,28 @@ private:
   }
 
   /// In the field's unit, with NaN in the gaps.
-  std::vector<double> values_and_gaps() const {
+  std::vector<double> values_and_gaps(bool are_totals = false) const {
     std::vector<double> all(table.n_rows());
+    const bool has_classes = !notes_of(context).classes.empty();
     for (std::size_t row = 0; row < all.size(); ++row)
-      all[row] = table.is_gap(row, column) ? not_a_number : table.number(row, column);
-    const std::vector<double> voids = VoidFinder(context, factor, file)(all);
-    for (double &value : all) value = std::count(voids.begin(), voids.end(), value) > 0 ? not_a_number : factor * value;
+      all[row] = table.is_gap(row, column) ? not_a_number : has_classes ? 0 : table.number(row, column);
+    const Conversion conversion({.name = table.name(column),
+                                 .unit = table.stated_unit(column),
+                                 .crs = x ? crs_of(file, context) : nullptr,
+                                 .is_total = are_totals,
+                                 .sample = [&] { return all; }},
+                                context);
+    const std::vector<double> voids = VoidFinder(context, conversion.factor, file)(all);
+    for (std::size_t row = 0; row < all.size(); ++row)
+      if (std::isnan(all[row]) || std::ranges::count(voids, all[row]) > 0) all[row] = not_a_number;
+      else all[row] = has_classes ? conversion.of_class(table.text(row, column)) : conversion(all[row]);
     return all;
   }
 
-  std::vector<double> values() const {
-    std::vector<double> all = values_and_gaps();
+  std::vector<double> values(bool are_totals = false) const {
+    std::vector<double> all = values_and_gaps(are_totals);
     for (std::size_t row = 0; row < all.size(); ++row)
       if (std::isnan(all[row])) fail_at_gap(row);
-    if (context.is_bed() && table.name(column).starts_with("depth") && std::accumulate(all.begin(), all.end(), 0.) > 0)
-      log::warn(file.prefix() + "the column '" + table.title(column) +
-                "' is taken as elevations, positive up. If it holds depths, head it 'depth [m below datum]'.");
     return all;
   }
 
@@ -155,9 +179,15 @@ private:
     return profile_source(xs, all, file.file, context.is_geographic);
   }
 
-  void require_cover(const std::vector<double> &times) const {
-    require_time_cover(times.front(), times.back(), context,
-                       table.location(times.front() > context.start_time ? 0 : times.size() - 1));
+  /// The row to name if the times do not cover the run.
+  Location end_that_lacks(const std::vector<double> &times) const {
+    return table.location(times.front() > context.start_time ? 0 : table.n_rows() - 1);
+  }
+
+  RecordTimes record_times(const std::vector<double> &times) const {
+    RecordTimes records = RecordTimes::at_instants(times);
+    records.settle(table.stated_unit(column).text, file, context);
+    return records;
   }
 
   /// A time that comes twice is a jump.
@@ -171,37 +201,23 @@ private:
       if (row % 2 == 1) is_two_series = is_two_series && times[row] == times[row - 1] && all[row] != all[row - 1];
       else has_slope = has_slope || all[row] != all[row - 1];
     }
-    if (is_two_series && has_slope)
-      log::warn(file.prefix() + "every time comes twice, and is taken as a jump. If these are two series, keep one.");
+    if (is_two_series && has_slope && !notes_of(context).has_jumps)
+      throw InputError(file, "every time comes twice. If these are two series, keep one. If they are jumps, add 'with "
+                             "jumps' after the file's name.");
   }
 
   Field::Source series() const {
-    const std::vector<double> times = table.times(context.start_date);
-    const std::vector<double> all = values_and_gaps();
-    require_cover(times);
+    const std::vector<double> times = table.times(context.start_date, notes_of(context).zone);
+    const RecordTimes records = record_times(times);
+    const std::vector<double> all = values_and_gaps(records.statistic == RecordTimes::Statistic::total);
     require_jumps(times, all);
-    std::vector<double> kept_times;
-    std::vector<double> kept;
-    for (std::size_t row = 0; row < times.size(); ++row) {
-      if (!std::isnan(all[row])) {
-        kept_times.push_back(times[row]);
-        kept.push_back(all[row]);
-      } else if ((row + 1 == times.size() || times[row + 1] > context.start_time) &&
-                 (row == 0 || times[row - 1] < context.end_time)) {
-        fail_at_gap(row);
-      }
-    }
-    if (kept.empty()) fail_at_gap(0);
-    if (kept.size() < all.size())
-      log::warn(file.prefix() + "the column '" + table.title(column) +
-                "' has gaps outside the run, which are left out.");
-    return series_source(kept_times, kept, context.is_angle);
+    return series_in_time(Timeline(records, file, context), all, context, end_that_lacks(times),
+                          [&](std::size_t row) { fail_at_gap(row); });
   }
 
   /// Every time lists the same points.
   Field::Source moving_points(std::vector<Vec2> points) const {
-    const std::vector<double> row_times = table.times(context.start_date);
-    const std::vector<double> all = values();
+    const std::vector<double> row_times = table.times(context.start_date, notes_of(context).zone);
     auto n = static_cast<std::size_t>(std::count(row_times.begin(), row_times.end(), row_times[0]));
     // A jump at the first time lists the points twice.
     if (n % 2 == 0 && std::equal(points.begin(), points.begin() + n / 2, points.begin() + n / 2)) n /= 2;
@@ -212,24 +228,30 @@ private:
         throw InputError(table.location(row),
                          "this row is out of order. List the same points, in the same order, for each rising time.");
     }
-    require_cover(row_times);
+    const RecordTimes records = record_times(times);
+    const Timeline line(records, file, context);
+    const std::vector<double> all = values(records.statistic == RecordTimes::Statistic::total);
     points.resize(n);
     require_points_near_mesh(points, n == 1, file, context);
     // One interpolant at a time is built, since a run moves through the times in order.
     auto frames = std::make_shared<std::map<std::size_t, Field::Source>>();
     const auto frame = [=, is_angle = context.is_angle,
-                        wraps = context.is_geographic](std::size_t k) -> const Field::Source & {
+                        wraps = context.is_geographic](std::size_t corner) -> const Field::Source & {
+      const std::size_t k = line.piece_at[corner];
       if (!frames->contains(k)) {
         std::erase_if(*frames, [k](const auto &entry) { return entry.first + 2 < k; });
-        (*frames)[k] = scattered_source(points, {&all[k * n], &all[k * n] + n}, is_angle, wraps);
+        std::vector<double> own(n);
+        for (const auto [record, weight] : line.pieces[k])
+          for (std::size_t i = 0; i < n; ++i) own[i] += weight * all[record * n + i];
+        (*frames)[k] = scattered_source(points, own, is_angle, wraps);
       }
       return frames->at(k);
     };
     const auto value = [=](std::size_t k, Vec2 point) { return frame(k).value(point, 0); };
     const auto value_or_gap = [=](std::size_t k, Vec2 point) { return frame(k).value_or_gap(point, 0); };
-    Field::Source source = records_source(times, value, context.is_angle);
-    source.value_or_gap = records_source(times, value_or_gap, context.is_angle).value;
-    return source;
+    Field::Source source = records_source(line.times, value, context.is_angle);
+    source.value_or_gap = records_source(line.times, value_or_gap, context.is_angle).value;
+    return bounded_in_time(source, context, end_that_lacks(times));
   }
 
   const Table table;
@@ -239,28 +261,26 @@ private:
   std::optional<std::size_t> t, x;
   std::size_t y = 0, column = 0;
   bool is_station = false;
-  double factor = 1;
 };
 
 } // namespace
 
-bool has_degrees(const Table &table, std::size_t x) {
-  return folded(table.title(x)).starts_with("lon") || lower_case(table.unit(x)).starts_with("deg");
-}
-
 std::vector<Vec2> table_points(const Table &table, std::size_t x, std::size_t y, const FieldContext &context) {
   const Location file{table.location(0).file};
-  Crs::Pointer own = Crs::beside(file.file);
-  if (has_degrees(table, x) && context.crs && !(own && own->is_geographic())) own = Crs::from_text("EPSG:4326");
+  Crs::Pointer own = crs_of(file, context);
+  const bool says_degrees = has_degrees(table, x) && notes_of(context).crs.empty();
+  if (says_degrees && own && !own->is_geographic()) own = nullptr;
   // A unit in the title has been converted.
   if (own && own->unit() != 1 && states_unit(table.unit(x))) own = own->in_metres();
-  const bool in_degrees = own ? own->is_geographic() : context.is_geographic;
-  const std::vector<double> xs = table.coordinates(x, in_degrees);
-  const std::vector<double> ys = table.coordinates(y, in_degrees);
-  const Transformation to_mesh = Reprojection(own, file, context).to_mesh;
+  const Coordinates coordinates = own            ? Coordinates{own, own->is_geographic()}
+                                  : says_degrees ? Coordinates{nullptr, true}
+                                                 : Coordinates{context.crs, context.is_geographic};
+  const std::vector<double> xs = table.coordinates(x, coordinates.in_degrees);
+  const std::vector<double> ys = table.coordinates(y, coordinates.in_degrees);
+  const Georeference georeference(coordinates, file, context);
   std::vector<Vec2> points(xs.size());
   for (std::size_t row = 0; row < points.size(); ++row) {
-    points[row] = to_mesh ? to_mesh({xs[row], ys[row]}) : Vec2{xs[row], ys[row]};
+    points[row] = georeference.to_mesh({xs[row], ys[row]});
     if (std::isnan(points[row].x))
       throw InputError(table.location(row), "this point has no place in the mesh's coordinate system. Check it, and "
                                             "the titles of its columns.");

@@ -1,6 +1,5 @@
 // The times of a table's rows: numbers, or dates in one column or several, in the zone that the table gives.
 
-#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/base/types.h>
 #include <shoal/input/calendar.h>
@@ -16,12 +15,15 @@
 namespace shoal {
 namespace {
 
+/// Spreadsheets count from 1899-12-30.
+constexpr double days_from_1900_to_1970 = 25569;
+
 bool has(const std::string &text, const char *part) { return lower_case(text).find(part) != std::string::npos; }
 bool is_date(const std::string &text) {
   return !to_number(text) && (to_civil_time(text, DayOrder::day_first) || to_civil_time(text, DayOrder::month_first));
 }
 
-/// True for LST, local, America/New_York, and what looks like a zone's letters.
+/// True for LST, local, a region and a city, and what looks like a zone's letters.
 bool names_some_zone(const std::string &text) {
   const bool is_letters = text.size() <= 5 && text.ends_with('T') &&
                           text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ") == std::string::npos;
@@ -36,7 +38,7 @@ bool names_some_zone(const std::string &text) {
 /// Reads the dates of a table.
 class Table::Clock {
 public:
-  explicit Clock(const Table &table) : table(table) {
+  explicit Clock(const Table &table, std::optional<double> start_date = {}) : table(table), start_date(start_date) {
     while (date_column < table.n_columns() && table.name(date_column) != "t") ++date_column;
     if (date_column == table.n_columns()) date_column = 0;
     for (std::size_t c = 0; c < table.n_columns(); ++c) {
@@ -60,16 +62,15 @@ public:
     return table.n_date_parts > 0 || is_day(first) || is_date(first) || is_compact(first) || is_serial(first);
   }
 
-  /// In UTC.
-  std::vector<double> dates() const {
+  /// In UTC. Any `named` zone overrides the table's.
+  std::vector<double> dates(const std::string &named) const {
     const DayOrder order = day_order();
-    const double zone = stated_zone();
+    const TimeZone zone = named.empty() ? stated_zone() : TimeZone::named(named).value_or(TimeZone());
     std::vector<double> result(table.n_rows());
     for (std::size_t row = 0; row < result.size(); ++row) {
       const std::string written = text(row);
       const auto time = to_civil_time(written, order);
-      const auto date =
-          time && time->year >= 100 ? utc_seconds(*time, zone_column ? row_zone(row) : zone) : std::nullopt;
+      const auto date = time && time->year >= 100 ? utc_seconds(*time) : std::nullopt;
       if (!date)
         throw InputError(table.location(row),
                          "'" + written +
@@ -77,33 +78,35 @@ public:
                                   ? "' is ambiguous: the day or the month may come first. Write dates as "
                                     "2024-03-01 06:30:00, or head the column 'date (dd/mm/yyyy)'."
                                   : "' is not an ISO date. Write dates as 2024-03-01 06:30:00."));
-      result[row] = *date;
+      const TimeZone own = time->zone ? TimeZone() : zone_column && named.empty() ? row_zone(row) : zone;
+      result[row] = *date - own.offset_at(*date);
+      // When clocks go back, an hour comes twice.
+      if (row > 0 && result[row] <= result[row - 1]) result[row] = *date - own.offset_at(*date, true);
     }
     return result;
   }
 
   /// The zone in the titles of the columns of time.
-  double stated_zone() const {
+  TimeZone stated_zone() const {
     for (const std::size_t c : {clock_column.value_or(date_column), date_column}) {
       const std::string &unit = table.unit(c);
-      if (const auto zone = zone_offset(unit)) return *zone;
+      if (const auto zone = TimeZone::named(unit)) return *zone;
       for (const std::string_view word : words(unit))
-        if (const auto zone = zone_offset(word)) return *zone;
-      if (!names_some_zone(unit) || zone_column) continue;
-      const std::string remedy = " Give its offset in the header, as in 'Time (UTC-5)', or get the data in UTC.";
-      if (clock_column) throw InputError(table.header_location, "the time zone '" + unit + "' is not known." + remedy);
-      log::warn(table.header_location.prefix() + "the time zone '" + unit + "' is not known, and is taken as UTC." +
-                remedy);
+        if (const auto zone = TimeZone::named(word)) return *zone;
+      if (names_some_zone(unit) && !zone_column &&
+          !to_civil_time(text(0), DayOrder::day_first).value_or(CivilTime()).zone)
+        throw InputError(table.header_location, "the time zone '" + unit +
+                                                    "' is not known. Name it after the file's name, as in 'with zone = "
+                                                    "America/New_York' or 'with zone = UTC-5'.");
     }
-    return 0;
+    return {};
   }
 
   std::string text(std::size_t row) const {
     std::string result = table.text(row, date_column);
     if (is_serial(table.text(0, date_column))) {
-      // A spreadsheet counts days from 1899-12-30, and keeps too few digits for fractions of a second.
-      constexpr double days_from_then_to_1970 = 25569;
-      const double days = std::clamp(table.number(row, date_column), 0., 3e6) - days_from_then_to_1970;
+      // A spreadsheet keeps too few digits for fractions of a second.
+      const double days = std::clamp(table.number(row, date_column), 0., 3e6) - days_from_1900_to_1970;
       result = format_date(std::round(days * seconds_per_day)).substr(0, clock_column ? 10 : 19);
     }
     // What stands before the year, month, day, hour, minute and second.
@@ -125,12 +128,16 @@ private:
            (has(title, "date") || has(title, "yymm") || (text.size() >= 12 && table.unit(date_column).empty())) &&
            text.find_first_not_of("0123456789") == std::string::npos && to_civil_time(text);
   }
-  /// A spreadsheet's count of days, for a date from 1927 to 2173.
+  /// A spreadsheet's count of days, for a date from 1927 to 2173. Under a title that says no date, the rows must be at
+  /// most a day apart, and reach to within a day of the start.
   bool is_serial(const std::string &text) const {
-    const double days = to_number(replaced(text, ",", ".")).value_or(0);
+    const auto days = [](const std::string &cell) { return to_number(replaced(cell, ",", ".")).value_or(0); };
     const std::string &unit = table.unit(date_column);
-    return has(table.title(date_column), "date") && (unit.empty() || zone_offset(unit)) && days > 10000 &&
-           days < 100000;
+    if (days(text) <= 10000 || days(text) >= 100000 || !(unit.empty() || zone_offset(unit))) return false;
+    if (has(table.title(date_column), "date")) return true;
+    const double start = start_date.value_or(-infinity) / seconds_per_day + days_from_1900_to_1970;
+    const double last = days(table.text(table.n_rows() - 1, date_column));
+    return days(text) < start + 1 && last > start - 1 && last - days(text) < static_cast<double>(table.n_rows());
   }
   /// A date without a time of day.
   bool is_day(const std::string &text) const {
@@ -150,25 +157,27 @@ private:
     return DayOrder::unknown;
   }
 
-  double row_zone(std::size_t row) const {
+  TimeZone row_zone(std::size_t row) const {
     const std::string &name = table.text(row, zone_column.value_or(0));
-    if (const auto hours = to_number(name); hours && std::abs(*hours) <= 14 && name.size() < 5) return 3600 * *hours;
-    if (const auto zone = zone_offset(name)) return *zone;
+    if (const auto hours = to_number(name); hours && std::abs(*hours) <= 14 && name.size() < 5)
+      return TimeZone(3600 * *hours);
+    if (const auto zone = TimeZone::named(name)) return *zone;
     throw InputError(table.location(row),
                      "the time zone '" + name + "' is not known. Write it as an offset, such as -05:00.");
   }
 
   const Table &table;
+  std::optional<double> start_date;
   std::optional<std::size_t> clock_column, zone_column;
 };
 
-std::vector<double> Table::times(std::optional<double> start_date) const {
-  const Clock clock(*this);
+std::vector<double> Table::times(std::optional<double> start_date, const std::string &zone) const {
+  const Clock clock(*this, start_date);
   const std::size_t column = clock.date_column;
   std::vector<double> values;
   if (clock.has_dates()) {
     if (!start_date) throw InputError(location(0), "this table has dates. Set 'Start date' in the parameter file.");
-    values = clock.dates();
+    values = clock.dates(zone);
     for (double &value : values) value -= *start_date;
   } else {
     for (std::size_t row = 0; row < n_rows(); ++row)
@@ -178,8 +187,11 @@ std::vector<double> Table::times(std::optional<double> start_date) const {
     values = numbers(column);
     if (!has(unit(column), " since ") && !seconds_in(unit(column)) && !unit_ratio(unit(column), "s"))
       throw InputError(header_location, "'" + title(column) + "' has an unknown unit of time. Use s, min, h or days.");
-    std::transform(values.begin(), values.end(), values.begin(),
-                   TimeScale(unit(column), "", start_date, 0, header_location));
+    const TimeScale scale(unit(column), "", start_date, 0, header_location);
+    const bool is_local = has(unit(column), " since ") && !zone.empty();
+    const double offset =
+        is_local ? TimeZone::named(zone).value_or(TimeZone()).offset_at(start_date.value_or(0) + scale.origin) : 0;
+    for (double &value : values) value = scale(value) - offset;
   }
   for (std::size_t row = 1; row < values.size(); ++row)
     if (values[row] < values[row - 1])

@@ -1,33 +1,18 @@
 #include <shoal/base/digits.h>
-#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/text_file.h>
 
 #include <fmt/core.h>
-#include <iconv.h>
+#include <unicode/ucnv.h>
+#include <unicode/ucsdet.h>
+#include <unicode/unistr.h>
 
 #include <algorithm>
 #include <cmath>
-#include <sstream>
 #include <utility>
 
 namespace shoal {
 namespace {
-
-/// The text in UTF-8, or nothing if it is not in that encoding.
-std::optional<std::string> decoded(std::string bytes, const char *encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  std::string text(3 * bytes.size() + 4, '\0');
-  char *in = bytes.data();
-  char *out = text.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  if (in_left > 0) return std::nullopt;
-  text.resize(text.size() - out_left);
-  return text;
-}
 
 bool is_blank(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
@@ -37,13 +22,33 @@ bool differ_in_number(std::string one, std::string other) {
   return !one.empty() && !other.empty() && one != other;
 }
 
-/// By the byte order mark, or else by the zero bytes of ASCII letters. Null for any other text.
-const char *utf16_encoding(std::string_view head) {
-  if (head.starts_with("\xff\xfe")) return "UTF-16LE";
-  if (head.starts_with("\xfe\xff")) return "UTF-16BE";
-  if (head.size() < 4) return nullptr;
-  if (head[0] != 0 && head[1] == 0 && head[3] == 0) return "UTF-16LE";
-  return head[0] == 0 && head[1] != 0 && head[2] == 0 ? "UTF-16BE" : nullptr;
+/// Of the encodings that the manual names, the one that ICU finds. It would tell the 8-bit ones apart by their
+/// language, which tables of numbers do not have.
+std::string encoding_of(const std::string &bytes) {
+  // ICU gives this much to UTF-16 whatever the bytes are.
+  constexpr int idle_confidence = 10;
+  UErrorCode status = U_ZERO_ERROR;
+  const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
+  ucsdet_setText(detector.getAlias(), bytes.data(), static_cast<int>(bytes.size()), &status);
+  int count = 0;
+  const UCharsetMatch **matches = ucsdet_detectAll(detector.getAlias(), &count, &status);
+  for (const UCharsetMatch *match : std::span(matches, count))
+    if (is_among(ucsdet_getName(match, &status), "UTF-8 UTF-16LE UTF-16BE") &&
+        ucsdet_getConfidence(match, &status) > idle_confidence)
+      return ucsdet_getName(match, &status);
+  return "windows-1252";
+}
+
+/// The next block of a file, as UTF-8. What is not of the encoding becomes U+FFFD.
+std::string decoded(std::string_view bytes, UConverter *converter, bool is_last) {
+  std::u16string text(bytes.size() + 4, u'\0');
+  char16_t *out = text.data();
+  const char *in = bytes.data();
+  UErrorCode status = U_ZERO_ERROR;
+  ucnv_toUnicode(converter, &out, out + text.size(), &in, in + bytes.size(), nullptr, static_cast<UBool>(is_last),
+                 &status);
+  std::string result;
+  return icu::UnicodeString(text.data(), static_cast<int>(out - text.data())).toUTF8String(result);
 }
 
 } // namespace
@@ -65,17 +70,9 @@ void require_file(const Path &path, const Location &cited) {
 
 TextFile::TextFile(const Path &path, const Location &cited) : name(path.string()) {
   require_file(path, cited);
-  stream = std::make_unique<std::ifstream>(path, std::ios::binary);
   if (!std::filesystem::is_regular_file(path)) fail("this is not an ordinary file. Save the data to one.");
   bytes = std::filesystem::file_size(path);
-  std::string head(std::min<std::size_t>(bytes, 4), '\0');
-  stream->read(head.data(), static_cast<std::streamsize>(head.size()));
-  stream->seekg(0);
-  if (const char *encoding = utf16_encoding(head)) {
-    const auto text = decoded(std::string(std::istreambuf_iterator<char>(*stream), {}), encoding);
-    if (!text) fail("this UTF-16 text is damaged. Save the file again as UTF-8.");
-    stream = std::make_unique<std::istringstream>(*text);
-  }
+  stream.open(path, std::ios::binary);
 }
 
 bool TextFile::refill() {
@@ -84,19 +81,26 @@ bool TextFile::refill() {
   const std::size_t left = buffer.size();
   const std::size_t wanted = std::max(block, left);
   buffer.resize(left + wanted);
-  buffer.resize(left + stream->rdbuf()->sgetn(&buffer[left], static_cast<std::streamsize>(wanted)));
+  buffer.resize(left + stream.rdbuf()->sgetn(&buffer[left], static_cast<std::streamsize>(wanted)));
+  const std::string_view fresh = std::string_view(buffer).substr(left);
+  const bool is_last = fresh.size() < wanted;
+  // Large meshes are ASCII, which needs no decoding.
+  signed char least = 1;
+  for (const char c : fresh) least = std::min(least, static_cast<signed char>(c));
+  UErrorCode status = U_ZERO_ERROR;
+  if (!converter && least <= 0)
+    converter.reset(ucnv_open(encoding_of(std::string(fresh) + (is_last ? "\n\n" : "")).c_str(), &status), ucnv_close);
+  if (converter) buffer.replace(left, fresh.size(), decoded(fresh, converter.get(), is_last));
   return buffer.size() > left;
 }
 
 std::string TextFile::cleaned(std::string_view line) const {
   constexpr char dos_end_mark = 0x1a;
-  std::string bytes(line);
-  std::erase(bytes, dos_end_mark);
-  auto text = decoded(bytes, "UTF-8");
-  if (!text && (text = decoded(bytes, "WINDOWS-1252")))
-    log::warn(name + " is not UTF-8, so it is read as Windows-1252. If names come out wrong, save it as UTF-8.");
-  if (!text) fail("this line is neither UTF-8 nor Windows-1252. Save the file as UTF-8.");
-  return replaced(replaced(replaced(*text, "\ufeff", ""), "\u00a0", " "), "\u200b", "");
+  std::string text(line);
+  std::erase(text, dos_end_mark);
+  if (text.find("\ufffd") != std::string::npos)
+    fail("this line is damaged, or in another encoding than the rest of the file. Save the file as UTF-8.");
+  return replaced(replaced(replaced(text, "\ufeff", ""), "\u00a0", " "), "\u200b", "");
 }
 
 bool TextFile::view_line(std::string_view &line) {

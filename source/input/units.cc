@@ -1,3 +1,4 @@
+#include <array>
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/units.h>
@@ -150,19 +151,28 @@ std::optional<double> plain_ratio(const std::string &from, const std::string &to
   return std::abs(ratio - 1) < 1e-14 ? 1 : ratio;
 }
 
-/// The units of Manning's n and Chezy's C have roots, which UDUNITS-2 lacks. They are compared by their letters and
-/// digits, so that s/m^(1/3) is s m-1/3.
+/// The units of Manning's n and Chezy's C have roots, which UDUNITS-2 lacks. This gives the powers of the metre and the
+/// second in such a unit, however it is spelt: s/m^(1/3) is s m-1/3.
+std::optional<std::array<double, 2>> powers_with_root(std::string_view unit) {
+  std::string text = replaced(replaced(replaced(lower_case(unit), "1/2", "0.5"), "1/3", "0.3333"), "sec", "s");
+  std::erase_if(text, [](char c) { return std::string_view(" ()[]{}^*\u00b7").find(c) != std::string_view::npos; });
+  std::array<double, 2> powers{};
+  double sign = 1;
+  for (std::size_t at = 0, end = 0; at < text.size(); at = end) {
+    end = std::min(text.find_first_of("ms/", at + 1), text.size());
+    const std::string power = text.substr(at + 1, end - at - 1 - (end > at + 1 && text[end - 1] == '.' ? 1 : 0));
+    const auto number = power.empty() ? 1 : to_number(power);
+    if (text[at] == '/' && power.empty()) sign = -1;
+    else if ((text[at] == 'm' || text[at] == 's') && number) powers[text[at] == 's' ? 1 : 0] += sign * *number;
+    else return std::nullopt;
+  }
+  return powers[0] != std::round(powers[0]) ? std::optional(powers) : std::nullopt;
+}
+
 bool is_same_root(std::string_view from, std::string_view to) {
-  const auto letters = [](std::string_view unit) {
-    std::string text = replaced(replaced(lower_case(unit), "0.5", "1/2"), "sec", "s");
-    const auto third = text.find("0.33");
-    if (third != std::string::npos) text.replace(third, text.find_first_not_of('3', third + 2) - third, "1/3");
-    if (text.ends_with("s-1") || text.ends_with("s^-1")) text.pop_back();
-    std::erase_if(text, [](char c) { return !is_letter(c) && !is_digit(c); });
-    std::sort(text.begin(), text.end());
-    return text;
-  };
-  return to.find("(1/") != std::string_view::npos && letters(from) == letters(to);
+  const auto own = powers_with_root(from);
+  const auto wanted = powers_with_root(to);
+  return own && wanted && std::abs((*own)[0] - (*wanted)[0]) < 0.005 && (*own)[1] == (*wanted)[1];
 }
 
 } // namespace
@@ -196,8 +206,13 @@ double StatedUnit::factor_to(const std::string &wanted, bool is_water) const {
     for (const char *unit : {"m", "m/s", "m^2/s", "m^3/s", "Pa", "s", "1/s"})
       if (const auto ratio = may_be_remark && text == "min" ? std::nullopt : unit_ratio(text, unit)) return *ratio;
     if (const auto ratio = is_water ? unit_ratio(text, "1000 kg/m^3 (m/s)") : std::nullopt) return *ratio;
-    if (!is_unit(text) && !is_same_root(text, "s/m^(1/3)") && !is_same_root(text, "m^(1/2)/s"))
-      log::warn(where.prefix() + subject + " is in '" + text + "', which is not a known unit, so it is not converted.");
+    if (is_unit(text) || powers_with_root(text)) return 1;
+    if (!may_be_remark || text.find('/') != std::string::npos || is_unit(text.substr(0, text.find(' '))))
+      throw InputError(where,
+                       subject + " is in '" + text +
+                           "', which is not a known unit. Name its unit after the file's "
+                           "name, as in 'with unit = ft', or add 'with unit = 1' to take the values as they stand.");
+    log::warn(where.prefix() + subject + " has '" + text + "' where its unit would stand, and is not converted.");
     return 1;
   }
   const bool is_pure_number = text == "1" || is_among(lower_case(text), "dimensionless unitless nondimensional");
@@ -208,7 +223,7 @@ double StatedUnit::factor_to(const std::string &wanted, bool is_water) const {
     if (const auto ratio = unit_ratio(text, wanted)) return *ratio;
     if (const auto ratio = is_water ? unit_ratio(text, "1000 kg/m^3 (" + wanted + ")") : std::nullopt) return *ratio;
   }
-  const bool is_known = is_unit(text);
+  const bool is_known = is_unit(text) || powers_with_root(text);
   const bool is_capital = text.size() == 1 && std::isupper(static_cast<unsigned char>(text[0])) != 0;
   const bool looks_like_unit =
       is_known || text.find('/') != std::string::npos || is_unit(text.substr(0, text.find(' ')));
@@ -222,14 +237,16 @@ double StatedUnit::factor_to(const std::string &wanted, bool is_water) const {
                                            subject, text, wanted));
     return 1;
   }
-  if (is_water && (unit_ratio(text, "m") || unit_ratio(text, "kg/m^2")))
-    throw InputError(where,
-                     fmt::format("{} is in '{}', which is a depth of water and not a rate. Divide it by the time "
-                                 "over which it gathered, and give it a unit such as mm/h.",
-                                 subject, text));
-  throw InputError(where,
-                   fmt::format("{} is in '{}', which {}. Give it in a unit like {}, or pick other data.", subject, text,
-                               is_known ? "cannot be converted to " + wanted : "is not a known unit", wanted));
+  if (is_water && !wanted.ends_with(") s") && (unit_ratio(text, "m") || unit_ratio(text, "kg/m^2")))
+    throw InputError(
+        where, fmt::format(
+                   "{} is in '{}', which is a depth of water and not a rate. After the file's name, add 'with per "
+                   "interval' if each is the total since the record before, or 'with accumulated' for a running total.",
+                   subject, text));
+  throw InputError(where, fmt::format("{} is in '{}', which {}. Pick other data, or name the true unit after the "
+                                      "file's name, as in 'with unit = {}'.",
+                                      subject, text,
+                                      is_known ? "cannot be converted to " + wanted : "is not a known unit", wanted));
 }
 
 } // namespace shoal

@@ -1,5 +1,6 @@
 // Any layer that OGR reads.
 
+#include <shoal/base/confined.h>
 #include <shoal/base/text.h>
 #include <shoal/input/gdal.h>
 #include <shoal/input/ogr_shapes.h>
@@ -23,9 +24,7 @@ Handle open_dataset(const Path &path, unsigned kind = GDAL_OF_VECTOR) {
   // The GML driver would write a file beside the user's, and fetch schemas.
   const std::array<const char *, 3> options{"@WRITE_GFS=NO", "@DOWNLOAD_SCHEMA=NO", nullptr};
   const std::string name = (lower_case(path.extension().string()) == ".zip" ? "/vsizip/" : "") + path.string();
-  SHOAL_GDAL(CPLErrorReset)();
-  void *handle = SHOAL_GDAL(GDALOpenEx)(name.c_str(), kind | GDAL_OF_VERBOSE_ERROR, nullptr, options.data(), nullptr);
-  return handle == nullptr ? nullptr : Handle(handle, SHOAL_GDAL(GDALClose));
+  return open_with_gdal(name, kind, nullptr, options.data());
 }
 
 [[noreturn]] void fail_to_read(const Location &file) {
@@ -150,6 +149,12 @@ VectorLayer::VectorLayer(const Path &path, const std::string &part, Shape wanted
     : file{path.string()} {
   if (std::error_code ignored; !std::filesystem::is_directory(path, ignored)) require_file(path, cited);
   require_gdal(cited, "this layer");
+  confined([&] { read(path, part, wanted, context); });
+  crs = Crs::of_file(crs ? crs : Crs::beside(path, context), file, context);
+  move_to_mesh(context);
+}
+
+void VectorLayer::read(const Path &path, const std::string &part, Shape wanted, const FieldContext &context) {
   const Handle dataset = open_dataset(path);
   if (!dataset) fail_to_read(file);
   char **list = SHOAL_GDAL(GDALGetFileList)(dataset.get());
@@ -163,12 +168,10 @@ VectorLayer::VectorLayer(const Path &path, const std::string &part, Shape wanted
   attributes = layer.attributes;
   chosen = attribute;
   crs = Crs::from_handle(SHOAL_GDAL(OGR_L_GetSpatialRef)(layer.handle));
-  if (!crs) crs = Crs::beside(path);
   SHOAL_GDAL(CPLErrorReset)();
   while (OGRFeatureH next = SHOAL_GDAL(OGR_L_GetNextFeature)(layer.handle))
     features.push_back(feature_of(Handle(next, SHOAL_GDAL(OGR_F_Destroy)).get(), attributes.size()));
   if (SHOAL_GDAL(CPLGetLastErrorType)() == CE_Failure) fail_to_read(file);
-  move_to_mesh(context);
 }
 
 void VectorLayer::move_to_mesh(const FieldContext &context) {
@@ -193,9 +196,14 @@ void VectorLayer::move_to_mesh(const FieldContext &context) {
 
 bool VectorLayer::recognises(const Path &path, const std::string &part) {
   if (!start_gdal()) return false;
-  const Handle dataset = open_dataset(path);
-  const std::vector<Layer> layers = layers_of(dataset);
-  return !layers.empty() && ((!part.empty() && !choices(layers, part).empty()) || !open_dataset(path, GDAL_OF_RASTER));
+  bool is_layer = false;
+  confined([&] {
+    const Handle dataset = open_dataset(path);
+    const std::vector<Layer> layers = layers_of(dataset);
+    is_layer =
+        !layers.empty() && ((!part.empty() && !choices(layers, part).empty()) || !open_dataset(path, GDAL_OF_RASTER));
+  });
+  return is_layer;
 }
 
 std::optional<std::size_t> VectorLayer::find(const std::string &name) const { return position(attributes, name); }
@@ -204,6 +212,19 @@ StatedUnit VectorLayer::unit(std::size_t attribute) const {
   const std::string &name = attributes[attribute];
   const ColumnTitle title(name);
   return {title.unit, "'" + name + "'", file, true};
+}
+
+std::vector<std::size_t> VectorLayer::numeric_attributes() const {
+  std::vector<std::size_t> found;
+  for (std::size_t a = 0; a < attributes.size(); ++a) {
+    const std::string name = replaced(folded(attributes[a]), " ", "_");
+    if (!is_among(name, "id fid gid objectid x y shape_area shape_leng shape_length") && !name.ends_with("_id") &&
+        std::ranges::any_of(features, [&](const Feature &feature) {
+          return to_number(replaced(feature.values[a], ",", ".")).has_value();
+        }))
+      found.push_back(a);
+  }
+  return found;
 }
 
 std::optional<double> VectorLayer::number(const Feature &feature, std::size_t attribute) const {
@@ -264,12 +285,6 @@ std::vector<VectorLayer::Polygon> VectorLayer::united() const {
   if (SHOAL_GDAL(OGR_G_IsEmpty)(all.get()) == 0)
     add_shapes(Handle(SHOAL_GDAL(OGR_G_UnionCascaded)(all.get()), destroy).get(), whole);
   return whole.polygons;
-}
-
-std::pair<Path, std::string> path_and_part(const std::string &text) {
-  const std::size_t open = column_start(text);
-  if (open == text.size()) return {text, ""};
-  return {text.substr(0, open), std::string(trimmed(text.substr(open + 1, text.size() - open - 2)))};
 }
 
 } // namespace shoal

@@ -1,7 +1,7 @@
 // Lines that name stretches of a mesh's boundary.
 
 #include <shoal/base/text.h>
-#include <shoal/input/raster.h>
+#include <shoal/input/grids/lattice.h>
 #include <shoal/input/spatial_index.h>
 #include <shoal/mesh/gis.h>
 

@@ -4,7 +4,7 @@
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/file_sources.h>
-#include <shoal/input/raster.h>
+#include <shoal/input/grids/lattice.h>
 #include <shoal/input/text_file.h>
 #include <shoal/mesh/gis.h>
 
@@ -24,31 +24,34 @@ std::string word_of(const Parameters &parameters, const std::string &name) {
   return setting == nullptr ? "" : folded(unquoted(setting->value));
 }
 
-std::pair<Path, std::string> file_of(const ParameterFile::Setting &setting) {
+NamedFile file_of(const ParameterFile::Setting &setting) {
   const std::string text = unquoted(setting.value);
-  const auto [path, part] = path_and_part(text.substr(lower_case(text).starts_with("file:") ? 5 : 0));
-  return {resolve_path(path.string(), setting.folder, setting.where), part};
+  CaseFiles unlisted;
+  return {resolved_file_text(text.substr(lower_case(text).starts_with("file:") ? 5 : 0), setting.folder, setting.where,
+                             unlisted),
+          setting.where,
+          {}};
 }
 
 /// What a file says of its coordinates.
 struct Stated {
   Crs::Pointer crs;
-  /// Only of a layer.
   Extent extent = {};
 };
 
-Stated stated_in(const Path &path, const std::string &part, const Location &cited) {
+Stated stated_in(NamedFile file, const Location &cited) {
+  const auto &[path, part, context] = file;
   if (holds_shapes(path, part)) {
-    FieldContext apart;
-    apart.files = nullptr;
-    const VectorLayer layer(path, part, VectorLayer::Shape::polygon, cited, apart);
+    file.context.files = nullptr;
+    const VectorLayer layer(path, part, VectorLayer::Shape::polygon, cited, context);
     return {layer.crs, layer.extent};
   }
   if (std::error_code ignored; !std::filesystem::is_directory(path, ignored)) require_file(path, cited);
-  Crs::Pointer crs = Crs::of_raster(path.string());
-  if (!crs && !part.empty()) crs = Crs::of_raster("NETCDF:\"" + path.string() + "\":" + part);
-  if (!crs && !part.empty()) crs = Crs::of_raster("GPKG:" + path.string() + ":" + part);
-  return {crs ? crs : Crs::beside(path)};
+  Extent extent;
+  Crs::Pointer crs = Crs::of_raster(path.string(), &extent);
+  if (!crs && !part.empty()) crs = Crs::of_raster("NETCDF:\"" + path.string() + "\":" + part, &extent);
+  if (!crs && !part.empty()) crs = Crs::of_raster("GPKG:" + path.string() + ":" + part, &extent);
+  return {Crs::of_file(crs ? crs : Crs::beside(path, context), {path.string()}, context), extent};
 }
 
 /// The code of the UTM zone that holds a point in degrees.
@@ -59,12 +62,24 @@ std::string utm_zone(Vec2 point) {
   return fmt::format("EPSG:{}", (point.y < 0 ? southern_zones : northern_zones) + zone);
 }
 
+std::string utm_zone(const Crs &crs, Vec2 point) {
+  return utm_zone(transformation(crs, *Crs::from_text("EPSG:4326"), {})(point));
+}
+
 /// GeoJSON counts as degrees unless it says otherwise, but a drawing in metres lies at the origin or is larger than a
-/// sea.
-Crs::Pointer domain_crs(const ParameterFile::Setting &domain, const std::string &coordinates) {
-  const auto [path, part] = file_of(domain);
-  const auto [crs, extent] = stated_in(path, part, domain.where);
+/// sea. A projection that stretches lengths, as Web Mercator does, gives way to the UTM zone.
+Crs::Pointer domain_crs(const ParameterFile::Setting &domain, const std::string &coordinates, FieldContext &context) {
+  const NamedFile file = file_of(domain);
+  const Path &path = file.path;
+  auto [crs, extent] = stated_in(file, domain.where);
+  if (crs && coordinates != "geographic" && !extent.is_empty() && crs->scale_at(extent.centre()) != 1) {
+    context.has_own_projection = true;
+    Crs::Pointer zone = Crs::from_text(utm_zone(*crs, extent.centre()));
+    log::note(fmt::format("The mesh is in {}, since {} stretches lengths here.", zone->title(), crs->title()));
+    return zone;
+  }
   if (!crs || !crs->is_geographic() || coordinates == "geographic") return crs;
+  if (!holds_shapes(path, file.part) && coordinates != "cartesian") return crs;
   const double size = extent.is_empty() ? 0 : norm(extent.size());
   const Vec2 nearest = extent.is_empty() ? Vec2{1, 1}
                                          : Vec2{std::clamp(0., extent.lower.x, extent.upper.x),
@@ -75,17 +90,13 @@ Crs::Pointer domain_crs(const ParameterFile::Setting &domain, const std::string 
                      "the domain is in degrees, but 'Mesh/Coordinates' is cartesian. Set 'Mesh/CRS' to "
                      "a projection" +
                          (extent.is_empty() ? "" : ", such as " + utm_zone(extent.centre())) + ".");
-  if (coordinates == "cartesian" || !may_be_degrees) return nullptr;
-  if (size > 1)
-    log::warn(path.string() + ": its coordinates are taken as degrees. Set 'Mesh/Coordinates' to geographic, or to "
-                              "cartesian if they are metres.");
-  return crs;
+  return coordinates == "cartesian" || !may_be_degrees ? nullptr : crs;
 }
 
 Crs::Pointer given_crs(const Section &section, const std::string &text, const std::string &coordinates) {
-  const auto [path, part] = path_and_part(text.starts_with("file:") ? text.substr(5) : "");
-  if (!path.empty()) require_file(path, section.where("CRS"));
-  Crs::Pointer crs = path.empty() ? Crs::from_text(text) : stated_in(path, part, section.where("CRS")).crs;
+  Crs::Pointer crs = text.starts_with("file:")
+                         ? stated_in({text.substr(5), section.where("CRS"), {}}, section.where("CRS")).crs
+                         : Crs::from_text(text);
   if (!crs)
     section.fail("CRS", "is '" + text +
                             "', which gives no coordinate system that GDAL knows. Write a code such as "
@@ -97,6 +108,21 @@ Crs::Pointer given_crs(const Section &section, const std::string &text, const st
   if (coordinates == (crs->is_geographic() ? "cartesian" : "geographic"))
     section.fail("Coordinates", "is " + coordinates + ", but 'CRS' is " + crs->title() + ". Remove one of them.");
   return crs;
+}
+
+Crs::Pointer mesh_file_crs(const ParameterFile::Setting &setting) {
+  const NamedFile file = file_of(setting);
+  return Crs::of_file(Crs::beside(file.path, file.context), {file.path.string()}, file.context);
+}
+
+std::optional<Vec2> map_origin(Parameters &parameters) {
+  const Section physics = Section(parameters).subsection("Physics");
+  if (!physics.is_set("Map origin")) return std::nullopt;
+  const std::vector<double> numbers =
+      physics.numbers_in("Map origin", unquoted(parameters.file.find({"Physics", "Map origin"})->value), 2);
+  if (std::abs(numbers[0]) > 360 || std::abs(numbers[1]) >= 90)
+    physics.fail("Map origin", "is not a longitude and a latitude. Give them in degrees, and in that order.");
+  return Vec2{numbers[0], numbers[1]};
 }
 
 } // namespace
@@ -114,31 +140,29 @@ void read_mesh_crs(Parameters &parameters) {
   const auto *file = source.empty() || source == "file" ? peek(parameters, "File") : nullptr;
   context.has_gis_outline = domain != nullptr;
   Crs::Pointer crs = !given.empty()      ? given_crs(section, given, coordinates)
-                     : domain != nullptr ? domain_crs(*domain, coordinates)
-                     : file != nullptr   ? Crs::beside(file_of(*file).first)
+                     : domain != nullptr ? domain_crs(*domain, coordinates, context)
+                     : file != nullptr   ? mesh_file_crs(*file)
                                          : nullptr;
   if (crs && crs->is_geographic() && coordinates == "cartesian") crs = nullptr;
   if (crs && !crs->is_geographic() && coordinates == "geographic") crs = Crs::from_text("EPSG:4326");
   if (crs && crs->unit() != 1) {
-    log::warn(section.where(domain != nullptr ? "Domain" : "File").prefix() + "the file is in " + crs->title() +
-              ". The mesh has that projection in metres, and so must the case's points. Heights are not converted "
-              "unless their file states a unit.");
+    log::note("The mesh has the projection of " + crs->title() + ", but in metres, and so must the case's points.");
     crs = crs->in_metres();
   }
   context.crs = crs;
   context.is_geographic = crs ? crs->is_geographic() : coordinates == "geographic";
+  if (!context.is_on_earth()) context.map_origin = map_origin(parameters);
 }
 
 void check_scale(const MeshSettings &settings, Vec2 point) {
   const Crs::Pointer &crs = settings.section.context().crs;
   const double scale = crs ? crs->scale_at(point) : 1;
-  // UTM is within 0.1% in its zone.
-  constexpr double most_distortion = 0.02;
-  if (std::abs(scale - 1) > most_distortion)
-    log::warn(settings.section.where("CRS").prefix() +
-              fmt::format("{} makes lengths here {:.3g} times those on the ground. Set 'Mesh/CRS' to a local "
-                          "projection, such as a UTM zone.",
-                          crs->title(), scale));
+  if (scale != 1)
+    throw InputError(
+        settings.section.where("CRS"),
+        fmt::format("{} makes lengths here {:.3g} times those on the ground. Set 'Mesh/CRS' to a local "
+                    "projection, such as {}. Files are transformed to it, and the case's points must be in it.",
+                    crs->title(), scale, utm_zone(*crs, point)));
 }
 
 GisSettings::GisSettings(const Section &section, const std::string &source) {

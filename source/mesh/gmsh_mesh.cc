@@ -1,9 +1,11 @@
 // Gmsh's .msh (2.2 and 4.1, text and binary) and .geo, through Gmsh's own library.
 
+#include <shoal/base/confined.h>
 #include <shoal/base/files.h>
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/text_file.h>
+#include <shoal/mesh/gmsh_script.h>
 #include <shoal/mesh/gmsh_session.h>
 #include <shoal/mesh/manifolds.h>
 
@@ -11,35 +13,10 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <set>
-#include <sstream>
+#include <map>
 
 namespace shoal {
 namespace {
-
-/// A checksum of a script without its comments and blanks, and of every file that one of its strings names.
-Key script_checksum(const Path &path, std::set<Path> &seen) {
-  std::error_code error;
-  if (!std::filesystem::is_regular_file(path, error) || !seen.insert(std::filesystem::canonical(path)).second) return 0;
-  const std::string text = read_file(path);
-  const bool is_script = lower_case(path.extension().string()) == ".geo";
-  const auto past = [&](std::string_view end, std::size_t from) {
-    return std::min(text.find(end, from), text.size()) + end.size();
-  };
-  Key sum = 0;
-  for (std::size_t at = 0, next = 0; at < text.size(); at = next) {
-    const std::string_view rest = is_script ? std::string_view(text).substr(at) : "";
-    next = rest.starts_with("//") ? past("\n", at) : rest.starts_with("/*") ? past("*/", at + 2) : at + 1;
-    if (next > at + 1 || (is_script && trimmed(rest.substr(0, 1)).empty())) continue;
-    if (rest.starts_with('"')) {
-      next = past("\"", at + 1);
-      sum += script_checksum(path.parent_path() / text.substr(at + 1, next - at - 2), seen);
-    }
-    for (const char letter : std::string_view(text).substr(at, next - at))
-      sum = scramble(sum + static_cast<unsigned char>(letter));
-  }
-  return sum;
-}
 
 /// The file as Gmsh wants it. Gmsh would run any other text as a script, and gives no line for a torn file.
 std::string checked_contents(const Path &path, const Location &cited) {
@@ -136,27 +113,60 @@ void read_bent_edges(MeshFile &mesh, const Location &where) {
   bend_edges(mesh, edges);
 }
 
+/// A curve may be in several physical groups. It then answers to all their names, and first to the smallest group's.
+void read_boundaries(MeshFile &mesh, const Location &where) {
+  struct Group {
+    BoundaryLabel label;
+    std::vector<Key> edges;
+  };
+  std::vector<Group> groups;
+  std::map<Key, std::array<Index, 2>> ends_of;
+  gmsh::vectorpair tags;
+  gmsh::model::getPhysicalGroups(tags, 1);
+  for (const auto &tag : tags) {
+    std::string name;
+    gmsh::model::getPhysicalName(1, tag.second, name);
+    const std::string number = std::to_string(tag.second);
+    Group &group = groups.emplace_back(Group{name.empty() ? BoundaryLabel{number} : BoundaryLabel{name, {number}}, {}});
+    std::vector<int> curves;
+    gmsh::model::getEntitiesForPhysicalGroup(1, tag.second, curves);
+    for (const int curve : curves)
+      for_elements(mesh, 1, std::abs(curve), where, [&](const CoarseMesh::Cell &ends) {
+        ends_of[group.edges.emplace_back(pair_key(ends[0], ends[1]))] = {ends[0], ends[1]};
+      });
+  }
+  std::map<Key, std::vector<std::size_t>> groups_of;
+  for (std::size_t g = 0; g < groups.size(); ++g)
+    for (const Key edge : groups[g].edges)
+      if (std::ranges::count(groups_of[edge], g) == 0) groups_of[edge].push_back(g);
+  std::map<std::vector<std::size_t>, std::vector<Key>> parts;
+  for (auto &[edge, own] : groups_of) {
+    std::ranges::stable_sort(own, {}, [&](std::size_t g) { return groups[g].edges.size(); });
+    parts[own].push_back(edge);
+  }
+  for (const auto &[own, edges] : parts) {
+    BoundaryLabel label;
+    std::vector<std::string> names;
+    for (const std::size_t g : own) {
+      names.push_back(groups[g].label.name);
+      label.aliases.push_back(names.back());
+      std::ranges::copy(groups[g].label.aliases, std::back_inserter(label.aliases));
+    }
+    const bool is_taken = std::ranges::count(mesh.boundaries, names[0], &BoundaryLabel::name) > 0;
+    label.name = is_taken ? join(names, "+") : names[0];
+    std::erase(label.aliases, label.name);
+    const int id = mesh.add_boundary(label);
+    for (const Key edge : edges) mesh.edges.push_back({ends_of[edge][0], ends_of[edge][1], {id}});
+  }
+}
+
 MeshFile current_model(const Location &where) {
   MeshFile mesh;
   add_gmsh_nodes(mesh, where);
   if (std::all_of(mesh.bed.begin(), mesh.bed.end(), [](double z) { return z == 0; })) mesh.bed.clear();
   for_elements(mesh, 2, -1, where, [&](const CoarseMesh::Cell &cell) { mesh.cells.push_back(cell); });
   read_bent_edges(mesh, where);
-
-  gmsh::vectorpair groups;
-  gmsh::model::getPhysicalGroups(groups, 1);
-  for (const auto &group : groups) {
-    std::string name;
-    gmsh::model::getPhysicalName(1, group.second, name);
-    const std::string number = std::to_string(group.second);
-    const int id = mesh.add_boundary(name.empty() ? BoundaryLabel{number} : BoundaryLabel{name, {number}});
-    std::vector<int> curves;
-    gmsh::model::getEntitiesForPhysicalGroup(1, group.second, curves);
-    for (const int curve : curves)
-      for_elements(mesh, 1, std::abs(curve), where, [&](const CoarseMesh::Cell &ends) {
-        mesh.edges.push_back({ends[0], ends[1], {id}});
-      });
-  }
+  read_boundaries(mesh, where);
   return mesh;
 }
 
@@ -170,9 +180,9 @@ void generate_or_recall(Key recipe, GeneratedMesh &generated) {
     log::note("The mesh is the one that Gmsh " + generated.maker + " made for the checkpoint.");
     write_file(scratch.path, generated.file);
     gmsh::clear();
-    return gmsh::open(scratch.path.string());
+    return confined([&] { gmsh::open(scratch.path.string()); });
   }
-  gmsh::model::mesh::generate(2);
+  confined([] { gmsh::model::mesh::generate(2); });
   // A script may have set any of these.
   for (const auto &[name, value] :
        {std::pair{"Mesh.MshFileVersion", 4.1}, {"Mesh.Binary", 1}, {"Mesh.SaveAll", 1}, {"Mesh.ScalingFactor", 1}})
@@ -194,12 +204,12 @@ MeshFile read_gmsh_mesh(const Path &path, const Location &cited, GeneratedMesh *
   const bool is_script = lower_case(path.extension().string()) == ".geo";
   const GmshSession session;
   const ScratchFile scratch;
-  if (!is_script) write_file(scratch.path, checked_contents(path, cited));
+  if (is_script) require_harmless_script(path);
+  else write_file(scratch.path, checked_contents(path, cited));
   try {
-    gmsh::open((is_script ? path : scratch.path).string());
+    confined([&] { gmsh::open((is_script ? path : scratch.path).string()); });
     GeneratedMesh unwanted;
-    if (std::set<Path> seen; is_script)
-      generate_or_recall(script_checksum(path, seen), generated != nullptr ? *generated : unwanted);
+    if (is_script) generate_or_recall(script_checksum(path), generated != nullptr ? *generated : unwanted);
     return current_model({path.string()});
   } catch (const std::string &message) { // NOLINT(misc-throw-by-value-catch-by-reference): Gmsh throws strings
     throw InputError({path.string()},

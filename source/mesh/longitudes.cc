@@ -1,5 +1,5 @@
 #include <shoal/base/arrays.h>
-#include <shoal/input/raster.h>
+#include <shoal/input/grids/lattice.h>
 #include <shoal/mesh/coarse_mesh.h>
 
 #include <algorithm>

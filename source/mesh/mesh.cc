@@ -1,7 +1,8 @@
 #include <shoal/base/limits.h>
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
-#include <shoal/input/raster_tiles.h>
+#include <shoal/input/conversion.h>
+#include <shoal/input/grids/raster_tiles.h>
 #include <shoal/mesh/gis.h>
 #include <shoal/mesh/manifolds.h>
 #include <shoal/mesh/mesh_parts.h>
@@ -19,30 +20,46 @@ const BoundaryLabel unnamed{"unnamed", {"0"}};
 class FileCoordinates {
 public:
   explicit FileCoordinates(const MeshSettings &settings)
-      : settings(settings),
-        own(settings.section.context().crs ? Crs::beside(settings.file) : nullptr), file{settings.file.string()},
-        to_mesh(Reprojection(own, file, settings.section.context()).to_mesh) {}
+      : settings(settings), context(settings.section.context()), file{settings.file.string()} {
+    context.notes = settings.gis->file_notes;
+    context.meaning = FieldContext::Meaning::bed;
+    context.unit = "m";
+    if (context.crs) own = Crs::of_file(Crs::beside(settings.file, context), file, context);
+    to_mesh = Reprojection(own, file, context).to_mesh;
+  }
 
   bool is_geographic() const { return own ? own->is_geographic() : settings.metric.geographic; }
 
   /// Brings the points and the bed into the mesh's system.
   void operator()(CoarseMesh &mesh) const {
-    FieldContext context = settings.section.context();
     for (Vec2 &point : mesh.points) {
       if (to_mesh) point = to_mesh(point);
       if (std::isnan(point.x))
         throw InputError(file,
                          "its nodes have no place in " + context.crs->title() + ". Check the .prj file beside it.");
     }
-    context.meaning = FieldContext::Meaning::bed;
-    const double unit = mesh.bed.empty() ? 1 : height_factor(own, file, context);
-    for (double &bed : mesh.bed) bed *= unit * settings.bed_factor;
+    if (mesh.bed.empty()) return;
+    // The unit of a bed that the case replaces need not be known. ADCIRC's depths have been turned already.
+    const bool is_replaced = settings.section.top().subsection("Bed").is_set("Elevation");
+    FieldContext of_bed = context;
+    if (is_adcirc_mesh(settings.file) && notes_of(context).is_down) {
+      FileNotes notes = notes_of(context);
+      notes.is_down = notes.is_down == false;
+      of_bed.notes = std::make_shared<const FileNotes>(notes);
+    }
+    const Conversion conversion({.name = "",
+                                 .unit = {"", "the mesh", file},
+                                 .crs = is_replaced ? nullptr : own,
+                                 .is_down = is_adcirc_mesh(settings.file) ? std::optional(false) : std::nullopt},
+                                of_bed);
+    for (double &bed : mesh.bed) bed *= conversion.factor * settings.bed_factor;
   }
 
 private:
   const MeshSettings &settings;
-  Crs::Pointer own;
+  FieldContext context;
   Location file;
+  Crs::Pointer own;
   Transformation to_mesh;
 };
 

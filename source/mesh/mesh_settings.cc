@@ -47,7 +47,10 @@ MeshSettings::MeshSettings(const Section &section) : section(section), generated
   generator_arguments = generated.text(
       "Generator arguments", "",
       "That function's, between colons, such as '0, 0 : 1 : true'. Those left off the end keep their defaults.");
-  gis = std::make_shared<GisSettings>(section, source);
+  const auto gis_files = std::make_shared<GisSettings>(section, source);
+  gis = gis_files;
+  if (!file.empty()) gis_files->file_notes = NamedFile(file.string(), section.where("File"), {}).context.notes;
+  file = without_notes(file.string());
   shape = section.choice("Cell shape", "auto", {"auto", "quadrilateral", "triangle"},
                          "With auto, a file keeps its own shape, and mixed cells become triangles.");
   metric.geographic =

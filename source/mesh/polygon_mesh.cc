@@ -206,8 +206,8 @@ void require_filled(const CoarseMesh &mesh, const Outline &outline, const Locati
 CoarseMesh polygon_mesh(const MeshSettings &settings) {
   const Section &section = settings.section;
   const GisSettings &gis = *settings.gis;
-  const auto [path, part] = path_and_part(gis.domain);
-  const VectorLayer layer(path, part, VectorLayer::Shape::polygon, section.where("Domain"), section.context());
+  const NamedFile file(gis.domain, section.where("Domain"), section.context());
+  const VectorLayer layer(file.path, file.part, VectorLayer::Shape::polygon, section.where("Domain"), file.context);
   if (layer.chosen) section.fail("Domain", "takes every polygon of its layer. Remove the attribute from the brackets.");
   layer.require_valid_polygons(layer.extent);
   const std::vector<Polygon> united = layer.united();

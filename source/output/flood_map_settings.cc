@@ -1,7 +1,8 @@
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
+#include <shoal/input/conversion.h>
 #include <shoal/input/file_sources.h>
-#include <shoal/input/raster.h>
+#include <shoal/input/grids/lattice.h>
 #include <shoal/input/spatial_index.h>
 #include <shoal/input/units.h>
 #include <shoal/input/vector_layer.h>
@@ -18,7 +19,7 @@ using Mark = FloodMapSettings::Mark;
 /// A mark may be on a bank beyond the mesh, by this part of its diagonal.
 constexpr double bank_margin = 0.1;
 
-const std::vector<std::string> titles_of_names{"name", "mark", "id", "point", "station", "label", "site"};
+const std::vector<std::string> titles_of_names{"name", "mark", "hwm id", "id", "point", "station", "label", "site"};
 
 /// Of the titles that hold numbers: the only one, or else the only one that sounds like a level.
 std::size_t value_column(const std::vector<std::pair<std::size_t, std::string>> &numeric, const Location &file) {
@@ -27,7 +28,9 @@ std::size_t value_column(const std::vector<std::pair<std::size_t, std::string>> 
   for (const auto &[column, title] : numeric) {
     titles.push_back(title);
     const std::string word = lower_case(title.substr(0, title.find_first_of(" _[(")));
-    if (is_among(word, "level stage wse wsel")) levels.push_back(column);
+    // The USGS's marks have elev_ft, and its peaks peak_stage.
+    if (is_among(word, "level stage wse wsel") || is_among(lower_case(title), "elev_ft peak_stage"))
+      levels.push_back(column);
   }
   if (numeric.size() == 1) return numeric[0].first;
   if (levels.size() == 1) return levels[0];
@@ -36,10 +39,17 @@ std::size_t value_column(const std::vector<std::pair<std::size_t, std::string>> 
                                                "). Pick one with file:PATH[column].");
 }
 
-/// Gives the title of the values, and in `factor` their unit in metres.
-std::string read_table(const Path &path, const std::string &part, const Section &section, std::vector<Mark> &marks,
-                       double &factor) {
-  const Table table(path, section.where("Flood marks"), {"x"});
+/// What a file of marks holds.
+struct Survey {
+  std::vector<Mark> marks;
+  StatedValues stated;
+  /// It is the USGS's for a whole flood, of which the mesh may cover a part.
+  bool is_of_event = false;
+};
+
+Survey read_table(const NamedFile &file, const Location &cited) {
+  const auto &[path, part, context] = file;
+  const Table table(path, cited, {"x"});
   const std::size_t x = table.column("x");
   const std::size_t y = table.column("y");
   std::optional<std::size_t> name;
@@ -48,33 +58,33 @@ std::string read_table(const Path &path, const std::string &part, const Section 
   for (std::size_t c = 0; c < table.n_columns(); ++c)
     if (c != x && c != y && c != name && table.holds_values(c)) numeric.emplace_back(c, table.title(c));
   const std::size_t column = part.empty() ? value_column(numeric, {path.string()}) : table.column(part);
-  const std::vector<Vec2> points = table_points(table, x, y, section.context());
-  factor = table.factor(column, "m");
+  const std::vector<Vec2> points = table_points(table, x, y, context);
+  Survey survey{{},
+                {table.title(column), table.stated_unit(column),
+                 Crs::of_file(Crs::beside(path, context), {path.string()}, context)},
+                table.find("hwm_id") || table.find("peak_summary_id")};
+  if (table.title(column) == "peak_stage") survey.stated.unit.text = "ft";
   for (std::size_t row = 0; row < points.size(); ++row)
-    marks.push_back({name ? table.text(row, *name) : "", points[row],
-                     table.is_gap(row, column) ? not_a_number : table.number(row, column)});
-  return table.title(column);
+    survey.marks.push_back({name ? table.text(row, *name) : "", points[row],
+                            table.is_gap(row, column) ? not_a_number : table.number(row, column)});
+  return survey;
 }
 
-std::string read_layer(const Path &path, const std::string &part, const Section &section, std::vector<Mark> &marks,
-                       double &factor) {
-  const VectorLayer layer(path, part, VectorLayer::Shape::point, section.where("Flood marks"), section.context());
+Survey read_layer(const NamedFile &file, const Location &cited) {
+  const VectorLayer layer(file.path, file.part, VectorLayer::Shape::point, cited, file.context);
   std::optional<std::size_t> name;
   for (const std::string &title : titles_of_names) name = name ? name : layer.find(title);
   std::vector<std::pair<std::size_t, std::string>> numeric;
-  for (std::size_t a = 0; a < layer.attributes.size(); ++a)
-    if (a != name && !is_among(lower_case(layer.attributes[a]), "fid objectid x y") &&
-        std::ranges::any_of(layer.features,
-                            [&](const auto &feature) { return to_number(feature.values[a]).has_value(); }))
-      numeric.emplace_back(a, layer.attributes[a]);
+  for (const std::size_t a : layer.numeric_attributes())
+    if (a != name) numeric.emplace_back(a, layer.attributes[a]);
   const std::size_t column = layer.chosen ? *layer.chosen : value_column(numeric, layer.file);
-  factor = layer.unit(column).factor_to("m");
+  Survey survey{{}, {layer.attributes[column], layer.unit(column), layer.crs}, layer.find("hwm_id").has_value()};
   for (const VectorLayer::Feature &feature : layer.features) {
     if (feature.points.size() != 1) layer.fail(feature, "is not one point. Give each mark as a point of its own.");
-    marks.push_back(
+    survey.marks.push_back(
         {name ? feature.values[*name] : "", feature.points[0], layer.number(feature, column).value_or(not_a_number)});
   }
-  return layer.attributes[column];
+  return survey;
 }
 
 } // namespace
@@ -95,12 +105,16 @@ void FloodMapSettings::read_marks(const Section &section) {
                                "nearest wet cell: a table of name,x,y,level, or a layer of points.")
           .string();
   if (text.empty()) return;
-  const auto [path, part] = path_and_part(text);
-  const Location file{path.string()};
-  const FieldContext &context = section.context();
-  context.files->paths.push_back(path);
-  double factor = 1;
-  const std::string title = (holds_shapes(path, part) ? read_layer : read_table)(path, part, section, marks, factor);
+  NamedFile named(text, section.where("Flood marks"), section.context());
+  const Location file{named.path.string()};
+  FieldContext &context = named.context;
+  context.unit = "m";
+  context.meaning = FieldContext::Meaning::level;
+  const Survey survey =
+      (holds_shapes(named.path, named.part) ? read_layer : read_table)(named, section.where("Flood marks"));
+  const std::string &title = survey.stated.name;
+  const double factor = Conversion(survey.stated, context).factor;
+  marks = survey.marks;
   marks_are_depths = lower_case(title).find("depth") != std::string::npos;
   std::vector<double> values;
   Extent extent;
@@ -120,14 +134,20 @@ void FloodMapSettings::read_marks(const Section &section) {
   for (Mark &mark : marks) mark.value *= factor;
   require_overlap(extent, nullptr, file, context, bank_margin);
   context.files->extent_checks.emplace_back(
-      [marks = marks, file, wraps = context.is_geographic](Vec2 lower, Vec2 upper) {
-        const Extent near = box_round(lower, upper, bank_margin * norm(upper - lower));
-        for (const auto &[name, place, value] : marks)
-          if (const double x = wraps ? longitude_near(place.x, near.centre().x) : place.x;
-              x < near.lower.x || x > near.upper.x || place.y < near.lower.y || place.y > near.upper.y)
-            throw InputError(
-                file, fmt::format("the mark '{}', at ({:.9g}, {:.9g}), is far from the mesh. Correct it, or remove it.",
-                                  name, place.x, place.y));
+      [this, file, is_of_event = survey.is_of_event, wraps = context.is_geographic](Vec2 lower, Vec2 upper) {
+        const Extent near = box_round(lower, upper, is_of_event ? 0 : bank_margin * norm(upper - lower));
+        const auto is_far = [&](const Mark &mark) {
+          const double x = wraps ? longitude_near(mark.point.x, near.centre().x) : mark.point.x;
+          return x < near.lower.x || x > near.upper.x || mark.point.y < near.lower.y || mark.point.y > near.upper.y;
+        };
+        const auto far = std::ranges::find_if(marks, is_far);
+        if (far == marks.end()) return;
+        if (!is_of_event || std::ranges::all_of(marks, is_far))
+          throw InputError(
+              file, fmt::format("the mark '{}', at ({:.9g}, {:.9g}), is far from the mesh. Correct it, or remove it.",
+                                far->name, far->point.x, far->point.y));
+        log::note(
+            fmt::format("{} marks of {} lie off the mesh, and are left out.", std::erase_if(marks, is_far), file.file));
       });
 }
 

@@ -1,6 +1,6 @@
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/input/raster.h>
+#include <shoal/input/grids/lattice.h>
 #include <shoal/input/spatial_index.h>
 #include <shoal/mesh/slivers.h>
 #include <shoal/output/flood_maps.h>
@@ -13,17 +13,10 @@ namespace {
 
 /// To a micrometre, so that cells that share the nearest edge are equally near.
 double distance_to_cell(const Grid &grid, Index cell, Vec2 point) {
-  const auto ring = grid.cell_nodes[cell];
-  const Vec2 scale = grid.metric.scale(point);
-  bool is_inside = false;
-  double distance = infinity;
-  for (Index k = 0, before = ring.size() - 1; k < ring.size(); before = k++) {
-    const Vec2 a = scaled(grid.points[ring[before]] - point, scale);
-    const Vec2 b = scaled(grid.points[ring[k]] - point, scale);
-    is_inside = is_inside != crosses_ray(a, b);
-    distance = std::min(distance, distance_to_segment({}, a, b));
-  }
-  return is_inside ? 0 : std::round(1e6 * distance) / 1e6;
+  std::vector<Vec2> ring;
+  for (const Index node : grid.cell_nodes[cell])
+    ring.push_back(scaled(grid.points[node] - point, grid.metric.scale(point)));
+  return std::round(1e6 * distance_to_ring(ring, {})) / 1e6;
 }
 
 std::string shown(double value, const char *form) {

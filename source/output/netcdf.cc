@@ -80,10 +80,12 @@ public:
         [&](Index i) { return velocity(i).y; });
     if (settings.weather) {
       const auto air = weather_at(view, place == Place::node ? view.grid.points : view.grid.centres, water);
-      add({"wind_u", "wind, x-component", "m s-1", place, true, "eastward_wind"}, water.size(),
-          [&](Index i) { return air[0][i]; });
-      add({"wind_v", "wind, y-component", "m s-1", place, true, "northward_wind"}, water.size(),
-          [&](Index i) { return air[1][i]; });
+      add({"wind_u", "wind, x-component", "m s-1", place, true,
+           view.grid.metric.geographic ? "eastward_wind" : "x_wind"},
+          water.size(), [&](Index i) { return air[0][i]; });
+      add({"wind_v", "wind, y-component", "m s-1", place, true,
+           view.grid.metric.geographic ? "northward_wind" : "y_wind"},
+          water.size(), [&](Index i) { return air[1][i]; });
       add({"pressure", "air pressure", "Pa", place, true, "air_pressure_at_mean_sea_level"}, water.size(),
           [&](Index i) { return air[2][i]; });
     }

@@ -81,9 +81,7 @@ std::vector<std::array<Index, 2>> PixelLattice::cover(const Grid &grid) const {
     for (std::size_t j = first(box.lower.y); j < height && 1. * j <= box.upper.y + rounding; ++j)
       for (std::size_t i = first(box.lower.x); i < width && 1. * i <= box.upper.x + rounding; ++i) {
         const Vec2 centre{1. * i, 1. * j};
-        bool is_inside = false;
-        for (std::size_t k = 0, before = ring.size() - 1; k < ring.size(); before = k++)
-          is_inside = is_inside != crosses_ray(ring[before] - centre, ring[k] - centre);
+        bool is_inside = ring_holds(ring, centre);
         for (std::size_t k = 0, before = ring.size() - 1; k < ring.size() && !is_inside; before = k++)
           is_inside = distance_to_segment(centre, ring[before], ring[k]) < rounding;
         if (is_inside) pairs.push_back({static_cast<Index>(j * width + i), cell});
@@ -122,6 +120,11 @@ void PixelLattice::write_geotiff(const Path &path, std::span<const double> value
   vsi_l_offset length = 0;
   const std::shared_ptr<void> bytes(SHOAL_GDAL(VSIGetMemFileBuffer)(in_memory, &length, 1), SHOAL_GDAL(VSIFree));
   check(bytes != nullptr);
+  // A GIS keeps statistics, overviews and masks beside a map, and would show those of the map before.
+  std::error_code ignored;
+  for (const char *ending : {".aux.xml", ".aux", ".ovr", ".ovr.aux.xml", ".msk", ".msk.ovr"})
+    std::filesystem::remove(path.string() + ending, ignored);
+  for (const char *ending : {".aux", ".rrd"}) std::filesystem::remove(Path(path).replace_extension(ending), ignored);
   write_file(path, {static_cast<const char *>(bytes.get()), static_cast<std::size_t>(length)});
 }
 

@@ -1,6 +1,6 @@
 #include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/input/raster.h>
+#include <shoal/input/grids/lattice.h>
 #include <shoal/mesh/locator.h>
 #include <shoal/output/observers.h>
 #include <shoal/physics/weather/weather.h>

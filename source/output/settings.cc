@@ -1,9 +1,7 @@
 #include <shoal/base/limits.h>
-#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/input/file_sources.h>
 #include <shoal/input/vector_layer.h>
-#include <shoal/input/voids.h>
 #include <shoal/output/flood_maps.h>
 
 namespace shoal {
@@ -21,6 +19,34 @@ named_numbers(const Section &section, const std::string &parameter, const std::s
     result.emplace_back(trimmed(entry.substr(0, colon)), section.numbers_in(parameter, entry.substr(colon + 1), count));
   }
   return result;
+}
+
+/// From a layer or a table. Without a column of names, they are numbered from 1.
+std::vector<Gauge> gauges_in(const NamedFile &file, const Location &cited) {
+  const std::vector<std::string> titles{"name", "gauge", "id", "station id", "site", "label", "point", "fid"};
+  std::vector<Gauge> gauges;
+  std::optional<std::size_t> name;
+  if (holds_shapes(file.path, file.part)) {
+    const VectorLayer layer(file.path, file.part, VectorLayer::Shape::point, cited, file.context);
+    name = layer.chosen;
+    for (const std::string &title : titles) name = name ? name : layer.find(title);
+    for (const VectorLayer::Feature &feature : layer.features) {
+      if (feature.points.size() != 1 || !name)
+        layer.fail(feature, "is not one point with a name. Pick the names with file:PATH[attribute].");
+      gauges.push_back({feature.values[*name], feature.points[0], layer.file});
+    }
+    return gauges;
+  }
+  const Table table(file.path, cited,
+                    Table::recognises(file.path, titles) || !Table::recognises(file.path, {"x"})
+                        ? titles
+                        : std::vector<std::string>{"x"});
+  if (!file.part.empty()) name = table.column(file.part);
+  for (const std::string &title : titles) name = name ? name : table.find(title);
+  const std::vector<Vec2> points = table_points(table, table.column("x"), table.column("y"), file.context);
+  for (std::size_t row = 0; row < table.n_rows(); ++row)
+    gauges.push_back({name ? table.text(row, *name) : std::to_string(row + 1), points[row], table.location(row)});
+  return gauges;
 }
 
 } // namespace
@@ -87,20 +113,8 @@ OutputSettings::OutputSettings(const Section &section, const std::vector<std::st
 void OutputSettings::read_gauges() {
   const std::string text =
       section.text("Gauges", "", "'name: x, y; ...', or file:PATH: a table of name,x,y, or a layer of points.");
-  if (const auto [path, part] = path_and_part(text.starts_with("file:") ? text.substr(5) : "");
-      holds_shapes(path, part)) {
-    const VectorLayer layer(path, part, VectorLayer::Shape::point, section.where("Gauges"), section.context());
-    const std::optional<std::size_t> name = layer.chosen ? layer.chosen : layer.find("name");
-    for (const VectorLayer::Feature &feature : layer.features) {
-      if (feature.points.size() != 1 || !name)
-        layer.fail(feature, "is not one point with a name. Pick the names with file:PATH[attribute].");
-      gauges.push_back({feature.values[*name], feature.points[0], layer.file});
-    }
-  } else if (text.starts_with("file:")) {
-    const Table table(text.substr(5), section.where("Gauges"), {"name", "station", "gauge"});
-    const std::vector<Vec2> points = table_points(table, table.column("x"), table.column("y"), section.context());
-    for (std::size_t row = 0; row < table.n_rows(); ++row)
-      gauges.push_back({table.text(row, 0), points[row], table.location(row)});
+  if (text.starts_with("file:")) {
+    gauges = gauges_in({text.substr(5), section.where("Gauges"), section.context()}, section.where("Gauges"));
   } else {
     for (const auto &[name, n] : named_numbers(section, "Gauges", text, 2))
       gauges.push_back({name, {n[0], n[1]}, section.where("Gauges")});
@@ -126,46 +140,6 @@ void OutputSettings::read_adcirc_stations() {
     if (gauge == gauges.end() && name != "-")
       section.fail("ADCIRC stations", "has '" + name + "', which is no gauge. Add it to 'Gauges', or remove it here.");
     adcirc_stations.push_back(gauge == gauges.end() ? no_index : static_cast<Index>(gauge - gauges.begin()));
-  }
-}
-
-void OutputSettings::read_observations(const std::vector<std::string> &tracers) {
-  const Path path = section.file("Observations", "A table to lay over the gauges in the report: time, then columns "
-                                                 "named as in gauges.csv, or as a gauge for its elevation.");
-  if (path.empty()) return;
-  const Table table(path, section.where("Observations"), {"t"});
-  const std::vector<double> times = table.times(section.context().start_date);
-  // By the names that a table may give them: the columns of gauges.csv, and their units.
-  std::map<std::string, std::pair<std::string, std::string>> columns;
-  const std::vector<std::string> quantities = gauge_quantities(tracers);
-  for (const Gauge &gauge : gauges) {
-    columns[folded(gauge.name)] = columns[folded(gauge.name + "_zeta")] = {gauge.name + "_elevation", "m"};
-    for (std::size_t q = 0; q < quantities.size(); ++q)
-      columns[folded(gauge.name + "_" + quantities[q])] = {gauge.name + "_" + quantities[q], q < 2   ? "m"
-                                                                                             : q < 4 ? "m/s"
-                                                                                                     : ""};
-    for (const auto &[name, unit] : weather_quantities)
-      if (weather) columns[folded(gauge.name + "_" + name)] = {gauge.name + "_" + name, unit};
-  }
-  for (std::size_t c = 1; c < table.n_columns(); ++c) {
-    auto column = columns.find(folded(table.title(c)));
-    // A gauge's own name may hold brackets, which are then no unit.
-    const bool has_unit = column == columns.end() || table.title(c).find(table.unit(c)) == std::string::npos;
-    if (column == columns.end()) column = columns.find(folded(table.name(c)));
-    if (column == columns.end() && !table.holds_values(c)) continue;
-    if (column == columns.end())
-      section.fail("Observations", "has the column '" + table.title(c) +
-                                       "', which names no gauge. Name it NAME or NAME_elevation, or remove it.");
-    const double factor = has_unit ? table.factor(c, column->second.second) : 1;
-    std::vector<double> values(table.n_rows());
-    for (std::size_t row = 0; row < values.size(); ++row)
-      values[row] = table.is_gap(row, c) ? not_a_number : table.number(row, c);
-    // Marks for missing data are gaps in the record, and so is ADCIRC's mark for dry.
-    const std::vector<double> voids = VoidFinder(section.context(), factor, {path.string()})(values);
-    Observation &observation = observations.emplace_back(Observation{column->second.first, {}});
-    for (std::size_t row = 0; row < values.size(); ++row)
-      if (!std::isnan(values[row]) && std::count(voids.begin(), voids.end(), values[row]) == 0)
-        observation.values.push_back({times[row], factor * values[row]});
   }
 }
 

@@ -41,6 +41,7 @@ UgridFile::UgridFile(Path path, const Grid &grid, const std::vector<Variable> &v
     return;
   }
   if (mpi::is_root()) define_all(variables, start_date, corners);
+  order_nodes();
   write_mesh(corners);
 }
 
@@ -73,6 +74,8 @@ void UgridFile::define_crs() const {
     const int id = define("crs", NC_INT, {},
                           {{"grid_mapping_name", mapping.name},
                            {"crs_wkt", crs->wkt()},
+                           // MDAL, and so QGIS, reads these two.
+                           {"wkt", crs->wkt()},
                            {"EPSG_code", crs->code().starts_with("EPSG:") ? crs->code() : ""}});
     for (const auto &[name, values] : mapping.numbers)
       check(nc_put_att_double(file, id, name.c_str(), NC_DOUBLE, values.size(), values.data()));
@@ -204,6 +207,22 @@ void UgridFile::find_rows() {
   }
 }
 
+// The key of a starting mesh's node comes from its place in the mesh's file. Nodes that refinement or a levee has added
+// follow those.
+void UgridFile::order_nodes() {
+  const std::vector<Key> keys =
+      mpi::gather(std::vector<Key>(grid.node_keys.begin(), grid.node_keys.begin() + grid.n_owned_nodes));
+  const KeyMap entries(keys);
+  std::vector<Index> &row = rows[at(Place::node)];
+  row.assign(keys.size(), no_index);
+  Index next = 0;
+  // A file may have nodes that no cell uses.
+  for (std::size_t place = 0, unused = 0; next < keys.size() && unused < keys.size(); ++place)
+    if (const Index entry = entries.find(scramble(place)); entry == no_index) ++unused;
+    else row[entry] = next++;
+  for (Index &own : row) own = own == no_index ? next++ : own;
+}
+
 std::vector<double> UgridFile::numbering(Place place) const {
   std::vector<double> numbers(place == Place::node ? grid.n_nodes() : grid.n_cells());
   std::iota(numbers.begin(), numbers.end(), mpi::sum_before(static_cast<double>(owned[at(place)].size())));
@@ -248,6 +267,7 @@ void UgridFile::write_mesh(std::size_t corners) {
 
 void UgridFile::put(const std::string &name, Place place, std::optional<std::size_t> record, std::size_t width,
                     std::span<const double> values) {
+  const bool holds_nodes = name.ends_with("_nodes") && width > 1;
   int id = 0;
   if (mpi::is_root()) check(nc_inq_varid(file, name.c_str(), &id));
   const auto slab = [&](std::size_t first, const std::vector<double> &part) {
@@ -258,7 +278,8 @@ void UgridFile::put(const std::string &name, Place place, std::optional<std::siz
   const std::vector<Index> &row = rows[at(place)];
   std::vector<double> reordered(row.size());
   std::size_t done = 0;
-  mpi::in_turn(std::vector(values.begin(), values.end()), [&](const std::vector<double> &part) {
+  mpi::in_turn(std::vector(values.begin(), values.end()), [&](std::vector<double> part) {
+    for (double &value : part) value = holds_nodes ? rows[at(Place::node)][static_cast<std::size_t>(value)] : value;
     if (row.empty()) slab(done, part);
     for (std::size_t i = 0; i < part.size() && !row.empty(); ++i) reordered[row[done + i]] = part[i];
     done += part.size() / width;

@@ -1,3 +1,5 @@
+#include <shoal/input/file_sources.h>
+#include <shoal/input/georeference.h>
 #include <shoal/mesh/metric.h>
 #include <shoal/physics/external_forces.h>
 #include <shoal/physics/weather/shelter.h>
@@ -19,19 +21,29 @@ void ExternalForces::read_forces(const Section &physics) {
 }
 
 void ExternalForces::read_rotation(const Section &physics) {
-  const bool is_geographic = physics.context().is_geographic;
-  const bool is_placed = is_geographic || atmosphere.origin;
+  const bool is_placed = physics.context().is_on_earth();
   const auto given = physics.optional_field(
       "Coriolis parameter", is_placed ? "latitude" : "0",
-      "Or 'latitude', which is the default on a geographic mesh and with a 'Map origin' [1/s].", "latitude");
-  if (!given && !is_placed)
-    physics.fail("Coriolis parameter",
-                 "is 'latitude', but the mesh is cartesian. Give a number, or set 'Mesh/Coordinates = geographic'.");
-  const auto of_latitude = [is_geographic, origin = atmosphere.origin.value_or(Vec2{})](Vec2 point, double /*time*/) {
-    return 2 * earth_rotation *
-           std::sin(is_geographic ? degree * point.y : degree * origin.y + point.y / Metric::earth_radius);
-  };
-  coriolis = given.value_or(Field({of_latitude}, {}, "Coriolis parameter"));
+      "Or 'latitude', which is the default if the mesh is geographic, or has a 'CRS' or a 'Map origin' [1/s].",
+      "latitude");
+  if (given) {
+    coriolis = *given;
+    return;
+  }
+  if (!is_placed)
+    physics.fail("Coriolis parameter", "is 'latitude', but the mesh has no place on the earth. Give a number, or set "
+                                       "'Mesh/CRS', 'Physics/Map origin' or 'Mesh/Coordinates = geographic'.");
+  const auto globe = Georeference::of_globe(physics.where("Coriolis parameter"), physics.context());
+  const auto at_latitude = [](double latitude) { return 2 * earth_rotation * std::sin(degree * latitude); };
+  coriolis = Field({[=](Vec2 point, double /*time*/) { return at_latitude(globe.from_mesh(point).y); }}, {},
+                   "Coriolis parameter");
+  if (!globe.is_turned()) return;
+  // A projected mesh that is smaller than this part of a degree is an f-plane, at the nearest multiple of it.
+  physics.context().files->extent_checks.emplace_back([=, this](Vec2 lower, Vec2 upper) {
+    constexpr double plane_size = 0.1;
+    if (norm(upper - lower) < plane_size * degree * Metric::earth_radius)
+      coriolis = Field(at_latitude(plane_size * std::round(globe.from_mesh(0.5 * (lower + upper)).y / plane_size)));
+  });
 }
 
 void ExternalForces::read_weather(const Section &physics) {
@@ -55,8 +67,11 @@ void ExternalForces::read_weather(const Section &physics) {
   const std::array stress{by_stress.field("Wind stress x", "0", "[Pa]"), by_stress.field("Wind stress y", "0", "[Pa]")};
   const std::array velocity{by_velocity.field("Wind velocity x", "0", "At 10 m, in place of the stress [m/s]."),
                             by_velocity.field("Wind velocity y", "0", "Likewise [m/s].")};
-  wind_x = wind_is_velocity ? velocity[0] : stress[0];
-  wind_y = wind_is_velocity ? velocity[1] : stress[1];
+  const std::string name = wind_is_velocity ? "Wind velocity" : "Wind stress";
+  const std::array wind =
+      along_mesh_axes(wind_is_velocity ? velocity : stress, physics.where(name + " x"), "Physics/" + name);
+  wind_x = wind[0];
+  wind_y = wind[1];
   pressure = physics.optional_field("Atmospheric pressure", "", "[Pa]");
   read_atmosphere(physics);
   shelter = Shelter::read(by_velocity.subsection("Shelter"));
@@ -84,15 +99,11 @@ void ExternalForces::read_atmosphere(const Section &physics) {
   const Section any = physics.only_if(has_pressure() || has_wind(), "there is no wind or pressure");
   atmosphere.water_density = any.number("Water density", "1000", "[kg/m^3]", positive);
   atmosphere.ramp = OwnRamp(any, "Weather ramp", "The weather's").or_else(own_ramp());
-  const Section placed = physics.only_if(weather != nullptr, "there is no storm or gridded weather")
-                             .only_if(!physics.context().is_geographic, "the mesh is geographic");
-  const std::string origin = placed.text(
-      "Map origin", "", "The longitude and latitude of a cartesian mesh's (0, 0), for weather in degrees [degrees].");
-  if (origin.empty() || !placed.is_used()) return;
-  const std::vector<double> numbers = placed.numbers_in("Map origin", origin, 2);
-  if (std::abs(numbers[0]) > 360 || std::abs(numbers[1]) >= 90)
-    placed.fail("Map origin", "is not a longitude and a latitude. Give them in degrees, and in that order.");
-  atmosphere.origin = {numbers[0], numbers[1]};
+  // It has been read with the mesh's coordinate system.
+  physics.only_if(!physics.context().is_geographic, "the mesh is geographic")
+      .only_if(!physics.context().crs, "the mesh has a coordinate system")
+      .text("Map origin", "",
+            "The longitude and latitude of (0, 0), which place a cartesian mesh that has no 'CRS' [degrees].");
 }
 
 bool ExternalForces::has_pressure() const { return pressure || (weather && weather->has_pressure); }

@@ -1,5 +1,6 @@
 #include <shoal/base/dispatch.h>
 #include <shoal/base/mpi.h>
+#include <shoal/input/georeference.h>
 #include <shoal/physics/head.h>
 #include <shoal/physics/problem.h>
 
@@ -14,8 +15,10 @@ SampledHead::SampledHead(const Problem &problem, const std::vector<Vec2> &points
     pressure.emplace(*problem.pressure, points);
     one_pressure.resize(points.size());
   }
-  for (std::size_t i = 0; i < points.size() && !problem.potential.empty(); ++i) {
-    const TidalPotential::Terms own = TidalPotential::place_terms(points[i]);
+  if (problem.potential.empty()) return;
+  const auto globe = Georeference::of_globe(problem.top.where(), problem.top.context());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const TidalPotential::Terms own = TidalPotential::place_terms(globe.from_mesh(points[i]));
     std::vector<double> terms(own.begin(), own.end());
     for (const Vec2 load : problem.potential.load_phasors(points[i])) terms.insert(terms.end(), {load.x, load.y});
     place_terms.resize(terms.size());

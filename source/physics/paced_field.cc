@@ -5,6 +5,21 @@
 #include <algorithm>
 
 namespace shoal {
+namespace {
+
+/// At a jump, it lies just on the record's own side.
+double time_of_record(std::span<const double> times, std::size_t k) {
+  constexpr double inset = 4 * time_round_off;
+  const double before = times[k > 0 ? k - 1 : k];
+  const double after = times[k + 1 < times.size() ? k + 1 : k];
+  if (k + 1 < times.size() && after == times[k])
+    return times[k] - inset * (k > 0 ? times[k] - before : times.back() - times[0]);
+  if (k > 0 && before == times[k])
+    return times[k] + inset * (k + 1 < times.size() ? after - times[k] : times.back() - times[0]);
+  return times[k];
+}
+
+} // namespace
 
 PacedField::PacedField(const Field &field, const std::vector<Vec2> &points)
     : field(field), kernels(simd::kernels<ColumnKernels>()) {
@@ -15,10 +30,10 @@ PacedField::PacedField(const Field &field, const std::vector<Vec2> &points)
 const Column &PacedField::record(std::size_t k) {
   if (const auto found = records.find(k); found != records.end()) return found->second;
   // Steps of different lengths may span a few.
-  constexpr std::size_t reach = 2;
+  constexpr std::size_t reach = 3;
   std::erase_if(records, [&](const auto &entry) { return entry.first + reach < k || entry.first > k + reach; });
   Column values(points.size());
-  const double time = field.varies_in_time() ? field.times()[k] : 0;
+  const double time = field.varies_in_time() ? time_of_record(field.times(), k) : 0;
   for (std::size_t i = 0; i < points.size(); ++i) values[i] = field(points[i], time);
   return records[k] = std::move(values);
 }

@@ -1,5 +1,5 @@
-#include <shoal/base/log.h>
 #include <shoal/base/text.h>
+#include <shoal/input/file_sources.h>
 #include <shoal/mesh/slivers.h>
 #include <shoal/physics/extra_drag.h>
 #include <shoal/physics/problem.h>
@@ -27,8 +27,9 @@ Problem::Problem(const Section &top)
     physics.context().files->record_checks.emplace_back([this, where = physics.where("Atmospheric pressure")] {
       const Vec2 node = starting_mesh->mapped(starting_mesh->coarse.points[starting_mesh->coarse.cells[0][0]]);
       if (std::abs((*pressure)(node, start_time) - atmosphere.reference_pressure) > greatest_pressure_difference)
-        log::warn(where.prefix() +
-                  "'Atmospheric pressure' and 'Reference pressure' are more than 3 m of water apart. Give both in Pa.");
+        throw InputError(where,
+                         "'Atmospheric pressure' and 'Reference pressure' are more than 3 m of water apart. Give "
+                         "both in Pa, or name a file's unit after it, as in 'with unit = hPa'.");
     });
   equations.advection = physics.flag("Advection", true, "False leaves out the advection of momentum.");
   equations.finite_amplitude = physics.flag(
@@ -72,15 +73,19 @@ void Problem::read_initial_condition(const Section &section) {
                              by_discharge.field("Discharge y", "0", "[m^2/s]")};
   const std::array velocity{by_velocity.field("Velocity x", "0", "In place of the discharge [m/s]."),
                             by_velocity.field("Velocity y", "0", "Likewise [m/s].")};
-  initial_x = initial_is_velocity ? velocity[0] : discharge[0];
-  initial_y = initial_is_velocity ? velocity[1] : discharge[1];
+  const std::string name = initial_is_velocity ? "Velocity" : "Discharge";
+  const std::array flow =
+      along_mesh_axes(initial_is_velocity ? velocity : discharge, own.where(name + " x"), "Initial condition/" + name);
+  initial_x = flow[0];
+  initial_y = flow[1];
 }
 
 void Problem::check_against(const Mesh &mesh) const {
   const Section physics = top.subsection("Physics");
-  if (!potential.empty() && !metric.geographic)
+  if (!potential.empty() && !top.context().is_on_earth())
     throw InputError(physics.subsection("Tidal potential").where(),
-                     "the tidal potential needs 'Mesh/Coordinates = geographic'. Set it, or remove this.");
+                     "the tidal potential needs the mesh's place on the earth. Set 'Mesh/CRS', 'Physics/Map origin' or "
+                     "'Mesh/Coordinates = geographic', or remove this.");
   if (const auto *group = boundaries.with_kind(Prescription::Kind::exact); group != nullptr && !exact)
     throw InputError(group->section.where(),
                      "boundary '" + group->name + "' is of type exact, but the case has no 'Exact solution'. Add one.");
@@ -107,9 +112,10 @@ void Problem::attach(const Mesh &mesh) {
   find_depths(mesh);
   if (weather) weather->attach(*this);
   if (local_smagorinsky.varies_in_space()) smagorinsky = extremes_of(local_smagorinsky, mesh, end_time).greatest;
-  if (smagorinsky > 10) top.subsection("Physics").fail("Smagorinsky coefficient", "must be at most 10 everywhere.");
   if (smagorinsky > 1)
-    log::warn("'Smagorinsky coefficient' is above 1, where 0.2 is usual. Is it meant as an eddy viscosity?");
+    top.subsection("Physics").fail(
+        "Smagorinsky coefficient",
+        "is above 1, where 0.2 is usual. Lower it, or give a viscosity as 'Eddy viscosity'.");
   if (!rainfall.is_zero()) {
     const Extremes rain = extremes_of(rainfall, mesh, end_time);
     greatest_rain = std::max(0., rain.greatest);

@@ -1,3 +1,4 @@
+#include <shoal/base/text.h>
 #include <shoal/physics/extra_drag.h>
 #include <shoal/physics/resistance.h>
 
@@ -22,6 +23,9 @@ void Resistance::read_friction(const Section &physics) {
   const std::vector<std::string> laws{"none", "linear", "quadratic", "manning", "chezy", "hybrid"};
   const std::array coefficient_units{"", "1/s", "1", "s/m^(1/3)", "m^(1/2)/s", "1"};
   const std::string law = physics.choice("Friction law", "none", laws, "Of the bed.");
+  if (physics.is_set("Friction coefficient") && !physics.is_set("Friction law"))
+    physics.fail("Friction coefficient",
+                 "needs its law. Add 'set Friction law = manning', or one of: " + join(laws) + ".");
   friction.kind = static_cast<FrictionLaw::Kind>(std::find(laws.begin(), laws.end(), law) - laws.begin());
   const auto with = [&](bool condition) { return physics.only_if(condition, "'Friction law' is " + law); };
   friction_coefficient =

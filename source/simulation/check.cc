@@ -49,7 +49,8 @@ std::string describe_cost(Model &model, double step, bool times_steps) {
 
 } // namespace
 
-void require_runnable(const Model &model) {
+void require_runnable(Model &model) {
+  model.require_feasible_steps();
   const Probes probes(*model.grid, model.the_case.output.gauges);
   require_cross_sections(*model.grid, model.the_case.output);
   for (const auto &check : model.the_case.parameters.context.files->record_checks) check();
@@ -60,9 +61,9 @@ std::string check_case(const Case &the_case, bool times_steps) {
   Model model(the_case);
   const Grid &grid = *model.grid;
   const Problem &problem = the_case.problem;
+  require_runnable(model);
   model.look_ahead(problem.end_time);
   const StepLimit limit = model.solver->step_limit(model.time);
-  require_runnable(model);
   const std::vector<double> rates = model.solver->cell_rates();
   const std::vector<Water> &water = model.solver->observe();
 

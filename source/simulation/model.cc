@@ -14,6 +14,15 @@
 #include <fmt/format.h>
 
 namespace shoal {
+namespace {
+
+/// Of a step over the scheme's limit, which is only an estimate.
+constexpr double doubtful_courant = 1.1;
+constexpr double hopeless_courant = 2;
+/// No run with so many steps left would end.
+constexpr double most_steps = 1e11;
+
+} // namespace
 
 template <typename Use> void Model::for_clock(const Use &use) {
   use("time", time);
@@ -159,14 +168,34 @@ double Model::automatic_step(const StepLimit &limit) const {
          std::min({limit.advised, the_case.problem.longest_step, works ? works->longest_step() : infinity});
 }
 
+void Model::require_feasible_steps() {
+  const Problem &problem = the_case.problem;
+  const double span = problem.end_time - time;
+  const StepLimit limit = solver->step_limit(time);
+  const double wanted = the_case.time_step.value_or(automatic_step(limit));
+  // No water has waves slower than a film's, and no cell is larger than the mesh.
+  const double size = norm(problem.metric.displacement(problem.lower, problem.upper));
+  const double longest = size / std::sqrt(problem.equations.gravity * problem.dry_depth);
+  const Section scheme = the_case.top.subsection("Scheme");
+  if (const double count = span / (the_case.time_step ? wanted : std::min(wanted, longest)); count > most_steps) {
+    const bool is_step_at_fault = the_case.time_step && span / std::min(automatic_step(limit), longest) <= most_steps;
+    const std::string cause =
+        fmt::format("asks for {:.3g} steps, and no run of more than {:g} would end. ", count, most_steps);
+    if (is_step_at_fault) scheme.fail("Time step", cause + "Lengthen it, or set it to auto.");
+    the_case.top.fail("End time",
+                      cause + "Shorten the run, or look for tiny cells with 'shoal check' on a shorter one.");
+  }
+  const double between_outputs = std::min(span, the_case.usage().longest_step);
+  if (const double step = between_outputs / std::ceil(between_outputs / wanted - 1e-6);
+      the_case.time_step && step > hopeless_courant * limit.critical)
+    scheme.fail("Time step",
+                fmt::format("is {:.3g} times the scheme's limit of {:.3g} s. Shorten it, or set it to auto.",
+                            step / limit.critical, limit.critical));
+}
+
 void Model::step_towards(double event) {
   // A step may be longer by this part, where that saves one before the event.
   constexpr double stretch = 1e-6;
-  // Of a step over the scheme's limit, which is only an estimate.
-  constexpr double doubtful_courant = 1.1;
-  constexpr double hopeless_courant = 2;
-  // No run with so many steps left would end.
-  constexpr double most_steps = 1e11;
   if (event != ahead.to) look_ahead(event);
   const StepLimit limit = solver->step_limit(time);
   if (std::isnan(limit.critical))

@@ -1,8 +1,7 @@
 // Checks that what a case places on its mesh is in the mesh's coordinates.
 
-#include <shoal/base/log.h>
 #include <shoal/input/gdal.h>
-#include <shoal/input/raster.h>
+#include <shoal/input/grids/lattice.h>
 #include <shoal/mesh/gis.h>
 #include <shoal/mesh/slivers.h>
 #include <shoal/output/flood_maps.h>
@@ -20,7 +19,10 @@ bool looks_like_degrees(const Mesh &mesh, double greatest_depth) {
   if (lower.x < -360 || upper.x > 360 || lower.y < -90 || upper.y > 90) return false;
   const Vec2 nearest{std::clamp(0., lower.x, upper.x), std::clamp(0., lower.y, upper.y)};
   const double size = norm(upper - lower);
-  return (std::abs(nearest.y) > 1 && norm(nearest) > size) || (lower != Vec2{} && greatest_depth > 10 * size);
+  // The corners of a rectangle are the user's own numbers.
+  const bool may_be_sea = mesh.settings.source == "file" || mesh.settings.source == "domain" || greatest_depth > size;
+  return (std::abs(nearest.y) > 1 && norm(nearest) > size && may_be_sea) ||
+         (lower != Vec2{} && greatest_depth > 10 * size);
 }
 
 } // namespace
@@ -35,13 +37,12 @@ void Case::place_on_mesh() {
       for (Vec2 *end : {&section.from, &section.to}) shift(*end);
     for (TracerSettings &tracer : transport.tracers)
       for (TracerSettings::PointSource &source : tracer.sources) shift(source.point);
-  } else if (!mesh_settings.section.is_set("Coordinates") && !parameters.context.crs &&
+  } else if (!mesh_settings.section.is_set("Coordinates") && !parameters.context.is_on_earth() &&
              looks_like_degrees(*mesh, problem.greatest_depth)) {
-    log::warn(
-        mesh_settings.section.where("File").prefix() +
-        fmt::format("the mesh spans ({:g}, {:g}) to ({:g}, {:g}), which look like degrees but are taken as metres. Set "
-                    "'Mesh/Coordinates' to geographic, or to cartesian if they are metres.",
-                    mesh->lower.x, mesh->lower.y, mesh->upper.x, mesh->upper.y));
+    throw InputError(mesh_settings.section.where("File"),
+                     fmt::format("the mesh spans ({:g}, {:g}) to ({:g}, {:g}), which look like degrees. In 'Mesh', add "
+                                 "'set Coordinates = geographic', or 'set Coordinates = cartesian' if they are metres.",
+                                 mesh->lower.x, mesh->lower.y, mesh->upper.x, mesh->upper.y));
   }
   if (mesh->slivers)
     for (Gauge &gauge : output.gauges) gauge.point = mesh->slivers->across_edges(gauge.point);

@@ -151,6 +151,8 @@ void ResultFiles::write_record(const std::vector<std::string> &patterns) const {
   for (const std::string &name : names())
     if (is_ours(name)) text += name + "\n";
   for (const std::string &pattern : patterns) text += pattern + "\n";
+  // A folder that came with a case may have a link of that name.
+  fs::remove(directory / (std::string(record_name) + ".part"));
   write_file(directory / record_name, text);
 }
 

@@ -20,14 +20,10 @@ namespace {
 
 volatile std::sig_atomic_t interrupted = 0;
 
-/// While it lives, SIGINT and SIGTERM only raise the flag, and a limit on the size of files is an error like a full
-/// disk.
+/// While it lives, SIGINT and SIGTERM only raise the flag.
 class SignalGuard {
 public:
-  SignalGuard() : before{std::signal(SIGINT, note), std::signal(SIGTERM, note)} {
-    interrupted = 0;
-    std::signal(SIGXFSZ, SIG_IGN);
-  }
+  SignalGuard() : before{std::signal(SIGINT, note), std::signal(SIGTERM, note)} { interrupted = 0; }
   SignalGuard(const SignalGuard &) = delete;
   SignalGuard &operator=(const SignalGuard &) = delete;
   ~SignalGuard() {

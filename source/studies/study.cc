@@ -120,7 +120,11 @@ Study run_study(const ParameterFile &file, bool writes) {
   std::optional<Halvings> halvings;
   if (!has_cycles) halvings.emplace(file, base);
   std::optional<OutputFolder> folder;
-  if (writes) folder.emplace(base, OutputFolder::Use::study);
+  if (writes) {
+    folder.emplace(base, OutputFolder::Use::study);
+    // A run that breaks down replaces the earlier results by its report, and one that is refused does not.
+    Model(base).require_feasible_steps();
+  }
 
   // Or the first level would be charged with starting MPI.
   if (has_cycles) mpi::start();

@@ -41,7 +41,7 @@ TEST_F(DeckWeather, Types1And2GiveTheStressAtTheNodes) {
 TEST_F(DeckWeather, Type5GivesTheWindAtTheNodesWithItsNamelist) {
   add_weather(5, "21600");
   write_nodal(3, 30);
-  append("&metControl WindDragLimit=2.5d-3, rhoAir = 1.15 /\n");
+  append("&metControl WindDragLimit=2.5d-3, rhoAir = 1.15 \\\n");
   expect_air(sky().at(node_5, 32400), {31.5, -0.5}, 9810 * 10.05, 1e-6);
   EXPECT_NEAR(sky().the_case.problem.wind_stress(node_5, 0).x, 1.15e-3 * 0.0025 * 30 * std::hypot(30, 0.5), 1e-9);
   write_nodal(2, 30);

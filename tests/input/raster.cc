@@ -1,7 +1,7 @@
 #include "input/fields.h"
 
 #include <random>
-#include <shoal/input/raster_tiles.h>
+#include <shoal/input/grids/gridded_data.h>
 
 namespace shoal::test {
 namespace {
@@ -108,18 +108,18 @@ TEST(Rasters, InMetresStaySoThoughGdalCallsTheirAxesLonAndLat) {
 
 TEST(Rasters, AreReadOnlyUnderTheMesh) {
   std::size_t values_read = 0;
-  Raster raster{even_axis(0, 1, 100000), even_axis(99999, -1, 100000), false, false, {}};
-  attach_tiles(
-      raster,
-      [&](const RasterTiles::Window &window) {
-        std::vector<double> values;
-        for (std::size_t j = window.row; j < window.row + window.height; ++j)
-          for (std::size_t i = window.column; i < window.column + window.width; ++i)
-            values.push_back(raster.xs[i] + 2 * raster.ys[j]);
-        values_read += values.size();
-        return values;
-      },
-      in(""));
+  const auto lattice = Lattice::rectangular(even_axis(0, 1, 100000), even_axis(99999, -1, 100000), {});
+  GriddedData data;
+  data.lattice = [&](std::size_t /*record*/) { return Lattice::Pointer(lattice); };
+  data.read = [&](std::size_t /*record*/, const Window &window) {
+    std::vector<double> values;
+    for (std::size_t j = window.row; j < window.row + window.height; ++j)
+      for (std::size_t i = window.column; i < window.column + window.width; ++i)
+        values.push_back(static_cast<double>(i + 2 * (99999 - j)));
+    values_read += values.size();
+    return values;
+  };
+  const Field raster(gridded_source(data, in("")), {}, "bed");
   std::mt19937 random(4);
   std::uniform_real_distribution<double> place(0, 300);
   for (int round = 0; round < 2000; ++round) {

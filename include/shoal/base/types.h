@@ -29,6 +29,8 @@ constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 constexpr double pi = std::numbers::pi;
 /// In radians.
 constexpr double degree = pi / 180;
+/// Of the sphere on which longitudes and latitudes lie [m]. It is ADCIRC's.
+constexpr double earth_radius = 6378206.4;
 /// Of the mean solar day.
 constexpr double seconds_per_day = 86400;
 

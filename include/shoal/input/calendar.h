@@ -2,6 +2,7 @@
 
 #include <shoal/base/errors.h>
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -27,6 +28,24 @@ std::optional<CivilTime> to_civil_time(std::string_view text, DayOrder order = D
 std::optional<double> utc_seconds(const CivilTime &time, double zone = 0);
 /// Seconds ahead of UTC, from "Z", "-6:00", "+0530", "UTC+10" or "EST".
 std::optional<double> zone_offset(std::string_view text);
+
+/// A fixed offset, or a region's rules from the IANA database.
+class TimeZone {
+public:
+  /// In seconds ahead of UTC.
+  explicit TimeZone(double offset) : offset(offset) {}
+  TimeZone() = default;
+  /// From what zone_offset() takes, or from a name such as "America/New_York", in any letter case.
+  static std::optional<TimeZone> named(std::string_view text);
+
+  /// Seconds ahead of UTC when its clocks show `local`, in seconds since 1970. They show an hour twice when they go
+  /// back.
+  double offset_at(double local, bool is_second_time = false) const;
+
+private:
+  double offset = 0;
+  std::shared_ptr<void *> calendar;
+};
 
 /// Turns the numbers of a time axis into seconds from the start of the run.
 struct TimeScale {

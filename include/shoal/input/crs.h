@@ -13,13 +13,17 @@ public:
   static Pointer from_text(const std::string &text);
   /// A copy of GDAL's.
   static Pointer from_handle(void *handle);
-  /// Of a raster that GDAL opens by this name.
-  static Pointer of_raster(const std::string &name);
-  /// From the .prj file of the same stem.
-  static Pointer beside(const Path &path);
+  /// Of a raster that GDAL opens by this name. It also sets any `extent`.
+  static Pointer of_raster(const std::string &name, Extent *extent = nullptr);
+  /// From the .prj file of the same stem, which is not read if the case's notes name the system.
+  static Pointer beside(const Path &path, const FieldContext &context);
+  /// The system that the case's notes name, or else the stated one.
+  static Pointer of_file(Pointer stated, const Location &file, const FieldContext &context);
 
   /// Metres for each unit of height, if the system states one.
   std::optional<double> height_unit;
+  /// Its vertical axis is a depth.
+  bool counts_down = false;
 
   bool is_geographic() const;
   /// Of a projected system: its unit of length, in metres.
@@ -39,7 +43,7 @@ public:
     std::map<std::string, std::vector<double>> numbers;
   };
   GridMapping grid_mapping() const;
-  /// Of a projected system: its lengths over those on the ground, at a point.
+  /// Of a projected system: its lengths over those on the ground, at a point. It is 1 if that holds to 2%.
   double scale_at(Vec2 point) const;
 
   void *handle() const { return reference.get(); }

@@ -16,6 +16,7 @@
 namespace shoal {
 
 class Crs;
+struct FileNotes;
 class NamedFields;
 
 /// The least rectangle round some points.
@@ -62,8 +63,9 @@ struct FieldContext {
   bool is_angle = false;
   /// To which a file's values are converted. If it is empty, they are taken as they stand.
   std::string unit = {};
-  /// Levels and beds are positive up, and rain may come as a mass of water.
-  enum class Meaning { other, level, bed, rain } meaning = Meaning::other;
+  /// Heights are positive up, rain may come as a mass of water, the air's pressure is that at sea level, and the wind's
+  /// stress is that on the water. A change of the bed stays as its last record leaves it.
+  enum class Meaning { other, level, bed, rain, bed_change, air_pressure, stress } meaning = Meaning::other;
   /// x is longitude, so that x + 360 is the same place.
   bool is_geographic = false;
   /// A value such as -9999 may be meant, as in a starting level that leaves the land dry.
@@ -80,11 +82,23 @@ struct FieldContext {
   bool has_fallback = false;
   /// The mesh is cut from GIS data, so its outline may run along a raster's missing pixels.
   bool has_gis_outline = false;
+  /// The longitude and latitude of the point (0, 0) of a cartesian mesh that has no coordinate system.
+  std::optional<Vec2> map_origin = {};
+  /// The mesh has a projection that the case does not name, so a formula's x and y would be in doubt.
+  bool has_own_projection = false;
+  /// Formulas only compare the values, so whole numbers are classes.
+  bool is_compared = false;
+  /// The values stand in a formula that converts feet itself.
+  bool converts_feet = false;
+  /// What the case says after `with` of the file that is being read; null if nothing.
+  std::shared_ptr<const FileNotes> notes = {};
 
   /// The values are the bed's elevation.
   bool is_bed() const { return meaning == Meaning::bed; }
-  /// They are a bed or a level, and so positive up.
-  bool is_height() const { return is_bed() || meaning == Meaning::level; }
+  /// They are a bed, its change or a level, and so positive up.
+  bool is_height() const { return is_bed() || meaning == Meaning::level || meaning == Meaning::bed_change; }
+  /// The case says where on the earth the mesh lies.
+  bool is_on_earth() const { return is_geographic || crs || map_origin; }
 };
 
 /// A number, formula, raster, layer or table, as a function of place (in the mesh's coordinates) and time. Time is the
@@ -114,6 +128,9 @@ public:
     bool is_linear_in_time = false;
     /// Gives its Sweep over some points. It may be empty, and so may what it gives.
     std::function<Sweep(const std::vector<Vec2> &)> sweep_over = {};
+    /// For a component of a vector: the direction of the file's first axis, as a unit vector in the mesh's axes. Empty
+    /// if the two agree.
+    std::function<Vec2(Vec2, double)> first_axis = {};
   };
 
   /// The same everywhere and always.
@@ -151,6 +168,8 @@ public:
   bool has_gaps() const { return source && source->value_or_gap; }
   /// As in Source.
   double resolution() const { return source ? source->resolution : 0; }
+  /// As in Source.
+  std::function<Vec2(Vec2, double)> first_axis() const { return source ? source->first_axis : nullptr; }
   /// True only for the constant 0, not for a formula or a file that is 0 everywhere.
   bool is_zero() const { return !source && constant == 0; }
 
@@ -172,9 +191,6 @@ void require_time_cover(double first, double last, const FieldContext &context, 
 /// Where the brackets of "PATH[column]" open, or the size of the text if it ends in none.
 std::size_t column_start(const std::string &text);
 
-/// The sources behind Field::parse. `cited` is the line that names the file.
-Field::Source table_source(const Path &path, const std::string &column, const Location &cited,
-                           const FieldContext &context);
 /// Linear between the times, which do not fall.
 Field::Source series_source(std::vector<double> times, std::vector<double> values, bool is_angle);
 /// Linear in time between the values that `record(k, point)` gives for `times[k]`.
@@ -183,15 +199,5 @@ Field::Source records_source(const std::vector<double> &times, std::function<dou
 /// Interpolated between values at scattered points.
 Field::Source scattered_source(const std::vector<Vec2> &points, const std::vector<double> &values, bool is_angle,
                                bool is_geographic = false);
-/// From an ESRI ASCII grid.
-Field::Source ascii_raster_source(const Path &path, const Location &cited, const FieldContext &context);
-/// From a raster that GDAL reads. `part` is what the brackets after its path hold.
-Field::Source gdal_raster_source(const Path &path, const std::string &part, const Location &cited,
-                                 const FieldContext &context);
-/// True if one of GDAL's drivers for rasters claims the file or folder.
-bool gdal_recognises(const Path &path);
-/// Nothing if the file has no coordinates of the CF kind.
-std::optional<Field::Source> netcdf_source(const Path &path, const std::string &variable, const Location &cited,
-                                           const FieldContext &context);
 
 } // namespace shoal

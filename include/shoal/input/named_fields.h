@@ -16,7 +16,7 @@ public:
   /// As formulas spell them.
   std::vector<std::string> names() const;
   /// Of one of the names.
-  Field get(const std::string &name, const FieldContext &context);
+  Field get(const std::string &name, FieldContext context);
   /// Once the case is read: warns of those that nothing uses, and checks them all the same.
   void finish(const FieldContext &context);
 
@@ -24,6 +24,8 @@ private:
   struct Entry {
     std::string name, text;
     Location where;
+    /// Every formula that names it compares it, and does no sum with it.
+    bool is_only_compared;
     /// By all in a context that changes how it is read.
     std::map<std::string, Field> readings = {};
   };

@@ -129,6 +129,8 @@ public:
                                       const std::string &keyword = "auto") const;
   /// An absolute path, which is noted among the case's inputs. Empty if it is not set, or the section is not used.
   Path file(const std::string &name, const std::string &help) const;
+  /// The labels and the resolved files of 'LABEL: file:PATH; ...'. A label may be left out, and is then empty.
+  std::vector<std::pair<std::string, std::string>> named_files(const std::string &name, const std::string &help) const;
 
   /// Reads comma-separated numbers, each of which may be a formula of constants, from a part of the named value.
   std::vector<double> numbers_in(const std::string &name, const std::string &part, std::size_t count) const;

@@ -23,8 +23,10 @@ inline double distance_to_segment(Vec2 point, Vec2 a, Vec2 b) {
   return norm(point - a - std::clamp(part_along(point, a, b), 0., 1.) * (b - a));
 }
 
-/// True if the segment crosses the ray from the origin along x. An odd number of a polygon's do if it holds the origin.
-inline bool crosses_ray(Vec2 a, Vec2 b) { return (a.y > 0) != (b.y > 0) && (cross(a, b) > 0) == (b.y > 0); }
+/// True if the point is inside the ring of corners, or on it.
+bool ring_holds(std::span<const Vec2> corners, Vec2 point);
+/// 0 inside.
+double distance_to_ring(std::span<const Vec2> corners, Vec2 point);
 
 /// Rectangles, numbered in their order, in an R-tree.
 class BoxIndex {

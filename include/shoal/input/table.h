@@ -4,6 +4,7 @@
 
 #include <shoal/base/errors.h>
 #include <shoal/base/files.h>
+#include <shoal/input/units.h>
 
 #include <deque>
 #include <optional>
@@ -17,7 +18,7 @@ namespace shoal {
 class Table {
 public:
   /// The header is the first line with one of `first_names`, whose columns are moved to the front if they are not
-  /// there. "time" counts as "t", and "lon" as "x".
+  /// there. "time" counts as "t", and "lon" as "x". With "*" it is the first line that has no number.
   Table(const Path &path, const Location &cited, const std::vector<std::string> &first_names);
   /// True if the file starts as such a table does.
   static bool recognises(const Path &path, const std::vector<std::string> &first_names);
@@ -53,11 +54,13 @@ public:
   std::vector<double> numbers(std::size_t column, const std::string &wanted_unit) const;
   /// Of x or y: in degrees if the mesh or the column is, and else in metres.
   std::vector<double> coordinates(std::size_t column, bool is_geographic) const;
+  /// In its title, or in a column of units.
+  StatedUnit stated_unit(std::size_t column) const;
   /// What that conversion multiplies by. With `is_water`, a mass counts as its volume of water.
   double factor(std::size_t column, const std::string &wanted_unit, bool is_water = false) const;
   /// The time of each row in seconds from the start: from numbers in the header's unit, or from dates. They do not
-  /// fall.
-  std::vector<double> times(std::optional<double> start_date) const;
+  /// fall. A `zone` overrides that of the header.
+  std::vector<double> times(std::optional<double> start_date, const std::string &zone = "") const;
   /// Fails at the first row whose value is not above the one before.
   void require_increasing(const std::vector<double> &values) const;
 

@@ -11,10 +11,12 @@
 #include <string_view>
 #include <vector>
 
+struct UConverter;
+
 namespace shoal {
 
 /// Reads a text file line by line, as UTF-8. The file may be UTF-8 with or without a mark, UTF-16 or Windows-1252, with
-/// any kind of line end. Only UTF-16 files are held in memory whole.
+/// any kind of line end.
 class TextFile {
 public:
   /// `cited` is where the file was named, for the error if it cannot be read.
@@ -57,7 +59,7 @@ private:
   /// The next line, which lasts until the next call. False at the end of the file.
   bool view_line(std::string_view &line);
   std::string_view view_row(std::string_view expected);
-  /// The line as UTF-8, without the characters that editors hide.
+  /// The line without the characters that editors hide.
   std::string cleaned(std::string_view line) const;
 
   std::string name;
@@ -66,7 +68,9 @@ private:
   std::size_t used = 0;
   /// The last line that needed cleaning.
   std::string row;
-  std::unique_ptr<std::istream> stream;
+  std::ifstream stream;
+  /// From the first block that is not ASCII on.
+  std::shared_ptr<UConverter> converter;
   std::size_t bytes = 0;
   int line_number = 0;
   bool abrupt = false;

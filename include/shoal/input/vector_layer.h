@@ -1,6 +1,7 @@
 #pragma once
 
 #include <shoal/input/crs.h>
+#include <shoal/input/file_notes.h>
 #include <shoal/input/parameters.h>
 #include <shoal/input/units.h>
 
@@ -38,6 +39,8 @@ public:
   std::optional<std::size_t> find(const std::string &name) const;
   /// From the attribute's name, as from a column's title.
   StatedUnit unit(std::size_t attribute) const;
+  /// Those that hold numbers, other than identifiers.
+  std::vector<std::size_t> numeric_attributes() const;
   /// Nothing for a null. Text that is no number is an InputError.
   std::optional<double> number(const Feature &feature, std::size_t attribute) const;
   /// An InputError that names the file and the feature.
@@ -57,6 +60,7 @@ public:
   Extent extent;
 
 private:
+  void read(const Path &path, const std::string &part, Shape wanted, const FieldContext &context);
   void move_to_mesh(const FieldContext &context);
 };
 
@@ -69,8 +73,5 @@ struct LineFeature {
 /// Declares the parameter, and reads 'file:LAYER[attribute]' or 'x1, y1, x2, y2, ...'. Each part of a multi-line and
 /// each ring of a polygon is a line. Empty if it is not set.
 std::vector<LineFeature> read_lines(const Section &section, const std::string &parameter, const std::string &help);
-
-/// The path and what is in the brackets of "PATH[part]".
-std::pair<Path, std::string> path_and_part(const std::string &text);
 
 } // namespace shoal

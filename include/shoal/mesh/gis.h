@@ -9,7 +9,9 @@ namespace shoal {
 struct GisSettings {
   GisSettings(const Section &section, const std::string &source);
 
-  /// "PATH[part]".
+  /// What the case says of the mesh's file after `with`; null if it has no file.
+  std::shared_ptr<const FileNotes> file_notes;
+  /// "PATH[part] with NOTES".
   std::string domain;
   bool has_polygons = false;
   std::optional<Field> cell_size;
@@ -18,7 +20,7 @@ struct GisSettings {
 
 /// Settles the mesh's coordinate system in the context, which every field needs first.
 void read_mesh_crs(Parameters &parameters);
-/// Warns if the system's lengths are not those on the ground, at this place.
+/// Fails if the system's lengths are not those on the ground, at this place.
 void check_scale(const MeshSettings &settings, Vec2 point);
 
 /// Squares on the valid pixels of the domain's raster.

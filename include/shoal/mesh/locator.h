@@ -2,11 +2,12 @@
 /// From a point to its cell.
 #pragma once
 
+#include <shoal/input/spatial_index.h>
 #include <shoal/mesh/grid.h>
 
 namespace shoal {
 
-/// Finds the owned cells that hold a point, through a lattice of bins.
+/// Finds the owned cells that hold a point, through an R-tree.
 class Locator {
 public:
   /// The grid must outlive it.
@@ -17,13 +18,13 @@ public:
   std::vector<Index> cells_at(Vec2 point, double tolerance = 1e-9) const;
 
 private:
-  std::array<Index, 2> bin(Vec2 point) const;
+  /// Round a cell, with room for the tolerance and for edges that bulge.
+  Extent box_of(Index cell) const;
 
   const Grid &grid;
-  Vec2 lower{infinity, infinity};
-  Vec2 upper{-infinity, -infinity};
-  std::array<Index, 2> counts{1, 1};
-  Lists bins;
+  /// The tree holds runs of cells that lie together, which makes it quick to build. Each starts where the last ends.
+  std::vector<Index> run_starts;
+  BoxIndex runs;
 };
 
 /// The cells of a mesh, with only what a Locator needs.

@@ -12,7 +12,7 @@ constexpr double earth_rotation = 7.29212e-5;
 /// Turns differences of mesh coordinates into metres east and north. Longitude and latitude get each cell's own scale.
 struct Metric {
   /// In metres: Clarke's equatorial radius of 1866, as in ADCIRC.
-  static constexpr double earth_radius = 6378206.4;
+  static constexpr double earth_radius = shoal::earth_radius;
   /// Coordinates are degrees of longitude and latitude, not metres.
   bool geographic = false;
 

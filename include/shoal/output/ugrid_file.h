@@ -54,9 +54,10 @@ private:
   void write_mesh(std::size_t corners);
   void put(const std::string &name, Place place, std::optional<std::size_t> record, std::size_t width,
            std::span<const double> values);
-  /// The file's index of each node, cell or face of the grid.
+  /// Of each node or cell of the grid: its index in the order in which the ranks send them.
   std::vector<double> numbering(Place place) const;
   void find_rows();
+  void order_nodes();
   std::vector<Key> owned_keys(Place place) const;
 
   Path path;
@@ -66,7 +67,7 @@ private:
   /// By place: the grid's index of each entry that this rank owns, and the number on all ranks.
   std::array<std::vector<Index>, 3> owned;
   std::array<std::size_t, 3> totals{};
-  /// On rank 0 of a resumed run: the file's row of each entry, in the order in which the ranks send them.
+  /// On rank 0: the file's row of each entry, in the order in which the ranks send them. Empty if that is its order.
   std::array<std::vector<Index>, 3> rows;
   bool has_edges = false;
 };

@@ -9,7 +9,7 @@ namespace shoal {
 class Model;
 
 /// The refusals that need a model's grid: of gauges, cross-sections, and gaps in later records of the data. Collective.
-void require_runnable(const Model &model);
+void require_runnable(Model &model);
 
 /// Sets the case up as a run would, and describes its mesh, boundaries, time step and expected cost. Collective.
 /// With `times_steps`, it also takes a few steps, to give the cost in seconds.

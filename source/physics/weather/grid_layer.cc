@@ -1,6 +1,5 @@
 #include <shoal/base/text.h>
-#include <shoal/input/dates.h>
-#include <shoal/input/grib_file.h>
+#include <shoal/input/file_notes.h>
 #include <shoal/input/netcdf_reader.h>
 #include <shoal/input/text_file.h>
 #include <shoal/physics/weather/grid_layer.h>
@@ -10,36 +9,8 @@
 namespace shoal {
 namespace {
 
-/// Wind, speed and pressure, which are summed alike.
-struct Sample {
-  Vec2 wind;
-  double speed = 0, pressure = 0;
-
-  bool is_known() const { return !std::isnan(wind.x + wind.y + pressure); }
-  void add(double weight, const Sample &other) {
-    *this = {wind + weight * other.wind, speed + weight * other.speed, pressure + weight * other.pressure};
-  }
-};
-
-Sample sample_of(const WeatherRecord &record, const Stencil &stencil, bool with_speed) {
-  const auto wind = [&](Index k) { return Vec2{record.u[k], record.v[k]}; };
-  return {{stencil.of([&](Index k) { return record.u[k]; }), stencil.of([&](Index k) { return record.v[k]; })},
-          with_speed ? stencil.of([&](Index k) { return norm(wind(k)); }) : 0,
-          record.pressure.empty() ? 0 : stencil.of([&](Index k) { return record.pressure[k]; })};
-}
-
-/// Of the binding's points on a lattice. `spared` is one that is still needed.
-const std::vector<std::optional<Stencil>> &stencils_on(const SharedLattice &lattice, const SharedLattice &spared,
-                                                       const Atmosphere &atmosphere, GridLayer::Binding &binding) {
-  for (const auto &found : binding.found)
-    if (found.lattice == lattice) return found.stencils;
-  auto &[own, stencils] = binding.found[binding.found[0].lattice == spared ? 1 : 0];
-  own = lattice;
-  stencils.clear();
-  for (const Vec2 point : binding.points)
-    stencils.push_back(lattice->find(lattice->in_degrees ? atmosphere.to_degrees(point) : point));
-  return stencils;
-}
+using Known = GridFile::Known;
+using Meaning = FieldContext::Meaning;
 
 std::vector<std::string> read_names(const Section &section, const std::string &name, std::size_t most,
                                     const std::string &help) {
@@ -49,127 +20,177 @@ std::vector<std::string> read_names(const Section &section, const std::string &n
   return names;
 }
 
+/// A file of weather, as the case names it.
+struct WeatherFile : NamedFile {
+  WeatherFile(const Path &text, const Location &cited, const FieldContext &around)
+      : NamedFile(text.string(), cited, around), cited(cited) {
+    if (!part.empty()) throw InputError(cited, "a file of weather takes no [" + part + "]. Name it in 'Variables'.");
+    require_file(path, cited);
+    const auto found = GridFile::format_of(path);
+    if (!found)
+      throw InputError({path.string()},
+                       "this is neither netCDF, GRIB nor Oceanweather's text, whose records start with "
+                       "'iLat='. Give weather in one of those forms.");
+    format = *found;
+  }
+
+  Location cited;
+  GridFile::Format format = GridFile::Format::netcdf;
+};
+
+/// What a subsection says of its grids.
+class LayerReader {
+public:
+  explicit LayerReader(const Section &section) : section(section) {
+    const std::array texts{
+        section.file("Wind file", "Oceanweather's text or netCDF, other netCDF, or GRIB. Each grid has a subsection of "
+                                  "any name, and lies over those before it."),
+        section.file("North wind file", "The wind's second component, if that has a file of its own."),
+        section.file("Pressure file",
+                     "The pressure, if that has a file of its own. It may have another format and grid.")};
+    section.require("Wind file");
+    const std::array names{"Wind file", "North wind file", "Pressure file"};
+    for (std::size_t q = 0; q < 3 && !texts[0].empty(); ++q) {
+      const std::size_t own = texts[q].empty() ? 0 : q;
+      files.emplace_back(texts[own], section.where(names[own]), section.context());
+    }
+    const auto any_is = [&](GridFile::Format format) {
+      return files.empty() || std::ranges::count(files, format, &WeatherFile::format) > 0;
+    };
+    variables = read_names(
+        section.only_if(any_is(GridFile::Format::netcdf) || any_is(GridFile::Format::grib), "the files are text"),
+        "Variables", 3, "The names of the wind's two components, and of any pressure, if not the usual ones.");
+    coordinates =
+        read_names(section.only_if(any_is(GridFile::Format::netcdf), "the files are not netCDF"), "Coordinates", 2,
+                   "The names of longitude and latitude, or of x and y, if not the usual ones.");
+    factor = section.number("Wind factor", "1", "Multiplies the wind.", not_negative);
+    interval = section.duration("Record interval", "", "The records then lie so far apart, whatever their dates [s].",
+                                positive);
+    first = section.only_if(interval.has_value(), "'Record interval' is not set")
+                .duration("First record", "0", "And the first lies at this time [s].", {})
+                .value_or(0);
+    if (variables.size() == 2 && section.is_set("Pressure file"))
+      section.fail("Pressure file", "is set, but 'Variables' names no pressure. Add its name there.");
+  }
+
+  /// Oceanweather's netCDF form holds several grids. The last lies on top.
+  std::vector<std::string> groups() const {
+    if (files.empty()) return {};
+    const std::string order = files[0].format == GridFile::Format::netcdf
+                                  ? NetcdfReader(files[0].path, files[0].cited).text_attribute("", "group_order")
+                                  : "";
+    const std::vector<std::string_view> all = words(order);
+    return all.empty() ? std::vector<std::string>{""} : std::vector<std::string>(all.begin(), all.end());
+  }
+
+  GridLayer layer(const std::string &group) const {
+    std::array<std::shared_ptr<const GridFile>, 3> grids;
+    for (std::size_t q = 0; q < 3; ++q)
+      grids[q] = q > 0 && files[q].path == files[0].path
+                     ? grids[0]
+                     : GridFile::open(files[q].format,
+                                      {files[q].path, files[q].cited, files[q].context, !interval, group, coordinates});
+    std::vector<GriddedData> wind{need(*grids[0], 0), need(*grids[1], 1)};
+    const std::string &unit =
+        notes_of(files[0].context).unit.empty() ? wind[0].stated.unit.text : notes_of(files[0].context).unit;
+    const bool is_stress = unit_ratio(unit, "Pa") || unit_ratio(unit, "Pa s");
+    const Meaning meaning = is_stress ? Meaning::stress : Meaning::other;
+    GridLayer result{{std::move(wind), {context_of(0, meaning), context_of(1, meaning)}}};
+    result.wind.factor = factor;
+    result.wind.blends_speed = !group.empty();
+    result.gives_stress = is_stress;
+    result.where = {files[0].path.string()};
+    std::optional<GriddedData> pressure = section.is_set("Pressure file") ? need(*grids[2], 2) : find(*grids[2], 2);
+    result.may_miss_pressure = !pressure && variables.empty() && !is_stress && grids[2]->has_any_pressure();
+    result.times = result.wind.times;
+    if (!pressure) return result;
+    reduce_to_sea_level(*pressure, *grids[2], files[2].context);
+    const std::vector<double> &own =
+        result.pressure.emplace(std::vector{*pressure}, std::vector{context_of(2, Meaning::air_pressure)}).times;
+    result.times.clear();
+    std::ranges::set_union(result.wind.times, own, std::back_inserter(result.times));
+    std::erase_if(result.times, [&](double time) {
+      return time < std::max(own[0], result.wind.times[0]) || time > std::min(own.back(), result.wind.times.back());
+    });
+    if (result.times.size() < 2)
+      throw InputError({files[2].path.string()},
+                       "its times are not those of the wind. Give the pressure for the same days.");
+    return result;
+  }
+
+private:
+  FieldContext context_of(std::size_t q, Meaning meaning) const {
+    FieldContext context = files[q].context;
+    context.meaning = meaning;
+    context.unit = meaning == Meaning::other ? "m/s" : "Pa";
+    if (q == 2 && !section.is_set("Pressure file")) {
+      // These notes of the wind's file are the wind's alone.
+      FileNotes notes = notes_of(context);
+      notes.unit.clear();
+      notes.is_down.reset();
+      context.notes = std::make_shared<const FileNotes>(notes);
+    }
+    return context;
+  }
+
+  /// The wind's two components are 0 and 1, and the pressure is 2.
+  std::optional<GriddedData> find(const GridFile &file, std::size_t q) const {
+    if (!variables.empty() && q >= variables.size()) return std::nullopt;
+    const bool is_named = !variables.empty() && files[q].format != GridFile::Format::oceanweather;
+    std::optional<GriddedData> data =
+        is_named ? file.named(variables[q])
+                 : file.known(std::array{Known::x_wind, Known::y_wind, Known::air_pressure}[q]);
+    if (is_named && !data)
+      throw InputError({files[q].path.string()},
+                       "'" + variables[q] + "' has no coordinates that are known. Name them in 'Coordinates'.");
+    if (data && interval)
+      data->times = RecordTimes::at_instants(even_axis(first, *interval, data->times.periods.size()));
+    return data;
+  }
+
+  GriddedData need(const GridFile &file, std::size_t q) const {
+    if (std::optional<GriddedData> data = find(file, q)) return *data;
+    throw InputError({files[q].path.string()},
+                     fmt::format("nothing here is known as {}. Name it in 'Variables', or see that the files are not "
+                                 "swapped. The file has: {}.",
+                                 std::array{"the wind to the east", "the wind to the north", "the pressure"}[q],
+                                 join(file.names())));
+  }
+
+  const Section &section;
+  /// Of the wind's two components and of the pressure. They may be one.
+  std::vector<WeatherFile> files;
+  std::vector<std::string> variables, coordinates;
+  double factor = 1, first = 0;
+  std::optional<double> interval;
+};
+
 } // namespace
 
-double GridFiles::time_of(double date) const {
-  if (!context.start_date)
-    throw InputError(cited,
-                     "this weather has dates, but the case has no 'Start date'. Add one; the weather starts at " +
-                         format_date(date) + ".");
-  return date - *context.start_date;
-}
-
-GridFormat grid_format(const Path &path, const Location &cited) {
-  require_file(path, cited);
-  if (NetcdfReader::recognises(path)) return GridFormat::netcdf;
-  if (GribFile::recognises(path)) return GridFormat::grib;
-  if (oceanweather_start(path)) return GridFormat::oceanweather;
-  throw InputError({path.string()}, "this is neither netCDF, GRIB nor Oceanweather's text, whose records start with "
-                                    "'iLat='. Give weather in one of those forms.");
-}
-
 std::vector<GridLayer> GridLayer::read(const Section &section) {
-  const Path wind = section.file("Wind file", "Oceanweather's text or netCDF, other netCDF, or GRIB. Each grid has a "
-                                              "subsection of any name, and lies over those before it.");
-  section.require("Wind file");
-  const Path north = section.file("North wind file", "If that component has a file of its own.");
-  const Path pressure = section.file("Pressure file", "Likewise.");
-  const GridFormat format = wind.empty() ? GridFormat::netcdf : grid_format(wind, section.where("Wind file"));
-  const auto variables =
-      read_names(section.only_if(format != GridFormat::oceanweather, "the files are text"), "Variables", 3,
-                 "The names of the wind to the east and north, and of any pressure, if not the usual ones.");
-  const auto coordinates = read_names(section.only_if(format == GridFormat::netcdf, "the files are not netCDF"),
-                                      "Coordinates", 2, "Likewise those of longitude and latitude, or of x and y.");
-  const double factor = section.number("Wind factor", "1", "Multiplies the wind.", not_negative);
-  const auto interval =
-      section.duration("Record interval", "", "The records then lie so far apart, whatever their dates [s].", positive);
-  const double first = section.only_if(interval.has_value(), "'Record interval' is not set")
-                           .duration("First record", "0", "And the first lies at this time [s].", {})
-                           .value_or(0);
-  if (wind.empty()) return {};
-  for (const auto &[name, path] : {std::pair{"North wind file", north}, {"Pressure file", pressure}})
-    if (!path.empty() && grid_format(path, section.where(name)) != format)
-      section.fail(name, "is not of the format of 'Wind file'. Convert one of them.");
-
-  const GridFiles files{wind,
-                        north.empty() ? wind : north,
-                        pressure.empty() ? wind : pressure,
-                        variables,
-                        coordinates,
-                        !interval,
-                        section.context(),
-                        section.where("Wind file")};
+  const LayerReader reader(section);
   std::vector<GridLayer> layers;
-  for (GridSeries &series :
-       format == GridFormat::netcdf
-           ? netcdf_series(files)
-           : std::vector{format == GridFormat::grib ? grib_series(files) : oceanweather_series(files)}) {
-    if (!series.has_pressure && !pressure.empty())
-      section.fail("Pressure file", format == GridFormat::oceanweather
-                                        ? "is the wind's file. Give the file of the pressure."
-                                        : "is set, but 'Variables' names no pressure. Add its name there.");
-    if (series.times.size() < 2) throw InputError({wind.string()}, "weather needs two records or more. Add one.");
-    for (std::size_t k = 0; k < series.times.size() && interval; ++k)
-      series.times[k] = first + *interval * static_cast<double>(k);
-    GridLayer &layer = layers.emplace_back();
-    layer.series = std::move(series);
-    layer.where = {wind.string()};
-    layer.wind_factor = factor;
-    layer.is_wind_alone = variables.size() == 2 || format == GridFormat::oceanweather;
-    layer.pressure_where = {files.pressure.string()};
-  }
+  for (const std::string &group : reader.groups()) layers.push_back(reader.layer(group));
   return layers;
 }
 
-std::shared_ptr<const WeatherRecord> GridLayer::record(std::size_t k) const {
-  if (const auto found = records.find(k); found != records.end()) return found->second;
-  std::erase_if(records, [k](const auto &entry) { return entry.first + 2 < k || entry.first > k + 2; });
-  WeatherRecord own = series.read(k);
-  const auto require = [&](const std::vector<double> &values, double least, double most, const char *what) {
-    for (const double value : values)
-      if (value < least || value > most)
-        throw InputError(&values == &own.pressure ? pressure_where : where,
-                         fmt::format("record {} of this weather has {} of {:g} in SI units. Correct its unit, or "
-                                     "mark the value as missing.",
-                                     k + 1, what, value));
-  };
-  require(own.u, -500, 500, "a wind");
-  require(own.v, -500, 500, "a wind");
-  require(own.pressure, 3e4, 1.2e5, "a pressure");
-  return records[k] = std::make_shared<const WeatherRecord>(std::move(own));
-}
-
-void GridLayer::cover(double time, const Atmosphere &atmosphere, Binding &binding, std::span<Air> air,
+void GridLayer::cover(double time, GridSeries::Binding &binding, std::span<Air> air,
                       std::vector<bool> &is_covered) const {
-  const std::vector<double> &times = series.times;
   constexpr double slack = 1e-6;
   if (time < times.front() - slack || time > times.back() + slack) return;
-  const auto k =
-      static_cast<std::size_t>(std::upper_bound(times.begin() + 1, times.end(), time + slack) - times.begin() - 1);
-  const double weight =
-      time - times[k] < slack || k + 1 == times.size() ? 0 : (time - times[k]) / (times[k + 1] - times[k]);
-  const std::array ends{record(k), record(weight > 0 ? k + 1 : k)};
-  std::array lattices{ends[0]->lattice, ends[1]->lattice};
-  if (series.glides && weight > 0) lattices.fill(lattice_between(*lattices[0], *lattices[1], weight));
-  const std::array stencils{&stencils_on(lattices[0], lattices[1], atmosphere, binding),
-                            &stencils_on(lattices[1], lattices[0], atmosphere, binding)};
-  for (std::size_t i = 0; i < air.size(); ++i) {
-    // Where a record has nothing, what lies beneath stands in for it.
-    const Sample beneath{air[i].wind, series.blends_speed ? norm(air[i].wind) : 0, air[i].pressure};
-    Sample sum;
-    bool is_known = false;
-    for (std::size_t e = 0; e < (weight > 0 ? 2 : 1); ++e) {
-      const std::optional<Stencil> &stencil = (*stencils[e])[i];
-      Sample own = stencil ? sample_of(*ends[e], *stencil, series.blends_speed) : Sample{{}, 0, not_a_number};
-      own = {wind_factor * own.wind, wind_factor * own.speed, own.pressure};
-      is_known = is_known || own.is_known();
-      sum.add(e == 0 ? 1 - weight : weight, own.is_known() ? own : beneath);
-    }
-    if (!is_known) continue;
-    is_covered[i] = true;
-    air[i].wind = series.blends_speed && sum.wind != Vec2{} ? sum.speed / norm(sum.wind) * sum.wind : sum.wind;
-    if (series.has_pressure) air[i].pressure = sum.pressure;
+  std::vector<Vec2> winds;
+  std::vector<Vec2> pressures;
+  for (const Air &own : air) {
+    winds.push_back(own.wind);
+    pressures.push_back({own.pressure, 0});
   }
+  wind.lay_over(time, binding, winds);
+  if (pressure) pressure->lay_over(time, binding, pressures);
+  for (std::size_t i = 0; i < air.size(); ++i)
+    if (!std::isnan(winds[i].x + pressures[i].x)) {
+      air[i] = {winds[i], pressures[i].x};
+      is_covered[i] = true;
+    }
 }
 
 } // namespace shoal

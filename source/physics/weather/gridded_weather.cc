@@ -12,8 +12,6 @@ namespace {
 
 /// A grid that glides is swept so many times from one record to the next.
 constexpr int gliding_sweeps = 12;
-/// Of the interval between records.
-constexpr double sudden_part = 1e-4;
 
 /// Grids that lie over each other.
 class GriddedWeather final : public Weather {
@@ -26,11 +24,11 @@ public:
                              "At which the grids are brought to the mesh; by default at their records [s].", positive);
     may_lack = used.flag("Calm where missing", false, "The grids need not cover the mesh, or the run.");
     if (layers.empty()) return;
-    gives_stress = layers[0].series.gives_stress;
+    gives_stress = layers[0].gives_stress;
     has_pressure = false;
     for (const GridLayer &layer : layers) {
-      has_pressure = has_pressure || layer.series.has_pressure;
-      if (layer.series.gives_stress != gives_stress)
+      has_pressure = has_pressure || layer.pressure;
+      if (layer.gives_stress != gives_stress)
         throw InputError(layer.where,
                          "one grid gives the wind's stress and another its velocity. Give the same in all.");
     }
@@ -39,25 +37,20 @@ public:
   bool empty() const { return layers.empty(); }
 
   void attach(const Problem &problem) override {
-    atmosphere = &problem.atmosphere;
     for (const GridLayer &layer : layers)
-      if (!problem.metric.geographic && !atmosphere->origin && layer.record(0)->lattice->in_degrees)
-        throw InputError(layer.where, "this weather is in degrees, but the mesh is not. Place the mesh with "
-                                      "'Physics/Map origin', or set 'Mesh/Coordinates = geographic'.");
-    for (const GridLayer &layer : layers)
-      if (!layer.series.has_pressure && !problem.pressure && !layer.is_wind_alone)
-        log::warn(layer.where.prefix() +
-                  "no pressure was found here, so this grid gives only wind. Name the pressure in 'Variables', or "
-                  "set 'Pressure file'; if there is none, name only the two winds.");
+      if (layer.may_miss_pressure && !problem.pressure)
+        throw InputError(layer.where,
+                         "this file has a pressure, but none that is known as that at sea level. Name the two "
+                         "winds and the pressure in 'Variables', or only the winds to run without it.");
     find_times(problem.start_time, problem.end_time);
     section.context().files->record_checks.emplace_back([this, &problem] { rehearse(*problem.starting_mesh); });
   }
 
   Sweep bind(const std::vector<Vec2> &points) const override {
-    return [this, bindings = std::vector(layers.size(), GridLayer::Binding{points}),
+    return [this, bindings = std::vector(layers.size(), GridSeries::Binding{points}),
             is_covered = std::vector<bool>()](double time, std::span<Air> air) mutable {
       is_covered.assign(air.size(), false);
-      for (std::size_t l = 0; l < layers.size(); ++l) layers[l].cover(time, *atmosphere, bindings[l], air, is_covered);
+      for (std::size_t l = 0; l < layers.size(); ++l) layers[l].cover(time, bindings[l], air, is_covered);
       const auto bare = std::find(is_covered.begin(), is_covered.end(), false);
       if (may_lack || bare == is_covered.end()) return;
       const Vec2 point = bindings[0].points[bare - is_covered.begin()];
@@ -74,12 +67,12 @@ private:
     double last = -infinity;
     times.clear();
     for (const GridLayer &layer : layers) {
-      first = std::min(first, layer.series.times.front());
-      last = std::max(last, layer.series.times.back());
+      first = std::min(first, layer.times.front());
+      last = std::max(last, layer.times.back());
     }
     for (const GridLayer &layer : layers) {
-      const std::vector<double> &own = layer.series.times;
-      const int parts = layer.series.glides ? gliding_sweeps : 1;
+      const std::vector<double> &own = layer.times;
+      const int parts = layer.wind.glides() ? gliding_sweeps : 1;
       for (std::size_t k = 0; k + 1 < own.size(); ++k)
         for (int i = 0; i < parts; ++i) times.push_back(own[k] + (own[k + 1] - own[k]) * i / parts);
       // A grid comes out of a calm over one of its intervals, and takes over from another at once.
@@ -106,16 +99,15 @@ private:
     times.erase(times.begin(), std::upper_bound(times.begin() + 1, times.end(), start + slack) - 1);
   }
 
-  void warn_if_unused(const GridLayer &layer, const std::vector<Vec2> &points) const {
-    GridLayer::Binding binding{points};
+  bool is_felt(const GridLayer &layer, const std::vector<Vec2> &points) const {
+    GridSeries::Binding binding{points};
     std::vector<Air> air(points.size());
     std::vector<bool> is_covered(points.size());
     for (const double time : times) {
-      layer.cover(time, *atmosphere, binding, air, is_covered);
-      if (mpi::any(std::find(is_covered.begin(), is_covered.end(), true) != is_covered.end())) return;
+      layer.cover(time, binding, air, is_covered);
+      if (mpi::any(std::find(is_covered.begin(), is_covered.end(), true) != is_covered.end())) return true;
     }
-    log::warn(layer.where.prefix() +
-              "this grid covers no node of the mesh during the run. Check its place and its dates.");
+    return false;
   }
 
   /// Reads every record that the run needs, so that what is wrong with one is found before the first step.
@@ -128,7 +120,14 @@ private:
           is_taken[cell[k]] = true;
           points.push_back(mesh.mapped(mesh.coarse.points[cell[k]]));
         }
-    for (const GridLayer &layer : layers) warn_if_unused(layer, points);
+    const std::string advice = "this grid covers no node of the mesh during the run. Check its place and its dates.";
+    std::size_t n_idle = 0;
+    for (const GridLayer &layer : layers) {
+      if (is_felt(layer, points)) continue;
+      // A nest that follows a storm may well stay away.
+      if (++n_idle == layers.size()) throw InputError(layers[0].where, advice);
+      log::warn(layer.where.prefix() + advice);
+    }
     if (may_lack) points.clear();
     const Sweep sweep = bind(points);
     std::vector<Air> air(points.size());
@@ -139,7 +138,6 @@ private:
   std::vector<GridLayer> layers;
   std::optional<double> interval;
   bool may_lack;
-  const Atmosphere *atmosphere = nullptr;
 };
 
 } // namespace

@@ -1,6 +1,7 @@
 #include <shoal/base/log.h>
 #include <shoal/input/dates.h>
-#include <shoal/input/raster.h>
+#include <shoal/input/file_notes.h>
+#include <shoal/input/georeference.h>
 #include <shoal/physics/problem.h>
 #include <shoal/physics/weather/vortex.h>
 #include <shoal/physics/weather/weather.h>
@@ -56,7 +57,9 @@ public:
         model = std::move(made);
     if (path.empty()) return;
 
-    fixes = read_track(path, section.where("Track"), with_minutes);
+    const auto [file, choice] = path_and_part(path.string());
+    if (without_notes(path.string()) != path.string()) section.fail("Track", "takes no 'with'. Remove it.");
+    fixes = read_track(file, section.where("Track"), with_minutes, choice);
     const std::optional<double> &start_date = section.context().start_date;
     if (!origin && !start_date)
       section.fail("Track", fmt::format("has dates, but the case has no 'Start date'. Add one; the track starts at {}.",
@@ -67,9 +70,11 @@ public:
 
   void attach(const Problem &problem) override {
     atmosphere = &problem.atmosphere;
-    if (!problem.metric.geographic && !atmosphere->origin)
-      section.fail("Track", "is in degrees, but the mesh is not. Place the mesh with 'Physics/Map origin', or set "
-                            "'Mesh/Coordinates = geographic'.");
+    if (!section.context().is_on_earth())
+      section.fail("Track",
+                   "is in degrees, but the mesh is not. Place the mesh with 'Mesh/CRS' or 'Physics/Map origin', "
+                   "or set 'Mesh/Coordinates = geographic'.");
+    globe = Georeference::of_globe(section.where("Track"), section.context());
     const bool misses = fixes.back().time <= problem.start_time || fixes[0].time >= problem.end_time;
     try {
       if (!may_end || misses)
@@ -79,17 +84,25 @@ public:
       throw InputError({},
                        std::string(error.what()) + " Or set 'Calm where missing = true', as after a tide's spin-up.");
     }
-    lower = atmosphere->to_degrees(problem.lower);
-    upper = atmosphere->to_degrees(problem.upper);
+    const Vec2 middle = globe->from_mesh(0.5 * (problem.lower + problem.upper));
+    Extent box;
+    for (const double x : {problem.lower.x, problem.upper.x})
+      for (const double y : {problem.lower.y, problem.upper.y}) {
+        const Vec2 corner = globe->from_mesh({x, y});
+        box.enclose({longitude_near(corner.x, middle.x), corner.y});
+      }
+    lower = box.lower;
+    upper = box.upper;
     const Fix &nearest = *std::min_element(fixes.begin(), fixes.end(),
                                            [&](const Fix &a, const Fix &b) { return gap(a.eye) < gap(b.eye); });
     const double turns = longitude_near(nearest.eye.x, (lower.x + upper.x) / 2) - nearest.eye.x;
     for (Fix &fix : fixes) fix.eye.x += turns;
     warn_of_lost_wind(problem);
     if (gap(nearest.eye) > farthest_felt)
-      log::warn(fmt::format(
-          "{}the storm's nearest fix is {:.0f} km from the mesh. Check the track's hemispheres, and any 'Map origin'.",
-          nearest.where.prefix(), gap(nearest.eye) / 1000));
+      throw InputError(nearest.where,
+                       fmt::format("the storm's nearest fix is {:.0f} km from the mesh, where no storm is felt. "
+                                   "Check the track's hemispheres, and where the mesh is placed.",
+                                   gap(nearest.eye) / 1000));
     model->prepare({&fixes, atmosphere->air_density, atmosphere->reference_pressure, reduction});
 
     find_times(problem.start_time, problem.end_time);
@@ -97,19 +110,24 @@ public:
 
   Sweep bind(const std::vector<Vec2> &points) const override {
     std::vector<Place> places;
-    for (const Vec2 point : points) places.emplace_back(atmosphere->to_degrees(point));
-    return [this, places = std::move(places)](double time, std::span<Air> air) {
+    std::vector<Vec2> easts;
+    for (const Vec2 point : points) {
+      places.emplace_back(globe->from_mesh(point));
+      if (globe->is_turned()) easts.push_back(globe->x_axis(point));
+    }
+    return [this, places = std::move(places), easts = std::move(easts)](double time, std::span<Air> air) {
       const std::optional<StormMoment> storm = moment_at(time);
       if (!storm) return;
       model->sweep(*storm, places, air);
       for (Air &own : air) own.wind = averaging * own.wind;
+      for (std::size_t i = 0; i < easts.size(); ++i) air[i].wind = from_axis(easts[i], air[i].wind);
     };
   }
 
   std::vector<Vec2> track() const override {
     std::vector<Vec2> eyes;
     for (const Fix &fix : fixes)
-      if (!fix.is_calm) eyes.push_back(atmosphere->from_degrees(fix.eye));
+      if (const Vec2 eye = globe->to_mesh(fix.eye); !fix.is_calm && !std::isnan(eye.x)) eyes.push_back(eye);
     return eyes;
   }
 
@@ -178,13 +196,14 @@ private:
   /// The corners of the mesh's bounding box, in degrees.
   Vec2 lower, upper;
   const Atmosphere *atmosphere = nullptr;
+  std::optional<Georeference> globe;
 };
 
 } // namespace
 
 std::unique_ptr<Weather> read_storm(const Section &section) {
-  const Path path =
-      section.file("Track", "A best track in ATCF's form, or one storm in HURDAT2's, dated by 'Start date'.");
+  const Path path = section.file("Track", "A track in the form of ATCF, HURDAT2 or IBTrACS, dated by 'Start date'. "
+                                          "PATH[IRENE 2011] or PATH[OFCL 2011082600] picks one of several.");
   auto storm = std::make_unique<Storm>(section, path);
   return path.empty() ? nullptr : std::move(storm);
 }

@@ -5,17 +5,6 @@
 
 namespace shoal {
 
-// An equirectangular map, true at its origin.
-Vec2 Atmosphere::to_degrees(Vec2 point) const {
-  if (!origin) return point;
-  const Vec2 scale = Metric{true}.scale(*origin);
-  return *origin + Vec2{point.x / scale.x, point.y / scale.y};
-}
-
-Vec2 Atmosphere::from_degrees(Vec2 place) const {
-  return origin ? scaled(place - *origin, Metric{true}.scale(*origin)) : place;
-}
-
 SampledWeather::SampledWeather(const ExternalForces &forces, const std::vector<Vec2> &points)
     : weather(*forces.weather), atmosphere(forces.atmosphere), kernels(simd::kernels<Kernels>()),
       sweep(weather.bind(points)), air(points.size()) {}

@@ -1,4 +1,3 @@
-#include <shoal/base/log.h>
 #include <shoal/physics/works/infiltration.h>
 
 #include <fmt/core.h>
@@ -8,6 +7,9 @@ namespace shoal {
 std::optional<Infiltration> Infiltration::read(const Section &section) {
   const std::string name = section.choice("Model", "none", {"none", "constant", "horton", "green ampt"},
                                           "Of the water that the ground takes in.");
+  for (const char *parameter : {"Rate", "Initial rate", "Decay rate", "Suction head", "Moisture deficit"})
+    if (section.is_set(parameter) && !section.is_set("Model"))
+      section.fail(parameter, "needs its model. Add 'set Model = constant', or horton, green ampt or none.");
   Infiltration result(section, name);
   return name == "none" ? std::nullopt : std::optional(std::move(result));
 }
@@ -39,8 +41,9 @@ Infiltration::Soil Infiltration::soil_at(Vec2 point) const {
                   suction_head.checked(point) * deficit};
   // Clean gravel takes a tenth of this.
   if (soil.rate > 0.1 || soil.initial_rate > 1)
-    log::warn(section.where("Rate").prefix() +
-              "the ground takes water faster than any gravel. Rates are in m/s, and 1 mm/h is 2.8e-7.");
+    section.fail(soil.rate > 0.1 ? "Rate" : "Initial rate",
+                 "is faster than any gravel takes water. Rates are in m/s, so write 10 mm/h as 10 / 3.6e6, or add "
+                 "'with unit = mm/h' after a file's name.");
   if (deficit > 1)
     section.fail("Moisture deficit", fmt::format("is {:g} at ({:.9g}, {:.9g}). Give it as a part of 1, not in percent.",
                                                  deficit, point.x, point.y));

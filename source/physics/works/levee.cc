@@ -1,4 +1,4 @@
-#include <shoal/base/log.h>
+#include <fmt/core.h>
 #include <shoal/base/mpi.h>
 #include <shoal/input/vector_layer.h>
 #include <shoal/physics/problem.h>
@@ -173,8 +173,10 @@ Levee::Levee(const Section &section) : section(section), cut{section.name(), {},
   coefficient = section.number("Weir coefficient", "1",
                                "Multiplies the discharge of an ideal broad crest, 1.705 head^1.5.", positive);
   if (coefficient > 1.35)
-    log::warn(section.where("Weir coefficient").prefix() +
-              "no crest passes that much. The 'Weir coefficient' multiplies 1.705, so 1 is an ideal broad crest.");
+    section.fail("Weir coefficient",
+                 fmt::format("is more than any crest passes. It multiplies 1.705, so 1 is an ideal broad crest. For "
+                             "Q = {:g} L head^1.5, write {:g} / 1.705 in SI units, or {:g} / 3.087 in feet.",
+                             coefficient, coefficient, coefficient));
   condition = std::make_shared<const Overflow>();
 }
 

@@ -22,18 +22,11 @@ struct Atmosphere {
   double drag = 0.75e-3, drag_per_speed = 0.067e-3, greatest_drag = 0.0035;
   /// Of the wind's stress and the pressure's head.
   Ramp ramp;
-  /// The longitude and latitude of the point (0, 0) of a cartesian mesh.
-  std::optional<Vec2> origin;
 
   /// Cd, for a speed at 10 m [m/s].
   double drag_at(double speed) const { return std::min(drag + drag_per_speed * speed, greatest_drag); }
   /// Over the water's density, and before the ramp.
   Vec2 stress(Vec2 wind) const { return air_density / water_density * drag_at(norm(wind)) * norm(wind) * wind; }
-
-  /// From the mesh's coordinates to longitude and latitude. Without an `origin`, the point stays as it is.
-  Vec2 to_degrees(Vec2 point) const;
-  /// The reverse of to_degrees().
-  Vec2 from_degrees(Vec2 place) const;
 };
 
 } // namespace shoal

@@ -5,36 +5,24 @@
 
 namespace shoal {
 
-/// One grid of a case's weather, in space and time.
+/// One grid of a case's weather: a wind, and perhaps a pressure, which has its own lattices and times.
 class GridLayer {
 public:
   /// A subsection of `Physics/Weather`, whose file may hold several.
   static std::vector<GridLayer> read(const Section &section);
 
-  /// Where some points lie on the lattices that were last used.
-  struct Binding {
-    std::vector<Vec2> points;
-    struct Found {
-      SharedLattice lattice;
-      std::vector<std::optional<Stencil>> stencils;
-    };
-    std::array<Found, 2> found = {};
-  };
   /// Lays this grid's weather over the air, and marks the points that it covers.
-  void cover(double time, const Atmosphere &atmosphere, Binding &binding, std::span<Air> air,
-             std::vector<bool> &is_covered) const;
+  void cover(double time, GridSeries::Binding &binding, std::span<Air> air, std::vector<bool> &is_covered) const;
 
-  /// Only a few are in memory at a time. Values that cannot be weather are an InputError.
-  std::shared_ptr<const WeatherRecord> record(std::size_t k) const;
-
-  GridSeries series;
-  Location where, pressure_where;
-  double wind_factor = 1;
-  /// The case names no pressure, or the format keeps it in another file.
-  bool is_wind_alone = false;
-
-private:
-  mutable std::map<std::size_t, std::shared_ptr<const WeatherRecord>> records = {};
+  GridSeries wind;
+  std::optional<GridSeries> pressure = {};
+  /// Of the records of both, while both last.
+  std::vector<double> times = {};
+  Location where = {};
+  /// Its wind is a stress [Pa].
+  bool gives_stress = false;
+  /// Its file has some pressure that was not found, and the case does not say that it wants only the wind.
+  bool may_miss_pressure = false;
 };
 
 } // namespace shoal

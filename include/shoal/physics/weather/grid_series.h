@@ -1,55 +1,60 @@
 #pragma once
 
-#include <shoal/input/field.h>
-#include <shoal/physics/weather/lattice.h>
+#include <shoal/input/grids/gridded_data.h>
+
+#include <span>
 
 namespace shoal {
 
-/// Weather on a lattice at one time, in SI units. NaN marks what is missing.
-struct WeatherRecord {
-  SharedLattice lattice;
-  /// The pressure is empty if the files have none.
-  std::vector<double> u, v, pressure;
-};
+/// A gridded wind or pressure, swept over many points at a time. Only a few records are in memory.
+class GridSeries {
+public:
+  /// The wind's two components share their lattices and times. The pressure has one.
+  GridSeries(std::vector<GriddedData> components, const std::vector<FieldContext> &contexts);
 
-/// The records of one grid.
-struct GridSeries {
-  /// From the start of the run; or if that is not asked for, only as many as there are records.
+  /// Where some points lie on the lattices that were last used.
+  struct Binding {
+    std::vector<Vec2> points;
+    struct Found {
+      Lattice::Pointer lattice;
+      std::vector<std::optional<Stencil>> stencils;
+      /// Of the first component, if it is turned.
+      std::vector<Vec2> axes;
+    };
+    std::vector<std::shared_ptr<Found>> found = {};
+  };
+  /// Replaces the values at the binding's points: a wind in the mesh's axes, or a pressure in x. Where one of two
+  /// records has nothing, the value that was there stands in for it. Where both have nothing, it becomes NaN.
+  void lay_over(double time, Binding &binding, std::span<Vec2> values) const;
+
+  bool glides() const { return components[0].glides; }
+
+  /// They rise. A mean holds over its period, and gives way to the next at once.
   std::vector<double> times;
-  std::function<WeatherRecord(std::size_t)> read;
-  bool has_pressure = true;
-  /// Its wind is a stress [Pa].
-  bool gives_stress = false;
-  /// Its lattice moves on between the records, and carries their values along.
-  bool glides = false;
+  double factor = 1;
   /// The wind's speed is interpolated by itself, and its components give only the direction.
   bool blends_speed = false;
+
+private:
+  struct Record {
+    std::size_t number;
+    Lattice::Pointer lattice;
+    /// In SI units, with NaN for what is missing.
+    std::vector<Vec2> values;
+  };
+  /// Values that cannot be weather are an InputError.
+  std::shared_ptr<const Record> record(std::size_t corner) const;
+  std::shared_ptr<const Binding::Found> bind(const Lattice::Pointer &lattice, std::size_t record,
+                                             Binding &binding) const;
+
+  std::vector<GriddedData> components;
+  std::vector<Conversion> conversions;
+  Timeline line;
+  GridPlacement placement;
+  mutable std::map<std::size_t, std::shared_ptr<const Record>> records;
 };
 
-/// What a case says of one grid's files.
-struct GridFiles {
-  /// The second and the third may be the first.
-  Path wind, north_wind, pressure;
-  /// For netCDF, if the case names them: the wind's two components and the pressure, and x and y.
-  std::vector<std::string> variables, coordinates;
-  /// False if the case gives the times itself.
-  bool needs_times;
-  FieldContext context;
-  Location cited;
-
-  /// The run's time at a date, which needs 'Start date'.
-  double time_of(double date) const;
-};
-
-enum class GridFormat { oceanweather, netcdf, grib };
-/// By what the file holds. One of another format is an InputError.
-GridFormat grid_format(const Path &path, const Location &cited);
-
-GridSeries oceanweather_series(const GridFiles &files);
-/// The date of the first record of such a file; nothing if the text does not start as one.
-std::optional<double> oceanweather_start(const Path &path);
-/// Oceanweather's netCDF form holds several grids. The last lies on top.
-std::vector<GridSeries> netcdf_series(const GridFiles &files);
-GridSeries grib_series(const GridFiles &files);
+/// A jump in the weather takes this part of the interval between records.
+constexpr double sudden_part = 1e-4;
 
 } // namespace shoal

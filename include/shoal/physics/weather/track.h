@@ -24,7 +24,7 @@ struct StormState {
   double greatest_wind = 0, central_pressure = 0;
   /// Of the greatest wind [m].
   double radius = 0;
-  /// The eye's velocity since the fix before, east and north [m/s].
+  /// The eye's velocity over the last hours, east and north [m/s].
   Vec2 motion;
 };
 
@@ -65,8 +65,9 @@ struct Fix : StormState {
 /// At least two fixes, in the order of time.
 using Track = std::vector<Fix>;
 
-/// From ATCF's form, with or without ASWIP's fields, or from HURDAT2's. A missing radius or pressure is filled in, with
-/// a warning. Unless `with_minutes`, ATCF's fixes are taken at their whole hours.
-Track read_track(const Path &path, const Location &cited, bool with_minutes = true);
+/// From ATCF's form, with or without ASWIP's fields, from HURDAT2's, or from IBTrACS's table. The words of `choice`
+/// pick one storm or forecast of several. A missing radius or pressure is filled in. Unless `with_minutes`, ATCF's
+/// fixes are taken at their whole hours, and the motion is that since the fix before, as in ADCIRC.
+Track read_track(const Path &path, const Location &cited, bool with_minutes = true, const std::string &choice = "");
 
 } // namespace shoal

@@ -1,5 +1,5 @@
 #include <shoal/base/text.h>
-#include <shoal/input/netcdf_axes.h>
+#include <shoal/input/grids/netcdf_axes.h>
 
 #include <algorithm>
 #include <array>
@@ -98,9 +98,68 @@ std::string coordinate_over(const NetcdfReader &file, const std::string &variabl
   return "";
 }
 
+/// x and y for a variable on the nodes of triangles, or on a rectangular lattice that moves; or else nothing.
+std::vector<std::string> unusual_coordinates(const NetcdfReader &file, const std::string &variable) {
+  const auto dimensions = file.dimensions(variable);
+  const auto along = [&](Role role, const std::vector<NetcdfReader::Dimension> &wanted) {
+    for (const std::string &name : file.variables())
+      if (std::ranges::equal(file.dimensions(name), wanted, {}, &NetcdfReader::Dimension::name,
+                             &NetcdfReader::Dimension::name) &&
+          role_of(file, name) == role)
+        return name;
+    return std::string();
+  };
+  std::vector<std::string> found;
+  if (dimensions.size() == 3)
+    found = {along(Role::x, {dimensions[0], dimensions[2]}), along(Role::y, {dimensions[0], dimensions[1]})};
+  else if (!dimensions.empty() && !triangle_table(file).empty())
+    found = {along(Role::x, {dimensions.back()}), along(Role::y, {dimensions.back()})};
+  return std::ranges::count(found, "") == 0 ? found : std::vector<std::string>();
+}
+
 } // namespace
 
-NetcdfAxes::NetcdfAxes(const NetcdfReader &file, const std::string &variable, bool prefers_degrees) {
+std::string triangle_table(const NetcdfReader &file) {
+  for (const std::string &name : file.variables())
+    if (const auto own = file.dimensions(name); file.text_attribute(name, "cf_role") == "face_node_connectivity" &&
+                                                own.size() == 2 && own[0].size > 0 && own[1].size == 3)
+      return name;
+  return "";
+}
+
+// Time is the dimension that neither coordinate ends in.
+void NetcdfAxes::take_coordinates(const NetcdfReader &file, const std::string &variable,
+                                  const std::vector<std::string> &named) {
+  const auto dimensions = file.dimensions(variable);
+  const auto axis_of = [&](const std::string &coordinate, std::size_t from_last) {
+    const auto own = file.dimensions(coordinate);
+    const auto found = own.size() <= from_last ? dimensions.end()
+                                               : std::ranges::find(dimensions, own[own.size() - 1 - from_last].name,
+                                                                   &NetcdfReader::Dimension::name);
+    if (found == dimensions.end())
+      file.fail("'" + coordinate + "' does not lie along the dimensions of '" + variable +
+                "'. Name others in 'Coordinates'.");
+    return Axis{static_cast<std::size_t>(found - dimensions.begin()), coordinate};
+  };
+  x = axis_of(named[0], 0);
+  y = axis_of(named[1], 0);
+  is_curved = is_on_nodes() && file.dimensions(named[1]).size() > 1;
+  if (is_curved) y = axis_of(named[1], 1);
+  in_degrees = holds_degrees(file, named[0]);
+  for (std::size_t d = 0; d < dimensions.size(); ++d) {
+    if (d == x->dimension || d == y->dimension || (time && dimensions[d].size == 1)) continue;
+    if (time && dimensions[time->dimension].size > 1)
+      file.fail("'" + variable + "' needs the dimensions time, y and x, and no other longer than 1. Select one level.");
+    time = Axis{d, coordinate_along(file, dimensions[d].name, false)};
+  }
+}
+
+NetcdfAxes::NetcdfAxes(const NetcdfReader &file, const std::string &variable, bool prefers_degrees,
+                       const std::vector<std::string> &named) {
+  if (const auto given = named.empty() ? unusual_coordinates(file, variable) : named; !given.empty()) {
+    take_coordinates(file, variable, given);
+    return;
+  }
   const auto dimensions = file.dimensions(variable);
   std::vector<Axis> unknown;
   const auto refuse = [&](const Axis &axis) {

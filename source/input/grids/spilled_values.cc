@@ -1,5 +1,5 @@
 #include <shoal/base/errors.h>
-#include <shoal/input/spilled_values.h>
+#include <shoal/input/grids/spilled_values.h>
 
 #include <unistd.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <shoal/input/field.h>
-#include <shoal/input/netcdf_reader.h>
+#include <shoal/input/grids/gridded_data.h>
+#include <shoal/input/grids/netcdf_axes.h>
 
 namespace shoal {
 
@@ -14,5 +14,9 @@ std::vector<double> times_in(const NetcdfReader &file, const std::string &variab
 std::vector<double> times_along(const NetcdfReader &file, const std::string &dimension, const FieldContext &context);
 /// Seconds since 1970, from a variable of text.
 std::vector<double> written_dates(const NetcdfReader &file, const std::string &variable);
+/// When the records of a variable hold: by its bounds and `cell_methods`, or as ERA5 and WRF mean them. `data` is that
+/// variable, which is looked at if only its values tell.
+RecordTimes record_times(const NetcdfReader &file, const std::string &variable, const NetcdfAxes::Axis &time,
+                         const GriddedData &data, const FieldContext &context);
 
 } // namespace shoal

@@ -1,8 +1,8 @@
 // ESRI's ASCII grid, as people save it.
 
 #include <shoal/base/text.h>
-#include <shoal/input/raster_tiles.h>
-#include <shoal/input/spilled_values.h>
+#include <shoal/input/grids/gridded_data.h>
+#include <shoal/input/grids/spilled_values.h>
 #include <shoal/input/text_file.h>
 
 #include <fmt/core.h>
@@ -11,8 +11,8 @@
 
 namespace shoal {
 
-Field::Source ascii_raster_source(const Path &path, const Location &cited, const FieldContext &context) {
-  TextFile file(path, cited);
+GriddedData ascii_raster(const GridRequest &request) {
+  TextFile file(request.path, request.cited);
   const auto next_line = [&](std::string_view expected) {
     const std::string line = lower_case(trimmed(file.need_line(expected)));
     // Commas are decimal marks where blanks alone separate the values.
@@ -48,11 +48,6 @@ Field::Source ascii_raster_source(const Path &path, const Location &cited, const
   const double bottom = entry("yllcorner", "yllcenter") + (header.contains("yllcorner") ? spacing.y / 2 : 0);
   const double no_data = header.contains("nodata_value") ? header["nodata_value"] : -9999;
 
-  Raster raster{even_axis(left, spacing.x, nx),
-                even_axis(bottom + static_cast<double>(ny - 1) * spacing.y, -spacing.y, ny),
-                context.is_angle,
-                context.is_geographic,
-                {path.string()}};
   auto values = std::make_shared<SpilledValues>();
   for (;; line = next_line("the rest of the raster's values")) {
     for (const std::string_view word : words(line)) {
@@ -64,19 +59,19 @@ Field::Source ascii_raster_source(const Path &path, const Location &cited, const
   if (values->size() > count || !file.at_end())
     file.fail(
         fmt::format("the raster has more than the {} x {} values of its header. Correct ncols and nrows.", nx, ny));
-  const Crs::Pointer crs = Crs::beside(path);
-  place_raster(raster, crs, context);
-  raster.factor = height_factor(crs, raster.where, context);
-  attach_tiles(
-      raster,
-      [values, nx](const RasterTiles::Window &window) {
-        std::vector<double> part(window.width * window.height);
-        for (std::size_t row = 0; row < window.height; ++row)
-          values->read((window.row + row) * nx + window.column, {&part[row * window.width], window.width});
-        return part;
-      },
-      context);
-  return raster_source(std::move(raster));
+  const Location whole{request.path.string()};
+  GriddedData data{{"", {"", "the raster", whole}, Crs::beside(request.path, request.context)}};
+  const Lattice::Pointer lattice = Lattice::rectangular(
+      even_axis(left, spacing.x, nx), even_axis(bottom + static_cast<double>(ny - 1) * spacing.y, -spacing.y, ny),
+      Coordinates::of_file(data.stated.crs, false, whole, request.context));
+  data.lattice = [lattice](std::size_t /*record*/) { return Lattice::Pointer(lattice); };
+  data.read = [values, nx](std::size_t /*record*/, const Window &window) {
+    std::vector<double> part(window.width * window.height);
+    for (std::size_t row = 0; row < window.height; ++row)
+      values->read((window.row + row) * nx + window.column, {&part[row * window.width], window.width});
+    return part;
+  };
+  return data;
 }
 
 } // namespace shoal

@@ -1,41 +1,18 @@
 // Any raster that GDAL opens.
 
+#include <shoal/base/confined.h>
 #include <shoal/base/limits.h>
 #include <shoal/base/text.h>
 #include <shoal/input/gdal.h>
-#include <shoal/input/raster_tiles.h>
+#include <shoal/input/grids/gridded_data.h>
 #include <shoal/input/units.h>
 
 #include <cpl_string.h>
-#include <dlfcn.h>
 #include <fmt/core.h>
 
 #include <algorithm>
 
 namespace shoal {
-
-void *gdal_symbol(const char *name) {
-  static void *const library = dlopen(SHOAL_GDAL_LIBRARY, RTLD_LAZY | RTLD_LOCAL);
-  return library == nullptr ? nullptr : dlsym(library, name);
-}
-
-bool start_gdal() {
-  static const bool is_there = [] {
-    if (SHOAL_GDAL(GDALAllRegister) == nullptr) return false;
-    SHOAL_GDAL(GDALAllRegister)();
-    SHOAL_GDAL(CPLSetErrorHandler)(SHOAL_GDAL(CPLQuietErrorHandler));
-    // Text grids are otherwise rounded to single precision.
-    for (const char *option : {"AAIGRID_DATATYPE", "GRASSASCIIGRID_DATATYPE"})
-      SHOAL_GDAL(CPLSetConfigOption)(option, "Float64");
-    return true;
-  }();
-  return is_there;
-}
-
-void require_gdal(const Location &where, const std::string &what) {
-  if (!start_gdal()) throw InputError(where, what + " needs " SHOAL_GDAL_LIBRARY ". Install GDAL.");
-}
-
 namespace {
 
 /// One band of an open dataset.
@@ -57,13 +34,19 @@ public:
 
   std::string unit() const {
     std::string text = text_of(SHOAL_GDAL(GDALGetRasterUnitType)(band));
-    for (const char *name : {"units", "unit", "GRIB_UNIT"}) text = text.empty() ? item(name) : text;
+    for (const char *name : {"units", "unit"}) text = text.empty() ? item(name) : text;
     return text.starts_with('[') && text.ends_with(']') ? text.substr(1, text.size() - 2) : text;
   }
 
-  Crs::Pointer crs() const {
+  std::string description() const { return text_of(SHOAL_GDAL(GDALGetDescription)(band)); }
+  bool has_classes() const {
+    return SHOAL_GDAL(GDALGetRasterColorTable)(band) != nullptr ||
+           SHOAL_GDAL(GDALGetRasterCategoryNames)(band) != nullptr;
+  }
+
+  Crs::Pointer crs(const FieldContext &context) const {
     const Crs::Pointer own = Crs::from_handle(SHOAL_GDAL(GDALGetSpatialRef)(dataset.get()));
-    return own ? own : Crs::beside(file.file);
+    return own ? own : Crs::beside(file.file, context);
   }
 
   std::vector<Path> files() const {
@@ -74,7 +57,7 @@ public:
     return paths;
   }
 
-  std::vector<double> read(const RasterTiles::Window &window) const {
+  std::vector<double> read(const Window &window) const {
     std::vector<double> values = read(band, window);
     // The mask stands for a mask band or an alpha band, either of which hides a no-data value from it.
     const bool has_mask = (SHOAL_GDAL(GDALGetMaskFlags)(band) & (GMF_ALL_VALID | GMF_NODATA)) == 0;
@@ -93,7 +76,7 @@ public:
   }
 
   const Location file;
-  std::shared_ptr<void> dataset;
+  GdalDataset dataset;
   std::size_t width = 0, height = 0;
 
 private:
@@ -103,10 +86,8 @@ private:
   }
 
   void open(const std::string &name) {
-    void *handle =
-        SHOAL_GDAL(GDALOpenEx)(name.c_str(), GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, nullptr, nullptr, nullptr);
-    if (handle == nullptr) fail();
-    dataset.reset(handle, SHOAL_GDAL(GDALClose));
+    dataset = open_with_gdal(name, GDAL_OF_RASTER);
+    if (!dataset) fail();
   }
 
   /// By number or description; or the only band, beside any alpha band.
@@ -114,8 +95,7 @@ private:
     std::vector<GDALRasterBandH> matches;
     for (int number = 1; number <= SHOAL_GDAL(GDALGetRasterCount)(dataset.get()); ++number) {
       band = SHOAL_GDAL(GDALGetRasterBand)(dataset.get(), number);
-      const std::string element = item("GRIB_ELEMENT");
-      const std::string name = element.empty() ? text_of(SHOAL_GDAL(GDALGetDescription)(band)) : element;
+      const std::string name = description();
       layers.push_back(std::to_string(number) + (name.empty() ? "" : " (" + name + ")"));
       if (part.empty() ? SHOAL_GDAL(GDALGetRasterColorInterpretation)(band) != GCI_AlphaBand
                        : to_number(part) == number || folded(part) == folded(name) || part == item("NETCDF_VARNAME"))
@@ -152,16 +132,9 @@ private:
                        fmt::format("this file is cut short: it has {} bytes of {:.0f}. Copy it again.", size, needed));
   }
 
-  std::vector<double> read(GDALRasterBandH from, const RasterTiles::Window &window) const {
-    std::vector<double> values(window.width * window.height);
-    const auto nx = static_cast<int>(window.width);
-    const auto ny = static_cast<int>(window.height);
-    SHOAL_GDAL(CPLErrorReset)();
-    // A mosaic whose source is missing reports that, but may still succeed.
-    if (SHOAL_GDAL(GDALRasterIO)(from, GF_Read, static_cast<int>(window.column), static_cast<int>(window.row), nx, ny,
-                                 values.data(), nx, ny, GDT_Float64, 0, 0) != CE_None ||
-        SHOAL_GDAL(CPLGetLastErrorType)() == CE_Failure)
-      fail();
+  std::vector<double> read(GDALRasterBandH from, const Window &window) const {
+    std::vector<double> values = read_with_gdal(from, window);
+    if (values.empty()) fail();
     return values;
   }
 
@@ -169,59 +142,49 @@ private:
   std::vector<std::string> layers;
 };
 
-Raster lattice_of(const Band &band, bool in_degrees) {
-  // GDAL's affine map: x = map[0] + column map[1] + row map[2], and y likewise from map[3] on.
+Lattice::Pointer lattice_of(const Band &band, const Coordinates &coordinates) {
   std::array<double, 6> map{};
   if (SHOAL_GDAL(GDALGetGeoTransform)(band.dataset.get(), map.data()) != CE_None || map[1] * map[5] == map[2] * map[4])
     throw InputError(band.file, "the raster has no coordinates. Give it some, with gdal_translate -a_ullr for one.");
   if (static_cast<double>(std::max(band.width, band.height)) > limits::raster_values / 100)
     throw InputError(band.file, fmt::format("the raster is {} x {}, above the limit of 1e7 a side. Crop it.",
                                             band.width, band.height));
-  const Vec2 along{map[1], map[4]};
-  const Vec2 down{map[2], map[5]};
-  const Vec2 first = Vec2{map[0], map[3]} + 0.5 * (along + down);
-  if (along.y == 0 && down.x == 0 && band.width > 1 && band.height > 1)
-    return {even_axis(first.x, along.x, band.width), even_axis(first.y, down.y, band.height), false, in_degrees,
-            band.file};
-  Raster raster{even_axis(0, 1, band.width), even_axis(0, 1, band.height), false, false, band.file};
-  raster.pixel_size = {norm(along), norm(down)};
-  for (const double i : {-0.5, raster.xs.back() + 0.5})
-    for (const double j : {-0.5, raster.ys.back() + 0.5}) raster.extent.enclose(first + i * along + j * down);
-  const double middle = first.x + (raster.xs.back() * along.x + raster.ys.back() * down.x) / 2;
-  raster.to_lattice = [=, wraps = in_degrees](Vec2 point) {
-    const Vec2 from_first = Vec2{wraps ? longitude_near(point.x, middle) : point.x, point.y} - first;
-    return Vec2{cross(from_first, down), cross(along, from_first)} / cross(along, down);
-  };
-  return raster;
+  return Lattice::affine(map, band.width, band.height, coordinates);
 }
 
 } // namespace
 
 bool gdal_recognises(const Path &path) {
-  GDALDriverH driver =
-      start_gdal() ? SHOAL_GDAL(GDALIdentifyDriverEx)(path.c_str(), GDAL_OF_RASTER, nullptr, nullptr) : nullptr;
+  if (!start_gdal()) return false;
+  require_local_sources(path);
+  GDALDriverH driver = nullptr;
+  confined([&] { driver = SHOAL_GDAL(GDALIdentifyDriverEx)(path.c_str(), GDAL_OF_RASTER, nullptr, nullptr); });
   // That driver would take any table of three columns.
   return driver != nullptr && text_of(SHOAL_GDAL(GDALGetDriverShortName)(driver)) != "XYZ";
 }
 
-Field::Source gdal_raster_source(const Path &path, const std::string &part, const Location &cited,
-                                 const FieldContext &context) {
+GriddedData gdal_raster(const GridRequest &request, const std::string &part) {
   if (!start_gdal())
-    throw InputError(cited,
-                     "this raster needs " SHOAL_GDAL_LIBRARY ". Install GDAL, or convert it to an ESRI ASCII grid.");
-  const Band band(path, part, cited);
-  for (const Path &file : band.files()) context.files->paths.push_back(file);
-  const Crs::Pointer crs = band.crs();
-  Raster raster = lattice_of(band, crs && mesh_crs(context) ? crs->is_geographic() : context.is_geographic);
-  place_raster(raster, crs, context);
-  raster.factor = StatedUnit{band.unit(), "the raster", band.file}.factor_to(
-      context.unit, context.meaning == FieldContext::Meaning::rain);
-  if (!states_unit(band.unit())) raster.factor = height_factor(crs, band.file, context);
-  if (context.is_height() && (lower_case(band.item("positive")) == "down" || points_down(band.unit())))
-    raster.factor *= -1;
-  attach_tiles(
-      raster, [band](const RasterTiles::Window &window) { return band.read(window); }, context);
-  return raster_source(std::move(raster));
+    throw InputError(request.cited, "this raster needs GDAL. Install it, or convert the raster to an ESRI ASCII grid.");
+  GriddedData data;
+  confined([&] {
+    const Band band(request.path, part, request.cited);
+    for (const Path &file : request.context.files ? band.files() : std::vector<Path>())
+      request.context.files->paths.push_back(file);
+    data.stated = {band.description(), {band.unit(), "the raster", band.file}, band.crs(request.context)};
+    if (const std::string positive = lower_case(band.item("positive")); !positive.empty())
+      data.stated.is_down = positive == "down";
+    data.has_classes = band.has_classes();
+    const Lattice::Pointer lattice =
+        lattice_of(band, Coordinates::of_file(data.stated.crs, false, band.file, request.context));
+    data.lattice = [lattice](std::size_t /*record*/) { return Lattice::Pointer(lattice); };
+    data.read = [band](std::size_t /*record*/, const Window &window) {
+      std::vector<double> values;
+      confined([&] { values = band.read(window); });
+      return values;
+    };
+  });
+  return data;
 }
 
 } // namespace shoal

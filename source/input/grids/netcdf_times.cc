@@ -1,0 +1,196 @@
+#include <shoal/base/text.h>
+#include <shoal/input/calendar.h>
+#include <shoal/input/file_notes.h>
+#include <shoal/input/grids/netcdf_times.h>
+
+#include <algorithm>
+
+namespace shoal {
+namespace {
+
+using Statistic = RecordTimes::Statistic;
+
+/// CF gives the zone within the units, but some files have an attribute for it, and the case may name one.
+double zone_beside_units(const NetcdfReader &file, const std::string &axis, const FieldContext &context) {
+  std::string name = notes_of(context).zone;
+  for (const char *title : {"time_zone", "timezone"}) name = name.empty() ? file.text_attribute(axis, title) : name;
+  const std::string units = lower_case(file.text_attribute(axis, "units"));
+  const std::size_t since = units.find(" since ");
+  if (name.empty() || since == std::string::npos) return 0;
+  const auto origin = to_civil_time(trimmed(std::string_view(units).substr(since + 7)));
+  if (origin && origin->zone) return 0;
+  const std::optional<TimeZone> zone = TimeZone::named(name);
+  if (!zone)
+    file.fail(
+        "the time zone '" + name +
+        "' is not known. Add it after the file's name, as in 'with zone = America/New_York' or 'with zone = UTC-5'.");
+  return zone->offset_at(origin ? utc_seconds(*origin).value_or(0) : 0);
+}
+
+/// `numbers` count as those of the variable `axis` do.
+std::vector<double> on_clock(std::vector<double> numbers, const NetcdfReader &file, const std::string &axis,
+                             const FieldContext &context) {
+  const TimeScale scale(file.text_attribute(axis, "units"), file.text_attribute(axis, "calendar"), context.start_date,
+                        context.end_time, file.location());
+  const double zone = zone_beside_units(file, axis, context);
+  for (double &time : numbers) {
+    // Fractions of days since a far origin miss the second that was meant by some microseconds.
+    time = scale(time) - zone;
+    if (std::abs(time - std::round(time)) < 1e-14 * std::abs(scale.origin)) time = std::round(time);
+  }
+  return numbers;
+}
+
+/// CF's section 7.3, or the attribute that files from ECMWF's GRIB have.
+Statistic stated_statistic(const NetcdfReader &file, const std::string &variable, const std::string &time) {
+  const std::string methods = lower_case(file.text_attribute(variable, "cell_methods"));
+  const std::string step = file.text_attribute(variable, "GRIB_stepType");
+  std::string method = step;
+  const std::vector<std::string_view> parts = words(methods);
+  bool is_of_time = false;
+  for (const std::string_view part : parts)
+    if (part.ends_with(':')) is_of_time = is_of_time || part == "time:" || part == lower_case(time) + ":";
+    else if (std::exchange(is_of_time, false)) method = part;
+  return is_among(method, "mean avg")    ? Statistic::mean
+         : is_among(method, "sum accum") ? Statistic::total
+                                         : Statistic::instant;
+}
+
+/// The number of steps from one record to the next, if the values never fall in them and rise somewhere; or else 0.
+/// Steps that end at 01:00 UTC are passed over, since ERA5-Land starts again there.
+std::size_t rising_steps(const GriddedData &data, const RecordTimes &times, const FieldContext &context) {
+  const auto values = [&](std::size_t k) {
+    return data.lattice ? data.read(k, Window::whole(*data.lattice(k))) : std::vector{data.series[k]};
+  };
+  // Two days of hours are enough to tell, once rain has come [m].
+  constexpr std::size_t enough_steps = 48;
+  constexpr double packing_noise = 1e-5;
+  std::size_t steps = 0;
+  bool has_risen = false;
+  std::vector<double> before = values(0);
+  for (std::size_t k = 1; k < times.periods.size() && !(has_risen && steps >= enough_steps); ++k) {
+    const std::vector<double> earlier = std::exchange(before, values(k));
+    if (std::fmod(context.start_date.value_or(0) + times.periods[k - 1].to, seconds_per_day) == 0) continue;
+    ++steps;
+    for (std::size_t i = 0; i < earlier.size(); ++i) {
+      if (before[i] < earlier[i] - packing_noise) return 0;
+      has_risen = has_risen || before[i] > earlier[i] + packing_noise;
+    }
+  }
+  return has_risen ? steps : 0;
+}
+
+/// ECMWF's netCDF files state no periods. ERA5's are the hour before each time, and the totals of ERA5-Land, whose
+/// grid is of 0.1 degrees, run from midnight.
+void take_periods_of_era5(RecordTimes &times, const GriddedData &data, const FieldContext &context) {
+  constexpr double hour = 3600;
+  constexpr std::size_t telling_steps = 5;
+  const bool is_total = times.statistic == Statistic::total;
+  const std::size_t rising = is_total ? rising_steps(data, times, context) : 0;
+  const bool is_of_land = rising > 0 && data.lattice && std::abs(data.lattice(0)->pixel_size.x - 0.1) < 1e-3;
+  bool is_hourly = times.periods.size() == 1;
+  for (std::size_t k = 1; k < times.periods.size(); ++k)
+    is_hourly = is_hourly || std::abs(times.periods[k].to - times.periods[k - 1].to - hour) < 1;
+  if (!is_of_land && (!is_hourly || rising >= telling_steps))
+    throw InputError(data.where(),
+                     data.stated.unit.subject +
+                         " does not state the time over which each record gathered. After the file's name, "
+                         "add 'with per interval' if that is since the record before, or 'with accumulated' "
+                         "for a running total. Of ERA5, get every hour.");
+  const double date = context.start_date.value_or(0);
+  for (auto &[from, to] : times.periods)
+    from = is_of_land ? seconds_per_day * std::floor((date + to - 1) / seconds_per_day) - date : to - hour;
+}
+
+void require_order(const NetcdfReader &file, const std::vector<double> &times) {
+  if (times.empty()) file.fail("there are no time records. Export the file again.");
+  for (std::size_t k = 0; k < times.size(); ++k)
+    if (std::isnan(times[k]) || (k > 0 && times[k] < times[k - 1]) || (k > 1 && times[k] == times[k - 2]))
+      file.fail("time record " + std::to_string(k + 1) + " is missing or out of order. Sort the records.");
+}
+
+} // namespace
+
+std::string dates_along(const NetcdfReader &file, const std::string &dimension) {
+  std::string written;
+  for (const std::string &name : file.variables()) {
+    const auto own = file.dimensions(name);
+    if (own.empty() || own[0].name != dimension) continue;
+    if (own.size() == 1 && lower_case(file.text_attribute(name, "units")).find(" since ") != std::string::npos &&
+        file.text_attribute(name, "standard_name") != "forecast_reference_time")
+      return name;
+    if (!file.is_numeric(name) && lower_case(name).starts_with("time")) written = name;
+  }
+  return written;
+}
+
+std::vector<double> times_in(const NetcdfReader &file, const std::string &variable, const FieldContext &context) {
+  std::vector<double> times = on_clock(file.read(variable), file, variable, context);
+  require_order(file, times);
+  return times;
+}
+
+std::vector<double> written_dates(const NetcdfReader &file, const std::string &variable) {
+  std::vector<double> dates;
+  for (const std::string &text : file.read_texts(variable)) {
+    const auto time = to_civil_time(trimmed(replaced(text, "_", " ")));
+    const auto date = time ? utc_seconds(*time) : std::nullopt;
+    if (!date) file.fail("'" + variable + "' holds '" + text + "', which is no date. Write it as 2024-03-01 06:00.");
+    dates.push_back(*date);
+  }
+  return dates;
+}
+
+std::vector<double> times_along(const NetcdfReader &file, const std::string &dimension, const FieldContext &context) {
+  std::string variable = dates_along(file, dimension);
+  if (const auto all = file.variables(); variable.empty() && std::count(all.begin(), all.end(), dimension) > 0)
+    variable = dimension;
+  if (variable.empty())
+    file.fail("the dimension '" + dimension +
+              "' has no variable of times. Add one, with units like 'hours since 2024-03-01'.");
+  if (file.is_numeric(variable)) return times_in(file, variable, context);
+  if (!context.start_date) file.fail("this file has dates, but the case has no 'Start date'. Add one.");
+  std::vector<double> times = written_dates(file, variable);
+  for (double &time : times) time -= *context.start_date;
+  require_order(file, times);
+  return times;
+}
+
+RecordTimes record_times(const NetcdfReader &file, const std::string &variable, const NetcdfAxes::Axis &time,
+                         const GriddedData &data, const FieldContext &context) {
+  const std::string dimension = file.dimensions(variable)[time.dimension].name;
+  const std::string &axis = time.coordinate;
+  const bool has_dates =
+      !axis.empty() && lower_case(file.text_attribute(axis, "units")).find(" since ") != std::string::npos;
+  const bool goes_by_axis = has_dates || (!axis.empty() && dates_along(file, dimension).empty());
+  RecordTimes times =
+      RecordTimes::at_instants(goes_by_axis ? times_in(file, axis, context) : times_along(file, dimension, context));
+  const std::string name = lower_case(variable);
+  const bool is_rain = context.meaning == FieldContext::Meaning::rain;
+  const bool is_tp = is_among(name, "tp cp lsp") && is_rain && unit_ratio(data.stated.unit.text, "m") == 1;
+  const Statistic stated = is_tp ? Statistic::total : stated_statistic(file, variable, dimension);
+  const std::string bounds = goes_by_axis ? file.text_attribute(axis, "bounds") : "";
+  const bool is_point = file.text_attribute(variable, "cell_methods").find("time: point") != std::string::npos;
+  if (std::ranges::count(file.variables(), bounds) > 0 && (stated != Statistic::instant || (is_rain && !is_point))) {
+    const std::vector<double> ends = on_clock(file.read(bounds), file, axis, context);
+    if (ends.size() != 2 * times.periods.size() ||
+        std::ranges::any_of(ends, [](double end) { return std::isnan(end); }))
+      file.fail("'" + bounds + "' needs two times for each record. Correct it.");
+    for (std::size_t k = 0; k < times.periods.size(); ++k)
+      times.periods[k] = {std::min(ends[2 * k], ends[2 * k + 1]), std::max(ends[2 * k], ends[2 * k + 1])};
+    times.statistic = stated == Statistic::mean ? stated : Statistic::total;
+    return times;
+  }
+  if (notes_of(context).is_per_interval || notes_of(context).is_accumulated) return times;
+  if (is_rain && is_among(name, "rainnc rainc")) {
+    times.statistic = Statistic::total;
+    for (RecordTimes::Period &period : times.periods) period.from = -infinity;
+  } else if (is_tp || (stated != Statistic::instant && !file.text_attribute(variable, "GRIB_stepType").empty()) ||
+             is_among(name, "mtpr avg_tprate")) {
+    times.statistic = stated == Statistic::total ? stated : Statistic::mean;
+    take_periods_of_era5(times, data, context);
+  }
+  return times;
+}
+
+} // namespace shoal
