@@ -25,9 +25,10 @@ std::string lattice_of(const std::string &variable, const std::string &attribute
                        const std::string &times, double spacing = 5) {
   std::vector<double> all;
   for (const double value : values) all.insert(all.end(), 4, value);
-  return fmt::format(R"(dimensions: time={0}; x=2; y=2; two=2; variables: double x(x), y(y), time(time), ends(time,two), {1}(time,y,x);
+  return fmt::format(
+      R"(dimensions: time={0}; x=2; y=2; two=2; variables: double x(x), y(y), time(time), ends(time,two), {1}(time,y,x);
                         time:units="hours since 2024-03-01"; {2} data: x=0,{5}; y=0,{5}; {3} {1}={4};)",
-                     values.size(), variable, attributes, times, fmt::join(all, ","), spacing);
+      values.size(), variable, attributes, times, fmt::join(all, ","), spacing);
 }
 
 using testing::ElementsAre;
@@ -46,7 +47,8 @@ TEST(Periods, MeansAndTotalsHoldOverTheirBounds) {
 
 TEST(Periods, Era5GathersOverAnHourAndEra5LandFromMidnight) {
   const Fields fields;
-  const auto read = [&](const std::vector<double> &totals, const std::string &times, double spacing, const std::string &notes = "") {
+  const auto read = [&](const std::vector<double> &totals, const std::string &times, double spacing,
+                        const std::string &notes = "") {
     fields.write_netcdf(lattice_of("tp", R"(tp:units="m";)", totals, times, spacing));
     return hourly(fields.file("data.nc[tp]" + notes, rain_until(3)), 3, {0.05, 0.05});
   };
@@ -69,7 +71,8 @@ TEST(Periods, GribsInstantsGoByDateAndTheLatestForecastHolds) {
   for (const auto &[issued, hour, value] : {std::tuple{2, 2, 20.}, {2, 4, 40.}, {0, 0, 0.}, {0, 2, 5.}, {0, 3, 5.}})
     GribMessage{"2 2", value, hour, issued}.append_to(fields, "u.grb2");
   const FieldContext context = on_globe(in("m/s", 4 * 3600));
-  for (const double hour : {1., 2., 3.}) EXPECT_NEAR(fields.file("u.grb2", context)({-60, 25}, 3600 * hour), 10 * hour, 1e-9);
+  for (const double hour : {1., 2., 3.})
+    EXPECT_NEAR(fields.file("u.grb2", context)({-60, 25}, 3600 * hour), 10 * hour, 1e-9);
   GribMessage{"2 2", 41, 4, 2}.append_to(fields, "u.grb2");
   EXPECT_THAT(error_of([&] { fields.file("u.grb2", context); }), HasSubstr("2024-03-01 04:00"));
   std::filesystem::resize_file(fields.scratch / "u.grb2", std::filesystem::file_size(fields.scratch / "u.grb2") - 9);
@@ -89,7 +92,8 @@ TEST(Gaps, InTimeAreFilledByElse) {
   const Fields fields;
   const std::string storm = "t [h],rain [mm/h]\n1,4\n2,4\n3,\n4,6\n5,6\n";
   EXPECT_THAT(hourly(fields.table(storm, rain_until(6), " else 1 / 3.6e6"), 6), ElementsAre(1, 4, 1, 1, 6, 1));
-  EXPECT_THAT(fields.refusal("date,rain\n2023-03-01,0\n2023-03-02,0\n", rain_until(6), " else 0"), HasSubstr("2023-03-01"));
+  EXPECT_THAT(fields.refusal("date,rain\n2023-03-01,0\n2023-03-02,0\n", rain_until(6), " else 0"),
+              HasSubstr("2023-03-01"));
 }
 
 TEST(Gaps, ABedStaysWhereItWasLeft) {
@@ -100,7 +104,9 @@ TEST(Gaps, ABedStaysWhereItWasLeft) {
   fields.scratch.write("dz.csv", "t,dz\n3600,0.5\n7200,2\n");
   for (const char *name : {"data.nc[dz]", "data.nc[dz] else 0", "dz.csv"}) {
     const Field change = fields.file(name, context);
-    EXPECT_THAT((std::array{change({1, 1}, 1800), change({1, 1}, 5400), change({1, 1}, 36000)}), ElementsAre(0, 1.25, 2)) << name;
+    EXPECT_THAT((std::array{change({1, 1}, 1800), change({1, 1}, 5400), change({1, 1}, 36000)}),
+                ElementsAre(0, 1.25, 2))
+        << name;
   }
 }
 
@@ -113,13 +119,20 @@ TEST(Periods, EveryDropOfGriddedTotalsArrives) {
     for (double &total : totals) total = static_cast<double>(random() % 20);
     fields.write_netcdf(lattice_of("pr", R"(pr:units="mm"; time:bounds="ends";)", totals,
                                    "time=0.02,0.03,0.06; ends=0.01,0.02, 0.02,0.03, 0.045,0.06;", 1000));
-    Sets sets{scheme(all_schemes[round % 5]), "Start date=2024-03-01", "End time=300", "Mesh/Upper corner=1000,1000", "Mesh/Cells=4,4",
-              "Bed/Elevation=-1", "Physics/Rainfall=file:" + (fields.scratch / "data.nc").string() + "[pr] else 0"};
+    Sets sets{scheme(all_schemes[round % 5]),
+              "Start date=2024-03-01",
+              "End time=300",
+              "Mesh/Upper corner=1000,1000",
+              "Mesh/Cells=4,4",
+              "Bed/Elevation=-1",
+              "Physics/Rainfall=file:" + (fields.scratch / "data.nc").string() + "[pr] else 0"};
     if (round >= 5) sets = sets + Sets{"Physics/Infiltration/Model=constant", "Physics/Infiltration/Rate=1e-6"};
     if (round % 5 < 2) sets = sets + Sets{"Adaptivity/Levels=1", "Adaptivity/Formula=x<3*t"};
     const Summary summary = simulate(prm(), sets).summary;
     expect_sound(summary);
-    EXPECT_NEAR(summary.volume.rain, 1000 * (totals[0] + totals[1] + totals[2]), 1e-6) << sets[0];
+    EXPECT_NEAR(summary.volume.final - summary.volume.initial + summary.volume.infiltrated,
+                1000 * (totals[0] + totals[1] + totals[2]), 1e-6)
+        << sets[0];
   }
 }
 
@@ -129,8 +142,10 @@ TEST(Zones, FollowTheirRegionsClocks) {
   context.start_date = to_date("2024-11-03 04:00");
   // New York's clocks went back at 06:00 UTC.
   const std::string rows = "\n2024-11-03 00:00,0\n2024-11-03 01:00,1\n2024-11-03 01:00,2\n2024-11-03 02:00,3\n";
-  for (const auto &[header, notes] : {std::pair{"time (America/New_York),q", ""}, {"time (LST/LDT),q", " with zone = america/new_york"}})
-    for (const double hour : {0.5, 1.5, 2.5}) EXPECT_NEAR(fields.table(header + rows, context, notes)({}, 3600 * hour), hour, 1e-12);
+  for (const auto &[header, notes] :
+       {std::pair{"time (America/New_York),q", ""}, {"time (LST/LDT),q", " with zone = america/new_york"}})
+    for (const double hour : {0.5, 1.5, 2.5})
+      EXPECT_NEAR(fields.table(header + rows, context, notes)({}, 3600 * hour), hour, 1e-12);
   EXPECT_THAT(fields.refusal("time (IST),q" + rows, context), HasSubstr("with zone"));
   EXPECT_EQ(to_date("2024-07-01 12:00 Europe/London"), to_date("2024-07-01 11:00"));
 }
