@@ -98,7 +98,9 @@ TimeScale::TimeScale(const std::string &units, const std::string &calendar_name,
   std::string date(trimmed(text.substr(text.find(' ', since + 1))));
   if (date.size() == 4 || (date.size() <= 7 && date.find('-') == 4)) date += date.size() == 4 ? "-1-1" : "-1";
   const auto reference = to_civil_time(date);
-  const auto zero = reference ? seconds_of(*reference, calendar) : std::nullopt;
+  // From 1901 the Julian calendar has the same leap years. Files that name it then, as IMERG's do, mean ordinary dates.
+  const bool is_modern = calendar == Calendar::julian && reference && reference->year > 1900;
+  const auto zero = reference ? seconds_of(*reference, is_modern ? Calendar::gregorian : calendar) : std::nullopt;
   if (!zero) throw unreadable("");
   if (!start_date)
     throw InputError(where, "its times are dates (" + units + "). Set 'Start date' in the parameter file.");

@@ -2,6 +2,7 @@
 // regions' rules.
 
 #include <shoal/base/text.h>
+#include <shoal/base/types.h>
 #include <shoal/input/calendar.h>
 
 #include <unicode/ucal.h>
@@ -19,7 +20,7 @@ struct DayForm {
   DayOrder order = DayOrder::unknown;
 };
 
-constexpr std::array<DayForm, 21> day_forms{{{"%Y-%m-%d"},
+constexpr std::array<DayForm, 25> day_forms{{{"%Y-%m-%d"},
                                              {"%Y/%m/%d"},
                                              {"%Y.%m.%d"},
                                              {"%Y%m%d"},
@@ -30,7 +31,11 @@ constexpr std::array<DayForm, 21> day_forms{{{"%Y-%m-%d"},
                                              {"%m.%d.%Y", DayOrder::month_first},
                                              {"%d.%m.%Y"},
                                              {"%d %b %Y"},
-                                             {"%d %bt %Y"},
+                                             {"%d.%b.%Y"},
+                                             {"%b. %d %Y"},
+                                             {"%b/%d/%Y"},
+                                             {"%Y %b %d"},
+                                             {"%Y/%b/%d"},
                                              {"%d %b, %Y"},
                                              {"%d. %b %Y"},
                                              {"%d-%b-%Y"},
@@ -41,8 +46,7 @@ constexpr std::array<DayForm, 21> day_forms{{{"%Y-%m-%d"},
                                              {"%b-%d-%Y"},
                                              {"%Y-%b-%d"}}};
 
-constexpr std::array clock_forms{"%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p", "%I %p", "24:00:00",
-                                 "24:00",    "2400",  "24",          "%H",       "%H%M",  "%H%M%S"};
+constexpr std::array clock_forms{"%H:%M:%S", "%H:%M", "24:00:00", "24:00", "2400", "24", "%H", "%H%M", "%H%M%S"};
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
@@ -88,13 +92,18 @@ std::optional<double> zone_offset(std::string_view text) {
     lower = {parts[0][0], parts[1][0], 't'};
   if (lower == "greenwich mean time" || lower == "coordinated universal time") lower = "utc";
   if (const auto named = hours.find(lower); named != hours.end()) return 3600 * named->second;
+  // strptime() would read +60 as 6:0, and -230 as 23:0.
+  const std::size_t digits = lower.size() - (lower.find_last_not_of("0123456789") + 1);
+  if (digits == 3 || digits == 4) lower.insert(lower.size() - 2, ":");
   // UDUNITS-2 takes an offset without a sign, which is how wgrib2 writes 0:00.
   for (const char *start : {"+", "-", "utc +", "utc -", "gmt +", "gmt -", "ut +", "ut -", ""})
-    for (const std::string form : {"%H:%M", "%H", "%H%M", "0000 utc", "00:00 utc"}) {
+    for (const std::string form : {"%H:%M", "%H", "0000 utc", "00:00 utc"}) {
       std::tm parts{};
       const char *rest = strptime(lower.c_str(), (start + form).c_str(), &parts);
       const double size = 3600. * parts.tm_hour + 60. * parts.tm_min;
-      if (rest != nullptr && *rest == 0 && parts.tm_hour <= 14 && (*start != 0 || form == "%H:%M" || size == 0))
+      if (rest != nullptr && *rest == 0 && parts.tm_hour <= 14 &&
+          (*start != 0 || (form == "%H:%M" && digits == 2) || size == 0) &&
+          (form != "%H" || digits == 1 || parts.tm_hour == to_number(lower.substr(lower.size() - digits))))
         return std::string_view(start).ends_with('-') ? -size : size;
     }
   return std::nullopt;
@@ -131,7 +140,7 @@ double TimeZone::offset_at(double local, bool is_second_time) const {
 }
 
 std::optional<CivilTime> to_civil_time(std::string_view text, DayOrder order) {
-  const std::string lower = lower_case(trimmed(text));
+  const std::string lower = replaced(replaced(lower_case(trimmed(text)), "september", "sep"), "sept", "sep");
   CivilTime time;
   const char *clock = read_day(lower, order, time);
   if (clock == nullptr) return std::nullopt;
@@ -147,7 +156,12 @@ std::optional<CivilTime> to_civil_time(std::string_view text, DayOrder order) {
     if (end != rest && !form.ends_with("%S") && form != "24:00:00") continue;
     time.seconds =
         3600. * parts.tm_hour + 60. * parts.tm_min + parts.tm_sec + to_number("0" + std::string(rest, end)).value_or(0);
-    if (const auto whole = with_zone(time, end)) return whole;
+    std::string_view after = end;
+    if (const std::string_view half = trimmed(after).substr(0, 2); is_among(half, "am pm") && parts.tm_hour <= 12) {
+      time.seconds = std::fmod(time.seconds, seconds_per_day / 2) + (half == "pm" ? seconds_per_day / 2 : 0);
+      after = trimmed(after).substr(2);
+    }
+    if (const auto whole = with_zone(time, after)) return whole;
   }
   return std::nullopt;
 }

@@ -23,11 +23,29 @@ double height_unit(const StatedValues &stated, const FieldContext &context) {
   return 1;
 }
 
+bool mentions(const std::string &name, std::string_view parts) {
+  return std::ranges::any_of(words(parts),
+                             [&](std::string_view part) { return lower_case(name).find(part) != std::string::npos; });
+}
+
+bool is_called_manning(const std::string &name) { return folded(name) == "n" || mentions(name, "mann rough"); }
+
+/// Land cover and Strickler's k are easily given for Manning's n, which is below 1 for anything but buildings.
+void require_manning(const StatedValues &stated) {
+  if (!stated.sample || is_called_manning(stated.name)) return;
+  double least = infinity;
+  for (const double value : stated.sample()) least = value > 0 ? std::min(least, value) : least;
+  if (least >= 1 && std::isfinite(least))
+    throw InputError(
+        stated.unit.where,
+        fmt::format("its least value is {:g}, which is unlike Manning's n. If the values are classes, add 'with "
+                    "classes = TABLE' after the file's name; if they are n, add 'with unit = s/m^(1/3)'.",
+                    least));
+}
+
 /// Charts count depths down, but some programs give that name to elevations.
 bool holds_depths(const StatedValues &stated) {
-  const std::string name = folded(stated.name);
-  if (!stated.sample || !(name.starts_with("depth") || name.ends_with(" depth") || name.starts_with("sounding")))
-    return false;
+  if (!stated.sample || !mentions(stated.name, "depth sounding tiefe diepte profondeur profundidad")) return false;
   double sum = 0;
   bool has_positive = false;
   for (const double value : stated.sample()) {
@@ -59,8 +77,8 @@ std::size_t value_column(const Table &table) {
     if (table.holds_values(c)) found.push_back(c);
   }
   if (found.size() != 1)
-    throw InputError(table.location(0),
-                     "a table of classes needs one column of numbers after the classes. Head it 'value'.");
+    throw InputError(table.location(0), "a table of classes needs one column of numbers after the classes. Pick it in "
+                                        "brackets, as in 'with classes = TABLE[column]'.");
   return found[0];
 }
 
@@ -91,12 +109,14 @@ Conversion::Conversion(const StatedValues &stated, const FieldContext &context) 
   const bool is_water = context.meaning == Meaning::rain;
   StatedUnit unit = notes.unit.empty() ? stated.unit : StatedUnit{notes.unit, stated.unit.subject, stated.unit.where};
   if (!notes.classes.empty()) {
-    const Table table(notes.classes, stated.unit.where, {"*"});
-    const std::size_t column = value_column(table);
+    const auto [path, part] = path_and_part(notes.classes);
+    const Table table(path, stated.unit.where, {"*"});
+    const std::size_t column = part.empty() ? value_column(table) : table.column(part);
     const double size =
         notes.unit.empty() ? table.factor(column, context.unit, is_water) : unit.factor_to(context.unit, is_water);
-    Classes all{{}, {}, notes.classes.string(), stated.unit.where, context.has_fallback};
+    Classes all{{}, {}, path.string(), stated.unit.where, context.has_fallback};
     for (std::size_t row = 0; row < table.n_rows(); ++row) {
+      if (table.is_gap(row, column) || is_among(table.text(row, column), "-999 -9999 -999.0 -9999.0")) continue;
       const double value = size * table.number(row, column);
       if (all.by_word.emplace(folded(table.text(row, 0)), value).first->second != value)
         throw InputError(table.location(row), "the class '" + table.text(row, 0) + "' has two values. Keep one.");
@@ -107,6 +127,7 @@ Conversion::Conversion(const StatedValues &stated, const FieldContext &context) 
   }
   // What is only compared may well be in "class" or "category".
   if (context.is_compared && !is_unit(unit.text)) unit.text.clear();
+  if (context.unit == "s/m^(1/3)" && !states_unit(unit.text)) require_manning(stated);
   const bool is_in_formula = context.unit == any_si_unit;
   if (!states_unit(unit.text)) factor = height_unit(stated, context);
   else if (!stated.is_total) factor = unit.factor_to(context.unit, is_water);

@@ -135,7 +135,9 @@ std::vector<std::string> alternatives_with_whole_paths(const std::string &text) 
   for (auto first = parts.begin(); first != parts.end(); ++first)
     for (auto end = parts.end(); end > first + 1 && first->starts_with("file:"); --end) {
       const std::string whole = join({first, end}, " else ");
-      if (std::error_code ignored; !std::filesystem::exists(path_and_part(whole.substr(5)).first, ignored)) continue;
+      const bool is_in_notes = without_notes(whole).size() <= whole.size() - (end - 1)->size();
+      std::error_code ignored;
+      if (is_in_notes || !std::filesystem::exists(path_and_part(whole.substr(5)).first, ignored)) continue;
       *first = whole;
       parts.erase(first + 1, end);
       break;

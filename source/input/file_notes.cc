@@ -9,9 +9,9 @@ namespace shoal {
 namespace {
 
 constexpr std::string_view with = " with ";
-const std::vector<std::string> note_names{"unit",        "positive", "zone",     "crs",   "classes",
-                                          "axes",        "nearest",  "linear",   "jumps", "per interval",
-                                          "accumulated", "extended", "sea level"};
+const std::vector<std::string> note_names{"unit",        "positive", "zone",      "crs",    "classes",
+                                          "axes",        "nearest",  "linear",    "jumps",  "per interval",
+                                          "accumulated", "extended", "sea level", "stamped"};
 
 struct Note {
   std::string name, value;
@@ -35,7 +35,9 @@ std::size_t notes_start(const std::string &text) {
 
 std::vector<Note> notes_in(const std::string &text) {
   std::vector<Note> notes;
-  for (const std::string &piece : split(text.substr(std::min(notes_start(text) + with.size(), text.size())), ',')) {
+  for (std::size_t at = notes_start(text) + with.size(), end = 0; at < text.size(); at = end + 1) {
+    end = std::min(text.find(',', at), text.size());
+    const std::string piece = text.substr(at, end - at);
     // Paths and coordinate systems may hold commas.
     if (!notes.empty() && is_among(notes.back().name, "crs classes") && !is_known(note_in(piece)))
       notes.back().value += "," + piece;
@@ -57,10 +59,17 @@ bool choice_in(const Note &note, const std::string &first, const std::string &se
   return folded(note.value) == first;
 }
 
+double stamp_in(const Note &note, const Location &cited) {
+  const std::map<std::string, double> places{{"start", 0}, {"middle", 0.5}, {"end", 1}};
+  if (!places.contains(folded(note.value)))
+    throw InputError(cited, "'stamped' cannot be '" + note.value + "'. Write start, middle or end.");
+  return places.at(folded(note.value));
+}
+
 void add_note(const Note &note, FileNotes &notes, const Location &cited) {
   const auto &[name, value] = note;
   if (!is_known(note)) fail_at_unknown(name, cited);
-  if (value.empty() == is_among(name, "unit positive zone crs classes axes"))
+  if (value.empty() == is_among(name, "unit positive zone crs classes axes stamped"))
     throw InputError(cited, value.empty() ? "'" + name + "' needs a value. Write 'with " + name + " = ...'."
                                           : "'" + name + "' takes no value. Write 'with " + name + "'.");
   if (name == "zone" && !TimeZone::named(value))
@@ -72,7 +81,8 @@ void add_note(const Note &note, FileNotes &notes, const Location &cited) {
   else if (name == "positive") notes.is_down = choice_in(note, "down", "up", cited);
   else if (name == "axes") notes.is_along_grid = choice_in(note, "grid", "earth", cited);
   else if (name == "nearest" || name == "linear") notes.is_nearest = name == "nearest";
-  else if (name == "per interval") notes.is_per_interval = true;
+  else if (name == "per interval") notes.stamp = notes.stamp.value_or(1);
+  else if (name == "stamped") notes.stamp = stamp_in(note, cited);
   else if (name == "accumulated") notes.is_accumulated = true;
   else if (name == "sea level") notes.is_at_sea_level = true;
   else if (name == "extended") notes.is_extended = true;
@@ -104,23 +114,23 @@ NamedFile::NamedFile(const std::string &text, const Location &cited, FieldContex
     fail_at_unknown(note_in(split(file.substr(at + with.size()), ',').at(0)).name, cited);
   FileNotes notes;
   for (const Note &note : notes_in(text)) add_note(note, notes, cited);
-  if (notes.is_per_interval && notes.is_accumulated)
-    throw InputError(cited, "'per interval' and 'accumulated' contradict each other. Keep one.");
+  if (notes.stamp && notes.is_accumulated)
+    throw InputError(cited, "'accumulated' contradicts 'per interval' and 'stamped'. Keep one.");
   context.notes = std::make_shared<const FileNotes>(std::move(notes));
 }
 
 std::string resolved_file_text(const std::string &text, const Path &folder, const Location &cited, CaseFiles &files) {
-  const auto resolved = [&](const std::string &path) {
-    return files.paths.emplace_back(resolve_path(path, folder, cited)).string();
+  const auto resolved = [&](const std::string &file) {
+    const std::size_t open = column_start(file);
+    return files.paths.emplace_back(resolve_path(file.substr(0, open), folder, cited)).string() + file.substr(open);
   };
-  const std::string file = without_notes(text);
-  const std::size_t open = column_start(file);
+  const std::string file = resolved(without_notes(text));
   std::vector<std::string> notes;
   for (auto [name, value] : notes_in(text)) {
     if (name == "classes" && !value.empty()) value = resolved(value.substr(value.starts_with("file:") ? 5 : 0));
     notes.push_back(value.empty() ? name : name + " = " + value);
   }
-  return resolved(file.substr(0, open)) + file.substr(open) + (notes.empty() ? "" : std::string(with) + join(notes));
+  return file + (notes.empty() ? "" : std::string(with) + join(notes));
 }
 
 } // namespace shoal

@@ -86,6 +86,10 @@ void require_local_sources(const Path &path) {
 GdalDataset open_with_gdal(const std::string &name, unsigned kind, const char *const *drivers,
                            const char *const *options) {
   require_local_sources(name);
+  // SQLite would have to write an index to read this log.
+  if (!first_bytes(name + "-wal").empty() && first_bytes(name + "-shm").empty())
+    throw InputError({name},
+                     "its latest changes lie in " + name + "-wal. Open and close it in your GIS, which merges them.");
   SHOAL_GDAL(CPLErrorReset)();
   void *handle = SHOAL_GDAL(GDALOpenEx)(name.c_str(), kind | GDAL_OF_VERBOSE_ERROR, drivers, options, nullptr);
   if (handle == nullptr) return nullptr;

@@ -21,8 +21,13 @@ void add_uses(const std::string &formula, const std::string &name, Uses &uses) {
   const std::string text = "(" + formula + ")";
   for (std::size_t at = text.find(name); at != std::string::npos; at = text.find(name, at + 1)) {
     if (is_of_word(text[at - 1]) || is_of_word(text[at + name.size()])) continue;
-    const std::string neighbours{text[text.find_last_not_of(" \t", at - 1)],
-                                 text[text.find_first_not_of(" \t", at + name.size())]};
+    std::size_t before = text.find_last_not_of(" \t", at - 1);
+    std::size_t after = text.find_first_not_of(" \t", at + name.size());
+    while (before > 0 && after + 1 < text.size() && text[before] == '(' && text[after] == ')') {
+      before = text.find_last_not_of(" \t", before - 1);
+      after = text.find_first_not_of(" \t", after + 1);
+    }
+    const std::string neighbours{text[before], text[after]};
     const bool is_compared =
         neighbours.find_first_of("<>=!") != std::string::npos && neighbours.find_first_of("+-*/^") == std::string::npos;
     (is_compared ? uses.are_comparisons : uses.are_others) = true;

@@ -122,6 +122,12 @@ NetcdfReader::NetcdfReader(const Path &path, const Location &cited, const std::s
     fail("this netCDF-4 file is cut short or damaged, or is being written. Copy or download it again.");
   check(status);
   file = root;
+  int n_variables = 0;
+  int n_groups = 0;
+  nc_inq_nvars(root, &n_variables);
+  nc_inq_grps(root, &n_groups, nullptr);
+  // Satellite products keep everything in one group.
+  if (n_variables == 0 && n_groups == 1 && text_attribute("", "group_order").empty()) nc_inq_grps(root, nullptr, &file);
   if (group.empty() || nc_inq_grp_ncid(root, group.c_str(), &file) == NC_NOERR) return;
   nc_close(root);
   fail("there is no group '" + group + "'. Add it, or take it from the list of groups.");

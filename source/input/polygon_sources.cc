@@ -58,7 +58,12 @@ void choose_attribute(VectorLayer &layer, const FieldContext &context) {
   const bool has_classes = !notes_of(context).classes.empty();
   if (layer.chosen || (!has_classes && (context.unit.empty() || context.unit == any_si_unit))) return;
   const std::vector<std::size_t> numeric = layer.numeric_attributes();
-  if (has_classes ? layer.attributes.size() != 1 : numeric.size() != 1)
+  const auto is_code = [&](std::size_t attribute) {
+    const std::string name = lower_case(layer.attributes[attribute]);
+    return std::ranges::any_of(words("code class type"),
+                               [&](std::string_view part) { return name.find(part) != std::string::npos; });
+  };
+  if (has_classes ? layer.attributes.size() != 1 : numeric.size() != 1 || is_code(numeric[0]))
     throw InputError(
         layer.file,
         layer.attributes.empty()

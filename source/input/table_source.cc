@@ -7,6 +7,7 @@
 #include <shoal/input/file_sources.h>
 #include <shoal/input/georeference.h>
 #include <shoal/input/table.h>
+#include <shoal/input/table_text.h>
 #include <shoal/input/timeline.h>
 #include <shoal/input/units.h>
 #include <shoal/input/voids.h>
@@ -186,6 +187,12 @@ private:
 
   RecordTimes record_times(const std::vector<double> &times) const {
     RecordTimes records = RecordTimes::at_instants(times);
+    // The USGS's statistic 00003 is the mean of a day, which has that day's date.
+    if (const std::string &title = table.title(column);
+        title.ends_with("_00003") && !UsgsSeries(title, {}).code.empty()) {
+      for (RecordTimes::Period &period : records.periods) period.to += seconds_per_day;
+      records.statistic = RecordTimes::Statistic::mean;
+    }
     records.settle(table.stated_unit(column).text, file, context);
     return records;
   }

@@ -23,14 +23,15 @@ bool is_date(const std::string &text) {
   return !to_number(text) && (to_civil_time(text, DayOrder::day_first) || to_civil_time(text, DayOrder::month_first));
 }
 
-/// True for LST, local, a region and a city, and what looks like a zone's letters.
+/// True for LST, local, and any name that tells nothing of how the dates are written.
 bool names_some_zone(const std::string &text) {
-  const bool is_letters = text.size() <= 5 && text.ends_with('T') &&
-                          text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ") == std::string::npos;
-  return is_letters || has(text, "lst") || has(text, "ldt") || has(text, "local") || has(text, "standard") ||
-         has(text, "daylight") || has(text, "summer") || has(text, "european") ||
-         is_among(lower_case(text), "eastern central mountain pacific") ||
-         (has(text, "/") && !has(text, "yy") && !has(text, "mm"));
+  const auto has_any = [&](std::initializer_list<const char *> parts) {
+    return std::ranges::any_of(parts, [&](const char *part) { return has(text, part); });
+  };
+  return has_any({"lst", "ldt", "local", "standard", "daylight", "summer", "european", "eastern", "central", "mountain",
+                  "pacific"}) ||
+         ((std::isupper(static_cast<unsigned char>(text[0])) != 0 || has(text, "/")) &&
+          !has_any({"yy", "jj", "hh", "mm", "iso", "excel"}));
 }
 
 } // namespace

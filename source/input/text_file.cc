@@ -39,14 +39,16 @@ std::string encoding_of(const std::string &bytes) {
   return "windows-1252";
 }
 
-/// The next block of a file, as UTF-8. What is not of the encoding becomes U+FFFD.
+/// The next block of a file, as UTF-8. It ends in U+FFFF, which is no character, at bytes that are not of the encoding.
 std::string decoded(std::string_view bytes, UConverter *converter, bool is_last) {
   std::u16string text(bytes.size() + 4, u'\0');
   char16_t *out = text.data();
   const char *in = bytes.data();
   UErrorCode status = U_ZERO_ERROR;
+  ucnv_setToUCallBack(converter, UCNV_TO_U_CALLBACK_STOP, nullptr, nullptr, nullptr, &status);
   ucnv_toUnicode(converter, &out, out + text.size(), &in, in + bytes.size(), nullptr, static_cast<UBool>(is_last),
                  &status);
+  if (U_FAILURE(status) != 0) out = std::ranges::copy(std::u16string_view(u"\uffff\n"), out).out;
   std::string result;
   return icu::UnicodeString(text.data(), static_cast<int>(out - text.data())).toUTF8String(result);
 }
@@ -98,7 +100,7 @@ std::string TextFile::cleaned(std::string_view line) const {
   constexpr char dos_end_mark = 0x1a;
   std::string text(line);
   std::erase(text, dos_end_mark);
-  if (text.find("\ufffd") != std::string::npos)
+  if (text.find("\uffff") != std::string::npos)
     fail("this line is damaged, or in another encoding than the rest of the file. Save the file as UTF-8.");
   return replaced(replaced(replaced(text, "\ufeff", ""), "\u00a0", " "), "\u200b", "");
 }

@@ -12,24 +12,76 @@ namespace shoal {
 using Meaning = FieldContext::Meaning;
 using Statistic = RecordTimes::Statistic;
 
+namespace {
+
+struct Stretch {
+  double to;
+  Timeline::Piece piece;
+};
+
+/// The times over which means or totals are level, by their starts.
+std::map<double, Stretch> stretches_of(const RecordTimes &records, const Location &file) {
+  std::map<double, Stretch> stretches;
+  const auto split_at = [&](double time) {
+    if (auto entry = stretches.lower_bound(time); entry != stretches.begin() && (--entry)->second.to > time) {
+      stretches.emplace(time, entry->second);
+      entry->second.to = time;
+    }
+  };
+  const std::vector<RecordTimes::Period> &periods = records.periods;
+  for (std::size_t k = 0; k < periods.size(); ++k) {
+    const auto [from, to, issued] = periods[k];
+    // Bounds that were stored in single precision are meant to meet.
+    const double end_before = k > 0 && periods[k - 1].issued == issued ? periods[k - 1].to : from;
+    const bool meets = std::isfinite(from) && std::abs(from - end_before) <= 2e-3 * (to - from);
+    const double start = meets ? end_before : std::max(from, end_before);
+    if (!std::isfinite(start) || to <= start) continue;
+    const double length = to - start;
+    const auto weight = [&](double span) { return (records.statistic == Statistic::mean ? span : 1) / length; };
+    Timeline::Piece piece{{k, weight(to - (meets ? start : from))}};
+    if (!meets && from < start) {
+      if (periods[k - 1].from != from)
+        throw InputError(file, fmt::format("the periods of records {} and {} overlap. Keep one series.", k, k + 1));
+      piece.push_back({k - 1, -weight(start - from)});
+    }
+    split_at(start);
+    split_at(to);
+    stretches.erase(stretches.lower_bound(start), stretches.lower_bound(to));
+    stretches[start] = {to, piece};
+  }
+  return stretches;
+}
+
+} // namespace
+
 RecordTimes RecordTimes::at_instants(const std::vector<double> &times) {
   RecordTimes result;
   for (const double time : times) result.periods.push_back({time, time});
   return result;
 }
 
-void RecordTimes::reach_back() {
-  for (std::size_t k = 1; k < periods.size(); ++k) periods[k].from = periods[k - 1].to;
-  if (periods.size() > 1) periods[0].from = 2 * periods[0].to - periods[1].to;
+void RecordTimes::spread(double stamp) {
+  std::vector<double> times{2 * periods[0].to - periods[1].to};
+  for (const Period &period : periods) times.push_back(period.to);
+  times.push_back(2 * times.back() - times[times.size() - 2]);
+  for (std::size_t k = 0; k < periods.size(); ++k)
+    periods[k] = {std::lerp(times[k + 1], times[k], stamp), std::lerp(times[k + 2], times[k + 1], stamp)};
 }
 
 void RecordTimes::settle(const std::string &unit, const Location &file, const FieldContext &context) {
   const FileNotes &notes = notes_of(context);
-  const bool is_said = notes.is_per_interval || notes.is_accumulated;
+  const bool is_said = notes.stamp || notes.is_accumulated;
+  const bool runs_on =
+      statistic != Statistic::instant && std::ranges::adjacent_find(periods, {}, &Period::from) != periods.end();
   if (is_said && statistic == Statistic::instant) {
-    if (periods.size() < 2) throw InputError(file, "one record has no interval. Add the record before it.");
-    if (notes.is_per_interval) reach_back();
-    for (Period &period : periods) period.from = notes.is_accumulated ? -infinity : period.from;
+    if (periods.size() < 2)
+      throw InputError(file, "one record has no interval. Join it with the records round it in one file; GRIB files "
+                             "may simply be concatenated.");
+    if (notes.stamp) spread(*notes.stamp);
+    statistic = Statistic::total;
+  }
+  if (notes.is_accumulated && !runs_on && periods.size() > 1) {
+    for (Period &period : periods) period.from = -infinity;
     statistic = Statistic::total;
   }
   if (statistic != Statistic::total) return;
@@ -40,36 +92,24 @@ void RecordTimes::settle(const std::string &unit, const Location &file, const Fi
       throw InputError(file, "its unit is not that of a running total. Remove 'accumulated', or add 'unit = mm'.");
     statistic = Statistic::mean;
   } else if (context.unit == any_si_unit && !is_said) {
-    throw InputError(file, "it holds totals, which a formula may take as they are or as rates. Add 'with per interval' "
-                           "after the file's name to get rates, and do not divide them by the time again.");
+    throw InputError(file,
+                     fmt::format("it holds totals, which a formula may take as they are or as rates. Add 'with {}' "
+                                 "after the file's name to get rates, and do not divide them by the time again.",
+                                 runs_on ? "accumulated" : "per interval"));
   }
 }
 
 Timeline::Timeline(const RecordTimes &records, const Location &file, const FieldContext &context) {
-  const std::vector<RecordTimes::Period> &periods = records.periods;
   const auto add = [&](Piece piece, std::initializer_list<double> corners) {
     times.insert(times.end(), corners);
     piece_at.resize(times.size(), pieces.size());
     pieces.push_back(std::move(piece));
   };
-  for (std::size_t k = 0; k < periods.size(); ++k) {
-    const auto [from, to] = periods[k];
-    if (records.statistic == Statistic::instant) {
-      add({{k, 1}}, {to});
-      continue;
-    }
-    // Bounds that were stored in single precision, or a second short of the next, are meant to meet.
-    const double end_before = k > 0 ? periods[k - 1].to : from;
-    const bool meets = std::isfinite(from) && std::abs(from - end_before) <= 2e-3 * (to - from);
-    const double start = meets ? end_before : std::max(from, end_before);
-    if (!std::isfinite(start) || to <= start) continue;
-    const auto weight = [&](double span) { return (records.statistic == Statistic::mean ? span : 1) / (to - start); };
-    Piece piece{{k, weight(to - (meets ? start : from))}};
-    if (!meets && from < start) {
-      if (periods[k - 1].from != from)
-        throw InputError(file, fmt::format("the periods of records {} and {} overlap. Keep one series.", k, k + 1));
-      piece.push_back({k - 1, -weight(start - from)});
-    }
+  if (records.statistic == Statistic::instant) {
+    for (std::size_t k = 0; k < records.periods.size(); ++k) add({{k, 1}}, {records.periods[k].to});
+    return;
+  }
+  for (const auto &[start, stretch] : stretches_of(records, file)) {
     if (!times.empty() && start > times.back()) {
       if (context.has_fallback) add({}, {times.back(), start});
       else if (start > context.start_time && times.back() < context.end_time)
@@ -77,7 +117,7 @@ Timeline::Timeline(const RecordTimes &records, const Location &file, const Field
                                            "'else' and a value for such gaps.",
                                            times.back(), start));
     }
-    add(std::move(piece), {start, to});
+    add(stretch.piece, {start, stretch.to});
   }
   if (times.empty()) throw InputError(file, "no record has a period of any length. Check its times.");
 }

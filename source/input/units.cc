@@ -63,6 +63,8 @@ std::string respelt_word(const std::string &word) {
                                                         {"pa", "Pa"},
                                                         {"mph", "(mi/h)"},
                                                         {"kph", "(km/h)"},
+                                                        {"mmph", "(mm/h)"},
+                                                        {"fms", "fathom"},
                                                         {"kmh", "(km/h)"},
                                                         {"kmph", "(km/h)"},
                                                         {"mps", "(m/s)"},

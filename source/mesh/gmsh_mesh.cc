@@ -53,6 +53,14 @@ std::string checked_contents(const Path &path, const Location &cited) {
   return bytes;
 }
 
+/// Only one thread gives the same mesh each time, and OpenMP's count is a setting of the thread that does the work.
+void by_gmsh(const std::function<void()> &work) {
+  confined([&] {
+    gmsh::option::setNumber("General.NumThreads", 1);
+    work();
+  });
+}
+
 /// Gmsh reads and writes only files.
 struct ScratchFile {
   ScratchFile() {
@@ -180,9 +188,9 @@ void generate_or_recall(Key recipe, GeneratedMesh &generated) {
     log::note("The mesh is the one that Gmsh " + generated.maker + " made for the checkpoint.");
     write_file(scratch.path, generated.file);
     gmsh::clear();
-    return confined([&] { gmsh::open(scratch.path.string()); });
+    return by_gmsh([&] { gmsh::open(scratch.path.string()); });
   }
-  confined([] { gmsh::model::mesh::generate(2); });
+  by_gmsh([] { gmsh::model::mesh::generate(2); });
   // A script may have set any of these.
   for (const auto &[name, value] :
        {std::pair{"Mesh.MshFileVersion", 4.1}, {"Mesh.Binary", 1}, {"Mesh.SaveAll", 1}, {"Mesh.ScalingFactor", 1}})
@@ -207,7 +215,7 @@ MeshFile read_gmsh_mesh(const Path &path, const Location &cited, GeneratedMesh *
   if (is_script) require_harmless_script(path);
   else write_file(scratch.path, checked_contents(path, cited));
   try {
-    confined([&] { gmsh::open((is_script ? path : scratch.path).string()); });
+    by_gmsh([&] { gmsh::open((is_script ? path : scratch.path).string()); });
     GeneratedMesh unwanted;
     if (is_script) generate_or_recall(script_checksum(path), generated != nullptr ? *generated : unwanted);
     return current_model({path.string()});

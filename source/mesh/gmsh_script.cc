@@ -53,12 +53,15 @@ bool is_redirected(const std::vector<Token> &tokens, std::size_t k) {
 std::string harm_of(const std::vector<Token> &tokens, std::size_t k) {
   const std::string &word = tokens[k].text;
   const std::string &next = tokens[k + 1].text;
-  if (is_among(word, "ExternalProcess OnelabRun SendToServer") || (word == "Solver" && next != "=") ||
+  // The solvers' commands are the options that take strings.
+  const bool sets_number = k + 4 < tokens.size() && tokens[k + 3].text == "=" && to_number(tokens[k + 4].text);
+  if (is_among(word, "ExternalProcess OnelabRun SendToServer") || (word == "Solver" && next != "=" && !sets_number) ||
       (is_among(word, "System SystemCall NonBlockingSystemCall") && next != "="))
     return "runs a command";
   if (is_among(word, "StringToName S2N")) return "may stand for a command";
   if (is_among(word, "Exit Sleep GetValue GetStringValue")) return "stops the program";
-  const bool starts_statement = k == 0 || is_among(tokens[k - 1].text, "; } ) EndIf EndFor Else Return");
+  const bool starts_statement = k == 0 || is_among(tokens[k - 1].text, "; } ) EndIf EndFor Else Return") ||
+                                (k > 1 && is_among(tokens[k - 2].text, "Macro Function"));
   if ((is_among(word, "Save Print CreateDir DeleteFile") &&
        (tokens[k + 1].is_string() || (starts_statement && !is_among(next, "= . [ ~")))) ||
       (word == "Printf" && is_redirected(tokens, k)) || is_among(word, "LogFileName ErrorFileName"))
@@ -66,15 +69,26 @@ std::string harm_of(const std::vector<Token> &tokens, std::size_t k) {
   return "";
 }
 
-void require_harmless(const Path &path, std::set<Path> &seen) {
+/// The string that names the file which token k takes in; null if the name is computed.
+const Token *name_after(const std::vector<Token> &tokens, std::size_t k) {
+  if (tokens[k + 1].is_string()) return &tokens[k + 1];
+  std::string call;
+  for (std::size_t i = k + 1; i <= k + 6 && i < tokens.size(); ++i)
+    call += tokens[i].is_string() ? "$" : tokens[i].text;
+  return replaced(call, "Directory", "Dir") == "StrCat(CurrentDir,$)" && tokens[k + 5].text[1] != '/' ? &tokens[k + 5]
+                                                                                                      : nullptr;
+}
+
+/// Whatever is included is a script, but what is merged goes by its name.
+void require_harmless(const Path &path, std::set<Path> &seen, bool is_included = false) {
   std::error_code error;
-  if (!std::filesystem::is_regular_file(path, error) || !seen.insert(std::filesystem::canonical(path)).second) return;
+  if (!std::filesystem::is_regular_file(path, error)) return;
   // Gmsh runs a file of options that lies beside any other.
   require_harmless(path.string() + ".opt", seen);
   const std::string text = read_file(path);
-  if (text.starts_with("$MeshFormat") ||
-      is_among(lower_case(path.extension().string()), ".brep .step .stp .iges .igs .stl .png .jpg"))
-    return;
+  const bool is_data = text.starts_with("$MeshFormat") ||
+                       is_among(lower_case(path.extension().string()), ".brep .step .stp .iges .igs .stl .png .jpg");
+  if ((is_data && !is_included) || !seen.insert(std::filesystem::canonical(path)).second) return;
   const std::vector<Token> tokens = tokens_of(text);
   for (std::size_t k = 0; k + 1 < tokens.size(); ++k) {
     const auto fail = [&](const std::string &harm) {
@@ -85,12 +99,13 @@ void require_harmless(const Path &path, std::set<Path> &seen) {
     };
     if (const std::string harm = harm_of(tokens, k); !harm.empty()) throw fail(harm);
     if (!is_among(tokens[k].text, "Include Merge MergeWithBoundingBox")) continue;
-    if (!tokens[k + 1].is_string()) throw fail("runs a file whose name is computed");
-    const Path named = path.parent_path() / tokens[k + 1].text.substr(1, tokens[k + 1].text.size() - 2);
-    if (tokens[k + 1].text.find("://") != std::string::npos) throw fail("names a remote source");
+    const Token *name = name_after(tokens, k);
+    if (name == nullptr) throw fail("runs a file whose name is computed");
+    const Path named = path.parent_path() / name->text.substr(1, name->text.size() - 2);
+    if (name->text.find("://") != std::string::npos) throw fail("names a remote source");
     if (is_among(lower_case(named.extension().string()), ".gz .py .pro .exe .sh"))
       throw fail("runs a command on such a file");
-    require_harmless(named, seen);
+    require_harmless(named, seen, tokens[k].text == "Include");
   }
 }
 

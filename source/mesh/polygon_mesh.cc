@@ -76,10 +76,9 @@ private:
   Vec2 origin, scale;
 };
 
-/// One thread gives the same mesh each time. The sizes come from CellSizes alone.
+/// The sizes come from CellSizes alone.
 void set_meshing_options() {
-  for (const auto &[name, value] : {std::pair{"General.NumThreads", 1.},
-                                    {"Geometry.AutoCoherence", 0},
+  for (const auto &[name, value] : {std::pair{"Geometry.AutoCoherence", 0.},
                                     {"Mesh.MeshSizeExtendFromBoundary", 0},
                                     {"Mesh.MeshSizeFromPoints", 0},
                                     {"Mesh.LcIntegrationPrecision", 1e-4},

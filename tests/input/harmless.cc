@@ -43,16 +43,22 @@ TEST(Harmless, AScriptThatRunsOrWritesIsRefusedAtItsLine) {
   const Scratch scratch;
   const std::string mark = (scratch / "mark.msh").string();
   const auto message = [&](const std::string &text) {
-    return refusal(prm(), {"Mesh/File=" + scratch.write("a.geo", text).string()});
+    return refusal(prm(), {"Bed/Elevation=-1", "Mesh/File=" + scratch.write("a.geo", text).string()});
   };
-  for (const std::string &line : {"SystemCall \"touch " + mark + "\";", "Mesh 2; Save '" + mark + "';", "Printf(\"%g\", (1)) >> \"" + mark + "\";",
-                                  "Field[1] = ExternalProcess; Field[1].CommandLine = \"touch " + mark + "\";",
-                                  "General.LogFileName = \"" + mark + "\";", std::string("Include StrCat(\"b\", \".geo\");")}) {
+  for (const std::string &line :
+       {"SystemCall \"touch " + mark + "\";", "Mesh 2; Save '" + mark + "';",
+        "Printf(\"%g\", (1)) >> \"" + mark + "\";",
+        "Field[1] = ExternalProcess; Field[1].CommandLine = \"touch " + mark + "\";",
+        "General.LogFileName = \"" + mark + "\";", "Macro m Save StrCat(\"" + mark + "\"); Return Call m;",
+        std::string("Include StrCat(\"b\", \".geo\");")}) {
     EXPECT_THAT(message(square + line + "\n"), HasSubstr("a.geo:4")) << line;
     scratch.write("b.txt", "/* one\ntwo */ " + line + "\n");
     EXPECT_THAT(message(square + "Merge \"b.txt\";\n"), HasSubstr("b.txt:2")) << line;
   }
   EXPECT_EQ(message(square + "// SystemCall\nSave = 1; Printf(\"Save %g\", Save > 0);\n"), "");
+  scratch.write("c.stl", "System \"touch " + mark + "\";\n");
+  EXPECT_THAT(message(square + "Include StrCat(CurrentDirectory, \"c.stl\");\n"), HasSubstr("c.stl:1"));
+  EXPECT_EQ(message(square + "Solver.AutoMesh = 0;\n"), "");
   scratch.write("a.geo.opt", "System \"touch " + mark + "\";\n");
   EXPECT_THAT(message(square), HasSubstr("a.geo.opt:1"));
   EXPECT_FALSE(std::filesystem::exists(mark));
@@ -63,7 +69,8 @@ TEST(Harmless, RemoteSourcesAreRefusedAndNeverCalled) {
   const Listener listener;
   const auto raster = [](const std::string &source) {
     return R"(<VRTDataset rasterXSize="2" rasterYSize="2"><GeoTransform>0,1,0,2,0,-1</GeoTransform><VRTRasterBand dataType="Float32" band="1">)"
-           "\n<SimpleSource><SourceFilename relativeToVRT=\"1\">" + source + "</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>";
+           "\n<SimpleSource><SourceFilename relativeToVRT=\"1\">" +
+           source + "</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>";
   };
   const auto message = [&](const std::string &name, const std::string &text) {
     fields.scratch.write(name, text);
@@ -71,8 +78,12 @@ TEST(Harmless, RemoteSourcesAreRefusedAndNeverCalled) {
   };
   EXPECT_THAT(message("a.vrt", raster("/vsicurl/" + listener.url)), AllOf(HasSubstr("a.vrt:2"), HasSubstr("remote")));
   EXPECT_THAT(message("b.vrt", raster("a.vrt")), HasSubstr("a.vrt:2"));
-  EXPECT_THAT(message("c.xml", "<GDAL_WMS><Service name=\"WMS\"><ServerUrl>" + listener.url + "</ServerUrl></Service></GDAL_WMS>"), HasSubstr("web service"));
-  EXPECT_THAT(message("d.vrt", "<OGRVRTDataSource><OGRVRTLayer name=\"a\"><SrcDataSource>" + listener.url + "</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"), HasSubstr("remote"));
+  EXPECT_THAT(message("c.xml", "<GDAL_WMS><Service name=\"WMS\"><ServerUrl>" + listener.url +
+                                   "</ServerUrl></Service></GDAL_WMS>"),
+              HasSubstr("web service"));
+  EXPECT_THAT(message("d.vrt", "<OGRVRTDataSource><OGRVRTLayer name=\"a\"><SrcDataSource>" + listener.url +
+                                   "</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"),
+              HasSubstr("remote"));
   fields.scratch.write("e.prj", listener.url);
   EXPECT_THAT(message("e.csv", "x,y,z\n0,0,1\n2,0,1\n0,2,1\n"), AllOf(HasSubstr("e.prj"), HasSubstr("remote")));
   // The refusals do not read XML's escapes, so only the kernel's filter stops this one.
@@ -107,14 +118,17 @@ TEST(Harmless, ARefusalLeavesEarlierResultsAndANewMapNoStaleSidecar) {
 
   ASSERT_EQ(scratch.shell("gdalinfo -stats output/max_depth.tif && gdaladdo -ro output/max_depth.tif 2").status, 0);
   ASSERT_EQ(scratch.shoal("case.prm", {"Initial condition/Elevation=3"}).status, 0);
-  EXPECT_THAT(scratch.shell("gdalinfo -stats output/max_depth.tif").output, AllOf(HasSubstr("Minimum=3.000"), Not(HasSubstr("Overviews"))));
+  EXPECT_THAT(scratch.shell("gdalinfo -stats output/max_depth.tif").output,
+              AllOf(HasSubstr("Minimum=3.000"), Not(HasSubstr("Overviews"))));
 }
 
 TEST(Harmless, ALimitOnTheSizeOfFilesGivesAMessage) {
   const Scratch scratch;
   scratch.write("case.prm", clean_case);
   for (const std::string command : {"run", "converge"}) {
-    const auto process = scratch.shell("(ulimit -f 1; " + Scratch::command(command + " case.prm --quiet", {"Convergence/Levels=2", "End time=0.01"}) + ")");
+    const auto process =
+        scratch.shell("(ulimit -f 1; " +
+                      Scratch::command(command + " case.prm --quiet", {"Convergence/Levels=2", "End time=0.01"}) + ")");
     EXPECT_EQ(process.status, 3) << command;
     EXPECT_THAT(process.output, HasSubstr("File too large"));
   }

@@ -132,7 +132,7 @@ TEST_F(Layers, BadOnesAreRefusedByFileFeatureAndRemedy) {
       written("bow.geojson", layer({{R"("name":"pond")", "Polygon", "[[[0,0],[400,400],[400,0],[0,400],[0,0]]]"}}));
   const auto names_it = AllOf(HasSubstr("bow.geojson"), HasSubstr("'pond'"), HasSubstr("crosses itself at (200, 200)"));
   EXPECT_THAT(test::refusal(prm(), {"Mesh/Domain=" + bow, "Mesh/Cell size=50"}), names_it);
-  EXPECT_THAT(test::refusal(prm(), square + Sets{"Bed/Elevation=" + bow + " else 0"}), names_it);
+  EXPECT_THAT(test::refusal(prm(), square + Sets{"Fields/pond=" + bow, "Bed/Elevation=-1 - pond"}), names_it);
   const std::string far = written("far.geojson", layer({{"", "Polygon", "[" + ring(9000, 0, 9100, 100) + "]"}}));
   EXPECT_THAT(test::refusal(prm(), square + Sets{"Bed/Elevation=" + far + " else 0"}), HasSubstr("far.geojson"));
 }

@@ -24,7 +24,7 @@ TEST(Netcdf, GoesByTheFilesOwnCoordinates) {
   EXPECT_THAT(error_of([&] {
                 fields.netcdf("dimensions: y=2; x=3; variables: double x(x), y(y), z(y,x); data: x=0,4,1; y=0,2;");
               }),
-              HasSubstr("'x' is missing or out of order"));
+              HasSubstr("'x' is out of order"));
   EXPECT_THAT(error_of([&] {
                 fields.netcdf(
                     R"(dimensions: k=2; y=2; x=2; variables: double k(k), x(x), y(y), z(k,y,x); k:axis="Z";)");

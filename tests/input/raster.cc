@@ -55,8 +55,8 @@ TEST(Rasters, AreUnpackedConvertedAndTurned) {
   EXPECT_NEAR(fields.file("plane.asc", on_globe(in("m")))({363.5, 2}), 7.5, 1e-12);
   EXPECT_THAT(error_of([&] { fields.file("plane.asc")({363.5, 2}); }), HasSubstr("does not cover"));
   EXPECT_THAT(log::warnings(), testing::IsEmpty());
-  read(virtual_raster(north_up, "", "<SRS>EPSG:4326</SRS>"), in("m"));
-  EXPECT_THAT(warnings(), HasSubstr("degrees"));
+  EXPECT_THAT(error_of([&] { read(virtual_raster(north_up, "", "<SRS>EPSG:4326</SRS>"), in("m")); }),
+              HasSubstr("with crs = mesh"));
 }
 
 TEST(Rasters, HaveNoDataUnderAMaskOrAnAlphaBand) {

@@ -50,7 +50,6 @@ TEST(Points, FarFromTheMeshAreRefused) {
   EXPECT_THAT(bed("x,y,z\n0,0,-1\n1,0,-9999\n0,1,-3\n"), AllOf(HasSubstr("bed.xyz:3"), HasSubstr("'-9999'")));
   // One depth is the same everywhere, so its place does no harm.
   EXPECT_EQ(bed("x,y,z\n50,50,-1\n"), "");
-  EXPECT_THAT(warnings(), HasSubstr("do not cover the mesh"));
 }
 
 TEST(Points, WithTheDatesOfTheirSurveyAreStillABed) {

@@ -40,8 +40,7 @@ TEST(Tables, TellThousandsFromDecimalsOrSayThatTheyCannot) {
   for (const std::string &text :
        Sets{"t,Q\n0,\"2,750\"\n9,1\n", "t;Q\n0;2.750\n9;0,5\n", "t\tQ\n0\t2,750\n9.5\t1\n", "t;Q\n0;2,750\n9.5;1\n"})
     EXPECT_THAT(fields.refusal(text), AllOf(HasSubstr("table.csv:2"), HasSubstr("ambiguous"))) << text;
-  EXPECT_EQ(fields.table("t\tQ\n0\t2,750\n9\t1\n")({}), 2.75);
-  EXPECT_THAT(warnings(), HasSubstr("ambiguous"));
+  EXPECT_THAT(fields.refusal("t\tQ\n0\t2,750\n9\t1\n"), HasSubstr("ambiguous"));
 }
 
 TEST(Tables, GiveBackRandomNumbersInEveryLocale) {

@@ -72,8 +72,8 @@ TEST(TableTimes, ThatAreInDoubtSaySo) {
   EXPECT_THAT(fields.refusal("Date,Time (LST),v\n2024/03/01,00:00,1\n"), HasSubstr("'LST'"));
   EXPECT_THAT(fields.refusal("Date,Time,v\n2024/03/01,00:00,1\n2024/03/02,,1\n"), HasSubstr("table.csv:3"));
   EXPECT_THAT(fields.refusal("date,tz,v\n2024-03-01 00:00,XST,1\n"), HasSubstr("'XST'"));
-  fields.table("Date Time (local),v\n2024-03-01 00:00,1\n");
-  EXPECT_THAT(warnings(), HasSubstr("'local'"));
+  for (const std::string zone : {"local", "Eastern Time", "Sydney", "MSK"})
+    EXPECT_THAT(fields.refusal("Date Time (" + zone + "),v\n2024-03-01 00:00,1\n"), HasSubstr("'" + zone + "'"));
 }
 
 TEST(TableTimes, ThatRepeatAreJumps) {

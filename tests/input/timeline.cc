@@ -2,6 +2,8 @@
 
 #include <shoal/physics/time_means.h>
 
+#include <shoal/input/units.h>
+
 #include <random>
 
 namespace shoal::test {
@@ -54,6 +56,11 @@ TEST(Periods, Era5GathersOverAnHourAndEra5LandFromMidnight) {
   };
   EXPECT_THAT(read({0.009, 0.002, 0.005, 0.001}, "time=0,1,2,3;", 0.25), ElementsAre(2, 5, 1));
   EXPECT_THAT(read({0.009, 0.002, 0.007, 0.008}, "time=0,1,2,3;", 0.1), ElementsAre(2, 5, 1));
+  // A forecast's total goes on through midnight.
+  EXPECT_THAT(error_of([&] {
+                read({1, 2, 3, 4, 5, 6, 7, 8}, "time=-4,-3,-2,-1,0,1,2,3;", 0.1);
+              }),
+              HasSubstr("with accumulated"));
   EXPECT_THAT(error_of([&] { read({0.009, 0.006}, "time=0,3;", 0.25); }), HasSubstr("per interval"));
   EXPECT_THAT(read({0.009, 0.006}, "time=0,3;", 0.25, " with per interval"), ElementsAre(2, 2, 2));
 }
@@ -64,6 +71,51 @@ TEST(Periods, GribsRunningTotalsAreTakenApart) {
   for (const auto &[from, to, total] : {std::tuple{0, 1, 2.}, {0, 2, 7.}, {2, 3, 1.}, {0, 3, 8.}, {2, 4, 4.}})
     GribMessage{"1 8", total, to, 0, from}.append_to(fields, "rain.grb2");
   EXPECT_THAT(hourly(fields.file("rain.grb2[APCP]", on_globe(rain_until(4))), 4, {-60, 25}), ElementsAre(2, 5, 1, 3));
+}
+
+TEST(Periods, ALaterForecastsTotalsTakeOverWhereTheyStart) {
+  const Fields fields;
+  // An accumulated rate is an amount.
+  for (const char *product : {"1 8", "1 52"}) {
+    const std::string name = replaced(product, " ", "") + ".grb2";
+    for (const auto &[issued, to, total] : {std::tuple{0, 2, 2.}, {0, 4, 6.}, {0, 5, 10.}, {1, 3, 14.}})
+      GribMessage{product, total, to, issued, issued}.append_to(fields, name);
+    EXPECT_THAT(hourly(fields.file(name, on_globe(rain_until(5))), 5, {-60, 25}), ElementsAre(1, 7, 7, 2, 4));
+  }
+}
+
+TEST(Periods, AMeanWithoutBoundsNeedsItsStamp) {
+  const Fields fields;
+  fields.write_netcdf(
+      lattice_of("pr", R"(pr:units="mm/h"; pr:cell_methods="time: mean";)", {0, 36, 0, 4}, "time=0,1,2,3;"));
+  const auto read = [&](const std::string &notes) {
+    return hourly(fields.file("data.nc[pr]" + notes, rain_until(3)), 3);
+  };
+  EXPECT_THAT(error_of([&] { read(""); }), HasSubstr("stamped = start"));
+  EXPECT_THAT(read(" with stamped = start"), ElementsAre(0, 36, 0));
+  EXPECT_THAT(read(" with stamped = middle"), ElementsAre(18, 18, 2));
+  EXPECT_THAT(read(" with per interval"), ElementsAre(36, 0, 4));
+}
+
+TEST(Periods, TheNoteThatIsAdvisedForAFormulaKeepsRunningTotals) {
+  const Fields fields;
+  FieldContext formula = rain_until(3);
+  formula.unit = any_si_unit;
+  for (const auto &[name, first] : {std::pair{"RAINNC", 0.}, {"tp", 0.009}}) {
+    fields.write_netcdf(
+        lattice_of(name, name + std::string(R"(:units="m";)"), {first, 0.002, 0.007, 0.008}, "time=0,1,2,3;", 0.1));
+    const std::string file = fmt::format("data.nc[{}]", name);
+    EXPECT_THAT(error_of([&] { fields.file(file, formula); }), HasSubstr("'with accumulated'"));
+    EXPECT_THAT(hourly(fields.file(file + " with accumulated", formula), 3, {0.05, 0.05}), ElementsAre(2, 5, 1));
+  }
+}
+
+TEST(Periods, ADailyMeanOfTheUsgsHoldsOverItsDay) {
+  const Field flow = Fields().table(
+      "agency_cd\tdatetime\t01_00060_00003\n5s\t20d\t14n\nUSGS\t2024-03-01\t100\nUSGS\t2024-03-02\t400\n",
+      in("ft^3/s", 2 * 86400));
+  EXPECT_THAT((std::array{flow({}, 86000), flow({}, 87000), flow({}, 2 * 86400)}),
+              testing::Pointwise(testing::DoubleNear(1e-9), {100, 400, 400}));
 }
 
 TEST(Periods, GribsInstantsGoByDateAndTheLatestForecastHolds) {

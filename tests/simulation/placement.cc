@@ -3,18 +3,18 @@
 namespace shoal::test {
 namespace {
 
-TEST(Placement, AMeshThatLooksLikeDegreesGetsAWarning) {
-  const auto warned = [](const Sets &sets) {
-    log::forget_warnings();
-    EXPECT_EQ(refusal(prm(), Sets{"Bed/Elevation=-20"} + sets), "");
-    return warnings().find("look like degrees") != std::string::npos;
+TEST(Placement, AMeshThatLooksLikeDegreesMustSayWhatItIs) {
+  const auto is_refused = [](const Sets &sets) {
+    const std::string message = refusal(prm(), Sets{"Bed/Elevation=-20"} + sets);
+    EXPECT_THAT(message, testing::AnyOf("", HasSubstr("look like degrees")));
+    return !message.empty();
   };
   const Sets sea{"Mesh/Lower corner=3,52", "Mesh/Upper corner=5,54"};
-  EXPECT_TRUE(warned(sea));
-  EXPECT_TRUE(warned({"Mesh/Lower corner=103,-0.5", "Mesh/Upper corner=104,0.5"}));
-  EXPECT_FALSE(warned(sea + Sets{"Mesh/Coordinates=cartesian"}));
-  EXPECT_FALSE(warned(sea + Sets{"Mesh/Coordinates=geographic"}));
-  EXPECT_FALSE(warned({"Mesh/Lower corner=-20,-2", "Mesh/Upper corner=30,2"}));
+  EXPECT_TRUE(is_refused(sea));
+  EXPECT_TRUE(is_refused({"Mesh/Lower corner=103,-0.5", "Mesh/Upper corner=104,0.5"}));
+  EXPECT_FALSE(is_refused(sea + Sets{"Mesh/Coordinates=cartesian"}));
+  EXPECT_FALSE(is_refused(sea + Sets{"Mesh/Coordinates=geographic"}));
+  EXPECT_FALSE(is_refused({"Mesh/Lower corner=-20,-2", "Mesh/Upper corner=30,2"}));
 }
 
 TEST(Placement, GaugesSectionsAndSourcesCountLongitudesModulo360) {

@@ -9,15 +9,15 @@ struct FileNotes {
   std::string unit, zone;
   /// A coordinate system, or "mesh".
   std::string crs;
-  /// A table that turns classes into values.
-  Path classes;
+  /// A table that turns classes into values, with any column in brackets.
+  std::string classes;
   std::optional<bool> is_down;
   /// A vector's components lie along the grid, and not east and north.
   std::optional<bool> is_along_grid;
   /// A raster is read by the nearest pixel, and not bilinearly.
   std::optional<bool> is_nearest;
-  /// Each record is a total or a mean since the record before.
-  bool is_per_interval = false;
+  /// Each record is a total or a mean, whose time lies at this part of its period: 1 for `per interval`.
+  std::optional<double> stamp;
   /// Each record is a running total.
   bool is_accumulated = false;
   /// A pressure needs no reduction.

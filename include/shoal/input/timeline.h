@@ -9,18 +9,20 @@ struct RecordTimes {
   /// On the run's clock. Its ends are equal for an instant.
   struct Period {
     double from, to;
+    /// Of its forecast. Where periods overlap, the latest forecast holds.
+    double issued = 0;
 
     bool operator==(const Period &) const = default;
   };
   enum class Statistic { instant, mean, total };
 
   static RecordTimes at_instants(const std::vector<double> &times);
-  /// Each instant becomes the end of a period that starts at the one before. The first is as long as the second.
-  void reach_back();
-  /// Applies `per interval` and `accumulated`, and takes "totals" whose unit is a rate as means.
+  /// The instants become periods that meet, in which they lie at the part `stamp`.
+  void spread(double stamp);
+  /// Applies the case's notes, and takes "totals" whose unit is a rate as means.
   void settle(const std::string &unit, const Location &file, const FieldContext &context);
 
-  /// Their ends do not fall. Those of running totals overlap.
+  /// Within a forecast their ends do not fall. Those of running totals overlap.
   std::vector<Period> periods;
   Statistic statistic = Statistic::instant;
 };

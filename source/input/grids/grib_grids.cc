@@ -30,6 +30,12 @@ struct Message : GribField {
   std::string quantity() const {
     return statistic == Statistic::instant ? element : element.substr(0, element.find_first_of("0123456789", 2));
   }
+  /// The tables give the unit of a rate, which an accumulation multiplies by seconds.
+  std::string whole_unit() const {
+    for (const auto &[rate, amount] : {std::pair{"kg/m^2/s", "kg/m^2"}, {"m/s", "m"}, {"Pa", "Pa s"}})
+      if (statistic == Statistic::total && unit_ratio(unit, rate) == 1) return amount;
+    return unit;
+  }
   std::string name() const { return quantity() + ":" + level; }
   bool is_called(const std::string &word) const {
     return std::ranges::any_of(std::array{element, quantity(), name(), element + ":" + level},
@@ -92,7 +98,7 @@ public:
 
 private:
   [[noreturn]] void fail() const {
-    throw InputError(file, fmt::format("cannot read this GRIB file ({}). Copy or download it again.",
+    throw InputError(file, fmt::format("cannot read this GRIB file ({}). Download it again, or convert it to netCDF.",
                                        SHOAL_GDAL(CPLGetLastErrorMsg)()));
   }
 
@@ -135,22 +141,20 @@ private:
     std::erase_if(all, [&](const Message *m) { return rank(m) != best; });
     if (std::ranges::any_of(all, [](const Message *m) { return m->span > 0; }))
       std::erase_if(all, [](const Message *m) { return m->span <= 0; });
-    std::map<double, RecordTimes::Period> forecasts;
-    for (const Message *m : all) {
-      auto &[from, to] = forecasts.try_emplace(m->issued, RecordTimes::Period{infinity, -infinity}).first->second;
-      from = std::min(from, m->valid - m->span);
-      to = std::max(to, m->valid);
-    }
+    // A timeline lays the periods of forecasts over each other, so only instants give way here.
+    const bool has_periods = all[0]->span > 0;
+    std::map<double, Extent> forecasts;
+    for (const Message *m : all) forecasts[m->issued].enclose({m->valid, 0});
     std::erase_if(all, [&](const Message *m) {
-      return std::any_of(forecasts.upper_bound(m->issued), forecasts.end(), [&](const auto &later) {
-        const auto [from, to] = later.second;
-        return (m->span > 0 ? m->valid > from : m->valid >= from) && m->valid <= to;
+      return !has_periods && std::any_of(forecasts.upper_bound(m->issued), forecasts.end(), [&](const auto &later) {
+        return m->valid >= later.second.lower.x && m->valid <= later.second.upper.x;
       });
     });
-    std::ranges::stable_sort(all, {}, [](const Message *m) { return std::pair(m->valid, m->span); });
+    const auto moment = [&](const Message *m) { return std::pair(has_periods ? m->issued : 0, m->valid); };
+    std::ranges::stable_sort(all, {}, [&](const Message *m) { return std::pair(moment(m), m->span); });
     std::vector<const Message *> series;
     for (const Message *m : all) {
-      if (series.empty() || series.back()->valid != m->valid) series.push_back(m);
+      if (series.empty() || moment(series.back()) != moment(m)) series.push_back(m);
       else if (series.back()->span == m->span && bytes_of(*series.back()) != bytes_of(*m))
         throw InputError(file, "two different messages give " + m->name() + " at " + format_date(m->valid) +
                                    ", as an ensemble's members or two nests do. Keep one of them in a file.");
@@ -165,9 +169,15 @@ private:
       void *dataset = dataset_of(message);
       std::array<double, 6> map{};
       OGRSpatialReferenceH own = SHOAL_GDAL(GDALGetSpatialRef)(dataset);
-      if (own == nullptr || SHOAL_GDAL(GDALGetGeoTransform)(dataset, map.data()) != CE_None) fail();
-      if (SHOAL_GDAL(OSRIsDerivedGeographic)(own) != 0)
-        throw InputError(file, "this grid lies about a rotated pole. Resample it to longitudes and latitudes.");
+      if (own == nullptr || SHOAL_GDAL(GDALGetGeoTransform)(dataset, map.data()) != CE_None || message.runs_west ||
+          SHOAL_GDAL(OSRIsDerivedGeographic)(own) != 0)
+        throw InputError(file, "this grid lies about a rotated pole, runs to the west, or has a projection that is not "
+                               "known. Resample it to longitudes and latitudes, with wgrib2 or CDO for one.");
+      // Gaussian latitudes are even to a fiftieth of their spacing, but GDAL takes another spacing for them.
+      if (const auto &ends = message.latitudes) {
+        map[5] = -std::abs((*ends)[1] - (*ends)[0]) / (SHOAL_GDAL(GDALGetRasterYSize)(dataset) - 1);
+        map[3] = std::ranges::max(*ends) - map[5] / 2;
+      }
       // The sphere of a weather model stands for WGS 84.
       const bool is_projected = SHOAL_GDAL(OSRIsProjected)(own) != 0;
       lattice = Lattice::affine(
@@ -187,17 +197,19 @@ private:
       const double mark = SHOAL_GDAL(GDALGetRasterNoDataValue)(band, &has_mark);
       // Radar products mark what they do not cover with -1 and -3.
       const double least = request.context.meaning == FieldContext::Meaning::rain ? -1 : -infinity;
-      for (double &value : values) value = (has_mark != 0 && value == mark) || value <= least ? not_a_number : value;
+      for (double &value : values)
+        value = (has_mark != 0 && value == mark) || value <= least ? not_a_number : message.constant.value_or(value);
     });
     return values;
   }
 
   GriddedData data_of(const std::vector<const Message *> &series, bool is_one_band) const {
     const Message &first = *series[0];
-    GriddedData data{{first.quantity(), {first.unit, "'" + first.quantity() + "'", file}}};
+    GriddedData data{{first.quantity(), {first.whole_unit(), "'" + first.quantity() + "'", file}}};
     if (!is_one_band && (series.size() > 1 || first.span > 0)) {
       for (const Message *m : series)
-        data.times.periods.push_back({request.time_of(m->valid - m->span), request.time_of(m->valid)});
+        data.times.periods.push_back(
+            {request.time_of(m->valid - m->span), request.time_of(m->valid), m->span > 0 ? m->issued : 0});
       data.times.statistic = first.span > 0 ? first.statistic : Statistic::instant;
     }
     data.lattice = [self = shared_from_this(), series](std::size_t k) { return self->lattice_of(*series[k]); };

@@ -18,6 +18,13 @@ std::size_t octets(const std::string &section, std::size_t first, std::size_t si
   return value;
 }
 
+/// The first bit is the sign.
+double signed_octets(const std::string &section, std::size_t first, std::size_t size) {
+  const auto value = static_cast<double>(octets(section, first, size));
+  const double sign_bit = std::ldexp(1, static_cast<int>(8 * size) - 1);
+  return value < sign_bit ? value : sign_bit - value;
+}
+
 /// Code table 4.4, and edition 1's table 4.
 double seconds_of(std::size_t count, std::size_t unit, int edition) {
   const std::map<std::size_t, double> units{{0, 60},     {1, 3600},   {2, 86400}, {10, 10800},
@@ -27,6 +34,7 @@ double seconds_of(std::size_t count, std::size_t unit, int edition) {
 }
 
 constexpr std::size_t along_grid_flag = 8;
+constexpr std::size_t westward_flag = 128;
 
 class Scanner {
 public:
@@ -54,7 +62,18 @@ public:
     field.grid =
         has_grid ? bytes(after, std::min<std::size_t>(octets(bytes(after, 3), 1, 3), 64)) : product.substr(6, 1);
     field.is_along_grid = (octets(field.grid, 17) & along_grid_flag) != 0;
+    field.runs_west = (octets(field.grid, 28) & westward_flag) != 0;
+    if (octets(field.grid, 6) == 4)
+      field.latitudes = {signed_octets(field.grid, 11, 3) / 1e3, signed_octets(field.grid, 18, 3) / 1e3};
     field.centre = octets(product, 5);
+    std::size_t data = after;
+    for (const std::size_t has_section : {128, 64})
+      if ((octets(product, 8) & has_section) != 0) data += octets(bytes(data, 3), 1, 3);
+    // The reference value is in IBM's floating point.
+    if (const std::string head = bytes(data, 11); octets(head, 11) == 0)
+      field.constant = (octets(head, 7) < 128 ? 1 : -1) *
+                       std::ldexp(octets(head, 8, 3), 4 * static_cast<int>(octets(head, 7) % 128) - 280) /
+                       std::pow(10, signed_octets(product, 27, 2));
     if (const std::size_t range = octets(product, 21); range == 3 || range == 4) {
       field.statistic = range == 3 ? Statistic::mean : Statistic::total;
       field.span = seconds_of(octets(product, 20), octets(product, 18), 1) -
@@ -98,6 +117,8 @@ private:
     const std::size_t form = octets(section, 13, 2);
     field.grid = section;
     field.is_along_grid = (octets(section, form <= 1 || form == 40 ? 55 : 47) & along_grid_flag) != 0;
+    field.runs_west = (octets(section, form <= 1 || form == 40 ? 72 : form == 10 ? 60 : 65) & westward_flag) != 0;
+    if (form == 40) field.latitudes = {signed_octets(section, 47, 4) / 1e6, signed_octets(section, 56, 4) / 1e6};
   }
 
   static void read_product(const std::string &section, GribField &field) {
@@ -107,7 +128,11 @@ private:
     const std::size_t at = found == process_octets.end() ? 0 : found->second;
     const bool has_period = at > 0 && octets(section, at) <= 1;
     field.statistic = !has_period ? Statistic::instant : octets(section, at) == 0 ? Statistic::mean : Statistic::total;
-    field.span = has_period ? seconds_of(octets(section, at + 3, 4), octets(section, at + 2), 2) : 0;
+    // Canada's analyses count their period backwards, in two's complement.
+    constexpr std::size_t sign_bit = 1UL << 31U;
+    const std::size_t length = octets(section, at + 3, 4);
+    const std::size_t count = length < sign_bit ? length : std::min(length - sign_bit, 2 * sign_bit - length);
+    field.span = has_period ? seconds_of(count, octets(section, at + 2), 2) : 0;
   }
 };
 

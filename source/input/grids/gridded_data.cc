@@ -17,7 +17,8 @@ FieldContext detached(FieldContext context) {
 }
 
 Conversion GriddedData::settle(const FieldContext &context) {
-  if (!times.periods.empty()) times.settle(stated.unit.text, where(), context);
+  if (const FileNotes &notes = notes_of(context); !times.periods.empty() || notes.stamp || notes.is_accumulated)
+    times.settle(stated.unit.text, where(), context);
   StatedValues own = stated;
   own.is_total = times.statistic == RecordTimes::Statistic::total;
   own.crs = Crs::of_file(own.crs, where(), context);
@@ -99,8 +100,8 @@ void reduce_to_sea_level(GriddedData &pressure, const GridFile &file, const Fiel
         pressure.where(),
         pressure.stated.unit.subject +
             " is the surface pressure, which falls over hills, and not that at sea level. Get the pressure "
-            "at sea level, or the terrain's height in the same file. If the grid lies all at sea, add 'with "
-            "sea level' after the file's name.");
+            "at sea level, or the terrain's height in the same file. If the grid lies all at sea, add 'with sea level' "
+            "after the file's name. To run without pressure, name only the winds in 'Variables'.");
   }
   std::optional<GriddedData> temperature = file.known(GridFile::Known::air_temperature);
   if (!lies_with_it(temperature) || temperature->times.periods != pressure.times.periods) temperature.reset();

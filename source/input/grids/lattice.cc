@@ -70,8 +70,10 @@ Lattice::Pointer Lattice::affine(const std::array<double, 6> &map, std::size_t w
   return lattice;
 }
 
-Lattice::Pointer Lattice::curved(std::vector<Vec2> points, std::size_t width, const Coordinates &coordinates) {
+Lattice::Pointer Lattice::curved(std::vector<Vec2> points, std::size_t width, const Coordinates &coordinates,
+                                 bool runs_back) {
   auto lattice = std::make_shared<Lattice>();
+  lattice->runs_back = runs_back;
   for (std::size_t k = 1; k < points.size() && coordinates.in_degrees; ++k)
     points[k].x = longitude_near(points[k].x, points[k % width == 0 ? k - width : k - 1].x);
   lattice->coordinates = coordinates;
@@ -127,7 +129,7 @@ Lattice::Pointer Lattice::between(const Lattice &from, const Lattice &to, double
   std::vector<Vec2> points = from.points;
   const Vec2 turns{from.coordinates.in_degrees ? longitude_near(to.points[0].x, points[0].x) - to.points[0].x : 0, 0};
   for (std::size_t k = 0; k < points.size(); ++k) points[k] += weight * (to.points[k] + turns - points[k]);
-  return curved(std::move(points), from.width, from.coordinates);
+  return curved(std::move(points), from.width, from.coordinates, from.runs_back);
 }
 
 std::optional<Lattice::Bracket> Lattice::bracket(const std::vector<double> &axis, double x, double margin) {
@@ -229,7 +231,7 @@ Vec2 Lattice::row_direction(const Stencil &stencil) const {
       return on_ground / norm(on_ground);
     });
   }
-  return along / norm(along);
+  return (runs_back ? -1 : 1) * along / norm(along);
 }
 
 } // namespace shoal

@@ -74,6 +74,17 @@ private:
 
   bool is_of_wrf() const { return file->number_attribute("", "MAP_PROJ") || !first_of("cosalpha xlong").empty(); }
 
+  /// The PSFC in Oceanweather's groups is at sea level.
+  bool is_at_ground(const std::string &name) const {
+    std::string about;
+    for (const char *key : {"standard_name", "long_name", "description"})
+      about += " " + folded(file->text_attribute(name, key));
+    const auto says = [&](const char *word) { return is_among(word, about); };
+    const std::string lower = lower_case(name);
+    return request.group.empty() && (((says("surface") || says("sfc")) && !says("sea") && !says("msl")) ||
+                                     is_among(lower, "sp ps pres_surface") || (lower == "psfc" && is_of_wrf()));
+  }
+
   void read_directions(const std::string &name, GriddedData &data) const {
     const std::string standard = file->text_attribute(name, "standard_name");
     const auto says = [&](const char *part) { return (standard + "_").find(part) != std::string::npos; };
@@ -122,11 +133,12 @@ private:
     const NetcdfAxes &axes = grid->axes;
     GriddedData data{{name, {unit_of(name), "'" + name + "'", file->location()}, grid->stated_crs}};
     read_directions(name, data);
-    const std::string lower = lower_case(name);
-    data.is_at_ground =
-        request.group.empty() && (file->text_attribute(name, "standard_name") == "surface_air_pressure" ||
-                                  is_among(lower, "sp ps pres_surface") || (lower == "psfc" && is_of_wrf()));
+    data.is_at_ground = is_at_ground(name);
     data.has_classes = !file->text_attribute(name, "flag_meanings").empty();
+    // Components lie along a stated projection, also where its points go by their longitudes.
+    if (!data.is_along_grid && axes.is_curved && !file->text_attribute(name, "grid_mapping").empty() &&
+        std::ranges::count(all, file->dimensions(name)[axes.x->dimension].name) > 0)
+      data.is_along_grid = true;
     if (axes.x) {
       data.lattice = [grid](std::size_t k) { return grid->lattice(k); };
       data.read = [grid, name](std::size_t k, const Window &window) { return grid->read(name, k, window); };

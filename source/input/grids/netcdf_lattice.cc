@@ -126,8 +126,11 @@ Lattice::Pointer NetcdfLattice::make_lattice(std::size_t record) const {
   std::vector<Vec2> points;
   if (axes.is_curved || axes.is_on_nodes()) {
     for (std::size_t k = 0; k < xs.size(); ++k) points.push_back({xs[k], ys[k]});
-    return axes.is_curved ? Lattice::curved(std::move(points), width, system)
-                          : Lattice::triangular(std::move(points), triangles(), system);
+    if (!axes.is_curved) return Lattice::triangular(std::move(points), triangles(), system);
+    const std::string &x = dimensions[axes.x->dimension].name;
+    const bool runs_back = std::ranges::count(file->variables(), x) > 0 && file->is_numeric(x) &&
+                           file->dimensions(x).size() == 1 && std::ranges::is_sorted(file->read(x), std::greater());
+    return Lattice::curved(std::move(points), width, system, runs_back);
   }
   for (const auto &[axis, values] : {std::pair{&*axes.x, &xs}, {&*axes.y, &ys}}) {
     const bool wraps = values == &xs && system.in_degrees && xs.size() > 2;

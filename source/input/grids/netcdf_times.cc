@@ -56,28 +56,51 @@ Statistic stated_statistic(const NetcdfReader &file, const std::string &variable
                                          : Statistic::instant;
 }
 
-/// The number of steps from one record to the next, if the values never fall in them and rise somewhere; or else 0.
-/// Steps that end at 01:00 UTC are passed over, since ERA5-Land starts again there.
-std::size_t rising_steps(const GriddedData &data, const RecordTimes &times, const FieldContext &context) {
+struct Growth {
+  /// The steps from one record to the next, if the values never fall in them and rise somewhere; or else 0. Steps
+  /// that end at 01:00 UTC are passed over, since ERA5-Land starts again there.
+  std::size_t rising_steps = 0;
+  /// A day's rain is still there after midnight, as in a forecast.
+  bool outlasts_midnight = false;
+};
+
+Growth growth_of(const GriddedData &data, const RecordTimes &times, const FieldContext &context) {
   const auto values = [&](std::size_t k) {
     return data.lattice ? data.read(k, Window::whole(*data.lattice(k))) : std::vector{data.series[k]};
   };
   // Two days of hours are enough to tell, once rain has come [m].
   constexpr std::size_t enough_steps = 48;
   constexpr double packing_noise = 1e-5;
-  std::size_t steps = 0;
+  Growth growth;
   bool has_risen = false;
-  std::vector<double> before = values(0);
-  for (std::size_t k = 1; k < times.periods.size() && !(has_risen && steps >= enough_steps); ++k) {
-    const std::vector<double> earlier = std::exchange(before, values(k));
-    if (std::fmod(context.start_date.value_or(0) + times.periods[k - 1].to, seconds_per_day) == 0) continue;
-    ++steps;
-    for (std::size_t i = 0; i < earlier.size(); ++i) {
-      if (before[i] < earlier[i] - packing_noise) return 0;
-      has_risen = has_risen || before[i] > earlier[i] + packing_noise;
+  std::vector<double> now = values(0);
+  for (std::size_t k = 1; k < times.periods.size() && !(has_risen && growth.rising_steps >= enough_steps); ++k) {
+    const std::vector<double> before = std::exchange(now, values(k));
+    bool rises = false;
+    bool falls = false;
+    bool had_rain = false;
+    for (std::size_t i = 0; i < before.size(); ++i) {
+      rises = rises || now[i] > before[i] + packing_noise;
+      falls = falls || now[i] < before[i] - packing_noise;
+      had_rain = had_rain || before[i] > packing_noise;
     }
+    if (std::fmod(context.start_date.value_or(0) + times.periods[k - 1].to, seconds_per_day) == 0) {
+      growth.outlasts_midnight = growth.outlasts_midnight || (had_rain && !falls);
+      continue;
+    }
+    if (falls) return {};
+    ++growth.rising_steps;
+    has_risen = has_risen || rises;
   }
-  return has_risen ? steps : 0;
+  return has_risen ? growth : Growth();
+}
+
+[[noreturn]] void fail_at_unknown_period(const GriddedData &data) {
+  throw InputError(data.where(),
+                   data.stated.unit.subject +
+                       " does not state the time over which each record gathered. After the file's name, add 'with per "
+                       "interval' if that is since the record before, 'with stamped = start' or 'middle' if its time "
+                       "lies there, or 'with accumulated' for a running total. Of ERA5, get every hour.");
 }
 
 /// ECMWF's netCDF files state no periods. ERA5's are the hour before each time, and the totals of ERA5-Land, whose
@@ -86,19 +109,16 @@ void take_periods_of_era5(RecordTimes &times, const GriddedData &data, const Fie
   constexpr double hour = 3600;
   constexpr std::size_t telling_steps = 5;
   const bool is_total = times.statistic == Statistic::total;
-  const std::size_t rising = is_total ? rising_steps(data, times, context) : 0;
-  const bool is_of_land = rising > 0 && data.lattice && std::abs(data.lattice(0)->pixel_size.x - 0.1) < 1e-3;
+  const auto [rising, outlasts_midnight] = is_total ? growth_of(data, times, context) : Growth();
+  const bool is_of_land =
+      rising > 0 && !outlasts_midnight && data.lattice && std::abs(data.lattice(0)->pixel_size.x - 0.1) < 1e-3;
+  if (!is_of_land && notes_of(context).is_accumulated) return;
   bool is_hourly = times.periods.size() == 1;
   for (std::size_t k = 1; k < times.periods.size(); ++k)
     is_hourly = is_hourly || std::abs(times.periods[k].to - times.periods[k - 1].to - hour) < 1;
-  if (!is_of_land && (!is_hourly || rising >= telling_steps))
-    throw InputError(data.where(),
-                     data.stated.unit.subject +
-                         " does not state the time over which each record gathered. After the file's name, "
-                         "add 'with per interval' if that is since the record before, or 'with accumulated' "
-                         "for a running total. Of ERA5, get every hour.");
+  if (!is_of_land && (!is_hourly || rising >= telling_steps)) fail_at_unknown_period(data);
   const double date = context.start_date.value_or(0);
-  for (auto &[from, to] : times.periods)
+  for (auto &[from, to, issued] : times.periods)
     from = is_of_land ? seconds_per_day * std::floor((date + to - 1) / seconds_per_day) - date : to - hour;
 }
 
@@ -176,19 +196,31 @@ RecordTimes record_times(const NetcdfReader &file, const std::string &variable, 
     if (ends.size() != 2 * times.periods.size() ||
         std::ranges::any_of(ends, [](double end) { return std::isnan(end); }))
       file.fail("'" + bounds + "' needs two times for each record. Correct it.");
-    for (std::size_t k = 0; k < times.periods.size(); ++k)
-      times.periods[k] = {std::min(ends[2 * k], ends[2 * k + 1]), std::max(ends[2 * k], ends[2 * k + 1])};
+    for (std::size_t k = 0; k < times.periods.size(); ++k) {
+      const auto [from, to] = std::minmax(ends[2 * k], ends[2 * k + 1]);
+      // Some periods end with their last second, as at 00:59:59.
+      times.periods[k] = {from, to + (std::fmod(to - from + 1, 300) == 0 ? 1 : 0)};
+    }
     times.statistic = stated == Statistic::mean ? stated : Statistic::total;
     return times;
   }
-  if (notes_of(context).is_per_interval || notes_of(context).is_accumulated) return times;
+  const std::string step = file.text_attribute(variable, "GRIB_stepType");
+  if (step == "avgad" && is_rain && notes_of(context).unit.empty())
+    file.fail("'" + variable + "' holds monthly means of daily totals. Add 'with unit = " + data.stated.unit.text +
+              "/day, stamped = start' after the file's name.");
+  if (notes_of(context).stamp) return times;
+  const std::string centre = file.text_attribute(variable, "GRIB_centre") + file.text_attribute("", "GRIB_centre");
+  const bool may_be_era5 =
+      (centre.empty() || centre.starts_with("ecmf")) &&
+      (is_tp || (stated != Statistic::instant && !step.empty()) || is_among(name, "mtpr avg_tprate"));
   if (is_rain && is_among(name, "rainnc rainc")) {
     times.statistic = Statistic::total;
     for (RecordTimes::Period &period : times.periods) period.from = -infinity;
-  } else if (is_tp || (stated != Statistic::instant && !file.text_attribute(variable, "GRIB_stepType").empty()) ||
-             is_among(name, "mtpr avg_tprate")) {
+  } else if (may_be_era5) {
     times.statistic = stated == Statistic::total ? stated : Statistic::mean;
     take_periods_of_era5(times, data, context);
+  } else if (is_rain && stated != Statistic::instant && !notes_of(context).is_accumulated) {
+    fail_at_unknown_period(data);
   }
   return times;
 }

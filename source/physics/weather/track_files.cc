@@ -27,6 +27,13 @@ struct Candidate {
   }
 };
 
+/// True if a storm could well go from one line of ATCF to the other.
+bool lie_near(const TrackRow &one, const TrackRow &other) {
+  constexpr double most_degrees = 5;
+  const Vec2 apart = atcf_eye(one) - atcf_eye(other);
+  return norm({std::remainder(apart.x, 360), apart.y}) < most_degrees;
+}
+
 class TrackFile {
 public:
   TrackFile(const Path &path, const Location &cited, std::string wanted)
@@ -100,7 +107,8 @@ private:
     // A storm gets a new number when it is named, or crosses into another basin.
     const bool follows_on = last && date > atcf_date(*last) && date <= atcf_date(*last) + seconds_per_day;
     const bool is_far_in_time = last && std::abs(date - atcf_date(*last)) > 60 * seconds_per_day;
-    if (!last || is_far_in_time || (number != last_number && !follows_on)) storm = number + row.text(3).substr(0, 4);
+    if (!last || is_far_in_time || (number != last_number && !(follows_on && lie_near(row, *last))))
+      storm = number + row.text(3).substr(0, 4);
     const bool is_forecast = !is_among(lower_case(row.text(5)), "best calm") && !has_been_fitted(row);
     // A forecast's date may move on with its hours, and a line that ends the storm belongs to what it follows.
     const bool is_same_forecast =

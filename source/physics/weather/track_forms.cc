@@ -7,12 +7,16 @@ namespace {
 
 using Row = TrackRow;
 
+Vec2 eye_from(const Row &row, std::size_t first) {
+  const double latitude = row.angle(first, "a latitude such as 283N", "ns", 89.9);
+  return {row.angle(first + 1, "a longitude such as 765W", "ew", 360), latitude};
+}
+
 /// ATCF and HURDAT2 have the latitude, longitude, wind and pressure in a row.
 Fix fix_from(const Row &row, std::size_t first) {
   Fix fix;
   fix.where = row.where;
-  fix.eye.y = row.angle(first, "a latitude such as 283N", "ns", 89.9);
-  fix.eye.x = row.angle(first + 1, "a longitude such as 765W", "ew", 360);
+  fix.eye = eye_from(row, first);
   fix.greatest_wind = knot * row.number(first + 2, "the greatest wind in knots", 300);
   fix.central_pressure = 100 * row.number(first + 3, "the central pressure in mb", 1100);
   if (fix.central_pressure > 0 && fix.central_pressure < 80000) row.fail(first + 3, "the central pressure in mb");
@@ -88,6 +92,8 @@ bool has_been_fitted(const TrackRow &row) {
   return is_flag(31) && is_flag(32) && is_flag(33) && is_flag(34) && to_number(row.text(47));
 }
 
+Vec2 atcf_eye(const TrackRow &row) { return eye_from(row, 7); }
+
 double atcf_date(const TrackRow &row) { return row.date(3, std::stoi(row.text(3).substr(8))); }
 
 Track atcf_fixes(const std::vector<TrackRow> &rows, bool with_minutes) {
@@ -127,13 +133,12 @@ Track hurdat_fixes(const std::vector<TrackRow> &rows) {
   return track;
 }
 
-// The American agencies' columns are taken if the storm has them, since their winds are 1-minute means with radii.
+// The American agencies' columns are taken where a row has them, since their winds are 1-minute means with radii.
 Track ibtracs_fixes(const TrackRow &header, const std::vector<TrackRow> &rows) {
-  const bool is_american =
-      std::ranges::any_of(rows, [&](const Row &row) { return !row.text(header.find("USA_WIND")).empty(); });
-  const std::string source = is_american ? "USA_" : "WMO_";
   Track track;
   for (const Row &row : rows) {
+    const bool is_american = !row.text(header.find("USA_WIND")).empty();
+    const std::string source = is_american ? "USA_" : "WMO_";
     const auto number = [&](const std::string &title, const char *what, double most) {
       return row.number(header.find(title), what, most);
     };

@@ -86,8 +86,8 @@ TEST_F(Grids, WeatherThatIsNotFeltGetsAWarning) {
   write_netcdf(replaced("dimensions: time=2; j=2; i=2; variables: " + variables +
                             "double lon(i), lat(j); data: lon=298,302; lat=23,27;" + values(corners, corners),
                         "PSFC", "air_p"));
-  EXPECT_THAT(warnings({file("grid/Wind", "data.nc")}), HasSubstr("no pressure was found"));
-  EXPECT_THAT(warnings({"Physics/Atmospheric pressure=983"}), HasSubstr("in Pa"));
+  EXPECT_THAT(test::refusal(prm(), open_sea + Sets{file("grid/Wind", "data.nc")}), HasSubstr("'Variables'"));
+
   EXPECT_THAT(test::refusal(prm(), open_sea + basin + Sets{"Physics/Reference pressure=1013"}), HasSubstr("in Pa"));
 }
 

@@ -93,7 +93,7 @@ TEST_F(Storms, WhatIsWrongWithATrackIsNamed) {
   EXPECT_THAT(refusal(prm(), with(replaced(atcf, "258N", "258"))),
               AllOf(HasSubstr("track.dat:3"), HasSubstr("latitude")));
   EXPECT_THAT(refusal(prm(), with(atcf + standing)), AllOf(HasSubstr("track.dat:5"), HasSubstr("not later")));
-  EXPECT_THAT(refusal(prm(), with(hurdat + hurdat)), HasSubstr("a second storm"));
+  EXPECT_THAT(refusal(prm(), with(hurdat + hurdat)), HasSubstr("2 storms"));
   EXPECT_NE(refusal(prm(), with(atcf) + Sets{"End time=7 h"}), "");
   EXPECT_THAT(refusal(prm(), with(atcf) + Sets{"Mesh/Coordinates=cartesian"}), HasSubstr("Map origin"));
 }

@@ -13,6 +13,12 @@ struct GribField {
   std::string grid = {};
   /// Its vectors lie along the grid, and not east and north.
   bool is_along_grid = false;
+  /// Its rows run to the west.
+  bool runs_west = false;
+  /// Only for a Gaussian grid: the latitudes of its first and last rows.
+  std::optional<std::array<double, 2>> latitudes = {};
+  /// Only in edition 1, where GDAL misreads a field that has one value.
+  std::optional<double> constant = {};
   /// The code of the centre that made it.
   std::size_t centre = 0;
   RecordTimes::Statistic statistic = RecordTimes::Statistic::instant;

@@ -45,7 +45,9 @@ public:
   /// The centres of pixels, by GDAL's affine map: x = map[0] + column map[1] + row map[2], and y likewise from map[3].
   static Pointer affine(const std::array<double, 6> &map, std::size_t width, std::size_t height,
                         const Coordinates &coordinates);
-  static Pointer curved(std::vector<Vec2> points, std::size_t width, const Coordinates &coordinates);
+  /// With `runs_back`, its own x falls along its rows.
+  static Pointer curved(std::vector<Vec2> points, std::size_t width, const Coordinates &coordinates,
+                        bool runs_back = false);
   /// Its nodes form one row.
   static Pointer triangular(std::vector<Vec2> points, std::vector<std::array<std::size_t, 3>> triangles,
                             const Coordinates &coordinates);
@@ -56,7 +58,7 @@ public:
   std::optional<Stencil> find(Vec2 point, double margin) const;
   /// The 4 x 4 values round a point that is at most a spacing outside, nearest first.
   std::vector<std::size_t> neighbours(Vec2 point) const;
-  /// The direction of the rows at a point, as a unit vector on the ground, in the coordinates' axes.
+  /// The direction of its own x at a point, as a unit vector on the ground, in the coordinates' axes.
   Vec2 row_direction(const Stencil &stencil) const;
 
   Coordinates coordinates;
@@ -84,6 +86,7 @@ private:
   std::optional<std::array<double, 6>> to_pixels;
   /// Only if it is curved.
   std::vector<Vec2> points;
+  bool runs_back = false;
   /// Only for triangles.
   std::function<std::optional<Stencil>(Vec2)> find_triangle;
 };

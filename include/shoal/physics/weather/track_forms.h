@@ -15,5 +15,6 @@ Track ibtracs_fixes(const TrackRow &header, const std::vector<TrackRow> &rows);
 bool has_been_fitted(const TrackRow &row);
 /// Of a line of ATCF, without its forecast hours.
 double atcf_date(const TrackRow &row);
+Vec2 atcf_eye(const TrackRow &row);
 
 } // namespace shoal
