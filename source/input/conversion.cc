@@ -69,15 +69,22 @@ bool counts_down(const StatedValues &stated, const std::string &unit, const Fiel
   return context.is_bed() && context.unit != any_si_unit && holds_depths(stated);
 }
 
-/// A table of classes has them first, and may have their descriptions too.
+std::size_t class_column(const Table &table) {
+  for (std::size_t c = 0; c < table.n_columns(); ++c)
+    if (is_among(table.name(c), "class code")) return c;
+  return 0;
+}
+
+/// A table of classes may have their descriptions too.
 std::size_t value_column(const Table &table) {
   std::vector<std::size_t> found;
-  for (std::size_t c = 1; c < table.n_columns(); ++c) {
+  for (std::size_t c = 0; c < table.n_columns(); ++c) {
+    if (c == class_column(table)) continue;
     if (table.name(c) == "value") return c;
     if (table.holds_values(c)) found.push_back(c);
   }
   if (found.size() != 1)
-    throw InputError(table.location(0), "a table of classes needs one column of numbers after the classes. Pick it in "
+    throw InputError(table.location(0), "a table of classes needs one column of numbers beside the classes. Pick it in "
                                         "brackets, as in 'with classes = TABLE[column]'.");
   return found[0];
 }
@@ -117,10 +124,11 @@ Conversion::Conversion(const StatedValues &stated, const FieldContext &context) 
     Classes all{{}, {}, path.string(), stated.unit.where, context.has_fallback};
     for (std::size_t row = 0; row < table.n_rows(); ++row) {
       if (table.is_gap(row, column) || is_among(table.text(row, column), "-999 -9999 -999.0 -9999.0")) continue;
+      const std::string &name = table.text(row, class_column(table));
       const double value = size * table.number(row, column);
-      if (all.by_word.emplace(folded(table.text(row, 0)), value).first->second != value)
-        throw InputError(table.location(row), "the class '" + table.text(row, 0) + "' has two values. Keep one.");
-      if (const auto number = to_number(table.text(row, 0))) all.by_number[*number] = value;
+      if (all.by_word.emplace(folded(name), value).first->second != value)
+        throw InputError(table.location(row), "the class '" + name + "' has two values. Keep one.");
+      if (const auto number = to_number(name)) all.by_number[*number] = value;
     }
     classes = std::make_shared<const Classes>(std::move(all));
     return;

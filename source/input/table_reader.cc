@@ -77,8 +77,8 @@ private:
   bool lists_names() const { return wants("name"); }
 
   bool take_header(bool is_comment) {
-    if (wants("*") && !header.empty() && split_cells(line, table.separator, cells) &&
-        std::ranges::any_of(cells, is_numeric) && table.separator != ' ')
+    if (wants("*") && !header.empty() && table.separator != ' ' &&
+        (!split_cells(line, table.separator, cells) || std::ranges::any_of(cells, is_numeric)))
       return false;
     for (const char separator : {';', '\t', ',', '|', ' '}) {
       split_cells(is_comment ? trimmed(trimmed(line).substr(1)) : line, separator, cells);

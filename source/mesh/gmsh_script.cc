@@ -90,6 +90,12 @@ void require_harmless(const Path &path, std::set<Path> &seen, bool is_included =
                        is_among(lower_case(path.extension().string()), ".brep .step .stp .iges .igs .stl .png .jpg");
   if ((is_data && !is_included) || !seen.insert(std::filesystem::canonical(path)).second) return;
   const std::vector<Token> tokens = tokens_of(text);
+  // Gmsh stops without a word after the first statement of a last line that has no end.
+  const int last_line = tokens.back().line;
+  if (std::ranges::count_if(tokens, [&](const Token &token) { return token.line == last_line && token.text == ";"; }) >
+      2)
+    throw InputError({path.string(), last_line},
+                     "Gmsh would read only the start of this line. End it with a line feed.");
   for (std::size_t k = 0; k + 1 < tokens.size(); ++k) {
     const auto fail = [&](const std::string &harm) {
       return InputError({path.string(), tokens[k].line},

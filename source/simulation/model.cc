@@ -8,7 +8,6 @@
 #include <shoal/mesh/grid_builder.h>
 #include <shoal/physics/boundary_points.h>
 #include <shoal/simulation/model.h>
-#include <shoal/simulation/result_files.h>
 #include <shoal/simulation/resume.h>
 #include <shoal/simulation/works/waterworks.h>
 
@@ -22,9 +21,6 @@ constexpr double doubtful_courant = 1.1;
 constexpr double hopeless_courant = 2;
 /// No run with so many steps left would end.
 constexpr double most_steps = 1e11;
-
-/// A run that is sure to break down leaves a report of that, but not in place of earlier results. Collective.
-bool has_results(const Case &the_case) { return mpi::any(!ResultFiles(the_case.output.directory).names().empty()); }
 
 } // namespace
 
@@ -189,12 +185,6 @@ void Model::require_feasible_steps() {
     the_case.top.fail("End time",
                       cause + "Shorten the run, or look for tiny cells with 'shoal check' on a shorter one.");
   }
-  const double between_outputs = std::min(span, the_case.usage().longest_step);
-  if (const double step = between_outputs / std::ceil(between_outputs / wanted - 1e-6);
-      the_case.time_step && step > hopeless_courant * limit.critical && has_results(the_case))
-    scheme.fail("Time step", fmt::format("is {:.3g} times the scheme's limit of {:.3g} s. Shorten it, or set it to "
-                                         "auto. The earlier results are kept.",
-                                         step / limit.critical, limit.critical));
 }
 
 void Model::step_towards(double event) {

@@ -144,15 +144,6 @@ TEST(NoGuess, WhatIsInDoubtIsRefusedWithTheLineThatSettlesIt) {
   }
 }
 
-TEST(NoGuess, ARunThatIsSureToBreakDownLeavesEarlierResults) {
-  const Scratch scratch;
-  const Path file = scratch.write("case.prm", clean_case);
-  scratch.run(file);
-  const std::string summary = read_text(scratch / "output/summary.json");
-  EXPECT_THAT(error_of([&] { scratch.run(file, {"End time=1000", "Scheme/Time step=100"}); }), HasSubstr("limit"));
-  EXPECT_EQ(read_text(scratch / "output/summary.json"), summary);
-}
-
 TEST(NoGuess, APressureWithoutAUnitIsInHectopascalsIfNoAirHasItInPascals) {
   const Fields fields;
   FieldContext air = in("Pa", 60);

@@ -58,6 +58,7 @@ TEST(Harmless, AScriptThatRunsOrWritesIsRefusedAtItsLine) {
   EXPECT_EQ(message(square + "// SystemCall\nSave = 1; Printf(\"Save %g\", Save > 0);\n"), "");
   scratch.write("c.stl", "System \"touch " + mark + "\";\n");
   EXPECT_THAT(message(square + "Include StrCat(CurrentDirectory, \"c.stl\");\n"), HasSubstr("c.stl:1"));
+  EXPECT_THAT(message(square + "a = 1; Mesh.MeshSizeMax = 0.1;"), HasSubstr("line feed"));
   EXPECT_EQ(message(square + "Solver.AutoMesh = 0;\n"), "");
   scratch.write("a.geo.opt", "System \"touch " + mark + "\";\n");
   EXPECT_THAT(message(square), HasSubstr("a.geo.opt:1"));

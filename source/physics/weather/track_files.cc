@@ -44,8 +44,8 @@ public:
       if (header && !all.empty() && !is_kept && line.starts_with(all.back().labels[0] + ",")) continue;
       const TrackRow row(line, file.location());
       const std::string id = row.text(1);
-      if (row.is_blank() || id.starts_with('#')) continue;
-      if (id == "SID" && row.find("ISO_TIME") > 0) header = row;
+      if (row.is_blank() || id.starts_with('#') || id.starts_with("```")) continue;
+      if (!header && row.find("SID") > 0 && row.find("ISO_TIME") > 0) header = row;
       else if (header) add_ibtracs(row);
       else if (row.has_digits(1, 8)) add_hurdat(row);
       else if (row.has_digits(3, 10)) add_atcf(row);
@@ -88,10 +88,11 @@ private:
   }
 
   void add_ibtracs(const TrackRow &row) {
-    // The line of units has no identifier.
-    if (row.text(1).empty()) return;
-    if (all.empty() || all.back().labels[0] != row.text(1)) {
-      Candidate storm{{row.text(1)}};
+    const std::string id = row.text(header->find("SID"));
+    // The line of units has no identifier, and files that were joined repeat the header.
+    if (id.empty() || lower_case(id) == "sid") return;
+    if (all.empty() || all.back().labels[0] != id) {
+      Candidate storm{{id}};
       for (const char *title : {"NAME", "SEASON", "BASIN", "USA_ATCF_ID"})
         storm.add_label(row.text(header->find(title)));
       start(storm);

@@ -23,7 +23,7 @@ public:
   bool is_blank() const { return std::ranges::all_of(fields, &std::string::empty); }
   /// The field that holds this text; 0 if none does.
   std::size_t find(const std::string &title) const {
-    const auto found = std::ranges::find(fields, title);
+    const auto found = std::ranges::find(fields, folded(title), folded);
     return found == fields.end() ? 0 : found - fields.begin() + 1;
   }
   bool has_digits(std::size_t k, std::size_t count) const {
