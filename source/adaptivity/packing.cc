@@ -142,9 +142,11 @@ private:
         highest_bed = std::max(highest_bed, nodes.empty() ? child.bed : child.beds[k]);
         lowest_bed = std::min(lowest_bed, nodes.empty() ? child.bed : child.beds[k]);
       }
-    if (lowest_level > highest_bed + 1e-9) return Transfer::level_integral;
+    // Of a level [m].
+    constexpr double round_off = 1e-9;
+    if (lowest_level > highest_bed + round_off) return Transfer::level_integral;
     // Nodes carry their films along as they keep the level.
-    const bool is_film_on_bank = nodes.empty() && std::min(lowest_level, lowest_bed) > pond.highest;
+    const bool is_film_on_bank = nodes.empty() && std::min(lowest_level, lowest_bed) > pond.highest + round_off;
     return pond.is_level() && !is_film_on_bank ? Transfer::level : Transfer::volume;
   }
 

@@ -185,6 +185,12 @@ void Model::require_feasible_steps() {
     the_case.top.fail("End time",
                       cause + "Shorten the run, or look for tiny cells with 'shoal check' on a shorter one.");
   }
+  const double between_outputs = std::min(span, the_case.usage().longest_step);
+  if (const double step = between_outputs / std::ceil(between_outputs / wanted - 1e-6);
+      the_case.time_step && step > hopeless_courant * limit.critical)
+    scheme.fail("Time step",
+                fmt::format("is {:.3g} times the scheme's limit of {:.3g} s. Shorten it, or set it to auto.",
+                            step / limit.critical, limit.critical));
 }
 
 void Model::step_towards(double event) {

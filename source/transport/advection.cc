@@ -231,7 +231,7 @@ void Advection::mix(const std::vector<double> &values, const Inputs &inputs, dou
         volume += step * link.volume;
         gain += step * link.volume * (concentration(link, inputs) - values[cell]);
       }
-      const double mixed = values[cell] + (volume > Water::negligible_depth * grid.areas[cell] ? gain / volume : 0);
+      const double mixed = values[cell] + (volume > 0 ? gain / volume : 0);
       moved = moved || volume * std::abs(mixed - profiles[cell].centre) > round_off * largest_volume * std::abs(mixed);
       profiles[cell].centre = mixed;
     }

@@ -25,7 +25,8 @@ void Transport::update_weights(const std::vector<double> &after, const Passages 
     if (double &weight = wanted[grid.faces[face].cells[0]]; face_volumes[face] != 0 && weight == 0)
       weight = problem.as_published ? 1 : floor;
   for (const Passage &passage : passages.list)
-    for (const Passage::Part &part : passage.taken) wanted[part.cell] = std::max(wanted[part.cell], floor);
+    for (const auto &[cell, volume] : passage.taken)
+      if (volume > Water::negligible_depth * grid.areas[cell]) wanted[cell] = std::max(wanted[cell], floor);
   grid.cell_exchange.update(wanted);
   const bool may_renew = ++intervals_on_weights > least_intervals;
   bool stale = false;

@@ -27,10 +27,10 @@ TEST(CommandLine, ABreakdownStopsWithItsPlaceAndKeepsWhatThereIs) {
   const Sets wave{"Initial condition/Elevation=1+0.1*x", "End time=20", "Output/Gauges=a:0.5,0.5",
                   "Output/Gauge interval=0.1"};
   for (const std::string &name : all_schemes)
-    for (const auto &[fault, ranks] :
-         {std::pair{"Scheme/Time step=0.05", 1}, {"Physics/Wind stress x=sqrt(1-t*x)", 2}}) {
-      const auto process = scratch.shoal(prm().string(), wave + Sets{scheme(name), fault}, ranks);
-      EXPECT_EQ(process.status, 3) << name << fault;
+    for (const auto &[fault, ranks] : {std::pair{Sets{"Scheme/Time step=0.005", "Physics/Rainfall=10"}, 1},
+                                       {{"Physics/Wind stress x=sqrt(1-t*x)"}, 2}}) {
+      const auto process = scratch.shoal(prm().string(), wave + fault + Sets{scheme(name)}, ranks);
+      EXPECT_EQ(process.status, 3) << name << fault[0];
       EXPECT_THAT(process.output,
                   AllOf(HasSubstr("at t = "), HasSubstr("near ("), HasSubstr("Courant"), HasSubstr("last_good")));
       EXPECT_EQ(read_json(scratch / "output/summary.json")["status"], "failed");

@@ -35,7 +35,7 @@ TEST(Launcher, KeepsTheExitStatuses) {
   const auto misspelt = scratch.shoal("check --ranks 2", {"Physics/Gravty=1"});
   EXPECT_EQ(misspelt.status, 2);
   EXPECT_THAT(misspelt.output, AllOf(HasSubstr("Did you mean 'Gravity'"), Not(HasSubstr("-----"))));
-  EXPECT_EQ(scratch.shoal("run --ranks 2", small_bay + Sets{"Scheme/Time step=600"}).status, 3);
+  EXPECT_EQ(scratch.shoal("run --ranks 2", small_bay + Sets{"Physics/Wind stress x=sqrt(1-t/600)"}).status, 3);
   const Sets too_much{"Convergence/Levels=2", "Convergence/Expected rate=9"};
   EXPECT_EQ(scratch.shoal("converge --ranks 2 " + prm("verification/seiche").string(), too_much).status, 4);
 }

@@ -136,7 +136,8 @@ TEST(NoGuess, WhatIsInDoubtIsRefusedWithTheLineThatSettlesIt) {
        "Equilibrium argument",
        {"Boundaries/left/own/Equilibrium argument=0"}},
       {{"End time=1e30"}, "'End time'", {"End time=1"}},
-      {{"Scheme/Time step=1e-30"}, "'Scheme/Time step'", {"Scheme/Time step=auto"}}};
+      {{"Scheme/Time step=1e-30"}, "'Scheme/Time step'", {"Scheme/Time step=auto"}},
+      {{"End time=1000", "Scheme/Time step=100"}, "limit", {"Scheme/Time step=1e-3"}}};
   const Path file = scratch.write("case.prm", clean_case);
   for (const auto &[sets, message, remedy] : cases) {
     EXPECT_THAT(refusal(file, sets), HasSubstr(message)) << sets[0];

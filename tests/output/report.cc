@@ -197,8 +197,8 @@ TEST(Report, OpensFramesThatHaveOnlyTheReleasedKeys) {
 
 TEST(Report, SaysThatARunFailed) {
   const Scratch scratch;
-  scratch.run(prm(), bay_in_utm + Sets{scheme("godunov"), "Scheme/Time step=1800", "Output/Gauge interval=1800",
-                                       "Output/Interval=0", "Output/Gauges=a: 514000, 6202000"});
+  scratch.run(prm(), bay_in_utm + Sets{scheme("godunov"), "Physics/Wind stress x=sqrt(1-t/900)", "Output/Interval=0",
+                                       "Output/Gauges=a: 514000, 6202000"});
   EXPECT_THAT(read_text(scratch / "output/report.html"),
               AllOf(HasSubstr(fact("Status", "failed after")), HasSubstr("failure\">The run broke down")));
   EXPECT_THAT(texts(surveyed(scratch)["labels"]), ElementsAre("a"));

@@ -69,7 +69,7 @@ TEST(Cost, IsGivenInSecondsUnlessTheFirstStepsBreakDown) {
   const Scratch scratch;
   EXPECT_THAT(scratch.shoal("check", {"Mesh/Cells=12,8"}, 2).output,
               testing::ContainsRegex("s to [0-9.]+ (s|min) on 2 ranks here"));
-  const auto unstable = scratch.shoal("check", {"Scheme/Time step=600"});
+  const auto unstable = scratch.shoal("check", {"Physics/Wind stress x=sqrt(1-t)"});
   EXPECT_EQ(unstable.status, 0);
   EXPECT_THAT(unstable.output, HasSubstr("the first steps break down"));
 }

@@ -107,5 +107,31 @@ TEST_P(Crossed, KeepTheirInvariants) {
   }
 }
 
+// Fine cells on the shore hold less than the dry depth, at a level that is the lake's but for round-off.
+TEST(CrossedShores, ALakeRestsUnderABandOfFineCells) {
+  const Scratch scratch;
+  scratch.run(prm(),
+              {scheme("godunov"), "End time=300", "Mesh/Upper corner=400,240", "Mesh/Cells=10,6",
+               "Physics/Dry depth=0.02", "Bed/Elevation=-1.3+x/200+0.1*sin(x/37+1)*cos(y/29)",
+               "Initial condition/Elevation=0.1", "Adaptivity/Levels=2", "Adaptivity/Indicator=formula",
+               "Adaptivity/Formula=abs(x-200-200*sin(t/30))<60", "Output/Cell table=true", "Output/Report=false"});
+  const std::vector<double> discharge = read_columns(scratch / "output/final.csv")["discharge_x"];
+  EXPECT_LT(largest_difference(discharge, std::vector<double>(discharge.size())), 1e-9);
+}
+
+TEST(CrossedShores, FilmsThatSoakAwayLeaveATracerAsItIs) {
+  const auto dye = [](const std::string &gravity) {
+    const Scratch scratch;
+    scratch.run(prm(), {scheme("fevm"), triangles, "End time=200", "Mesh/Upper corner=2000,1200", "Mesh/Cells=10,6",
+                        "Physics/Gravity=" + gravity, "Bed/Elevation=-4+x/350+0.5*sin(x/200+1)*cos(y/300)",
+                        "Initial condition/Elevation=0.4*(x<500)", "Physics/Friction law=manning",
+                        "Physics/Friction coefficient=0.03", "Physics/Infiltration/Model=constant",
+                        "Physics/Infiltration/Rate=1e-5", "Tracers/dye/Initial value=x<1100", "Output/Cell table=true",
+                        "Output/Report=false"});
+    return read_columns(scratch / "output/final.csv")["dye"];
+  };
+  EXPECT_LT(largest_difference(dye("9.81"), dye("9.810000000001")), 1e-9);
+}
+
 } // namespace
 } // namespace shoal::test

@@ -18,7 +18,7 @@ public:
   /// With a checkpoint, `parts` gets all that it holds.
   explicit Model(const Case &the_case, const Checkpoint *checkpoint = nullptr, SavedParts *parts = nullptr);
 
-  /// Fails if the run would never end. Collective.
+  /// Fails if the run would break down at its first step, or would never end. Collective.
   void require_feasible_steps();
   /// One step, which ends at `event` if that is near. Throws a Breakdown if there is no step to take.
   void step_towards(double event);
