@@ -1,3 +1,4 @@
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/physics/tides.h>
 
@@ -107,6 +108,11 @@ Vec2 nodal_correction(const Astronomy &entry, double date) {
   return whole;
 }
 
+/// Darwin's names end in their species, as 2MK5 does, or start with the moon or the sun, as Mstm and Sta do.
+bool may_be_astronomical(const std::string &name) {
+  return name.find_first_of("0123456789") != std::string::npos || (name.size() <= 4 && name.find_first_of("MSms") == 0);
+}
+
 } // namespace
 
 Vec2 Constituent::turn(double time) const {
@@ -157,11 +163,16 @@ Constituent read_constituent(const Section &section) {
       section.optional_number("Nodal factor", "auto", "From 'Start date', or 1 without one.", not_negative);
   const auto argument =
       section.optional_number("Equilibrium argument", "auto", "From 'Start date', or 0 without one [degrees].");
-  if (section.context().start_date && !result.nodal_drift && !argument && result.frequency > 0)
-    throw InputError(section.where(),
-                     "'" + section.name() +
-                         "' is not a known constituent, so 'Start date' gives it no argument. "
-                         "Add 'set Equilibrium argument = ...', which is 0 if its phase counts from t = 0.");
+  if (section.context().start_date && !result.nodal_drift && !argument && result.frequency > 0) {
+    if (may_be_astronomical(section.name()))
+      throw InputError(section.where(),
+                       "'" + section.name() +
+                           "' is not a known constituent, so 'Start date' gives it no argument. "
+                           "Add 'set Equilibrium argument = ...', which is 0 if its phase counts from t = 0.");
+    log::warn(section.where().prefix() + "'" + section.name() +
+              "' is no astronomical constituent, so its phase counts from t = 0. Set its 'Equilibrium argument' to say "
+              "so, or to shift it.");
+  }
   if (factor) result.nodal_factor = *factor;
   if (argument) result.argument = degree * *argument;
   if (result.nodal_drift && (factor || argument))

@@ -15,6 +15,11 @@ bool holds_water(const Grid &grid, const std::vector<double> &volumes, Index cel
   return volumes[cell] > Water::negligible_depth * grid.areas[cell];
 }
 
+/// Round-off also flows, and takes no tracer along.
+bool is_outflow(const Grid &grid, Index from, double volume) {
+  return volume > (from == no_index ? 0 : Water::negligible_depth * grid.areas[from]);
+}
+
 /// Two wet cells. In an interval, the first gains conductance (c_second - c_first + (sum of their slopes) . skew).
 struct Pair {
   Index first, second;
@@ -156,16 +161,16 @@ void Advection::plan(const Flow &given) {
     is_mixer[cell] = true;
     std::vector<Link> &inflows = mixer_inflows.emplace_back();
     for (const Index face : faces)
-      if (grid.outward(cell, face) * flow->face_volumes[face] < 0) inflows.push_back(link_of(face));
+      if (const Link link = link_of(face); link.to == cell && is_outflow(grid, link.from, link.volume))
+        inflows.push_back(link);
   }
   has_mixers = mpi::any(!mixers.empty());
   const auto rank_of = [&](Index cell) {
     return cell == no_index ? 0 : level[cell] < 0 ? levels.size() - 1 : static_cast<std::size_t>(level[cell]);
   };
   for (Index face = 0; face < grid.n_near_faces; ++face)
-    if (flow->face_volumes[face] != 0)
-      levels[std::max(rank_of(grid.faces[face].cells[0]), rank_of(grid.faces[face].cells[1]))].links.push_back(
-          link_of(face));
+    if (const Link link = link_of(face); is_outflow(grid, link.from, link.volume))
+      levels[std::max(rank_of(link.from), rank_of(link.to))].links.push_back(link);
 }
 
 // The linear function half a step on, flattened until neither what leaves nor what stays is out of bounds.
@@ -191,7 +196,7 @@ Advection::Profile Advection::profile(Index cell, const std::vector<double> &val
   double staying = volume - step * lost(cell);
   for (const Side &side : own) {
     const double outflow = step * std::max(side.outflow, 0.);
-    const double rise = outflow > Water::negligible_depth * grid.areas[cell] ? shift + dot(slope, side.offset) : 0;
+    const double rise = is_outflow(grid, cell, side.outflow) ? shift + dot(slope, side.offset) : 0;
     least = std::min(least, rise);
     most = std::max(most, rise);
     taken += outflow * rise;

@@ -131,10 +131,10 @@ TEST(NoGuess, WhatIsInDoubtIsRefusedWithTheLineThatSettlesIt) {
       {{"Mesh/CRS=EPSG:3857", "Mesh/Lower corner=1e6,8e6", "Mesh/Upper corner=1.001e6,8.001e6"},
        "EPSG:32632",
        {"Mesh/CRS=EPSG:3395", "Mesh/Lower corner=1e6,9e5", "Mesh/Upper corner=1.001e6,9.01e5"}},
-      {{"Start date=2024-03-01", "Boundaries/left/Type=tide", "Boundaries/left/own/Period=1 h",
-        "Boundaries/left/own/Amplitude=0.1"},
+      {{"Start date=2024-03-01", "Boundaries/left/Type=tide", "Boundaries/left/2MK5/Period=1 h",
+        "Boundaries/left/2MK5/Amplitude=0.1"},
        "Equilibrium argument",
-       {"Boundaries/left/own/Equilibrium argument=0"}},
+       {"Boundaries/left/2MK5/Equilibrium argument=0"}},
       {{"End time=1e30"}, "'End time'", {"End time=1"}},
       {{"Scheme/Time step=1e-30"}, "'Scheme/Time step'", {"Scheme/Time step=auto"}},
       {{"End time=1000", "Scheme/Time step=100"}, "limit", {"Scheme/Time step=1e-3"}}};
