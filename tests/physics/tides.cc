@@ -24,19 +24,23 @@ TEST(Gwce, TidalPotentialRaisesTheEquilibriumTideInASmallBasin) {
 TEST(Tides, AllOfNoaasConstituentsHaveTheirSpeeds) {
   // In degrees an hour, as NOAA lists them for each station.
   const std::map<std::string, double> speeds{
-      {"M2", 28.9841042}, {"S2", 30}, {"N2", 28.4397295}, {"K1", 15.0410686}, {"M4", 57.9682084}, {"O1", 13.9430356},
-      {"M6", 86.9523127}, {"MK3", 44.0251729}, {"S4", 60}, {"MN4", 57.4238337}, {"NU2", 28.5125831}, {"S6", 90},
-      {"MU2", 27.9682084}, {"2N2", 27.8953548}, {"OO1", 16.1391017}, {"LAM2", 29.4556253}, {"S1", 15}, {"M1", 14.4966939},
-      {"J1", 15.5854433}, {"MM", 0.5443747}, {"SSA", 0.0821373}, {"SA", 0.0410686}, {"MSF", 1.0158958}, {"MF", 1.0980331},
-      {"RHO", 13.4715145}, {"Q1", 13.3986609}, {"T2", 29.9589333}, {"R2", 30.0410667}, {"2Q1", 12.8542862}, {"P1", 14.9589314},
-      {"2SM2", 31.0158958}, {"M3", 43.4761563}, {"L2", 29.5284789}, {"2MK3", 42.9271398}, {"K2", 30.0821373},
-      {"M8", 115.9364166}, {"MS4", 58.9841042}};
+      {"M2", 28.9841042},   {"S2", 30},         {"N2", 28.4397295},  {"K1", 15.0410686},   {"M4", 57.9682084},
+      {"O1", 13.9430356},   {"M6", 86.9523127}, {"MK3", 44.0251729}, {"S4", 60},           {"MN4", 57.4238337},
+      {"NU2", 28.5125831},  {"S6", 90},         {"MU2", 27.9682084}, {"2N2", 27.8953548},  {"OO1", 16.1391017},
+      {"LAM2", 29.4556253}, {"S1", 15},         {"M1", 14.4966939},  {"J1", 15.5854433},   {"MM", 0.5443747},
+      {"SSA", 0.0821373},   {"SA", 0.0410686},  {"MSF", 1.0158958},  {"MF", 1.0980331},    {"RHO", 13.4715145},
+      {"Q1", 13.3986609},   {"T2", 29.9589333}, {"R2", 30.0410667},  {"2Q1", 12.8542862},  {"P1", 14.9589314},
+      {"2SM2", 31.0158958}, {"M3", 43.4761563}, {"L2", 29.5284789},  {"2MK3", 42.9271398}, {"K2", 30.0821373},
+      {"M8", 115.9364166},  {"MS4", 58.9841042}};
   ASSERT_EQ(speeds.size(), 37);
-  for (const auto &[name, speed] : speeds) EXPECT_NEAR(named_constituent(name, {}).value().frequency * 3600 / degree, speed, 1e-6) << name;
+  for (const auto &[name, speed] : speeds)
+    EXPECT_NEAR(named_constituent(name, {}).value().frequency * 3600 / degree, speed, 1e-6) << name;
 }
 
 TEST(Tides, MinorConstituentsModulateTheMajorOnesAsTheOrbitsDo) {
-  const auto argument = [](const char *name, const char *date) { return named_constituent(name, {{}, to_date(date)})->argument; };
+  const auto argument = [](const char *name, const char *date) {
+    return named_constituent(name, {{}, to_date(date)})->argument;
+  };
   const auto lead = [&](const char *minor, const char *major, const char *date) {
     return std::abs(std::remainder(argument(minor, date) - argument(major, date), 2 * pi)) / degree;
   };
@@ -47,7 +51,10 @@ TEST(Tides, MinorConstituentsModulateTheMajorOnesAsTheOrbitsDo) {
   EXPECT_NEAR(lead("N2", "M2", "2024-03-10 07:00"), 0, 5);
   EXPECT_NEAR(lead("L2", "M2", "2024-03-10 07:00"), 180, 35);
   EXPECT_NEAR(lead("J1", "K1", "2024-03-10 07:00"), 0, 7);
-  EXPECT_NEAR(std::remainder(argument("2MK3", "2031-05-05") - 2 * argument("M2", "2031-05-05") + argument("K1", "2031-05-05"), 2 * pi), 0, 1e-9);
+  EXPECT_NEAR(
+      std::remainder(argument("2MK3", "2031-05-05") - 2 * argument("M2", "2031-05-05") + argument("K1", "2031-05-05"),
+                     2 * pi),
+      0, 1e-9);
 }
 
 TEST(Tides, FollowTheSunAndTheMoon) {
