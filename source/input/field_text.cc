@@ -117,7 +117,7 @@ Field::Source chain_source(const std::vector<std::string> &texts, const Location
   source.value = evaluator(false);
   if (parts.back().has_gaps()) source.value_or_gap = evaluator(true);
   // Any record may start or end a gap, so each may be a jump.
-  source.times.erase(std::ranges::unique(source.times).begin(), source.times.end());
+  source.times.erase(std::unique(source.times.begin(), source.times.end()), source.times.end());
   for (const double time : std::exchange(source.times, {})) source.times.insert(source.times.end(), 2, time);
   source.is_linear_in_time = !source.times.empty() && are_linear_in_time(parts);
   if (std::ranges::any_of(parts, [](const Field &part) { return part.first_axis() != nullptr; }))

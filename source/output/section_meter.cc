@@ -55,11 +55,11 @@ SectionMeter::SectionMeter(const Grid &grid, Vec2 from, Vec2 along, const std::v
   for (const auto &[cell, first, last] : chords) {
     is_cut[cell] = 1;
     cut.push_back({cell, (std::min(last, 1.) - std::max(first, 0.)) / (last - first)});
-    const auto ends_in_water = [&, cell = cell](double end, double beyond) {
-      return beyond > round_off * (last - first) || std::ranges::any_of(grid.cell_faces(cell), [&](Index face) {
+    const auto ends_in_water = [&, cell = cell, slack = round_off * (last - first)](double end, double beyond) {
+      return beyond > slack || std::ranges::any_of(grid.cell_faces(cell), [&](Index face) {
                const auto [a, b] = grid.faces[face].nodes;
                const Vec2 edge = grid.points[b] - grid.points[a];
-               return beyond > -round_off * (last - first) && grid.faces[face].tag.boundary < 0 &&
+               return beyond > -slack && grid.faces[face].tag.boundary < 0 &&
                       std::abs(cross(edge, along)) > round_off * norm(edge) * norm(along) &&
                       std::abs(cross(edge, from + end * along - grid.points[a])) < round_off * dot(edge, edge);
              });

@@ -19,7 +19,8 @@ protected:
   }
   double greatest(const std::string &column) const {
     double most = 0;
-    for (const double value : read_columns(scratch / "output/maxima.csv")[column]) most = std::fmax(most, value);
+    Columns maxima = read_columns(scratch / "output/maxima.csv");
+    for (const double value : maxima[column]) most = std::fmax(most, value);
     return most;
   }
 

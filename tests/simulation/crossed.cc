@@ -15,7 +15,7 @@ constexpr double end = 96;
 class RandomCase {
 public:
   explicit RandomCase(unsigned seed) : random(seed) {
-    const std::string name = all_schemes[seed % all_schemes.size()];
+    const std::string &name = all_schemes[seed % all_schemes.size()];
     const bool takes_levees = std::ranges::count(flood_schemes, name) > 0;
     sets = {
         scheme(name),

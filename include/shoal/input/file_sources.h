@@ -6,7 +6,7 @@
 namespace shoal {
 
 /// The field in "PATH[part] with NOTES", by the reader that suits what the file holds.
-Field::Source file_source(const std::string &text, const Location &where, const FieldContext &context);
+Field::Source file_source(const std::string &text, const Location &where, const FieldContext &around);
 
 /// By which a file tells what it holds.
 std::string first_bytes(const Path &path, std::size_t count = 4096);

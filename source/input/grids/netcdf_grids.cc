@@ -95,10 +95,10 @@ private:
     else if (says("_upward_") || is_among(lower_case(name).substr(0, 4), "uflx vflx")) data.stated.is_down = false;
 
     if (const auto flag = file->number_attribute(name, "GRIB_uvRelativeToGrid")) data.is_along_grid = *flag != 0;
-    else if (says("grid_") || says("_x_") || says("_y_") || standard.starts_with("x_") || standard.starts_with("y_"))
+    else if (!says("grid_") && (says("eastward") || says("northward"))) data.is_along_grid = false;
+    else if (says("grid_") || says("_x_") || says("_y_") || standard.starts_with("x_") || standard.starts_with("y_") ||
+             (is_of_wrf() && is_among(lower_case(name), "u10 v10")))
       data.is_along_grid = true;
-    else if (says("eastward") || says("northward")) data.is_along_grid = false;
-    else if (is_of_wrf() && is_among(lower_case(name), "u10 v10")) data.is_along_grid = true;
   }
 
   /// WRF's cosine and sine of the angle from the east to the rows.

@@ -11,7 +11,7 @@ public:
   /// The lattices in use, by their coordinates' names and their record, so that variables share them.
   using Shared = std::map<std::pair<std::string, std::size_t>, std::weak_ptr<const Lattice>>;
 
-  NetcdfLattice(std::shared_ptr<const NetcdfReader> file, const std::string &name, const GridRequest &request,
+  NetcdfLattice(std::shared_ptr<const NetcdfReader> reader, const std::string &name, const GridRequest &request,
                 std::shared_ptr<Shared> shared);
 
   /// True for a station too.

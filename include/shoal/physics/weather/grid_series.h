@@ -10,7 +10,7 @@ namespace shoal {
 class GridSeries {
 public:
   /// The wind's two components share their lattices and times. The pressure has one.
-  GridSeries(std::vector<GriddedData> components, const std::vector<FieldContext> &contexts);
+  GridSeries(std::vector<GriddedData> given, const std::vector<FieldContext> &contexts);
 
   /// Where some points lie on the lattices that were last used.
   struct Binding {
