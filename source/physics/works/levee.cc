@@ -56,6 +56,9 @@ double overflow(const Side &left, const Side &right, const Crests &crests, doubl
   const double ground = std::max(levels[0] - depths[0], levels[1] - depths[1]);
   const double push =
       levels[0] - levels[1] + impedance * (left.outward / left.length - right.outward / right.length) / 2;
+  // The side that receives water also takes its velocity, so the round-off of two levels must not pick one [m].
+  constexpr double round_off = 1e-11;
+  if (std::abs(push) < round_off) return 0;
   const std::size_t from = push > 0 ? 0 : 1;
   const double fall = std::max(levels[from] - levels[1 - from], 0.);
   // With s the root of the fall, q is the sum of gain * min(s, limit), and s^2 + impedance q = |push|.
