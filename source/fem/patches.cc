@@ -66,12 +66,19 @@ Patches make_patches(const Spaces &spaces, const Vector &elevation, const Vector
 
   Patches result;
   const std::vector<Index> order = vtk_order(spaces.domain);
-  for (const auto &patch : output.get_patches())
+  // The patches come in deal.II's order of the cells.
+  std::vector<unsigned> indices;
+  for (const Domain::Cell &cell : spaces.domain.cells) indices.push_back(cell.iterator->active_cell_index());
+  std::ranges::sort(indices);
+  for (const Domain::Cell &cell : spaces.domain.cells) {
+    const auto &patch =
+        output.get_patches()[std::ranges::lower_bound(indices, cell.iterator->active_cell_index()) - indices.begin()];
     for (const Index q : order) {
       const auto part = [&](Index k) { return double{patch.data(2 * k, q)} + patch.data(2 * k + 1, q); };
       result.points.push_back({part(0), part(1)});
       result.water.push_back({part(2), part(3), {part(4), part(5)}});
     }
+  }
   return result;
 }
 

@@ -2,27 +2,41 @@
 #include <shoal/fem/deal_ii_versions.h>
 #include <shoal/fem/space.h>
 
+#include <deal.II/dofs/dof_renumbering.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
 
 namespace shoal::fem {
+namespace {
+
+/// deal.II's own order tells when each cell was refined, and its round-off would tell a resumed run from a whole one.
+void number_along_trees(dealii::DoFHandler<2> &dof_handler) {
+  const dealii::Triangulation<2> &cells = dof_handler.get_triangulation();
+  if (cells.n_global_levels() > 1 && cells.all_reference_cells_are_hyper_cube())
+    dealii::DoFRenumbering::hierarchical(dof_handler);
+}
+
+} // namespace
 
 Space::Space(const dealii::Triangulation<2> &triangulation, unsigned degree) : dof_handler(triangulation) {
   if (triangulation.all_reference_cells_are_hyper_cube()) dof_handler.distribute_dofs(dealii::FE_Q<2>(degree));
   else dof_handler.distribute_dofs(dealii::FE_SimplexP<2>(degree));
+  number_along_trees(dof_handler);
   constrain();
 }
 
 Space::Space(const dealii::Triangulation<2> &triangulation, const dealii::FiniteElement<2> &element)
     : dof_handler(triangulation) {
   dof_handler.distribute_dofs(element);
+  number_along_trees(dof_handler);
   constrain();
 }
 
 void Space::renew() {
   dof_handler.distribute_dofs(*dof_handler.get_fe().clone());
+  number_along_trees(dof_handler);
   constrain();
 }
 

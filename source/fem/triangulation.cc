@@ -215,7 +215,8 @@ std::vector<Triangulation::Leaf> Triangulation::known_leaves() const {
 std::vector<Triangulation::Leaf> Triangulation::leaves() const {
   std::vector<Leaf> result = known_leaves();
   std::erase_if(result, [](const Leaf &leaf) { return !leaf.cell->is_locally_owned(); });
-  std::sort(result.begin(), result.end(), [](const Leaf &a, const Leaf &b) { return a.cell < b.cell; });
+  // Within a level, deal.II's own order would tell when each cell was refined.
+  std::ranges::stable_sort(result, {}, [](const Leaf &leaf) { return leaf.cell->level(); });
   return result;
 }
 

@@ -107,6 +107,24 @@ TEST_P(Crossed, KeepTheirInvariants) {
   }
 }
 
+// The mesh is refined in two stages, and is rebuilt from the checkpoint in one.
+TEST(CrossedResumes, TheGalerkinFormForgetsWhenItsCellsWereRefined) {
+  const Scratch scratch;
+  const auto run = [&](const std::string &folder, const std::string &end_time, bool resumes) {
+    Case the_case(ParameterFile(prm(), {"Scheme/gwce/Degree=2", triangles, "Mesh/Cells=16,2", "Mesh/Upper corner=8,1",
+                                        "Initial condition/Elevation=1+0.01*x", "Adaptivity/Levels=1",
+                                        "Adaptivity/Indicator=formula", "Adaptivity/Formula=x>7.8 or (t>0.3 and x<0.2)",
+                                        "Checkpoint/Interval=1", "Output/Interval=0.125", "Output/Gauge interval=0.125",
+                                        "Output/Cell table=true", "Output/Report=false", "End time=" + end_time,
+                                        "Output/Directory=" + (scratch / folder).string()}));
+    the_case.prepare(resumes);
+    EXPECT_GT(shoal::Run(the_case, {true, resumes}).to_the_end().adaptations, 0);
+    return read_text(scratch / folder / "final.csv");
+  };
+  run("stopped", "0.75", false);
+  EXPECT_TRUE(run("stopped", "0.875", true) == run("whole", "0.875", false));
+}
+
 // Fine cells on the shore hold less than the dry depth, at a level that is the lake's but for round-off.
 TEST(CrossedShores, ALakeRestsUnderABandOfFineCells) {
   const Scratch scratch;

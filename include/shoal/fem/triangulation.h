@@ -22,7 +22,7 @@ public:
     /// As in Descent.
     Index ancestor = 0;
   };
-  /// In deal.II's order.
+  /// Level by level, and in each along the trees.
   std::vector<Leaf> leaves() const;
 
   dealii::Triangulation<2> &to_change() { return *cells; }
