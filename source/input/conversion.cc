@@ -76,10 +76,10 @@ std::size_t class_column(const Table &table) {
 }
 
 /// A table of classes may have their descriptions too.
-std::size_t value_column(const Table &table) {
+std::size_t value_column(const Table &table, std::size_t of_classes) {
   std::vector<std::size_t> found;
   for (std::size_t c = 0; c < table.n_columns(); ++c) {
-    if (c == class_column(table)) continue;
+    if (c == of_classes) continue;
     if (table.name(c) == "value") return c;
     if (table.holds_values(c)) found.push_back(c);
   }
@@ -118,13 +118,14 @@ Conversion::Conversion(const StatedValues &stated, const FieldContext &context) 
   if (!notes.classes.empty()) {
     const auto [path, part] = path_and_part(notes.classes);
     const Table table(path, stated.unit.where, {"*"});
-    const std::size_t column = part.empty() ? value_column(table) : table.column(part);
+    const std::size_t of_classes = class_column(table);
+    const std::size_t column = part.empty() ? value_column(table, of_classes) : table.column(part);
     const double size =
         notes.unit.empty() ? table.factor(column, context.unit, is_water) : unit.factor_to(context.unit, is_water);
     Classes all{{}, {}, path.string(), stated.unit.where, context.has_fallback};
     for (std::size_t row = 0; row < table.n_rows(); ++row) {
       if (table.is_gap(row, column) || is_among(table.text(row, column), "-999 -9999 -999.0 -9999.0")) continue;
-      const std::string &name = table.text(row, class_column(table));
+      const std::string &name = table.text(row, of_classes);
       const double value = size * table.number(row, column);
       if (all.by_word.emplace(folded(name), value).first->second != value)
         throw InputError(table.location(row), "the class '" + name + "' has two values. Keep one.");

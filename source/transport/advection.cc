@@ -168,9 +168,11 @@ void Advection::plan(const Flow &given) {
   const auto rank_of = [&](Index cell) {
     return cell == no_index ? 0 : level[cell] < 0 ? levels.size() - 1 : static_cast<std::size_t>(level[cell]);
   };
-  for (Index face = 0; face < grid.n_near_faces; ++face)
+  for (Index face = 0; face < grid.n_near_faces; ++face) {
+    if (flow->face_volumes[face] == 0) continue;
     if (const Link link = link_of(face); is_outflow(grid, link.from, link.volume))
       levels[std::max(rank_of(link.from), rank_of(link.to))].links.push_back(link);
+  }
 }
 
 // The linear function half a step on, flattened until neither what leaves nor what stays is out of bounds.

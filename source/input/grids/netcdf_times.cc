@@ -44,8 +44,7 @@ std::vector<double> on_clock(std::vector<double> numbers, const NetcdfReader &fi
 /// CF's section 7.3, or the attribute that files from ECMWF's GRIB have.
 Statistic stated_statistic(const NetcdfReader &file, const std::string &variable, const std::string &time) {
   const std::string methods = lower_case(file.text_attribute(variable, "cell_methods"));
-  const std::string step = file.text_attribute(variable, "GRIB_stepType");
-  std::string method = step;
+  std::string method = file.text_attribute(variable, "GRIB_stepType");
   const std::vector<std::string_view> parts = words(methods);
   bool is_of_time = false;
   for (const std::string_view part : parts)
