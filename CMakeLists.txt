@@ -61,6 +61,7 @@ set_target_properties(shoal_library PROPERTIES OUTPUT_NAME shoal EXPORT_NAME sho
 target_compile_features(shoal_library PUBLIC cxx_std_20)
 target_compile_options(shoal_library PRIVATE ${checks})
 target_include_directories(shoal_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+target_include_directories(shoal_library PRIVATE source)
 target_include_directories(shoal_library SYSTEM PRIVATE ${header_folders})
 # deal.II may hold a copy of muparser, so ours comes first.
 target_link_libraries(shoal_library PRIVATE
@@ -77,15 +78,15 @@ set_property(SOURCE source/app/launcher.cc PROPERTY COMPILE_DEFINITIONS SHOAL_MP
 
 if(deal_ii_mode STREQUAL DEBUG)
   # GDAL's handles have other types under deal.II's DEBUG.
-  file(GLOB_RECURSE gdal_sources source/input/*.cc source/output/pixel_lattice.cc)
+  file(GLOB_RECURSE gdal_sources source/input/*.cc source/output/maps/pixel_lattice.cc)
   set_property(SOURCE ${gdal_sources} APPEND PROPERTY COMPILE_OPTIONS -UDEBUG)
 endif()
 
 # deal.II's headers take half a minute to compile, so the files that include them are compiled in three batches.
-file(GLOB fem_sources CONFIGURE_DEPENDS source/fem/*.cc source/mesh/manifolds.cc source/mesh/named_mesh.cc)
-file(GLOB adaptive_sources CONFIGURE_DEPENDS source/fem/carried_*.cc source/fem/refinement.cc source/fem/residuals.cc
+file(GLOB_RECURSE fem_sources CONFIGURE_DEPENDS source/fem/*.cc source/mesh/manifolds.cc source/mesh/generators/named_mesh.cc)
+file(GLOB_RECURSE adaptive_sources CONFIGURE_DEPENDS source/fem/carried_*.cc source/fem/mesh/refinement.cc source/fem/residuals.cc
   source/transport/mixed_*.cc source/checkpoint/upgrade/galerkin.cc)
-file(GLOB galerkin_sources CONFIGURE_DEPENDS source/schemes/gwce/galerkin/*.cc)
+file(GLOB_RECURSE galerkin_sources CONFIGURE_DEPENDS source/schemes/gwce/galerkin/*.cc)
 set_source_files_properties(${fem_sources} PROPERTIES UNITY_GROUP fem)
 set_source_files_properties(${adaptive_sources} PROPERTIES UNITY_GROUP adaptive)
 set_source_files_properties(${galerkin_sources} PROPERTIES UNITY_GROUP galerkin)
@@ -93,13 +94,13 @@ set_target_properties(shoal_library PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE G
 
 # The report's page is compiled in, so that the program needs no data files.
 foreach(part report.html report.css report.js report_map.js report_marks.js report_scales.js)
-  set(page ${PROJECT_SOURCE_DIR}/source/output/${part})
+  set(page ${PROJECT_SOURCE_DIR}/source/output/report/web/${part})
   file(READ ${page} page_text)
   string(REPLACE . _ page_name ${part})
   file(CONFIGURE OUTPUT generated/${page_name}.inc CONTENT "R\"page(@page_text@)page\"" @ONLY)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page})
 endforeach()
-set_property(SOURCE source/output/report.cc PROPERTY COMPILE_DEFINITIONS SHOAL_VERSION="${PROJECT_VERSION}")
+set_property(SOURCE source/output/report/report.cc PROPERTY COMPILE_DEFINITIONS SHOAL_VERSION="${PROJECT_VERSION}")
 target_include_directories(shoal_library PRIVATE ${PROJECT_BINARY_DIR}/generated)
 
 # The kernels are compiled once for each instruction set. The portable ones are linked first, so that the linker keeps
@@ -108,7 +109,7 @@ target_include_directories(shoal_library PRIVATE ${PROJECT_BINARY_DIR}/generated
 set(whole_vectors $<$<CXX_COMPILER_ID:GNU>:--param=sra-max-scalarization-size-Ospeed=1024>)
 function(add_kernels target)
   add_library(kernels_${target} OBJECT ${kernel_sources})
-  target_include_directories(kernels_${target} PRIVATE include)
+  target_include_directories(kernels_${target} PRIVATE include source)
   target_compile_definitions(kernels_${target} PRIVATE SHOAL_TARGET=${target})
   target_compile_options(kernels_${target} PRIVATE -O3 -ffp-contract=fast ${whole_vectors} ${ARGN} ${checks})
   target_sources(shoal_library PRIVATE $<TARGET_OBJECTS:kernels_${target}>)
@@ -121,6 +122,11 @@ endif()
 
 add_executable(shoal source/main.cc)
 target_link_libraries(shoal PRIVATE shoal_library)
+
+file(GLOB benchmark_sources CONFIGURE_DEPENDS tools/benchmark/*.cc)
+add_executable(shoal-benchmark ${benchmark_sources})
+target_include_directories(shoal-benchmark PRIVATE source tools)
+target_link_libraries(shoal-benchmark PRIVATE shoal_library deal_ii fmt::fmt CLI11::CLI11 nlohmann_json::nlohmann_json)
 
 include(cmake/install.cmake)
 if(SHOAL_TESTS)

@@ -8,8 +8,6 @@ cmake_path(ABSOLUTE_PATH ROOT NORMALIZE)
 cmake_path(ABSOLUTE_PATH OUTPUT NORMALIZE)
 find_program(doxygen doxygen REQUIRED)
 
-include(${ROOT}/cmake/headers.cmake)
-list(JOIN installed_headers " " inputs)
 file(REMOVE_RECURSE ${OUTPUT}/html)
 configure_file(${ROOT}/cmake/Doxyfile.in ${OUTPUT}/Doxyfile @ONLY)
 

@@ -5,13 +5,13 @@ file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
 list(FILTER test_sources EXCLUDE REGEX /tests/plugin/)
 add_executable(shoal_tests ${test_sources})
 target_compile_options(shoal_tests PRIVATE -O0)
-target_include_directories(shoal_tests PRIVATE .)
+target_include_directories(shoal_tests PRIVATE . ../source)
 # Only these know where the tree lies, so that the compiler cache serves the rest in any checkout.
 set_property(SOURCE support.cc project/installation.cc PROPERTY COMPILE_DEFINITIONS
   SHOAL_PROGRAM="$<TARGET_FILE:shoal>" SHOAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SHOAL_BUILD_DIR="${PROJECT_BINARY_DIR}")
 target_link_libraries(shoal_tests PRIVATE
   shoal_library GTest::gmock_main fmt::fmt nlohmann_json::nlohmann_json deal_ii)
-add_dependencies(shoal_tests shoal)
+add_dependencies(shoal_tests shoal shoal-benchmark)
 
 file(STRINGS long_tests.txt long_tests REGEX "^[A-Z]")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS long_tests.txt)

@@ -1,7 +1,7 @@
 // Small files of the kinds that users bring.
 #pragma once
 
-#include <shoal/input/dates.h>
+#include "input/text/dates.h"
 #include <shoal/input/field.h>
 
 namespace shoal::test {

@@ -1,8 +1,8 @@
 #include "support.h"
 
+#include "simulation/checks/check.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/simulation/check.h>
 
 #include <nlohmann/json.hpp>
 #include <sys/wait.h>

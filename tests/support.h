@@ -1,7 +1,7 @@
 #pragma once
 
-#include <shoal/simulation/run.h>
-#include <shoal/studies/study.h>
+#include "simulation/run.h"
+#include "studies/study.h"
 
 #include <fmt/format.h>
 #include <gmock/gmock.h>

@@ -1,4 +1,4 @@
-#include <shoal/adaptivity/adjoint_waves.h>
+#include "adaptivity/adjoint_waves.h"
 #include <shoal/base/mpi.h>
 
 namespace shoal {

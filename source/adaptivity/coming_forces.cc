@@ -1,10 +1,10 @@
-#include <shoal/adaptivity/coming_forces.h>
+#include "adaptivity/coming_forces.h"
+#include "explicit/cells/inflow_cells.h"
+#include "physics/scales.h"
+#include "physics/structures/structures.h"
 #include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/explicit/inflow_cells.h>
 #include <shoal/physics/forcing.h>
-#include <shoal/physics/scales.h>
-#include <shoal/physics/works/works.h>
 
 namespace shoal {
 namespace {
@@ -16,7 +16,7 @@ constexpr int looks = 16;
 
 bool is_forced(const Problem &problem) {
   return problem.has_pressure() || problem.has_wind() || problem.rainfall.varies_in_space() ||
-         (problem.works && problem.works->bed_change && problem.works->bed_change->varies_in_time());
+         (problem.structures && problem.structures->bed_change && problem.structures->bed_change->varies_in_time());
 }
 
 } // namespace
@@ -45,8 +45,8 @@ void ComingForces::for_changes(const std::vector<Vec2> &points, const std::vecto
   };
   const double span = ahead.to - ahead.from;
   const auto times_of = [&](const Field &field) { return telling_times(field, {ahead, span / looks}, 1); };
-  if (problem.works && problem.works->bed_change && problem.works->bed_change->varies_in_time()) {
-    const Field &bed = *problem.works->bed_change;
+  if (problem.structures && problem.structures->bed_change && problem.structures->bed_change->varies_in_time()) {
+    const Field &bed = *problem.structures->bed_change;
     std::vector<double> now(points.size());
     std::ranges::transform(points, now.begin(), [&](Vec2 point) { return value_if_any(bed, point, ahead.from); });
     for (const double time : times_of(bed))
@@ -117,8 +117,8 @@ void ComingForces::judge_fields(const std::vector<Descent> &descents, int finest
 }
 
 void ComingForces::judge_inflows() {
-  if (!problem.works) return;
-  for (const Inflow &inflow : problem.works->inflows) {
+  if (!problem.structures) return;
+  for (const Inflow &inflow : problem.structures->inflows) {
     constexpr double samples = 64;
     const Extremes discharge =
         extremes_of(inflow.discharge, {Vec2{}}, Lookout{ahead, (ahead.to - ahead.from) / samples});

@@ -1,7 +1,8 @@
 #define OMPI_SKIP_MPICXX
-#include <shoal/adaptivity/forest.h>
+#include "adaptivity/forest.h"
+#include "base/parallel/communicator.h"
+#include "mesh/grid/grid_builder.h"
 #include <shoal/base/mpi.h>
-#include <shoal/mesh/grid_builder.h>
 
 #include <p4est_communication.h>
 #include <p4est_extended.h>
@@ -55,7 +56,7 @@ Forest::Forest(const Mesh &mesh) : mesh(&mesh) {
     connectivity->tree_to_face[k] = static_cast<std::int8_t>(k % 4);
   }
   p4est_connectivity_complete(connectivity.get());
-  forest.reset(p4est_new_ext(MPI_COMM_WORLD, connectivity.get(), 0, mesh.refinements, 1, 0, nullptr, nullptr),
+  forest.reset(p4est_new_ext(mpi::communicator(), connectivity.get(), 0, mesh.refinements, 1, 0, nullptr, nullptr),
                p4est_destroy);
   list_leaves();
 }
@@ -103,7 +104,7 @@ void Forest::partition(std::vector<double> &packets, unsigned width) {
     p4est_partition(forest.get(), 1, nullptr);
     std::vector<double> moved(static_cast<std::size_t>(forest->local_num_quadrants) * width);
     if (width > 0)
-      p4est_transfer_fixed(forest->global_first_quadrant, before.data(), MPI_COMM_WORLD, 2, moved.data(),
+      p4est_transfer_fixed(forest->global_first_quadrant, before.data(), mpi::communicator(), 2, moved.data(),
                            packets.data(), width * sizeof(double));
     packets = std::move(moved);
   }

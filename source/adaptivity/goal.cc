@@ -1,8 +1,8 @@
-#include <shoal/adaptivity/adjoint_waves.h>
-#include <shoal/adaptivity/goal.h>
+#include "adaptivity/goal.h"
+#include "adaptivity/adjoint_waves.h"
+#include "mesh/grid/grid_builder.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
-#include <shoal/mesh/grid_builder.h>
 
 #include <numeric>
 

@@ -1,9 +1,9 @@
-#include <shoal/adaptivity/coming_forces.h>
-#include <shoal/adaptivity/goal.h>
-#include <shoal/adaptivity/indicators.h>
+#include "adaptivity/indicators.h"
+#include "adaptivity/coming_forces.h"
+#include "adaptivity/goal.h"
+#include "base/tolerances.h"
+#include "discretization/finite_element_solver.h"
 #include <shoal/base/mpi.h>
-#include <shoal/base/tolerances.h>
-#include <shoal/discretization/finite_element_solver.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/physics/boundary_points.h>
 #include <shoal/physics/water.h>
@@ -73,7 +73,7 @@ void Indicators::find_reach() {
   }
   // Dry land and thin sheets give no warning of the water that is to come, so they count as having waves of this speed.
   constexpr double of_floods = 1;
-  if (state.problem.greatest_depth <= 0 || state.problem.works || !state.problem.rainfall.is_zero() ||
+  if (state.problem.greatest_depth <= 0 || state.problem.structures || !state.problem.rainfall.is_zero() ||
       mpi::max(rate) == 0)
     rate = std::max(rate, std::ldexp(of_floods / typical_size, settings.levels));
   lifetime = settings.buffer / mpi::max(rate);

@@ -1,7 +1,7 @@
 // From the indicators' errors to the levels that the cells should have.
 
-#include <shoal/adaptivity/indicators.h>
-#include <shoal/base/limits.h>
+#include "adaptivity/indicators.h"
+#include "base/limits.h"
 #include <shoal/base/mpi.h>
 
 #include <deque>

@@ -1,5 +1,5 @@
-#include <shoal/adaptivity/ponds.h>
-#include <shoal/adaptivity/transfer.h>
+#include "adaptivity/ponds.h"
+#include "adaptivity/transfer.h"
 #include <shoal/explicit/cell_geometry.h>
 
 #include <numeric>

@@ -1,4 +1,4 @@
-#include <shoal/adaptivity/ponds.h>
+#include "adaptivity/ponds.h"
 #include <shoal/base/mpi.h>
 
 namespace shoal {

@@ -1,4 +1,4 @@
-#include <shoal/adaptivity/indicators.h>
+#include "adaptivity/indicators.h"
 #include <shoal/base/text.h>
 
 namespace shoal {

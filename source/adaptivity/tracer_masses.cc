@@ -1,4 +1,4 @@
-#include <shoal/adaptivity/tracer_masses.h>
+#include "adaptivity/tracer_masses.h"
 #include <shoal/base/mpi.h>
 
 namespace shoal {

@@ -1,4 +1,4 @@
-#include <shoal/adaptivity/transfer.h>
+#include "adaptivity/transfer.h"
 #include <shoal/physics/water.h>
 
 namespace shoal {

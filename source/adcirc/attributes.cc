@@ -1,6 +1,6 @@
 // The nodal attributes: one entry in the table below for each.
 
-#include <shoal/adcirc/translation.h>
+#include "adcirc/translation.h"
 #include <shoal/base/text.h>
 
 #include <fmt/format.h>

@@ -1,4 +1,4 @@
-#include <shoal/adcirc/translation.h>
+#include "adcirc/translation.h"
 #include <shoal/base/text.h>
 #include <shoal/output/observer.h>
 

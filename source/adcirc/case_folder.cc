@@ -1,8 +1,8 @@
-#include <shoal/adcirc/case_folder.h>
+#include "adcirc/case_folder.h"
+#include "input/text/text_file.h"
+#include "simulation/folder/output_folder.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/input/text_file.h>
-#include <shoal/simulation/output_folder.h>
 
 #include <fmt/format.h>
 

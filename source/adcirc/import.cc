@@ -1,5 +1,5 @@
-#include <shoal/adcirc/import.h>
-#include <shoal/adcirc/translation.h>
+#include "adcirc/import.h"
+#include "adcirc/translation.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 

@@ -1,6 +1,6 @@
 // How the case steps: as is quickest, or as the deck does.
 
-#include <shoal/adcirc/translation.h>
+#include "adcirc/translation.h"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
-#include <shoal/adcirc/translation.h>
+#include "adcirc/translation.h"
+#include "input/grids/lattice.h"
 #include <shoal/base/text.h>
-#include <shoal/input/grids/lattice.h>
 #include <shoal/output/observer.h>
 
 namespace shoal::adcirc {

@@ -1,6 +1,6 @@
 // The mesh, the equations, the tidal potential and the initial state.
 
-#include <shoal/adcirc/translation.h>
+#include "adcirc/translation.h"
 #include <shoal/base/text.h>
 
 namespace shoal::adcirc {

@@ -1,15 +1,14 @@
+#include "adcirc/import.h"
+#include "app/launcher.h"
+#include "simulation/checks/check.h"
+#include "simulation/folder/resume.h"
+#include "simulation/run.h"
+#include "studies/study.h"
 #include <csignal>
-#include <shoal/adcirc/import.h>
 #include <shoal/app/command_line.h>
-#include <shoal/app/launcher.h>
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/simulation/check.h>
-#include <shoal/simulation/resume.h>
-#include <shoal/simulation/run.h>
-#include <shoal/studies/benchmark.h>
-#include <shoal/studies/study.h>
 
 #include <CLI/CLI.hpp>
 
@@ -26,7 +25,6 @@ struct Arguments {
   bool resume = false, quiet = false, markdown = false, force = false, keep_numerics = false;
   /// 0 if it is not given.
   int ranks = 0;
-  BenchmarkOptions benchmark;
 
   ParameterFile file() const {
     std::vector<std::string> all = overrides;
@@ -70,16 +68,7 @@ void describe(CLI::App &app, Arguments &arguments) {
   importer->add_flag("--quiet", arguments.quiet, "Prints only warnings and errors");
   app.add_subcommand("parameters", "Lists every parameter with its unit, default and help")
       ->add_flag("--markdown", arguments.markdown, "As a page of the manual");
-
-  CLI::App *benchmark = app.add_subcommand("benchmark", "Times the schemes, and peers beside them");
-  benchmark->add_option("--only", arguments.benchmark.parts, "The parts to run")
-      ->delimiter(',')
-      ->check(CLI::IsMember(benchmark_parts));
-  benchmark->add_option("--largest", arguments.benchmark.largest, "The most cells to try")->check(CLI::PositiveNumber);
-  benchmark->add_option("--adcirc", arguments.benchmark.adcirc, "The serial adcirc program")->check(CLI::ExistingFile);
-  benchmark
-      ->add_option("--clawpack", arguments.benchmark.clawpack, "An xclaw for the dam break, as the manual describes")
-      ->check(CLI::ExistingFile);
+  app.add_subcommand("benchmark", "Times the schemes, and peers beside them");
 }
 
 Status execute(const std::string &command, const Arguments &arguments) {
@@ -89,8 +78,6 @@ Status execute(const std::string &command, const Arguments &arguments) {
                       : "");
   } else if (command == "import-adcirc") {
     if (mpi::is_root()) import_adcirc(arguments.path, arguments.output, arguments.force, arguments.keep_numerics);
-  } else if (command == "benchmark") {
-    run_benchmark(arguments.benchmark);
   } else if (command == "converge") {
     return run_study(arguments.file(), true).met_expectation ? done : missed_rate;
   } else {
@@ -147,6 +134,7 @@ int command_line(int argc, const char *const *argv) {
       return fail("there is no command '" + words[0] + "'." + hint, bad_input);
     words.insert(words.begin(), "run");
   }
+  if (words[0] == "benchmark") return fail(start_tool("benchmark", {words.begin() + 1, words.end()}), broke_down);
   try {
     std::reverse(words.begin(), words.end());
     app.parse(words);

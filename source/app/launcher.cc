@@ -1,7 +1,8 @@
-#include <shoal/app/launcher.h>
+#include "app/launcher.h"
 #include <shoal/base/errors.h>
 #include <shoal/base/log.h>
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sched.h>
@@ -69,11 +70,16 @@ std::vector<std::string> command_for(int ranks) {
   return words;
 }
 
-/// In a process group of its own, which the terminal's Ctrl-C does not reach. It ends if this process does.
-pid_t start(std::vector<std::string> words, const sigset_t &blocked) {
+std::vector<char *> argument_vector(std::vector<std::string> &words) {
   std::vector<char *> arguments;
   for (std::string &word : words) arguments.push_back(word.data());
   arguments.push_back(nullptr);
+  return arguments;
+}
+
+/// In a process group of its own, which the terminal's Ctrl-C does not reach. It ends if this process does.
+pid_t start(std::vector<std::string> words, const sigset_t &blocked) {
+  const std::vector<char *> arguments = argument_vector(words);
   const pid_t parent = getpid();
   const pid_t child = fork();
   if (child < 0) throw RunError(fmt::format("cannot start MPI: {}. Run without --ranks.", std::strerror(errno)));
@@ -122,6 +128,15 @@ Ending run_and_relay_signals(const std::vector<std::string> &command) {
 }
 
 } // namespace
+
+std::string start_tool(const std::string &name, std::vector<std::string> arguments) {
+  Dl_info library{};
+  dladdr(own_rank_variable, &library);
+  const std::string tool = std::filesystem::path(library.dli_fname).parent_path() / ("shoal-" + name);
+  arguments.insert(arguments.begin(), {tool, std::filesystem::read_symlink("/proc/self/exe")});
+  execv(tool.c_str(), argument_vector(arguments).data());
+  return fmt::format("cannot start {}: {}. Build or install shoal again.", tool, std::strerror(errno));
+}
 
 bool is_own_rank() { return std::getenv(own_rank_variable) != nullptr; }
 

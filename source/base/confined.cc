@@ -1,4 +1,4 @@
-#include <shoal/base/confined.h>
+#include "base/confined.h"
 
 #include <fcntl.h>
 #include <sched.h>

@@ -1,4 +1,4 @@
-#include <shoal/base/dispatch.h>
+#include "base/dispatch.h"
 #include <shoal/base/errors.h>
 
 #include <algorithm>

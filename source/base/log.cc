@@ -1,17 +1,22 @@
+#include "base/log_book.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 
 #include <algorithm>
 #include <cstdio>
+#include <utility>
 
 namespace shoal::log {
 namespace {
-bool quiet_mode = false;
-std::vector<std::string> given_warnings;
+Book of_program;
+Book *current = &of_program;
 } // namespace
 
-void set_quiet(bool quiet) { quiet_mode = quiet; }
-bool is_quiet() { return quiet_mode || !mpi::is_root(); }
+Book::Scope::Scope(Book &book) : outer(std::exchange(current, &book)) {}
+Book::Scope::~Scope() { current = outer; }
+
+void set_quiet(bool quiet) { current->quiet = quiet; }
+bool is_quiet() { return current->quiet || !mpi::is_root(); }
 
 void note(const std::string &text) {
   if (is_quiet()) return;
@@ -20,12 +25,19 @@ void note(const std::string &text) {
 }
 
 void warn(const std::string &text) {
-  if (std::find(given_warnings.begin(), given_warnings.end(), text) != given_warnings.end()) return;
-  given_warnings.push_back(text);
+  if (std::find(current->warnings.begin(), current->warnings.end(), text) != current->warnings.end()) return;
+  current->warnings.push_back(text);
   if (mpi::is_root()) std::fprintf(stderr, "warning: %s\n", text.c_str());
 }
 
-const std::vector<std::string> &warnings() { return given_warnings; }
-void forget_warnings() { given_warnings.clear(); }
+void share_warnings() {
+  std::vector<char> own;
+  for (const std::string &text : current->warnings) own.insert(own.end(), text.c_str(), text.c_str() + text.size() + 1);
+  const std::vector<char> all = mpi::joined(mpi::all_gather(own));
+  for (std::size_t at = 0; at < all.size(); at += std::strlen(&all[at]) + 1) warn(&all[at]);
+}
+
+const std::vector<std::string> &warnings() { return current->warnings; }
+void forget_warnings() { current->warnings.clear(); }
 
 } // namespace shoal::log

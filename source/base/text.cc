@@ -1,4 +1,4 @@
-#include <shoal/base/digits.h>
+#include "base/digits.h"
 #include <shoal/base/text.h>
 
 #include <fmt/core.h>

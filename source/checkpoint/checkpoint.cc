@@ -1,10 +1,10 @@
-#include <shoal/base/consensus.h>
+#include "base/parallel/consensus.h"
+#include "base/parallel/key_directory.h"
+#include "checkpoint/file.h"
+#include "checkpoint/fingerprints.h"
+#include "checkpoint/upgrade.h"
 #include <shoal/base/errors.h>
-#include <shoal/base/key_directory.h>
 #include <shoal/base/log.h>
-#include <shoal/checkpoint/file.h>
-#include <shoal/checkpoint/fingerprints.h>
-#include <shoal/checkpoint/upgrade.h>
 
 #include <fmt/format.h>
 

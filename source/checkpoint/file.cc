@@ -1,6 +1,6 @@
+#include "checkpoint/file.h"
+#include "checkpoint/upgrade.h"
 #include <shoal/base/mpi.h>
-#include <shoal/checkpoint/file.h>
-#include <shoal/checkpoint/upgrade.h>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>

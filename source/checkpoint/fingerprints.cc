@@ -1,6 +1,6 @@
+#include "checkpoint/fingerprints.h"
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/checkpoint/fingerprints.h>
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
+#include "checkpoint/ledger.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
-#include <shoal/checkpoint/ledger.h>
 
 namespace shoal {
 namespace {

@@ -1,8 +1,8 @@
+#include "explicit/incoming_speeds.h"
+#include "explicit/cells/inflow_cells.h"
+#include "physics/scales.h"
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/explicit/incoming_speeds.h>
-#include <shoal/explicit/inflow_cells.h>
 #include <shoal/physics/boundary_points.h>
-#include <shoal/physics/scales.h>
 
 namespace shoal {
 namespace {
@@ -48,8 +48,8 @@ IncomingWaves::IncomingWaves(const Grid &grid, const Problem &problem) : grid(gr
     steady_rain = mpi::max(steady_rain);
   }
 
-  if (!problem.works) return;
-  for (const Inflow &inflow : problem.works->inflows) {
+  if (!problem.structures) return;
+  for (const Inflow &inflow : problem.structures->inflows) {
     const std::vector<double> parts = covered_parts(inflow, *problem.starting_mesh, grid);
     std::vector<Index> cells;
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell)

@@ -1,5 +1,5 @@
+#include "explicit/step_levels.h"
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/explicit/step_levels.h>
 
 namespace shoal {
 namespace {

@@ -1,5 +1,5 @@
+#include "explicit/wet_only.h"
 #include <shoal/base/mpi.h>
-#include <shoal/explicit/wet_only.h>
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
-#include <shoal/fem/carried_functions.h>
-#include <shoal/fem/places.h>
+#include "fem/carried_functions.h"
+#include "fem/mesh/places.h"
 
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_q.h>

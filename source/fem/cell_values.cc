@@ -1,4 +1,4 @@
-#include <shoal/fem/cell_values.h>
+#include "fem/cell_values.h"
 
 #include <deal.II/lac/lapack_full_matrix.h>
 

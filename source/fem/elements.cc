@@ -1,4 +1,4 @@
-#include <shoal/fem/elements.h>
+#include "fem/elements.h"
 
 #include <deal.II/base/quadrature_lib.h>
 

@@ -1,5 +1,5 @@
+#include "fem/readings.h"
 #include <shoal/base/mpi.h>
-#include <shoal/fem/readings.h>
 
 #include <deal.II/base/function.h>
 #include <deal.II/numerics/vector_tools_integrate_difference.h>

@@ -1,4 +1,4 @@
-#include <shoal/fem/readings.h>
+#include "fem/readings.h"
 
 #include <deal.II/numerics/data_out.h>
 

@@ -1,5 +1,5 @@
-#include <shoal/fem/cell_values.h>
-#include <shoal/fem/readings.h>
+#include "fem/readings.h"
+#include "fem/cell_values.h"
 
 namespace shoal::fem {
 

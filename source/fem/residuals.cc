@@ -1,6 +1,7 @@
-#include <shoal/fem/cell_values.h>
-#include <shoal/fem/evaluator.h>
-#include <shoal/fem/residuals.h>
+#include "fem/residuals.h"
+#include "base/parallel/communicator.h"
+#include "fem/cell_values.h"
+#include "fem/evaluator.h"
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/numerics/error_estimator.h>
@@ -24,7 +25,7 @@ double weight_of_cells(double p) { return part_of_each(p) / (2 * p * (p + 1) * (
 std::vector<double> jumps_on_quadrilaterals(const Spaces &spaces, const Space &space, const Vector &function) {
   using Kelly = dealii::KellyErrorEstimator<2>;
   const Domain &domain = spaces.domain;
-  Vector with_neighbours(space.dof_handler.locally_owned_dofs(), space.relevant, MPI_COMM_WORLD);
+  Vector with_neighbours(space.dof_handler.locally_owned_dofs(), space.relevant, mpi::communicator());
   with_neighbours.copy_locally_owned_data_from(function);
   with_neighbours.update_ghost_values();
   dealii::Vector<float> kelly(domain.triangulation->n_active_cells());

@@ -1,6 +1,7 @@
+#include "fem/space.h"
+#include "base/parallel/communicator.h"
+#include "fem/deal_ii_versions.h"
 #include <shoal/base/mpi.h>
-#include <shoal/fem/deal_ii_versions.h>
-#include <shoal/fem/space.h>
 
 #include <deal.II/dofs/dof_renumbering.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -65,8 +66,8 @@ void Space::constrain() {
   dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
   hanging.close();
   has_hanging_nodes = mpi::any(hanging.n_constraints() > 0);
-  partitioner =
-      std::make_shared<dealii::Utilities::MPI::Partitioner>(dof_handler.locally_owned_dofs(), relevant, MPI_COMM_WORLD);
+  partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(dof_handler.locally_owned_dofs(), relevant,
+                                                                      mpi::communicator());
 }
 
 Constraints Space::no_constraints() const {

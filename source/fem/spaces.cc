@@ -1,5 +1,5 @@
-#include <shoal/fem/cell_values.h>
-#include <shoal/fem/spaces.h>
+#include "fem/spaces.h"
+#include "fem/cell_values.h"
 
 #include <deal.II/matrix_free/matrix_free.h>
 

@@ -1,9 +1,9 @@
-#include <shoal/base/confined.h>
+#include "input/gdal.h"
+#include "base/confined.h"
+#include "input/field/file_sources.h"
+#include "input/grids/gridded_data.h"
+#include "input/text/text_file.h"
 #include <shoal/base/text.h>
-#include <shoal/input/file_sources.h>
-#include <shoal/input/gdal.h>
-#include <shoal/input/grids/gridded_data.h>
-#include <shoal/input/text_file.h>
 
 #include <cpl_conv.h>
 #include <dlfcn.h>

@@ -1,7 +1,7 @@
+#include "input/text/text_file.h"
+#include "mesh/readers/mesh_parts.h"
 #include <shoal/base/arrays.h>
 #include <shoal/base/text.h>
-#include <shoal/input/text_file.h>
-#include <shoal/mesh/mesh_parts.h>
 
 #include <fmt/core.h>
 

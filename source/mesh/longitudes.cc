@@ -1,5 +1,5 @@
+#include "input/grids/lattice.h"
 #include <shoal/base/arrays.h>
-#include <shoal/input/grids/lattice.h>
 #include <shoal/mesh/coarse_mesh.h>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
-#include <shoal/base/deal_ii.h>
-#include <shoal/mesh/manifolds.h>
+#include "mesh/manifolds.h"
+#include "base/deal_ii.h"
 
 #include <deal.II/grid/manifold.h>
 

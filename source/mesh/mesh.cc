@@ -1,11 +1,11 @@
-#include <shoal/base/limits.h>
+#include "base/limits.h"
+#include "input/grids/raster_tiles.h"
+#include "input/text/conversion.h"
+#include "mesh/generators/gis.h"
+#include "mesh/manifolds.h"
+#include "mesh/readers/mesh_parts.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
-#include <shoal/input/conversion.h>
-#include <shoal/input/grids/raster_tiles.h>
-#include <shoal/mesh/gis.h>
-#include <shoal/mesh/manifolds.h>
-#include <shoal/mesh/mesh_parts.h>
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
 // The rule by which a Mesh's cells are cut.
 
-#include <shoal/mesh/manifolds.h>
+#include "mesh/manifolds.h"
 #include <shoal/mesh/mesh.h>
 
 namespace shoal {

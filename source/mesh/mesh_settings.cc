@@ -1,7 +1,7 @@
+#include "mesh/generators/generated_mesh.h"
+#include "mesh/generators/gis.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/mesh/generated_mesh.h>
-#include <shoal/mesh/gis.h>
 
 namespace shoal {
 

@@ -1,5 +1,5 @@
-#include <shoal/base/tolerances.h>
-#include <shoal/output/missed_motion.h>
+#include "output/missed_motion.h"
+#include "base/tolerances.h"
 
 namespace shoal {
 

@@ -1,6 +1,6 @@
+#include "base/tolerances.h"
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/base/tolerances.h>
 #include <shoal/output/observer.h>
 
 #include <fmt/format.h>

@@ -1,8 +1,8 @@
-#include <shoal/base/limits.h>
+#include "base/limits.h"
+#include "input/field/file_sources.h"
+#include "input/layer/vector_layer.h"
+#include "output/maps/flood_maps.h"
 #include <shoal/base/text.h>
-#include <shoal/input/file_sources.h>
-#include <shoal/input/vector_layer.h>
-#include <shoal/output/flood_maps.h>
 
 namespace shoal {
 namespace {

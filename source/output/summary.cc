@@ -1,4 +1,4 @@
-#include <shoal/base/dispatch.h>
+#include "base/dispatch.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/output/summary.h>

@@ -1,9 +1,9 @@
-#include <shoal/input/file_sources.h>
-#include <shoal/input/georeference.h>
+#include "input/coordinates/georeference.h"
+#include "input/field/file_sources.h"
+#include "physics/weather/shelter.h"
+#include "physics/weather/weather.h"
 #include <shoal/mesh/metric.h>
 #include <shoal/physics/external_forces.h>
-#include <shoal/physics/weather/shelter.h>
-#include <shoal/physics/weather/weather.h>
 
 namespace shoal {
 

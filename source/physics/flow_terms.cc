@@ -1,6 +1,6 @@
-#include <shoal/physics/flow_terms.h>
+#include "physics/flow_terms.h"
+#include "physics/weather/weather.h"
 #include <shoal/physics/problem.h>
-#include <shoal/physics/weather/weather.h>
 
 namespace shoal {
 

@@ -1,7 +1,7 @@
-#include <shoal/physics/flow_terms.h>
+#include "physics/flow_terms.h"
+#include "physics/head.h"
+#include "physics/paced_field.h"
 #include <shoal/physics/forcing.h>
-#include <shoal/physics/head.h>
-#include <shoal/physics/paced_field.h>
 #include <shoal/physics/problem.h>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
-#include <shoal/base/dispatch.h>
+#include "physics/head.h"
+#include "base/dispatch.h"
+#include "input/coordinates/georeference.h"
 #include <shoal/base/mpi.h>
-#include <shoal/input/georeference.h>
-#include <shoal/physics/head.h>
 #include <shoal/physics/problem.h>
 
 namespace shoal {

@@ -1,6 +1,6 @@
-#include <shoal/base/dispatch.h>
-#include <shoal/base/tolerances.h>
-#include <shoal/physics/paced_field.h>
+#include "physics/paced_field.h"
+#include "base/dispatch.h"
+#include "base/tolerances.h"
 
 #include <algorithm>
 

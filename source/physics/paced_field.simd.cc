@@ -1,5 +1,5 @@
-#include <shoal/base/dispatch.h>
-#include <shoal/physics/paced_field.h>
+#include "physics/paced_field.h"
+#include "base/dispatch.h"
 
 namespace shoal::simd {
 namespace {

@@ -1,11 +1,11 @@
+#include "input/field/file_sources.h"
+#include "mesh/generators/slivers.h"
+#include "physics/scales.h"
+#include "physics/sources/extra_drag.h"
+#include "physics/structures/structures.h"
+#include "physics/weather/weather.h"
 #include <shoal/base/text.h>
-#include <shoal/input/file_sources.h>
-#include <shoal/mesh/slivers.h>
-#include <shoal/physics/extra_drag.h>
 #include <shoal/physics/problem.h>
-#include <shoal/physics/scales.h>
-#include <shoal/physics/weather/weather.h>
-#include <shoal/physics/works/works.h>
 
 #include <algorithm>
 
@@ -50,9 +50,9 @@ Problem::Problem(const Section &top)
       solution.flag("Manufactured", false, "Adds the sources that make it a solution of the equations in force.");
   if (manufactured && !exact) solution.require("Elevation");
   read_initial_condition(top.subsection("Initial condition"));
-  works = Works::read(top);
-  if (!works) return;
-  for (const Levee &levee : works->levees)
+  structures = Structures::read(top);
+  if (!structures) return;
+  for (const Levee &levee : structures->levees)
     boundaries.groups.push_back({levee.cut.alias(), "levee", levee.section, levee.condition});
 }
 
@@ -179,7 +179,7 @@ double Problem::cell_bed(const Grid &grid, Index cell) const {
 }
 
 double Problem::bed_change(Vec2 point, double time) const {
-  return works && works->bed_change ? works->bed_change->checked(point, time) : 0;
+  return structures && structures->bed_change ? structures->bed_change->checked(point, time) : 0;
 }
 
 Water Problem::exact_water(Vec2 point, double bed_here, double time) const {

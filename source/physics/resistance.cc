@@ -1,5 +1,5 @@
+#include "physics/sources/extra_drag.h"
 #include <shoal/base/text.h>
-#include <shoal/physics/extra_drag.h>
 #include <shoal/physics/resistance.h>
 
 #include <algorithm>

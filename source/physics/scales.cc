@@ -1,6 +1,6 @@
+#include "physics/scales.h"
+#include "base/tolerances.h"
 #include <shoal/base/mpi.h>
-#include <shoal/base/tolerances.h>
-#include <shoal/physics/scales.h>
 
 #include <algorithm>
 

@@ -1,12 +1,12 @@
+#include "simulation/case.h"
+#include "checkpoint/fingerprints.h"
+#include "input/field/named_fields.h"
+#include "input/text/dates.h"
+#include "mesh/generators/gis.h"
+#include "physics/structures/structures.h"
+#include "simulation/checks/scheme_choice.h"
 #include <shoal/base/registry.h>
 #include <shoal/base/text.h>
-#include <shoal/checkpoint/fingerprints.h>
-#include <shoal/input/dates.h>
-#include <shoal/input/named_fields.h>
-#include <shoal/mesh/gis.h>
-#include <shoal/physics/works/works.h>
-#include <shoal/simulation/case.h>
-#include <shoal/simulation/scheme_choice.h>
 
 #include <fmt/format.h>
 
@@ -45,11 +45,11 @@ std::string objection_of(const Scheme &scheme, const Case &the_case) {
               "' has no slip, which only a viscous flow feels. Set 'Physics/Eddy viscosity', or use a wall.");
     if (!scheme.takes_no_slip()) return "its walls all have free slip, and '" + group.name + "' has none.";
   }
-  if (const Works *works = the_case.problem.works.get()) {
+  if (const Structures *structures = the_case.problem.structures.get()) {
     const std::string which = the_case.problem.as_published ? "as published it" : "in this form it";
-    if (works->act_between_steps() && !scheme.has_stores(the_case.problem))
-      return which + " does not take " + join(works->names()) + ".";
-    if (!works->levees.empty() && !scheme.takes_levees(the_case.problem))
+    if (structures->act_between_steps() && !scheme.has_stores(the_case.problem))
+      return which + " does not take " + join(structures->names()) + ".";
+    if (!structures->levees.empty() && !scheme.takes_levees(the_case.problem))
       return which + " does not take 'Levees'. They need godunov, or gwce's flux form.";
   }
   return scheme.objection(the_case.problem, *the_case.mesh, the_case.usage());
@@ -238,9 +238,9 @@ void Case::prepare(bool resumes) {
     mesh_settings.section.fail("Local refinements",
                                "leaves hanging nodes, which ADCIRC files cannot hold. Write VTU or netCDF snapshots "
                                "instead, and set 'Output/ADCIRC files' and 'ADCIRC maxima' to false.");
-  if (problem.works) {
+  if (problem.structures) {
     mesh_settings.cuts.clear();
-    for (const Levee &levee : problem.works->levees) mesh_settings.cuts.push_back(levee.cut);
+    for (const Levee &levee : problem.structures->levees) mesh_settings.cuts.push_back(levee.cut);
   }
   const bool is_adapted = adaptivity.levels > 0 || is_beside_adaptivity;
   mesh.emplace(is_adapted ? Mesh(mesh_settings, true) : Mesh::in_parts(mesh_settings));

@@ -1,15 +1,15 @@
+#include "simulation/model.h"
+#include "checkpoint/ledger.h"
+#include "checkpoint/upgrade.h"
+#include "explicit/incoming_speeds.h"
+#include "fem/mesh/flat_view.h"
+#include "mesh/grid/grid_builder.h"
+#include "simulation/folder/resume.h"
+#include "simulation/structures/split_sources.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/checkpoint/ledger.h>
-#include <shoal/checkpoint/upgrade.h>
-#include <shoal/explicit/incoming_speeds.h>
-#include <shoal/fem/flat_view.h>
-#include <shoal/mesh/grid_builder.h>
 #include <shoal/physics/boundary_points.h>
-#include <shoal/simulation/model.h>
-#include <shoal/simulation/resume.h>
-#include <shoal/simulation/works/waterworks.h>
 
 #include <fmt/format.h>
 
@@ -69,7 +69,7 @@ Grid Model::first_grid(const std::vector<Key> &keys) {
 
 void Model::make_solver(Grid next) {
   transport.reset();
-  works.reset();
+  split_sources.reset();
   incoming.reset();
   moved = {};
   solver.reset();
@@ -99,7 +99,7 @@ void Model::require_water() {
   const std::vector<double> speeds = incoming_speeds(*grid, problem);
   const bool is_fed = mpi::any(std::any_of(speeds.begin(), speeds.end(), [](double speed) { return speed > 0; }));
   const bool has_source = problem.boundaries.with_kind(Prescription::Kind::flux) != nullptr ||
-                          !problem.rainfall.is_zero() || (problem.works && !problem.works->inflows.empty());
+                          !problem.rainfall.is_zero() || (problem.structures && !problem.structures->inflows.empty());
   const bool is_meant = problem.top.subsection("Initial condition").is_set("Depth");
   if (!is_fed && (has_source || is_meant))
     log::warn("the whole mesh is dry at the start, and no water seems to come before the end time.");
@@ -117,10 +117,10 @@ void Model::load(const SavedParts &parts) {
 
 void Model::equip(const SavedParts *parts) {
   const Problem &problem = the_case.problem;
-  if (problem.works && problem.works->act_between_steps())
-    works = std::make_shared<Waterworks>(SolverSetup{*grid, problem, ledger, the_case.usage()}, *solver,
-                                         parts != nullptr && parts->contains("works") ? &parts->at("works") : nullptr,
-                                         time);
+  if (problem.structures && problem.structures->act_between_steps())
+    split_sources = std::make_shared<SplitSources>(
+        SolverSetup{*grid, problem, ledger, the_case.usage()}, *solver,
+        parts != nullptr && parts->contains("works") ? &parts->at("works") : nullptr, time);
   if (the_case.transport.is_on())
     transport.emplace(the_case.transport, *grid, problem, *solver, parts != nullptr ? &parts->at("transport") : nullptr,
                       time);
@@ -136,14 +136,14 @@ void Model::expect_incoming() {
   if (the_case.stored_flow != nullptr) return;
   if (!incoming) incoming = std::make_shared<IncomingWaves>(*grid, the_case.problem);
   solver->expect(incoming->speeds(ahead));
-  if (works) works->expect(incoming->lookout(ahead));
+  if (split_sources) split_sources->expect(incoming->lookout(ahead));
 }
 
-Passages Model::passages() { return works ? works->passages() : Passages(); }
+Passages Model::passages() { return split_sources ? split_sources->passages() : Passages(); }
 
 SavedParts Model::save() {
   SavedParts parts;
-  if (works) parts["works"] = works->save();
+  if (split_sources) parts["works"] = split_sources->save();
   parts["flow"] = solver->save();
   parts["boundaries"].set("memories", the_case.problem.boundaries.memories());
   if (transport) parts["transport"] = transport->save();
@@ -164,8 +164,8 @@ double Model::volume() {
 }
 
 double Model::automatic_step(const StepLimit &limit) const {
-  return the_case.step_factor *
-         std::min({limit.advised, the_case.problem.longest_step, works ? works->longest_step() : infinity});
+  return the_case.step_factor * std::min({limit.advised, the_case.problem.longest_step,
+                                          split_sources ? split_sources->longest_step() : infinity});
 }
 
 void Model::require_feasible_steps() {
@@ -222,7 +222,7 @@ void Model::step_towards(double event) {
 
 void Model::advance() {
   const std::vector<Sum> before = ledger.inflow;
-  if (works) works->advance(time, last_step, moved);
+  if (split_sources) split_sources->advance(time, last_step, moved);
   else solver->advance(time, last_step);
   moved.span = last_step;
   moved.boundaries.resize(before.size());
@@ -271,7 +271,7 @@ Summary Model::summary() {
                    mpi::sum(ledger.remeshed.value()),
                    mpi::sum(ledger.poured.value()),
                    mpi::sum(ledger.infiltrated.value())};
-  if (works) works->add_to(result);
+  if (split_sources) split_sources->add_to(result);
   result.momentum = solver->momentum_budget();
   solver->recover_flux();
   const std::vector<Vec2> recovered = solver->recovered_flux_integrals();

@@ -1,11 +1,11 @@
 // How a model changes its mesh: through its forest, or for a finite element solver through deal.II.
 
-#include <shoal/adaptivity/goal.h>
-#include <shoal/adaptivity/transfer.h>
+#include "adaptivity/goal.h"
+#include "adaptivity/transfer.h"
+#include "fem/mesh/flat_view.h"
+#include "fem/mesh/refinement.h"
+#include "simulation/model.h"
 #include <shoal/base/mpi.h>
-#include <shoal/fem/flat_view.h>
-#include <shoal/fem/refinement.h>
-#include <shoal/simulation/model.h>
 
 namespace shoal {
 

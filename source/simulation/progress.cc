@@ -1,8 +1,8 @@
+#include "simulation/progress.h"
+#include "base/tolerances.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/base/tolerances.h>
-#include <shoal/simulation/progress.h>
 
 #include <fmt/format.h>
 #include <unistd.h>

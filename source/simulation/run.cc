@@ -1,15 +1,15 @@
+#include "simulation/run.h"
+#include "base/tolerances.h"
+#include "checkpoint/fingerprints.h"
+#include "checkpoint/upgrade.h"
+#include "output/observers/observers.h"
+#include "simulation/checks/check.h"
+#include "simulation/folder/resume.h"
+#include "simulation/progress.h"
+#include "simulation/starting_mesh.h"
+#include "simulation/watchdog.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
-#include <shoal/base/tolerances.h>
-#include <shoal/checkpoint/fingerprints.h>
-#include <shoal/checkpoint/upgrade.h>
-#include <shoal/output/observers.h>
-#include <shoal/simulation/check.h>
-#include <shoal/simulation/progress.h>
-#include <shoal/simulation/resume.h>
-#include <shoal/simulation/run.h>
-#include <shoal/simulation/starting_mesh.h>
-#include <shoal/simulation/watchdog.h>
 
 #include <fmt/format.h>
 

@@ -1,8 +1,8 @@
+#include "simulation/starting_mesh.h"
+#include "base/tolerances.h"
+#include "mesh/grid/grid_builder.h"
 #include <shoal/base/key_map.h>
 #include <shoal/base/mpi.h>
-#include <shoal/base/tolerances.h>
-#include <shoal/mesh/grid_builder.h>
-#include <shoal/simulation/starting_mesh.h>
 
 #include <bit>
 

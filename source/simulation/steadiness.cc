@@ -1,7 +1,7 @@
+#include "simulation/steadiness.h"
+#include "simulation/checks/later_changes.h"
 #include <shoal/base/mpi.h>
 #include <shoal/output/report.h>
-#include <shoal/simulation/later_changes.h>
-#include <shoal/simulation/steadiness.h>
 
 namespace shoal {
 namespace {

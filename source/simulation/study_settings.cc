@@ -1,5 +1,5 @@
+#include "simulation/case.h"
 #include <shoal/base/text.h>
-#include <shoal/simulation/case.h>
 
 namespace shoal {
 

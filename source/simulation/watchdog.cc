@@ -1,5 +1,5 @@
+#include "simulation/watchdog.h"
 #include <shoal/base/mpi.h>
-#include <shoal/simulation/watchdog.h>
 
 #include <fmt/format.h>
 

@@ -1,11 +1,11 @@
 // 'Refine = adaptive': solve, estimate, mark and refine.
 
+#include "discretization/finite_element_solver.h"
+#include "fem/mesh/refinement.h"
+#include "output/report/mesh_figure.h"
+#include "studies/level_run.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
-#include <shoal/discretization/finite_element_solver.h>
-#include <shoal/fem/refinement.h>
-#include <shoal/output/mesh_figure.h>
-#include <shoal/studies/level_run.h>
 
 #include <fmt/format.h>
 

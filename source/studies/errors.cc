@@ -1,9 +1,9 @@
+#include "studies/errors.h"
+#include "discretization/finite_element_solver.h"
+#include "fem/elements.h"
+#include "mesh/grid/locator.h"
 #include <shoal/base/mpi.h>
-#include <shoal/discretization/finite_element_solver.h>
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/fem/elements.h>
-#include <shoal/mesh/locator.h>
-#include <shoal/studies/errors.h>
 
 namespace shoal {
 namespace {

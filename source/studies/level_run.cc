@@ -1,11 +1,11 @@
+#include "studies/level_run.h"
+#include "base/stopwatch.h"
+#include "discretization/finite_element_solver.h"
+#include "output/observers/observers.h"
+#include "simulation/run.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
-#include <shoal/base/stopwatch.h>
 #include <shoal/base/text.h>
-#include <shoal/discretization/finite_element_solver.h>
-#include <shoal/output/observers.h>
-#include <shoal/simulation/run.h>
-#include <shoal/studies/level_run.h>
 
 #include <fmt/format.h>
 

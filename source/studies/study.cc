@@ -1,9 +1,9 @@
+#include "output/observers/observers.h"
+#include "output/report/negligible.h"
+#include "simulation/folder/output_folder.h"
+#include "studies/level_run.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
-#include <shoal/output/negligible.h>
-#include <shoal/output/observers.h>
-#include <shoal/simulation/output_folder.h>
-#include <shoal/studies/level_run.h>
 
 namespace shoal {
 namespace {

@@ -1,7 +1,7 @@
+#include "output/report/lettering.h"
+#include "studies/level_run.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/output/lettering.h>
-#include <shoal/studies/level_run.h>
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
+#include "studies/level_run.h"
 #include <shoal/base/text.h>
-#include <shoal/studies/level_run.h>
 
 #include <boost/math/statistics/linear_regression.hpp>
 #include <fmt/format.h>

@@ -1,6 +1,6 @@
+#include "mesh/grid/locator.h"
+#include "studies/level_run.h"
 #include <shoal/base/mpi.h>
-#include <shoal/mesh/locator.h>
-#include <shoal/studies/level_run.h>
 
 namespace shoal {
 namespace {

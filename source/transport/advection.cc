@@ -1,8 +1,8 @@
+#include "transport/advection.h"
+#include "transport/passing_water.h"
 #include <shoal/base/errors.h>
 #include <shoal/base/mpi.h>
 #include <shoal/physics/water.h>
-#include <shoal/transport/advection.h>
-#include <shoal/transport/passing_water.h>
 
 #include <bit>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include <shoal/transport/passing_water.h>
+#include "transport/passing_water.h"
 
 namespace shoal {
 

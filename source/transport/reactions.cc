@@ -1,4 +1,4 @@
-#include <shoal/transport/reactions.h>
+#include "transport/reactions.h"
 
 #include <boost/numeric/odeint/integrate/integrate_adaptive.hpp>
 #include <boost/numeric/odeint/stepper/generation.hpp>

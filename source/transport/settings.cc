@@ -1,5 +1,5 @@
+#include "transport/settings.h"
 #include <shoal/base/text.h>
-#include <shoal/transport/settings.h>
 
 namespace shoal {
 namespace {

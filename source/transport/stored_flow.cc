@@ -1,8 +1,8 @@
-#include <shoal/base/tolerances.h>
+#include "transport/stored_flow.h"
+#include "base/tolerances.h"
+#include "transport/stored_records.h"
 #include <shoal/explicit/nodal_solver.h>
 #include <shoal/physics/boundary_points.h>
-#include <shoal/transport/stored_flow.h>
-#include <shoal/transport/stored_records.h>
 
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
+#include "transport/stored_records.h"
+#include "input/text/units.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/input/units.h>
-#include <shoal/transport/stored_records.h>
 
 #include <algorithm>
 #include <fmt/format.h>

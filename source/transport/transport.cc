@@ -1,10 +1,10 @@
+#include "transport/transport.h"
+#include "base/tolerances.h"
+#include "mesh/grid/locator.h"
+#include "transport/passing_water.h"
+#include "transport/projection/mixed_projection.h"
+#include "transport/reactions.h"
 #include <shoal/base/mpi.h>
-#include <shoal/base/tolerances.h>
-#include <shoal/mesh/locator.h>
-#include <shoal/transport/mixed_projection.h>
-#include <shoal/transport/passing_water.h>
-#include <shoal/transport/reactions.h>
-#include <shoal/transport/transport.h>
 
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
 #include "adcirc/decks.h"
 
-#include <shoal/physics/extra_drag.h>
-#include <shoal/physics/weather/shelter.h>
+#include "physics/sources/extra_drag.h"
+#include "physics/weather/shelter.h"
 
 namespace shoal::test {
 namespace {

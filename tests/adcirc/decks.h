@@ -2,7 +2,7 @@
 
 #include "support.h"
 
-#include <shoal/adcirc/import.h>
+#include "adcirc/import.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 

@@ -1,7 +1,7 @@
 #include "on_ranks.h"
 
+#include "base/parallel/key_directory.h"
 #include <shoal/base/exchange.h>
-#include <shoal/base/key_directory.h>
 
 namespace shoal::test {
 namespace {

@@ -1,7 +1,7 @@
 #include "support.h"
 
+#include "checkpoint/ledger.h"
 #include <shoal/base/log.h>
-#include <shoal/checkpoint/ledger.h>
 
 namespace shoal::test {
 namespace {

@@ -1,6 +1,6 @@
 #include "on_ranks.h"
 
-#include <shoal/mesh/grid_builder.h>
+#include "mesh/grid/grid_builder.h"
 
 #include <sys/resource.h>
 

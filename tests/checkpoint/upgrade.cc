@@ -1,7 +1,7 @@
 // Checkpoints that earlier releases and other systems have written. tests/data/README.md says how they were made.
 #include "input/fields.h"
 
-#include <shoal/checkpoint/upgrade.h>
+#include "checkpoint/upgrade.h"
 
 #include <nlohmann/json.hpp>
 

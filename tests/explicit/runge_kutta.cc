@@ -1,4 +1,4 @@
-#include <shoal/explicit/runge_kutta.h>
+#include "explicit/runge_kutta.h"
 
 #include <gtest/gtest.h>
 

@@ -2,8 +2,8 @@
 
 #include "support.h"
 
+#include "physics/paced_field.h"
 #include <shoal/base/text.h>
-#include <shoal/physics/paced_field.h>
 
 #include <nlohmann/json.hpp>
 

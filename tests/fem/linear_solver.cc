@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include <shoal/fem/linear_solver.h>
+#include "fem/algebra/linear_solver.h"
 
 namespace shoal::test {
 namespace {

@@ -1,7 +1,7 @@
 #include "input/fields.h"
 
+#include "input/text/calendar.h"
 #include <random>
-#include <shoal/input/calendar.h>
 
 namespace shoal::test {
 namespace {

@@ -1,8 +1,8 @@
 #include "samples.h"
 #include "support.h"
 
-#include <shoal/adcirc/deck.h>
-#include <shoal/transport/stored_records.h>
+#include "adcirc/deck/deck.h"
+#include "transport/stored_records.h"
 
 #include <random>
 

@@ -1,7 +1,7 @@
 #include "input/fields.h"
 
+#include "input/formula/formula.h"
 #include <random>
-#include <shoal/input/formula.h>
 
 namespace shoal::test {
 namespace {

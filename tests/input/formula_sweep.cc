@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include <shoal/input/formula_sweep.h>
+#include "input/formula/formula_sweep.h"
 
 #include <random>
 

@@ -2,7 +2,7 @@
 
 #include "input/fields.h"
 
-#include <shoal/base/confined.h>
+#include "base/confined.h"
 
 #include <arpa/inet.h>
 #include <sys/socket.h>

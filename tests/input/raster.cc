@@ -1,7 +1,7 @@
 #include "input/fields.h"
 
+#include "input/grids/gridded_data.h"
 #include <random>
-#include <shoal/input/grids/gridded_data.h>
 
 namespace shoal::test {
 namespace {

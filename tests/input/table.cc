@@ -1,7 +1,7 @@
 #include "input/fields.h"
 
+#include "input/table/table.h"
 #include <shoal/base/text.h>
-#include <shoal/input/table.h>
 
 #include <random>
 

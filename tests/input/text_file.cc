@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include <shoal/input/text_file.h>
+#include "input/text/text_file.h"
 
 namespace shoal::test {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <shoal/physics/time_means.h>
 
-#include <shoal/input/units.h>
+#include "input/text/units.h"
 
 #include <random>
 

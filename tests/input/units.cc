@@ -1,6 +1,6 @@
 #include "input/fields.h"
 
-#include <shoal/input/units.h>
+#include "input/text/units.h"
 
 namespace shoal::test {
 namespace {

@@ -1,9 +1,9 @@
 #include "on_ranks.h"
 
+#include "checkpoint/fingerprints.h"
+#include "mesh/grid/grid_builder.h"
+#include "mesh/readers/mesh_parts.h"
 #include <shoal/base/text.h>
-#include <shoal/checkpoint/fingerprints.h>
-#include <shoal/mesh/grid_builder.h>
-#include <shoal/mesh/mesh_parts.h>
 
 #include <random>
 

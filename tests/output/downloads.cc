@@ -2,7 +2,7 @@
 
 #include "input/fields.h"
 
-#include <shoal/output/flood_maps.h>
+#include "output/maps/flood_maps.h"
 
 namespace shoal::test {
 namespace {

@@ -1,8 +1,8 @@
 #include "support.h"
 
+#include "input/text/dates.h"
+#include "output/report/lettering.h"
 #include <shoal/base/text.h>
-#include <shoal/input/dates.h>
-#include <shoal/output/lettering.h>
 
 #include <nlohmann/json.hpp>
 

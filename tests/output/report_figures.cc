@@ -1,7 +1,7 @@
 #include "support.h"
 
+#include "output/report/lettering.h"
 #include <shoal/base/text.h>
-#include <shoal/output/lettering.h>
 
 #include <nlohmann/json.hpp>
 

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include <shoal/physics/closure.h>
+#include "physics/boundaries/closure.h"
 
 namespace shoal::test {
 namespace {

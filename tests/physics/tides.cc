@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include <shoal/input/dates.h>
+#include "input/text/dates.h"
 
 namespace shoal::test {
 namespace {

@@ -9,9 +9,9 @@ namespace fs = std::filesystem;
 const Path root = repository();
 
 TEST(Project, FoldersIncludeOnlyFromThoseAbove) {
-  const Sets layers{"base",       "input",   "mesh",      "physics",    "discretization", "explicit",
-                    "fem",        "schemes", "transport", "adaptivity", "output",         "checkpoint",
-                    "simulation", "studies", "adcirc",    "app"};
+  const Sets layers{"base",       "geometry",   "input",   "mesh",      "physics",    "discretization",
+                    "explicit",   "fem",        "schemes", "transport", "adaptivity", "output",
+                    "checkpoint", "simulation", "studies", "adcirc",    "app"};
   const auto layer = [&](const Path &path) {
     return std::find(layers.begin(), layers.end(), *path.begin()) - layers.begin();
   };
@@ -21,15 +21,24 @@ TEST(Project, FoldersIncludeOnlyFromThoseAbove) {
       const Path own = fs::relative(entry, tree);
       for (const std::string &line : split(entry.is_regular_file() ? read_text(entry) : "", '\n')) {
         EXPECT_FALSE(own.string().ends_with(".simd.cc") && line.starts_with("#include <deal.II")) << own;
-        if (!line.starts_with("#include <shoal/")) continue;
-        const Path other = line.substr(16, line.size() - 17);
+        const bool is_private = line.starts_with("#include \"") && line.ends_with(".h\"");
+        if (!is_private && !line.starts_with("#include <shoal/")) continue;
+        const Path other = is_private ? line.substr(10, line.size() - 11) : line.substr(16, line.size() - 17);
         EXPECT_LE(layer(other), layer(own)) << own << " includes " << other;
-        EXPECT_TRUE(*other.begin() != "schemes" || own.string().starts_with(other.parent_path().string() + "/"))
-            << own << " includes " << other;
+        EXPECT_TRUE(*other.begin() != "schemes" || *++other.begin() == *++own.begin()) << own << " includes " << other;
         ++includes;
       }
     }
   EXPECT_GT(includes, 300);
+}
+
+TEST(Project, NoFolderHasOverTwentySourceFiles) {
+  std::map<Path, int> counts;
+  for (const char *tree : {"include", "source", "tests", "tools"})
+    for (const fs::directory_entry &entry : fs::recursive_directory_iterator(root / tree))
+      if (is_among(entry.path().extension(), ".h .cc")) ++counts[entry.path().parent_path()];
+  EXPECT_GT(counts.size(), 50U);
+  EXPECT_THAT(counts, testing::Each(testing::Pair(testing::_, testing::Le(20))));
 }
 
 TEST(Project, OneHeaderKnowsTheVersionsOfDealIIAndNoneItsInternals) {

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include <shoal/simulation/cost.h>
+#include "simulation/checks/cost.h"
 
 namespace shoal::test {
 namespace {

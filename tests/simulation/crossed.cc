@@ -1,9 +1,9 @@
 // Crosses the features in small random cases, and holds each to what no feature may change.
 #include "support.h"
 
+#include "simulation/run.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/simulation/run.h>
 
 #include <random>
 

@@ -1,6 +1,6 @@
 #include "simulation/folders.h"
 
-#include <shoal/input/netcdf_reader.h>
+#include "input/netcdf/netcdf_reader.h"
 
 namespace shoal::test {
 namespace {

@@ -1,7 +1,7 @@
 #include "support.h"
 
-#include <shoal/mesh/grid_builder.h>
-#include <shoal/transport/raviart_thomas.h>
+#include "mesh/grid/grid_builder.h"
+#include "transport/projection/raviart_thomas.h"
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_raviart_thomas.h>

@@ -1,7 +1,7 @@
 #include "support.h"
 
+#include "input/netcdf/netcdf_reader.h"
 #include <shoal/base/text.h>
-#include <shoal/input/netcdf_reader.h>
 
 namespace shoal::test {
 namespace {

@@ -17,7 +17,7 @@ bool is_quiet();
 void note(const std::string &text);
 
 /// Prints to standard error, once for each text, and keeps it for the summary and the report. Not collective: a
-/// warning that rank 0 does not give is never shown.
+/// warning that rank 0 does not give is shown when the run ends.
 void warn(const std::string &text);
 /// The texts that warn() has kept.
 const std::vector<std::string> &warnings();

@@ -9,12 +9,13 @@
 #include <type_traits>
 #include <vector>
 
-/// Collective operations over all ranks. On one rank they do not touch MPI, which then need not be started.
+/// Collective operations over the ranks that share the run. On one rank they do not touch MPI, which then need not be
+/// started.
 namespace shoal::mpi {
 
 /// True under mpirun, srun and their kin.
 bool was_launched();
-/// Starts MPI if it is not running. It stops when the program ends.
+/// Starts MPI, until the program ends, or joins it if the host has started it. Collective.
 void start();
 
 /// This process's number, from 0. Not collective.

@@ -13,7 +13,7 @@
 
 namespace shoal {
 
-struct Works;
+struct Structures;
 
 /// Everything about the flow that does not depend on the scheme. Each of its parts reads its own parameters, and code
 /// that needs only one takes only that. It is the same on every rank, and outlives all solvers and observers. Units are
@@ -68,7 +68,7 @@ struct Problem : Resistance, ExternalForces, ProblemScales {
   /// Its elevation [m]; nothing if the mesh file gives it. node_bed() and cell_bed() serve either way.
   std::optional<Field> bed;
   /// Inflows, culverts, levees, infiltration and a moving bed; null if there are none.
-  std::shared_ptr<const Works> works;
+  std::shared_ptr<const Structures> structures;
   /// A solver imposes them through BoundaryPoints.
   Boundaries boundaries;
   /// Null if the case has none.

@@ -1,6 +1,6 @@
 // Formats 1 and 2 hold Boost's binary archives. Any later Boost reads them, but an earlier one does not.
 
-#include <shoal/checkpoint/upgrade.h>
+#include "checkpoint/upgrade.h"
 
 #include <boost/archive/binary_iarchive.hpp>
 #include <boost/serialization/map.hpp>

@@ -1,8 +1,8 @@
 // Formats 1 and 2 know the mesh and the bed by checksums of rounded numbers.
 
+#include "checkpoint/upgrade.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
-#include <shoal/checkpoint/upgrade.h>
 
 #include <fmt/format.h>
 

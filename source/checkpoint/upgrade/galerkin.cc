@@ -1,9 +1,9 @@
 // In format 1 the Galerkin solver had straight cells, and kept no budget of momentum. Each unknown held the depth and
 // three pairs, of which the first is the discharge U, and each quadrature point held U + D.
 
-#include <shoal/checkpoint/upgrade.h>
+#include "checkpoint/upgrade.h"
+#include "fem/mesh/places.h"
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/fem/places.h>
 
 namespace shoal {
 namespace {

@@ -1,10 +1,10 @@
 // Formats 1 and 2 saved each part's numbers in an order, without names. So this file alone judges a layout by its
 // looks.
 
+#include "checkpoint/upgrade.h"
+#include "discretization/finite_element_solver.h"
+#include "physics/structures/structures.h"
 #include <shoal/base/text.h>
-#include <shoal/checkpoint/upgrade.h>
-#include <shoal/discretization/finite_element_solver.h>
-#include <shoal/physics/works/works.h>
 
 #include <fmt/format.h>
 
@@ -129,9 +129,9 @@ void upgrade_works(SavedState &part, const Resumption &run) {
         part.set("peak of " + kind + folded(section.name()), meters[k + 2]);
       }
   };
-  if (!run.problem.works) return;
-  for (const Inflow &inflow : run.problem.works->inflows) name_meter("inflow ", inflow.section);
-  for (const Culvert &culvert : run.problem.works->culverts) name_meter("culvert ", culvert.section);
+  if (!run.problem.structures) return;
+  for (const Inflow &inflow : run.problem.structures->inflows) name_meter("inflow ", inflow.section);
+  for (const Culvert &culvert : run.problem.structures->culverts) name_meter("culvert ", culvert.section);
 }
 
 void upgrade_gauges(SavedState &part, const Resumption & /*run*/) {

@@ -1,9 +1,9 @@
 // ESRI's ASCII grid, as people save it.
 
+#include "input/grids/gridded_data.h"
+#include "input/grids/spilled_values.h"
+#include "input/text/text_file.h"
 #include <shoal/base/text.h>
-#include <shoal/input/grids/gridded_data.h>
-#include <shoal/input/grids/spilled_values.h>
-#include <shoal/input/text_file.h>
 
 #include <fmt/core.h>
 

@@ -1,11 +1,11 @@
 // Any raster that GDAL opens.
 
-#include <shoal/base/confined.h>
-#include <shoal/base/limits.h>
+#include "base/confined.h"
+#include "base/limits.h"
+#include "input/gdal.h"
+#include "input/grids/gridded_data.h"
+#include "input/text/units.h"
 #include <shoal/base/text.h>
-#include <shoal/input/gdal.h>
-#include <shoal/input/grids/gridded_data.h>
-#include <shoal/input/units.h>
 
 #include <cpl_string.h>
 #include <fmt/core.h>

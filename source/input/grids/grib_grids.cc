@@ -1,13 +1,13 @@
 // GRIB, through GDAL. Each message is opened by itself, since GDAL lays all of a file's messages on the first one's
 // grid.
 
-#include <shoal/base/confined.h>
+#include "base/confined.h"
+#include "input/field/file_notes.h"
+#include "input/gdal.h"
+#include "input/grids/grib_messages.h"
+#include "input/grids/gridded_data.h"
+#include "input/text/dates.h"
 #include <shoal/base/text.h>
-#include <shoal/input/dates.h>
-#include <shoal/input/file_notes.h>
-#include <shoal/input/gdal.h>
-#include <shoal/input/grids/grib_messages.h>
-#include <shoal/input/grids/gridded_data.h>
 
 #include <fmt/core.h>
 

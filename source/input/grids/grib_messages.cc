@@ -1,5 +1,5 @@
-#include <shoal/input/file_sources.h>
-#include <shoal/input/grids/grib_messages.h>
+#include "input/grids/grib_messages.h"
+#include "input/field/file_sources.h"
 
 #include <fmt/core.h>
 

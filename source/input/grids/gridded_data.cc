@@ -1,8 +1,8 @@
-#include <shoal/input/dates.h>
-#include <shoal/input/file_notes.h>
-#include <shoal/input/grids/grib_messages.h>
-#include <shoal/input/grids/gridded_data.h>
-#include <shoal/input/netcdf_reader.h>
+#include "input/grids/gridded_data.h"
+#include "input/field/file_notes.h"
+#include "input/grids/grib_messages.h"
+#include "input/netcdf/netcdf_reader.h"
+#include "input/text/dates.h"
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
 // Gridded data as a field. Only the tiles under the mesh are read, and only a few records of them are in memory at a
 // time.
 
-#include <shoal/input/file_notes.h>
-#include <shoal/input/grids/raster_tiles.h>
+#include "input/field/file_notes.h"
+#include "input/grids/raster_tiles.h"
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
+#include "input/grids/lattice.h"
+#include "geometry/spatial_index.h"
+#include "input/field/file_notes.h"
+#include "input/gdal.h"
 #include <shoal/base/text.h>
-#include <shoal/input/file_notes.h>
-#include <shoal/input/gdal.h>
-#include <shoal/input/grids/lattice.h>
-#include <shoal/input/spatial_index.h>
 
 #include <algorithm>
 

@@ -1,11 +1,11 @@
 // Oceanweather's text: one file of pressures in mb, and one of winds. Each record has a heading with its lattice and
 // date, and then its values from the south-west, ten characters each.
 
+#include "input/field/file_sources.h"
+#include "input/grids/gridded_data.h"
+#include "input/text/calendar.h"
+#include "input/text/text_file.h"
 #include <shoal/base/text.h>
-#include <shoal/input/calendar.h>
-#include <shoal/input/file_sources.h>
-#include <shoal/input/grids/gridded_data.h>
-#include <shoal/input/text_file.h>
 
 #include <fmt/core.h>
 

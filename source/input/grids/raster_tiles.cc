@@ -1,4 +1,4 @@
-#include <shoal/input/grids/raster_tiles.h>
+#include "input/grids/raster_tiles.h"
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
+#include "input/grids/spilled_values.h"
 #include <shoal/base/errors.h>
-#include <shoal/input/grids/spilled_values.h>
 
 #include <unistd.h>
 

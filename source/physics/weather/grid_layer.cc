@@ -1,8 +1,8 @@
+#include "physics/weather/grid_layer.h"
+#include "input/field/file_notes.h"
+#include "input/netcdf/netcdf_reader.h"
+#include "input/text/text_file.h"
 #include <shoal/base/text.h>
-#include <shoal/input/file_notes.h>
-#include <shoal/input/netcdf_reader.h>
-#include <shoal/input/text_file.h>
-#include <shoal/physics/weather/grid_layer.h>
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include <shoal/physics/weather/grid_series.h>
+#include "physics/weather/grid_series.h"
 
 #include <fmt/core.h>
 

@@ -1,9 +1,9 @@
+#include "base/tolerances.h"
+#include "physics/weather/grid_layer.h"
+#include "physics/weather/weather.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
-#include <shoal/base/tolerances.h>
 #include <shoal/physics/problem.h>
-#include <shoal/physics/weather/grid_layer.h>
-#include <shoal/physics/weather/weather.h>
 
 #include <fmt/core.h>
 

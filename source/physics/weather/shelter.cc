@@ -1,5 +1,5 @@
+#include "physics/weather/shelter.h"
 #include <shoal/physics/problem.h>
-#include <shoal/physics/weather/shelter.h>
 
 namespace shoal {
 

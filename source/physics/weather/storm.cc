@@ -1,10 +1,10 @@
+#include "input/coordinates/georeference.h"
+#include "input/field/file_notes.h"
+#include "input/text/dates.h"
+#include "physics/weather/weather.h"
 #include <shoal/base/log.h>
-#include <shoal/input/dates.h>
-#include <shoal/input/file_notes.h>
-#include <shoal/input/georeference.h>
 #include <shoal/physics/problem.h>
 #include <shoal/physics/weather/vortex.h>
-#include <shoal/physics/weather/weather.h>
 
 #include <fmt/core.h>
 

@@ -1,9 +1,9 @@
 // Completes a track: its motion, and the values that its file leaves out.
 
+#include "input/grids/lattice.h"
+#include "physics/weather/track_files.h"
 #include <shoal/base/log.h>
-#include <shoal/input/grids/lattice.h>
 #include <shoal/mesh/metric.h>
-#include <shoal/physics/weather/track_files.h>
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
 // Picks one storm, or one forecast, from a file that may hold many.
 
-#include <shoal/input/text_file.h>
-#include <shoal/physics/weather/track_files.h>
-#include <shoal/physics/weather/track_forms.h>
+#include "physics/weather/track_files.h"
+#include "input/text/text_file.h"
+#include "physics/weather/track_forms.h"
 
 #include <map>
 

@@ -1,6 +1,6 @@
-#include <shoal/input/dates.h>
-#include <shoal/input/grids/lattice.h>
-#include <shoal/physics/weather/track_forms.h>
+#include "physics/weather/track_forms.h"
+#include "input/grids/lattice.h"
+#include "input/text/dates.h"
 
 namespace shoal {
 namespace {

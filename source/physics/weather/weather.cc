@@ -1,7 +1,7 @@
-#include <shoal/base/dispatch.h>
+#include "physics/weather/weather.h"
+#include "base/dispatch.h"
+#include "physics/weather/shelter.h"
 #include <shoal/physics/problem.h>
-#include <shoal/physics/weather/shelter.h>
-#include <shoal/physics/weather/weather.h>
 
 namespace shoal {
 

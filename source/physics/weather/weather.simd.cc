@@ -1,7 +1,7 @@
 // Plain loops, which the compiler vectorises. Their ranges need not be whole batches.
 
-#include <shoal/base/dispatch.h>
-#include <shoal/physics/weather/weather.h>
+#include "physics/weather/weather.h"
+#include "base/dispatch.h"
 
 namespace shoal::simd {
 namespace {

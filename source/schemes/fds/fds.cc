@@ -1,8 +1,8 @@
+#include "explicit/plain_terms.h"
+#include "schemes/fds/lattice.h"
+#include "schemes/fds/published.h"
+#include "schemes/fds/solver.h"
 #include <shoal/base/registry.h>
-#include <shoal/explicit/plain_terms.h>
-#include <shoal/schemes/fds/lattice.h>
-#include <shoal/schemes/fds/published.h>
-#include <shoal/schemes/fds/solver.h>
 
 namespace shoal::fds {
 namespace {

@@ -1,7 +1,7 @@
 // A sweep in one direction, row by row: split() the jumps into waves, correct() the fluxes, and update() the places.
 
-#include <shoal/explicit/bed_steps.h>
-#include <shoal/schemes/fds/waves.h>
+#include "explicit/cells/bed_steps.h"
+#include "schemes/fds/waves.h"
 
 namespace shoal::simd {
 namespace {

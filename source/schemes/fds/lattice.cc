@@ -1,5 +1,5 @@
+#include "schemes/fds/lattice.h"
 #include <shoal/base/mpi.h>
-#include <shoal/schemes/fds/lattice.h>
 
 namespace shoal::fds {
 

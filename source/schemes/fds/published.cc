@@ -1,9 +1,9 @@
 // A step is a sweep (13) in x and one in y, or one sweep (A.3) of all faces; and then the sources. The numbers are
 // those of the paper's equations.
 
-#include <shoal/explicit/plain_cell_solver.h>
-#include <shoal/explicit/roe_waves.h>
-#include <shoal/schemes/fds/published.h>
+#include "schemes/fds/published.h"
+#include "explicit/cells/plain_cell_solver.h"
+#include "explicit/cells/roe_waves.h"
 
 namespace shoal::fds {
 namespace {

@@ -1,11 +1,11 @@
-#include <shoal/base/dispatch.h>
+#include "schemes/fds/solver.h"
+#include "base/dispatch.h"
+#include "base/tolerances.h"
+#include "schemes/fds/lattice.h"
 #include <shoal/base/mpi.h>
-#include <shoal/base/tolerances.h>
 #include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_solver.h>
 #include <shoal/physics/boundary_flux.h>
-#include <shoal/schemes/fds/lattice.h>
-#include <shoal/schemes/fds/solver.h>
 
 namespace shoal::fds {
 namespace {

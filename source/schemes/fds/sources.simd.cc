@@ -1,4 +1,4 @@
-#include <shoal/schemes/fds/lanes.h>
+#include "schemes/fds/lanes.h"
 
 namespace shoal::simd {
 namespace {

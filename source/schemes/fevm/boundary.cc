@@ -1,6 +1,6 @@
-#include <shoal/base/tolerances.h>
-#include <shoal/physics/closure.h>
-#include <shoal/schemes/fevm/boundary.h>
+#include "schemes/fevm/boundary.h"
+#include "base/tolerances.h"
+#include "physics/boundaries/closure.h"
 
 namespace shoal::fevm {
 

@@ -1,15 +1,15 @@
-#include <shoal/base/dispatch.h>
+#include "base/dispatch.h"
+#include "base/tolerances.h"
+#include "explicit/dry_depths.h"
+#include "explicit/wet_only.h"
+#include "schemes/fevm/triangulation.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/registry.h>
-#include <shoal/base/tolerances.h>
 #include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/cell_viscosity.h>
-#include <shoal/explicit/dry_depths.h>
 #include <shoal/explicit/nodal_solver.h>
-#include <shoal/explicit/wet_only.h>
-#include <shoal/schemes/fevm/triangulation.h>
 
 namespace shoal::fevm {
 namespace {

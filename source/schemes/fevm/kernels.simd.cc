@@ -1,6 +1,6 @@
-#include <shoal/explicit/bed_steps.h>
-#include <shoal/explicit/kernel_parts.h>
-#include <shoal/schemes/fevm/kernels.h>
+#include "schemes/fevm/kernels.h"
+#include "explicit/cells/bed_steps.h"
+#include "explicit/kernel_parts.h"
 
 namespace shoal::simd {
 namespace {

@@ -1,5 +1,5 @@
+#include "schemes/fevm/triangulation.h"
 #include <shoal/base/mpi.h>
-#include <shoal/schemes/fevm/triangulation.h>
 
 namespace shoal::fevm {
 

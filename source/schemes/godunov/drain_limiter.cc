@@ -1,6 +1,6 @@
-#include <shoal/base/dispatch.h>
+#include "schemes/godunov/drain_limiter.h"
+#include "base/dispatch.h"
 #include <shoal/base/mpi.h>
-#include <shoal/schemes/godunov/drain_limiter.h>
 
 namespace shoal::godunov {
 

@@ -1,7 +1,7 @@
+#include "explicit/plain_terms.h"
+#include "schemes/godunov/published.h"
+#include "schemes/godunov/solver.h"
 #include <shoal/base/registry.h>
-#include <shoal/explicit/plain_terms.h>
-#include <shoal/schemes/godunov/published.h>
-#include <shoal/schemes/godunov/solver.h>
 
 namespace shoal::godunov {
 namespace {

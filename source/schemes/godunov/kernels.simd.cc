@@ -1,7 +1,7 @@
 // The later sweeps of a step: the Riemann problems at the faces, and the cells' new states.
 
-#include <shoal/schemes/godunov/kernels.h>
-#include <shoal/schemes/godunov/slopes.h>
+#include "schemes/godunov/kernels.h"
+#include "schemes/godunov/slopes.h"
 
 namespace shoal::simd {
 namespace {

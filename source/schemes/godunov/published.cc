@@ -1,10 +1,10 @@
 // For c = (xi, U, V), their equations (6) to (11) with the signs of the pressure and the Coriolis force put right:
 //   c_t = h - sum over the faces of (Roe's flux) length / area,   h = g xi grad(h_b) - tau U - f k x U + F.
 
-#include <shoal/explicit/plain_cell_solver.h>
-#include <shoal/explicit/roe_waves.h>
-#include <shoal/explicit/runge_kutta.h>
-#include <shoal/schemes/godunov/published.h>
+#include "schemes/godunov/published.h"
+#include "explicit/cells/plain_cell_solver.h"
+#include "explicit/cells/roe_waves.h"
+#include "explicit/runge_kutta.h"
 
 namespace shoal::godunov {
 namespace {

@@ -1,7 +1,7 @@
 // The first sweep of a step: each cell's limited slopes, its state half a step on, and that state at its faces.
 
-#include <shoal/schemes/godunov/kernels.h>
-#include <shoal/schemes/godunov/slopes.h>
+#include "schemes/godunov/kernels.h"
+#include "schemes/godunov/slopes.h"
 
 namespace shoal::simd {
 namespace {

@@ -1,10 +1,10 @@
-#include <shoal/base/dispatch.h>
+#include "schemes/godunov/solver.h"
+#include "base/dispatch.h"
+#include "schemes/godunov/drain_limiter.h"
 #include <shoal/base/mpi.h>
 #include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_solver.h>
 #include <shoal/physics/boundary_flux.h>
-#include <shoal/schemes/godunov/drain_limiter.h>
-#include <shoal/schemes/godunov/solver.h>
 
 namespace shoal::godunov {
 namespace {

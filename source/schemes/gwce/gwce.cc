@@ -1,5 +1,5 @@
+#include "schemes/gwce/settings.h"
 #include <shoal/base/log.h>
-#include <shoal/schemes/gwce/settings.h>
 
 #include <fmt/core.h>
 

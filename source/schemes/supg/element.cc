@@ -1,5 +1,5 @@
+#include "schemes/supg/element.h"
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/schemes/supg/element.h>
 
 namespace shoal::supg {
 namespace {

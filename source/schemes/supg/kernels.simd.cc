@@ -1,5 +1,5 @@
-#include <shoal/explicit/kernel_parts.h>
-#include <shoal/schemes/supg/kernels.h>
+#include "schemes/supg/kernels.h"
+#include "explicit/kernel_parts.h"
 
 namespace shoal::simd {
 namespace {

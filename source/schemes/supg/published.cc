@@ -1,12 +1,12 @@
 // For U = (h, h u), with U and F interpolated from the nodes, a forward Euler step of the paper's equation (5):
 //   (N + beta P, U_t) + (N + P, div F - B) - <N, F2 . n> on walls = 0,   F2 the flux without the pressure.
 
+#include "explicit/wet_only.h"
+#include "physics/boundaries/arriving_water.h"
+#include "schemes/supg/element.h"
+#include "schemes/supg/settings.h"
 #include <shoal/base/mpi.h>
 #include <shoal/explicit/nodal_solver.h>
-#include <shoal/explicit/wet_only.h>
-#include <shoal/physics/arriving_water.h>
-#include <shoal/schemes/supg/element.h>
-#include <shoal/schemes/supg/settings.h>
 
 namespace shoal::supg {
 namespace {

@@ -1,18 +1,18 @@
-#include <shoal/base/dispatch.h>
+#include "base/dispatch.h"
+#include "explicit/plain_terms.h"
+#include "explicit/runge_kutta.h"
+#include "explicit/wet_only.h"
+#include "physics/boundaries/arriving_water.h"
+#include "schemes/supg/kernels.h"
+#include "schemes/supg/settings.h"
 #include <shoal/base/log.h>
 #include <shoal/base/registry.h>
 #include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/exact_stress.h>
 #include <shoal/explicit/nodal_solver.h>
-#include <shoal/explicit/plain_terms.h>
-#include <shoal/explicit/runge_kutta.h>
-#include <shoal/explicit/wet_only.h>
-#include <shoal/physics/arriving_water.h>
 #include <shoal/physics/boundary_flux.h>
 #include <shoal/physics/boundary_points.h>
-#include <shoal/schemes/supg/kernels.h>
-#include <shoal/schemes/supg/settings.h>
 
 namespace shoal::supg {
 namespace {

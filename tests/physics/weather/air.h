@@ -2,7 +2,7 @@
 
 #include "support.h"
 
-#include <shoal/physics/weather/weather.h>
+#include "physics/weather/weather.h"
 
 namespace shoal::test {
 

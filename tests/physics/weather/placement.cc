@@ -3,7 +3,7 @@
 #include "input/grib_files.h"
 #include "physics/weather/air.h"
 
-#include <shoal/input/georeference.h>
+#include "input/coordinates/georeference.h"
 
 namespace shoal::test {
 namespace {

@@ -1,4 +1,4 @@
-#include <shoal/schemes/gwce/flux/carried_momentum.h>
+#include "schemes/gwce/flux/carried_momentum.h"
 
 #include <bit>
 

@@ -1,6 +1,6 @@
 // The last sweeps of a step: the triangles finish P and move water with it, and the nodes take their new levels.
 
-#include <shoal/schemes/gwce/flux/lanes.h>
+#include "schemes/gwce/flux/lanes.h"
 
 namespace shoal::simd {
 namespace {

@@ -1,5 +1,5 @@
+#include "schemes/gwce/flux/layout.h"
 #include <shoal/physics/boundary_points.h>
-#include <shoal/schemes/gwce/flux/layout.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
-#include <shoal/base/dispatch.h>
-#include <shoal/schemes/gwce/flux/level_system.h>
+#include "schemes/gwce/flux/level_system.h"
+#include "base/dispatch.h"
 
 namespace shoal::gwce {
 namespace {

@@ -1,5 +1,5 @@
-#include <shoal/schemes/gwce/flux/lanes.h>
-#include <shoal/schemes/gwce/flux/level_system.h>
+#include "schemes/gwce/flux/level_system.h"
+#include "schemes/gwce/flux/lanes.h"
 
 namespace shoal::simd {
 namespace {

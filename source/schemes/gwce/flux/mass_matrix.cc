@@ -1,5 +1,5 @@
-#include <shoal/base/dispatch.h>
-#include <shoal/schemes/gwce/flux/mass_matrix.h>
+#include "schemes/gwce/flux/mass_matrix.h"
+#include "base/dispatch.h"
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
-#include <shoal/base/simd.h>
-#include <shoal/schemes/gwce/flux/mass_matrix.h>
+#include "schemes/gwce/flux/mass_matrix.h"
+#include "base/simd.h"
 
 namespace shoal::simd {
 namespace {

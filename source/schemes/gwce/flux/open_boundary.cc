@@ -1,6 +1,6 @@
-#include <shoal/physics/arriving_water.h>
-#include <shoal/physics/closure.h>
-#include <shoal/schemes/gwce/flux/open_boundary.h>
+#include "schemes/gwce/flux/open_boundary.h"
+#include "physics/boundaries/arriving_water.h"
+#include "physics/boundaries/closure.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // The first sweep of a step: the triangles give their nodes g grad xi + (U . grad u + f k x P) / D and div(nu D grad
 // u), and give P its own share of the first three.
 
-#include <shoal/schemes/gwce/flux/lanes.h>
+#include "schemes/gwce/flux/lanes.h"
 
 namespace shoal::simd {
 namespace {

@@ -1,5 +1,5 @@
-#include <shoal/base/dense.h>
-#include <shoal/schemes/gwce/flux/recovery.h>
+#include "schemes/gwce/flux/recovery.h"
+#include "base/dense.h"
 
 namespace shoal::gwce {
 namespace {

@@ -1,12 +1,12 @@
-#include <shoal/base/dispatch.h>
+#include "base/dispatch.h"
+#include "explicit/dry_depths.h"
+#include "schemes/gwce/flux/carried_momentum.h"
+#include "schemes/gwce/flux/level_system.h"
+#include "schemes/gwce/flux/recovery.h"
 #include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/explicit/dry_depths.h>
 #include <shoal/explicit/exact_stress.h>
 #include <shoal/explicit/nodal_solver.h>
-#include <shoal/schemes/gwce/flux/carried_momentum.h>
-#include <shoal/schemes/gwce/flux/level_system.h>
-#include <shoal/schemes/gwce/flux/recovery.h>
 
 namespace shoal::gwce {
 namespace {

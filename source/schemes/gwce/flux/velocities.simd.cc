@@ -1,6 +1,6 @@
 // The second sweep of a step: the nodes' velocities, with Coriolis and friction centred in time.
 
-#include <shoal/schemes/gwce/flux/lanes.h>
+#include "schemes/gwce/flux/lanes.h"
 
 namespace shoal::simd {
 namespace {

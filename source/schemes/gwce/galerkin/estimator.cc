@@ -1,6 +1,6 @@
+#include "schemes/gwce/galerkin/estimator.h"
+#include "fem/evaluator.h"
 #include <shoal/base/mpi.h>
-#include <shoal/fem/evaluator.h>
-#include <shoal/schemes/gwce/galerkin/estimator.h>
 
 #include <numeric>
 

@@ -1,5 +1,5 @@
-#include <shoal/fem/cell_values.h>
-#include <shoal/schemes/gwce/galerkin/initial_flow.h>
+#include "schemes/gwce/galerkin/initial_flow.h"
+#include "fem/cell_values.h"
 
 namespace shoal::gwce {
 namespace {

@@ -1,8 +1,8 @@
+#include "schemes/gwce/galerkin/rates.h"
+#include "fem/cell_values.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/explicit/exact_stress.h>
-#include <shoal/fem/cell_values.h>
-#include <shoal/schemes/gwce/galerkin/rates.h>
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
 // ARK4(3)6L[2]SA of Kennedy and Carpenter (2003), Appl. Numer. Math. 44.
 
-#include <shoal/schemes/gwce/galerkin/time_stepping.h>
+#include "schemes/gwce/galerkin/time_stepping.h"
 
 #include <deal.II/base/polynomial.h>
 

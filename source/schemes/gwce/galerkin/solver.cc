@@ -1,11 +1,11 @@
 // The Galerkin form of the GWCE on deal.II. weak_form.h has the equations.
 
+#include "fem/readings.h"
+#include "schemes/gwce/galerkin/estimator.h"
+#include "schemes/gwce/galerkin/initial_flow.h"
+#include "schemes/gwce/galerkin/step_limit.h"
+#include "schemes/gwce/galerkin/storage.h"
 #include <shoal/base/mpi.h>
-#include <shoal/fem/readings.h>
-#include <shoal/schemes/gwce/galerkin/estimator.h>
-#include <shoal/schemes/gwce/galerkin/initial_flow.h>
-#include <shoal/schemes/gwce/galerkin/step_limit.h>
-#include <shoal/schemes/gwce/galerkin/storage.h>
 
 namespace shoal::gwce {
 namespace {

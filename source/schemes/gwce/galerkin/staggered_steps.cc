@@ -1,4 +1,4 @@
-#include <shoal/schemes/gwce/galerkin/time_stepping.h>
+#include "schemes/gwce/galerkin/time_stepping.h"
 
 namespace shoal::gwce {
 namespace {

@@ -1,5 +1,5 @@
-#include <shoal/fem/cell_values.h>
-#include <shoal/schemes/gwce/galerkin/step_limit.h>
+#include "schemes/gwce/galerkin/step_limit.h"
+#include "fem/cell_values.h"
 
 namespace shoal::gwce {
 namespace {

@@ -1,5 +1,5 @@
-#include <shoal/fem/places.h>
-#include <shoal/schemes/gwce/galerkin/storage.h>
+#include "schemes/gwce/galerkin/storage.h"
+#include "fem/mesh/places.h"
 
 namespace shoal::gwce {
 namespace {

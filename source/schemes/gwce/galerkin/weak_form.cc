@@ -1,7 +1,7 @@
+#include "schemes/gwce/galerkin/weak_form.h"
+#include "fem/cell_values.h"
+#include "fem/evaluator.h"
 #include <shoal/base/mpi.h>
-#include <shoal/fem/cell_values.h>
-#include <shoal/fem/evaluator.h>
-#include <shoal/schemes/gwce/galerkin/weak_form.h>
 
 namespace shoal::gwce {
 namespace {

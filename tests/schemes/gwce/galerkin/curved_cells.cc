@@ -1,6 +1,6 @@
 #include "claims.h"
 
-#include <shoal/output/observers.h>
+#include "output/observers/observers.h"
 
 #include <nlohmann/json.hpp>
 

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace shoal::log {
+
+/// The warnings of one simulation, and whether it prints notes. Outside any Scope, log.h works on the program's own.
+struct Book {
+  /// While it lives, the functions of log.h work on this book.
+  class Scope {
+  public:
+    explicit Scope(Book &book);
+    Scope(const Scope &) = delete;
+    Scope &operator=(const Scope &) = delete;
+    ~Scope();
+
+  private:
+    Book *outer;
+  };
+
+  bool quiet = false;
+  std::vector<std::string> warnings = {};
+};
+
+/// Gives every rank the warnings of the others. Rank 0 prints those that are new to it. Collective.
+void share_warnings();
+
+} // namespace shoal::log

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "base/deal_ii.h"
+
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/fe.h>
+#include <deal.II/lac/affine_constraints.h>
+#include <deal.II/lac/la_parallel_vector.h>
+
+namespace shoal::fem {
+
+/// A finite element function has its ghosts and hanging nodes filled in. A load has neither.
+using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
+using Constraints = dealii::AffineConstraints<double>;
+
+/// Lagrange elements on a triangulation, with one component or two. They are continuous unless an element is given.
+class Space {
+public:
+  Space(const dealii::Triangulation<2> &triangulation, unsigned degree);
+  Space(const dealii::Triangulation<2> &triangulation, const dealii::FiniteElement<2> &element);
+  /// Two components: unknown 2 i + c is component c at the scalar space's unknown i.
+  struct Pairs {};
+  Space(const Space &scalar, Pairs tag);
+
+  /// For a space of one component whose triangulation has changed. Collective.
+  void renew();
+
+  Vector zero() const { return Vector(partitioner); }
+  /// Returns an empty set of constraints, with room for those of the relevant unknowns.
+  Constraints no_constraints() const;
+  /// Makes a function of the owned entries. Collective.
+  void complete(Vector &function) const;
+  dealii::DoFHandler<2>::active_cell_iterator on(const dealii::Triangulation<2>::active_cell_iterator &cell) const {
+    return {&cell->get_triangulation(), cell->level(), cell->index(), &dof_handler};
+  }
+  Index n_owned() const { return partitioner->locally_owned_size(); }
+  /// With the ghosts.
+  Index n_local() const { return n_owned() + partitioner->n_ghost_indices(); }
+
+  dealii::DoFHandler<2> dof_handler;
+  dealii::IndexSet relevant;
+  Constraints hanging;
+  /// On any rank.
+  bool has_hanging_nodes = false;
+  std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
+
+private:
+  void constrain();
+};
+
+/// The two components at a local unknown of the scalar space.
+inline Vec2 pair_at(const Vector &vector, Index i) {
+  return {vector.local_element(2 * i), vector.local_element(2 * i + 1)};
+}
+inline void set_pair(Vector &vector, Index i, Vec2 value) {
+  vector.local_element(2 * i) = value.x;
+  vector.local_element(2 * i + 1) = value.y;
+}
+/// For a load, whose ghosts gather this rank's part, and may not be read as a function's.
+inline void add_pair(Vector &vector, Index i, Vec2 value) {
+  vector.local_element(2 * i) += value.x;
+  vector.local_element(2 * i + 1) += value.y;
+}
+
+} // namespace shoal::fem

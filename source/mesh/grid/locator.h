@@ -1,0 +1,32 @@
+/// From a point to its cell.
+#pragma once
+
+#include "geometry/spatial_index.h"
+#include <shoal/mesh/grid.h>
+
+namespace shoal {
+
+/// Finds the owned cells that hold a point, through an R-tree.
+class Locator {
+public:
+  /// The grid must outlive it.
+  explicit Locator(const Grid &grid);
+
+  /// Several if the point is on an edge or a node; none if it is off this rank's cells. A cell counts if the point is
+  /// outside it by no more than `tolerance` times the length of the edge between them.
+  std::vector<Index> cells_at(Vec2 point, double tolerance = 1e-9) const;
+
+private:
+  /// Round a cell, with room for the tolerance and for edges that bulge.
+  Extent box_of(Index cell) const;
+
+  const Grid &grid;
+  /// The tree holds runs of cells that lie together, which makes it quick to build. Each starts where the last ends.
+  std::vector<Index> run_starts;
+  BoxIndex runs;
+};
+
+/// The cells of a mesh, with only what a Locator needs.
+Grid bare_grid(const CoarseMesh &mesh);
+
+} // namespace shoal

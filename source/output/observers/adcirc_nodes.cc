@@ -1,0 +1,51 @@
+#include "output/observers/adcirc_nodes.h"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+namespace shoal {
+
+std::string adcirc_header(double records, std::size_t rows, double interval, std::size_t columns) {
+  return fmt::format("Written by shoal\n{:10.0f} {:10} {:.7E} {:5} {:5} FileFmtVersion: 1050624\n", records, rows,
+                     interval, 1, columns);
+}
+
+AdcircNodes::AdcircNodes(const Mesh &mesh, const Grid &grid)
+    : are_of_file((mesh.part || !mesh.coarse.labels.empty()) && mesh.refinements == 0) {
+  std::vector<Key> keys =
+      mpi::gather(std::vector<Key>(grid.node_keys.begin(), grid.node_keys.begin() + grid.n_owned_nodes));
+  if (!mpi::is_root()) return;
+  std::sort(keys.begin(), keys.end());
+  if (are_of_file && !mesh.part) {
+    labels.assign(mesh.coarse.labels.begin(), mesh.coarse.labels.end());
+  } else {
+    labels.resize(are_of_file ? mesh.part->total_points : keys.size());
+    std::iota(labels.begin(), labels.end(), 1);
+  }
+  keys.resize(labels.size());
+  for (Index i = 0; i < keys.size() && are_of_file; ++i) keys[i] = scramble(i);
+  rows = KeyMap(keys);
+}
+
+void AdcircNodes::write_mesh(View &view, const Path &path) const {
+  if (are_of_file) return;
+  const Grid &grid = view.grid;
+  std::string text = fmt::format("Written by shoal\n{:.0f} {}\n", grid.total_cells, labels.size());
+  const std::vector<Vec2> points = gathered<Vec2>(grid, grid.points);
+  const std::vector<Water> water = gathered(grid, view.nodes());
+  for (std::size_t i = 0; i < points.size(); ++i)
+    text += fmt::format("{} {} {} {}\n", i + 1, points[i].x, points[i].y, -water[i].bed());
+  std::vector<std::array<Key, 5>> cells(grid.n_owned_cells);
+  for (Index cell = 0; cell < cells.size(); ++cell)
+    for (const Index node : grid.cell_nodes[cell]) cells[cell][++cells[cell][0]] = grid.node_keys[node];
+  std::size_t number = 0;
+  for (const auto &cell : mpi::gather(cells)) {
+    text += fmt::format("{} {}", ++number, cell[0]);
+    for (Key k = 1; k <= cell[0]; ++k) text += fmt::format(" {}", rows.find(cell[k]) + 1);
+    text += "\n";
+  }
+  if (mpi::is_root()) write_file(path, text + "0\n0\n0\n0\n");
+}
+
+} // namespace shoal

@@ -1,0 +1,134 @@
+// Measured series to lay over the gauges: one table with a column for each, or a file for each as its agency gives it.
+
+#include "input/field/file_notes.h"
+#include "input/field/file_sources.h"
+#include "input/field/timeline.h"
+#include "input/field/voids.h"
+#include "input/netcdf/netcdf_reader.h"
+#include <shoal/base/log.h>
+#include <shoal/base/text.h>
+#include <shoal/output/settings.h>
+
+#include <algorithm>
+
+namespace shoal {
+namespace {
+
+/// A column of gauges.csv.
+struct Target {
+  std::string column, unit;
+  Vec2 point;
+};
+/// By the folded names that may stand for them.
+using Targets = std::map<std::string, Target>;
+
+Targets targets_of(const OutputSettings &output, const std::vector<std::string> &tracers) {
+  Targets targets;
+  const std::vector<std::string> quantities = gauge_quantities(tracers);
+  for (const Gauge &gauge : output.gauges) {
+    const auto add = [&](const std::string &quantity, const std::string &unit) {
+      return targets[folded(gauge.name + "_" + quantity)] = {gauge.name + "_" + quantity, unit, gauge.point};
+    };
+    targets[folded(gauge.name)] = targets[folded(gauge.name + "_zeta")] = add("elevation", "m");
+    for (std::size_t q = 1; q < quantities.size(); ++q) add(quantities[q], q < 2 ? "m" : q < 4 ? "m/s" : "");
+    for (const auto &[name, unit] : weather_quantities)
+      if (output.weather) add(name, unit);
+  }
+  return targets;
+}
+
+/// From any file that a boundary could take.
+Observation series_in(const std::string &text, const Target &target, const Location &cited, FieldContext context) {
+  context.unit = target.unit;
+  context.meaning = target.column.ends_with("_elevation") ? FieldContext::Meaning::level : FieldContext::Meaning::other;
+  context.has_fallback = true;
+  const Field::Source source = file_source(text, cited, context);
+  if (source.times.empty())
+    throw InputError(cited, path_and_part(text).first.string() + " holds no series in time. Name one that does.");
+  Observation observation{target.column, {}};
+  for (const double time : source.times)
+    if (const double value = source.value_or_gap(target.point, time); !std::isnan(value))
+      observation.values.push_back({time, value});
+  return observation;
+}
+
+/// Those of a table whose columns are named after gauges; none if it has no such column.
+std::vector<Observation> columns_in(const NamedFile &file, const Targets &targets, const Section &section) {
+  const Table table(file.path, section.where("Observations"), {"t"});
+  const auto target_of = [&](std::size_t c) {
+    const auto found = targets.find(folded(table.title(c)));
+    return found != targets.end() ? found : targets.find(folded(table.name(c)));
+  };
+  std::vector<Observation> observations;
+  bool has_any = false;
+  for (std::size_t c = 1; c < table.n_columns(); ++c) has_any = has_any || target_of(c) != targets.end();
+  if (!has_any) return observations;
+  const FileNotes &notes = notes_of(file.context);
+  const std::vector<double> times = table.times(file.context.start_date, notes.zone);
+  require_near_run(times.front(), times.back(), file.context, table.location(0));
+  for (std::size_t c = 1; c < table.n_columns(); ++c) {
+    if (target_of(c) == targets.end() && !table.holds_values(c)) continue;
+    if (target_of(c) == targets.end())
+      section.fail("Observations", "has the column '" + table.title(c) +
+                                       "', which names no gauge. Name it NAME or NAME_elevation, or remove it.");
+    const Target &target = target_of(c)->second;
+    // A gauge's own name may hold brackets, which are then no unit.
+    const bool has_unit =
+        !targets.contains(folded(table.title(c))) || table.title(c).find(table.unit(c)) == std::string::npos;
+    const double factor = !notes.unit.empty()
+                              ? StatedUnit{notes.unit, "the table", {file.path.string()}}.factor_to(target.unit)
+                          : has_unit ? table.factor(c, target.unit)
+                                     : 1;
+    std::vector<double> values(table.n_rows());
+    for (std::size_t row = 0; row < values.size(); ++row)
+      values[row] = table.is_gap(row, c) ? not_a_number : table.number(row, c);
+    // Marks for missing data are gaps in the record, and so is ADCIRC's mark for dry.
+    const std::vector<double> voids = VoidFinder(file.context, factor, {file.path.string()})(values);
+    Observation &observation = observations.emplace_back(Observation{target.column, {}});
+    for (std::size_t row = 0; row < values.size(); ++row)
+      if (!std::isnan(values[row]) && std::ranges::count(voids, values[row]) == 0)
+        observation.values.push_back({times[row], factor * values[row]});
+  }
+  return observations;
+}
+
+/// A download belongs to the only gauge, or to the one that it is named after.
+const Target &target_of_file(const Path &path, const Targets &targets, const OutputSettings &output) {
+  const auto found = targets.find(folded(output.gauges.size() == 1 ? output.gauges[0].name : path.stem().string()));
+  if (found == targets.end())
+    output.section.fail("Observations",
+                        "has a file that names no gauge. Write 'GAUGE: file:" + path.filename().string() +
+                            "', or name its columns NAME or NAME_elevation.");
+  return found->second;
+}
+
+} // namespace
+
+void OutputSettings::read_observations(const std::vector<std::string> &tracers) {
+  const std::string help =
+      "Series to lay over the gauges in the report: 'GAUGE: file:PATH[column]; ...', or one table of "
+      "time, then columns named as in gauges.csv, or as a gauge for its elevation.";
+  const Targets targets = targets_of(*this, tracers);
+  const Location cited = section.where("Observations");
+  const std::vector<std::pair<std::string, std::string>> files = section.named_files("Observations", help);
+  for (const auto &[name, text] : files) {
+    if (!name.empty() && !targets.contains(folded(name)))
+      section.fail("Observations",
+                   "has '" + name + "', which names no gauge. Write NAME or NAME_elevation for one in 'Gauges'.");
+    const NamedFile file(text, cited, section.context());
+    const bool may_be_table = name.empty() && file.part.empty() && !NetcdfReader::recognises(file.path);
+    std::vector<Observation> found = may_be_table ? columns_in(file, targets, section) : std::vector<Observation>();
+    if (found.empty())
+      found = {series_in(text, name.empty() ? target_of_file(file.path, targets, *this) : targets.at(folded(name)),
+                         cited, section.context())};
+    observations.insert(observations.end(), found.begin(), found.end());
+  }
+  const auto is_in_run = [&](Vec2 value) {
+    return value.x >= section.context().start_time && value.x <= section.context().end_time;
+  };
+  for (const Observation &observation : observations)
+    if (std::ranges::none_of(observation.values, is_in_run))
+      log::warn(cited.prefix() + "no observation of '" + observation.column + "' lies within the run.");
+}
+
+} // namespace shoal

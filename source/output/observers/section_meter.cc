@@ -1,0 +1,132 @@
+#include "output/observers/section_meter.h"
+#include "physics/structures/structures.h"
+#include <shoal/base/mpi.h>
+#include <shoal/explicit/cell_geometry.h>
+
+namespace shoal {
+namespace {
+
+/// Of a polygon whose corners are given from a point of the line: the part of its area on the line's right.
+double right_part(const std::vector<Vec2> &corners, Vec2 along) {
+  if (std::ranges::all_of(corners, [&](Vec2 corner) { return cross(along, corner) > 0; })) return 0;
+  if (std::ranges::none_of(corners, [&](Vec2 corner) { return cross(along, corner) > 0; })) return 1;
+  // Triangles with their apex on the line lie on one side or are parted by it as their far edge is.
+  const Vec2 apex = dot(corners[0], along) / dot(along, along) * along;
+  double whole = 0;
+  double right = 0;
+  for (std::size_t k = 0; k < corners.size(); ++k) {
+    const Vec2 a = corners[k] - apex;
+    const Vec2 b = corners[(k + 1) % corners.size()] - apex;
+    const auto [low, high] = std::minmax({cross(along, a), cross(along, b)});
+    whole += cross(a, b);
+    right += cross(a, b) * (high <= 0 ? 1 : low > 0 ? 0 : -low / (high - low));
+  }
+  return right / whole;
+}
+
+} // namespace
+
+SectionMeter::SectionMeter(const Grid &grid, Vec2 from, Vec2 along, const std::vector<Chord> &chords)
+    : grid(grid), from(from), along(along), right_of_cells(grid.n_cells()), right_of_nodes(grid.n_nodes()) {
+  std::vector<double> areas(grid.n_nodes());
+  std::vector<Vec2> corners;
+  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+    const auto ring = grid.cell_nodes[cell];
+    corners.clear();
+    for (const Index node : ring) corners.push_back(grid.points[node] - from);
+    right_of_cells[cell] = right_part(corners, along);
+    const CellTriangles parts = triangles_of(grid, cell);
+    for (Index t = 0; t < parts.count; ++t) {
+      const auto &corner = parts.corners[t];
+      const double area =
+          parts.share * cross(corners[corner[1]] - corners[corner[0]], corners[corner[2]] - corners[corner[0]]);
+      for (const auto k : corner) {
+        areas[ring[k]] += area;
+        right_of_nodes[ring[k]] += area * right_of_cells[cell];
+      }
+    }
+  }
+  for (Index node = 0; node < grid.n_owned_nodes; ++node) right_of_nodes[node] /= areas[node];
+  grid.node_exchange.update(right_of_nodes);
+
+  std::vector<double> is_cut(grid.n_cells());
+  // A chord that overshoots an end by less than this part of itself ends there.
+  constexpr double round_off = 1e-4;
+  for (const auto &[cell, first, last] : chords) {
+    is_cut[cell] = 1;
+    cut.push_back({cell, (std::min(last, 1.) - std::max(first, 0.)) / (last - first)});
+    const auto ends_in_water = [&, cell = cell, slack = round_off * (last - first)](double end, double beyond) {
+      return beyond > slack || std::ranges::any_of(grid.cell_faces(cell), [&](Index face) {
+               const auto [a, b] = grid.faces[face].nodes;
+               const Vec2 edge = grid.points[b] - grid.points[a];
+               return beyond > -slack && grid.faces[face].tag.boundary < 0 &&
+                      std::abs(cross(edge, along)) > round_off * norm(edge) * norm(along) &&
+                      std::abs(cross(edge, from + end * along - grid.points[a])) < round_off * dot(edge, edge);
+             });
+    };
+    if (ends_in_water(0, -first)) limits[0] = 0;
+    if (ends_in_water(1, last - 1)) limits[1] = 1;
+  }
+  limits = {mpi::max(limits[0]), mpi::min(limits[1])};
+
+  grid.cell_exchange.update(is_cut);
+  std::vector<bool> is_touched(grid.n_nodes());
+  for (Index cell = 0; cell < grid.n_cells(); ++cell)
+    if (is_cut[cell] > 0)
+      for (const Index node : grid.cell_nodes[cell]) is_touched[node] = true;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    if (std::ranges::any_of(grid.cell_nodes[cell], [&](Index node) { return is_touched[node]; }))
+      near.push_back({cell, part_within(cell)});
+}
+
+double SectionMeter::part_within(Index cell) const {
+  double first = infinity;
+  double last = -infinity;
+  for (const Index node : grid.cell_nodes[cell]) {
+    first = std::min(first, position(grid.points[node]));
+    last = std::max(last, position(grid.points[node]));
+  }
+  return std::max(std::min(last, limits[1]) - std::max(first, limits[0]), 0.) / (last - first);
+}
+
+double SectionMeter::right_part_of_face(Index face) const {
+  const auto [a, b] = grid.faces[face].nodes;
+  const auto [low, high] = std::minmax({cross(along, grid.points[a] - from), cross(along, grid.points[b] - from)});
+  return high <= 0 ? 1 : low > 0 ? 0 : -low / (high - low);
+}
+
+double SectionMeter::over_ground(const Solver &solver, const MovedWater &moved) const {
+  double sum = 0;
+  if (!solver.moves_water_among_nodes()) {
+    for (const auto &[cell, weight] : cut)
+      for (const Index face : grid.cell_faces(cell))
+        sum +=
+            weight * grid.outward(cell, face) * moved.faces[face] * (right_part_of_face(face) - right_of_cells[cell]);
+    return sum;
+  }
+  for (const auto &[cell, weight] : near) {
+    const std::vector<double> gains = solver.vertex_gains(cell);
+    for (Index k = 0; k < gains.size(); ++k) sum += weight * gains[k] * right_of_nodes[grid.cell_nodes[cell][k]];
+    for (const Index face : grid.cell_faces(cell))
+      if (const auto [a, b] = grid.faces[face].nodes; grid.faces[face].tag.boundary >= 0)
+        sum += weight * moved.faces[face] * (right_part_of_face(face) - (right_of_nodes[a] + right_of_nodes[b]) / 2);
+  }
+  return sum;
+}
+
+double SectionMeter::through_culverts(const View &view) const {
+  double sum = 0;
+  for (std::size_t c = 0; c < view.moved->culverts.size(); ++c) {
+    // It counts where it passes under the line, or else where it comes nearest.
+    const auto &[a, b] = view.problem.structures->culverts[c].ends;
+    const double side_a = cross(along, a - from);
+    const double side_b = cross(along, b - from);
+    const double part = side_a == side_b ? 0.5 : std::clamp(side_a / (side_a - side_b), 0., 1.);
+    if (const double at = position(a + part * (b - a)); at < 0 || at > 1) continue;
+    const std::vector<double> &right = view.solver.at_nodes().empty() ? right_of_cells : right_of_nodes;
+    for (const auto &[place, gain] : view.moved->culverts[c].gains) sum += gain * right[place];
+  }
+  return sum;
+}
+
+} // namespace shoal

@@ -1,0 +1,84 @@
+#include "physics/structures/infiltration.h"
+
+#include <fmt/core.h>
+
+namespace shoal {
+
+std::optional<Infiltration> Infiltration::read(const Section &section) {
+  const std::string name = section.choice("Model", "none", {"none", "constant", "horton", "green ampt"},
+                                          "Of the water that the ground takes in.");
+  for (const char *parameter : {"Rate", "Initial rate", "Decay rate", "Suction head", "Moisture deficit"})
+    if (section.is_set(parameter) && !section.is_set("Model"))
+      section.fail(parameter, "needs its model. Add 'set Model = constant', or horton, green ampt or none.");
+  Infiltration result(section, name);
+  return name == "none" ? std::nullopt : std::optional(std::move(result));
+}
+
+Infiltration::Infiltration(const Section &section, const std::string &name)
+    : model(name == "horton"       ? Model::horton
+            : name == "green ampt" ? Model::green_ampt
+                                   : Model::constant),
+      section(section) {
+  const auto field = [&](bool is_needed, const std::string &parameter, const std::string &help) {
+    const Section own = section.only_if(is_needed, "'Model' is " + name);
+    const Field value = own.field(parameter, "", help);
+    own.require(parameter);
+    own.require_steady(parameter, value);
+    return value.not_negative();
+  };
+  rate =
+      field(name != "none", "Rate", "The constant rate, Horton's final one, or Green and Ampt's conductivity [m/s].");
+  initial_rate = field(model == Model::horton, "Initial rate", "For horton: into dry ground [m/s].");
+  decay_rate = field(model == Model::horton, "Decay rate", "For horton [1/s].");
+  suction_head = field(model == Model::green_ampt, "Suction head", "For green ampt: at the wetting front [m].");
+  moisture_deficit = field(model == Model::green_ampt, "Moisture deficit",
+                           "For green ampt: the porosity less the initial water content [1].");
+}
+
+Infiltration::Soil Infiltration::soil_at(Vec2 point) const {
+  const double deficit = moisture_deficit.checked(point);
+  const Soil soil{rate.checked(point), initial_rate.checked(point), decay_rate.checked(point),
+                  suction_head.checked(point) * deficit};
+  // Clean gravel takes a tenth of this.
+  if (soil.rate > 0.1 || soil.initial_rate > 1)
+    section.fail(soil.rate > 0.1 ? "Rate" : "Initial rate",
+                 "is faster than any gravel takes water. Rates are in m/s, so write 10 mm/h as 10 / 3.6e6, or add "
+                 "'with unit = mm/h' after a file's name.");
+  if (deficit > 1)
+    section.fail("Moisture deficit", fmt::format("is {:g} at ({:.9g}, {:.9g}). Give it as a part of 1, not in percent.",
+                                                 deficit, point.x, point.y));
+  if (model == Model::horton && soil.initial_rate < soil.rate)
+    section.fail("Initial rate",
+                 fmt::format("is below 'Rate', the final one, at ({:.9g}, {:.9g}). Raise it.", point.x, point.y));
+  return soil;
+}
+
+double Infiltration::capacity(const Soil &soil, const Wetness &wetness, double span) const {
+  const double steady = soil.rate * span;
+  if (model == Model::constant) return steady;
+  if (model == Model::horton) {
+    const double k = soil.decay_rate;
+    return steady +
+           (soil.initial_rate - soil.rate) * (k > 0 ? -std::exp(-k * wetness.age) * std::expm1(-k * span) / k : span);
+  }
+  // The midpoint rule, dF = rate span (1 + S / (F + dF / 2)), which is exact as F goes to 0.
+  const double half = wetness.depth - steady / 2;
+  const double product = 2 * steady * (soil.storage_suction + wetness.depth);
+  const double root = std::sqrt(half * half + product);
+  return half > 0 ? product / (root + half) : root - half;
+}
+
+void Infiltration::soak(const Soil &soil, Wetness &wetness, double taken, double span) const {
+  // The age grows by the time in which a pond would have lost as much. That loss is concave in time, so Newton's method
+  // nears the time from below, by about 1 / decay in each of its first steps.
+  constexpr int most_iterations = 100;
+  double time = model == Model::horton && taken < capacity(soil, wetness, span) ? 0 : span;
+  for (int iteration = 0; iteration < most_iterations && time < span; ++iteration) {
+    const double lack = taken - capacity(soil, wetness, time);
+    if (lack <= 1e-12 * taken) break;
+    time += lack / (soil.rate + (soil.initial_rate - soil.rate) * std::exp(-soil.decay_rate * (wetness.age + time)));
+  }
+  wetness = {wetness.depth + taken, wetness.age + std::min(time, span)};
+}
+
+} // namespace shoal

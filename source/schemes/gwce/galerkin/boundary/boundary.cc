@@ -1,0 +1,182 @@
+#include "schemes/gwce/galerkin/boundary/boundary.h"
+#include "physics/boundaries/arriving_water.h"
+#include <shoal/base/mpi.h>
+
+namespace shoal::gwce {
+
+using Kind = Prescription::Kind;
+
+namespace {
+
+/// -<speed (the Legendre mode of U . n) n, w> on one face.
+void damp_mode(const fem::BoundaryFace &face, Index mode, double speed, const Flow &flow, Forces &forces) {
+  double amplitude = 0;
+  double size = 0;
+  for (const fem::BoundaryFace::Point &point : face.points) {
+    const double shape = std::legendre(mode, point.along);
+    amplitude += point.length * shape * dot(face.value(point, flow.discharge), point.normal);
+    size += point.length * shape * shape;
+  }
+  for (const fem::BoundaryFace::Point &point : face.points) {
+    const Vec2 leaving = speed * amplitude / size * std::legendre(mode, point.along) * point.length * point.normal;
+    face.test(point, -leaving, forces.load);
+    forces.sums.advected -= leaving;
+  }
+}
+
+} // namespace
+
+Boundary::Boundary(const fem::Spaces &spaces, const Problem &problem, const WeakForm &form, const Settings &settings)
+    : faces(fem::boundary_faces(spaces)), sites_per_face(spaces.domain.degree + 1), excess(spaces.scalar.zero()),
+      spaces(spaces), problem(problem), form(form) {
+  excess.update_ghost_values();
+  for (std::size_t b = 0; b < problem.boundaries.names.size(); ++b) {
+    const BoundaryCondition &condition = *problem.boundaries.of(b).condition;
+    const Kind kind = condition.kinds()[0];
+    // A total is shared by the depths. Held unknowns would keep the shares of a step's start, which is of first order.
+    const bool is_shared = settings.fourth_order && problem.boundaries.of(b).type == "discharge" &&
+                           problem.boundaries.of(b).section.is_set("Total discharge");
+    responding.push_back(kind == Kind::outflow || kind == Kind::outfall ||
+                         (kind == Kind::flux && condition.data().empty()) || is_shared);
+  }
+  const auto tag = [&](const fem::BoundaryFace &face) { return spaces.grid.faces[face.face].tag; };
+  // BoundaryPoints wants this order, and then keeps it.
+  std::stable_sort(faces.begin(), faces.end(), [&](const auto &a, const auto &b) {
+    return problem.boundaries.group_of[tag(a).boundary] < problem.boundaries.group_of[tag(b).boundary];
+  });
+  std::vector<BoundaryPoints::Point> list;
+  for (const fem::BoundaryFace &face : faces)
+    for (Index a = 0; a < sites_per_face; ++a) {
+      // With this normal, a discharge along the boundary at every site lets no water through it.
+      const Vec2 moment = face.moment(a);
+      const Index i = face.dofs[a];
+      const double bed = form.bed.local_element(i) + problem.datum;
+      list.push_back({{spaces.points[i], moment / norm(moment), norm(moment), bed, tag(face).weir},
+                      tag(face).boundary,
+                      face.face,
+                      i});
+    }
+  points = BoundaryPoints(problem, list);
+  holds.resize(size(), Hold::nothing);
+  fluxes.resize(size());
+}
+
+void Boundary::show(double time, const Flow &flow, double rise) {
+  for (Index s = 0; s < size(); ++s) {
+    // The two sides of a weir are moved against each other, to which it answers most.
+    const Water raised = (site(s).weir % 2 == 1 ? -rise : rise) * Water{1, 1, {}};
+    const auto water_at = [&](Index i) { return form.water(flow, i) + (i == dof(s) ? raised : Water{}); };
+    points.inside[s] = arriving_water(problem, points.points[s], spaces.dofs(faces[s / sites_per_face].cell),
+                                      spaces.points, water_at, time);
+  }
+}
+
+void Boundary::prescribe(double time, const Flow &flow, std::optional<Interval> mean_over) {
+  show(time, flow, 0);
+  if (mean_over) points.prescribe(time, *mean_over);
+  else points.prescribe(time);
+  for (Index s = 0; s < size(); ++s) {
+    points.inside[s] = form.water(flow, dof(s));
+    if (given(s).kind == Kind::exact && is_supercritical(problem.equations, given(s), site(s).bed))
+      points.prescribed[s].kind = Kind::radiating;
+  }
+}
+
+SiteState Boundary::state_of(Index s) const {
+  return {points.inside[s], site(s).normal, given(s), responding[id(s)], excess.local_element(dof(s))};
+}
+
+bool Boundary::begin_step(double middle, const Flow &flow) {
+  prescribe(middle, flow);
+  of_step = points.prescribed;
+  bool has_changed = false;
+  for (Index s = 0; s < size(); ++s) {
+    const SiteState state = state_of(s);
+    const Hold hold = problem.boundaries.of(id(s)).has_no_slip() ? Hold::discharge : hold_of(problem.equations, state);
+    has_changed = has_changed || hold != holds[s];
+    holds[s] = hold;
+    fluxes[s] = flux_of(problem.equations, state, hold);
+  }
+  return mpi::any(has_changed);
+}
+
+void Boundary::evaluate(double time, const Flow &flow, std::optional<Interval> mean_over) {
+  prescribe(time, flow, mean_over);
+  for (Index s = 0; s < size(); ++s) {
+    // What holds something changes its kind only between steps.
+    if (!responding[id(s)] && given(s).kind != of_step[s].kind) points.prescribed[s] = of_step[s];
+    fluxes[s] = flux_of(problem.equations, state_of(s), holds[s]);
+  }
+}
+
+void Boundary::book_outflow(Index s, double volume, Ledger &ledger) {
+  ledger.inflow[id(s)] += -volume;
+  points.outflow[s] += volume;
+}
+
+void Boundary::add_outflow(double span, Vector &load, Ledger &ledger) {
+  for (Index s = 0; s < size(); ++s) {
+    if (given(s).kind == Kind::wall) continue;
+    const fem::BoundaryFace &face = faces[s / sites_per_face];
+    for (const fem::BoundaryFace::Point &point : face.points) {
+      const double outflow = point.shapes[s % sites_per_face] * point.length * dot(fluxes[s].discharge, point.normal);
+      for (Index a = 0; a < sites_per_face; ++a) load.local_element(face.dofs[a]) -= point.shapes[a] * outflow;
+      book_outflow(s, span * outflow, ledger);
+    }
+  }
+}
+
+void Boundary::add_carried_momentum(Forces &forces) const {
+  for (Index s = 0; s < size(); ++s) {
+    if (fluxes[s].momentum == Vec2{}) continue;
+    const fem::BoundaryFace &face = faces[s / sites_per_face];
+    for (const fem::BoundaryFace::Point &point : face.points) {
+      const Vec2 leaving = point.shapes[s % sites_per_face] * point.length * fluxes[s].momentum;
+      face.test(point, -leaving, forces.load);
+      forces.sums.advected -= leaving;
+    }
+  }
+}
+
+void Boundary::damp_jets(const Flow &flow, Forces &forces) const {
+  for (Index f = 0; f < faces.size(); ++f) {
+    double speed = 0;
+    for (Index s = f * sites_per_face; s < (f + 1) * sites_per_face; ++s)
+      if (holds[s] == Hold::level)
+        speed = std::max(speed, -dot(problem.equations.velocity(points.inside[s]), site(s).normal));
+    if (speed == 0) continue;
+    const double fineness = std::min(1., norm(spaces.grid.face_normal(faces[f].face)) / problem.extent());
+    for (Index mode = 1, degree = spaces.domain.degree; mode <= degree; ++mode)
+      damp_mode(faces[f], mode, speed * (mode == degree ? 1 : std::pow(fineness, degree - mode)), flow, forces);
+  }
+}
+
+std::vector<double> Boundary::slopes(double time, const Flow &flow) {
+  prescribe(time, flow);
+  std::vector<double> result(size());
+  for (Index s = 0; s < size(); ++s) {
+    const SiteState state = state_of(s);
+    result[s] = flux_of(problem.equations, state, hold_of(problem.equations, state)).slope;
+  }
+  if (std::count(responding.begin(), responding.end(), true) == 0) return result;
+  // The level is raised by this part of the depth, to see how the discharges answer.
+  constexpr double raised_part = 1e-6;
+  const double rise = raised_part * problem.greatest_depth;
+  const std::vector<Prescription> before = points.prescribed;
+  show(time, flow, rise);
+  points.prescribe(time);
+  for (Index s = 0; s < size(); ++s)
+    if (responding[id(s)] && given(s).kind == Kind::flux && before[s].kind == Kind::flux)
+      result[s] = norm(given(s).discharge - before[s].discharge) / rise;
+  return result;
+}
+
+Vector Boundary::totals(const std::function<double(Index)> &weight) const {
+  Vector result = spaces.scalar.zero();
+  for (Index s = 0; s < size(); ++s) result.local_element(dof(s)) += weight(s) * site(s).length;
+  result.compress(dealii::VectorOperation::add);
+  result.update_ghost_values();
+  return result;
+}
+
+} // namespace shoal::gwce

@@ -1,0 +1,107 @@
+#include "schemes/gwce/galerkin/boundary/recovery.h"
+#include <shoal/base/mpi.h>
+
+#include <deal.II/lac/diagonal_matrix.h>
+#include <deal.II/lac/solver_cg.h>
+
+namespace shoal::gwce {
+namespace {
+
+Vec2 sum_over_ranks(Vec2 own) { return {mpi::sum(own.x), mpi::sum(own.y)}; }
+
+} // namespace
+
+Recovery::Recovery(const fem::Spaces &spaces, const Problem &problem, const Boundary &boundary)
+    : flux(spaces.vector.zero()), spaces(spaces), boundary(boundary), lengths(boundary.totals([](Index) { return 1; })),
+      of_step(flux), for_budget(flux), for_flux(flux) {
+  flux.update_ghost_values();
+  totals.stresses = totals.flux = std::vector<Vec2>(problem.boundaries.names.size());
+  for (const fem::BoundaryFace &face : boundary.faces)
+    for (const auto &point : face.points) weights.push_back(problem.viscosity.checked(point.place) * point.length);
+  is_viscous = !mpi::any(std::find(weights.begin(), weights.end(), 0) != weights.end());
+}
+
+void Recovery::begin_step(double time) {
+  of_step = 0;
+  step_span = 0;
+  flux_time = time;
+}
+
+void Recovery::book(double span, const Vector &reaction) {
+  for (Vector *integral : {&of_step, &for_budget, &for_flux}) integral->add(span, reaction);
+}
+
+void Recovery::book(double span, const ForceSums &sums) {
+  step_span += span;
+  forces = {forces.advected + span * sums.advected, forces.pressure + span * sums.pressure,
+            forces.forces + span * sums.forces};
+}
+
+void Recovery::add_by_boundary(const std::function<Vec2(Index)> &of_site, std::vector<Vec2> &sums) const {
+  std::vector<Vec2> gained(sums.size());
+  for (Index s = 0; s < boundary.size(); ++s) gained[boundary.id(s)] += boundary.site(s).length * of_site(s);
+  for (std::size_t b = 0; b < sums.size(); ++b) sums[b] += sum_over_ranks(gained[b]);
+}
+
+void Recovery::sum_budget() {
+  for_budget.update_ghost_values();
+  add_by_boundary(
+      [&](Index s) { return fem::pair_at(for_budget, boundary.dof(s)) / lengths.local_element(boundary.dof(s)); },
+      totals.stresses);
+  for_budget = 0;
+  for (const auto part : {&ForceSums::advected, &ForceSums::pressure, &ForceSums::forces})
+    totals.forces.*part += sum_over_ranks(std::exchange(forces.*part, {}));
+}
+
+void Recovery::vmult(Vector &result, const Vector &x) const {
+  x.update_ghost_values();
+  result = 0;
+  auto weight = weights.begin();
+  for (const fem::BoundaryFace &face : boundary.faces)
+    for (const auto &point : face.points) face.test(point, *weight++ * face.value(point, x), result);
+  result.compress(dealii::VectorOperation::add);
+  x.zero_out_ghost_values();
+}
+
+Vector Recovery::solve(const Vector &reaction) const {
+  Vector result = spaces.vector.zero();
+  Vector right_side = result;
+  dealii::DiagonalMatrix<Vector> lumped_inverse(result);
+  result = 1;
+  vmult(lumped_inverse.get_vector(), result);
+  for (Index k = 0; k < spaces.vector.n_owned(); ++k)
+    if (double &entry = lumped_inverse.get_vector().local_element(k); lengths.local_element(k / 2) > 0) {
+      entry = 1 / std::abs(entry);
+      right_side.local_element(k) = reaction.local_element(k);
+    }
+  result = 0;
+  if (const double size = right_side.l2_norm(); size > 0 && size < infinity) {
+    // A mass matrix reaches round-off in far fewer steps.
+    constexpr unsigned most_iterations = 200;
+    constexpr double tolerance = 1e-14;
+    dealii::IterationNumberControl control(most_iterations, tolerance * size, false, false);
+    dealii::SolverCG<Vector>(control).solve(*this, result, right_side, lumped_inverse);
+  }
+  result.update_ghost_values();
+  return result;
+}
+
+void Recovery::recover() {
+  if (!is_viscous || step_span == 0) return;
+  of_step /= std::exchange(step_span, 0);
+  flux = solve(of_step);
+  const Vector integral = solve(for_flux);
+  add_by_boundary([&](Index s) { return fem::pair_at(integral, boundary.dof(s)); }, totals.flux);
+  for_flux = 0;
+}
+
+std::vector<RecoveredFlux> Recovery::points() const {
+  std::vector<RecoveredFlux> result;
+  for (Index f = 0; f < boundary.faces.size() && is_viscous; ++f)
+    for (const auto &point : boundary.faces[f].points)
+      result.push_back({boundary.id(f * boundary.sites_per_face), point.place, point.normal, point.length, flux_time,
+                        boundary.faces[f].value(point, flux)});
+  return result;
+}
+
+} // namespace shoal::gwce

@@ -1,0 +1,109 @@
+#pragma once
+
+// The generalised wave continuity equation with the momentum equation, after Dawson and Martinez-Canales (1998).
+// The level xi and the discharge U are continuous polynomials. With H the depth, u = U / H and
+//   J = g H grad xi + div(U u) + friction + Coriolis - wind,
+// the wave equation, integrated once in time, says that water moves with a flux U + D:
+//   (xi_t, v) = (U + D, grad v) - <q, v> + (rain, v)
+//   (U_t, w) + (nu grad U, grad w) = -(J, w) + <nu lambda, w>
+//   D_t + tau0 D = -(J - pi J).
+// The defect D lives at the quadrature points. It holds the part of J that the L2 projection pi cannot see, and so
+// gives the shortest waves the speed that equal-order elements deny them. The projected formulation has D = 0.
+//
+// Advection feeds energy into D. Where viscosity and tau0 are too weak to take it away, the momentum equation gains
+// (u D + D u, grad w), which is the rest of the advection of U + D, and D is driven by J - u div U. Both changes are of
+// the order of the error, and the energy then balances.
+
+#include "fem/spaces.h"
+#include "schemes/gwce/settings.h"
+#include <shoal/physics/forcing.h>
+
+namespace shoal::gwce {
+
+using fem::Vector;
+
+/// The unknowns, or their rates.
+struct Flow {
+  explicit Flow(const fem::Spaces &spaces);
+  /// With the ghosts, which a Vector's own copy lacks.
+  Flow(const Flow &other);
+  Flow &operator=(const Flow &) = default;
+  ~Flow() = default;
+
+  void add(double factor, const Flow &other);
+
+  /// Above the problem's datum.
+  Vector level;
+  Vector discharge;
+  /// Cell by cell.
+  std::vector<Vec2> defect;
+};
+
+/// The integrals of the parts of -J over this rank's cells.
+struct ForceSums {
+  Vec2 advected, pressure, forces;
+};
+
+/// What J does.
+struct Forces {
+  Forces(const fem::Spaces &spaces, bool with_drive);
+
+  /// The right side of the momentum equation, without viscosity.
+  Vector load;
+  /// What drives the defect, at the quadrature points and tested with w.
+  std::vector<Vec2> drive;
+  Vector drive_load;
+  /// The part of tau0 that follows the flow, at the quadrature points.
+  std::vector<double> tau0;
+  ForceSums sums;
+};
+
+/// The cell integrals. They are added to loads whose ghosts the caller compresses.
+class WeakForm {
+public:
+  WeakForm(const fem::Spaces &spaces, const Problem &problem, const Settings &settings);
+
+  /// (U + D, grad v).
+  void add_continuity(const Flow &flow, Vector &load) const;
+  /// Null if there is none.
+  const Vector *rain(double time, Interval step);
+  /// For the forces. Here and for the rain, a table gives its mean over the step.
+  void set_time(double time, Interval step);
+  double time() const { return force_time; }
+  /// Collective.
+  void add_forces(const Flow &flow, Forces &forces);
+  /// pi J - J at the quadrature points, given pi J.
+  void drive_defect(const Forces &forces, const Vector &projection, std::vector<Vec2> &rate) const;
+
+  /// At a local unknown.
+  Water water(const Flow &flow, Index i) const {
+    const double level = flow.level.local_element(i);
+    return {level + problem.datum, level - bed.local_element(i), fem::pair_at(flow.discharge, i)};
+  }
+  double friction_rate(Index i, double depth, double speed) const {
+    return forcing.friction.empty() ? 0 : problem.friction.rate(forcing.friction[i], depth, speed);
+  }
+  double coriolis(Index i) const { return forcing.coriolis.empty() ? 0 : forcing.coriolis[i]; }
+
+  /// Above the datum.
+  Vector bed;
+  /// The part of tau0 that is fixed, at the quadrature points.
+  std::vector<double> tau0;
+  /// For each cell, the greatest wavenumber of its shape functions.
+  std::vector<double> wavenumbers;
+
+private:
+  void interpolate_forces(const Flow &flow);
+
+  const fem::Spaces &spaces;
+  const Problem &problem;
+  const Settings &settings;
+  Forcing forcing;
+  double force_time = 0;
+  /// At the quadrature points.
+  std::vector<double> nu_tau0;
+  /// The level with the weather's head; H; the terms of J that have no derivative; and the rain.
+  Vector surface, depth, local_forces, rainfall;
+};
+
+} // namespace shoal::gwce

@@ -1,0 +1,56 @@
+// Checks that what a case places on its mesh is in the mesh's coordinates.
+
+#include "input/gdal.h"
+#include "input/grids/lattice.h"
+#include "mesh/generators/gis.h"
+#include "mesh/generators/slivers.h"
+#include "output/maps/flood_maps.h"
+#include "simulation/case.h"
+
+#include <fmt/format.h>
+
+namespace shoal {
+namespace {
+
+/// A flume in metres lies at the origin, and is longer than it is deep. A sea in degrees seldom is either.
+bool looks_like_degrees(const Mesh &mesh, double greatest_depth) {
+  const Vec2 lower = mesh.lower;
+  const Vec2 upper = mesh.upper;
+  if (lower.x < -360 || upper.x > 360 || lower.y < -90 || upper.y > 90) return false;
+  const Vec2 nearest{std::clamp(0., lower.x, upper.x), std::clamp(0., lower.y, upper.y)};
+  const double size = norm(upper - lower);
+  // The corners of a rectangle are the user's own numbers.
+  const bool may_be_sea = mesh.settings.source == "file" || mesh.settings.source == "domain" || greatest_depth > size;
+  return (std::abs(nearest.y) > 1 && norm(nearest) > size && may_be_sea) ||
+         (lower != Vec2{} && greatest_depth > 10 * size);
+}
+
+} // namespace
+
+void Case::place_on_mesh() {
+  if (mesh_settings.metric.geographic) {
+    const auto shift = [middle = (mesh->lower.x + mesh->upper.x) / 2](Vec2 &point) {
+      point.x = longitude_near(point.x, middle);
+    };
+    for (Gauge &gauge : output.gauges) shift(gauge.point);
+    for (CrossSection &section : output.cross_sections)
+      for (Vec2 *end : {&section.from, &section.to}) shift(*end);
+    for (TracerSettings &tracer : transport.tracers)
+      for (TracerSettings::PointSource &source : tracer.sources) shift(source.point);
+  } else if (!mesh_settings.section.is_set("Coordinates") && !parameters.context.is_on_earth() &&
+             looks_like_degrees(*mesh, problem.greatest_depth)) {
+    throw InputError(mesh_settings.section.where("File"),
+                     fmt::format("the mesh spans ({:g}, {:g}) to ({:g}, {:g}), which look like degrees. In 'Mesh', add "
+                                 "'set Coordinates = geographic', or 'set Coordinates = cartesian' if they are metres.",
+                                 mesh->lower.x, mesh->lower.y, mesh->upper.x, mesh->upper.y));
+  }
+  if (mesh->slivers)
+    for (Gauge &gauge : output.gauges) gauge.point = mesh->slivers->across_edges(gauge.point);
+  check_scale(mesh_settings, 0.5 * (mesh->lower + mesh->upper));
+  if (output.flood_maps->geotiff) {
+    require_gdal(output.section.where("GeoTIFF"), "'Output/GeoTIFF'");
+    const PixelLattice within_limit(output, *mesh, adaptivity.levels);
+  }
+}
+
+} // namespace shoal
