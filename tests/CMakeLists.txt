@@ -8,9 +8,10 @@ target_compile_options(shoal_tests PRIVATE -O0)
 target_include_directories(shoal_tests PRIVATE . ../source)
 # Only these know where the tree lies, so that the compiler cache serves the rest in any checkout.
 set_property(SOURCE support.cc project/installation.cc PROPERTY COMPILE_DEFINITIONS
-  SHOAL_PROGRAM="$<TARGET_FILE:shoal>" SHOAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SHOAL_BUILD_DIR="${PROJECT_BINARY_DIR}")
+  SHOAL_PROGRAM="$<TARGET_FILE:shoal>" SHOAL_EXAMPLE="$<TARGET_FILE:my_shoal>"
+  SHOAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SHOAL_BUILD_DIR="${PROJECT_BINARY_DIR}")
 target_link_libraries(shoal_tests PRIVATE
-  shoal_library GTest::gmock_main fmt::fmt nlohmann_json::nlohmann_json deal_ii)
+  shoal_library GTest::gmock_main fmt::fmt nlohmann_json::nlohmann_json deal_ii MPI::MPI_C)
 add_dependencies(shoal_tests shoal shoal-benchmark)
 
 file(STRINGS long_tests.txt long_tests REGEX "^[A-Z]")
@@ -28,6 +29,8 @@ gtest_discover_tests(shoal_tests ${discovery} TEST_FILTER -${long_filter} PROPER
 gtest_discover_tests(shoal_tests ${discovery} TEST_FILTER ${long_filter}
   PROPERTIES TIMEOUT ${long_seconds} LABELS long COST 100)
 
-# The installation test builds these against the installed package. Here they are only compiled, for the lint.
-add_library(plugin_example OBJECT plugin/solitary_hump.cc plugin/high_water.cc)
-target_link_libraries(plugin_example PRIVATE shoal_library)
+# The installation test builds these again, against the installed package.
+file(GLOB plugin_sources CONFIGURE_DEPENDS plugin/*.cc)
+add_executable(my_shoal ${plugin_sources})
+add_dependencies(shoal_tests my_shoal)
+target_link_libraries(my_shoal PRIVATE shoal_library)

@@ -162,6 +162,10 @@ Scratch::Process Scratch::shell(const std::string &command) const {
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_text(folder / "shell.log")};
 }
 
+Scratch::Process Scratch::my_shoal(const std::string &arguments, const Sets &sets, int ranks) const {
+  return shell(replaced(command(arguments, sets, ranks), "'" SHOAL_PROGRAM "'", "'" SHOAL_EXAMPLE "'"));
+}
+
 std::string Scratch::command(const std::string &arguments, const Sets &sets, int ranks) {
   std::string line =
       (ranks > 1 ? fmt::format(

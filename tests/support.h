@@ -14,6 +14,16 @@ using testing::AllOf;
 using testing::HasSubstr;
 using testing::Not;
 inline const Sets all_schemes{"gwce", "godunov", "fds", "supg", "fevm"};
+/// The nine solvers: each scheme by default and as published, where that is another solver, and the Galerkin form.
+inline const std::vector<Sets> all_solvers{{"Scheme/Name=gwce"},
+                                           {"Scheme/Name=gwce", "Scheme/gwce/Form=galerkin"},
+                                           {"Scheme/Name=fevm"},
+                                           {"Scheme/Name=godunov"},
+                                           {"Scheme/Name=fds"},
+                                           {"Scheme/Name=supg"},
+                                           {"Scheme/Name=godunov", "Scheme/As published=true"},
+                                           {"Scheme/Name=fds", "Scheme/As published=true"},
+                                           {"Scheme/Name=supg", "Scheme/As published=true"}};
 inline const Sets flood_schemes{"godunov", "gwce"};
 inline const std::string triangles = "Mesh/Cell shape=triangle";
 inline const std::string quadrilaterals = "Mesh/Cell shape=quadrilateral";
@@ -89,6 +99,9 @@ public:
   Process shoal(const std::string &arguments, const Sets &sets = {}, int ranks = 1) const {
     return shell(command(arguments, sets, ranks));
   }
+
+  /// The same for the program with the example plugins.
+  Process my_shoal(const std::string &arguments, const Sets &sets = {}, int ranks = 1) const;
 
   Path folder;
 };

@@ -14,8 +14,16 @@ constexpr int most_levels_ahead = 2;
 /// Fields are read at this many times of the coming interval, about one for each finest cell that a wave crosses.
 constexpr int looks = 16;
 
+/// True if a source term, beside the rain, may raise local features whatever the water does.
+bool is_driven(const Problem &problem) {
+  return std::ranges::any_of(problem.sources.active, [](const SourceTerms::Entry &entry) {
+    const SourceTerm::Traits &own = entry.traits;
+    return !own.is_smooth && !own.follows_flow && (own.force || own.head || (own.volume && !entry.term->is_implied()));
+  });
+}
+
 bool is_forced(const Problem &problem) {
-  return problem.has_pressure() || problem.has_wind() || problem.rainfall.varies_in_space() ||
+  return is_driven(problem) || problem.rainfall.varies_in_space() ||
          (problem.structures && problem.structures->bed_change && problem.structures->bed_change->varies_in_time());
 }
 
@@ -60,15 +68,17 @@ void ComingForces::for_changes(const std::vector<Vec2> &points, const std::vecto
       return span * sum / static_cast<double>(times.size());
     });
   }
-  if (!problem.has_pressure() && !problem.has_wind()) return;
+  if (!is_driven(problem)) return;
   try {
     Forcing forcing(problem, points, ahead.from);
+    Forcing added(problem, points, ahead.from, Forcing::of_volume, problem.sources.from_plugins());
     // Storms and gridded weather change little while a wave crosses a few cells.
     const int count = problem.weather ? 2 : looks;
     for (int look = 1; look <= count; ++look) {
       const double time = ahead.from + span * look / count;
-      forcing.update_head(time, forcing.all());
-      forcing.update_forces(time, {time, time}, forcing.all());
+      forcing.update_without_flow(time, forcing.all(), Forcing::Part(Forcing::of_momentum | Forcing::of_head));
+      added.update_without_flow(time, added.all(), Forcing::of_volume);
+      if (!added.rain.empty()) give(false, [&](std::size_t i) { return span * added.rain[i]; });
       if (!forcing.head.empty()) give(true, [&](std::size_t i) { return forcing.head[i]; });
       // A discharge counts as the wave that carries it.
       const double per_force =

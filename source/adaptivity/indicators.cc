@@ -6,6 +6,7 @@
 #include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/physics/boundary_points.h>
+#include <shoal/physics/forcing.h>
 #include <shoal/physics/water.h>
 
 namespace shoal {
@@ -73,8 +74,7 @@ void Indicators::find_reach() {
   }
   // Dry land and thin sheets give no warning of the water that is to come, so they count as having waves of this speed.
   constexpr double of_floods = 1;
-  if (state.problem.greatest_depth <= 0 || state.problem.structures || !state.problem.rainfall.is_zero() ||
-      mpi::max(rate) == 0)
+  if (state.problem.greatest_depth <= 0 || state.problem.structures || state.problem.has_rain() || mpi::max(rate) == 0)
     rate = std::max(rate, std::ldexp(of_floods / typical_size, settings.levels));
   lifetime = settings.buffer / mpi::max(rate);
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
@@ -242,11 +242,16 @@ void Indicators::judge_imbalance() {
   const Ledger kept = state.ledger;
   const double step = state.solver.step_limit(state.time).advised;
   if (!std::isfinite(step)) return;
+  Forcing sources(state.problem, {grid.centres.begin(), grid.centres.begin() + grid.n_owned_cells}, state.time,
+                  Forcing::of_volume);
+  sources.update(
+      state.time, {state.time, state.time}, sources.all(), [&](Index cell) { return before[cell]; },
+      Forcing::of_volume);
   state.solver.advance(state.time, step);
   const std::vector<Water> &after = state.solver.observe();
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
-    double lost = grid.areas[cell] * ((after[cell].depth - before[cell].depth) / step -
-                                      state.problem.rainfall(grid.centres[cell], state.time));
+    double lost =
+        grid.areas[cell] * ((after[cell].depth - before[cell].depth) / step - Forcing::entry(sources.rain, cell));
     bool is_inner = true;
     for (const Index face : grid.cell_faces(cell)) {
       if (const Index other = grid.neighbour(cell, face); other != no_index)

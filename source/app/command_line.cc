@@ -1,14 +1,14 @@
 #include "adcirc/import.h"
 #include "app/launcher.h"
 #include "simulation/checks/check.h"
-#include "simulation/folder/resume.h"
-#include "simulation/run.h"
+#include "simulation/folder/output_folder.h"
 #include "studies/study.h"
 #include <csignal>
 #include <shoal/app/command_line.h>
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
+#include <shoal/simulation/simulation.h>
 
 #include <CLI/CLI.hpp>
 
@@ -26,11 +26,13 @@ struct Arguments {
   /// 0 if it is not given.
   int ranks = 0;
 
-  ParameterFile file() const {
+  Path case_file() const { return path.empty() ? shipped_cases() / "bay.prm" : Path(path); }
+  std::vector<std::string> all_overrides() const {
     std::vector<std::string> all = overrides;
     if (!output.empty()) all.push_back("Output/Directory=" + output);
-    return ParameterFile(path.empty() ? shipped_cases() / "bay.prm" : Path(path), all);
+    return all;
   }
+  ParameterFile file() const { return ParameterFile(case_file(), all_overrides()); }
 };
 
 void describe(CLI::App &app, Arguments &arguments) {
@@ -71,6 +73,17 @@ void describe(CLI::App &app, Arguments &arguments) {
   app.add_subcommand("benchmark", "Times the schemes, and peers beside them");
 }
 
+Status simulate(const Arguments &arguments, bool projects) try {
+  Simulation simulation(arguments.case_file(), {.overrides = arguments.all_overrides(),
+                                                .resumes = arguments.resume,
+                                                .quiet = arguments.quiet,
+                                                .projects = projects});
+  return simulation.run().status == "failed" ? broke_down : done;
+} catch (const Simulation::HasFinished &note) {
+  log::warn(note.what());
+  return done;
+}
+
 Status execute(const std::string &command, const Arguments &arguments) {
   if (command == "parameters") {
     std::cout << (mpi::is_root()
@@ -80,19 +93,14 @@ Status execute(const std::string &command, const Arguments &arguments) {
     if (mpi::is_root()) import_adcirc(arguments.path, arguments.output, arguments.force, arguments.keep_numerics);
   } else if (command == "converge") {
     return run_study(arguments.file(), true).met_expectation ? done : missed_rate;
+  } else if (command == "check") {
+    Case the_case(arguments.file());
+    the_case.prepare();
+    const std::string description = check_case(the_case, !arguments.quiet);
+    const OutputFolder folder(the_case, OutputFolder::Use::check);
+    log::note(description);
   } else {
-    Case the_case(arguments.file(), command == "project" ? Case::Purpose::project : Case::Purpose::run);
-    the_case.prepare(arguments.resume);
-    if (command == "check") {
-      const std::string description = check_case(the_case, !arguments.quiet);
-      const OutputFolder folder(the_case, OutputFolder::Use::check);
-      log::note(description);
-    } else if (arguments.resume && has_nothing_to_resume(the_case)) {
-      log::warn("the run in " + the_case.output.directory.string() +
-                " has finished, and has no checkpoint. Its results are kept.");
-    } else if (Run(the_case, {true, arguments.resume}).to_the_end().status == "failed") {
-      return broke_down;
-    }
+    return simulate(arguments, command == "project");
   }
   return done;
 }

@@ -1,6 +1,13 @@
 #include <shoal/discretization/scheme.h>
+#include <shoal/physics/boundary_points.h>
 
 namespace shoal {
+
+void Ledger::record_outflow(BoundaryPoints &boundary, Index point, double volume) {
+  if (volume == 0) return;
+  inflow[boundary.points[point].boundary] += -volume;
+  boundary.outflow[point] += volume;
+}
 
 bool is_as_published(const Section &section) {
   return section.top().subsection("Scheme").flag(

@@ -15,7 +15,7 @@ ExactStress::ExactStress(const Grid &grid, const Problem &problem, bool at_nodes
 ExactStress::ExactStress(std::vector<BoundaryPoints::Point> all, const Problem &problem)
     : problem(problem), points(std::move(all)) {
   std::erase_if(points, [&](const auto &point) {
-    return !problem.manufactured && problem.boundaries.of(point.boundary).type != "exact";
+    return !problem.manufactured && problem.boundaries.of(point.boundary).usual_kind != Prescription::Kind::exact;
   });
 }
 

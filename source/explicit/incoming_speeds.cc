@@ -38,8 +38,12 @@ IncomingWaves::IncomingWaves(const Grid &grid, const Problem &problem) : grid(gr
   }
 
   // A wave on the depth R dt crosses the cell in dt if its speed is (g R size)^(1/3).
-  for (Index cell = 0; cell < grid.n_owned_cells && !problem.rainfall.is_zero(); ++cell)
+  for (Index cell = 0; cell < grid.n_owned_cells && problem.has_rain(); ++cell)
     rain_speeds.push_back(2 * std::cbrt(problem.equations.gravity * cell_size(grid, cell)));
+  if (const auto terms = problem.sources.from_plugins();
+      problem.has_rain() && std::ranges::any_of(terms, [](const auto &entry) { return entry.traits.volume; }))
+    sources.emplace(problem, std::vector(grid.centres.begin(), grid.centres.begin() + grid.n_owned_cells),
+                    problem.start_time, Forcing::of_volume, terms);
   if (!problem.rainfall.is_zero() && !problem.rainfall.varies_in_time()) {
     // A patch may be too small for the starting mesh.
     steady_rain = problem.greatest_rain;
@@ -109,10 +113,27 @@ void IncomingWaves::add_rain(Interval times, std::vector<double> &speeds) {
     speeds[cell] = std::max(speeds[cell], factor * rain_speeds[cell]);
 }
 
+void IncomingWaves::add_sources(Interval times, std::vector<double> &speeds) {
+  // As for the rain, the whole mesh is looked at only once in many steps.
+  constexpr double steps_between = 32;
+  constexpr double most_samples = 64;
+  const double span = times.to - times.from;
+  const auto samples = static_cast<int>(std::clamp(std::ceil(span / (steps_between * spacing)), 1., most_samples));
+  for (int sample = 0; sample < samples; ++sample) {
+    const Interval part{times.from + span * sample / samples, times.from + span * (sample + 1) / samples};
+    // It is dry land that gives no warning.
+    sources->update(
+        part.to, part, sources->all(), [](Index) { return Water{}; }, Forcing::of_volume);
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+      speeds[cell] = std::max(speeds[cell], std::cbrt(std::max(sources->rain[cell], 0.)) * rain_speeds[cell]);
+  }
+}
+
 std::vector<double> IncomingWaves::speeds(Interval times) {
   std::vector<double> result(grid.n_cells(), 0);
   if (boundary) add_boundaries(times, result);
   if (!problem.rainfall.is_zero()) add_rain(times, result);
+  if (sources) add_sources(times, result);
   for (const Inlet &inlet : inlets) {
     // At its peak, the water leaves the cells through one side of their square, at the critical u + c = 2 (g q)^(1/3).
     const double peak = std::max(extremes_of(inlet.discharge, {Vec2{}}, lookout(times)).greatest, 0.);

@@ -27,10 +27,13 @@ private:
   std::vector<double> boundary_times(Interval times) const;
   void add_boundaries(Interval times, std::vector<double> &speeds);
   void add_rain(Interval times, std::vector<double> &speeds);
+  void add_sources(Interval times, std::vector<double> &speeds);
 
   const Grid &grid;
   const Problem &problem;
   std::optional<BoundaryPoints> boundary;
+  /// The volumes of the plugins' source terms at the owned cells, if there are any.
+  std::optional<Forcing> sources;
   std::vector<Inlet> inlets;
   /// By owned cell, if it rains: the speed that a rain of 1 m/s brings.
   std::vector<double> rain_speeds;

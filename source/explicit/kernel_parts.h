@@ -2,7 +2,7 @@
 #pragma once
 
 #include "explicit/nodes/triangle_batch.h"
-#include <shoal/physics/friction.h>
+#include <shoal/physics/forcing.h>
 #include <shoal/physics/water.h>
 
 namespace shoal::simd {
@@ -76,38 +76,53 @@ SHOAL_INLINE Real drag_coefficient(const FrictionLaw &law, Real c, Real depth) {
   return c * (power > slight ? exp(law.gamma / law.theta * log(1. + power)) : 1. + law.gamma / law.theta * power);
 }
 
-/// k, where friction is -k U. `coefficients` is empty if there is none.
-SHOAL_INLINE Real friction_rate(const FrictionLaw &law, const Column &coefficients, Index i, Real depth, Real speed) {
-  if (coefficients.empty()) return zero;
+/// Friction and drag together are -(linear + quadratic |u|) U.
+struct Drag {
+  Real linear, quadratic;
+  SHOAL_INLINE Real rate(Real speed) const { return linear + quadratic * speed; }
+};
+
+/// Returns the bed's friction, given its coefficients, which are empty if there is none. Needs depth > 0.
+SHOAL_INLINE Drag friction_at(const FrictionLaw &law, const Column &coefficients, Index i, Real depth) {
+  if (coefficients.empty()) return {zero, zero};
   const Real c = load(coefficients, i);
-  return law.kind == FrictionLaw::Kind::linear ? c : drag_coefficient(law, c, depth) * speed / depth;
+  if (law.kind == FrictionLaw::Kind::linear) return {c, zero};
+  return {zero, drag_coefficient(law, c, depth) / depth};
+}
+
+/// Returns that friction with the drags of the source terms.
+SHOAL_INLINE Drag drag_at(const Forcing &forcing, const Column &coefficients, Index i, Real depth) {
+  Drag drag = friction_at(forcing.law, coefficients, i, depth);
+  if (!forcing.linear_drag.empty()) drag.linear += load(forcing.linear_drag, i);
+  if (!forcing.quadratic_drag.empty()) drag.quadratic += load(forcing.quadratic_drag, i) / depth;
+  return drag;
+}
+SHOAL_INLINE Drag drag_at(const Forcing &forcing, Index i, Real depth) {
+  return drag_at(forcing, forcing.friction, i, depth);
+}
+
+/// Returns the part of the speed `free` that an implicit step of the drag leaves: s + step k(s) s = free.
+SHOAL_INLINE Real braked_part(const Forcing &forcing, const Drag &drag, Real step, Real free) {
+  const Real diagonal = 1. + step * drag.linear;
+  if (!forcing.has_quadratic_drag) return 1. / diagonal;
+  return 2. / (diagonal + sqrt(diagonal * diagonal + 4. * step * drag.quadratic * free));
 }
 
 /// The velocity after friction has acted for `step` on `pushed`, which started the step as `old`. It is the trapezoid
 /// rule while that is safe, and leans to the backward Euler rule beyond, so friction never turns the flow round.
-SHOAL_INLINE Vector with_friction(const FrictionLaw &law, const Column &coefficients, Index i, Real depth,
-                                  const Vector &old, const Vector &pushed, double step) {
-  if (coefficients.empty()) return pushed;
-  const bool linear = law.kind == FrictionLaw::Kind::linear;
-  const Real drag =
-      step * (linear ? load(coefficients, i) : drag_coefficient(law, load(coefficients, i), depth) / depth);
-  const Real old_drag = linear ? drag : drag * norm(old);
+SHOAL_INLINE Vector with_friction(const Forcing &forcing, Index i, Real depth, const Vector &old, const Vector &pushed,
+                                  double step) {
+  if (!forcing.has_drag) return pushed;
+  const Drag drag = drag_at(forcing, i, depth);
+  const Real old_drag = step * (forcing.has_quadratic_drag ? drag.rate(norm(old)) : drag.linear);
   const Real old_part = 0.5 / max(old_drag, 1.);
   const Vector left = pushed - old_part * old_drag * old;
-  const Real new_drag = (1. - old_part) * drag;
-  const Real scale = linear ? 1. / (1. + new_drag) : 2. / (1. + sqrt(1. + 4. * new_drag * norm(left)));
-  return scale * left;
+  return braked_part(forcing, drag, (1. - old_part) * step, forcing.has_quadratic_drag ? norm(left) : zero) * left;
 }
 
 /// Solves u = pushed - angle k x u: an implicit step of the Coriolis force, with angle = f dt.
 SHOAL_INLINE Vector turned(const Vector &pushed, Real angle) {
   return 1. / (1. + angle * angle) * (pushed - angle * turn_left(pushed));
-}
-
-/// The speed s after an implicit step of friction from the speed `free`: s + step k(s) s = free.
-/// `drag` is step k at unit speed.
-SHOAL_INLINE Real braked_speed(const FrictionLaw &law, Real drag, Real free) {
-  return law.kind == FrictionLaw::Kind::linear ? free / (1. + drag) : 2. * free / (1. + sqrt(1. + 4. * drag * free));
 }
 
 /// Water thinner than this has no velocity.

@@ -44,28 +44,22 @@ inline Water flux_of(const Equations &equations, const Water &water, Vec2 normal
 /// k at the forcing's point i, where friction is -k U.
 inline double drag_of(const Problem &problem, const Forcing &forcing, Index i, const Water &water) {
   const double depth = problem.equations.flow_depth(water);
-  if (forcing.friction.empty() || depth <= 0) return 0;
-  return problem.friction.rate(forcing.friction[i], depth, norm(problem.equations.velocity(water)));
+  return depth > 0 ? forcing.drag_rate(i, depth, norm(problem.equations.velocity(water))) : 0;
 }
 
 /// Rain, wind and rotation at the forcing's point i. In a step, evaporation takes no more than there is.
 inline Water source_of(const Problem &problem, const Forcing &forcing, Index i, const Water &water, double step) {
   const double rain = forcing.rain.empty() ? 0 : std::max(forcing.rain[i], -std::max(water.depth, 0.) / step);
-  Vec2 force = forcing.force_x.empty() ? Vec2{} : Vec2{forcing.force_x[i], forcing.force_y[i]};
+  Vec2 force = forcing.force(i);
   if (!forcing.coriolis.empty()) force -= forcing.coriolis[i] * turn_left(water.discharge);
   if (forcing.loses_momentum) force += std::min(rain, 0.) * problem.equations.velocity(water);
   return change_of(rain, force);
 }
 
 /// Brings every term to `time`, within the step, for this water at the forcing's points.
-inline void update_forcing(Forcing &forcing, double time, Interval step, const Equations &equations,
-                           std::span<const Water> water) {
-  forcing.update_forces(time, step, forcing.all());
-  forcing.follow(forcing.all(), [&](Index i) {
-    return Forcing::Flow{equations.flow_depth(water[i]), equations.velocity(water[i])};
-  });
-  forcing.update_rain(time, step, forcing.all());
-  forcing.update_head(time, forcing.all());
+inline void update_forcing(Forcing &forcing, double time, Interval step, std::span<const Water> water) {
+  forcing.update(
+      time, step, forcing.all(), [&](Index i) { return water[i]; }, Forcing::of_all);
 }
 
 /// The papers' equations are those of a plane.

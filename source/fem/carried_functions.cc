@@ -36,32 +36,32 @@ double area_of(const Grid &grid) {
 
 Carrier::Carrier(const Domain &domain, const dealii::FiniteElement<2> &element, Index count,
                  const std::function<double(Index, Index, Index)> &value)
-    : domain(domain), space(*domain.triangulation, element), functions(count, space.zero()) {
+    : domain(domain), space(*domain.triangulation, element), functions(count, space.make_vector()) {
   std::vector<dealii::types::global_dof_index> dofs(element.n_dofs_per_cell());
   for (Index cell = 0; cell < domain.cells.size(); ++cell) {
     space.on(domain.cells[cell].iterator)->get_dof_indices(dofs);
     for (Index f = 0; f < count; ++f)
       for (Index k = 0; k < dofs.size(); ++k) functions[f](dofs[k]) = value(cell, k, f);
   }
-  for (Vector &function : functions) space.complete(function);
+  for (VectorType &function : functions) space.distribute(function);
 }
 
 void Carrier::pack() {
-  std::vector<const Vector *> all;
-  for (const Vector &function : functions) all.push_back(&function);
+  std::vector<const VectorType *> all;
+  for (const VectorType &function : functions) all.push_back(&function);
   transfer.emplace(space.dof_handler).prepare_for_coarsening_and_refinement(all);
 }
 
 void Carrier::unpack() {
   space.renew();
-  std::vector<Vector *> all;
-  for (Vector &function : functions) {
+  std::vector<VectorType *> all;
+  for (VectorType &function : functions) {
     function.reinit(space.partitioner);
     all.push_back(&function);
   }
   transfer->interpolate(all);
   transfer.reset();
-  for (Vector &function : functions) space.complete(function);
+  for (VectorType &function : functions) space.distribute(function);
 }
 
 dealii::Vector<double> Carrier::on(Index cell, Index function) const {
@@ -116,7 +116,7 @@ void CarriedFunctions::unpack() {
 
 // Each unknown gains the lumped L2 projection of what the cells' means lack. The mean over the domain is kept, so a
 // level surface stays as it is where finer cells follow a curved coast more closely.
-void CarriedFunctions::conserve(const Grid &grid, const Block &shares, Index number, Vector &function) const {
+void CarriedFunctions::conserve(const Grid &grid, const Block &shares, Index number, VectorType &function) const {
   const Space &space = continuous->space;
   std::vector<double> lacks(grid.n_owned_cells);
   std::vector<double> excesses(grid.n_owned_cells);
@@ -132,20 +132,20 @@ void CarriedFunctions::conserve(const Grid &grid, const Block &shares, Index num
   }
   // The projection is made on the unit cell, and so leaves a little over on cells that are no parallelograms.
   const double left_over = sum_over_cells(grid, [&](Index cell) { return excesses[cell]; }) / area_of(grid);
-  Vector gain = space.zero();
-  Vector mass = space.zero();
+  VectorType gain = space.make_vector();
+  VectorType mass = space.make_vector();
   std::vector<dealii::types::global_dof_index> dofs(shares.width);
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
     space.on(domain.cells[cell].iterator)->get_dof_indices(dofs);
     std::copy_n(shares[cell], shares.width, local.begin());
-    space.hanging.distribute_local_to_global(local, dofs, mass);
+    space.hanging_node_constraints.distribute_local_to_global(local, dofs, mass);
     local *= lacks[cell] / grid.areas[cell] - left_over;
-    space.hanging.distribute_local_to_global(local, dofs, gain);
+    space.hanging_node_constraints.distribute_local_to_global(local, dofs, gain);
   }
-  for (Vector *load : {&gain, &mass}) load->compress(dealii::VectorOperation::add);
+  for (VectorType *rhs : {&gain, &mass}) rhs->compress(dealii::VectorOperation::add);
   for (Index i = 0; i < space.n_owned(); ++i)
     if (mass.local_element(i) != 0) function.local_element(i) += gain.local_element(i) / mass.local_element(i);
-  space.complete(function);
+  space.distribute(function);
 }
 
 void CarriedFunctions::unload_nodes(const Grid &grid, SavedParts &parts) const {

@@ -22,10 +22,10 @@ public:
 
   const Domain &domain;
   Space space;
-  std::vector<Vector> functions;
+  std::vector<VectorType> functions;
 
 private:
-  std::optional<SolutionTransfer<Vector>> transfer;
+  std::optional<SolutionTransfer<VectorType>> transfer;
 };
 
 /// The cargo's functions and nodal values. Interpolation does not keep a function's integral where cells merge. So the
@@ -40,7 +40,7 @@ public:
   void unload(const Grid &grid, Cargo &cargo);
 
 private:
-  void conserve(const Grid &grid, const Block &shares, Index number, Vector &function) const;
+  void conserve(const Grid &grid, const Block &shares, Index number, VectorType &function) const;
   void unload_nodes(const Grid &grid, SavedParts &parts) const;
 
   const Domain &domain;

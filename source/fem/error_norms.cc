@@ -36,7 +36,7 @@ private:
 
 } // namespace
 
-ErrorNorms error_norms(const Spaces &spaces, const Space &space, const Vector &function,
+ErrorNorms error_norms(const Spaces &spaces, const Space &space, const VectorType &function,
                        const std::function<Vec2(Vec2)> &exact, Norms wanted) {
   namespace tools = dealii::VectorTools;
   const Domain &domain = spaces.domain;

@@ -52,8 +52,9 @@ std::vector<Index> vtk_order(const Domain &domain) {
 
 } // namespace
 
-Patches make_patches(const Spaces &spaces, const Vector &elevation, const Vector &depth, const Vector &discharge) {
-  const Vector positions =
+Patches make_patches(const Spaces &spaces, const VectorType &elevation, const VectorType &depth,
+                     const VectorType &discharge) {
+  const VectorType positions =
       spaces.interpolate_pairs([&](Index cell, Index k) { return spaces.points[spaces.dofs(cell)[k]]; });
   const std::array splitters{InTwoParts("position", 2), InTwoParts("elevation", 1), InTwoParts("depth", 1),
                              InTwoParts("discharge", 2)};

@@ -1,5 +1,5 @@
 #include "fem/readings.h"
-#include "fem/cell_values.h"
+#include "fem/cell_matrices.h"
 
 namespace shoal::fem {
 
@@ -14,10 +14,10 @@ void Readings::add_value(const Spaces &spaces, Index cell, const dealii::Point<2
 
 Readings Readings::cell_means(const Spaces &spaces) {
   Readings result;
-  CellValues values(spaces);
+  dealii::FEValues<2> fe_values(spaces.mapping(), spaces.fe(), spaces.domain.quadrature, assembly_flags);
   for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
-    values.reinit(cell);
-    const CellMatrix shares = values.mass_matrix(true);
+    fe_values.reinit(spaces.cell(cell));
+    const dealii::FullMatrix<double> shares = mass_matrix(fe_values, spaces.grid.metric, true);
     for (Index k = 0; k < spaces.dofs_per_cell(); ++k) {
       result.rows.entries.push_back(spaces.dofs(cell)[k]);
       result.weights.push_back(shares(k, k) / spaces.grid.areas[cell]);

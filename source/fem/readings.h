@@ -34,12 +34,13 @@ private:
 };
 
 /// The water through DataOut, for a degree of 2 or more.
-Patches make_patches(const Spaces &spaces, const Vector &elevation, const Vector &depth, const Vector &discharge);
+Patches make_patches(const Spaces &spaces, const VectorType &elevation, const VectorType &depth,
+                     const VectorType &discharge);
 
 enum class Norms { l2, l2_and_h1, all };
 
 /// By VectorTools, on a cartesian mesh. A scalar function is compared with the first component of `exact`. Collective.
-ErrorNorms error_norms(const Spaces &spaces, const Space &space, const Vector &function,
+ErrorNorms error_norms(const Spaces &spaces, const Space &space, const VectorType &function,
                        const std::function<Vec2(Vec2)> &exact, Norms wanted);
 
 } // namespace shoal::fem

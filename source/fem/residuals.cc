@@ -1,7 +1,7 @@
 #include "fem/residuals.h"
 #include "base/parallel/communicator.h"
-#include "fem/cell_values.h"
-#include "fem/evaluator.h"
+#include "fem/cell_matrices.h"
+#include "fem/evaluation.h"
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/numerics/error_estimator.h>
@@ -22,10 +22,10 @@ double weight_of_jumps(double p) { return part_of_each(p) / (8 * (2 * p + 1)); }
 double weight_of_cells(double p) { return part_of_each(p) / (2 * p * (p + 1) * (2 * p + 1)); }
 
 /// The integral of the squared jump over each cell's inner faces, in the mesh's coordinates.
-std::vector<double> jumps_on_quadrilaterals(const Spaces &spaces, const Space &space, const Vector &function) {
+std::vector<double> jumps_on_quadrilaterals(const Spaces &spaces, const Space &space, const VectorType &function) {
   using Kelly = dealii::KellyErrorEstimator<2>;
   const Domain &domain = spaces.domain;
-  Vector with_neighbours(space.dof_handler.locally_owned_dofs(), space.relevant, mpi::communicator());
+  VectorType with_neighbours(space.dof_handler.locally_owned_dofs(), space.locally_relevant_dofs, mpi::communicator());
   with_neighbours.copy_locally_owned_data_from(function);
   with_neighbours.update_ghost_values();
   dealii::Vector<float> kelly(domain.triangulation->n_active_cells());
@@ -77,7 +77,7 @@ std::vector<double> jumps_on_triangles(const Spaces &spaces, const std::function
 
 } // namespace
 
-std::vector<double> jump_residuals(const Spaces &spaces, const Space &space, const Vector &function) {
+std::vector<double> jump_residuals(const Spaces &spaces, const Space &space, const VectorType &function) {
   const Grid &grid = spaces.grid;
   std::vector<double> result(grid.n_owned_cells);
   const Index components = space.dof_handler.get_fe().n_components();
@@ -94,64 +94,72 @@ std::vector<double> jump_residuals(const Spaces &spaces, const Space &space, con
 }
 
 FluxResiduals::FluxResiduals(const Spaces &spaces, const std::vector<BoundaryFace> &faces, Projector project)
-    : spaces(spaces), faces(faces), project(std::move(project)), fit(spaces.dofs_per_cell(), spaces.points_per_cell()) {
+    : spaces(spaces), faces(faces), project(std::move(project)), fit(spaces.dofs_per_cell(), spaces.n_q_points()) {
   const dealii::Quadrature<2> &rule = spaces.domain.quadrature;
-  CellMatrix shapes = fit;
-  CellMatrix weighted = fit;
+  dealii::FullMatrix<double> shapes = fit;
+  dealii::FullMatrix<double> weighted = fit;
   for (Index k = 0; k < fit.m(); ++k)
     for (Index q = 0; q < fit.n(); ++q) {
       shapes(k, q) = spaces.domain.element->shape_value(k, rule.point(q));
       weighted(k, q) = rule.weight(q) * shapes(k, q);
     }
-  CellMatrix inverse_mass(fit.m());
+  dealii::FullMatrix<double> inverse_mass(fit.m());
   weighted.mTmult(inverse_mass, shapes);
   inverse_mass.gauss_jordan();
   inverse_mass.mmult(fit, weighted);
 }
 
-std::vector<Vec2> FluxResiduals::fitted(const std::vector<Vec2> &flux, Index cell) const {
+std::vector<Vec2> FluxResiduals::fitted(const QuadratureVectors &flux, Index cell) const {
   std::vector<Vec2> values(fit.m());
   for (Index k = 0; k < fit.m(); ++k)
-    for (Index q = 0; q < fit.n(); ++q) values[k] += fit(k, q) * flux[cell * fit.n() + q];
+    for (Index q = 0; q < fit.n(); ++q) values[k] += fit(k, q) * to_vec(flux[cell * fit.n() + q]);
   return values;
 }
 
-std::vector<double> FluxResiduals::of(const std::vector<Vec2> &flux, const Outflow &outflow) const {
+std::vector<double> FluxResiduals::of(const QuadratureVectors &flux, const Outflow &outflow) const {
   namespace flags = dealii::EvaluationFlags;
   const double p = spaces.domain.degree;
   std::vector<double> result(spaces.n_cells());
   // The weak divergence d has (d, v) = <outflow, v> - (flux, grad v). It is found as the first component of a pair.
-  Vector load = spaces.vector.zero();
-  Evaluator<Vec2> v(spaces);
+  VectorType rhs = spaces.vector.make_vector();
+  FEEvaluation<2> v(*spaces.matrix_free, Spaces::vector_index);
   for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
-    v.reinit(cell);
-    for (Index q = 0; q < fit.n(); ++q, ++point) v.test_gradient(q, {{-flux[point].x, 0}, {-flux[point].y, 0}});
-    v.add_to(load, flags::gradients);
+    v.reinit(spaces.batches[cell]);
+    for (Index q = 0; q < fit.n(); ++q, ++point) {
+      dealii::Tensor<2, 2, Number> of_first;
+      of_first[0] = -flux[point];
+      v.submit_gradient(PointMetric(spaces, point).flux(of_first), q);
+    }
+    v.integrate_scatter(flags::gradients, rhs);
   }
   for (Index f = 0; f < faces.size(); ++f) {
     const BoundaryFace &face = faces[f];
     const std::vector<Vec2> values = fitted(flux, face.cell);
-    for (const BoundaryFace::Point &point : face.points) {
+    for (const BoundaryFace::QuadraturePoint &point : face.quadrature_points) {
       double own = 0;
-      for (Index a = 0; a < face.dofs.size(); ++a) own += point.shapes[a] * dot(values[face.in_cell[a]], point.normal);
+      for (Index a = 0; a < face.dofs.size(); ++a)
+        own += point.shape_values[a] * dot(values[face.in_cell[a]], point.normal);
       const double wanted = outflow(f, point).value_or(own);
-      face.test(point, {wanted * point.length, 0}, load);
+      face.distribute(point, {wanted * point.length, 0}, rhs);
       // The jump against the mirror image.
       result[face.cell] += weight_of_jumps(p) * width_of(spaces, face.cell) * square(2 * (own - wanted)) * point.length;
     }
   }
-  load.compress(dealii::VectorOperation::add);
-  const Vector weak_divergence = project(load);
+  rhs.compress(dealii::VectorOperation::add);
+  const VectorType weak_divergence = project(rhs);
 
-  CellValues shapes(spaces);
+  dealii::FEValues<2> fe_values(spaces.mapping(), spaces.fe(), spaces.domain.quadrature, assembly_flags);
   for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
-    shapes.reinit(cell);
-    v.read(cell, weak_divergence, flags::values);
+    fe_values.reinit(spaces.cell(cell));
+    v.reinit(spaces.batches[cell]);
+    v.gather_evaluate(weak_divergence, flags::values);
     const std::vector<Vec2> values = fitted(flux, cell);
     for (Index q = 0; q < fit.n(); ++q) {
-      double residual = -v.value(q).x;
-      for (Index k = 0; k < values.size(); ++k) residual += dot(values[k], shapes.gradient(k, q));
-      result[cell] += weight_of_cells(p) * square(width_of(spaces, cell) * residual) * shapes.weight(q);
+      double residual = -v.get_value(q)[0][0];
+      for (Index k = 0; k < values.size(); ++k)
+        residual += dot(values[k], to_vec(in_metres(fe_values.shape_grad(k, q), fe_values, spaces.grid.metric, q)));
+      result[cell] +=
+          weight_of_cells(p) * square(width_of(spaces, cell) * residual) * area_at(fe_values, spaces.grid.metric, q);
     }
   }
   return result;

@@ -61,24 +61,24 @@ Space::Space(const Space &scalar, Pairs /*tag*/) : dof_handler(scalar.dof_handle
 }
 
 void Space::constrain() {
-  relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
-  reinit(hanging, dof_handler.locally_owned_dofs(), relevant);
-  dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
-  hanging.close();
-  has_hanging_nodes = mpi::any(hanging.n_constraints() > 0);
-  partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(dof_handler.locally_owned_dofs(), relevant,
-                                                                      mpi::communicator());
+  locally_relevant_dofs = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
+  reinit(hanging_node_constraints, dof_handler.locally_owned_dofs(), locally_relevant_dofs);
+  dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging_node_constraints);
+  hanging_node_constraints.close();
+  has_hanging_nodes = mpi::any(hanging_node_constraints.n_constraints() > 0);
+  partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(dof_handler.locally_owned_dofs(),
+                                                                      locally_relevant_dofs, mpi::communicator());
 }
 
-Constraints Space::no_constraints() const {
-  Constraints constraints;
-  reinit(constraints, dof_handler.locally_owned_dofs(), relevant);
+dealii::AffineConstraints<double> Space::no_constraints() const {
+  dealii::AffineConstraints<double> constraints;
+  reinit(constraints, dof_handler.locally_owned_dofs(), locally_relevant_dofs);
   return constraints;
 }
 
-void Space::complete(Vector &function) const {
+void Space::distribute(VectorType &function) const {
   function.zero_out_ghost_values();
-  if (has_hanging_nodes) hanging.distribute(function);
+  if (has_hanging_nodes) hanging_node_constraints.distribute(function);
   function.update_ghost_values();
 }
 

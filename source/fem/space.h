@@ -9,9 +9,8 @@
 
 namespace shoal::fem {
 
-/// A finite element function has its ghosts and hanging nodes filled in. A load has neither.
-using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
-using Constraints = dealii::AffineConstraints<double>;
+/// A finite element function has its ghosts and hanging nodes filled in, and a right-hand side has neither.
+using VectorType = dealii::LinearAlgebra::distributed::Vector<double>;
 
 /// Lagrange elements on a triangulation, with one component or two. They are continuous unless an element is given.
 class Space {
@@ -25,11 +24,12 @@ public:
   /// For a space of one component whose triangulation has changed. Collective.
   void renew();
 
-  Vector zero() const { return Vector(partitioner); }
+  /// Returns a vector of zeros, with room for the ghosts.
+  VectorType make_vector() const { return VectorType(partitioner); }
   /// Returns an empty set of constraints, with room for those of the relevant unknowns.
-  Constraints no_constraints() const;
-  /// Makes a function of the owned entries. Collective.
-  void complete(Vector &function) const;
+  dealii::AffineConstraints<double> no_constraints() const;
+  /// Fills in the hanging nodes and the ghosts from the other entries. Collective.
+  void distribute(VectorType &function) const;
   dealii::DoFHandler<2>::active_cell_iterator on(const dealii::Triangulation<2>::active_cell_iterator &cell) const {
     return {&cell->get_triangulation(), cell->level(), cell->index(), &dof_handler};
   }
@@ -38,8 +38,8 @@ public:
   Index n_local() const { return n_owned() + partitioner->n_ghost_indices(); }
 
   dealii::DoFHandler<2> dof_handler;
-  dealii::IndexSet relevant;
-  Constraints hanging;
+  dealii::IndexSet locally_relevant_dofs;
+  dealii::AffineConstraints<double> hanging_node_constraints;
   /// On any rank.
   bool has_hanging_nodes = false;
   std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
@@ -49,15 +49,15 @@ private:
 };
 
 /// The two components at a local unknown of the scalar space.
-inline Vec2 pair_at(const Vector &vector, Index i) {
+inline Vec2 pair_at(const VectorType &vector, Index i) {
   return {vector.local_element(2 * i), vector.local_element(2 * i + 1)};
 }
-inline void set_pair(Vector &vector, Index i, Vec2 value) {
+inline void set_pair(VectorType &vector, Index i, Vec2 value) {
   vector.local_element(2 * i) = value.x;
   vector.local_element(2 * i + 1) = value.y;
 }
-/// For a load, whose ghosts gather this rank's part, and may not be read as a function's.
-inline void add_pair(Vector &vector, Index i, Vec2 value) {
+/// For a right-hand side, whose ghosts gather this rank's part, and may not be read as a function's.
+inline void add_pair(VectorType &vector, Index i, Vec2 value) {
   vector.local_element(2 * i) += value.x;
   vector.local_element(2 * i + 1) += value.y;
 }

@@ -1,10 +1,12 @@
 #include "fem/spaces.h"
-#include "fem/cell_values.h"
+#include "fem/cell_matrices.h"
 
 #include <deal.II/matrix_free/matrix_free.h>
 
 namespace shoal::fem {
 namespace {
+
+using MatrixFree = dealii::MatrixFree<2, double, Number>;
 
 std::shared_ptr<const MatrixFree> make_matrix_free(const Domain &domain, const Space &scalar, const Space &vector) {
   MatrixFree::AdditionalData options;
@@ -13,7 +15,8 @@ std::shared_ptr<const MatrixFree> make_matrix_free(const Domain &domain, const S
   options.mapping_update_flags = dealii::update_gradients | dealii::update_JxW_values;
   auto result = std::make_shared<MatrixFree>();
   result->reinit(*domain.mapping, std::vector{&scalar.dof_handler, &vector.dof_handler},
-                 std::vector{&scalar.hanging, &vector.hanging}, domain.quadrature, options);
+                 std::vector{&scalar.hanging_node_constraints, &vector.hanging_node_constraints}, domain.quadrature,
+                 options);
   return result;
 }
 
@@ -22,8 +25,8 @@ std::shared_ptr<const MatrixFree> make_matrix_free(const Domain &domain, const S
 Spaces::Spaces(const Grid &grid)
     : grid(grid), domain(Domain::of(grid)), scalar(*domain.triangulation, domain.degree),
       vector(scalar, Space::Pairs{}), matrix_free(make_matrix_free(domain, scalar, vector)) {
-  scalar.partitioner = matrix_free->get_vector_partitioner(0);
-  vector.partitioner = matrix_free->get_vector_partitioner(1);
+  scalar.partitioner = matrix_free->get_vector_partitioner(scalar_index);
+  vector.partitioner = matrix_free->get_vector_partitioner(vector_index);
   std::vector<Index> batch_of(domain.triangulation->n_active_cells());
   for (Index batch = 0; batch < n_cells(); ++batch)
     batch_of[matrix_free->get_cell_iterator(batch, 0)->active_cell_index()] = batch;
@@ -33,19 +36,20 @@ Spaces::Spaces(const Grid &grid)
     scalar.on(cell.iterator)->get_dof_indices(global);
     for (const auto dof : global) cell_dofs.push_back(scalar.partitioner->global_to_local(dof));
   }
-  const Vector positions =
+  const VectorType positions =
       interpolate_pairs([&](Index cell, Index k) { return to_vec(domain.support_points(cell)[k]); });
   for (Index i = 0; i < scalar.n_local(); ++i) points.push_back(pair_at(positions, i));
 
-  CellValues values(*this);
-  for (Index cell = 0; cell < n_cells() && grid.metric.geographic; ++cell) {
-    values.reinit(cell);
-    for (Index q = 0; q < points_per_cell(); ++q) scales.push_back(grid.metric.scale(values.point(q)));
+  dealii::FEValues<2> fe_values(mapping(), fe(), domain.quadrature, dealii::update_quadrature_points);
+  for (Index index = 0; index < n_cells() && grid.metric.geographic; ++index) {
+    fe_values.reinit(cell(index));
+    for (const dealii::Point<2> &point : fe_values.get_quadrature_points())
+      scales.push_back(grid.metric.scale(to_vec(point)));
   }
 }
 
-Vector Spaces::interpolate(const std::function<double(Index, Index)> &value) const {
-  Vector result = scalar.zero();
+VectorType Spaces::interpolate(const std::function<double(Index, Index)> &value) const {
+  VectorType result = scalar.make_vector();
   std::vector<bool> is_known(scalar.n_owned());
   for (Index cell = 0; cell < n_cells(); ++cell)
     for (Index k = 0; k < dofs_per_cell(); ++k)
@@ -53,14 +57,14 @@ Vector Spaces::interpolate(const std::function<double(Index, Index)> &value) con
         result.local_element(i) = value(cell, k);
         is_known[i] = true;
       }
-  scalar.complete(result);
+  scalar.distribute(result);
   return result;
 }
 
-Vector Spaces::interpolate_pairs(const std::function<Vec2(Index, Index)> &value) const {
-  const Vector x = interpolate([&](Index cell, Index k) { return value(cell, k).x; });
-  const Vector y = interpolate([&](Index cell, Index k) { return value(cell, k).y; });
-  Vector result = vector.zero();
+VectorType Spaces::interpolate_pairs(const std::function<Vec2(Index, Index)> &value) const {
+  const VectorType x = interpolate([&](Index cell, Index k) { return value(cell, k).x; });
+  const VectorType y = interpolate([&](Index cell, Index k) { return value(cell, k).y; });
+  VectorType result = vector.make_vector();
   for (Index i = 0; i < scalar.n_owned(); ++i) set_pair(result, i, {x.local_element(i), y.local_element(i)});
   result.update_ghost_values();
   return result;

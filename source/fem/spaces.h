@@ -4,14 +4,19 @@
 
 #include <span>
 
-namespace dealii {
-template <int, typename, typename> class MatrixFree;
-} // namespace dealii
+#include <deal.II/base/vectorization.h>
+#include <deal.II/matrix_free/matrix_free.h>
 
 namespace shoal::fem {
 
-using Lane = dealii::VectorizedArray<double, 1>;
-using MatrixFree = dealii::MatrixFree<2, double, Lane>;
+/// A batch of MatrixFree holds one cell.
+using Number = dealii::VectorizedArray<double, 1>;
+
+/// A vector at each quadrature point of the owned cells, cell by cell.
+using QuadratureVectors = std::vector<dealii::Tensor<1, 2, Number>>;
+
+inline Vec2 to_vec(const dealii::Tensor<1, 2, Number> &tensor) { return {tensor[0][0], tensor[1][0]}; }
+using shoal::to_vec;
 
 /// The scalar and the vector space on a domain, and what loops over its cells need. Cells are the grid's owned ones.
 struct Spaces {
@@ -20,20 +25,30 @@ struct Spaces {
 
   Index n_cells() const { return grid.n_owned_cells; }
   Index dofs_per_cell() const { return domain.element->n_dofs_per_cell(); }
-  Index points_per_cell() const { return domain.quadrature.size(); }
-  /// The local unknowns of the scalar space.
+  Index n_q_points() const { return domain.quadrature.size(); }
+  const dealii::Mapping<2> &mapping() const { return *domain.mapping; }
+  /// The scalar element.
+  const dealii::FiniteElement<2> &fe() const { return *domain.element; }
+  /// Returns the iterator of the scalar space on an owned cell.
+  dealii::DoFHandler<2>::active_cell_iterator cell(Index index) const {
+    return scalar.on(domain.cells[index].iterator);
+  }
+  /// Returns a cell's degrees of freedom in the scalar space, by their local indices.
   std::span<const Index> dofs(Index cell) const {
     return std::span(cell_dofs).subspan(std::size_t{cell} * dofs_per_cell(), dofs_per_cell());
   }
   /// The function that is value(cell, k) at the k-th unknown of each cell. Collective.
-  Vector interpolate(const std::function<double(Index, Index)> &value) const;
-  Vector interpolate_pairs(const std::function<Vec2(Index, Index)> &value) const;
+  VectorType interpolate(const std::function<double(Index, Index)> &value) const;
+  VectorType interpolate_pairs(const std::function<Vec2(Index, Index)> &value) const;
 
   const Grid &grid;
   const Domain &domain;
   Space scalar, vector;
-  std::shared_ptr<const MatrixFree> matrix_free;
-  /// MatrixFree's number of each cell.
+  /// Its DoFHandlers have these indices.
+  static constexpr unsigned scalar_index = 0, vector_index = 1;
+  std::shared_ptr<const dealii::MatrixFree<2, double, Number>> matrix_free;
+  /// MatrixFree's number of each cell. Loops take the cells in our order, not in its own, which would tell when each
+  /// cell was refined; so a resumed run has the same round-off.
   std::vector<Index> batches;
   /// By local unknown of the scalar space.
   std::vector<Vec2> points;

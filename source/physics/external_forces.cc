@@ -1,6 +1,6 @@
 #include "input/coordinates/georeference.h"
 #include "input/field/file_sources.h"
-#include "physics/weather/shelter.h"
+#include "physics/sources/wind.h"
 #include "physics/weather/weather.h"
 #include <shoal/mesh/metric.h>
 #include <shoal/physics/external_forces.h>
@@ -107,11 +107,5 @@ void ExternalForces::read_atmosphere(const Section &physics) {
 }
 
 bool ExternalForces::has_pressure() const { return pressure || (weather && weather->has_pressure); }
-
-Vec2 ExternalForces::wind_stress(Vec2 point, double time) const {
-  const Vec2 given =
-      weather ? SampledWeather(*this, {point}).at(0, time).wind : Vec2{wind_x(point, time), wind_y(point, time)};
-  return atmosphere.ramp(time) * (wind_is_velocity ? atmosphere.stress(given) : given / atmosphere.water_density);
-}
 
 } // namespace shoal

@@ -1,155 +1,116 @@
-#include "physics/flow_terms.h"
-#include "physics/head.h"
-#include "physics/paced_field.h"
+#include "physics/weather/weather.h"
 #include <shoal/physics/forcing.h>
 #include <shoal/physics/problem.h>
-
-#include <algorithm>
 
 namespace shoal {
 namespace {
 
-/// column[i] = value(points[i]), which is found only once if the field is the same everywhere.
-template <typename Value>
-void fill(Column &column, const std::vector<Vec2> &points, Range range, const Field &field, const Value &value) {
-  for (Index i = range.begin; i < range.end; ++i)
-    column[i] = field.varies_in_space() || i == range.begin ? value(points[i]) : column[i - 1];
+unsigned parts_of(const SourceTerm::Traits &traits) {
+  const bool is_of_momentum = traits.force || traits.linear_drag || traits.quadratic_drag || traits.friction;
+  return (is_of_momentum ? Forcing::of_momentum : 0U) | (traits.volume ? Forcing::of_volume : 0U) |
+         (traits.head ? Forcing::of_head : 0U);
+}
+
+void clear(Column &column, Range range) {
+  if (!column.empty()) std::fill(column.begin() + range.begin, column.begin() + range.end, 0);
 }
 
 } // namespace
 
-Forcing::Forcing(const Problem &problem, std::vector<Vec2> points, double time)
-    : loses_momentum(!problem.rainfall.is_zero() && !problem.manufactured && problem.equations.finite_amplitude),
-      problem(&problem), count(static_cast<Index>(points.size())),
-      wind_times(record_times({problem.wind_x, problem.wind_y})) {
-  sample_columns(points, time);
-  if (problem.manufactured || problem.rainfall.varies_in_time())
-    paced_rain = std::make_shared<PacedField>(problem.rainfall, points);
-  if (wind_varies()) {
-    paced_wind_x = std::make_shared<PacedField>(problem.wind_x, points);
-    paced_wind_y = std::make_shared<PacedField>(problem.wind_y, points);
-    wind_x = wind_y = Column(count, 0);
-  }
-  if (problem.weather) weather = std::make_shared<SampledWeather>(problem, points);
-  if (problem.has_head()) heads = std::make_shared<SampledHead>(problem, points, weather);
-  if (problem.shelter || problem.extra_drag) {
-    flow_terms = std::make_shared<FlowTerms>(problem, points, weather);
-    flow_terms->remember(*this, all(), time);
-    followers = flow_terms->indices;
-  }
-  if (problem.manufactured || problem.friction_coefficient.varies_in_time() || problem.coriolis.varies_in_time())
-    this->points = std::move(points);
-  update_forces(time, {time, time}, all());
-  update_rain(time, {time, time}, all());
-  update_head(time, all());
+Forcing::Forcing(const Problem &problem, const std::vector<Vec2> &points, double time, Part parts)
+    : Forcing(problem, points, time, parts, problem.sources.active) {}
+
+Forcing::Forcing(const Problem &problem, const std::vector<Vec2> &points, double time, Part parts,
+                 const std::vector<SourceTerms::Entry> &terms)
+    : law(problem.friction), equations(problem.equations), count(static_cast<Index>(points.size())) {
+  if ((parts & of_momentum) != 0) sample_coefficients(problem, points, time);
+  const SourceTerm::Sites sites{problem, points, time,
+                                problem.weather && parts != of_volume ? sample_weather(problem, points) : nullptr};
+  for (const SourceTerms::Entry &entry : terms)
+    if ((parts_of(entry.traits) & parts) != 0) add_term(entry, sites, parts);
+  has_quadratic_drag = !quadratic_drag.empty() || (!friction.empty() && law.kind != FrictionLaw::Kind::linear);
+  has_drag = has_quadratic_drag || !friction.empty() || !linear_drag.empty();
+  loses_momentum = !rain.empty() && !problem.manufactured && equations.finite_amplitude;
+  // This finds the steady terms too.
+  const unsigned later = std::exchange(changing, of_all);
+  update_without_flow(time, all(), parts);
+  changing = later;
 }
 
-void Forcing::sample_columns(const std::vector<Vec2> &places, double time) {
-  const auto sample = [&](Column &column, const Field &field, bool needed) {
-    if (!needed && field.is_zero()) return;
-    column.resize(count);
-    fill(column, places, all(), field, [&](Vec2 point) { return field.checked(point, time); });
+void Forcing::sample_coefficients(const Problem &problem, const std::vector<Vec2> &points, double time) {
+  const auto sample = [&](const Field &field, Column &column, std::optional<Sampler> &in_time) {
+    Sampler sampler(field, points, time);
+    column = sampler.at(time);
+    if (field.varies_in_time()) in_time = std::move(sampler);
   };
-  const ExtraDrag *drag = problem->extra_drag.get();
-  const bool turns = problem->metric.geographic && problem->equations.advection;
-  const bool pushes = problem->manufactured || problem->has_wind() || (drag != nullptr && drag->is_linear());
-  if (problem->friction.kind != FrictionLaw::Kind::none)
-    sample(friction, problem->friction_coefficient,
-           problem->friction.least_drag > 0 || (drag != nullptr && drag->changes_friction()));
-  for (double &coefficient : friction)
-    coefficient = problem->friction.prepared(coefficient, problem->equations.gravity);
-  sample(coriolis, problem->coriolis, turns);
-  if (turns) planetary = coriolis;
-  sample(rain, problem->rainfall, problem->manufactured);
-  sample(force_x, problem->wind_x, pushes);
-  sample(force_y, problem->wind_y, pushes);
-  sample(head, problem->pressure.value_or(Field()), problem->has_head());
-  for (const Vec2 point : places) {
-    // At the end of time, the ramp is 1.
-    if (problem->has_wind() && !problem->weather && !wind_varies())
-      steady_wind.push_back(problem->wind_stress(point, infinity));
-    if (problem->metric.geographic) curvature.push_back(problem->metric.curvature(point));
+  if (problem.has_friction()) sample(problem.friction_coefficient, friction, friction_in_time);
+  for (double &coefficient : friction) coefficient = law.prepared(coefficient, equations.gravity);
+  if (problem.has_rotation()) sample(problem.coriolis, coriolis, rotation_in_time);
+  if (!problem.metric.geographic) return;
+  if (equations.advection) planetary = coriolis;
+  for (const Vec2 point : points) curvature.push_back(problem.metric.curvature(point));
+}
+
+void Forcing::add_term(const SourceTerms::Entry &entry, const SourceTerm::Sites &sites, Part parts) {
+  const SourceTerm::Traits &traits = entry.traits;
+  const auto make = [&](Column &column, bool is_written, Part part) {
+    if (is_written && (parts & part) != 0) column.resize(count);
+  };
+  make(force_x, traits.force, of_momentum);
+  make(force_y, traits.force, of_momentum);
+  make(linear_drag, traits.linear_drag, of_momentum);
+  make(quadratic_drag, traits.quadratic_drag, of_momentum);
+  make(rain, traits.volume, of_volume);
+  make(head, traits.head, of_head);
+  if (traits.friction) plain_friction = friction;
+  if (!traits.is_steady) changing |= parts_of(traits);
+  has_changing_drag = has_changing_drag || (!traits.is_steady && (traits.linear_drag || traits.quadratic_drag));
+  has_responding_volume = has_responding_volume || (traits.volume && traits.follows_flow);
+  terms.push_back({traits, entry.term->bind(sites)});
+}
+
+SourceTerm::Columns Forcing::columns_for(const SourceTerm::Traits &traits, unsigned parts) {
+  const auto of = [&](Column &column, bool is_written, Part part) -> double * {
+    if (!is_written) return nullptr;
+    if ((parts & part) != 0 && !column.empty()) return column.data();
+    unwanted.resize(count);
+    return unwanted.data();
+  };
+  return {of(force_x, traits.force, of_momentum),
+          of(force_y, traits.force, of_momentum),
+          of(linear_drag, traits.linear_drag, of_momentum),
+          of(quadratic_drag, traits.quadratic_drag, of_momentum),
+          of(friction, traits.friction, of_momentum),
+          of(rain, traits.volume, of_volume),
+          of(head, traits.head, of_head)};
+}
+
+void Forcing::update_coefficients(double time, Range range) {
+  const auto resample = [&](Sampler &sampler, Column &column) {
+    clear(column, range);
+    sampler.add(time, 1, range, column.data());
+  };
+  if (rotation_in_time) resample(*rotation_in_time, planetary.empty() ? coriolis : planetary);
+  if (!friction_in_time) return;
+  Column &of_bed = plain_friction.empty() ? friction : plain_friction;
+  resample(*friction_in_time, of_bed);
+  for (Index i = range.begin; i < range.end; ++i) of_bed[i] = law.prepared(of_bed[i], equations.gravity);
+}
+
+void Forcing::evaluate(const SourceTerm::Now &now, unsigned parts) {
+  const Range range = now.points;
+  if ((parts & of_momentum) != 0) update_coefficients(now.time, range);
+  parts &= changing | (infiltrated.empty() ? 0U : of_volume) | (friction_in_time ? of_momentum : 0U);
+  if ((parts & of_momentum) != 0) {
+    for (Column *column : {&force_x, &force_y, &linear_drag, &quadratic_drag}) clear(*column, range);
+    if (!plain_friction.empty())
+      std::copy(plain_friction.begin() + range.begin, plain_friction.begin() + range.end,
+                friction.begin() + range.begin);
   }
-}
-
-bool Forcing::wind_varies() const { return problem->wind_x.varies_in_time() || problem->wind_y.varies_in_time(); }
-
-void Forcing::update_forces(double time, Interval step, Range range) {
-  if (flow_terms) flow_terms->restore(*this, range);
-  find_forces(time, step, range);
-  if (flow_terms) flow_terms->remember(*this, range, time);
-}
-
-void Forcing::adjust(std::size_t k, Flow flow) { flow_terms->adjust(*this, k, flow); }
-
-void Forcing::forget_flow() {
-  std::copy(planetary.begin(), planetary.end(), coriolis.begin());
-  if (flow_terms) flow_terms->restore(*this, all());
-}
-
-void Forcing::find_forces(double time, Interval step, Range range) {
-  const Problem &p = *problem;
-  if (!friction.empty() && p.friction_coefficient.varies_in_time())
-    fill(friction, points, range, p.friction_coefficient,
-         [&](Vec2 point) { return p.friction.prepared(p.friction_coefficient(point, time), p.equations.gravity); });
-  if (p.coriolis.varies_in_time())
-    fill(planetary.empty() ? coriolis : planetary, points, range, p.coriolis,
-         [&](Vec2 point) { return p.coriolis(point, time); });
-  if (force_x.empty()) return;
-  const double ramp = p.atmosphere.ramp(time);
-  if (weather) weather->find_stress(time, ramp, range, force_x, force_y);
-  if (weather && !p.manufactured) return;
-  for (Index i = range.begin; i < range.end; ++i) {
-    Vec2 force = weather ? Vec2{force_x[i], force_y[i]} : steady_wind.empty() ? Vec2{} : ramp * steady_wind[i];
-    if (p.manufactured) force += p.manufactured_source(points[i], time).momentum;
-    force_x[i] = force.x;
-    force_y[i] = force.y;
-  }
-  if (!wind_varies()) return;
-  for_pieces(wind_times, wind_times.empty() ? Interval{time, time} : step, [&](double middle, double part) {
-    // The stress of a table of velocities is cubic in time, so it takes Gauss's two points.
-    const double shift = p.wind_is_velocity && !wind_times.empty() ? part * (step.to - step.from) / std::sqrt(12.) : 0;
-    add_varying_wind(middle - shift, shift == 0 ? part : part / 2, range);
-    if (shift != 0) add_varying_wind(middle + shift, part / 2, range);
-  });
-}
-
-void Forcing::add_varying_wind(double time, double part, Range range) {
-  const Atmosphere &air = problem->atmosphere;
-  const double factor = part * air.ramp(time);
-  if (!problem->wind_is_velocity) {
-    paced_wind_x->add(time, factor / air.water_density, range, force_x);
-    paced_wind_y->add(time, factor / air.water_density, range, force_y);
-    return;
-  }
-  paced_wind_x->add(time, 1, range, wind_x);
-  paced_wind_y->add(time, 1, range, wind_y);
-  for (Index i = range.begin; i < range.end; ++i) {
-    const Vec2 stress = air.stress({std::exchange(wind_x[i], 0), std::exchange(wind_y[i], 0)});
-    force_x[i] += factor * stress.x;
-    force_y[i] += factor * stress.y;
-  }
-}
-
-void Forcing::update_rain(double time, Interval step, Range range) {
-  const bool varies = problem->manufactured || problem->rainfall.varies_in_time();
-  if (varies) find_rain(time, step, range);
-  if (soaking.empty()) return;
-  if (!varies && steady_rain.empty()) steady_rain = rain;
-  for (Index i = range.begin; i < range.end; ++i) rain[i] = (1 - soaking[i]) * (varies ? rain[i] : steady_rain[i]);
-}
-
-void Forcing::find_rain(double time, Interval step, Range range) {
-  const Problem &p = *problem;
-  for (Index i = range.begin; i < range.end; ++i)
-    rain[i] = p.manufactured ? p.manufactured_source(points[i], time).volume : 0;
-  const std::span<const double> times = p.rainfall.times();
-  for_pieces(times, times.empty() ? Interval{time, time} : step,
-             [&](double middle, double part) { paced_rain->add(middle, part, range, rain); });
-}
-
-void Forcing::update_head(double time, Range range) {
-  if (heads) heads->find(time, range, head);
+  if ((parts & of_volume) != 0) clear(rain, range);
+  if ((parts & of_head) != 0) clear(head, range);
+  for (const auto &[traits, sweep] : terms)
+    if ((parts_of(traits) & parts) != 0 && (now.flow || !traits.follows_flow)) sweep(now, columns_for(traits, parts));
 }
 
 } // namespace shoal

@@ -1,10 +1,10 @@
 #include "input/field/file_sources.h"
 #include "mesh/generators/slivers.h"
 #include "physics/scales.h"
-#include "physics/sources/extra_drag.h"
 #include "physics/structures/structures.h"
 #include "physics/weather/weather.h"
 #include <shoal/base/text.h>
+#include <shoal/physics/forcing.h>
 #include <shoal/physics/problem.h>
 
 #include <algorithm>
@@ -42,7 +42,7 @@ Problem::Problem(const Section &top)
                               "size and the rise of its bed. Results count as dry what is thinner than a thousandth of "
                               "the greatest initial depth, within 0.01 mm and 50 mm, or 1 mm in rain [m].",
                               positive);
-  potential = TidalPotential(physics.subsection("Tidal potential"));
+  sources = SourceTerms(physics);
 
   const Section solution = top.subsection("Exact solution");
   exact = read_exact_solution(solution);
@@ -81,11 +81,6 @@ void Problem::read_initial_condition(const Section &section) {
 }
 
 void Problem::check_against(const Mesh &mesh) const {
-  const Section physics = top.subsection("Physics");
-  if (!potential.empty() && !top.context().is_on_earth())
-    throw InputError(physics.subsection("Tidal potential").where(),
-                     "the tidal potential needs the mesh's place on the earth. Set 'Mesh/CRS', 'Physics/Map origin' or "
-                     "'Mesh/Coordinates = geographic', or remove this.");
   if (const auto *group = boundaries.with_kind(Prescription::Kind::exact); group != nullptr && !exact)
     throw InputError(group->section.where(),
                      "boundary '" + group->name + "' is of type exact, but the case has no 'Exact solution'. Add one.");
@@ -103,6 +98,7 @@ void Problem::attach(const Mesh &mesh) {
   weirs = mesh.coarse.weirs;
   boundaries.attach(mesh.coarse.boundaries);
   check_against(mesh);
+  sources.attach(*this);
   inner_point = mesh.samples[0].centre;
   if (exact) exact->prepare(*this);
   if (!bed && exact && exact->bed(inner_point))
@@ -116,6 +112,13 @@ void Problem::attach(const Mesh &mesh) {
     top.subsection("Physics").fail(
         "Smagorinsky coefficient",
         "is above 1, where 0.2 is usual. Lower it, or give a viscosity as 'Eddy viscosity'.");
+  renew_sources();
+}
+
+void Problem::renew_sources() {
+  const Mesh &mesh = *starting_mesh;
+  sources.attach(*this);
+  find_dry_depth();
   if (!rainfall.is_zero()) {
     const Extremes rain = extremes_of(rainfall, mesh, end_time);
     greatest_rain = std::max(0., rain.greatest);
@@ -134,6 +137,9 @@ void Problem::find_depths(const Mesh &mesh) {
     datum = water.elevation;
     inner_point = point;
   }
+}
+
+void Problem::find_dry_depth() {
   // As the help of 'Dry depth' says. The last is for a start without water.
   constexpr double dry_part = 1e-3;
   constexpr double least_dry_depth = 1e-5;
@@ -141,14 +147,14 @@ void Problem::find_depths(const Mesh &mesh) {
   constexpr double of_dry_start = 1e-3;
   dry_depth = given_dry_depth.value_or(
       greatest_depth > 0 ? std::clamp(dry_part * greatest_depth, least_dry_depth, most_dry_depth) : of_dry_start);
-  if (!given_dry_depth && !rainfall.is_zero()) dry_depth = std::min(dry_depth, of_dry_start);
+  if (!given_dry_depth && has_rain()) dry_depth = std::min(dry_depth, of_dry_start);
 }
 
 double Problem::local_dry_depth(double size, double bed_rise) const {
   if (given_dry_depth) return *given_dry_depth;
   constexpr double part_of_size = 1e-6;
   // Rain runs off in sheets that are far thinner than the bed's rise within a cell.
-  const double part_of_rise = rainfall.is_zero() ? 3e-3 : 0;
+  const double part_of_rise = has_rain() ? 0 : 3e-3;
   return std::min(part_of_size * size + part_of_rise * bed_rise, dry_depth);
 }
 
@@ -157,12 +163,34 @@ void Problem::find_longest_step(const Mesh &mesh) {
   constexpr double greatest_turn = 0.1;
   if (const Extremes f = coriolis.is_zero() ? Extremes{} : extremes_of(coriolis, mesh, end_time); f.least <= f.greatest)
     longest_step = greatest_turn / std::max(std::abs(f.least), std::abs(f.greatest));
-  // The linear drag is explicit, and the trace of its tensor bounds its rate. A step may take this part of the
-  // discharge.
+  // An explicit term may take this part of the discharge in a step.
   constexpr double greatest_loss = 0.2;
-  if (extra_drag && extra_drag->is_linear())
-    longest_step = std::min(longest_step, greatest_loss / (extremes_of(extra_drag->xx, mesh, end_time).greatest +
-                                                           extremes_of(extra_drag->yy, mesh, end_time).greatest));
+  for (const SourceTerms::Entry &entry : sources.active)
+    if (const double rate = entry.term->rate(*this); rate > 0)
+      longest_step = std::min(longest_step, greatest_loss / rate);
+}
+
+bool Problem::has_friction() const {
+  return friction.kind != FrictionLaw::Kind::none &&
+         (!friction_coefficient.is_zero() || friction.least_drag > 0 || sources.any(&SourceTerm::Traits::friction));
+}
+
+bool Problem::has_drag() const {
+  return has_friction() || sources.any(&SourceTerm::Traits::linear_drag) ||
+         sources.any(&SourceTerm::Traits::quadratic_drag);
+}
+
+bool Problem::has_rain() const {
+  return std::ranges::any_of(sources.active,
+                             [](const auto &entry) { return entry.traits.volume && !entry.traits.is_smooth; });
+}
+
+double Problem::head(Vec2 point, double time) const {
+  return Forcing::entry(Forcing(*this, {point}, time, Forcing::of_head).head, 0);
+}
+
+Vec2 Problem::wind_stress(Vec2 point, double time) const {
+  return Forcing(*this, {point}, time, Forcing::of_momentum, sources.named("wind")).force(0);
 }
 
 double Problem::node_bed(const Grid &grid, Index node) const {

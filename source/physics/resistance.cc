@@ -1,4 +1,3 @@
-#include "physics/sources/extra_drag.h"
 #include <shoal/base/text.h>
 #include <shoal/physics/resistance.h>
 
@@ -49,7 +48,7 @@ void Resistance::read_friction(const Section &physics) {
       with(law == "hybrid").number("Hybrid theta", "10", "For hybrid: how sharply it starts to.", {0, 20, true});
   friction.gamma =
       with(law == "hybrid").number("Hybrid gamma", "1/3", "For hybrid: the power of depth with which it does.", {0, 5});
-  extra_drag = ExtraDrag::read(physics.subsection("Extra drag"), law == "manning" ? least_drag : Field(), friction);
+  if (law == "manning" && least_drag.varies_in_space()) local_least_drag = least_drag;
 }
 
 } // namespace shoal

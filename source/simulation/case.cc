@@ -61,11 +61,14 @@ Case::Case(ParameterFile file, Purpose purpose)
     : parameters(std::move(file)), top(read_top(purpose)), mesh_settings(top.subsection("Mesh")), problem(top),
       adaptivity(top.subsection("Adaptivity"), says(parameters.file, {"Convergence", "Refine"}, "adaptive")),
       transport(top, problem.boundaries, purpose == Purpose::project),
-      output(read_stored_flow().subsection("Output"), transport.names(), problem.weather != nullptr),
+      output(read_stored_flow().subsection("Output"), transport.names(), problem.weather != nullptr,
+             transport.writes_fluxes),
       study(top.subsection("Convergence")) {
   if (stored_flow == nullptr) start_time = problem.start_time;
-  for (const auto &[name, entry] : Registry<ObserverKind>::entries())
+  for (const auto &[name, entry] : Registry<ObserverKind>::entries()) {
     observer_kinds[name] = entry.make(output.section.subsection(name));
+    observer_kinds[name]->read(output);
+  }
   read_scheme(top.subsection("Scheme"), purpose);
   steady_tolerance = top.optional_number("Steady tolerance", "",
                                          "The run stops once the depth, the discharge and the tracers have less than "
@@ -174,9 +177,8 @@ Usage Case::usage() const {
   // The end time is left out, so that a run that is extended takes the steps of one that was longer from the start.
   double longest = problem.longest_step;
   if (output.snapshots.interval > 0) longest = std::min(longest, output.snapshots.interval);
-  if (const bool has_gauges = !output.gauges.empty() || !output.cross_sections.empty() || output.flows;
-      has_gauges && output.gauge_times.interval > 0)
-    longest = std::min(longest, output.gauge_times.interval);
+  for (const auto &[name, kind] : observer_kinds)
+    if (const double interval = kind->schedule().interval; interval > 0) longest = std::min(longest, interval);
   const bool has_sections = !output.cross_sections.empty();
   return {.fixed_step = time_step.has_value(),
           .local_steps = local_steps && !time_step,
@@ -234,10 +236,6 @@ void Case::prepare(bool resumes) {
     }
   }
   if (adaptivity.levels > 0) check_adaptivity();
-  if (mesh_settings.local_refinements && (output.adcirc || output.adcirc_maxima))
-    mesh_settings.section.fail("Local refinements",
-                               "leaves hanging nodes, which ADCIRC files cannot hold. Write VTU or netCDF snapshots "
-                               "instead, and set 'Output/ADCIRC files' and 'ADCIRC maxima' to false.");
   if (problem.structures) {
     mesh_settings.cuts.clear();
     for (const Levee &levee : problem.structures->levees) mesh_settings.cuts.push_back(levee.cut);
@@ -295,17 +293,18 @@ Checkpoint::Identity Case::identity() const {
     gauges.push_back(section.name);
     places.push_back(section.name + " from " + place(section.from) + " to " + place(section.to));
   }
+  // They add columns to gauges.csv and to the maxima.
+  for (const OutputQuantity *variable : output.variables) gauges.push_back("the variable " + variable->name);
   const std::optional<double> &start_date = parameters.context.start_date;
-  std::vector<std::string> harmonics;
-  for (const Constituent &constituent : output.harmonics) harmonics.push_back(constituent.name);
-  return {{"scheme", scheme_name + " (" + scheme().signature(problem) + ")"},
-          {"mesh", mesh_fingerprint(*mesh)},
-          {"mesh's adaptivity", adaptivity.levels > 0 ? "on" : "off"},
-          {"transport", transport.is_on() ? "on: " + join(transport.names()) : "off"},
-          {"list of gauges and cross-sections", join(gauges)},
-          {"position of a gauge or cross-section", join(places)},
-          {"start date", start_date ? format_date(*start_date) : "none"},
-          {"list of harmonics", join(harmonics)}};
+  Checkpoint::Identity identity{{"scheme", scheme_name + " (" + scheme().signature(problem) + ")"},
+                                {"mesh", mesh_fingerprint(*mesh)},
+                                {"mesh's adaptivity", adaptivity.levels > 0 ? "on" : "off"},
+                                {"transport", transport.is_on() ? "on: " + join(transport.names()) : "off"},
+                                {"list of gauges and cross-sections", join(gauges)},
+                                {"position of a gauge or cross-section", join(places)},
+                                {"start date", start_date ? format_date(*start_date) : "none"}};
+  for (const auto &[name, kind] : observer_kinds) kind->add_identity(identity);
+  return identity;
 }
 
 } // namespace shoal

@@ -67,12 +67,24 @@ Grid Model::first_grid(const std::vector<Key> &keys) {
   return forest.emplace(mesh).grid();
 }
 
-void Model::make_solver(Grid next) {
+void Model::drop_solver() {
   transport.reset();
   split_sources.reset();
   incoming.reset();
   moved = {};
   solver.reset();
+}
+
+void Model::rebind() {
+  forget_look_ahead();
+  const SavedParts parts = save();
+  drop_solver();
+  solver = the_case.scheme().solver({*grid, the_case.problem, ledger, the_case.usage()});
+  load(parts);
+}
+
+void Model::make_solver(Grid next) {
+  drop_solver();
   grid = std::make_unique<Grid>(std::move(next));
   solver = the_case.scheme().solver({*grid, the_case.problem, ledger, the_case.usage()});
 }
@@ -98,8 +110,8 @@ void Model::require_water() {
   const Problem &problem = the_case.problem;
   const std::vector<double> speeds = incoming_speeds(*grid, problem);
   const bool is_fed = mpi::any(std::any_of(speeds.begin(), speeds.end(), [](double speed) { return speed > 0; }));
-  const bool has_source = problem.boundaries.with_kind(Prescription::Kind::flux) != nullptr ||
-                          !problem.rainfall.is_zero() || (problem.structures && !problem.structures->inflows.empty());
+  const bool has_source = problem.boundaries.with_kind(Prescription::Kind::flux) != nullptr || problem.has_rain() ||
+                          (problem.structures && !problem.structures->inflows.empty());
   const bool is_meant = problem.top.subsection("Initial condition").is_set("Depth");
   if (!is_fed && (has_source || is_meant))
     log::warn("the whole mesh is dry at the start, and no water seems to come before the end time.");

@@ -24,6 +24,10 @@ public:
   /// Has the steps allow for the water that comes in from now until that time. step_towards() calls it for each new
   /// event, so that no step depends on what lies beyond the next.
   void look_ahead(double until);
+  /// Has the next step look ahead again, since data that it has seen have changed their values.
+  void forget_look_ahead() { ahead = {time, time}; }
+  /// Makes the solver anew, with the same state, after fields or conditions of the problem have been replaced.
+  void rebind();
   /// The step that it takes if none is given, and no event is near.
   double automatic_step(const StepLimit &limit) const;
   /// The solver's state as "flow", and all else that a checkpoint needs but the observers'.
@@ -64,6 +68,7 @@ public:
 private:
   template <typename Use> void for_clock(const Use &use);
   Grid first_grid(const std::vector<Key> &keys);
+  void drop_solver();
   void make_solver(Grid next);
   void start();
   void aim_at_goal();
@@ -72,7 +77,7 @@ private:
   bool adapt_forest(const Indicators &indicators, SavedParts &parts);
   bool adapt_elements(const Indicators &indicators, SavedParts &parts);
   void load(const SavedParts &parts);
-  /// Puts the works and the tracers on a solver that has just been loaded. `parts` is null at the start.
+  /// Puts the structures and the tracers on a solver that has just been loaded. `parts` is null at the start.
   void equip(const SavedParts *parts);
   Passages passages();
   double volume();

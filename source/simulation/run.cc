@@ -1,4 +1,5 @@
 #include "simulation/run.h"
+#include "base/log_book.h"
 #include "base/tolerances.h"
 #include "checkpoint/fingerprints.h"
 #include "checkpoint/upgrade.h"
@@ -65,7 +66,9 @@ Run::Run(const Case &the_case, Options given) : the_case(the_case), options(std:
   }
   add_observers();
   load_observers(parts);
+  watchdog.emplace(*model);
   if (!options.writes) return;
+  progress.emplace(model->time, the_case.problem.end_time);
   log::note(fmt::format("{} {}: {}, {:.0f} cells, {} rank{}", is_resumed ? "Resuming" : "Running",
                         the_case.parameters.file.path.filename().string(), the_case.scheme_name,
                         model->grid->total_cells, mpi::size(), mpi::size() > 1 ? "s" : ""));
@@ -85,13 +88,10 @@ void Run::add_observers() {
     if (adapts && !start) start = std::make_shared<const StartingMesh>(the_case);
     return adapts ? start->mesh() : *the_case.mesh;
   };
-  const ObserverSetup setup{output,
-                            *the_case.mesh,
-                            the_case.adaptivity.levels,
-                            fixed_mesh,
-                            the_case.transport.names(),
-                            the_case.transport.writes_fluxes,
-                            &the_case.problem};
+  const ObserverSetup setup{
+      output,           *the_case.mesh, the_case.adaptivity.levels, fixed_mesh, the_case.transport.names(),
+
+      &the_case.problem};
   for (const auto &[name, kind] : the_case.observer_kinds) {
     std::unique_ptr<Observer> observer = kind->observer(setup);
     if (!observer) continue;
@@ -117,15 +117,17 @@ SavedParts Run::save() {
   return parts;
 }
 
-bool Run::is_over() const {
-  return model->time >= the_case.problem.end_time ||
+bool Run::is_over() const { return has_reached_end() || is_interrupted || !failure.empty(); }
+
+bool Run::has_reached_end() const {
+  return is_cut_short || model->time >= the_case.problem.end_time ||
          std::ranges::any_of(observers, [](const auto &entry) { return entry.second->ends_run(); });
 }
 
 void Run::observe() {
   View view = model->view();
   for (const auto &[name, observer] : observers) {
-    view.is_last = is_over();
+    view.is_last = has_reached_end();
     observer->observe(view);
   }
 }
@@ -142,79 +144,105 @@ double Run::next_event() const {
   return event > end * (1 - last_part) ? end : event;
 }
 
-void Run::adapt_if_due(Watchdog &watchdog) {
+void Run::adapt_if_due() {
   if (!model->is_time_to_adapt() || is_over()) return;
   if (SavedParts parts = save(); model->adapt(parts)) {
     load_observers(parts);
-    watchdog.look();
+    watchdog->look();
   }
 }
 
-bool Run::loop(Watchdog &watchdog) {
-  std::optional<Progress> progress;
-  if (options.writes) progress.emplace(model->time, the_case.problem.end_time);
-  // It sums over the whole starting mesh, so it is found once, and only if a checkpoint is written.
-  Checkpoint::Identity identity;
-  const auto write_checkpoint = [&] {
-    watchdog.look();
-    if (identity.empty()) identity = the_case.identity();
-    if (!identity.contains("bed") || the_case.adaptivity.levels > 0)
-      identity["bed"] = bed_fingerprint(*model->grid, the_case.problem);
-    Checkpoint::write(the_case.output.directory, identity, *the_case.mesh_settings.generated, *model->grid, save());
-  };
+void Run::write_checkpoint() {
+  watchdog->look();
+  if (identity.empty()) identity = the_case.identity();
+  if (!identity.contains("bed") || the_case.adaptivity.levels > 0)
+    identity["bed"] = bed_fingerprint(*model->grid, the_case.problem);
+  Checkpoint::write(the_case.output.directory, identity, *the_case.mesh_settings.generated, *model->grid, save());
+}
+
+void Run::show_start() {
   if (!is_resumed) observe();
   // So that a finished run of an earlier format can be taken to another system.
   else if (is_over() && options.writes && is_of_earlier_format) write_checkpoint();
   // A run that ended when it was time to adapt left that undone.
-  adapt_if_due(watchdog);
-  while (!is_over()) {
-    const double before = model->time;
-    model->step_towards(next_event());
-    if (model->time >= the_case.problem.end_time) watchdog.look();
-    else watchdog.after_step();
-    observe();
-    if (options.after_step) options.after_step(*model);
-    adapt_if_due(watchdog);
-    if (!options.writes) continue;
-    progress->show(model->time, model->last_step, model->grid->total_cells);
-    const Schedule &checkpoints = the_case.checkpoints;
-    // Asking all ranks at every step would hold up a small case.
-    constexpr double steps_between_asking = 4;
-    const bool may_ask = mpi::size() == 1 || std::fmod(model->steps, steps_between_asking) == 0;
-    const bool stops = may_ask && mpi::any(interrupted != 0) && !is_over();
-    if (stops || checkpoints.count(model->time) > checkpoints.count(before) || (is_over() && checkpoints.interval > 0))
-      write_checkpoint();
-    if (stops) return false;
+  adapt_if_due();
+}
+
+void Run::show_step() {
+  observe();
+  if (options.after_step) options.after_step(*model);
+  adapt_if_due();
+  if (!options.writes) return;
+  progress->show(model->time, model->last_step, model->grid->total_cells);
+  // Asking all ranks at every step would hold up a small case.
+  constexpr double steps_between_asking = 4;
+  const bool may_ask = heeds_interrupts && (mpi::size() == 1 || std::fmod(model->steps, steps_between_asking) == 0);
+  is_interrupted = may_ask && mpi::any(interrupted != 0) && !is_over();
+  const Schedule &checkpoints = the_case.checkpoints;
+  if (is_interrupted || checkpoints.count(model->time) > checkpoints.count(time_before) ||
+      (is_over() && checkpoints.interval > 0))
+    write_checkpoint();
+}
+
+void Run::guarded(const std::function<void()> &work) {
+  const Stopwatch watch;
+  try {
+    work();
+  } catch (const Breakdown &error) {
+    failure = watchdog->diagnosis(error.what());
+    unseen = Unseen::nothing;
+    if (!options.writes) throw RunError(failure);
+    Samples last_good(the_case.problem, watchdog->last_good_time, model->grid->centres, watchdog->last_good);
+    const std::string name = write_vtu(the_case.output.directory / "last_good", *model->grid, &last_good, nullptr, {});
+    failure += fmt::format(" The last good state, at t = {:.8g} s, is in {}.", watchdog->last_good_time, name);
   }
-  return true;
+  loop_seconds += watch.seconds();
+}
+
+void Run::settle() {
+  if (unseen == Unseen::nothing) return;
+  guarded([this] { std::exchange(unseen, Unseen::nothing) == Unseen::start ? show_start() : show_step(); });
+}
+
+void Run::step(double until) {
+  settle();
+  if (is_over()) return;
+  guarded([this, until] {
+    // A time within round-off of an event would leave a step of next to no length.
+    const double event = next_event();
+    time_before = model->time;
+    model->step_towards(is_within_round_off(until, event) ? event : std::min(event, until));
+    if (model->time >= the_case.problem.end_time) watchdog->look();
+    else watchdog->after_step();
+    unseen = Unseen::step;
+  });
 }
 
 Summary Run::to_the_end() {
   std::optional<SignalGuard> guard;
   if (options.writes) guard.emplace();
-  Watchdog watchdog(*model);
-  const Stopwatch watch;
-  std::string status;
-  std::string message;
-  try {
-    status = loop(watchdog) ? "finished" : "interrupted";
-  } catch (const Breakdown &error) {
-    status = "failed";
-    message = watchdog.diagnosis(error.what());
-    if (!options.writes) throw RunError(message);
-    const std::string name = write_vtu(the_case.output.directory / "last_good", *model->grid,
-                                       the_case.problem.equations, watchdog.last_good, {}, {});
-    message += fmt::format(" The last good state, at t = {:.8g} s, is in {}.", watchdog.last_good_time, name);
-    if (mpi::is_root()) fmt::print(stderr, "error: {}\n", message);
-  }
-  const double loop_seconds = watch.seconds();
+  heeds_interrupts = true;
+  while (!is_over()) step();
+  settle();
+  progress.reset();
+  if (!failure.empty() && mpi::is_root()) fmt::print(stderr, "error: {}\n", failure);
+  return finish();
+}
+
+Summary Run::finish() {
+  is_cut_short = !is_over();
+  if (is_cut_short) guarded([this] { watchdog->look(); });
+  settle();
+  progress.reset();
+  const std::string status = !failure.empty() ? "failed" : is_interrupted ? "interrupted" : "finished";
   if (status == "finished" && options.writes) write_results();
   Summary summary = model->summary();
   for (const auto &[name, observer] : observers) observer->add_to_summary(summary);
   summary.status = status;
-  summary.message = message;
+  summary.message = failure;
   if (status == "finished" && the_case.steady_tolerance && !summary.is_steady)
     log::warn("the flow is not yet steady to 'Steady tolerance' at the end time.");
+  log::share_warnings();
   summary.loop_seconds = loop_seconds;
   summary.greatest_peak_bytes = mpi::max(static_cast<double>(peak_bytes()));
   summary.total_seconds = the_case.watch.seconds();
@@ -226,7 +254,6 @@ Summary Run::to_the_end() {
 void Run::write_results() {
   View view = model->view();
   for (const auto &[name, observer] : observers) observer->finish(view);
-  if (the_case.output.cell_table) write_cell_table(the_case.output.directory / "final.csv", view);
   write_boundary_flux(the_case.output.directory / "boundary_flux.csv", view);
 }
 

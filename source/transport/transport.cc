@@ -230,7 +230,7 @@ void Transport::carry_tracers(const std::vector<double> &after, double time, std
   }
 
   // Strang's splitting. Without rain, what the cells gain otherwise is round-off, and has their own concentration.
-  const bool adds_water = !problem.rainfall.is_zero() || problem.manufactured || settings.bypass;
+  const bool adds_water = problem.sources.any(&SourceTerm::Traits::volume) || settings.bypass;
   run_reactions(volumes, start_time, span / 2);
   for (std::size_t k = 0; k < values.size(); ++k) {
     Advection::Inputs own = inputs(k, time, adds_water);

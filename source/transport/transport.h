@@ -6,6 +6,7 @@
 #include "transport/projection/projection.h"
 #include "transport/settings.h"
 #include <shoal/discretization/stores.h>
+#include <shoal/physics/forcing.h>
 
 namespace shoal {
 
@@ -56,6 +57,8 @@ private:
   double mass_of(std::size_t tracer, const std::vector<double> &water) const;
   void end_interval(double time, Passages passages);
   void update_weights(const std::vector<double> &after, const Passages &passages);
+  /// Returns the mean rate at which the source terms have raised each cell in the interval; empty if there are none.
+  const Column &mean_rise(double time);
   void project(const std::vector<double> &after, double time, const Passages &passages);
   void carry_tracers(const std::vector<double> &after, double time, std::vector<Passage> passages);
   std::vector<double> poured_masses(std::size_t tracer, double time, const std::vector<Passage> &passages) const;
@@ -68,6 +71,8 @@ private:
   const Problem &problem;
   Solver &solver;
   Advection advection;
+  /// The volumes of the source terms at the cells' centres, once a projection has needed them.
+  std::optional<Forcing> volume_sources;
   std::optional<Projection> projection;
   /// Takes the place of `projection` above the lowest order.
   std::shared_ptr<class MixedProjection> mixed;

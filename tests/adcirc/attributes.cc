@@ -1,10 +1,14 @@
 #include "adcirc/decks.h"
 
 #include "physics/sources/extra_drag.h"
-#include "physics/weather/shelter.h"
+#include "physics/sources/wind.h"
 
 namespace shoal::test {
 namespace {
+
+ExtraDrag::Local extra_drag_at(const Problem &problem, Vec2 point) {
+  return dynamic_cast<const ExtraDrag &>(*problem.sources.named("extra drag").at(0).term).at(problem, point);
+}
 
 class Attributes : public Decks {
 protected:
@@ -49,7 +53,7 @@ TEST_F(Attributes, WhereManningsNIsZeroTheQuadraticCoefficientHolds) {
   give({{"mannings_n_at_sea_floor", "0.03", "0"}, {"quadratic_friction_coefficient_at_sea_floor", "0.05", "0.02"}});
   const Problem &p = problem();
   for (const auto &[point, drag] : {std::pair{usual, 9.81 * 0.03 * 0.03 / 2}, {special, 0.02}}) {
-    const double c = p.extra_drag->at(point).coefficient(
+    const double c = extra_drag_at(p, point).coefficient(
         p.friction, p.friction.prepared(p.friction_coefficient(point), 9.81), 8, 1, 9.81);
     EXPECT_NEAR(8 * p.friction.rate(c, 8, 1), drag, 1e-12);
   }
@@ -73,7 +77,7 @@ TEST_F(Attributes, DragAndShelterComeFromTheirColumns) {
   EXPECT_EQ(problem().shelter, nullptr);
   add_weather(6, "2 2 500 0 500 500 43200");
   scratch.write("deck/fort.22", join(Sets(8, "10 0 101300\n"), ""));
-  const ExtraDrag::Local drag = problem().extra_drag->at(special);
+  const ExtraDrag::Local drag = extra_drag_at(problem(), special);
   EXPECT_THAT((std::array{drag.xx, drag.yy, drag.xy}), testing::ElementsAre(3e-4, 2e-4, 1e-4));
   EXPECT_NEAR(drag.pier_factor, 3 / (4 * 30.) * 1.2 * 0.1015, 1e-15);
   const Shelter::Cover cover = problem().shelter->cover_at(special);

@@ -2,8 +2,8 @@
 
 #include "support.h"
 
-#include "physics/paced_field.h"
 #include <shoal/base/text.h>
+#include <shoal/physics/sampler.h>
 
 #include <nlohmann/json.hpp>
 
@@ -41,9 +41,10 @@ TEST(SavedWork, RecordsAreReadOnceAndBlendedExactly) {
   };
   const Field field(records_source({0, 10, 30, 35}, record, false), {}, "rain");
   const std::vector<Vec2> points{{1, 0}, {2, 0}, {5, 0}};
-  PacedField paced(field, points);
+  Sampler paced(field, points);
+  reads = 0;
   std::vector<Column> found;
-  for (int time = 0; time <= 40; ++time) paced.add(time, 2, {1, 3}, found.emplace_back(3, 1));
+  for (int time = 0; time <= 40; ++time) paced.add(time, 2, {1, 3}, found.emplace_back(3, 1).data());
   EXPECT_EQ(reads, 4 * 3);
   for (int time = 0; time <= 40; ++time)
     for (std::size_t i = 0; i < 3; ++i) EXPECT_NEAR(found[time][i], i == 0 ? 1 : 1 + 2 * field(points[i], time), 1e-13);

@@ -1,4 +1,5 @@
 #include "input/fields.h"
+#include "output/gauges/observations.h"
 
 #include "input/table/table.h"
 #include <shoal/base/text.h>
@@ -110,9 +111,10 @@ TEST(Tables, OfObservationsAndRatingCurvesHaveUnitsToo) {
       "seen.csv", "Date,Time (UTC+1),a (cm),a_u [kt]\n2024-03-01,01:00,50,-\n2024-03-01,01:01,-9999,3.6\n");
   const Case the_case(
       ParameterFile(prm(), {"Start date=2024-03-01", "Output/Gauges=a:0,0", "Output/Observations=" + seen.string()}));
-  ASSERT_EQ(the_case.output.observations.size(), 2);
-  EXPECT_THAT(the_case.output.observations[0].values, testing::ElementsAre(Vec2{0, 0.5}));
-  EXPECT_NEAR(the_case.output.observations[1].values.at(0).y, 1.852, 1e-12);
+  const std::vector<Observation> observations = read_observations(the_case.output);
+  ASSERT_EQ(observations.size(), 2);
+  EXPECT_THAT(observations[0].values, testing::ElementsAre(Vec2{0, 0.5}));
+  EXPECT_NEAR(observations[1].values.at(0).y, 1.852, 1e-12);
   const auto outflow = [&](const std::string &table) {
     return simulate(prm(), {"Bed/Elevation=-1", "Boundaries/left/Type=rating curve",
                             "Boundaries/left/Rating curve=file:" + scratch.write("curve.csv", table).string()})

@@ -1,6 +1,7 @@
 // Gauges, observations and flood marks in the forms that agencies and GIS programs give them.
 
 #include "input/fields.h"
+#include "output/gauges/observations.h"
 
 #include "output/maps/flood_maps.h"
 
@@ -18,7 +19,7 @@ protected:
                 (text.empty() ? scratch / "data.nc" : scratch.write("data.csv", text)).string()};
   }
   static std::vector<Vec2> observed(const Sets &sets) {
-    return Case(ParameterFile(prm(), sets)).output.observations.at(0).values;
+    return read_observations(Case(ParameterFile(prm(), sets)).output).at(0).values;
   }
 };
 
@@ -64,8 +65,9 @@ TEST_F(Downloads, TheMarksOfAWholeFloodAreCutToTheMesh) {
   Case the_case(ParameterFile(
       prm(), sets("Flood marks", "latitude,longitude,eventName,hwm_id,site_id,elev_ft,height_above_gnd,vdatum_id\n"
                                  "40.65,-74.05,Storm,11,5,10,2,2\n39.1,-74.8,Storm,12,6,9,1,2\n")));
+  FloodMapSettings settings(the_case.output);
   the_case.prepare();
-  const auto &marks = the_case.output.flood_maps->marks;
+  const auto &marks = settings.marks;
   ASSERT_EQ(marks.size(), 1);
   EXPECT_EQ(marks[0].name, "11");
   EXPECT_NEAR(marks[0].value, 3.048, 1e-12);

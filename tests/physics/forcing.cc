@@ -12,7 +12,7 @@ TEST(Forcing, AGustsStressIsIntegratedExactlyOverAStep) {
                                       "Physics/Wind velocity x=file:" + gust.string(), "Physics/Wind drag=0.002"}));
   the_case.prepare();
   Forcing forcing(the_case.problem, {{0.5, 0.5}}, 0);
-  forcing.update_forces(25, {0, 50}, forcing.all());
+  forcing.update(25, {0, 50}, forcing.all(), [](Index) { return Water{0, 1, {}}; });
   // The mean of the square of a triangle is a third of its peak's.
   EXPECT_NEAR(50 * forcing.force_x[0], 1.225 * 0.002 / 1000 * 20 * square(24.) / 3, 1e-14);
 }

@@ -36,7 +36,7 @@ TEST(Project, NoFolderHasOverTwentySourceFiles) {
   std::map<Path, int> counts;
   for (const char *tree : {"include", "source", "tests", "tools"})
     for (const fs::directory_entry &entry : fs::recursive_directory_iterator(root / tree))
-      if (is_among(entry.path().extension(), ".h .cc")) ++counts[entry.path().parent_path()];
+      if (is_among(entry.path().extension().string(), ".h .cc")) ++counts[entry.path().parent_path()];
   EXPECT_GT(counts.size(), 50U);
   EXPECT_THAT(counts, testing::Each(testing::Pair(testing::_, testing::Le(20))));
 }

@@ -93,6 +93,20 @@ TEST(Manual, TheGalerkinTutorialQuotesTheSource) {
   EXPECT_GT(counts["diff"], 0);
 }
 
+TEST(Manual, ThePluginsPageQuotesTheExamples) {
+  int count = 0;
+  for (const auto &[language, lines] : Page(root / "doc/plugins.md").blocks) {
+    if (language != "cpp" || !lines[0].starts_with("// tests/")) continue;
+    Sets pieces(1);
+    for (const std::string &line : std::span(lines).subspan(1))
+      if (without_blanks(line) == "//...") pieces.emplace_back();
+      else pieces.back() += line + '\n';
+    expect_in_file(lines[0].substr(3), pieces);
+    ++count;
+  }
+  EXPECT_GT(count, 0);
+}
+
 TEST(Manual, LinksAndImagesLeadSomewhere) {
   std::vector<Path> pages{root / "README.md", root / "CHANGELOG.md", root / "CONTRIBUTING.md"};
   for (const fs::directory_entry &entry : fs::directory_iterator(root / "doc"))

@@ -37,9 +37,9 @@ public:
   }
 };
 
-/// Defining one of these at namespace scope adds a plugin. `Base` is ExactSolution, BoundaryCondition, VortexModel,
-/// Scheme or ObserverKind. `Plugin` derives from it, and has a constructor that takes a `const Section &`. That also
-/// runs for cases that do not choose the plugin, so it should only read parameters.
+/// Defining one of these at namespace scope adds a plugin. `Base` is SourceTerm, ExactSolution, BoundaryCondition,
+/// VortexModel, Scheme or ObserverKind. `Plugin` derives from it, and has a constructor that takes a `const Section &`.
+/// That also runs for cases that do not choose the plugin, so it should only read parameters.
 template <typename Base, typename Plugin> struct Registration {
   /// `name` is what a case chooses it by. A later plugin of the same kind and name replaces the earlier, without a
   /// message. The library's come before those of a program that links it, so a program can replace a built-in one.

@@ -9,8 +9,10 @@
 
 namespace shoal {
 
+class BoundaryPoints;
+
 /// One rank's account of the water, kept through changes of mesh and through checkpoints. Volumes are in m^3. A solver
-/// books `inflow`, `rain`, `created`, `min_depth` and `cell_steps` for the places that it owns.
+/// records `inflow`, `rain`, `created`, `min_depth` and `cell_steps` for the places that it owns.
 struct Ledger {
   /// The net volume that has come in through each boundary.
   std::vector<Sum> inflow;
@@ -26,6 +28,14 @@ struct Ledger {
   double cell_steps = 0;
   /// Net, by inflows; and into the ground.
   Sum poured = {}, infiltrated = {};
+
+  /// Records a volume that has left at a boundary point, here and in BoundaryPoints::outflow.
+  void record_outflow(BoundaryPoints &boundary, Index point, double volume);
+  /// Records a step of so many owned cells, which has left no less than this depth.
+  void record_step(double cells, double least_depth) {
+    cell_steps += cells;
+    min_depth = std::min(min_depth, least_depth);
+  }
 };
 
 /// A number for each cell, ghosts included.
@@ -71,7 +81,7 @@ struct SolverSetup {
   const Grid &grid;
   /// Attached to the mesh already.
   const Problem &problem;
-  /// Where the solver books the water that comes and goes.
+  /// Where the solver records the water that comes and goes.
   Ledger &ledger;
   /// How the run will call it.
   Usage usage;
@@ -136,7 +146,7 @@ public:
   virtual void expect(const std::vector<double> &speeds) { incoming = speeds; }
   /// For the present state, over all ranks. It is called before every step, even if the case gives the step.
   virtual StepLimit step_limit(double time) = 0;
-  /// From `time` to `time + step` [s], which may differ from what was advised. It books in `ledger` what comes and
+  /// From `time` to `time + step` [s], which may differ from what was advised. It records in `ledger` what comes and
   /// goes.
   virtual void advance(double time, double step) = 0;
   /// For each owned cell, 1 / (the step that it could take).

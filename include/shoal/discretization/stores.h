@@ -8,8 +8,8 @@
 namespace shoal {
 
 /// A solver whose water can be changed between its steps, at the places where it keeps the depth: its nodes if it has
-/// at_nodes(), and otherwise its cells. Derive from both Solver and this, and say so in Scheme::has_stores(). Depths
-/// and beds are in metres.
+/// at_nodes(), and otherwise its cells. Derive from WithStores, or from both Solver and this, and say so in
+/// Scheme::has_stores(). Depths and beds are in metres.
 class Stores {
 public:
   virtual ~Stores() = default;

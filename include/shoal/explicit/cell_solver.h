@@ -5,6 +5,7 @@
 #include <shoal/discretization/scheme.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/cell_viscosity.h>
+#include <shoal/explicit/flat_solver.h>
 #include <shoal/physics/boundary_points.h>
 
 #include <optional>
@@ -13,9 +14,9 @@ namespace shoal {
 
 /// A solver that keeps the mean depth and discharge of each cell. A derived class writes show_cells(), load(), save(),
 /// step_limit(), advance(), cell_rates() and add_face_volumes().
-class CellSolver : public Solver {
+class CellSolver : public FlatSolver {
 public:
-  /// Samples the beds, and binds the boundary conditions. Collective.
+  /// Samples the beds, and binds the boundary conditions to a point on each boundary face of an owned cell. Collective.
   explicit CellSolver(const SolverSetup &setup);
 
   /// As saved_cells() gives it. `same_mesh` is false, since it has no details to load.
@@ -31,16 +32,9 @@ protected:
   SavedState saved_cells(const std::vector<Water> &water) const;
   /// Collective. Brings the viscous forces up to date, and returns 1 / (the step that they allow), or 0 without any.
   double update_viscosity(double time);
-  /// Books the volume that has left at a boundary point. `point` is an index into `boundary`. The volume [m^3] goes to
-  /// the ledger and to BoundaryPoints::outflow.
-  void book_outflow(Index point, double volume);
 
-  /// The elevation of each cell's bed [m], ghosts included.
-  std::vector<double> beds;
   /// By cell: what observe() returns.
   std::vector<Water> means;
-  /// A point on each boundary face of an owned cell.
-  BoundaryPoints boundary;
   /// Only if the case has a viscosity.
   std::optional<CellViscosity> viscosity;
 };

@@ -3,15 +3,18 @@
 #pragma once
 
 #include <shoal/discretization/scheme.h>
+#include <shoal/explicit/flat_solver.h>
 
 namespace shoal {
 
 /// A solver whose depth is linear between the nodes. A derived class writes show_nodes(), initial_state(), load(),
 /// save(), step_limit(), advance(), cell_rates() and add_face_volumes().
-class NodalSolver : public Solver {
+class NodalSolver : public FlatSolver {
 public:
   /// Samples the beds. Cell means weigh the nodes as triangles_of() does. Collective.
   explicit NodalSolver(const SolverSetup &setup);
+  /// Also binds the boundary conditions, as BoundaryPoints::at_nodes() does.
+  NodalSolver(const SolverSetup &setup, bool with_walls);
 
   const std::vector<Water> &observe() override;
   Water value(Index cell, Vec2 point) const override;
@@ -34,8 +37,6 @@ protected:
   /// The greatest of `incoming` over cell_size(), among this rank's cells [1/s].
   double incoming_rate() const;
 
-  /// The elevation of the bed at each node [m], ghosts included.
-  std::vector<double> beds;
   /// By node: what at_nodes() returns.
   std::vector<Water> nodes;
   /// By cell: what observe() returns.

@@ -63,6 +63,8 @@ public:
   std::vector<ParameterPath> known_sections;
   /// What Section::require() has noted, for finish().
   std::vector<InputError> missing;
+  /// If set, it may give a field in place of the one that the case gives for a parameter.
+  std::function<std::optional<Field>(const ParameterPath &)> substitute;
   /// Set while the reference is written: every section of the user's naming then holds one example.
   bool is_for_reference = false;
 };

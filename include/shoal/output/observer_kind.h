@@ -20,8 +20,6 @@ struct ObserverSetup {
   std::function<const Mesh &()> fixed_mesh;
   /// The tracers' names.
   std::vector<std::string> tracers;
-  /// 'Projection/Write fluxes'.
-  bool writes_fluxes;
   /// The case's physics.
   const Problem *problem = nullptr;
 };
@@ -31,17 +29,18 @@ struct ObserverSetup {
 class ObserverKind {
 public:
   virtual ~ObserverKind() = default;
+  /// Reads the parameters that depend on the shared ones. It is called once, after the constructor, and `output`
+  /// outlives the kind.
+  virtual void read(const OutputSettings & /*output*/) {}
+  /// Throws an InputError if it cannot serve this mesh, which may adapt by so many levels.
+  virtual void check(const Mesh & /*mesh*/, int /*adaptive_levels*/) const {}
+  /// Returns the times of its records, if solvers should plan their steps for them.
+  virtual Schedule schedule() const { return {}; }
+  /// Adds the settings, each under a name in words, that may not change when a run resumes.
+  virtual void add_identity(std::map<std::string, std::string> & /*identity*/) const {}
   /// Null if the case does not ask for it. Collective. It is called once, for a run that writes, when the output folder
   /// is ready. The kind outlives the observer.
   virtual std::unique_ptr<Observer> observer(const ObserverSetup &setup) const = 0;
-};
-
-/// A kind with no subsection of its own, whose observer() is the function `Make`.
-template <std::unique_ptr<Observer> (*Make)(const ObserverSetup &)> class PlainKind final : public ObserverKind {
-public:
-  /// It reads nothing.
-  explicit PlainKind(const Section & /*section*/) {}
-  std::unique_ptr<Observer> observer(const ObserverSetup &setup) const override { return Make(setup); }
 };
 
 } // namespace shoal

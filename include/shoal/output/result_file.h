@@ -20,7 +20,7 @@ struct ResultFile {
   std::function<bool(const ObserverKind &)> is_written;
 };
 
-/// Those of all plugins.
+/// Those of all kinds.
 std::vector<ResultFile> &registered_result_files();
 
 /// Defining one of these at namespace scope adds a ResultFile of `Kind`.
@@ -29,7 +29,9 @@ template <typename Kind> struct ResultFileRegistration {
   ResultFileRegistration(const std::string &kind, const std::string &patterns, const std::string &mark,
                          bool (Kind::*is_written)() const) {
     registered_result_files().push_back({kind, patterns, mark, [=](const ObserverKind &own) {
-                                           return (dynamic_cast<const Kind &>(own).*is_written)();
+                                           // A plugin may have replaced the kind.
+                                           const auto *known = dynamic_cast<const Kind *>(&own);
+                                           return known != nullptr && (known->*is_written)();
                                          }});
   }
 };

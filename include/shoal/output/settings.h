@@ -4,7 +4,7 @@
 
 #include <shoal/mesh/mesh.h>
 #include <shoal/output/observer.h>
-#include <shoal/physics/tides.h>
+#include <shoal/output/quantity.h>
 
 namespace shoal {
 
@@ -24,21 +24,18 @@ struct CrossSection {
   /// Its ends, in the mesh's coordinates.
   Vec2 from, to;
 };
-/// Measured values of one column of gauges.csv, as (time, value).
-struct Observation {
-  /// Such as a gauge's name with "_elevation".
-  std::string column;
-  /// x is the time [s], and y the value.
-  std::vector<Vec2> values;
-};
-
-/// The `Output` section of a case.
+/// The parameters of the section `Output` that several observers share. Each ObserverKind reads its own.
 struct OutputSettings {
-  /// `tracers` are their names, which observations may refer to.
-  OutputSettings(const Section &section, const std::vector<std::string> &tracers, bool has_storm_or_grids = false);
+  /// `tracers` are the names of the case's tracers.
+  OutputSettings(const Section &section, std::vector<std::string> tracers, bool has_storm_or_grids, bool writes_fluxes);
 
-  /// For messages, and for subsections.
+  /// For messages, and for the parameters of observers.
   Section section;
+  /// @{
+  /// As the constructor was given them. The last is 'Projection/Write fluxes'.
+  std::vector<std::string> tracers;
+  bool has_storm_or_grids, writes_fluxes;
+  /// @}
   /// The folder for all results.
   Path directory;
   /// When whole fields are written.
@@ -49,44 +46,19 @@ struct OutputSettings {
   /// As the case lists them.
   std::vector<Gauge> gauges;
   std::vector<CrossSection> cross_sections;
-  std::vector<Observation> observations;
   /// @}
-  /// Which results are wanted: final.csv, ParaView's files, solution.nc, fort.63 and fort.64, report.html, and the maps
-  /// of maxima.
-  bool cell_table, vtu, netcdf, adcirc, report, maxima;
-  /// Water has arrived once it has risen by this [m].
-  double arrival_rise;
-  /// Gauges and snapshots have the wind and the pressure.
-  bool weather;
-  /// Writes flows.csv.
-  bool flows;
-  /// Writes maxele.63 and maxvel.63.
-  bool adcirc_maxima;
-  /// The gauge of each station of fort.61, or no_index.
-  std::vector<Index> adcirc_stations;
-
-  /// The constituents to fit; empty for no analysis.
-  std::vector<Constituent> harmonics;
-  /// Of the record that they are fitted to [s].
-  double harmonics_start, harmonics_end;
-
-  /// GeoTIFFs and surveyed flood marks.
-  std::shared_ptr<const struct FloodMapSettings> flood_maps;
+  /// The wind's components and the pressure, if gauges and snapshots are to have them.
+  Quantities weather;
+  /// The quantities of plugins that 'Variables' names.
+  Quantities variables;
+  /// The run writes report.html.
+  bool report;
   /// The heading of the report; empty for the case's name.
   std::string title;
 
 private:
   void read_gauges();
-  void read_adcirc_stations();
-  void read_observations(const std::vector<std::string> &tracers);
-  void read_harmonics(const Section &own);
+  void read_variables();
 };
-
-/// The columns that each gauge has in gauges.csv, after its name and an underscore.
-std::vector<std::string> gauge_quantities(const std::vector<std::string> &tracers);
-
-/// The names and units of the weather's columns, which follow those of all gauges.
-constexpr std::array<std::array<const char *, 2>, 3> weather_quantities{
-    {{"wind_u", "m/s"}, {"wind_v", "m/s"}, {"pressure", "Pa"}}};
 
 } // namespace shoal

@@ -26,6 +26,9 @@ struct BoundarySite {
   int weir;
 };
 
+/// Returns the places of the sites, as a Sampler takes them.
+std::vector<Vec2> points_of(const std::vector<BoundarySite> &sites);
+
 /// What a condition asks of the flow at one site. Each scheme imposes it in its own way.
 struct Prescription {
   /// Which of the members hold. A wall lets nothing through, and takes none.
@@ -69,6 +72,9 @@ public:
   /// The fields that it takes. Steps allow for their peaks, and integrate their tables exactly.
   virtual std::vector<Field> data() const { return {}; }
 
+  /// True if it shares a given total among its sites by the water there.
+  virtual bool shares_a_total() const { return false; }
+
   /// What its rules have noted of the run, the same on every rank. Checkpoints keep it. It is mutable, so a rule
   /// may write it. What a rule writes on trial for times to come is undone.
   mutable std::vector<double> memory;
@@ -87,6 +93,9 @@ public:
     Section section;
     /// Built from that subsection.
     std::shared_ptr<const BoundaryCondition> condition;
+
+    /// The first of its kinds(), once attach() has been called.
+    Prescription::Kind usual_kind = Prescription::Kind::wall;
 
     /// A wall that also stops the flow along it.
     bool has_no_slip() const { return type == "no slip"; }

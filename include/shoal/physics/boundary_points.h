@@ -3,13 +3,14 @@
 #pragma once
 
 #include <shoal/physics/boundary_flux.h>
+#include <shoal/physics/forcing.h>
 #include <shoal/physics/problem.h>
 #include <shoal/physics/time_means.h>
 
 namespace shoal {
 
 /// The places at which a solver imposes the boundary conditions. At each stage, fill `inside`, call prescribe(), and
-/// impose `prescribed`. Add what leaves to `outflow`, and book it in the Ledger. The problem must outlive this.
+/// impose `prescribed`. Give what leaves to Ledger::record_outflow(). The problem must outlive this.
 class BoundaryPoints {
 public:
   /// A site, and where it lies in the grid.
@@ -36,7 +37,7 @@ public:
   void prescribe(double time);
   /// The same, but discharges that come from tables are their exact means over the step.
   void prescribe(double time, Interval step);
-  /// Problem::head at a point.
+  /// Returns the head of the source terms at a point [m].
   double head(Index p, double time);
   /// The number of points on this rank, which may be 0.
   Index size() const { return static_cast<Index>(points.size()); }
@@ -70,7 +71,8 @@ private:
   std::vector<Group> groups;
   std::vector<Prescription> samples;
   const Problem *problem = nullptr;
-  std::shared_ptr<class SampledHead> heads;
+  std::optional<Forcing> heads;
+  double time_of_heads = 0;
 };
 
 /// True for the types 'wall' and 'no slip'. `boundary` is as in EdgeTag.

@@ -1,5 +1,5 @@
 /// @file
-/// Rotation, rain, weather and the tidal potential.
+/// Rotation, rain and weather.
 #pragma once
 
 #include <shoal/input/parameters.h>
@@ -11,21 +11,17 @@ namespace shoal {
 class Shelter;
 class Weather;
 
-/// What drives the water from outside: the part of a Problem that is rotation, rain, weather and the tidal potential.
-/// A solver samples it through a Forcing.
+/// The part of a Problem that is rotation, rain and weather. Several source terms, boundaries and results share these
+/// data.
 struct ExternalForces {
   /// The case's ramp, which a boundary or a force takes unless it has its own.
   Ramp own_ramp() const { return {ramp_start, ramp_time}; }
   /// Its value, from 0 to 1.
   double ramp(double time) const { return own_ramp()(time); }
-  /// Ramped, divided by the water's density, and without shelter [m^2/s^2]. For many points, Forcing is far quicker.
-  Vec2 wind_stress(Vec2 point, double time) const;
   /// From any source.
   bool has_wind() const { return weather || !wind_x.is_zero() || !wind_y.is_zero(); }
   /// From any source.
   bool has_pressure() const;
-  /// If false, Problem::head is 0 everywhere.
-  bool has_head() const { return has_pressure() || !potential.empty(); }
 
   /// f [1/s].
   Field coriolis;
@@ -43,15 +39,13 @@ struct ExternalForces {
   std::shared_ptr<const Shelter> shelter;
   /// Densities, the drag law and the weather's ramp.
   Atmosphere atmosphere;
-  /// Empty if the case has none.
-  TidalPotential potential;
   /// Of own_ramp() [s].
   double ramp_time = 0, ramp_start = 0;
 
 protected:
   /// No weather takes the air's pressure further from the usual [Pa].
   static constexpr double greatest_pressure_difference = 3e4;
-  /// From the section Physics: all but the potential.
+  /// From the section Physics.
   void read_forces(const Section &physics);
 
 private:

@@ -1,101 +1,115 @@
 /// @file
-/// How a solver gets the case's friction, rotation, wind and rain.
+/// How a solver gets the case's friction, rotation and source terms.
 #pragma once
 
-#include <shoal/base/arrays.h>
-#include <shoal/physics/time_means.h>
-
-#include <memory>
+#include <shoal/physics/friction.h>
+#include <shoal/physics/source_term.h>
+#include <shoal/physics/water.h>
 
 namespace shoal {
 
-struct Problem;
-
-/// The problem's coefficients and forces at a solver's points. A column has an entry for each point, with no
-/// padding, or is empty if the case has no such term. No call is collective.
+/// The bed's friction, rotation and the sum of the source terms at a solver's points. A column has an entry for each
+/// point, with no padding, or is empty if the case has no such term. No call is collective.
 class Forcing {
 public:
+  /// The parts that can be sampled and updated apart from each other. They are bits.
+  enum Part : unsigned { of_momentum = 1, of_volume = 2, of_head = 4, of_both = of_momentum | of_volume, of_all = 7 };
+  /// As source terms see it.
+  using Flow = SourceTerm::Flow;
+
   Forcing() = default;
-  /// Samples every term at these points, in the mesh's coordinates. The problem must outlive this.
-  Forcing(const Problem &problem, std::vector<Vec2> points, double time);
+  /// Samples the parts at these points, in the mesh's coordinates, but for what follows the flow. The problem must
+  /// outlive this.
+  Forcing(const Problem &problem, const std::vector<Vec2> &points, double time, Part parts = of_all);
+  /// Does the same with only some of the source terms.
+  Forcing(const Problem &problem, const std::vector<Vec2> &points, double time, Part parts,
+          const std::vector<SourceTerms::Entry> &terms);
 
-  /// Brings `friction`, `coriolis`, `force_x` and `force_y` to this time, at the points in the range. A table gives its
-  /// exact mean over the step, which may have no length. Like the calls below, it evaluates only what varies in time.
-  void update_forces(double time, Interval step, Range range);
-  /// Brings `rain` to this time, or to its mean over the step if it is a table.
-  void update_rain(double time, Interval step, Range range);
-  /// Brings `head` to this time.
-  void update_head(double time, Range range);
-
-  /// The depth, as Equations::flow_depth gives it, and the velocity.
-  struct Flow {
-    /// In metres.
-    double depth;
-    /// In m/s.
-    Vec2 velocity;
-  };
-  /// After update_forces(): adds what answers to the water, given flow(i) at each point. That is the sphere's turning
-  /// of a current, shelter from the wind, and extra drag.
-  template <typename FlowAt> void follow(Range range, const FlowAt &flow) {
-    if (!planetary.empty())
-      for (Index i = range.begin; i < range.end; ++i) coriolis[i] = planetary[i] + curvature[i] * flow(i).velocity.x;
-    if (followers.empty()) return;
-    for (auto i = std::lower_bound(followers.begin(), followers.end(), range.begin);
-         i != followers.end() && *i < range.end; ++i)
-      adjust(i - followers.begin(), flow(*i));
+  /// Brings the parts to `time` at the points in the range, where flow(i) gives the Flow or the Water at point i. A
+  /// table gives its exact mean over the step, which may have no length. Only what can change is evaluated.
+  template <typename FlowAt>
+  void update(double time, Interval step, Range range, const FlowAt &flow, Part parts = of_both) {
+    const auto flow_at = [this, &flow](Index i) { return as_flow(flow(i)); };
+    evaluate({time, step, range, flow_at, infiltrated}, parts);
+    // The sphere turns a current as rotation does.
+    if ((parts & of_momentum) != 0 && !planetary.empty())
+      for (Index i = range.begin; i < range.end; ++i) coriolis[i] = planetary[i] + curvature[i] * flow_at(i).velocity.x;
   }
-  /// Takes that out of `friction` and `coriolis` again, for a solver whose next step depends on them.
-  void forget_flow();
+  /// Brings the parts to `time` without the terms that follow the flow.
+  void update_without_flow(double time, Range range, Part parts) {
+    evaluate({time, {time, time}, range, {}, infiltrated}, parts);
+  }
+  /// Brings `head` to this time. It belongs to the level, so a solver calls this when the level has stepped.
+  void update_head(double time, Range range) {
+    if (!head.empty()) update_without_flow(time, range, of_head);
+  }
+
   /// The range of every point.
   Range all() const { return {0, count}; }
+  /// Returns k [1/s] at a point, where friction and drag together are -k U. It needs a depth above 0.
+  double drag_rate(Index i, double depth, double speed) const { return drag_rate(i, depth, speed, friction); }
+  /// Does the same with other coefficients in place of `friction`.
+  double drag_rate(Index i, double depth, double speed, const Column &coefficients) const {
+    return (coefficients.empty() ? 0 : law.rate(coefficients[i], depth, speed)) + entry(linear_drag, i) +
+           (quadratic_drag.empty() ? 0 : quadratic_drag[i] * speed / depth);
+  }
+  /// Returns the force at a point.
+  Vec2 force(Index i) const { return {entry(force_x, i), entry(force_y, i)}; }
+  /// Returns an entry of a column, or 0 if that is empty.
+  static double entry(const Column &column, Index i) { return column.empty() ? 0 : column[i]; }
+  /// @{
+  /// `friction` and `coriolis` without what the flow has added, for a step limit that depends only on the state.
+  const Column &bed_friction() const { return plain_friction.empty() ? friction : plain_friction; }
+  const Column &planetary_rotation() const { return planetary.empty() ? coriolis : planetary; }
+  /// @}
 
-  /// As FrictionLaw::prepared gives it.
-  Column friction;
+  /// The law of `friction`.
+  FrictionLaw law;
+  /// @{
+  /// As in SourceTerm::Columns. `rain` is the sum of the volumes.
+  Column friction, linear_drag, quadratic_drag, force_x, force_y, rain, head;
+  /// @}
   /// f [1/s]: the discharge U gains -f k x U in unit time.
   Column coriolis;
-  /// Added to the rate of the discharge [m^2/s^2]: the wind's ramped stress over the density, a manufactured source,
-  /// and after follow() the linear extra drag.
-  Column force_x, force_y;
-  /// Rain less evaporation [m/s], with any manufactured source.
-  Column rain;
-  /// The part of the rain that the ground takes as it falls, and that update_rain() leaves out. A solver may fill it.
-  Column soaking;
-  /// Where `rain` is negative, the water that goes takes its momentum along. A manufactured source has its own.
-  bool loses_momentum = false;
-  /// As Problem::head gives it.
-  Column head;
   /// As Metric::curvature gives it.
   Column curvature;
+  /// As in SourceTerm::Now. A solver may fill it.
+  Column infiltrated;
+
+  /// Friction or a drag acts, and some of that goes as the square of the speed.
+  bool has_drag = false, has_quadratic_drag = false;
+  /// A drag changes in the course of the run, so a scheme that takes it explicitly must update it for its step limit.
+  bool has_changing_drag = false;
+  /// A volume follows the flow.
+  bool has_responding_volume = false;
+  /// Where `rain` is negative, the water that goes takes its momentum along. A manufactured source has its own.
+  bool loses_momentum = false;
 
 private:
-  /// Makes the columns that the case needs, and fills in what does not change.
-  void sample_columns(const std::vector<Vec2> &places, double time);
-  bool wind_varies() const;
-  void find_forces(double time, Interval step, Range range);
-  void add_varying_wind(double time, double part, Range range);
-  void find_rain(double time, Interval step, Range range);
-  void adjust(std::size_t k, Flow flow);
+  struct Term {
+    SourceTerm::Traits traits;
+    SourceTerm::Sweep sweep;
+  };
 
-  const Problem *problem = nullptr;
+  static Flow as_flow(const Flow &flow) { return flow; }
+  Flow as_flow(const Water &water) const { return {equations.flow_depth(water), equations.velocity(water)}; }
+  void sample_coefficients(const Problem &problem, const std::vector<Vec2> &points, double time);
+  void add_term(const SourceTerms::Entry &entry, const SourceTerm::Sites &sites, Part parts);
+  SourceTerm::Columns columns_for(const SourceTerm::Traits &traits, unsigned parts);
+  void evaluate(const SourceTerm::Now &now, unsigned parts);
+  void update_coefficients(double time, Range range);
+
+  Equations equations;
   Index count = 0;
-  /// Only if a term is evaluated at them as the run goes on.
-  std::vector<Vec2> points;
-  /// Before the ramp.
-  std::vector<Vec2> steady_wind;
-  /// Before `soaking`.
-  Column steady_rain;
-  /// Of the records of the wind's tables.
-  std::vector<double> wind_times;
-  /// f alone, where the sphere adds to it.
-  Column planetary;
-  /// Those that vary in time, and room for the wind's components.
-  std::shared_ptr<class PacedField> paced_rain, paced_wind_x, paced_wind_y;
-  Column wind_x, wind_y;
-  std::shared_ptr<class SampledWeather> weather;
-  std::shared_ptr<class SampledHead> heads;
-  std::shared_ptr<class FlowTerms> flow_terms;
-  /// The points that `flow_terms` has.
-  std::span<const Index> followers;
+  std::vector<Term> terms;
+  /// The parts in which some term is not steady.
+  unsigned changing = 0;
+  /// Each is set only if its field varies in time.
+  std::optional<Sampler> friction_in_time, rotation_in_time;
+  /// Each is empty unless the flow adds to it.
+  Column plain_friction, planetary;
+  /// Takes what a term adds to a part that is not being updated.
+  Column unwanted;
 };
 
 } // namespace shoal

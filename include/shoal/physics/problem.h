@@ -8,6 +8,7 @@
 #include <shoal/physics/external_forces.h>
 #include <shoal/physics/problem_scales.h>
 #include <shoal/physics/resistance.h>
+#include <shoal/physics/source_term.h>
 
 #include <algorithm>
 
@@ -25,6 +26,9 @@ struct Problem : Resistance, ExternalForces, ProblemScales {
   /// problem. Collective.
   void attach(const Mesh &mesh);
 
+  /// Finds again what follows from the source terms, after their data have been replaced. Collective.
+  void renew_sources();
+
   /// The bed's elevation [m]: from `bed`, or else from the mesh file.
   double node_bed(const Grid &grid, Index node) const;
   /// The same for a cell: `bed` at its centre, or else the mean of the file's at its corners.
@@ -38,9 +42,10 @@ struct Problem : Resistance, ExternalForces, ProblemScales {
   /// Of `exact`, which must be set. With finite amplitude it is dry where the level is not above the bed.
   Water exact_water(Vec2 point, double bed_here, double time) const;
 
-  /// The air pressure less the equilibrium and load tides, each with its ramp, as a height of water [m]: the flow is
-  /// accelerated by -g grad(xi + head). For many points, Forcing is far quicker.
+  /// Returns the head of all source terms at one point [m]. For many points, Forcing is far quicker.
   double head(Vec2 point, double time) const;
+  /// Returns the wind's ramped stress over the water's density at one point, without shelter [m^2/s^2].
+  Vec2 wind_stress(Vec2 point, double time) const;
   /// The depth below which a node takes no part in the momentum equations of a cell of this size, whose bed rises by so
   /// much [m].
   double local_dry_depth(double size, double bed_rise) const;
@@ -49,15 +54,14 @@ struct Problem : Resistance, ExternalForces, ProblemScales {
   /// True if the mesh has been cut for a levee.
   bool has_levees() const { return !weirs.empty() && weirs.back().levee; }
 
-  /// The sources of volume and momentum that make the exact solution solve the equations.
-  struct Source {
-    /// Added to the rate of the depth [m/s].
-    double volume;
-    /// Added to the rate of the discharge [m^2/s^2].
-    Vec2 momentum;
-  };
-  /// Needs `exact` and `bed`, on a cartesian mesh. A term that is added to the equations must be added here too.
-  Source manufactured_source(Vec2 point, double time) const;
+  /// True if the bed's law has any effect.
+  bool has_friction() const;
+  /// True if friction, or the drag of a source term, acts.
+  bool has_drag() const;
+  /// True if the earth's rotation or its curvature turns the flow.
+  bool has_rotation() const { return !coriolis.is_zero() || (metric.geographic && equations.advection); }
+  /// True if rain, or a source term like it, may wet dry land.
+  bool has_rain() const;
 
   /// The whole case, for Section::fail().
   Section top;
@@ -69,11 +73,13 @@ struct Problem : Resistance, ExternalForces, ProblemScales {
   std::optional<Field> bed;
   /// Inflows, culverts, levees, infiltration and a moving bed; null if there are none.
   std::shared_ptr<const Structures> structures;
+  /// A solver samples them through a Forcing.
+  SourceTerms sources;
   /// A solver imposes them through BoundaryPoints.
   Boundaries boundaries;
   /// Null if the case has none.
   std::unique_ptr<ExactSolution> exact;
-  /// The equations have manufactured_source() added to them.
+  /// A source term makes `exact` solve the equations.
   bool manufactured = false;
   /// Each method is that of its paper, with none of our additions.
   bool as_published = false;
@@ -83,8 +89,9 @@ struct Problem : Resistance, ExternalForces, ProblemScales {
 private:
   void read_initial_condition(const Section &section);
   void check_against(const Mesh &mesh) const;
-  /// Sets `greatest_depth`, `datum`, `inner_point` and `dry_depth`.
+  /// Sets `greatest_depth`, `datum` and `inner_point`.
   void find_depths(const Mesh &mesh);
+  void find_dry_depth();
   /// Collective.
   void find_longest_step(const Mesh &mesh);
 

@@ -21,7 +21,7 @@ struct ProblemScales {
   double greatest_rain = 0;
   /// Somewhere the rain is negative at some time.
   bool evaporates = false;
-  /// No automatic step is longer, so that it resolves rotation and the linear extra drag [s].
+  /// No automatic step is longer, so that it resolves rotation and the source terms [s].
   double longest_step = infinity;
   /// The centre of the cell that is deepest at the start, among Mesh::samples.
   Vec2 inner_point;

@@ -7,8 +7,6 @@
 
 namespace shoal {
 
-class ExtraDrag;
-
 /// What slows the water: the part of a Problem that is friction and viscosity.
 struct Resistance {
   /// True if the case has an eddy viscosity, given or Smagorinsky's.
@@ -18,8 +16,8 @@ struct Resistance {
   FrictionLaw friction;
   /// As the user gives it. FrictionLaw::prepared makes it what the law takes.
   Field friction_coefficient;
-  /// Null if there is none.
-  std::shared_ptr<const ExtraDrag> extra_drag;
+  /// The floor under Manning's drag coefficient if it varies in space, and otherwise 0.
+  Field local_least_drag;
   /// The eddy viscosity, which is constant in time [m^2/s].
   Field viscosity;
   /// The eddy viscosity gains this times the cell's area times |strain rate|.

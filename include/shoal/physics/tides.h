@@ -1,5 +1,5 @@
 /// @file
-/// Tidal constituents and the tidal potential.
+/// Tidal constituents.
 #pragma once
 
 #include <shoal/physics/ramp.h>
@@ -34,37 +34,5 @@ std::vector<std::string> constituent_names();
 std::optional<Constituent> named_constituent(const std::string &name, const FieldContext &context);
 /// From a subsection named after the constituent, which may override every number.
 Constituent read_constituent(const Section &section);
-
-/// The equilibrium tide, as an elevation.
-class TidalPotential {
-public:
-  TidalPotential() = default;
-  /// Reads a constituent from each subsection.
-  explicit TidalPotential(const Section &section);
-
-  /// True if the case has no constituent.
-  bool empty() const { return constituents.empty(); }
-  /// The elevation is the dot product of these two: one of place (longitude, latitude) and one of time.
-  using Terms = std::array<double, 5>;
-  /// At a longitude and latitude in degrees.
-  static Terms place_terms(Vec2 point);
-  /// At a time of the run's clock [s], before the ramp.
-  Terms time_terms(double time) const;
-  /// The load tide adds the dot products of these two, which have an entry for each constituent that has one.
-  std::vector<Vec2> load_phasors(Vec2 point) const;
-  /// Sets `turns` to the factors of time that go with load_phasors().
-  void load_turns(double time, std::vector<Vec2> &turns) const;
-
-  /// If it is not to start with the case's.
-  OwnRamp ramp;
-
-private:
-  struct Load {
-    Constituent constituent;
-    Field amplitude, phase;
-  };
-  std::vector<Constituent> constituents;
-  std::vector<Load> loads;
-};
 
 } // namespace shoal

@@ -2,7 +2,9 @@
 
 #include <shoal/base/mpi.h>
 
+#ifndef OMPI_SKIP_MPICXX
 #define OMPI_SKIP_MPICXX
+#endif
 #include <mpi.h>
 
 namespace shoal::mpi {

@@ -2,8 +2,8 @@
 
 namespace shoal {
 
-CellSolver::CellSolver(const SolverSetup &setup)
-    : Solver(setup), beds(grid.n_cells()), means(grid.n_cells()), boundary(BoundaryPoints::at_faces(grid, problem)) {
+CellSolver::CellSolver(const SolverSetup &setup) : FlatSolver(setup, setup.grid.centres), means(grid.n_cells()) {
+  boundary = BoundaryPoints::at_faces(grid, problem);
   for (Index cell = 0; cell < grid.n_cells(); ++cell) beds[cell] = problem.cell_bed(grid, cell);
   if (problem.has_viscosity()) viscosity.emplace(grid, problem);
 }
@@ -34,12 +34,6 @@ double CellSolver::update_viscosity(double time) {
   if (!viscosity) return 0;
   viscosity->update(observe(), time);
   return viscosity->greatest_rate;
-}
-
-void CellSolver::book_outflow(Index point, double volume) {
-  if (volume == 0) return;
-  ledger.inflow[boundary.points[point].boundary] += -volume;
-  boundary.outflow[point] += volume;
 }
 
 } // namespace shoal

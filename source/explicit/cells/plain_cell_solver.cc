@@ -17,7 +17,7 @@ void PlainCellSolver::load(const SavedState &state, double time) {
     means[cell] = {beds[cell] + saved[0], saved[0], {saved[1], saved[2]}};
   }
   observe();
-  forcing = Forcing(problem, grid.centres, time);
+  sample_forcing(time);
 }
 
 double PlainCellSolver::rate_in(Index cell, bool with_incoming) const {
@@ -30,6 +30,7 @@ double PlainCellSolver::rate_in(Index cell, bool with_incoming) const {
 
 StepLimit PlainCellSolver::step_limit(double time) {
   update_viscosity(time);
+  if (forcing.has_changing_drag) update_forcing(forcing, time, {time, time}, means);
   double most = 0;
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
     if (const double rate = rate_in(cell, !usage.fixed_step); rate > most || std::isnan(rate)) most = rate;
@@ -78,7 +79,7 @@ double PlainCellSolver::fill_thin_cells(double least, double resting) {
   return created;
 }
 
-void PlainCellSolver::book_step() {
+void PlainCellSolver::record_step() {
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
     ledger.min_depth = std::min(ledger.min_depth, means[cell].depth);
   ledger.cell_steps += grid.n_owned_cells;

@@ -32,7 +32,7 @@ protected:
   Water flux_at_boundary(Index point) const;
   /// Raises owned cells to the depth `least`, and stops those no deeper than `resting`. Returns the volume created.
   double fill_thin_cells(double least, double resting);
-  void book_step();
+  void record_step();
 
   /// By face of an owned cell.
   std::vector<Side> sides;
@@ -40,7 +40,6 @@ protected:
   std::vector<double> crossed;
   /// By owned cell, as gradient_weights() gives them.
   std::vector<std::array<Vec2, max_vertices>> weights;
-  Forcing forcing;
 
 private:
   void show_cells() final {}

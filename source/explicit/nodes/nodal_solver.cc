@@ -17,10 +17,14 @@ Water mean_over(const std::vector<Water> &nodes, std::span<const Index> ring, co
 } // namespace
 
 NodalSolver::NodalSolver(const SolverSetup &setup)
-    : Solver(setup), beds(grid.n_nodes()), nodes(grid.n_nodes()), means(grid.n_cells()) {
+    : FlatSolver(setup, setup.grid.points), nodes(grid.n_nodes()), means(grid.n_cells()) {
   for (Index node = 0; node < grid.n_nodes(); ++node) beds[node] = problem.node_bed(grid, node);
   if (problem.has_levees()) find_own_sides();
   if (grid.cell_nodes.entries.size() != 3 * std::size_t{grid.n_cells()}) find_vertex_shares();
+}
+
+NodalSolver::NodalSolver(const SolverSetup &setup, bool with_walls) : NodalSolver(setup) {
+  boundary = BoundaryPoints::at_nodes(grid, problem, with_walls);
 }
 
 void NodalSolver::find_vertex_shares() {

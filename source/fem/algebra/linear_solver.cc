@@ -1,48 +1,18 @@
 #include "fem/algebra/linear_solver.h"
-#include "base/parallel/communicator.h"
-#include "base/tolerances.h"
-#include "fem/algebra/cholesky.h"
+#include "fem/algebra/sparse_inverse.h"
 #include <shoal/base/arrays.h>
-#include <shoal/base/errors.h>
-
-#include <deal.II/lac/solver_cg.h>
-#include <deal.II/lac/trilinos_precondition.h>
-#include <deal.II/lac/trilinos_solver.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-#include <deal.II/lac/trilinos_vector.h>
-
-#include <Epetra_CrsMatrix.h>
-#include <Epetra_Map.h>
-#include <Epetra_MpiComm.h>
-#include <optional>
+#include <shoal/base/mpi.h>
 
 namespace shoal {
 
-namespace wrappers = dealii::TrilinosWrappers;
+struct LinearSolver::Assembled {
+  Assembled(Cholesky::Rows &rows, const SparseInverse::Options &options) : inverse(rows, options) {}
 
-struct LinearSolver::Trilinos {
-  /// `own` has this rank's rows, from `first` on, of `total` in all.
-  void prepare(Cholesky::Rows &own, int first, int total);
-  /// b comes as the right side.
-  void solve(std::vector<double> &b, double tolerance);
-
-  wrappers::SparseMatrix matrix;
-  wrappers::MPI::Vector right_side, solution;
-  dealii::SolverControl control;
-  std::optional<wrappers::SolverDirect> factors;
-  wrappers::PreconditionAMG multigrid;
-};
-
-struct LinearSolver::Direct {
-  Direct(Cholesky::Rows matrix, std::vector<Index> places, std::vector<Index> lifted)
-      : matrix(std::move(matrix)), places(std::move(places)), lifted(std::move(lifted)) {}
-
+  SparseInverse inverse;
+  /// These are kept only if update() can use them: the matrix; by entry, its place among the matrix's values, or
+  /// no_index; and the entries that `lifted` holds.
   Cholesky::Rows matrix;
-  /// By entry: its place among the matrix's values, or no_index.
-  std::vector<Index> places;
-  /// The entries that `lifted` holds.
-  std::vector<Index> lifted;
-  Cholesky factors{matrix};
+  std::vector<Index> places, lifted;
 };
 
 LinearSolver::LinearSolver(const Unknowns &unknowns, const std::vector<Entry> &entries) : exchange(unknowns.exchange) {
@@ -87,79 +57,34 @@ LinearSolver::LinearSolver(const Unknowns &unknowns, const std::vector<Entry> &e
     }
     own.starts.push_back(static_cast<int>(own.columns.size()));
   }
-  if (is_direct) {
-    direct = std::make_unique<Direct>(std::move(own), std::move(places), std::move(lifted_entries));
-    return;
-  }
-
-  trilinos = std::make_unique<Trilinos>();
-  trilinos->prepare(own, first, total);
-}
-
-void LinearSolver::Trilinos::prepare(Cholesky::Rows &own, int first, int total) {
-  // Beyond this many unknowns, multigrid takes the place of the factors.
-  constexpr int largest_direct = 40000;
-  const std::size_t n_rows = own.starts.size() - 1;
-  mpi::start();
-  const Epetra_Map map(total, static_cast<int>(n_rows), 0, Epetra_MpiComm(mpi::communicator()));
-  Epetra_CrsMatrix filled(Copy, map, 0);
-  for (Index row = 0; row < n_rows; ++row)
-    filled.InsertGlobalValues(first + static_cast<int>(row), own.starts[row + 1] - own.starts[row],
-                              own.values.data() + own.starts[row], own.columns.data() + own.starts[row]);
-  filled.FillComplete();
-  matrix.reinit(filled);
-  dealii::IndexSet owned(total);
-  owned.add_range(first, first + n_rows);
-  right_side.reinit(owned, mpi::communicator());
-  solution.reinit(owned, mpi::communicator());
-  if (total <= largest_direct) {
-    factors.emplace(control).initialize(matrix);
-  } else {
-    wrappers::PreconditionAMG::AdditionalData settings;
-    settings.smoother_sweeps = 2;
-    settings.aggregation_threshold = weak_coupling;
-    multigrid.initialize(matrix, settings);
-  }
+  assembled = std::make_unique<Assembled>(own, SparseInverse::Options{.serial_limit = largest_cholesky});
+  if (!is_direct) return;
+  assembled->matrix = std::move(own);
+  assembled->places = std::move(places);
+  assembled->lifted = std::move(lifted_entries);
 }
 
 LinearSolver::~LinearSolver() = default;
 
 bool LinearSolver::update(const std::vector<Entry> &entries) {
-  if (!direct || entries.size() != direct->places.size()) return false;
-  std::ranges::fill(direct->matrix.values, 0);
+  if (!assembled || !assembled->inverse.is_serial_factorisation() || entries.size() != assembled->places.size())
+    return false;
+  std::vector<double> &values = assembled->matrix.values;
+  std::ranges::fill(values, 0);
   for (std::size_t e = 0; e < entries.size(); ++e)
-    if (direct->places[e] != no_index) direct->matrix.values[direct->places[e]] += entries[e].value;
-  for (std::size_t k = 0; k < lifted.size(); ++k) lifted[k].value = entries[direct->lifted[k]].value;
-  direct->factors.refactorise(direct->matrix);
-  return true;
+    if (assembled->places[e] != no_index) values[assembled->places[e]] += entries[e].value;
+  for (std::size_t k = 0; k < lifted.size(); ++k) lifted[k].value = entries[assembled->lifted[k]].value;
+  return assembled->inverse.update(assembled->matrix);
 }
 
 void LinearSolver::solve(std::span<const double> right_side, std::span<double> x, double tolerance) {
-  if (!trilinos && !direct) return;
+  if (!assembled) return;
   std::vector<double> b(rows.size());
   for (Index row = 0; row < rows.size(); ++row) b[row] = right_side[rows[row]];
   for (const Entry &entry : lifted) b[entry.row] -= entry.value * x[entry.column];
-  if (direct) direct->factors.solve(b);
-  else trilinos->solve(b, tolerance);
+  assembled->inverse.solve(b, tolerance);
   for (Index row = 0; row < rows.size(); ++row) x[rows[row]] = b[row];
   exchange.update(x.data(), 1);
-}
-
-void LinearSolver::Trilinos::solve(std::vector<double> &b, double tolerance) {
-  std::copy(b.begin(), b.end(), right_side.begin());
-  solution = 0;
-  if (factors) {
-    factors->solve(solution, right_side);
-  } else if (const double size = right_side.l2_norm(); size > 0) {
-    dealii::SolverControl iterations(1000, tolerance * size, false, false);
-    try {
-      dealii::SolverCG<wrappers::MPI::Vector>(iterations).solve(matrix, solution, right_side, multigrid);
-    } catch (const dealii::SolverControl::NoConvergence &) {
-      throw RunError("a linear solver did not converge in " + std::to_string(iterations.last_step()) +
-                     " iterations. Look for very thin cells, or take shorter steps.");
-    }
-  }
-  std::copy(solution.begin(), solution.end(), b.begin());
 }
 
 } // namespace shoal

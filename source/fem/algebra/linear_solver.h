@@ -8,8 +8,8 @@
 
 namespace shoal {
 
-/// Solves with a fixed symmetric positive definite matrix: by a factorisation if it is small, else by
-/// conjugate gradients with Trilinos's multigrid. All ranks call it together.
+/// Assembles a symmetric positive definite matrix from entries at the places of a grid, eliminates the fixed unknowns,
+/// and solves with its SparseInverse. All ranks call it together.
 class LinearSolver {
 public:
   /// Entries with the same row and column are added.
@@ -45,11 +45,10 @@ public:
   void solve(std::span<const double> right_side, std::span<double> x, double tolerance = 1e-12);
 
 private:
-  struct Trilinos;
-  struct Direct;
-  /// At most one is set. Only a single rank uses the second.
-  std::unique_ptr<Trilinos> trilinos;
-  std::unique_ptr<Direct> direct;
+  struct Assembled;
+
+  /// Null if every unknown is fixed.
+  std::unique_ptr<Assembled> assembled;
   const Exchange &exchange;
   /// The local index of each of this rank's rows.
   std::vector<Index> rows;

@@ -6,19 +6,10 @@
 namespace shoal::fem {
 namespace {
 
-Index grid_face(const Spaces &spaces, Index cell, Index face) {
-  const auto node = [&](Index end) {
-    return spaces.domain.cells[cell].nodes[spaces.domain.element->reference_cell().face_to_cell_vertices(face, end, 1)];
-  };
-  const auto faces = spaces.grid.cell_faces(cell);
-  return *std::find_if(faces.begin(), faces.end(), [&](Index other) {
-    const auto [a, b] = spaces.grid.faces[other].nodes;
-    return (a == node(0) && b == node(1)) || (a == node(1) && b == node(0));
-  });
-}
-
 BoundaryFace read_face(const Spaces &spaces, Index cell, Index number, const dealii::FEFaceValues<2> &values) {
-  BoundaryFace face{cell, grid_face(spaces, cell, number), {}, {}, {}};
+  BoundaryFace face{
+      cell, spaces.domain.grid_face(spaces.grid, cell, number), spaces.cell(cell)->face(number)->boundary_id(), {}, {},
+      {}};
   for (const Index i : values.dof_indices()) {
     double peak = 0;
     for (const Index q : values.quadrature_point_indices()) peak = std::max(peak, std::abs(values.shape_value(i, q)));
@@ -30,9 +21,9 @@ BoundaryFace read_face(const Spaces &spaces, Index cell, Index number, const dea
     const Vec2 place = to_vec(values.quadrature_point(q));
     const Vec2 scale = spaces.grid.metric.scale(place);
     const Vec2 normal = values.JxW(q) * scaled(to_vec(values.normal_vector(q)), {scale.y, scale.x});
-    BoundaryFace::Point &point = face.points.emplace_back(BoundaryFace::Point{
+    BoundaryFace::QuadraturePoint &point = face.quadrature_points.emplace_back(BoundaryFace::QuadraturePoint{
         place, normal / norm(normal), norm(normal), 2 * values.get_quadrature().point(q)[0] - 1, {}});
-    for (const Index i : face.in_cell) point.shapes.push_back(values.shape_value(i, q));
+    for (const Index i : face.in_cell) point.shape_values.push_back(values.shape_value(i, q));
   }
   return face;
 }
@@ -41,7 +32,7 @@ BoundaryFace read_face(const Spaces &spaces, Index cell, Index number, const dea
 
 Vec2 BoundaryFace::moment(Index a) const {
   Vec2 sum;
-  for (const Point &point : points) sum += point.shapes[a] * point.length * point.normal;
+  for (const QuadraturePoint &point : quadrature_points) sum += point.shape_values[a] * point.length * point.normal;
   return sum;
 }
 

@@ -4,34 +4,37 @@
 
 namespace shoal::fem {
 
-/// A boundary face of an owned cell, with the shape functions that do not vanish on it. Lengths are in metres.
+/// What FEFaceValues gives on a boundary face of an owned cell, kept because every stage needs it. It has only the
+/// shape functions that do not vanish on the face, and its lengths are in metres.
 struct BoundaryFace {
-  struct Point {
-    Vec2 place, normal;
+  struct QuadraturePoint {
+    Vec2 point, normal;
+    /// JxW.
     double length;
-    /// From -1 to 1.
+    /// Its place on the face, from -1 to 1.
     double along;
-    /// By the face's unknown.
-    std::vector<double> shapes;
+    /// By the face's degree of freedom.
+    std::vector<double> shape_values;
   };
 
-  /// The grid's.
+  /// The numbers of the cell and the face in the grid.
   Index cell, face;
-  /// The local unknowns of the scalar space, and their places among the cell's.
+  dealii::types::boundary_id boundary_id;
+  /// The local degrees of freedom of the scalar space, and their places among the cell's.
   std::vector<Index> dofs, in_cell;
-  /// Gauss's.
-  std::vector<Point> points;
+  std::vector<QuadraturePoint> quadrature_points;
 
-  Vec2 value(const Point &point, const Vector &pairs) const {
+  /// Returns the value of a function of the vector space.
+  Vec2 get_value(const QuadraturePoint &point, const VectorType &function) const {
     Vec2 sum;
-    for (Index a = 0; a < dofs.size(); ++a) sum += point.shapes[a] * pair_at(pairs, dofs[a]);
+    for (Index a = 0; a < dofs.size(); ++a) sum += point.shape_values[a] * pair_at(function, dofs[a]);
     return sum;
   }
-  /// Adds value * (each shape function) at the point.
-  void test(const Point &point, Vec2 value, Vector &load) const {
-    for (Index a = 0; a < dofs.size(); ++a) add_pair(load, dofs[a], point.shapes[a] * value);
+  /// Adds `value` times each shape function at the point to a right-hand side of the vector space.
+  void distribute(const QuadraturePoint &point, Vec2 value, VectorType &rhs) const {
+    for (Index a = 0; a < dofs.size(); ++a) add_pair(rhs, dofs[a], point.shape_values[a] * value);
   }
-  /// The integral of the a-th shape function times the normal.
+  /// Returns the integral of the a-th shape function times the normal.
   Vec2 moment(Index a) const;
 };
 

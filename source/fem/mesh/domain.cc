@@ -104,15 +104,34 @@ Grid Domain::lay_out() {
     Cell &cell = cells.emplace_back(Cell{leaf.cell, {}, leaf.corners, leaf.ancestor});
     for (Index v = 0; v < leaf.element.n; ++v) cell.nodes[v] = nodes.find(leaf.element.corners[leaf.corners[v]].key);
   }
+  set_boundary_ids(grid);
   place(grid);
   measure(grid);
   return grid;
 }
 
+Index Domain::grid_face(const Grid &grid, Index cell, Index face) const {
+  const auto node = [&](Index end) {
+    return cells[cell].nodes[element->reference_cell().face_to_cell_vertices(face, end, 1)];
+  };
+  const auto faces = grid.cell_faces(cell);
+  return *std::find_if(faces.begin(), faces.end(), [&](Index other) {
+    const auto [a, b] = grid.faces[other].nodes;
+    return (a == node(0) && b == node(1)) || (a == node(1) && b == node(0));
+  });
+}
+
+void Domain::set_boundary_ids(const Grid &grid) {
+  for (Index cell = 0; cell < cells.size(); ++cell)
+    for (const Index face : cells[cell].iterator->face_indices())
+      if (cells[cell].iterator->at_boundary(face))
+        cells[cell].iterator->face(face)->set_boundary_id(grid.faces[grid_face(grid, cell, face)].tag.boundary);
+}
+
 // The positions are a finite element function, so that the cells fit at hanging nodes.
 void Domain::place(const Grid &grid) {
   const Space space(*triangulation, degree);
-  std::array coordinates{space.zero(), space.zero()};
+  std::array coordinates{space.make_vector(), space.make_vector()};
   std::vector<dealii::types::global_dof_index> dofs(element->n_dofs_per_cell());
   ManifoldPoints manifold_points(*element);
   for (const Cell &cell : cells) {
@@ -125,14 +144,15 @@ void Domain::place(const Grid &grid) {
       for (Index c = 0; c < 2; ++c) coordinates[c](dofs[i]) = point[c];
     }
   }
-  for (Vector &coordinate : coordinates) space.complete(coordinate);
+  for (VectorType &coordinate : coordinates) space.distribute(coordinate);
 
   positions.assign(triangulation->n_active_cells(), {});
   curved = false;
   for (const auto &cell : space.dof_handler.active_cell_iterators()) {
     if (cell->is_artificial()) continue;
     cell->get_dof_indices(dofs);
-    if (!std::all_of(dofs.begin(), dofs.end(), [&](auto dof) { return space.relevant.is_element(dof); })) continue;
+    if (!std::all_of(dofs.begin(), dofs.end(), [&](auto dof) { return space.locally_relevant_dofs.is_element(dof); }))
+      continue;
     Points &points = positions[cell->active_cell_index()];
     for (const auto dof : dofs) points.emplace_back(coordinates[0](dof), coordinates[1](dof));
     const double rounding = 1e-9 * points[0].distance(points[1]) + 1e-13 * points[0].norm();

@@ -35,6 +35,8 @@ public:
   dealii::Point<2> unit_point(Index cell, Vec2 point) const;
   /// The point of the unit cell at the k-th node of the grid's cell, which may be a hanging one.
   dealii::Point<2> unit_point_of_node(const Grid &grid, Index cell, Index k) const;
+  /// Returns the grid's number of a face of the cell, given deal.II's number of it in the cell.
+  Index grid_face(const Grid &grid, Index cell, Index face) const;
   /// Where each shape function of the cell is 1.
   const std::vector<dealii::Point<2>> &support_points(Index cell) const {
     return positions[cells[cell].iterator->active_cell_index()];
@@ -57,6 +59,8 @@ public:
   std::vector<Cell> cells;
 
 private:
+  /// The id of a boundary face is the number of its boundary, as in EdgeTag.
+  void set_boundary_ids(const Grid &grid);
   void place(const Grid &grid);
   void measure(Grid &grid);
 

@@ -221,6 +221,8 @@ Vec2 Section::pair(const std::string &name, const std::string &fallback, const s
 Field Section::parse_field(const std::string &name, const std::string &value, const std::string &help,
                            bool is_angle) const {
   if (value.empty()) return Field();
+  if (const auto other = parameters->substitute && is_used() ? parameters->substitute(path_of(name)) : std::nullopt)
+    return *other;
   FieldContext around = context();
   around.end_time = std::min(around.end_time, needed_until);
   around.is_angle = is_angle;

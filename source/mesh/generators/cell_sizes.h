@@ -1,6 +1,7 @@
 #pragma once
 
 #include "geometry/spatial_index.h"
+#include <functional>
 
 namespace shoal {
 

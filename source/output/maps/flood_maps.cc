@@ -2,9 +2,10 @@
 
 #include "output/maps/flood_maps.h"
 #include "input/coordinates/crs.h"
+#include "input/gdal.h"
+#include "output/switched_kind.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
-#include <shoal/output/observer_kind.h>
 #include <shoal/output/summary.h>
 
 #include <fmt/core.h>
@@ -19,9 +20,9 @@ constexpr const auto &maps = CellMaxima::maps;
 /// to the pixels and the marks, and the new cells start afresh.
 class FloodMaps final : public Observer {
 public:
-  FloodMaps(const OutputSettings &output, const Mesh &mesh, int levels)
-      : output(output), settings(*output.flood_maps), adapts(levels > 0), marks(settings, mesh) {
-    if (settings.geotiff) lattice.emplace(output, mesh, levels);
+  FloodMaps(const OutputSettings &output, const FloodMapSettings &settings, const Mesh &mesh, int levels)
+      : output(output), settings(settings), adapts(levels > 0), marks(settings, mesh) {
+    if (settings.geotiff) lattice.emplace(settings, mesh, levels);
   }
 
   Needs needs() const override { return {.turn = Turn::gathers}; }
@@ -61,9 +62,9 @@ public:
   void observe(View &view) override {
     if (std::exchange(is_new, false) && view.time > output.section.context().start_time && is_blank())
       log::warn(fmt::format("the checkpoint has no flood maps, so they start at t = {:g} s.", view.time));
-    maxima.observe(view, output.arrival_rise);
+    maxima.observe(view, settings.arrival_rise);
     // An adapted mesh's cells hold only what has come since it last changed.
-    if (view.is_last && !output.maxima && !adapts) maxima.gather(view, true);
+    if (view.is_last && !settings.has_other_maxima && !adapts) maxima.gather(view, true);
   }
 
   void finish(View &view) override {
@@ -78,7 +79,7 @@ public:
       if (!mpi::is_root()) continue;
       for (double &value : values) value *= CellMaxima::sign(maps[m].column);
       const Path path = output.directory / (maps[m].name + std::string(".tif"));
-      lattice->write_geotiff(path, values, maps[m].name, maps[m].unit, crs.get());
+      lattice->write_geotiff(path, values, maps[m].name, maps[m].unit(), crs.get());
     }
   }
 
@@ -154,16 +155,47 @@ private:
   bool is_written = false;
 };
 
-std::unique_ptr<Observer> maps_if_wanted(const ObserverSetup &setup) {
-  return setup.output.flood_maps->is_on() ? std::make_unique<FloodMaps>(setup.output, setup.mesh, setup.adaptive_levels)
-                                          : nullptr;
-}
-const Registration<ObserverKind, PlainKind<maps_if_wanted>> maps_entry("flood maps", "GeoTIFFs and flood marks.");
+class FloodMapsKind final : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
 
-std::unique_ptr<Observer> crs_if_wanted(const ObserverSetup &setup) {
-  return setup.output.section.context().crs ? std::make_unique<CrsFile>(setup.output) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<crs_if_wanted>> crs_entry("crs", "results.prj.");
+  bool has_geotiffs() const { return own->geotiff; }
+  bool has_marks() const { return !own->marks.empty(); }
+
+  void check(const Mesh &mesh, int adaptive_levels) const override {
+    if (!own->geotiff) return;
+    require_gdal(own->section.where("GeoTIFF"), "'Output/GeoTIFF'");
+    const PixelLattice within_limit(*own, mesh, adaptive_levels);
+  }
+
+private:
+  bool read_wish() override { return own.emplace(*settings).is_on(); }
+  std::unique_ptr<Observer> make(const ObserverSetup &setup) const override {
+    return std::make_unique<FloodMaps>(*settings, *own, setup.mesh, setup.adaptive_levels);
+  }
+
+  std::optional<FloodMapSettings> own;
+};
+
+const Registration<ObserverKind, FloodMapsKind> maps_entry("flood maps", "GeoTIFFs and flood marks.");
+const ResultFileRegistration geotiffs("flood maps",
+                                      "max_depth.tif max_elevation.tif max_speed.tif max_hazard.tif arrival_time.tif",
+                                      "II*", &FloodMapsKind::has_geotiffs);
+const ResultFileRegistration marks_file("flood maps", "flood_marks.csv", "name,x,y,surveyed_",
+                                        &FloodMapsKind::has_marks);
+
+class CrsKind final : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
+
+private:
+  bool read_wish() override { return settings->section.context().crs != nullptr; }
+  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
+    return std::make_unique<CrsFile>(*settings);
+  }
+};
+
+const KindRegistration<CrsKind> crs_entry("crs", "results.prj", "CRS[");
 
 } // namespace
 } // namespace shoal

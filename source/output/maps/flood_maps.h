@@ -7,10 +7,18 @@ namespace shoal {
 
 /// The part of the `Output` section that asks for GeoTIFFs and for surveyed marks.
 struct FloodMapSettings {
-  explicit FloodMapSettings(const Section &section);
+  explicit FloodMapSettings(const OutputSettings &output);
+  // Its checks of the marks refer to it.
+  FloodMapSettings(const FloodMapSettings &) = delete;
+  FloodMapSettings &operator=(const FloodMapSettings &) = delete;
+  ~FloodMapSettings() = default;
   bool is_on() const { return geotiff || !marks.empty(); }
 
+  Section section;
   bool geotiff;
+  /// Another observer gives the report the maps of maxima.
+  bool has_other_maxima;
+  double arrival_rise;
   /// In metres.
   std::optional<double> pixel_size;
   struct Mark {
@@ -23,13 +31,13 @@ struct FloodMapSettings {
   bool marks_are_depths = false;
 
 private:
-  void read_marks(const Section &section);
+  void read_marks();
 };
 
 /// The pixels of the maps, in rows from the north.
 struct PixelLattice {
   /// `levels` are those of adaptivity. Too many pixels are an InputError.
-  PixelLattice(const OutputSettings &settings, const Mesh &mesh, int levels);
+  PixelLattice(const FloodMapSettings &settings, const Mesh &mesh, int levels);
 
   std::size_t size() const { return width * height; }
   /// Each pixel whose centre is in an owned cell or on its edge, and that cell.

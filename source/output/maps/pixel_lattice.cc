@@ -35,10 +35,10 @@ bool divides(double part, double whole) { return std::abs(std::remainder(whole /
 
 } // namespace
 
-PixelLattice::PixelLattice(const OutputSettings &settings, const Mesh &mesh, int levels) {
+PixelLattice::PixelLattice(const FloodMapSettings &settings, const Mesh &mesh, int levels) {
   const Vec2 span = mesh.upper - mesh.lower;
   const auto fits = [&](Vec2 size) { return divides(size.x, span.x) && divides(size.y, span.y); };
-  if (const auto &given = settings.flood_maps->pixel_size) {
+  if (const auto &given = settings.pixel_size) {
     const Vec2 scale = mesh.settings.metric.scale(0.5 * (mesh.lower + mesh.upper));
     pixel = {*given / scale.x, *given / scale.y};
   } else {

@@ -2,7 +2,9 @@
 
 #include "output/observers/adcirc_nodes.h"
 #include "output/observers/observers.h"
+#include "output/switched_kind.h"
 #include <shoal/base/log.h>
+#include <shoal/base/text.h>
 #include <shoal/output/observer_kind.h>
 
 #include <fmt/format.h>
@@ -116,18 +118,19 @@ private:
 
 class StationFile final : public RecordFiles {
 public:
-  explicit StationFile(const OutputSettings &settings) : RecordFiles(settings, settings.gauge_times, {"fort.61"}) {}
+  StationFile(const OutputSettings &settings, const std::vector<Index> &stations)
+      : RecordFiles(settings, settings.gauge_times, {"fort.61"}), stations(stations) {}
 
   void load(const Grid &grid, const SavedState *saved) override {
     probes = Probes(grid, settings.gauges);
-    open(settings.adcirc_stations.size(), saved);
+    open(stations.size(), saved);
   }
 
 private:
   void add_rows(View &view, std::vector<std::string> &texts) override {
     const std::vector<double> values = probes.read(view);
     std::size_t number = 0;
-    for (const Index gauge : settings.adcirc_stations) {
+    for (const Index gauge : stations) {
       double level = adcirc_dry;
       if (gauge != no_index)
         if (const auto own = probes.of_gauge(values, gauge);
@@ -137,13 +140,16 @@ private:
     }
   }
 
+  /// The gauge of each station, or no_index.
+  const std::vector<Index> &stations;
   Probes probes;
 };
 
 /// Each file has two records: the greatest value at each node, and its time.
 class MaximaFiles final : public Observer {
 public:
-  MaximaFiles(const OutputSettings &settings, const Mesh &mesh) : settings(settings), mesh(mesh) {}
+  MaximaFiles(const OutputSettings &settings, const Mesh &mesh, bool writes_mesh)
+      : settings(settings), mesh(mesh), writes_mesh(writes_mesh) {}
 
   Needs needs() const override { return {.places = Places::starting_nodes}; }
   void load(const Grid &grid, const SavedState *saved) override {
@@ -167,7 +173,7 @@ public:
 
   void finish(View &view) override {
     const AdcircNodes nodes(mesh, view.grid);
-    if (!settings.adcirc) nodes.write_mesh(view, settings.directory / "solution.14");
+    if (writes_mesh) nodes.write_mesh(view, settings.directory / "solution.14");
     for (const auto &[name, first] : {std::pair{"maxele.63", 0U}, {"maxvel.63", 2U}}) {
       std::string text = adcirc_header(2, nodes.labels.size(), view.time, 1);
       for (const unsigned column : {first, first + 1}) {
@@ -185,24 +191,100 @@ public:
 private:
   const OutputSettings &settings;
   const Mesh &mesh;
+  bool writes_mesh;
   /// By node: the level and its time, and the speed and its time.
   Block peaks;
 };
 
-std::unique_ptr<Observer> fields_if_wanted(const ObserverSetup &setup) {
-  return setup.output.adcirc ? std::make_unique<FieldFiles>(setup.output, setup.fixed_mesh()) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<fields_if_wanted>> fields_entry("adcirc", "fort.63 and fort.64.");
+/// 'ADCIRC files' is the default of the other files too.
+class AdcircKind : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
 
-std::unique_ptr<Observer> maxima_if_wanted(const ObserverSetup &setup) {
-  return setup.output.adcirc_maxima ? std::make_unique<MaximaFiles>(setup.output, setup.fixed_mesh()) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<maxima_if_wanted>> maxima_entry("adcirc maxima", "maxele.63 and maxvel.63.");
+protected:
+  bool has_field_files() const { return snapshot_flag("ADCIRC files", "Writes the snapshots to fort.63 and fort.64."); }
+};
 
-std::unique_ptr<Observer> stations_if_wanted(const ObserverSetup &setup) {
-  return !setup.output.adcirc_stations.empty() ? std::make_unique<StationFile>(setup.output) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<stations_if_wanted>> stations_entry("adcirc stations", "fort.61.");
+/// Files with a value at each node of solution.14.
+class NodalKind : public AdcircKind {
+public:
+  using AdcircKind::AdcircKind;
+
+  void check(const Mesh &mesh, int /*adaptive_levels*/) const final {
+    if (is_wanted() && mesh.settings.local_refinements)
+      mesh.settings.section.fail("Local refinements",
+                                 "leaves hanging nodes, which ADCIRC files cannot hold. Write VTU or netCDF snapshots "
+                                 "instead, and set 'Output/ADCIRC files' and 'ADCIRC maxima' to false.");
+  }
+};
+
+class FieldsKind final : public NodalKind {
+public:
+  using NodalKind::NodalKind;
+
+private:
+  bool read_wish() override { return has_field_files(); }
+  std::unique_ptr<Observer> make(const ObserverSetup &setup) const override {
+    return std::make_unique<FieldFiles>(*settings, setup.fixed_mesh());
+  }
+};
+
+class MaximaKind final : public NodalKind {
+public:
+  using NodalKind::NodalKind;
+
+private:
+  bool read_wish() override {
+    has_fields = has_field_files();
+    return settings->section.flag("ADCIRC maxima", has_fields,
+                                  "Writes maxele.63 and maxvel.63; by default with 'ADCIRC files'.");
+  }
+  std::unique_ptr<Observer> make(const ObserverSetup &setup) const override {
+    return std::make_unique<MaximaFiles>(*settings, setup.fixed_mesh(), !has_fields);
+  }
+
+  bool has_fields = false;
+};
+
+class StationsKind final : public AdcircKind {
+public:
+  using AdcircKind::AdcircKind;
+
+private:
+  bool read_wish() override {
+    const Section &section = settings->section;
+    const std::vector<Gauge> &gauges = settings->gauges;
+    const bool adcirc = has_field_files();
+    const std::string names =
+        section.text("ADCIRC stations", "auto",
+                     "The gauges whose levels go to fort.61, or all or none; by default all with "
+                     "'ADCIRC files'. A '-' holds the place of a station that is not on the mesh.");
+    if (names == "all" || names == "auto" || names == "none") {
+      for (Index g = 0; g < gauges.size() && (names == "all" || (names == "auto" && adcirc)); ++g)
+        stations.push_back(g);
+      return !stations.empty();
+    }
+    for (const std::string &name : split(names, ',')) {
+      const auto gauge = std::find_if(gauges.begin(), gauges.end(), [&](const Gauge &own) { return own.name == name; });
+      if (gauge == gauges.end() && name != "-")
+        section.fail("ADCIRC stations",
+                     "has '" + name + "', which is no gauge. Add it to 'Gauges', or remove it here.");
+      stations.push_back(gauge == gauges.end() ? no_index : static_cast<Index>(gauge - gauges.begin()));
+    }
+    return !stations.empty();
+  }
+
+  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
+    return std::make_unique<StationFile>(*settings, stations);
+  }
+
+  std::vector<Index> stations;
+};
+
+constexpr const char *mark = "Written by shoal";
+const KindRegistration<FieldsKind> fields_entry("adcirc", "fort.63 fort.64 solution.14", mark);
+const KindRegistration<MaximaKind> maxima_entry("adcirc maxima", "maxele.63 maxvel.63 solution.14", mark);
+const KindRegistration<StationsKind> stations_entry("adcirc stations", "fort.61", mark);
 
 } // namespace
 } // namespace shoal

@@ -19,7 +19,7 @@ void CellMaxima::load(const Grid &grid, const SavedState *saved) {
 
 SavedState CellMaxima::save(unsigned width) const {
   SavedState state{{}, {static_cast<Index>(columns[0].size()), width}, {}, {}, true, SavedState::Merging::greatest};
-  for (unsigned k = 0; k < width; ++k)
+  for (unsigned k = 0; k < std::min<unsigned>(width, n_columns); ++k)
     for (Index cell = 0; cell < columns[k].size(); ++cell) state.cells[cell][k] = sign(k) * columns[k][cell];
   return state;
 }
@@ -52,7 +52,8 @@ void CellMaxima::observe(View &view, double arrival_rise) {
 
 void CellMaxima::gather(View &view, bool with_hazard) {
   const double film = Negligible(view).film;
-  for (const auto &[name, unit, column] : maps) {
+  for (const Map &map : maps) {
+    const Name column = map.column;
     if (column == hazard && !with_hazard) continue;
     gathered[column] = columns[column];
     // A sheet below the dry depth has a depth and an arrival, but neither level nor speed.
@@ -60,8 +61,19 @@ void CellMaxima::gather(View &view, bool with_hazard) {
     for (std::size_t cell = 0; cell < gathered[column].size(); ++cell)
       if (is_of_sheets ? columns[depth][cell] <= film : std::isnan(columns[elevation][cell]))
         gathered[column][cell] = not_a_number;
-    view.gathered.push_back({name, unit, gathered[column]});
+    view.gathered.push_back({map.name, map.unit(), gathered[column]});
   }
+}
+
+bool has_maxima(const OutputSettings &output) {
+  return output.section.flag(
+      "Maxima", output.has_storm_or_grids,
+      "Maps the greatest depth, level and speed, and the arrival time; by default with a storm or gridded weather.");
+}
+
+double read_arrival_rise(const OutputSettings &output, bool is_wanted) {
+  return output.section.only_if(is_wanted, "'Maxima' is false")
+      .number("Arrival depth", "0.01", "Water has arrived once it has risen by this [m].", positive);
 }
 
 } // namespace shoal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <shoal/output/observer.h>
+#include <shoal/output/settings.h>
 
 namespace shoal {
 
@@ -9,20 +10,21 @@ struct CellMaxima {
   /// The hazard is depth times speed.
   enum Name : unsigned { depth, elevation, speed, arrival, first_level, hazard, n_columns };
 
-  /// A column as results name it.
+  /// A column, by its name in the catalogue.
   struct Map {
-    const char *name, *unit;
+    const char *name;
     Name column;
+    const std::string &unit() const { return quantities_named(name)[0]->unit; }
   };
-  static constexpr std::array<Map, 5> maps{{{"max_depth", "m", depth},
-                                            {"max_elevation", "m", elevation},
-                                            {"max_speed", "m/s", speed},
-                                            {"max_hazard", "m2/s", hazard},
-                                            {"arrival_time", "s", arrival}}};
+  static constexpr std::array<Map, 5> maps{{{"max_depth", depth},
+                                            {"max_elevation", elevation},
+                                            {"max_speed", speed},
+                                            {"max_hazard", hazard},
+                                            {"arrival_time", arrival}}};
 
   /// `saved` may be null, or lack the later columns.
   void load(const Grid &grid, const SavedState *saved);
-  /// The first `width` columns.
+  /// Returns rows of this width, with as many of the columns as fit.
   SavedState save(unsigned width = n_columns) const;
   /// Water has arrived once it has risen by `arrival_rise`.
   void observe(View &view, double arrival_rise);
@@ -37,5 +39,10 @@ struct CellMaxima {
 private:
   std::array<std::vector<double>, n_columns> gathered;
 };
+
+/// Reads 'Maxima'.
+bool has_maxima(const OutputSettings &output);
+/// Reads 'Arrival depth', for an observer that is wanted or not.
+double read_arrival_rise(const OutputSettings &output, bool is_wanted);
 
 } // namespace shoal

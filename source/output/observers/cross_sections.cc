@@ -3,8 +3,8 @@
 #include "output/observers/section_meter.h"
 #include "output/observers/step_means.h"
 #include "output/report/lettering.h"
+#include "output/switched_kind.h"
 #include <shoal/base/mpi.h>
-#include <shoal/output/observer_kind.h>
 #include <shoal/output/report.h>
 #include <shoal/output/summary.h>
 
@@ -173,10 +173,19 @@ private:
   std::vector<double> totals;
 };
 
-std::unique_ptr<Observer> sections_if_wanted(const ObserverSetup &setup) {
-  return !setup.output.cross_sections.empty() ? std::make_unique<CrossSections>(setup.output) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<sections_if_wanted>> sections_entry("cross sections", "sections.csv.");
+class CrossSectionsKind final : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
+  Schedule schedule() const override { return is_wanted() ? settings->gauge_times : Schedule(); }
+
+private:
+  bool read_wish() override { return !settings->cross_sections.empty(); }
+  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
+    return std::make_unique<CrossSections>(*settings);
+  }
+};
+
+const KindRegistration<CrossSectionsKind> entry("cross sections", "sections.csv", "_discharge");
 
 } // namespace
 

@@ -1,9 +1,9 @@
 #include "discretization/moved_water.h"
 #include "output/formats/series.h"
 #include "output/observers/step_means.h"
+#include "output/switched_kind.h"
 #include "physics/structures/structures.h"
 #include <shoal/base/mpi.h>
-#include <shoal/output/observer_kind.h>
 #include <shoal/output/report.h>
 
 namespace shoal {
@@ -84,10 +84,22 @@ private:
   std::optional<double> first_time;
 };
 
-std::unique_ptr<Observer> flows_if_wanted(const ObserverSetup &setup) {
-  return setup.output.flows ? std::make_unique<Flows>(setup.output, *setup.problem) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<flows_if_wanted>> flows_entry("flows", "flows.csv.");
+class FlowsKind final : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
+  Schedule schedule() const override { return is_wanted() ? settings->gauge_times : Schedule(); }
+
+private:
+  bool read_wish() override {
+    return settings->section.flag("Flows", false,
+                                  "Writes flows.csv, with the discharge of each open boundary, inflow and structure.");
+  }
+  std::unique_ptr<Observer> make(const ObserverSetup &setup) const override {
+    return std::make_unique<Flows>(*settings, *setup.problem);
+  }
+};
+
+const KindRegistration<FlowsKind> entry("flows", "flows.csv", "time");
 
 } // namespace
 } // namespace shoal

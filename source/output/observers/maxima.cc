@@ -1,54 +1,99 @@
 #include "output/observers/cell_maxima.h"
 #include "output/observers/observers.h"
-#include <shoal/output/observer_kind.h>
+#include "output/switched_kind.h"
 
 namespace shoal {
 namespace {
 
 class Maxima final : public Observer {
 public:
-  explicit Maxima(const OutputSettings &settings) : settings(settings) {}
+  Maxima(const OutputSettings &settings, double arrival_rise)
+      : settings(settings), arrival_rise(arrival_rise), of_variables(settings.variables.size()) {}
 
   Needs needs() const override { return {.turn = Turn::gathers}; }
-  void load(const Grid &grid, const SavedState *saved) override { maxima.load(grid, saved); }
-  /// It has no use for the hazard, which is the last column.
-  SavedState save() override { return maxima.save(hazard); }
+
+  // It has no use for the hazard, which is the last column. The variables are saved from its place on.
+  void load(const Grid &grid, const SavedState *saved) override {
+    maxima.load(grid, saved);
+    for (std::size_t k = 0; k < of_variables.size(); ++k) {
+      of_variables[k].assign(grid.n_cells(), not_a_number);
+      for (Index cell = 0; cell < grid.n_cells() && saved != nullptr; ++cell)
+        of_variables[k][cell] = saved->cells[cell][hazard + k];
+    }
+  }
+
+  SavedState save() override {
+    SavedState state = maxima.save(hazard + of_variables.size());
+    for (std::size_t k = 0; k < of_variables.size(); ++k)
+      for (Index cell = 0; cell < of_variables[k].size(); ++cell) state.cells[cell][hazard + k] = of_variables[k][cell];
+    return state;
+  }
 
   void observe(View &view) override {
-    maxima.observe(view, settings.arrival_rise);
-    if (view.is_last) maxima.gather(view, false);
+    maxima.observe(view, arrival_rise);
+    Samples cells(view);
+    for (std::size_t k = 0; k < of_variables.size(); ++k) {
+      const std::vector<double> values = cells(*settings.variables[k]);
+      for (Index cell = 0; cell < values.size(); ++cell)
+        if (view.means()[cell].depth > view.problem.dry_depth)
+          of_variables[k][cell] = std::fmax(of_variables[k][cell], values[cell]);
+    }
+    if (!view.is_last) return;
+    maxima.gather(view, false);
+    add_variables(view.gathered);
   }
 
   void finish(View &view) override {
-    write_vtu(settings.directory / "maxima", view.grid, view.problem.equations, {}, {}, fields());
+    std::vector<CellField> fields;
+    for (const CellMaxima::Map &map : CellMaxima::maps)
+      if (map.column != hazard) fields.push_back({map.name, map.unit(), maxima.columns[map.column]});
+    add_variables(fields);
+    write_vtu(settings.directory / "maxima", view.grid, nullptr, nullptr, fields);
+    std::vector<std::string> names{"x", "y", "area", "bed"};
+    for (const CellField &field : fields) names.push_back(field.name);
     const std::vector<Water> &means = view.means();
     write_table(
-        settings.directory / "maxima.csv",
-        {"x", "y", "area", "bed", "max_depth", "max_elevation", "max_speed", "arrival_time"}, view.grid.n_owned_cells,
-        [&](Index cell, std::vector<double> &row) {
+        settings.directory / "maxima.csv", names, view.grid.n_owned_cells, [&](Index cell, std::vector<double> &row) {
           row = {view.grid.centres[cell].x, view.grid.centres[cell].y, view.grid.areas[cell], means[cell].bed()};
-          for (const auto name : {depth, elevation, speed, arrival}) row.push_back(maxima.columns[name][cell]);
+          for (const CellField &field : fields) row.push_back(field.values[cell]);
         });
   }
 
 private:
-  using enum CellMaxima::Name;
-  std::vector<CellField> fields() const {
-    std::vector<CellField> all;
-    for (const auto &[name, unit, column] : CellMaxima::maps)
-      if (column != hazard) all.push_back({name, unit, maxima.columns[column]});
-    return all;
+  static constexpr unsigned hazard = CellMaxima::hazard;
+
+  void add_variables(std::vector<CellField> &fields) const {
+    for (std::size_t k = 0; k < of_variables.size(); ++k)
+      fields.push_back({"max_" + settings.variables[k]->name, settings.variables[k]->unit, of_variables[k]});
   }
 
   const OutputSettings &settings;
+  double arrival_rise;
   CellMaxima maxima;
+  /// By variable and cell: the greatest value while it was wet.
+  std::vector<std::vector<double>> of_variables;
 };
 
-std::unique_ptr<Observer> maxima_if_wanted(const ObserverSetup &setup) {
-  return setup.output.maxima ? std::make_unique<Maxima>(setup.output) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<maxima_if_wanted>> maxima_entry("maxima",
-                                                                           "The most that each cell has had.");
+class MaximaKind final : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
+
+private:
+  bool read_wish() override {
+    const bool wish = has_maxima(*settings);
+    arrival_rise = read_arrival_rise(*settings, wish);
+    return wish;
+  }
+  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
+    return std::make_unique<Maxima>(*settings, arrival_rise);
+  }
+
+  double arrival_rise = 0;
+};
+
+const KindRegistration<MaximaKind> entry("maxima", "maxima.csv", "x,y,area,bed,");
+const ResultFileRegistration for_paraview("maxima", "maxima.vtu maxima.pvtu maxima.[0-9]*.vtu", "<VTKFile",
+                                          &SwitchedKind::is_wanted);
 
 } // namespace
 } // namespace shoal

@@ -1,13 +1,20 @@
 #include "input/netcdf/netcdf_layout.h"
 #include "output/formats/ugrid_file.h"
 #include "output/observers/observers.h"
+#include "output/switched_kind.h"
 #include <shoal/base/mpi.h>
-#include <shoal/output/observer_kind.h>
+#include <shoal/base/text.h>
 
 namespace shoal {
 namespace {
 
 using Place = UgridFile::Place;
+
+/// Returns a unit as CF's own tables spell it.
+std::string cf_unit(const std::string &unit) {
+  if (unit == "1/s") return "s-1";
+  return unit.ends_with("/s") ? unit.substr(0, unit.size() - 2) + " s-1" : unit;
+}
 
 /// A UGRID file that gains a record now and then.
 class Records : public Observer {
@@ -64,35 +71,25 @@ public:
 
   void observe(View &view) override {
     if (!schedule().hits(view.time) && !view.is_last && count > 0) return;
-    const std::span<const Water> means = view.means();
-    const Place place = view.solver.at_nodes().empty() ? Place::face : Place::node;
-    const auto water = place == Place::node ? view.solver.at_nodes() : means;
-    const auto velocity = [&](Index i) { return view.problem.equations.velocity(water[i]); };
-    add({"bed", "bed elevation", "m", place, false, "altitude"}, water.size(), [&](Index i) { return water[i].bed(); });
-    add({"elevation", "water surface elevation", "m", place, true, "water_surface_height_above_reference_datum"},
-        water.size(), [&](Index i) { return water[i].elevation; });
-    add({"depth", "water depth", "m", place, true, "sea_floor_depth_below_sea_surface"}, water.size(),
-        [&](Index i) { return water[i].depth; });
-    // QGIS joins components with such long names into a vector.
-    add({"u", "velocity, x-component", "m s-1", place, true, "barotropic_sea_water_x_velocity"}, water.size(),
-        [&](Index i) { return velocity(i).x; });
-    add({"v", "velocity, y-component", "m s-1", place, true, "barotropic_sea_water_y_velocity"}, water.size(),
-        [&](Index i) { return velocity(i).y; });
-    if (settings.weather) {
-      const auto air = weather_at(view, place == Place::node ? view.grid.points : view.grid.centres, water);
-      add({"wind_u", "wind, x-component", "m s-1", place, true,
-           view.grid.metric.geographic ? "eastward_wind" : "x_wind"},
-          water.size(), [&](Index i) { return air[0][i]; });
-      add({"wind_v", "wind, y-component", "m s-1", place, true,
-           view.grid.metric.geographic ? "northward_wind" : "y_wind"},
-          water.size(), [&](Index i) { return air[1][i]; });
-      add({"pressure", "air pressure", "Pa", place, true, "air_pressure_at_mean_sea_level"}, water.size(),
-          [&](Index i) { return air[2][i]; });
-    }
+    Samples cells(view);
+    Samples nodes(view.problem, view.time, view.grid.points, view.solver.at_nodes());
+    const auto add_all = [&](const Quantities &quantities, Place place) {
+      for (const OutputQuantity *quantity : quantities) {
+        const bool is_geographic = view.grid.metric.geographic && !quantity->geographic_name.empty();
+        const std::vector<double> values = (place == Place::node ? nodes : cells)(*quantity);
+        add({quantity->name, quantity->title, cf_unit(quantity->unit), place, quantity->name != "bed",
+             is_geographic ? quantity->geographic_name : quantity->standard_name},
+            values.size(), [&](Index i) { return values[i]; });
+      }
+    };
+    const Place of_water = nodes.size() == 0 ? Place::face : Place::node;
+    add_all(quantities_named("bed elevation depth u v"), of_water);
+    add_all(settings.weather, of_water);
+    add_all(settings.variables, Place::face);
     for (const CellField &tracer : view.tracers) {
       std::string name = "tracer_" + tracer.name;
       std::replace(name.begin(), name.end(), '/', '_');
-      add({name, tracer.name, tracer.unit, Place::face}, means.size(), [&](Index i) { return tracer.values[i]; });
+      add({name, tracer.name, tracer.unit, Place::face}, cells.size(), [&](Index i) { return tracer.values[i]; });
     }
     write(view);
   }
@@ -117,15 +114,31 @@ public:
   }
 };
 
-std::unique_ptr<Observer> solution_if_wanted(const ObserverSetup &setup) {
-  return setup.output.netcdf ? std::make_unique<Solution>(setup.output) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<solution_if_wanted>> solution_entry("netcdf", "solution.nc.");
+class SolutionKind final : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
 
-std::unique_ptr<Observer> fluxes_if_wanted(const ObserverSetup &setup) {
-  return setup.writes_fluxes ? std::make_unique<EdgeFluxes>(setup.output) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<fluxes_if_wanted>> fluxes_entry("edge fluxes", "fluxes.nc.");
+private:
+  bool read_wish() override { return snapshot_flag("NetCDF", "Writes the snapshots to solution.nc, in UGRID form."); }
+  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
+    return std::make_unique<Solution>(*settings);
+  }
+};
+
+const KindRegistration<SolutionKind> solution_entry("netcdf", "solution.nc", "shoal");
+
+class EdgeFluxesKind final : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
+
+private:
+  bool read_wish() override { return settings->writes_fluxes; }
+  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
+    return std::make_unique<EdgeFluxes>(*settings);
+  }
+};
+
+const KindRegistration<EdgeFluxesKind> fluxes_entry("edge fluxes", "fluxes.nc", "shoal");
 
 } // namespace
 } // namespace shoal

@@ -1,22 +1,60 @@
 #include "output/observers/observers.h"
+#include "output/switched_kind.h"
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
 
 namespace shoal {
+namespace {
 
-void write_cell_table(const Path &path, View &view) {
-  std::vector<std::string> columns{"x", "y", "area", "bed", "elevation", "depth", "discharge_x", "discharge_y"};
-  for (const CellField &tracer : view.tracers) columns.push_back(tracer.name);
-  const std::vector<Water> &means = view.means();
-  write_table(path, columns, view.grid.n_owned_cells, [&](Index cell, std::vector<double> &row) {
-    const Water &water = means[cell];
-    row = {view.grid.centres[cell].x, view.grid.centres[cell].y,
-           view.grid.areas[cell],     water.bed(),
-           view.levels()[cell],       water.depth,
-           water.discharge.x,         water.discharge.y};
-    for (const CellField &tracer : view.tracers) row.push_back(tracer.values[cell]);
-  });
-}
+class CellTable final : public Observer {
+public:
+  explicit CellTable(const OutputSettings &settings) : settings(settings) {}
+
+  void load(const Grid & /*grid*/, const SavedState * /*saved*/) override {}
+  SavedState save() override { return {}; }
+  void observe(View & /*view*/) override {}
+
+  void finish(View &view) override {
+    std::vector<std::string> names{"x", "y", "area"};
+    std::vector<std::vector<double>> columns;
+    Samples cells(view);
+    const auto add = [&](const Quantities &quantities) {
+      for (const OutputQuantity *quantity : quantities) {
+        names.push_back(quantity->name);
+        columns.push_back(cells(*quantity));
+      }
+    };
+    add(quantities_named("bed elevation depth discharge_x discharge_y"));
+    for (const CellField &tracer : view.tracers) {
+      names.push_back(tracer.name);
+      columns.emplace_back(tracer.values.begin(), tracer.values.end());
+    }
+    add(settings.variables);
+    write_table(settings.directory / "final.csv", names, view.grid.n_owned_cells,
+                [&](Index cell, std::vector<double> &row) {
+                  row = {view.grid.centres[cell].x, view.grid.centres[cell].y, view.grid.areas[cell]};
+                  for (const std::vector<double> &column : columns) row.push_back(column[cell]);
+                });
+  }
+
+private:
+  const OutputSettings &settings;
+};
+
+class CellTableKind final : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
+
+private:
+  bool read_wish() override { return settings->section.flag("Cell table", false, "Writes final.csv."); }
+  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
+    return std::make_unique<CellTable>(*settings);
+  }
+};
+
+const KindRegistration<CellTableKind> entry("cell table", "final.csv", "x,y,area,bed,");
+
+} // namespace
 
 void write_boundary_flux(const Path &path, View &view) {
   view.solver.recover_flux();

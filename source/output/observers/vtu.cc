@@ -1,7 +1,7 @@
 #include "output/observers/observers.h"
+#include "output/switched_kind.h"
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/output/observer_kind.h>
 
 #include <fmt/format.h>
 
@@ -48,12 +48,13 @@ public:
     file.write("</DataArray>\n");
   }
 
-  void water(const Equations &equations, std::span<const Water> values, std::span<const double> levels = {}) {
-    array<double>("elevation", values.size(),
-                  [&](Index i) { return levels.empty() ? values[i].elevation : levels[i]; });
-    array<float>("depth", values.size(), [&](Index i) { return values[i].depth; });
-    array<float>("bed", values.size(), [&](Index i) { return values[i].bed(); });
-    array<float>("velocity", values.size(), [&](Index i) { return equations.velocity(values[i]); });
+  /// The level keeps double precision, since it may lie far above its datum.
+  void water(Samples &samples, std::size_t count) {
+    const std::vector<double> levels = samples("elevation");
+    array<double>("elevation", count, [&](Index i) { return levels[i]; });
+    for (const OutputQuantity *quantity : quantities_named("depth bed"))
+      array<float>(quantity->name, count, [values = samples(*quantity)](Index i) { return values[i]; });
+    array<float>("velocity", count, [u = samples("u"), v = samples("v")](Index i) { return Vec2{u[i], v[i]}; });
   }
 
   OutputFile file;
@@ -90,9 +91,8 @@ Lists unshared_nodes(Index cells, Index points) {
   });
 }
 
-std::string write_cells(const Path &stem, const Cells &cells, const Equations &equations, std::span<const Water> means,
-                        std::span<const Water> nodes, const std::vector<CellField> &fields,
-                        std::span<const double> levels) {
+std::string write_cells(const Path &stem, const Cells &cells, Samples *means, Samples *nodes,
+                        const std::vector<CellField> &fields) {
   const auto piece_name = [&](int rank) {
     return stem.filename().string() + (mpi::size() > 1 ? fmt::format(".{}.vtu", rank) : ".vtu");
   };
@@ -108,13 +108,13 @@ std::string write_cells(const Path &stem, const Cells &cells, const Equations &e
   piece.array<std::int32_t>("offsets", cells.count, [&](Index i) { return cells.nodes.start[i + 1]; });
   piece.array<std::uint8_t>("types", cells.count, [&](Index i) { return cells.type(i); });
   piece.tag("/Cells", false);
-  if (!nodes.empty()) {
+  if (nodes != nullptr && nodes->size() > 0) {
     piece.tag("PointData");
-    piece.water(equations, nodes);
+    piece.water(*nodes, nodes->size());
     piece.tag("/PointData");
   }
   piece.tag("CellData");
-  if (!means.empty()) piece.water(equations, means.first(cells.count), levels);
+  if (means != nullptr) piece.water(*means, cells.count);
   for (const CellField &field : fields)
     piece.array<double>(field.name, cells.count, [&](Index i) { return field.values[i]; });
   piece.tag("/CellData");
@@ -147,18 +147,18 @@ public:
     if (!schedule().hits(view.time) && !view.is_last && !written.empty()) return;
     std::vector<CellField> fields = view.tracers;
     fields.insert(fields.end(), view.extras.begin(), view.extras.end());
-    const std::vector<Water> &means = view.means();
-    std::array<std::vector<double>, 3> air;
-    if (settings.weather) air = weather_at(view, view.grid.centres, means);
-    for (std::size_t q = 0; q < 3 && settings.weather; ++q)
-      fields.push_back({weather_quantities[q][0], weather_quantities[q][1], air[q]});
+    Samples cells(view);
+    std::vector<std::vector<double>> values;
+    for (const OutputQuantity *quantity : mpi::joined<const OutputQuantity *>({settings.weather, settings.variables}))
+      fields.push_back({quantity->name, quantity->unit, values.emplace_back(cells(*quantity))});
     const Path path = settings.directory / stem(written.size() / 2);
     if (const std::optional<Patches> patches = view.solver.patches()) {
       const Lists nodes = unshared_nodes(view.grid.n_owned_cells, patches->points.size());
-      write_cells(path, {patches->points, nodes, nodes.size(), true}, view.problem.equations, means, patches->water,
-                  fields, {});
+      Samples at_points(view.problem, view.time, patches->points, patches->water);
+      write_cells(path, {patches->points, nodes, nodes.size(), true}, &cells, &at_points, fields);
     } else {
-      write_vtu(path, view.grid, view.problem.equations, means, view.solver.at_nodes(), fields, view.levels());
+      Samples nodes(view.problem, view.time, view.grid.points, view.solver.at_nodes());
+      write_vtu(path, view.grid, &cells, &nodes, fields);
     }
     written.insert(written.end(), {view.time, static_cast<double>(mpi::size())});
     mpi::barrier();
@@ -179,19 +179,29 @@ private:
 
 } // namespace
 
-std::string write_vtu(const Path &stem, const Grid &grid, const Equations &equations, std::span<const Water> means,
-                      std::span<const Water> nodes, const std::vector<CellField> &fields,
-                      std::span<const double> levels) {
-  return write_cells(stem, {grid.points, grid.cell_nodes, grid.n_owned_cells, false}, equations, means, nodes, fields,
-                     levels);
+std::string write_vtu(const Path &stem, const Grid &grid, Samples *cells, Samples *nodes,
+                      const std::vector<CellField> &fields) {
+  return write_cells(stem, {grid.points, grid.cell_nodes, grid.n_owned_cells, false}, cells, nodes, fields);
 }
 
 namespace {
 
-std::unique_ptr<Observer> snapshots_if_wanted(const ObserverSetup &setup) {
-  return setup.output.vtu && setup.output.snapshots.interval > 0 ? std::make_unique<Snapshots>(setup.output) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<snapshots_if_wanted>> snapshots_entry("fields", "Snapshots for ParaView.");
+class SnapshotsKind final : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
+
+private:
+  bool read_wish() override {
+    return settings->section.flag("VTU", true, "Writes the snapshots for ParaView, as solution.pvd and its pieces.") &&
+           settings->snapshots.interval > 0;
+  }
+  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
+    return std::make_unique<Snapshots>(*settings);
+  }
+};
+
+const KindRegistration<SnapshotsKind> entry("fields", "solution.pvd solution-[0-9][0-9][0-9][0-9][0-9]*vtu",
+                                            "<VTKFile");
 
 } // namespace
 } // namespace shoal

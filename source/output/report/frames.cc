@@ -4,10 +4,11 @@
 #include "output/report/lettering.h"
 #include "output/report/negligible.h"
 #include "output/report/structure_marks.h"
+#include "output/switched_kind.h"
 #include "physics/weather/weather.h"
+#include <output/report/shown_unit.h>
 #include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/output/observer_kind.h>
 #include <shoal/output/report.h>
 
 #include <nlohmann/json.hpp>
@@ -19,8 +20,7 @@ namespace {
 /// quadrilaterals with a byte for each field. A mesh with too many cells for the page is sampled on a lattice.
 class Frames final : public Observer {
 public:
-  explicit Frames(const OutputSettings &settings)
-      : journal(settings.directory / "report.frames"), has_weather(settings.weather) {
+  explicit Frames(const OutputSettings &settings) : journal(settings.directory / "report.frames"), settings(settings) {
     constexpr double intervals = 20;
     times.interval = (settings.section.context().end_time - settings.section.context().start_time) / intervals;
   }
@@ -50,7 +50,6 @@ public:
       frame["sampled"] = !bins.empty();
     }
     const std::vector<Water> &water = view.means();
-    const auto &levels = view.levels();
     note_setting(view);
     const auto if_wet = [&](Index i, double value) { return negligible.is_dry(water[i]) ? not_a_number : value; };
     const auto add = [&](const std::string &name, const std::string &unit, const auto &value) {
@@ -58,15 +57,18 @@ public:
       const auto values = without_round_off(bins.empty() ? of_cells(view.grid, value) : of_lattice(value), round_off);
       frame["fields"].push_back(encoded(name + (unit.empty() ? "" : " [" + unit + "]"), values));
     };
-    add("elevation", "m", [&](Index i) { return if_wet(i, levels[i]); });
-    add("depth", "m", [&](Index i) { return if_wet(i, water[i].depth); });
-    add("speed", "m/s", [&](Index i) { return if_wet(i, norm(problem.equations.velocity(water[i]))); });
-    add("bed", "m", [&](Index i) { return water[i].bed(); });
-    if (has_weather) {
-      const auto air = weather_at(view, view.grid.centres, water);
-      add("wind", "m/s", [&](Index i) { return std::hypot(air[0][i], air[1][i]); });
-      add("pressure", "hPa", [&](Index i) { return air[2][i] / 100; });
-    }
+    Samples cells(view);
+    const auto add_all = [&](const Quantities &quantities, bool only_if_wet) {
+      for (const OutputQuantity *quantity : quantities) {
+        const std::vector<double> values = cells(*quantity);
+        const ShownUnit unit(quantity->unit);
+        add(quantity->name, unit.name,
+            [&](Index i) { return only_if_wet ? if_wet(i, values[i] / unit.size) : values[i] / unit.size; });
+      }
+    };
+    add_all(quantities_named("elevation depth speed"), true);
+    add_all(quantities_named(settings.weather.empty() ? "bed" : "bed wind pressure"), false);
+    add_all(settings.variables, true);
     if (view.is_last && problem.weather)
       for (const Vec2 eye : problem.weather->track()) frame["track"].push_back({eye.x, eye.y});
     for (const CellField &field : view.tracers)
@@ -186,8 +188,8 @@ private:
   }
 
   Journal journal;
+  const OutputSettings &settings;
   Schedule times;
-  bool has_weather;
   Negligible negligible;
   const Structures *structures = nullptr;
   double next_time = 0;
@@ -198,10 +200,18 @@ private:
   std::vector<Index> bin_of_cell;
 };
 
-std::unique_ptr<Observer> frames_if_wanted(const ObserverSetup &setup) {
-  return setup.output.report ? std::make_unique<Frames>(setup.output) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<frames_if_wanted>> frames_entry("report", "The report's maps.");
+class FramesKind final : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
+
+private:
+  bool read_wish() override { return settings->report; }
+  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
+    return std::make_unique<Frames>(*settings);
+  }
+};
+
+const KindRegistration<FramesKind> entry("report", "report.frames", "{");
 
 } // namespace
 } // namespace shoal

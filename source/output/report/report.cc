@@ -1,4 +1,6 @@
+#include "output/report/shown_unit.h"
 #include <shoal/base/text.h>
+#include <shoal/output/quantity.h>
 #include <shoal/output/report.h>
 
 #include <fmt/format.h>
@@ -60,6 +62,15 @@ std::string chosen_frames(const Path &path, std::size_t room) {
 std::string map_setting(const Report &report) {
   using nlohmann::json;
   json setting{{"geographic", report.is_geographic}, {"failed", report.has_failed}, {"marks", json::array()}};
+  const auto add_title = [&](const std::string &name, const std::string &unit, std::string title) {
+    if (!title.empty()) title[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(title[0])));
+    setting["titles"][unit.empty() ? name : name + " [" + unit + "]"] = title.empty() ? name : title;
+  };
+  for (const OutputQuantity *quantity :
+       mpi::joined<const OutputQuantity *>({registered_quantities(), own_quantities()}))
+    add_title(quantity->name, ShownUnit(quantity->unit).name, quantity->title);
+  for (const OutputQuantity *quantity : registered_quantities())
+    add_title("max_" + quantity->name, quantity->unit, "greatest " + quantity->title);
   if (report.start_date) setting["startDate"] = *report.start_date;
   for (const auto &[name, point, end, kind, line] : report.marks) {
     json &mark = setting["marks"].emplace_back(json{{"name", name}, {"point", {point.x, point.y}}});

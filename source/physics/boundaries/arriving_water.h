@@ -12,7 +12,7 @@ Water arriving_water(const Problem &problem, const BoundaryPoints::Point &point,
                      const std::vector<Vec2> &places, const WaterAt &water_at, double time) {
   Water own = water_at(point.owner);
   if (problem.friction.kind == FrictionLaw::Kind::none || !problem.equations.finite_amplitude ||
-      problem.boundaries.of(point.boundary).type != "outflow")
+      problem.boundaries.of(point.boundary).usual_kind != Prescription::Kind::outflow)
     return own;
   const double gravity = problem.equations.gravity;
   const double c = std::sqrt(gravity * own.depth);

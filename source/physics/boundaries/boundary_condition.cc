@@ -6,6 +6,12 @@
 
 namespace shoal {
 
+std::vector<Vec2> points_of(const std::vector<BoundarySite> &sites) {
+  std::vector<Vec2> points(sites.size());
+  std::ranges::transform(sites, points.begin(), &BoundarySite::point);
+  return points;
+}
+
 Boundaries::Boundaries(const Section &section) : section(section) {
   const auto &types = Registry<BoundaryCondition>::entries();
   fallback = section.choice("Default", "", {"wall", "no slip", "absorbing", "outflow", "outfall", "exact"},
@@ -50,6 +56,7 @@ void Boundaries::attach(const std::vector<BoundaryLabel> &labels) {
       throw InputError(groups[g].section.where(), "the mesh has no boundary '" + groups[g].name +
                                                       "' for this subsection." + did_you_mean(groups[g].name, known) +
                                                       " Its boundaries are: " + join(names) + ".");
+  for (Assignment &group : groups) group.usual_kind = group.condition->kinds().at(0);
   if (!bare.empty())
     throw InputError(section.where(),
                      "these boundaries have no condition: " + join(bare) +

@@ -1,4 +1,3 @@
-#include "physics/head.h"
 #include <shoal/physics/boundary_points.h>
 
 namespace shoal {
@@ -78,9 +77,12 @@ double BoundaryPoints::head(Index p, double time) {
   if (!heads) {
     std::vector<Vec2> places;
     for (const Point &point : points) places.push_back(point.site.point);
-    heads = std::make_shared<SampledHead>(*problem, places);
+    heads.emplace(*problem, places, time, Forcing::of_head);
+  } else if (time != time_of_heads) {
+    heads->update_head(time, heads->all());
   }
-  return heads->at(p, time);
+  time_of_heads = time;
+  return Forcing::entry(heads->head, p);
 }
 
 void BoundaryPoints::match_levees(std::span<double> volumes) const {

@@ -98,6 +98,21 @@ double radiated_discharge(const Equations &equations, const Water &inside, Vec2 
   return speed < -c ? -std::max(depth * c, 8. / 27 * far_depth * far_c) : depth * std::min(speed, c);
 }
 
+Kind imposable_kind(const Equations &equations, const Prescription &given, double bed) {
+  const double depth = given.elevation - bed;
+  const bool is_supercritical = dot(given.discharge, given.discharge) > equations.gravity * depth * depth * depth;
+  return given.kind == Kind::exact && equations.is_nonlinear() && is_supercritical ? Kind::radiating : given.kind;
+}
+
+double within_critical(double speed, double present, double gravity, double depth) {
+  const double critical = std::sqrt(gravity * depth);
+  return std::clamp(speed, -critical, std::max(critical, present));
+}
+
+double free_discharge(Kind kind, double gravity, double depth, double speed) {
+  return depth * std::max(speed, kind == Kind::outfall ? std::sqrt(gravity * depth) : 0);
+}
+
 Closure closure_of(const Equations &equations, const Water &inside, Vec2 normal, const Prescription &given) {
   const Approach in(equations, inside, normal);
   Closure closure{reduced(equations, inside, normal, given), in.depth * in.speed, in.velocity};

@@ -22,4 +22,15 @@ struct Closure {
 /// `normal` points outward, and has length 1.
 Closure closure_of(const Equations &equations, const Water &inside, Vec2 normal, const Prescription &given);
 
+/// Returns the kind as which a prescription can be imposed strongly. A discharge cannot be imposed along a
+/// supercritical stream, so there an exact solution stands for the far field.
+Prescription::Kind imposable_kind(const Equations &equations, const Prescription &given, double bed);
+
+/// Limits the outward speed that a boundary would give water of this depth, which now has the speed `present`. A
+/// boundary makes no flow faster than critical.
+double within_critical(double speed, double present, double gravity, double depth);
+
+/// Returns the outward discharge at an `outflow` or an `outfall`, where water of this depth arrives at this speed.
+double free_discharge(Prescription::Kind kind, double gravity, double depth, double speed);
+
 } // namespace shoal

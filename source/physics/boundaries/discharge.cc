@@ -3,9 +3,9 @@
 #include "input/formula/formula.h"
 #include "input/table/table.h"
 #include "physics/boundaries/radiating_inflow.h"
-#include "physics/sampled_field.h"
 #include <shoal/base/mpi.h>
 #include <shoal/physics/problem.h>
+#include <shoal/physics/sampler.h>
 
 namespace shoal {
 namespace {
@@ -98,6 +98,7 @@ public:
   std::vector<Kind> kinds() const override {
     return radiation.is_on() ? std::vector{Kind::flux, Kind::radiating} : std::vector{Kind::flux};
   }
+  bool shares_a_total() const override { return total.has_value(); }
   std::vector<Field> data() const override { return {total.value_or(per_width)}; }
 
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
@@ -112,8 +113,8 @@ private:
                                                                    std::span<Prescription> result) {
         conveyance.share(ramp(time) * (*total)({}, time), conveyance.mean_level(inside), result);
       };
-    return [sites, ramp, given = SampledField(per_width, sites)](double time, std::span<const Water> /*inside*/,
-                                                                 std::span<Prescription> result) mutable {
+    return [sites, ramp, given = Sampler(per_width, points_of(sites))](double time, std::span<const Water> /*inside*/,
+                                                                       std::span<Prescription> result) mutable {
       const Column &inflow = given.at(time);
       const double part = ramp(time);
       for (std::size_t i = 0; i < sites.size(); ++i) result[i] = {Kind::flux, 0, -part * inflow[i] * sites[i].normal};

@@ -1,8 +1,8 @@
 // The conditions that give the water outside: its level, its whole state, or the far field.
 
-#include "physics/head.h"
-#include "physics/sampled_field.h"
+#include "physics/boundaries/inverse_barometer.h"
 #include <shoal/physics/problem.h>
+#include <shoal/physics/sampler.h>
 
 namespace shoal {
 namespace {
@@ -40,7 +40,7 @@ public:
       start[i] = problem.initial_water(sites[i].point, sites[i].bed);
       start[i].discharge = {};
     }
-    const Rule rule = [this, start, &problem, given = SampledField(elevation, sites)](
+    const Rule rule = [this, start, &problem, given = Sampler(elevation, points_of(sites))](
                           double time, std::span<const Water> inside, std::span<Prescription> result) mutable {
       const Column &levels = given.at(std::min(time, absorbing_after));
       const double rest = 1 - problem.ramp(time);
@@ -79,7 +79,7 @@ public:
     for (std::size_t i = 0; i < sites.size() && Only == Kind::radiating; ++i)
       start[i] = problem.initial_water(sites[i].point, sites[i].bed);
     const auto sampled = [&](const std::optional<Field> &field) {
-      return SampledField(field.value_or(Field()), sites);
+      return Sampler(field.value_or(Field()), points_of(sites));
     };
     const Rule rule = [this, start, &problem,
                        given = std::array{sampled(elevation), sampled(discharge_x), sampled(discharge_y)}](

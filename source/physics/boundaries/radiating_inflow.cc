@@ -1,7 +1,7 @@
 #include "physics/boundaries/radiating_inflow.h"
-#include "physics/sampled_field.h"
 #include <shoal/base/mpi.h>
 #include <shoal/physics/problem.h>
+#include <shoal/physics/sampler.h>
 
 namespace shoal {
 namespace {
@@ -43,7 +43,7 @@ BoundaryCondition::Rule RadiatingInflow::added_to(BoundaryCondition::Rule rule, 
                                                   std::vector<double> &memory) const {
   if (!is_on()) return rule;
   return [this, rule = std::move(rule), sites, ramp, &memory, is_nonlinear = problem.equations.is_nonlinear(),
-          given = SampledField(level.value_or(Field()), sites), swings = SampledField(swing, sites),
+          given = Sampler(level.value_or(Field()), points_of(sites)), swings = Sampler(swing, points_of(sites)),
           settled = std::optional<Column>()](double time, std::span<const Water> inside,
                                              std::span<Prescription> result) mutable {
     rule(time, inside, result);

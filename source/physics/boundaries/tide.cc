@@ -1,6 +1,6 @@
-#include "physics/head.h"
-#include "physics/sampled_field.h"
+#include "physics/boundaries/inverse_barometer.h"
 #include <shoal/physics/problem.h>
+#include <shoal/physics/sampler.h>
 
 namespace shoal {
 namespace {
@@ -38,9 +38,9 @@ public:
     std::vector<Vec2> phasors;
     for (const Wave &wave : waves)
       for (const BoundarySite &site : sites) phasors.push_back(wave.phasor(site.point, 0));
-    const Rule rule = [this, sites, phasors, &problem, kind = kinds()[0], means = SampledField(mean, sites),
-                       residuals = SampledField(residual, sites)](double time, std::span<const Water> /*inside*/,
-                                                                  std::span<Prescription> result) mutable {
+    const Rule rule = [this, sites, phasors, &problem, kind = kinds()[0], means = Sampler(mean, points_of(sites)),
+                       residuals = Sampler(residual, points_of(sites))](double time, std::span<const Water> /*inside*/,
+                                                                        std::span<Prescription> result) mutable {
       const Column &level = means.at(time);
       const Column &added = residuals.at(time);
       const double ramp = problem.ramp(time);

@@ -1,15 +1,18 @@
 #pragma once
 
-#include <shoal/input/parameters.h>
-#include <shoal/physics/friction.h>
+#include "physics/sources/implied_term.h"
 
 namespace shoal {
 
 /// Drag beside the bed's law: a floor that varies from place to place, bridge piers, and a linear drag.
-class ExtraDrag {
+class ExtraDrag final : public ImpliedTerm {
 public:
-  /// Null if there is none. `least_drag` counts only if it varies.
-  static std::shared_ptr<const ExtraDrag> read(const Section &section, const Field &least_drag, const FrictionLaw &law);
+  explicit ExtraDrag(const Section &own);
+
+  Traits traits(const Problem &problem) const override;
+  Sweep bind(const Sites &sites) const override;
+  double rate(const Problem &problem) const override;
+  std::optional<std::vector<Field>> data(const Problem & /*problem*/) const override { return std::vector<Field>(); }
 
   struct Local {
     double least_drag;
@@ -25,15 +28,13 @@ public:
     double coefficient(const FrictionLaw &law, double c, double depth, double speed, double gravity) const;
     Vec2 linear_force(Vec2 discharge) const { return -Vec2{dot({xx, xy}, discharge), dot({xy, yy}, discharge)}; }
   };
-  Local at(Vec2 point) const;
-
-  bool changes_friction() const { return !least_drag.is_zero() || !pier_blockage.is_zero(); }
-  bool is_linear() const { return !xx.is_zero() || !yy.is_zero() || !xy.is_zero(); }
-
-  Field xx, yy, xy;
+  Local at(const Resistance &resistance, Vec2 point) const;
 
 private:
-  Field least_drag, pier_shape, pier_blockage, pier_spacing;
+  bool is_linear() const { return !xx.is_zero() || !yy.is_zero() || !xy.is_zero(); }
+
+  Section section;
+  Field xx, yy, xy, pier_shape, pier_blockage, pier_spacing;
   bool piers_as_adcirc = false;
 };
 

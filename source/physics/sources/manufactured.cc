@@ -1,7 +1,8 @@
 // The residual of the equations at the exact solution, by fourth-order central differences. With steps of 1/2000 of
 // the domain, their error is below 1e-7 for waves down to a tenth of it.
 
-#include <shoal/physics/problem.h>
+#include "physics/sources/implied_term.h"
+#include <shoal/physics/forcing.h>
 
 namespace shoal {
 namespace {
@@ -31,27 +32,89 @@ struct Sample {
   Vec2 diffused;
 };
 
-} // namespace
+constexpr std::array<Vec2, 2> axes{{{1, 0}, {0, 1}}};
+constexpr double steps_in_domain = 2000;
 
-Problem::Source Problem::manufactured_source(Vec2 point, double time) const {
-  const auto sample = [&](Vec2 at) {
-    const ExactSolution::Value value = exact->value(at, time);
-    const double depth = equations.flow_depth({value.elevation, value.elevation - (*bed)(at), {}});
-    const double weight = viscosity_acts_on_discharge ? 1 : depth;
-    return Sample{value.elevation + (has_head() ? head(at, time) : 0), depth, value.discharge, viscosity(at) * weight,
-                  value.discharge / weight};
+/// The residual at fixed points. It asks all other source terms what they do to the exact solution.
+class Residual {
+public:
+  Residual(const SourceTerm::Sites &sites, const std::vector<SourceTerms::Entry> &terms)
+      : problem(sites.problem), points(sites.points),
+        size(std::max(problem.upper.x - problem.lower.x, problem.upper.y - problem.lower.y)),
+        step(size / steps_in_domain), others(problem, points, sites.time, Forcing::of_both, terms),
+        heads(problem, problem.sources.any(&SourceTerm::Traits::head) ? stencil_points() : std::vector<Vec2>(),
+              sites.time, Forcing::of_head, terms),
+        exact(points.size()), found(points.size()) {}
+
+  void operator()(const SourceTerm::Now &now, const SourceTerm::Columns &to) {
+    const auto [begin, end] = now.points;
+    // A solver may ask for the volume and the momentum one after the other.
+    if (!std::all_of(found.begin() + begin, found.begin() + end,
+                     [&](const Source &own) { return own.time == now.time; }))
+      find(now.time, now.points);
+    for (Index i = begin; i < end; ++i) {
+      to.volume[i] += found[i].volume;
+      to.force_x[i] += found[i].momentum.x;
+      to.force_y[i] += found[i].momentum.y;
+    }
+  }
+
+private:
+  static constexpr Index stencil_size = 8;
+
+  struct Source {
+    double time = not_a_number, volume = 0;
+    Vec2 momentum = {};
   };
-  const Sample here = sample(point);
-  if (!(here.depth > 0)) return {0, {}};
-  const double size = std::max(upper.x - lower.x, upper.y - lower.y);
-  const double step = size / 2000;
-  const double time_step = std::min(end_time, size / std::sqrt(equations.gravity * here.depth)) / 2000;
 
-  const auto in_time = stencil(time_step, [&](double shift) { return exact->value(point, time + shift); });
-  Source source{slope(in_time, time_step, [](const auto &v) { return v.elevation; }) - rainfall(point, time),
-                slope(in_time, time_step, [](const auto &v) { return v.discharge; })};
-  for (const Vec2 axis : {Vec2{1, 0}, Vec2{0, 1}}) {
-    const auto line = stencil(step, [&](double shift) { return sample(point + shift * axis); });
+  std::vector<Vec2> stencil_points() const {
+    std::vector<Vec2> all;
+    for (const Vec2 point : points)
+      for (const Vec2 axis : axes)
+        for (const Vec2 near : stencil(step, [&](double shift) { return point + shift * axis; })) all.push_back(near);
+    return all;
+  }
+
+  Sample sample(Vec2 at, double time) const {
+    const ExactSolution::Value value = problem.exact->value(at, time);
+    const double depth = problem.equations.flow_depth({value.elevation, value.elevation - (*problem.bed)(at), {}});
+    const double weight = problem.viscosity_acts_on_discharge ? 1 : depth;
+    return {value.elevation, depth, value.discharge, problem.viscosity(at) * weight, value.discharge / weight};
+  }
+
+  void find(double time, Range range) {
+    for (Index i = range.begin; i < range.end; ++i) exact[i] = sample(points[i], time);
+    others.update(time, {time, time}, range, [&](Index i) {
+      return exact[i].depth > 0 ? Forcing::Flow{exact[i].depth, exact[i].discharge / exact[i].depth}
+                                : Forcing::Flow{0, {}};
+    });
+    heads.update_head(time, {stencil_size * range.begin, stencil_size * range.end});
+    for (Index i = range.begin; i < range.end; ++i) {
+      found[i] = {time};
+      if (!(exact[i].depth > 0)) continue;
+      add_rates(i, found[i]);
+      for (Index k = 0; k < axes.size(); ++k) add_fluxes(i, k, found[i]);
+      remove_sources(i, found[i]);
+    }
+  }
+
+  /// xi_t and U_t.
+  void add_rates(Index i, Source &source) const {
+    const double crossing = size / std::sqrt(problem.equations.gravity * exact[i].depth);
+    const double time_step = std::min(problem.end_time, crossing) / steps_in_domain;
+    const auto in_time =
+        stencil(time_step, [&](double shift) { return problem.exact->value(points[i], source.time + shift); });
+    source.volume += slope(in_time, time_step, [](const auto &v) { return v.elevation; });
+    source.momentum += slope(in_time, time_step, [](const auto &v) { return v.discharge; });
+  }
+
+  /// The terms with a derivative along the k-th axis.
+  void add_fluxes(Index i, Index k, Source &source) const {
+    const Vec2 axis = axes[k];
+    const Sample &here = exact[i];
+    auto line = stencil(step, [&](double shift) { return sample(points[i] + shift * axis, source.time); });
+    for (Index n = 0; n < line.size(); ++n) line[n].level += Forcing::entry(heads.head, stencil_size * i + 4 * k + n);
+    const Equations &equations = problem.equations;
     const auto diffused = [](const Sample &s) { return s.diffused; };
     source.volume += slope(line, step, [&](const Sample &s) { return dot(s.discharge, axis); });
     source.momentum +=
@@ -62,11 +125,39 @@ Problem::Source Problem::manufactured_source(Vec2 point, double time) const {
     source.momentum -= here.diffusivity * curvature(line, here, step, diffused) +
                        slope(line, step, [](const Sample &s) { return s.diffusivity; }) * slope(line, step, diffused);
   }
-  const double drag = friction.rate(friction.prepared(friction_coefficient(point, time), equations.gravity), here.depth,
-                                    norm(here.discharge) / here.depth);
-  source.momentum += drag * here.discharge + coriolis(point, time) * turn_left(here.discharge);
-  if (has_wind()) source.momentum -= wind_stress(point, time);
-  return source;
-}
+
+  /// Friction, rotation and the other source terms.
+  void remove_sources(Index i, Source &source) const {
+    const Sample &here = exact[i];
+    source.volume -= Forcing::entry(others.rain, i);
+    source.momentum += others.drag_rate(i, here.depth, norm(here.discharge) / here.depth) * here.discharge +
+                       Forcing::entry(others.coriolis, i) * turn_left(here.discharge) - others.force(i);
+  }
+
+  const Problem &problem;
+  std::vector<Vec2> points;
+  double size, step;
+  /// At the points, and at the points of their stencils.
+  Forcing others, heads;
+  std::vector<Sample> exact;
+  std::vector<Source> found;
+};
+
+/// The sources of volume and momentum that make the exact solution solve the equations.
+class Manufactured final : public ImpliedTerm {
+public:
+  using ImpliedTerm::ImpliedTerm;
+
+  Traits traits(const Problem &problem) const override {
+    return {.force = problem.manufactured, .volume = problem.manufactured, .is_smooth = true};
+  }
+  Sweep bind(const Sites &sites) const override {
+    return Residual(sites, sites.problem.sources.where([&](const auto &other) { return other.term != this; }));
+  }
+};
+
+const Registration<SourceTerm, Manufactured> entry("manufactured", "The residual of the exact solution.");
+
+} // namespace
 
 } // namespace shoal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <shoal/base/arrays.h>
+#include <shoal/physics/sampler.h>
 #include <shoal/physics/weather/atmosphere.h>
 
 namespace shoal {
@@ -13,6 +14,9 @@ class Weather {
 public:
   /// Overwrites the air, which starts calm, wherever it has weather.
   using Sweep = std::function<void(double time, std::span<Air> air)>;
+
+  /// The components of its sampler. The pressure counts from the reference.
+  enum Component : std::size_t { wind_x, wind_y, pressure, n_components };
 
   virtual ~Weather() = default;
   /// Sets `times`, once the problem has its mesh.
@@ -32,49 +36,7 @@ public:
 std::unique_ptr<Weather> read_storm(const Section &section);
 std::unique_ptr<Weather> read_weather_grids(const Section &section);
 
-/// The problem's weather at fixed points, before the ramp.
-class SampledWeather {
-public:
-  SampledWeather(const ExternalForces &forces, const std::vector<Vec2> &points);
-
-  Air at(Index i, double time);
-  /// Sets them to `factor` times the stress over the water's density.
-  void find_stress(double time, double factor, Range range, Column &x, Column &y);
-  /// Sets it to `factor` times the pressure above the reference.
-  void find_pressure(double time, double factor, Range range, Column &result);
-
-  struct Frame {
-    /// The pressure counts from the reference.
-    Column u, v, pressure;
-  };
-  /// The frames before and after a time, and the weight of the second.
-  struct Blend {
-    const Frame *before = nullptr, *after = nullptr;
-    double weight = 0;
-  };
-  struct Kernels {
-    void (*find_stress)(const Blend &, const Atmosphere &, double factor, Range, double *x, double *y);
-    void (*blend)(const double *before, const double *after, double weight, double factor, Range, double *result);
-  };
-
-private:
-  const Blend &blend_at(double time);
-  const Frame &frame(std::size_t k);
-
-  const Weather &weather;
-  const Atmosphere &atmosphere;
-  Kernels kernels;
-  Weather::Sweep sweep;
-  std::vector<Air> air;
-  /// Cells with local steps are at different times, so a few are kept.
-  std::map<std::size_t, Frame> frames;
-  Blend blend;
-  double blend_time = not_a_number;
-};
-
-/// The wind and pressure that the water feels at these points, given its depth there: ramped and sheltered. The wind is
-/// 0 if the case gives only its stress.
-std::vector<Air> felt_air(const Problem &problem, const std::vector<Vec2> &points, const std::vector<double> &depths,
-                          double time);
+/// Returns the problem's weather at these points, before the ramp, with the components that Weather names.
+std::shared_ptr<Sampler> sample_weather(const ExternalForces &forces, const std::vector<Vec2> &points);
 
 } // namespace shoal

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <shoal/physics/forcing.h>
-#include <shoal/physics/friction.h>
 #include <shoal/physics/water.h>
 
 /// Flux-difference splitting on a lattice, one direction at a time (Jha, Akiyama and Ura, 2000). The difference of the
@@ -32,8 +31,11 @@ struct Window {
 };
 
 struct Tables {
+  explicit Tables(const Forcing &forcing) : forcing(forcing) {}
+
+  /// The solver's, in the order of these tables.
+  const Forcing &forcing;
   Equations equations;
-  FrictionLaw friction;
   Limiter limiter = Limiter::van_albada;
   double datum = 0;
 
@@ -52,7 +54,6 @@ struct Tables {
   /// With friction. Where it is stiff, splitting would part it from the slope that it balances. So the part `braking`
   /// of it waits for the end of the step, and the sweeps' waves leave out the slope that it holds. `drag` is its k.
   Column braking, drag;
-  Forcing forcing;
   /// By direction, if wanted: the sum of the volumes, per unit length, through each place's lower side.
   std::array<Column, 2> crossed;
   /// In the order of their places.

@@ -27,9 +27,9 @@ bool is_cartesian(const Mesh &mesh) {
   });
 }
 
-Lattice::Lattice(const Grid &grid, const Problem &problem, const std::vector<double> &beds) {
+Lattice::Lattice(const Grid &grid, const Problem &problem, const std::vector<double> &beds, const Forcing &forcing)
+    : Tables(forcing) {
   equations = problem.equations;
-  friction = problem.friction;
   datum = problem.datum;
   extent = problem.extent();
   const Vec2 size = problem.upper - problem.lower;

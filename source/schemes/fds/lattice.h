@@ -13,7 +13,7 @@ bool is_cartesian(const Mesh &mesh);
 /// The tables over the box round this rank's cells.
 struct Lattice : Tables {
   /// Collective.
-  Lattice(const Grid &grid, const Problem &problem, const std::vector<double> &beds);
+  Lattice(const Grid &grid, const Problem &problem, const std::vector<double> &beds, const Forcing &forcing);
 
   /// By owned cell.
   std::vector<Index> place;

@@ -44,7 +44,7 @@ public:
     sweep({1, 0}, time, step);
     if (is_split()) sweep({0, 1}, time, step);
     add_sources(time, step);
-    book_step();
+    record_step();
   }
 
 private:
@@ -121,7 +121,7 @@ private:
       if (!is_crossed(boundary.points[p].face, ahead)) continue;
       const Water leaving = step * boundary.points[p].site.length * flux_at_boundary(p);
       gains[boundary.points[p].owner] += -1 * leaving;
-      book_outflow(p, leaving.depth);
+      ledger.record_outflow(boundary, p, leaving.depth);
     }
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) means[cell] += 1 / grid.areas[cell] * gains[cell];
     keep_dry_cells();
@@ -129,7 +129,7 @@ private:
 
   /// (2d), which the paper adds apart without saying how. Friction is implicit, or thin water would stop the run.
   void add_sources(double time, double step) {
-    update_forcing(forcing, time + step / 2, {time, time + step}, problem.equations, means);
+    update_forcing(forcing, time + step / 2, {time, time + step}, means);
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
       Water &water = means[cell];
       const double drag = drag_of(problem, forcing, cell, water);

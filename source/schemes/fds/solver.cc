@@ -20,18 +20,16 @@ constexpr double inward_part = 0.25;
 
 double minmod(double a, double b) { return a * b <= 0 ? 0 : std::abs(a) < std::abs(b) ? a : b; }
 
-class FdsSolver final : public CellSolver, public Stores {
+class FdsSolver final : public WithStores<CellSolver> {
 public:
-  FdsSolver(const SolverSetup &setup, Limiter limiter) : CellSolver(setup), tables(grid, problem, beds) {
+  FdsSolver(const SolverSetup &setup, Limiter limiter) : WithStores(setup), tables(grid, problem, beds, forcing) {
     tables.limiter = limiter;
     if (usage.face_volumes) tables.crossed.fill(tables.depth);
     if (viscosity) tables.viscous_x = tables.viscous_y = tables.depth;
-    if (problem.friction.kind != FrictionLaw::Kind::none &&
-        (!problem.friction_coefficient.is_zero() || problem.friction.least_drag > 0 || problem.extra_drag))
-      tables.braking = tables.drag = tables.depth;
+    if (problem.has_drag()) tables.braking = tables.drag = tables.depth;
     for (Index p = 0; p < boundary.size(); ++p) sweeps[direction_of(boundary.points[p].site.normal)].push_back(p);
     for (const BoundaryPoints::Point &point : boundary.points)
-      gives_level.push_back(problem.boundaries.of(point.boundary).condition->kinds()[0] == Prescription::Kind::level);
+      gives_level.push_back(problem.boundaries.of(point.boundary).usual_kind == Prescription::Kind::level);
     for (auto &points : sweeps)
       std::sort(points.begin(), points.end(),
                 [&](Index a, Index b) { return side_of(boundary.points[a].face) < side_of(boundary.points[b].face); });
@@ -64,7 +62,7 @@ public:
       for (Index k = 0; k < 2; ++k) tables.discharge[k][tables.place[cell]] = state.cells[cell][1 + k];
     }
     first_direction = static_cast<Index>(state.number("first direction"));
-    tables.forcing = Forcing(problem, tables.points, time);
+    forcing = Forcing(problem, tables.points, time);
     find_restless();
     stirred.fill(everywhere());
     share();
@@ -106,7 +104,7 @@ public:
 
   // Strang's splitting: half the sources, both sweeps in an order that alternates, and the other half.
   void advance(double time, double step) override {
-    tables.forcing.update_head(time + step / 2, tables.forcing.all());
+    forcing.update_head(time + step / 2, forcing.all());
     add_sources({time, time + step / 2}, true);
     for (const Index direction : {first_direction, 1 - first_direction}) {
       cross_boundary(direction, time, step);
@@ -118,8 +116,7 @@ public:
     add_sources({time + step / 2, time + step}, false);
     first_direction = 1 - first_direction;
     survey = kernels.survey(tables);
-    ledger.min_depth = std::min(ledger.min_depth, survey.least_depth);
-    ledger.cell_steps += grid.n_owned_cells;
+    ledger.record_step(grid.n_owned_cells, survey.least_depth);
   }
 
   void add_face_volumes(double /*step*/, std::vector<double> &volumes) override {
@@ -144,9 +141,7 @@ public:
     for (Window &last : stirred) last.include(i % tables.width, i / tables.width);
   }
 
-  void move_bed(const std::vector<double> &moved) override {
-    beds = moved;
-    boundary.follow_bed(beds);
+  void take_beds() override {
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) tables.bed[tables.place[cell]] = beds[cell] - tables.datum;
     tables.exchange.update(tables.bed);
     stirred.fill(everywhere());
@@ -158,9 +153,9 @@ public:
   }
 
   void hold_back_rain(const std::vector<double> &parts) override {
-    tables.forcing.soaking.resize(tables.depth.size());
-    for (Index cell = 0; cell < grid.n_owned_cells; ++cell) tables.forcing.soaking[tables.place[cell]] = parts[cell];
-    tables.exchange.update(tables.forcing.soaking);
+    forcing.infiltrated.resize(tables.depth.size());
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell) forcing.infiltrated[tables.place[cell]] = parts[cell];
+    tables.exchange.update(forcing.infiltrated);
   }
 
 private:
@@ -178,9 +173,8 @@ private:
 
   /// A linear friction's stiffness follows the step, even in still water.
   void find_restless() {
-    const Forcing &f = tables.forcing;
-    if (!f.force_x.empty() || !f.rain.empty() || !f.head.empty() || viscosity ||
-        tables.friction.kind == FrictionLaw::Kind::linear)
+    if (problem.sources.stir_still_water() || viscosity || problem.friction.kind == FrictionLaw::Kind::linear ||
+        !forcing.linear_drag.empty())
       restless = everywhere();
     for (Index i = 0; i < tables.open.size(); ++i)
       if (tables.open[i] < 0) restless.include(i % tables.width, i / tables.width);
@@ -195,17 +189,11 @@ private:
   }
 
   void add_sources(Interval half, bool is_first) {
-    const Forcing &f = tables.forcing;
-    if (f.friction.empty() && f.coriolis.empty() && f.force_x.empty() && f.rain.empty() && !viscosity) return;
-    tables.forcing.update_forces((half.from + half.to) / 2, half, f.all());
-    tables.forcing.follow(f.all(), [&](Index i) {
-      const Water water = water_at(i);
-      return Forcing::Flow{problem.equations.flow_depth(water), problem.equations.velocity(water)};
-    });
-    tables.forcing.update_rain((half.from + half.to) / 2, half, f.all());
+    if (!forcing.has_drag && forcing.coriolis.empty() && forcing.force_x.empty() && forcing.rain.empty() && !viscosity)
+      return;
+    forcing.update((half.from + half.to) / 2, half, forcing.all(), [&](Index i) { return water_at(i); });
     ledger.rain +=
         tables.spacing.x * tables.spacing.y * source_kernels.add_sources(tables, half.to - half.from, is_first);
-    tables.forcing.forget_flow();
   }
 
   Water water_at(Index i) const {
@@ -216,8 +204,7 @@ private:
   Water slope_behind(Index i, Index back, double ratio) const {
     if (tables.limiter == Limiter::none || tables.open[i + back] == 0 || tables.open[i + 2 * back] == 0) return {};
     std::array water{water_at(i), water_at(i + back), water_at(i + 2 * back)};
-    for (Index k = 0; k < 3 && !tables.forcing.head.empty(); ++k)
-      water[k].elevation += tables.forcing.head[i + k * back];
+    for (Index k = 0; k < 3 && !forcing.head.empty(); ++k) water[k].elevation += forcing.head[i + k * back];
     const Water near = water[0] - water[1];
     const Water far = water[1] - water[2];
     const Water slope{minmod(near.elevation, far.elevation),
@@ -280,8 +267,7 @@ private:
             minmod(water_at(i).elevation - water_at(i + back).elevation, tables.bed[i] - tables.bed[i + back]);
     }
     boundary.inside[p] += change;
-    if (!tables.forcing.head.empty())
-      boundary.inside[p].elevation += tables.forcing.head[i] - boundary.head(p, time + step / 2);
+    if (!forcing.head.empty()) boundary.inside[p].elevation += forcing.head[i] - boundary.head(p, time + step / 2);
     pressures[p] = problem.equations.gravity *
                    (problem.equations.flow_depth(boundary.inside[p]) -
                     (problem.equations.finite_amplitude ? change.depth / 2 : 0)) *
@@ -313,7 +299,7 @@ private:
       tables.crossings.push_back({sign > 0 ? i + stride(direction) : i, sign * flux.volume,
                                   direction == 0 ? momentum.x : momentum.y, direction == 0 ? momentum.y : momentum.x,
                                   2 * flux.speed + norm(velocity)});
-      book_outflow(p, step * side_length(direction) * flux.volume);
+      ledger.record_outflow(boundary, p, step * side_length(direction) * flux.volume);
     }
   }
 

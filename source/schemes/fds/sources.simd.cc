@@ -10,10 +10,10 @@ constexpr double full_stiffness = 0.3;
 /// Half a step of the friction that is split, and after the sweeps a whole implicit step of the rest.
 SHOAL_INLINE Vector braked(Tables &tables, Index i, Real depth, const Vector &old, const Vector &pushed, double step,
                            bool is_first) {
-  if (tables.forcing.friction.empty()) return pushed;
-  const bool linear = tables.friction.kind == FrictionLaw::Kind::linear;
-  const Real unit_drag = friction_rate(tables.friction, tables.forcing.friction, i, depth, one);
-  const Real old_drag = linear ? unit_drag : unit_drag * norm(old);
+  const Forcing &forcing = tables.forcing;
+  if (!forcing.has_drag) return pushed;
+  const Drag drag = drag_at(forcing, i, depth);
+  const Real old_drag = forcing.has_quadratic_drag ? drag.rate(norm(old)) : drag.linear;
   if (is_first) {
     const Real part = (2 * step * old_drag - least_stiffness) * (1 / (full_stiffness - least_stiffness));
     store(tables.braking, i, depth > thinnest ? saturated(part) : one);
@@ -23,10 +23,8 @@ SHOAL_INLINE Vector braked(Tables &tables, Index i, Real depth, const Vector &ol
   // The trapezoid rule, which leans to the new level where the flow has sped up sharply.
   const Real old_part = 0.5 * (1. - late) / max(step * old_drag, 1.);
   const Vector left = pushed - old_part * step * old_drag * old;
-  const Real speed = norm(left) + tiny;
   const Real new_part = 1. - late - old_part + (is_first ? zero : 2. * late);
-  const Real scale = braked_speed(tables.friction, new_part * step * unit_drag, speed) / speed;
-  return scale * left;
+  return braked_part(forcing, drag, new_part * step, norm(left)) * left;
 }
 
 /// H_t = rain, and u_t = (wind + viscosity) / H - f k x u - k u, with H at the middle of the step.

@@ -13,9 +13,10 @@ constexpr double usable_part = 1 - greatest_loss;
 
 } // namespace
 
-Boundary::Boundary(const Grid &grid, const Problem &problem, Ledger &ledger, std::vector<Pair> triangles_at)
-    : at_nodes(BoundaryPoints::at_nodes(grid, problem, false)), grid(grid), ledger(ledger),
-      triangles_at(std::move(triangles_at)), available(grid.n_owned_nodes) {
+Boundary::Boundary(const Grid &grid, const Problem &problem, Ledger &ledger, BoundaryPoints &at_nodes,
+                   std::vector<Pair> triangles_at)
+    : at_nodes(at_nodes), grid(grid), ledger(ledger), triangles_at(std::move(triangles_at)),
+      available(grid.n_owned_nodes) {
   std::vector<BoundaryPoints::Point> edges = BoundaryPoints::at_faces(grid, problem).points;
   std::erase_if(edges, [&](const auto &point) { return is_wall(problem, point.boundary); });
   at_edges = BoundaryPoints(problem, edges);
@@ -37,10 +38,9 @@ Boundary::Crossing Boundary::crossing(const Tables &tables, const BoundaryPoints
   return own;
 }
 
-void Boundary::book(Tables &tables, Index p, double inflow, double weight) {
+void Boundary::add_inflow(Tables &tables, Index p, double inflow, double weight) {
   tables.balance.net[at_nodes.points[p].owner] += inflow;
-  ledger.inflow[at_nodes.points[p].boundary] += weight * inflow;
-  at_nodes.outflow[p] -= weight * inflow;
+  ledger.record_outflow(at_nodes, p, -weight * inflow);
 }
 
 Water Boundary::water_at(const Tables &tables, Index node, Index t) const {
@@ -105,7 +105,7 @@ void Boundary::add_fluxes(Tables &tables, const Stage &stage, double time, doubl
         own.holds_level ? 0 : std::min(step * at_nodes.points[p].site.length * own.outflow, available[node]);
     if (own.holds_level) held.push_back({p, node, 0});
     available[node] -= std::max(volume, 0.);
-    book(tables, p, -volume, stage.weight);
+    add_inflow(tables, p, -volume, stage.weight);
   }
   // The stage's blend with the start of the step must land on the level.
   at_nodes.prescribe(time + stage.end * step);
@@ -135,8 +135,9 @@ void Boundary::hold_levels(Tables &tables, const Stage &stage) {
   for (const Held &own : held) available[own.node] += at_nodes.points[own.point].site.length;
   for (const auto &[p, node, change] : held) {
     const double length = at_nodes.points[p].site.length;
-    book(tables, p, std::min(1., length / available[node]) * (tables.mass[node] * change - tables.balance.net[node]),
-         stage.weight);
+    add_inflow(tables, p,
+               std::min(1., length / available[node]) * (tables.mass[node] * change - tables.balance.net[node]),
+               stage.weight);
     available[node] -= length;
   }
 }

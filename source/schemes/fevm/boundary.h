@@ -15,7 +15,8 @@ class Boundary {
 public:
   /// The two triangles at a boundary face, which may be the same.
   using Pair = std::array<Index, 2>;
-  Boundary(const Grid &grid, const Problem &problem, Ledger &ledger, std::vector<Pair> triangles_at);
+  Boundary(const Grid &grid, const Problem &problem, Ledger &ledger, BoundaryPoints &at_nodes,
+           std::vector<Pair> triangles_at);
 
   /// After the triangles have moved water: adds what crosses, and finds the levels to hold.
   void add_fluxes(Tables &tables, const Stage &stage, double time, double step);
@@ -31,7 +32,6 @@ public:
     double change;
   };
   std::vector<Held> held;
-  BoundaryPoints at_nodes;
 
 private:
   struct Crossing {
@@ -44,8 +44,9 @@ private:
   /// The node's depth, with the velocity of triangle t.
   Water water_at(const Tables &tables, Index node, Index t) const;
   void move_momentum(Tables &tables, Index side, double time, Interval step);
-  void book(Tables &tables, Index p, double inflow, double weight);
+  void add_inflow(Tables &tables, Index p, double inflow, double weight);
 
+  BoundaryPoints &at_nodes;
   const Grid &grid;
   Ledger &ledger;
   BoundaryPoints at_edges;

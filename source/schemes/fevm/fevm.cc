@@ -26,13 +26,12 @@ constexpr double safety = 0.8;
 /// The Courant number at which the scheme turns unstable.
 double critical_courant(const Settings &settings) { return settings.method == RungeKutta::rk3 ? 0.375 : 0.25; }
 
-class FevmSolver final : public NodalSolver, public Stores {
+class FevmSolver final : public WithStores<NodalSolver> {
 public:
   FevmSolver(const SolverSetup &setup, const Settings &settings)
-      : NodalSolver(setup), settings(settings), stages(stages_of(settings.method)), triangulation(grid, tables),
-        boundary(grid, problem, ledger, triangulation.at_boundary) {
+      : WithStores(setup, false), settings(settings), stages(stages_of(settings.method)), tables(forcing),
+        triangulation(grid, tables), open(grid, problem, ledger, boundary, triangulation.at_boundary) {
     tables.equations = problem.equations;
-    tables.friction = problem.friction;
     tables.datum = problem.datum;
     tables.as_published = problem.as_published;
     tables.dry_depth.assign(tables.triangles.size(), tables.as_published ? -infinity : problem.dry_depth);
@@ -47,7 +46,7 @@ public:
     tables.balance = NodalBalance(tables.triangles, tables.mass, grid.node_exchange);
     tables.balance.coupling = tables.discharge_x = tables.discharge_y = tables.start_x = tables.start_y =
         tables.gain_x = tables.gain_y = Column(tables.triangles.size(), 0);
-    if (problem.friction.kind != FrictionLaw::Kind::none && !tables.as_published) tables.drag = tables.gain_x;
+    if (problem.has_drag() && !tables.as_published) tables.drag = tables.gain_x;
     if (!problem.has_viscosity()) return;
     viscosity.emplace(grid, problem);
     tables.viscous_x = tables.viscous_y = tables.gain_x;
@@ -79,10 +78,8 @@ public:
       tables.discharge_y[t] = saved[1];
       points[t] = centre(t);
     }
-    tables.cell_forcing = Forcing(problem, points, time);
-    points = grid.points;
-    points.resize(tables.mass.size(), problem.inner_point);
-    tables.node_forcing = Forcing(problem, points, time);
+    tables.cell_forcing = Forcing(problem, points, time, Forcing::of_both);
+    sample_forcing(time, tables.mass.size(), {}, Forcing::Part(Forcing::of_volume | Forcing::of_head));
     kernels.step_depths(tables, 0);
     grid.node_exchange.update(tables.surface);
     rate = kernels.step_discharges(tables, 0, 0, true);
@@ -114,7 +111,7 @@ public:
       tables.viscous_y[t] = viscosity->force[tables.triangles.cell[t]].y;
     }
     const double forced =
-        usage.fixed_step ? 0 : std::max(least_rate / critical_courant(settings), boundary.drain_rate(tables));
+        usage.fixed_step ? 0 : std::max(least_rate / critical_courant(settings), open.drain_rate(tables));
     return step_limit_of(
         std::max(rate / critical_courant(settings), forced) + (viscosity ? viscosity->greatest_rate : 0), safety);
   }
@@ -133,25 +130,16 @@ public:
     double least_depth = 0;
     if (usage.sections) tables.balance.start_tally();
     for (const Stage &stage : stages) {
-      const double now = time + stage.start * step;
-      tables.cell_forcing.update_forces(now, {time, time + step}, tables.cell_forcing.all());
-      tables.cell_forcing.follow({0, first_triangle.back()}, [&](Index t) {
-        const double depth = mean_of(t, [&](Index node) { return tables.surface[node].depth; });
-        return Forcing::Flow{
-            depth, depth > tables.dry_depth[t] ? Vec2{tables.discharge_x[t], tables.discharge_y[t]} / depth : Vec2{}};
-      });
-      if (tables.cell_forcing.loses_momentum)
-        tables.cell_forcing.update_rain(now, {time, time + step}, tables.cell_forcing.all());
-      tables.node_forcing.update_rain(now, {time, time + step}, tables.node_forcing.all());
+      update_sources(time + stage.start * step, {time, time + step});
       kernels.find_fluxes(tables, step);
       add_rain(step, stage.weight);
-      boundary.add_fluxes(tables, stage, time, step);
+      open.add_fluxes(tables, stage, time, step);
       correct_mass();
       if (tables.equations.finite_amplitude && !tables.as_published)
         tables.balance.limit(tables.depth, static_cast<Index>(tables.mass.size()), tables.triangles.size());
       if (usage.sections) tables.balance.tally(tables.triangles.size(), stage.weight);
-      boundary.hold_levels(tables, stage);
-      tables.node_forcing.update_head(time + stage.end * step, tables.node_forcing.all());
+      open.hold_levels(tables, stage);
+      forcing.update_head(time + stage.end * step, forcing.all());
       least_depth = kernels.step_depths(tables, stage.kept);
       grid.node_exchange.update(tables.surface);
       if (tables.as_published) check_depths(least_depth);
@@ -159,8 +147,7 @@ public:
       triangulation.exchange.update(tables.discharge_x);
       triangulation.exchange.update(tables.discharge_y);
     }
-    ledger.min_depth = std::min(ledger.min_depth, least_depth);
-    ledger.cell_steps += grid.n_owned_cells;
+    ledger.record_step(grid.n_owned_cells, least_depth);
   }
 
   const std::vector<Water> &observe() override {
@@ -170,7 +157,7 @@ public:
   }
 
   void add_face_volumes(double step, std::vector<double> &volumes) override {
-    boundary.at_nodes.add_outflow(grid, volumes);
+    boundary.add_outflow(grid, volumes);
     if (!usage.tracers) return;
     refresh_nodes();
     add_inner_face_volumes(step, volumes);
@@ -189,9 +176,7 @@ public:
     tables.depth[node] += depth;
   }
 
-  void move_bed(const std::vector<double> &moved) override {
-    beds = moved;
-    boundary.at_nodes.follow_bed(beds);
+  void take_beds() override {
     for (Index node = 0; node < grid.n_nodes(); ++node) tables.bed[node] = beds[node] - tables.datum;
   }
 
@@ -209,11 +194,6 @@ public:
     }
     taken.clear();
     rate = kernels.step_discharges(tables, 0, 0, true);
-  }
-
-  void hold_back_rain(const std::vector<double> &parts) override {
-    tables.node_forcing.soaking.assign(parts.begin(), parts.end());
-    tables.node_forcing.soaking.resize(tables.mass.size());
   }
 
 private:
@@ -245,13 +225,26 @@ private:
     log::warn("as published, fevm has let the depth at a node fall below zero. Its default form does not.");
   }
 
+  void update_sources(double time, Interval step) {
+    const auto in_triangle = [&](Index t) {
+      const double depth = mean_of(t, [&](Index node) { return tables.surface[node].depth; });
+      return Forcing::Flow{
+          depth, depth > tables.dry_depth[t] ? Vec2{tables.discharge_x[t], tables.discharge_y[t]} / depth : Vec2{}};
+    };
+    tables.cell_forcing.update(time, step, {0, first_triangle.back()}, in_triangle,
+                               tables.cell_forcing.loses_momentum ? Forcing::of_both : Forcing::of_momentum);
+    if (forcing.has_responding_volume) show_nodes();
+    forcing.update(
+        time, step, {0, grid.n_owned_nodes}, [&](Index node) { return nodes[node]; }, Forcing::of_volume);
+  }
+
   void add_rain(double step, double weight) {
     double total = 0;
-    for (Index node = 0; node < grid.n_owned_nodes && !tables.node_forcing.rain.empty(); ++node) {
+    for (Index node = 0; node < grid.n_owned_nodes && !forcing.rain.empty(); ++node) {
       // In the linear equations a depth may be below 0.
       const double water = tables.equations.finite_amplitude ? tables.depth[node] : std::max(tables.depth[node], 0.);
       const double volume = tables.mass[node] * std::max(tables.as_published ? -infinity : -greatest_loss * water,
-                                                         step * tables.node_forcing.rain[node]);
+                                                         step * forcing.rain[node]);
       tables.balance.net[node] += volume;
       total += volume;
     }
@@ -264,7 +257,7 @@ private:
     for (int term = 1; term <= settings.corrections; ++term) {
       const Column &load = term == 1 ? tables.balance.net : residual;
       for (Index node = 0; node < grid.n_owned_nodes; ++node) change[node] = load[node] / tables.mass[node];
-      for (const Boundary::Held &held : boundary.held) change[held.node] = held.change;
+      for (const Boundary::Held &held : open.held) change[held.node] = held.change;
       grid.node_exchange.update(change);
       if (term < settings.corrections) tables.balance.add_defect(change, residual = tables.balance.net);
       else tables.balance.move_defect(change);
@@ -293,7 +286,7 @@ private:
   Tables tables;
   const Triangulation triangulation;
   const std::vector<Index> &first_triangle = triangulation.first_triangle;
-  Boundary boundary;
+  Boundary open;
   std::optional<CellViscosity> viscosity;
   Column change, residual;
   /// The depth that pour() has taken from each node.

@@ -2,7 +2,6 @@
 
 #include "explicit/nodes/nodal_balance.h"
 #include <shoal/physics/forcing.h>
-#include <shoal/physics/friction.h>
 #include <shoal/physics/water.h>
 
 /// The finite element/volume method of Yoshioka, Unami and Fujihara: Galerkin continuity for the depth at the nodes,
@@ -16,8 +15,11 @@ struct Surface {
 };
 
 struct Tables {
+  explicit Tables(const Forcing &node_forcing) : node_forcing(node_forcing) {}
+
+  /// The solver's, which has the volumes and the head.
+  const Forcing &node_forcing;
   Equations equations;
-  FrictionLaw friction;
   double datum = 0;
   /// The paper's scheme: no viscosity in continuity, and no guard for thin water or stiff friction.
   bool as_published = false;
@@ -47,7 +49,6 @@ struct Tables {
   /// The mass is 0 at ghosts and padding. The bed counts from the datum.
   Column mass, bed, depth, start_depth;
   Array<Surface> surface;
-  Forcing node_forcing;
   NodalBalance balance;
 };
 

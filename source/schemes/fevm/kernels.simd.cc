@@ -141,13 +141,13 @@ template <bool AsPublished> SHOAL_INLINE void find_outflows(Flow &flow, Tables &
 /// k, where friction and evaporation take k U.
 SHOAL_INLINE Real drag_of(Tables &tables, const Flow &flow, double step) {
   const Forcing &forcing = tables.cell_forcing;
-  const Real unit_drag = friction_rate(tables.friction, forcing.friction, flow.at, max(flow.depth, thinnest), one);
-  const bool linear = tables.friction.kind == FrictionLaw::Kind::linear;
-  const Real drag = linear ? unit_drag : unit_drag * flow.speed;
+  const Drag own = drag_at(forcing, flow.at, max(flow.depth, thinnest));
+  const Real drag = own.rate(flow.speed);
   // Water that starts from rest on a slope soon meets the friction that balances it.
   if (!tables.drag.empty())
     store(tables.drag, flow.at,
-          linear ? drag : max(drag, 0.5 * sqrt(unit_drag * tables.equations.gravity * norm(flow.tilt))));
+          forcing.has_quadratic_drag ? max(drag, 0.5 * sqrt(own.quadratic * tables.equations.gravity * norm(flow.tilt)))
+                                     : drag);
   if (!forcing.loses_momentum) return drag;
   return drag + min(-min(load(forcing.rain, flow.at), 0.) * flow.per_depth, 0.5 / step);
 }

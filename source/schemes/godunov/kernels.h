@@ -1,7 +1,6 @@
 #pragma once
 
 #include <shoal/physics/forcing.h>
-#include <shoal/physics/friction.h>
 #include <shoal/physics/water.h>
 
 /// MUSCL-Hancock on any polygons. A step is three sweeps: each cell puts its limited linear state, half a step on, at
@@ -22,8 +21,11 @@ struct Change {
 };
 
 struct Tables {
+  explicit Tables(const Forcing &forcing) : forcing(forcing) {}
+
+  /// The solver's, in the order of these tables.
+  const Forcing &forcing;
   Equations equations;
-  FrictionLaw friction;
   double datum = 0;
   bool second_order = true;
   /// Cells are filled up to this depth, if it is above 0.
@@ -46,7 +48,6 @@ struct Tables {
   Column viscous_x, viscous_y;
   Array<State> states;
   Array<Change> changes;
-  Forcing forcing;
   /// By batch of cells: 1 if any had a discharge, or gained or lost anything, in its last step.
   std::vector<std::uint8_t> is_stirred;
 

@@ -38,7 +38,7 @@ SHOAL_INLINE Real ramp_fall(const Tables &tables, Index f, const State &left, co
   if (!any((shared > least_ramp * depth) & (depth > thinnest))) return zero;
   const Real speed = norm(select(fall > 0., left.velocity, right.velocity));
   const Real head = load(tables.spacing, f) * speed * (1 / tables.equations.gravity) *
-                    friction_rate(tables.friction, tables.face_friction, f, max(depth, thinnest), speed);
+                    friction_at(tables.forcing.law, tables.face_friction, f, max(depth, thinnest)).rate(speed);
   const Real part = saturated((shared / max(depth, thinnest) - least_ramp) * (1 / (full_ramp - least_ramp)));
   const Real size = depth > thinnest ? part * min(shared, ramp_per_head * head) : zero;
   return fall > 0. ? size : -size;
@@ -161,8 +161,8 @@ struct Update {
   SHOAL_INLINE void add_friction(const Tables &tables, double step) {
     const Real middle = max(flow_depth(tables, i, 0.5 * (old_depth + depth)), thinnest);
     const Real per_middle = 1. / middle;
-    discharge = middle * with_friction(tables.friction, tables.forcing.friction, i, middle, per_middle * old_discharge,
-                                       per_middle * discharge, step);
+    discharge =
+        middle * with_friction(tables.forcing, i, middle, per_middle * old_discharge, per_middle * discharge, step);
   }
 
   /// A cell that drains is left with the difference of two large momenta, over next to no depth.
@@ -211,7 +211,7 @@ Outcome update(Tables &tables, Range cells, double step) {
   for (Index i = cells.begin; i < cells.end; i += lanes) {
     Update cell(tables, i);
     if (!tables.forcing.rain.empty()) rained += cell.add_rain(tables, step);
-    if (!tables.forcing.friction.empty()) cell.add_friction(tables, step);
+    if (tables.forcing.has_drag) cell.add_friction(tables, step);
     cell.limit_speed(tables, step);
     if (tables.cut_off > 0) created += cell.fill_up(tables.cut_off);
     is_stirred = any(cell.is_stirred()) || (i % batch != 0 && is_stirred);

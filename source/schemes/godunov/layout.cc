@@ -30,10 +30,9 @@ struct Stencil {
 } // namespace
 
 Layout::Layout(const Grid &grid, const Problem &problem, const StepLevels &step_levels, const std::vector<double> &beds,
-               double time)
-    : levels(step_levels.top() + 1), position(grid.n_cells()) {
+               const Forcing &forcing)
+    : Tables(forcing), levels(step_levels.top() + 1), position(grid.n_cells()) {
   equations = problem.equations;
-  friction = problem.friction;
   datum = problem.datum;
   for (std::size_t level = 0; level < levels.size(); ++level) {
     levels[level].cells.begin = static_cast<Index>(cell_at.size());
@@ -54,18 +53,15 @@ Layout::Layout(const Grid &grid, const Problem &problem, const StepLevels &step_
   gentle_slope.assign(count, 1);
   states.assign(count, {});
   changes.assign(count, {});
-  std::vector<Vec2> points(count, problem.inner_point);
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
-    points[position[cell]] = grid.centres[cell];
     bed[position[cell]] = beds[cell] - datum;
     area[position[cell]] = grid.areas[cell];
     slack[position[cell]] = static_cast<float>(limiter_slack(grid, cell, problem.extent()));
   }
-  forcing = Forcing(problem, std::move(points), time);
   cell_exchange = grid.cell_exchange.renumbered(position);
   add_slots(grid);
   add_faces(grid, step_levels);
-  if (!forcing.friction.empty() && equations.finite_amplitude) sample_face_friction(grid, problem);
+  if (problem.has_friction() && equations.finite_amplitude) sample_face_friction(grid, problem);
   add_watches(grid, problem);
 }
 
@@ -233,8 +229,8 @@ void Layout::add_faces(const Grid &grid, const StepLevels &step_levels) {
 void Layout::sample_face_friction(const Grid &grid, const Problem &problem) {
   std::vector<double> coefficients(grid.n_cells());
   for (Index cell = 0; cell < grid.n_cells(); ++cell)
-    coefficients[cell] =
-        friction.prepared(problem.friction_coefficient(grid.centres[cell], problem.start_time), equations.gravity);
+    coefficients[cell] = problem.friction.prepared(problem.friction_coefficient(grid.centres[cell], problem.start_time),
+                                                   equations.gravity);
   face_friction = spacing = Column(volume.size(), 0);
   for (Index face = 0; face < grid.n_near_faces; ++face)
     if (const auto [a, b] = grid.faces[face].cells; b != no_index) {
@@ -244,8 +240,7 @@ void Layout::sample_face_friction(const Grid &grid, const Problem &problem) {
 }
 
 void Layout::add_watches(const Grid &grid, const Problem &problem) {
-  const bool is_forced =
-      !forcing.rain.empty() || !forcing.force_x.empty() || !forcing.head.empty() || !viscous_x.empty();
+  const bool is_forced = problem.sources.stir_still_water() || problem.has_viscosity();
   is_stirred.assign(cell_at.size() / batch, 1);
   std::vector<bool> is_exposed(is_stirred.size(), is_forced);
   for (Index cell = grid.n_owned_cells; cell < grid.n_cells(); ++cell) is_exposed[position[cell] / batch] = true;

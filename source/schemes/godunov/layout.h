@@ -9,7 +9,7 @@ namespace shoal::godunov {
 /// The tables, with cells and faces in the order of their step levels. A face has the lower level of its cells.
 struct Layout : Tables {
   Layout(const Grid &grid, const Problem &problem, const StepLevels &step_levels, const std::vector<double> &beds,
-         double time);
+         const Forcing &forcing);
   Layout(const Layout &) = delete;
   Layout &operator=(const Layout &) = delete;
 

@@ -38,7 +38,7 @@ public:
     start = means;
     for (const Stage &stage : stages) {
       const double now = time + stage.start * step;
-      update_forcing(forcing, now, {time, time + step}, problem.equations, means);
+      update_forcing(forcing, now, {time, time + step}, means);
       if (has_slopes) find_slopes();
       add_sources(step, stage.weight * step);
       cross_inner_faces(stage.weight * step);
@@ -48,7 +48,7 @@ public:
             start[cell] + (1 - stage.kept) * (means[cell] - start[cell] + step / grid.areas[cell] * gains[cell]);
       ledger.created += stage.weight / (1 - stage.kept) * fill_thin_cells(cut_off, cut_off);
     }
-    book_step();
+    record_step();
   }
 
 private:
@@ -134,7 +134,7 @@ private:
     for (Index p = 0; p < boundary.size(); ++p) {
       const Water flux = flux_at_boundary(p);
       take(boundary.points[p].owner, boundary.points[p].face, flux);
-      book_outflow(p, share * boundary.points[p].site.length * flux.depth);
+      ledger.record_outflow(boundary, p, share * boundary.points[p].site.length * flux.depth);
     }
   }
 

@@ -238,7 +238,7 @@ template <Index Faces> SHOAL_INLINE Real sheet_part_of(const Cells<Faces> &cells
   constexpr double lost_weight = 2;
   const Real depth = max(cells.now.depth, thinnest);
   const Real speed = norm(cells.now.velocity);
-  const Real head = friction_rate(tables.friction, tables.forcing.friction, cells.at, depth, speed) * speed * 2. /
+  const Real head = drag_at(tables.forcing, cells.at, depth).rate(speed) * speed * 2. /
                     (tables.equations.gravity * load(tables.stiffness, cells.at) + tiny);
   return cells.is_thin ? saturated(2. * head / depth - 1.) * saturated(lost_weight * (1. - cells.kept_slope)) : zero;
 }
@@ -265,9 +265,7 @@ template <Index Faces> SHOAL_INLINE Middle half_step(const Cells<Faces> &cells, 
   // An implicit half turn makes the whole step's Coriolis force the trapezoid rule, which keeps the speed.
   const Vector pushed = old + half * acceleration;
   const Vector spun = forcing.coriolis.empty() ? pushed : turned(pushed, 0.5 * step * load(forcing.coriolis, i));
-  Vector velocity = tables.second_order
-                        ? with_friction(tables.friction, forcing.friction, i, max(now.depth, thinnest), old, spun, half)
-                        : old;
+  Vector velocity = tables.second_order ? with_friction(forcing, i, max(now.depth, thinnest), old, spun, half) : old;
   if (!tables.spacing.empty() && any(cells.is_thin))
     velocity = velocity + sheet_part_of(cells, tables) * (old - velocity);
   if (equations.finite_amplitude) rise = max(rise, -now.depth);

@@ -12,10 +12,10 @@ namespace {
 /// The part of the critical step that the automatic one takes.
 constexpr double safety = 0.9;
 
-class GodunovSolver final : public CellSolver, public Stores {
+class GodunovSolver final : public WithStores<CellSolver> {
 public:
   GodunovSolver(const SolverSetup &setup, const Settings &settings)
-      : CellSolver(setup), settings(settings), boundary_volumes(boundary.size()),
+      : WithStores(setup), settings(settings), boundary_volumes(boundary.size()),
         point_of(grid.n_near_faces, no_index) {
     for (Index p = 0; p < boundary.size(); ++p) {
       point_of[boundary.points[p].face] = p;
@@ -25,7 +25,8 @@ public:
 
   void load(const SavedState &state, double time) override {
     levels.load(state, grid.n_cells());
-    Layout &tables = layout.emplace(grid, problem, levels, beds, time);
+    Layout &tables = layout.emplace(grid, problem, levels, beds, forcing);
+    sample_forcing(time, tables.depth.size(), std::span(tables.position).first(grid.n_owned_cells));
     tables.second_order = settings.order == 2;
     tables.cut_off = settings.cut_off;
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
@@ -110,9 +111,7 @@ public:
     note_change(cell);
   }
 
-  void move_bed(const std::vector<double> &moved) override {
-    beds = moved;
-    boundary.follow_bed(beds);
+  void take_beds() override {
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
       layout->bed[layout->position[cell]] = beds[cell] - problem.datum;
       note_change(cell);
@@ -127,12 +126,6 @@ public:
     }
     changed.clear();
     layout->cell_exchange.update(layout->states);
-  }
-
-  void hold_back_rain(const std::vector<double> &parts) override {
-    layout->forcing.soaking.resize(layout->depth.size());
-    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-      layout->forcing.soaking[layout->position[cell]] = parts[cell];
   }
 
 private:
@@ -153,8 +146,7 @@ private:
   void mark_level_boundaries() {
     Layout &tables = *layout;
     for (const BoundaryPoints::Point &point : boundary.points) {
-      if (!problem.equations.advection ||
-          problem.boundaries.of(point.boundary).condition->kinds()[0] != Prescription::Kind::level)
+      if (!problem.equations.advection || problem.boundaries.of(point.boundary).usual_kind != Prescription::Kind::level)
         continue;
       tables.level_normal_x.resize(tables.depth.size());
       tables.level_normal_y.resize(tables.depth.size());
@@ -185,11 +177,9 @@ private:
     Layout &tables = *layout;
     for (int level = 0; level <= top; ++level) {
       const double step = std::ldexp(shortest, level);
-      tables.forcing.update_forces(time + step / 2, {time, time + step}, tables.levels[level].cells);
-      tables.forcing.follow(tables.levels[level].cells, [&](Index i) {
+      forcing.update(time + step / 2, {time, time + step}, tables.levels[level].cells, [&](Index i) {
         return Forcing::Flow{tables.states[i].depth, tables.states[i].velocity};
       });
-      tables.forcing.update_rain(time + step / 2, {time, time + step}, tables.levels[level].cells);
       ledger.cell_steps += tables.levels[level].owned_cells;
     }
     overlap(top, tables.slot_exchange, tables.slot_states, [&](Layout::Block &block, int level) {
@@ -208,7 +198,8 @@ private:
     cross_boundary(top, time, shortest);
     if (problem.equations.finite_amplitude) drain_limiter->limit(top);
     if (problem.has_levees()) match_levees();
-    for (Index p = 0; p < boundary.size(); ++p) book_outflow(p, std::exchange(boundary_volumes[p], 0));
+    for (Index p = 0; p < boundary.size(); ++p)
+      ledger.record_outflow(boundary, p, std::exchange(boundary_volumes[p], 0));
     for (Index f = 0; f < tables.levels[top].faces.end && usage.face_volumes; ++f) crossed[f] += tables.volume[f];
   }
 
@@ -216,7 +207,7 @@ private:
   void end_steps(int top, double time, double shortest) {
     Layout &tables = *layout;
     for (int level = 0; level <= top; ++level) {
-      tables.forcing.update_head(time, tables.levels[level].cells);
+      forcing.update_head(time, tables.levels[level].cells);
       rates[level] = 0;
     }
     overlap(top, tables.cell_exchange, tables.states, [&](Layout::Block &block, int level) {
@@ -250,7 +241,7 @@ private:
     for (Index p = 0; p < boundary.size(); ++p) {
       if (levels.of(boundary.points[p].owner) > top) continue;
       const State &state = tables.slot_states[tables.face_position[boundary.points[p].face]];
-      const double elevation = state.level + tables.datum - (tables.forcing.head.empty() ? 0 : boundary.head(p, time));
+      const double elevation = state.level + tables.datum - (forcing.head.empty() ? 0 : boundary.head(p, time));
       boundary.inside[p] = {elevation,
                             state.depth + (equations.finite_amplitude ? 0 : elevation - equations.still_level),
                             state.depth * state.velocity};

@@ -2,7 +2,6 @@
 
 #include "explicit/nodes/triangles.h"
 #include <shoal/physics/forcing.h>
-#include <shoal/physics/friction.h>
 #include <shoal/physics/water.h>
 
 /// Explicit SUPG (Bonet, Nigro, Storti and Idelsohn) for U = (level, discharge) on linear triangles. With the residual
@@ -30,8 +29,11 @@ struct MeanState {
 };
 
 struct Tables {
+  explicit Tables(const Forcing &forcing) : forcing(forcing) {}
+
+  /// The solver's, in the order of these tables.
+  const Forcing &forcing;
   Equations equations;
-  FrictionLaw friction;
   double datum = 0;
   double smagorinsky = 0;
   double beta = 0;
@@ -57,7 +59,6 @@ struct Tables {
   Array<State> states;
   /// The sources at the nodes, the right side, what find_defect() gives, and U_t.
   Array<Triple> sources, load, defect, rates;
-  Forcing forcing;
 };
 
 struct Survey {

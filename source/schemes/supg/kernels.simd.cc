@@ -63,6 +63,7 @@ SHOAL_INLINE Vector slope(const TriangleBatch &cell, const std::array<State, 3> 
 
 supg::Survey show(Tables &tables) {
   const Equations &equations = tables.equations;
+  const Column &bed_friction = tables.forcing.bed_friction();
   Greatest rate;
   Real lowest = all(infinity);
   for (Index i = 0; i < tables.mass.size(); i += lanes) {
@@ -76,7 +77,7 @@ supg::Survey show(Tables &tables) {
     // The root of a negative depth is not a number, which stops the run.
     const Real speed = sqrt(equations.gravity * depth) + (1 + speed_per_viscosity * tables.smagorinsky) * norm(u);
     const Real own = load(tables.stiffness, i) * speed + load_or_zero(tables.viscous_rate, i) +
-                     friction_rate(tables.friction, tables.forcing.friction, i, depth, norm(u));
+                     drag_at(tables.forcing, bed_friction, i, depth).rate(norm(u));
     rate.add(is_owned ? own + nan_unless_finite(own_depth) : zero);
     lowest = min(lowest, is_owned ? own_depth : lowest);
   }
@@ -91,7 +92,7 @@ double find_sources(Tables &tables) {
     store_records(tables.load, i, Four{});
     if (tables.sources.empty()) continue;
     const auto [level, depth, u] = named<State>(load_records(tables.states, i));
-    const Real drag = friction_rate(tables.friction, forcing.friction, i, depth, norm(u));
+    const Real drag = drag_at(forcing, i, depth).rate(norm(u));
     const Real rain = load_or_zero(forcing.rain, i);
     rained += load(tables.mass, i) * rain;
     const Real loss = forcing.loses_momentum ? min(rain, 0.) : zero;

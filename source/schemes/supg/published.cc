@@ -21,8 +21,8 @@ constexpr Vec2 along_y{0, 1};
 class PublishedSolver final : public NodalSolver {
 public:
   PublishedSolver(const SolverSetup &setup, const Settings &settings)
-      : NodalSolver(setup), settings(settings), boundary(BoundaryPoints::at_nodes(grid, problem, false)),
-        mass(grid.n_nodes()), stiffness(grid.n_nodes()), jacobians(grid.n_cells()), residuals(grid.n_cells()) {
+      : NodalSolver(setup, false), settings(settings), mass(grid.n_nodes()), stiffness(grid.n_nodes()),
+        jacobians(grid.n_cells()), residuals(grid.n_cells()) {
     flux_x = flux_y = sources = load_vector = rates = nodes;
     for (Index cell = 0; cell < grid.n_cells(); ++cell) {
       const Element &element = elements.emplace_back(grid, cell);
@@ -54,7 +54,7 @@ public:
       nodes[node] = {beds[node] + saved[0], saved[0], {saved[1], saved[2]}};
     }
     refresh_nodes();
-    forcing = Forcing(problem, grid.points, time);
+    sample_forcing(time);
   }
 
   SavedState save() override {
@@ -65,7 +65,8 @@ public:
     return state;
   }
 
-  StepLimit step_limit(double /*time*/) override {
+  StepLimit step_limit(double time) override {
+    if (forcing.has_changing_drag) update_forcing(forcing, time, {time, time}, nodes);
     double most = 0;
     for (Index node = 0; node < grid.n_owned_nodes; ++node)
       if (const double rate = rate_at(node); rate > most || std::isnan(rate)) most = rate;
@@ -80,7 +81,7 @@ public:
   }
 
   void advance(double time, double step) override {
-    update_forcing(forcing, time, {time, time + step}, problem.equations, nodes);
+    update_forcing(forcing, time, {time, time + step}, nodes);
     find_nodal_terms(step);
     add_residuals();
     add_walls();
@@ -99,8 +100,7 @@ public:
     }
     refresh_nodes();
     require_water(problem, least_depth, "supg");
-    ledger.min_depth = std::min(ledger.min_depth, least_depth);
-    ledger.cell_steps += grid.n_owned_cells;
+    ledger.record_step(grid.n_owned_cells, least_depth);
   }
 
   void add_face_volumes(double step, std::vector<double> &volumes) override {
@@ -192,8 +192,7 @@ private:
       const BoundaryFlux flux = boundary_flux(problem.equations, nodes[node], site.normal, boundary.prescribed[p]);
       load_vector[node] += site.length * (carried_flux(problem.equations, nodes[node], site.normal) -
                                           change_of(flux.volume, flux.advected + flux.pressure * site.normal));
-      ledger.inflow[number] += -step * site.length * flux.volume;
-      boundary.outflow[p] += step * site.length * flux.volume;
+      ledger.record_outflow(boundary, p, step * site.length * flux.volume);
     }
   }
 
@@ -253,10 +252,8 @@ private:
   }
 
   const Settings &settings;
-  BoundaryPoints boundary;
   /// The faces.
   std::vector<Index> walls;
-  Forcing forcing;
   /// By node: the lumped mass, and 1 / (the least size round it).
   std::vector<double> mass, stiffness;
   std::vector<Water> flux_x, flux_y, sources, load_vector, rates, correction;

@@ -34,13 +34,12 @@ double critical_courant(const Settings &settings, double beta) {
   return settings.method == RungeKutta::euler ? std::min(limit, (1 - beta) / 2) : limit;
 }
 
-class SupgSolver final : public NodalSolver, public Stores {
+class SupgSolver final : public WithStores<NodalSolver> {
 public:
   SupgSolver(const SolverSetup &setup, const Settings &settings)
-      : NodalSolver(setup), settings(settings), stages(stages_of(settings.method)),
-        boundary(BoundaryPoints::at_nodes(grid, problem, true)), exact_stress(grid, problem, true) {
+      : WithStores(setup, true), settings(settings), stages(stages_of(settings.method)),
+        exact_stress(grid, problem, true), tables(forcing) {
     tables.equations = problem.equations;
-    tables.friction = problem.friction;
     tables.datum = problem.datum;
     tables.smagorinsky = problem.smagorinsky;
     tables.beta = settings.beta;
@@ -71,11 +70,8 @@ public:
   void load(const SavedState &state, double time) override {
     for (Index node = 0; node < grid.n_owned_nodes; ++node)
       tables.values[node] = {state.nodes[node][0], {state.nodes[node][1], state.nodes[node][2]}};
-    std::vector<Vec2> points = grid.points;
-    points.resize(tables.mass.size(), problem.inner_point);
-    tables.forcing = Forcing(problem, points, time);
-    if (const Forcing &f = tables.forcing;
-        !f.friction.empty() || !f.coriolis.empty() || !f.force_x.empty() || !f.rain.empty())
+    sample_forcing(time, tables.mass.size());
+    if (forcing.has_drag || !forcing.coriolis.empty() || !forcing.force_x.empty() || !forcing.rain.empty())
       tables.sources = tables.load;
     show();
   }
@@ -91,7 +87,13 @@ public:
     return state;
   }
 
-  StepLimit step_limit(double /*time*/) override { return step_limit_of(survey.rate, safety); }
+  StepLimit step_limit(double time) override {
+    if (forcing.has_changing_drag) {
+      update_sources(time, {time, time});
+      show();
+    }
+    return step_limit_of(survey.rate, safety);
+  }
 
   std::vector<double> cell_rates() override {
     std::vector<double> rates(grid.n_owned_cells);
@@ -109,12 +111,11 @@ public:
     for (const Stage &stage : stages) {
       find_rates(time + stage.start * step, {time, time + step}, stage.weight * step);
       kernels.finish_stage(tables, stage.kept, step);
-      tables.forcing.update_head(time + stage.end * step, tables.forcing.all());
+      forcing.update_head(time + stage.end * step, forcing.all());
       show();
       require_water(problem, survey.least_depth, "supg");
     }
-    ledger.min_depth = std::min(ledger.min_depth, survey.least_depth);
-    ledger.cell_steps += grid.n_owned_cells;
+    ledger.record_step(grid.n_owned_cells, survey.least_depth);
   }
 
   void add_face_volumes(double step, std::vector<double> &volumes) override {
@@ -130,20 +131,13 @@ public:
     own = {own.level + depth, momentum_kept(tables.equations, own.level, own.level + depth) * own.discharge};
   }
 
-  void move_bed(const std::vector<double> &moved) override {
-    beds = moved;
-    boundary.follow_bed(beds);
+  void take_beds() override {
     for (Index node = 0; node < grid.n_nodes(); ++node) tables.bed[node] = beds[node] - tables.datum;
   }
 
   void settle() override {
     show();
     require_water(problem, survey.least_depth, "supg");
-  }
-
-  void hold_back_rain(const std::vector<double> &parts) override {
-    tables.forcing.soaking.assign(parts.begin(), parts.end());
-    tables.forcing.soaking.resize(tables.mass.size());
   }
 
 private:
@@ -192,15 +186,16 @@ private:
     grid.node_exchange.update(tables.states);
   }
 
-  /// `share` is the time for which these rates count in the budget.
-  void find_rates(double time, Interval step, double share) {
-    tables.forcing.update_forces(time, step, tables.forcing.all());
-    tables.forcing.follow(tables.forcing.all(), [&](Index i) {
+  void update_sources(double time, Interval step) {
+    forcing.update(time, step, forcing.all(), [&](Index i) {
       return Forcing::Flow{tables.states[i].depth, tables.states[i].velocity};
     });
-    tables.forcing.update_rain(time, step, tables.forcing.all());
+  }
+
+  /// `share` is the time for which these rates count in the budget.
+  void find_rates(double time, Interval step, double share) {
+    update_sources(time, step);
     ledger.rain += share * kernels.find_sources(tables);
-    tables.forcing.forget_flow();
     kernels.add_residuals(tables);
     add_boundary_terms(time, step, share);
     kernels.divide(tables, false);
@@ -236,8 +231,7 @@ private:
                            : Vec2{};
       tables.load[node].level -= site.length * flux.volume;
       tables.load[node].discharge -= site.length * (flux.advected - own + flux.pressure * site.normal);
-      ledger.inflow[number] += -share * site.length * flux.volume;
-      boundary.outflow[p] += share * site.length * flux.volume;
+      ledger.record_outflow(boundary, p, share * site.length * flux.volume);
     }
   }
 
@@ -252,7 +246,6 @@ private:
   const Settings &settings;
   const Kernels kernels = simd::kernels<Kernels>();
   const std::vector<Stage> stages;
-  BoundaryPoints boundary;
   ExactStress exact_stress;
   Tables tables;
   Survey survey{};

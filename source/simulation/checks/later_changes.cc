@@ -1,8 +1,10 @@
 #include "simulation/checks/later_changes.h"
 #include "physics/scales.h"
 #include "physics/structures/structures.h"
+#include "physics/weather/weather.h"
 #include <shoal/base/mpi.h>
 #include <shoal/physics/boundary_points.h>
+#include <shoal/physics/forcing.h>
 #include <shoal/physics/water.h>
 
 #include <numbers>
@@ -27,7 +29,7 @@ double settles_at(const std::vector<double> &times, double tolerance, const Valu
   return times.front();
 }
 
-double of_field(const View &view, const Field &field, double tolerance, double offset = 0) {
+double of_field(const View &view, const Field &field, double tolerance) {
   if (!field.varies_in_time()) return view.time;
   std::vector<Vec2> points{Vec2{}};
   if (field.varies_in_space())
@@ -36,9 +38,51 @@ double of_field(const View &view, const Field &field, double tolerance, double o
   const std::vector<double> times = telling_times(field, rest, field.varies_in_space() ? view.grid.total_cells : 1);
   return settles_at(times, tolerance, [&](double time) {
     std::vector<double> values(points.size());
-    for (std::size_t i = 0; i < points.size(); ++i) values[i] = value_if_any(field, points[i], time) - offset;
+    for (std::size_t i = 0; i < points.size(); ++i) values[i] = value_if_any(field, points[i], time);
     return values;
   });
+}
+
+/// Returns rising times from now to the end. They are spread unevenly, so that they meet all phases of a tide.
+std::vector<double> times_to_come(const View &view, int samples) {
+  std::vector<double> times{view.time, view.problem.end_time};
+  for (int k = 1; k < samples; ++k)
+    times.push_back(std::lerp(view.time, view.problem.end_time, std::fmod(k * std::numbers::phi, 1.)));
+  std::ranges::sort(times);
+  return times;
+}
+
+/// The term is asked what it would do to the present water.
+double of_term(View &view, const SourceTerms::Entry &entry, double tolerance) {
+  const std::vector<Water> &means = view.means();
+  const auto centres = view.grid.centres.begin();
+  Forcing term(view.problem, {centres, centres + view.grid.n_owned_cells}, view.time, Forcing::of_all, {entry});
+  constexpr int samples = 512;
+  std::vector<double> times = times_to_come(view, samples);
+  if (view.problem.weather)
+    std::ranges::copy_if(view.problem.weather->times, std::back_inserter(times),
+                         [&](double time) { return time > view.time && time < view.problem.end_time; });
+  std::ranges::sort(times);
+  const SourceTerm::Traits &own = entry.traits;
+  const std::vector<std::pair<bool, std::vector<const Column *>>> effects{{own.force, {&term.force_x, &term.force_y}},
+                                                                          {own.linear_drag, {&term.linear_drag}},
+                                                                          {own.quadratic_drag, {&term.quadratic_drag}},
+                                                                          {own.friction, {&term.friction}},
+                                                                          {own.volume, {&term.rain}},
+                                                                          {own.head, {&term.head}}};
+  double last = view.time;
+  for (const auto &effect : effects) {
+    if (!effect.first) continue;
+    last = std::max(last, settles_at(times, tolerance, [&](double time) {
+                      term.update(
+                          time, {time, time}, term.all(), [&](Index cell) { return means[cell]; }, Forcing::of_all);
+                      std::vector<double> values;
+                      for (const Column *column : effect.second)
+                        values.insert(values.end(), column->begin(), column->end());
+                      return values;
+                    }));
+  }
+  return last;
 }
 
 /// The conditions are asked what they would prescribe for the present water. That takes in tides, ramps, gates that
@@ -50,11 +94,8 @@ double of_boundaries(View &view, double tolerance) {
   const std::vector<Water> &means = view.means();
   for (Index p = 0; p < boundary.size(); ++p) boundary.inside[p] = means[boundary.points[p].owner];
 
-  // They are spread unevenly, so that they meet all phases of a tide.
   constexpr int samples = 2048;
-  std::vector<double> times{view.time, problem.end_time};
-  for (int k = 1; k < samples; ++k)
-    times.push_back(std::lerp(view.time, problem.end_time, std::fmod(k * std::numbers::phi, 1.)));
+  std::vector<double> times = times_to_come(view, samples);
   for (const Boundaries::Assignment &group : problem.boundaries.groups)
     for (const double time : record_times(group.condition->data()))
       if (time > view.time && time < problem.end_time) times.push_back(time);
@@ -96,13 +137,13 @@ bool has_dry_ground_in_rain(View &view) {
 double last_change(View &view, const TransportSettings &transport, double tolerance) {
   const Problem &problem = view.problem;
   if (view.time >= problem.end_time) return view.time;
-  if (problem.weather || !problem.potential.empty()) return problem.end_time;
   double last = std::max(of_boundaries(view, tolerance), problem.ramp_start + problem.ramp_time);
-  if (problem.pressure)
-    last = std::max(last, of_field(view, *problem.pressure, tolerance, problem.atmosphere.reference_pressure));
-  std::vector<Field> fields{
-      problem.rainfall, problem.wind_x, problem.wind_y, problem.coriolis, problem.friction_coefficient,
-      problem.viscosity};
+  std::vector<Field> fields{problem.coriolis, problem.friction_coefficient, problem.viscosity};
+  for (const SourceTerms::Entry &entry : problem.sources.active) {
+    if (entry.traits.is_steady) continue;
+    if (const auto data = entry.term->data(problem)) fields.insert(fields.end(), data->begin(), data->end());
+    else last = std::max(last, of_term(view, entry, tolerance));
+  }
   if (problem.structures) {
     for (const Inflow &inflow : problem.structures->inflows) fields.push_back(inflow.discharge);
     // Ground that takes all the rain shows no change, though its capacity falls. So it is asked again later.

@@ -4,7 +4,6 @@
 #include "input/grids/lattice.h"
 #include "mesh/generators/gis.h"
 #include "mesh/generators/slivers.h"
-#include "output/maps/flood_maps.h"
 #include "simulation/case.h"
 
 #include <fmt/format.h>
@@ -47,10 +46,7 @@ void Case::place_on_mesh() {
   if (mesh->slivers)
     for (Gauge &gauge : output.gauges) gauge.point = mesh->slivers->across_edges(gauge.point);
   check_scale(mesh_settings, 0.5 * (mesh->lower + mesh->upper));
-  if (output.flood_maps->geotiff) {
-    require_gdal(output.section.where("GeoTIFF"), "'Output/GeoTIFF'");
-    const PixelLattice within_limit(output, *mesh, adaptivity.levels);
-  }
+  for (const auto &[name, kind] : observer_kinds) kind->check(*mesh, adaptivity.levels);
 }
 
 } // namespace shoal

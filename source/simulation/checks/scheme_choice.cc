@@ -89,7 +89,7 @@ bool has_moving_sea(const Problem &problem) {
 }
 
 bool has_tide(const Problem &problem) {
-  return !problem.potential.empty() ||
+  return !problem.sources.named("tidal potential").empty() ||
          std::ranges::any_of(problem.boundaries.groups, [](const auto &group) { return group.type == "tide"; });
 }
 
@@ -102,13 +102,13 @@ SchemeChoice scheme_for(const Problem &problem, const Mesh &mesh) {
   if (start.is_supercritical ||
       (problem.boundaries.with_kind(Prescription::Kind::outfall) != nullptr && !start.has_land))
     return {"godunov", "the flow is supercritical, or falls over an edge"};
-  const bool is_fed = !problem.rainfall.is_zero() || (problem.structures && !problem.structures->inflows.empty()) ||
+  const bool is_fed = problem.has_rain() || (problem.structures && !problem.structures->inflows.empty()) ||
                       std::ranges::any_of(problem.boundaries.groups,
                                           [](const auto &group) { return is_among(group.type, "discharge state"); });
   if (start.is_mostly_land && is_fed) return {"godunov", "rain or rivers flood dry land"};
   if (has_tide(problem)) return {"gwce", "the case has a tide"};
   if (problem.has_wind() || problem.has_pressure()) return {"gwce", "the weather drives the water"};
-  if (has_moving_sea(problem) && !start.is_mostly_land && !(start.has_land && !problem.rainfall.is_zero()))
+  if (has_moving_sea(problem) && !start.is_mostly_land && !(start.has_land && problem.has_rain()))
     return {"gwce", "the sea's level drives the water"};
   if (start.has_land) return {"godunov", "water may flood dry land"};
   return {"gwce", "the water starts smooth, and covers the whole mesh"};

@@ -134,7 +134,8 @@ std::vector<WaveSpeeds> wave_speeds(const Grid &grid, const Problem &problem, co
   const auto celerity = [&](double depth) { return std::sqrt(equations.gravity * std::max(depth, 0.)); };
   const std::vector<double> incoming = incoming_speeds(grid, problem);
   const Reach reach = reach_of(grid, problem, water, incoming);
-  const bool is_driven = problem.has_wind() || problem.has_pressure() || problem.manufactured ||
+  const bool is_driven = problem.sources.any(&SourceTerm::Traits::force) ||
+                         problem.sources.any(&SourceTerm::Traits::head) ||
                          (problem.structures && problem.structures->bed_change);
   std::vector<WaveSpeeds> speeds(grid.n_owned_cells);
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {

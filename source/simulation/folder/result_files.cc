@@ -1,5 +1,4 @@
 #include "simulation/folder/result_files.h"
-#include "output/maps/flood_maps.h"
 #include "simulation/case.h"
 #include <shoal/base/text.h>
 #include <shoal/output/result_file.h>
@@ -30,6 +29,7 @@ struct Kind {
 bool always(const Case & /*the_case*/) { return true; }
 
 // clang-format off
+/// The files of a run itself, and of a study. Each kind of observer registers its own.
 const std::vector<Kind> own_kinds{
     {"parameters.prm parameters.in-force.prm", "set Constants =", always, true},
     {"summary.json", "\"status\"", always},
@@ -37,25 +37,6 @@ const std::vector<Kind> own_kinds{
     {"last_good.vtu last_good.pvtu last_good.[0-9]*.vtu", "<VTKFile", always},
     {"boundary_flux.csv", "boundary,time,", [](const Case &c) { return c.scheme_name == "gwce"; }},
     {"report.html", "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">", [](const Case &c) { return c.output.report; }, true},
-    {"report.frames", "{", [](const Case &c) { return c.output.report; }},
-    {"solution.pvd solution-[0-9][0-9][0-9][0-9][0-9]*vtu", "<VTKFile", [](const Case &c) { return c.output.vtu && c.output.snapshots.interval > 0; }},
-    {"solution.nc", "shoal", [](const Case &c) { return c.output.netcdf; }},
-    {"fluxes.nc", "shoal", [](const Case &c) { return c.transport.writes_fluxes; }},
-    {"fort.63 fort.64", "Written by shoal", [](const Case &c) { return c.output.adcirc; }},
-    {"maxele.63 maxvel.63", "Written by shoal", [](const Case &c) { return c.output.adcirc_maxima; }},
-    {"solution.14", "Written by shoal", [](const Case &c) { return c.output.adcirc || c.output.adcirc_maxima; }},
-    {"fort.61", "Written by shoal", [](const Case &c) { return !c.output.adcirc_stations.empty(); }},
-    {"gauges.csv", "_elevation", [](const Case &c) { return !c.output.gauges.empty(); }},
-    {"sections.csv", "_discharge", [](const Case &c) { return !c.output.cross_sections.empty(); }},
-    {"flows.csv", "time", [](const Case &c) { return c.output.flows; }},
-  {"final.csv", "x,y,area,bed,", [](const Case &c) { return c.output.cell_table; }},
-    {"maxima.csv", "x,y,area,bed,", [](const Case &c) { return c.output.maxima; }},
-    {"maxima.vtu maxima.pvtu maxima.[0-9]*.vtu", "<VTKFile", [](const Case &c) { return c.output.maxima; }},
-    {"max_depth.tif max_elevation.tif max_speed.tif max_hazard.tif arrival_time.tif", "II*", [](const Case &c) { return c.output.flood_maps->geotiff; }},
-    {"flood_marks.csv", "name,x,y,surveyed_", [](const Case &c) { return !c.output.flood_maps->marks.empty(); }},
-    {"results.prj", "CRS[", [](const Case &c) { return c.parameters.context.crs != nullptr; }},
-    {"harmonics.csv", "x,y,mean_elevation,", [](const Case &c) { return !c.output.harmonics.empty(); }},
-    {"gauge_harmonics.csv", "x,y,mean_elevation,", [](const Case &c) { return !c.output.harmonics.empty() && !c.output.gauges.empty(); }},
     {"history.csv", "step,time,residual", [](const Case &c) { return c.steady_tolerance.has_value(); }},
     {"convergence.csv convergence_uniform.csv", "level,cells,", nullptr, true},
     {"convergence.tex", "\\begin{table}", nullptr, true},
@@ -63,7 +44,6 @@ const std::vector<Kind> own_kinds{
     {"richardson.csv", "name,elevation,observed_order", nullptr, true}};
 // clang-format on
 
-/// Ours and the plugins'.
 std::vector<Kind> all_kinds() {
   std::vector<Kind> kinds = own_kinds;
   for (const ResultFile &file : registered_result_files())

@@ -6,6 +6,7 @@
 #include <shoal/base/files.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
+#include <shoal/output/result_file.h>
 
 #include <fstream>
 
@@ -17,26 +18,19 @@ Path parameters_in(const Path &directory) {
   return std::filesystem::exists(beside) ? beside : directory / "parameters.prm";
 }
 
+/// Under the name of a file that grows, an observer saves its size, or for netCDF its number of records.
 void require_whole_files(const Case &the_case, const SavedParts &parts) {
-  const OutputSettings &output = the_case.output;
-  // Under the name of a file, an observer saves its size, or for netCDF its number of records.
-  struct Growing {
-    bool is_on;
-    const char *part, *name;
-  };
-  for (const auto &[is_on, part, name] : {Growing{true, "gauges", "gauges.csv"},
-                                          {true, "cross sections", "sections.csv"},
-                                          {output.flows, "flows", "flows.csv"},
-                                          {the_case.steady_tolerance.has_value(), "steadiness", "history.csv"},
-                                          {output.report, "report", "report.frames"},
-                                          {output.adcirc, "adcirc", "fort.63"},
-                                          {output.adcirc, "adcirc", "fort.64"},
-                                          {!output.adcirc_stations.empty(), "adcirc stations", "fort.61"},
-                                          {output.netcdf, "netcdf", "solution.nc"},
-                                          {the_case.transport.writes_fluxes, "edge fluxes", "fluxes.nc"}}) {
-    if (!is_on || !parts.contains(part) || parts.at(part).number(name) == 0) continue;
-    const Path path = output.directory / name;
+  std::vector<std::array<std::string, 2>> files;
+  if (the_case.steady_tolerance) files.push_back({"steadiness", "history.csv"});
+  for (const ResultFile &file : registered_result_files())
+    if (file.is_written(*the_case.observer_kinds.at(file.kind)))
+      for (const std::string &name : split(file.patterns, ' ')) files.push_back({file.kind, name});
+  for (const auto &[part, name] : files) {
+    if (!parts.contains(part) || !parts.at(part).names.contains(name) || parts.at(part).list(name).size() != 1)
+      continue;
+    const Path path = the_case.output.directory / name;
     double needed = parts.at(part).number(name);
+    if (needed == 0) continue;
     if (path.extension() == ".nc") {
       const auto layout = ClassicLayout::of(path);
       needed = layout && layout->n_records >= needed ? layout->size_with(needed) : infinity;

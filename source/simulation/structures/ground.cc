@@ -34,8 +34,9 @@ void MovingBed::after_step() { move_to(std::move(at_end)); }
 
 Soaking::Soaking(const Problem &problem, const Places &places, Ledger &ledger, const SavedState *saved)
     : taken(places.n_owned), held_back(places.n_owned), problem(problem), law(*problem.structures->infiltration),
-      places(places), ledger(ledger), wetness(places.n_owned), rainfall(problem.rainfall, places.points),
-      rain(places.n_owned), capacities(places.n_owned), parts(places.size()) {
+      places(places), ledger(ledger), wetness(places.n_owned),
+      rainfall(problem.rainfall, places.points, problem.start_time), rain(places.n_owned), capacities(places.n_owned),
+      parts(places.size()) {
   const Block *block = saved == nullptr ? nullptr : places.are_nodes ? &saved->nodes : &saved->cells;
   for (Index place = 0; place < places.n_owned; ++place) {
     soils.push_back(law.soil_at(places.points[place]));
@@ -61,9 +62,7 @@ void Soaking::save(SavedState &state, bool with_passages) const {
 
 void Soaking::find_rain(Interval step) {
   std::ranges::fill(rain, 0);
-  for_pieces(problem.rainfall.times(), step, [&](double middle, double part) {
-    rainfall.add(middle, part * (step.to - step.from), {0, places.n_owned}, rain);
-  });
+  rainfall.add_mean((step.from + step.to) / 2, step, step.to - step.from, {0, places.n_owned}, rain.data());
 }
 
 void Soaking::before_step(Interval step) {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "physics/paced_field.h"
 #include "physics/structures/structures.h"
 #include "simulation/structures/places.h"
+#include <shoal/physics/sampler.h>
 
 namespace shoal {
 
@@ -51,7 +51,7 @@ private:
   Ledger &ledger;
   std::vector<Infiltration::Soil> soils;
   std::vector<Infiltration::Wetness> wetness;
-  PacedField rainfall;
+  Sampler rainfall;
   /// In this step: the depth of rain, the ground's capacity where it rains, and the part of the rain that it takes.
   Column rain;
   std::vector<double> capacities, parts;

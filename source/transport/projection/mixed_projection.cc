@@ -28,7 +28,7 @@ public:
     for (Index face = 0; face < grid.faces.size(); ++face) {
       const int boundary = grid.faces[face].tag.boundary;
       active[face] = boundary < 0 || is_open[face] ? 1 : 0;
-      is_fed[face] = boundary >= 0 && problem.boundaries.of(boundary).condition->kinds()[0] == Prescription::Kind::flux;
+      is_fed[face] = boundary >= 0 && problem.boundaries.of(boundary).usual_kind == Prescription::Kind::flux;
       for (Index j = 0; j < per_face && mpi::size() > 1; ++j)
         (grid.owns_face(face) ? offered : wanted).push_back({pair_key(grid.face_key(face), j), face * per_face + j});
     }

@@ -45,6 +45,19 @@ void Transport::update_weights(const std::vector<double> &after, const Passages 
   if (!mixed || !has_movement) renew(*projection);
 }
 
+const Column &Transport::mean_rise(double time) {
+  const double middle = (start_time + time) / 2;
+  if (!volume_sources)
+    volume_sources.emplace(problem, std::vector(grid.centres.begin(), grid.centres.begin() + grid.n_owned_cells),
+                           middle, Forcing::of_volume);
+  const bool needs_water = volume_sources->has_responding_volume;
+  const std::span<const Water> water = needs_water ? std::span(solver.observe()) : std::span<const Water>();
+  volume_sources->update(
+      middle, {start_time, time}, volume_sources->all(),
+      [&](Index cell) { return needs_water ? water[cell] : Water{}; }, Forcing::of_volume);
+  return volume_sources->rain;
+}
+
 void Transport::project(const std::vector<double> &after, double time, const Passages &passages) {
   const double span = time - start_time;
   const bool is_mixed = mixed && has_movement;
@@ -54,11 +67,11 @@ void Transport::project(const std::vector<double> &after, double time, const Pas
   for (const Passage::Part &part : passages.held_back) soaks[part.cell] = true;
   for (Index cell = 0; cell < grid.n_owned_cells && is_mixed; ++cell)
     outflow[cell] = volumes[cell] - after[cell] + mixed->rain(cell);
-  for (Index cell = 0; cell < grid.n_owned_cells && !is_mixed; ++cell) {
-    double rate = problem.manufactured ? problem.manufactured_source(grid.centres[cell], time - span / 2).volume : 0;
-    for_pieces(problem.rainfall.times(), {start_time, time},
-               [&](double middle, double part) { rate += part * problem.rainfall(grid.centres[cell], middle); });
-    outflow[cell] = volumes[cell] - after[cell] + (after[cell] > 0 || soaks[cell] ? span * grid.areas[cell] * rate : 0);
+  if (!is_mixed) {
+    const Column &rise = mean_rise(time);
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+      outflow[cell] = volumes[cell] - after[cell] +
+                      (after[cell] > 0 || soaks[cell] ? span * grid.areas[cell] * Forcing::entry(rise, cell) : 0);
   }
   for (const auto &[cell, volume] : passages.held_back) outflow[cell] -= volume;
   for (const Passage &passage : passages.list) {

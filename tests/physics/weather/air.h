@@ -2,7 +2,7 @@
 
 #include "support.h"
 
-#include "physics/weather/weather.h"
+#include "physics/sources/wind.h"
 
 namespace shoal::test {
 

@@ -1,23 +1,19 @@
 // @ts-check
 // Runs the report's map. The address may choose what it opens with: report.html#field=speed&frame=3&mesh
 
-/** @typedef {{geographic: boolean, failed: boolean, marks: Mark[], startDate?: number}} Setting */
+/**
+ * @typedef {{geographic: boolean, failed: boolean, marks: Mark[], titles: Record<string, string>,
+ *     startDate?: number}} Setting
+ */
 
 /** Of A4 or Letter paper within its margins, in pixels. */
 const PRINT_WIDTH = 680;
-const TITLES = new Map([
-  ['elevation [m]', 'Water surface elevation'], ['depth [m]', 'Depth'], ['speed [m/s]', 'Speed'],
-  ['bed [m]', 'Bed elevation'], ['wind [m/s]', 'Wind speed'], ['pressure [hPa]', 'Air pressure'],
-  ['max_elevation [m]', 'Highest water surface elevation'], ['max_depth [m]', 'Greatest depth'],
-  ['max_speed [m/s]', 'Greatest speed'], ['max_hazard [m2/s]', 'Greatest depth × speed'],
-  ['arrival_time [s]', 'Arrival time'],
-]);
-
 /** @type {(frames: Frame[], setting: Setting) => void} */
 function showMaps(frames, setting) {
   frames.forEach((frame, k) => frame.shapes || (frames[k] = {...frames[k - 1], track: undefined, ...frame}));
   const last = frames[frames.length - 1], track = last.track ?? [];
   const sheet = new Sheet(frames[0], setting.geographic, track);
+  const titles = new Map(Object.entries(setting.titles));
   let isPrinting = false;
 
   /**
@@ -41,9 +37,9 @@ function showMaps(frames, setting) {
     else sheet.drawCells(element('map'), frame, field, colours, withMesh, Math.min(devicePixelRatio, 3));
     drawColourBar(element('colourbar'), ticks, width);
     element('colours').hidden = scaled.length === 0;
-    element('quantity').textContent = TITLES.get(name) ?? name;
-    const brackets = unit ? `[${unit}]` : name.split(' ')[1]?.replace('m2', 'm²');
-    element('unit').textContent = TITLES.has(name) ? `${TITLES.get(name)} ${brackets}` : name;
+    element('quantity').textContent = titles.get(name) ?? name;
+    const brackets = unit ? `[${unit}]` : (name.match(/\[.*/)?.[0] ?? '').replace('m2', 'm²');
+    element('unit').textContent = titles.has(name) ? `${titles.get(name)} ${brackets}` : name;
     element('key-dry').hidden = !decode(field.bytes).includes(DRY);
   }
 
@@ -73,7 +69,7 @@ function showMaps(frames, setting) {
     element('sheet').classList.toggle('zoomed', sheet.zoom !== 1);
     const layer = sheet.drawFrame(element('overlay'));
     drawField(layer, frame, name, width);
-    const note = drawOverlay(layer), isOverTime = TITLES.has(name) && /^(max|arrival)_/.test(name);
+    const note = drawOverlay(layer), isOverTime = titles.has(name) && /^(max|arrival)_/.test(name);
     element('time').disabled = holders.length === 1;
     element('edges').disabled = frame.sampled;
     element('clock').textContent = (isOverTime ? 'up to ' : 'at ') +
@@ -88,7 +84,7 @@ function showMaps(frames, setting) {
   /** @type {(name: string) => boolean} */
   const isWanted = (name) => name.split(' [')[0] === wanted.get('field');
   for (const name of new Set(frames.flatMap((frame) => frame.fields.map((field) => field.name))))
-    element('field').add(new Option(TITLES.get(name) ?? name, name, false, isWanted(name)));
+    element('field').add(new Option(titles.get(name) ?? name, name, false, isWanted(name)));
   element('time').max = frames.length - 1;
   element('time').value = wanted.get('frame') ?? frames.length - 1;
   element('edges').checked = wanted.has('mesh');

@@ -2,7 +2,6 @@
 
 #include "explicit/nodes/nodal_balance.h"
 #include <shoal/physics/forcing.h>
-#include <shoal/physics/friction.h>
 #include <shoal/physics/water.h>
 
 /// The GWCE in flux form. With the wave equation integrated once in time, a flux P in each triangle obeys
@@ -46,8 +45,11 @@ constexpr double least_active_part = 1e-6;
 enum class Walls : std::uint8_t { none, slip, may_hold };
 
 struct FluxTables {
+  explicit FluxTables(const Forcing &forcing) : forcing(forcing) {}
+
+  /// The solver's, in the order of these tables.
+  const Forcing &forcing;
   Equations equations;
-  FrictionLaw friction;
   double datum = 0;
   double smagorinsky = 0;
   double artificial_viscosity = 0;
@@ -109,7 +111,6 @@ struct FluxTables {
   Array<Surface> surface;
   Array<Impulse> impulse;
   Array<Drive> drive;
-  Forcing forcing;
   NodalBalance balance;
 };
 

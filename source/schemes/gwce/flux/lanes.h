@@ -43,7 +43,7 @@ SHOAL_INLINE SteppedWater stepped_water(const std::array<Surface, 3> &nodes, Rea
 
 /// If so, push_nodes() starts the triangles' volumes with the upwinding of sheets and the smoothing of bores.
 SHOAL_INLINE bool starts_volumes(const FluxTables &tables) {
-  return tables.equations.finite_amplitude && (tables.equations.advection || !tables.forcing.friction.empty());
+  return tables.equations.finite_amplitude && (tables.equations.advection || tables.forcing.has_drag);
 }
 
 /// The part of tau0 dt that acts on the old P. The automatic tau0 leans to the new one once that would change sign.

@@ -6,10 +6,9 @@
 namespace shoal::gwce {
 
 FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings &settings,
-                       const StepLevels &step_levels, const Ground &ground, double time)
-    : levels(step_levels.top() + 1) {
+                       const StepLevels &step_levels, const Ground &ground, const Forcing &forcing)
+    : FluxTables(forcing), levels(step_levels.top() + 1) {
   equations = problem.equations;
-  friction = problem.friction;
   datum = problem.datum;
   smagorinsky = problem.smagorinsky;
   artificial_viscosity = equations.advection ? settings.artificial_viscosity : 0;
@@ -26,13 +25,10 @@ FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings 
   surface.assign(n_nodes(), {});
   impulse.assign(n_nodes(), {});
   drive.assign(n_nodes(), {});
-  std::vector<Vec2> points(n_nodes(), problem.inner_point);
   for (Index node = 0; node < grid.n_nodes(); ++node) {
-    points[position[node]] = grid.points[node];
     bed[position[node]] = ground.beds[node] - datum;
     if (node >= grid.n_owned_nodes) mass[position[node]] = 0;
   }
-  forcing = Forcing(problem, std::move(points), time);
   balance = NodalBalance(triangles, mass, exchange);
   sample_cells(grid, problem, settings);
   find_dry_depths(problem, ground.dry_depths);
@@ -43,7 +39,7 @@ FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings 
 }
 
 void FluxLayout::show_depth(Index i) {
-  surface[i].level = depth[i] + bed[i] + (forcing.head.empty() ? 0 : forcing.head[i]);
+  surface[i].level = depth[i] + bed[i] + Forcing::entry(forcing.head, i);
   surface[i].depth = equations.finite_amplitude ? depth[i] : equations.still_level - datum - bed[i];
   if (!shown.empty()) shown[i] = depth[i];
 }
@@ -171,15 +167,16 @@ void FluxLayout::add_triangles(const Grid &grid, const StepLevels &step_levels) 
 }
 
 void FluxLayout::sample_cells(const Grid &grid, const Problem &problem, const Settings &settings) {
-  if (equations.advection || smagorinsky > 0 || !forcing.friction.empty()) size.assign(triangles.size(), 1);
+  if (equations.advection || smagorinsky > 0 || problem.has_drag()) size.assign(triangles.size(), 1);
   if (problem.has_viscosity()) viscosity.assign(triangles.size(), 0);
-  if (!forcing.coriolis.empty()) coriolis = lead_x = lead_y = tau0;
+  if (problem.has_rotation()) coriolis = lead_x = lead_y = tau0;
   if (equations.is_nonlinear()) {
     riding = tau0;
     rides = idle;
   }
   if (smagorinsky > 0) mixing_area.assign(triangles.size(), 0);
   if (problem.has_viscosity() && grid.metric.geographic) curvature.assign(triangles.size(), 0);
+  const FrictionLaw &friction = problem.friction;
   const bool is_linear = friction.kind == FrictionLaw::Kind::linear;
   if (automatic_tau0) present_tau0 = tau0;
   if (automatic_tau0 && !is_linear && friction.kind != FrictionLaw::Kind::none) roughness = tau0;
@@ -259,8 +256,7 @@ void FluxLayout::find_given_levels(const Grid &grid, const Problem &problem) {
   if (problem.boundaries.with_kind(Prescription::Kind::level) == nullptr) return;
   Column is_given(n_nodes(), 0);
   for (const Grid::Face &face : grid.faces)
-    if (face.tag.boundary >= 0 &&
-        problem.boundaries.of(face.tag.boundary).condition->kinds()[0] == Prescription::Kind::level)
+    if (face.tag.boundary >= 0 && problem.boundaries.of(face.tag.boundary).usual_kind == Prescription::Kind::level)
       for (const Index node : face.nodes) is_given[position[node]] = 1;
   exchange.update(is_given);
   at_level.assign(triangles.size(), 0);

@@ -14,7 +14,7 @@ struct FluxLayout : FluxTables {
     const std::vector<double> &beds, &dry_depths;
   };
   FluxLayout(const Grid &grid, const Problem &problem, const Settings &settings, const StepLevels &levels,
-             const Ground &ground, double time);
+             const Ground &ground, const Forcing &forcing);
   FluxLayout(const FluxLayout &) = delete;
   FluxLayout &operator=(const FluxLayout &) = delete;
 

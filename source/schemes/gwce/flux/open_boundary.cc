@@ -27,8 +27,7 @@ double imbalance(const FluxLayout &tables, Index i) {
     }
   if (const Column &curvature = tables.forcing.curvature; !curvature.empty())
     divergence -= tables.mass[i] * curvature[i] * tables.surface[i].depth * tables.surface[i].velocity.y;
-  return (tables.rise_ahead[i] + divergence / tables.mass[i] -
-          (tables.forcing.rain.empty() ? 0 : tables.forcing.rain[i])) /
+  return (tables.rise_ahead[i] + divergence / tables.mass[i] - Forcing::entry(tables.forcing.rain, i)) /
          tables.surface[i].depth;
 }
 
@@ -70,10 +69,9 @@ private:
 
 } // namespace
 
-OpenBoundary::OpenBoundary(const Grid &grid, const Problem &problem, Ledger &ledger)
-    : points(BoundaryPoints::at_nodes(grid, problem, false)), grid(grid), problem(problem), ledger(ledger),
-      kinds(points.size()), outward(points.size()), conductances(points.size()), volumes(points.size()),
-      raised(points.size()) {
+OpenBoundary::OpenBoundary(const Grid &grid, const Problem &problem, Ledger &ledger, BoundaryPoints &points)
+    : points(points), grid(grid), problem(problem), ledger(ledger), kinds(points.size()), outward(points.size()),
+      conductances(points.size()), volumes(points.size()), raised(points.size()) {
   KeyMap rows;
   Index count = 0;
   for (const auto &point : points.points) count += rows.insert(point.owner, count) == count ? 1 : 0;
@@ -176,7 +174,6 @@ std::optional<Vec2> OpenBoundary::held_velocity(const FluxLayout &tables, Index 
   // To the middle of the step, by the mean of the last two steps' rises, which a wave of two steps does not enter.
   const double rise = timing.step / 2 * (2 * tables.rise[i] - tables.rise_ahead[i]);
   const double depth = std::max(tables.film[i], surface.depth + (problem.equations.finite_amplitude ? rise : 0));
-  const double critical = std::sqrt(problem.equations.gravity * depth);
   Vec2 velocity{tables.u[i], tables.v[i]};
   Crossings crossings;
   bool has_changed = false;
@@ -187,8 +184,7 @@ std::optional<Vec2> OpenBoundary::held_velocity(const FluxLayout &tables, Index 
     if (kinds[p] == Kind::exact || kinds[p] == Kind::state) return given.discharge / depth;
     double speed = dot({tables.u[i], tables.v[i]}, site.normal);
     if (kinds[p] == Kind::flux || kinds[p] == Kind::radiating) {
-      // The boundary makes no flow faster than critical.
-      speed = std::clamp((outward[p] + conductances[p] * rise) / depth, -critical, std::max(critical, speed));
+      speed = within_critical((outward[p] + conductances[p] * rise) / depth, speed, problem.equations.gravity, depth);
       crossings.add(site, speed);
       has_changed = true;
     }
@@ -251,10 +247,9 @@ void OpenBoundary::remove_held(const FluxLayout &tables, std::vector<Vec2> &chan
   }
 }
 
-void OpenBoundary::book(FluxLayout &tables, Index p, double inflow) {
+void OpenBoundary::add_inflow(FluxLayout &tables, Index p, double inflow) {
   tables.balance.net[tables.position[points.points[p].owner]] += inflow;
-  ledger.inflow[points.points[p].boundary] += inflow;
-  points.outflow[p] -= inflow;
+  ledger.record_outflow(points, p, -inflow);
 }
 
 void OpenBoundary::add_fluxes(FluxLayout &tables, double step) {
@@ -267,11 +262,9 @@ void OpenBoundary::add_fluxes(FluxLayout &tables, double step) {
     for (const Index p : by_node[n]) {
       if (holds_level(p)) continue;
       // What leaves as it arrives takes the velocity that has just stepped.
-      if (kinds[p] == Kind::outflow || kinds[p] == Kind::outfall) {
-        const double depth = std::max(tables.surface[i].depth, 0.);
-        outward[p] = depth * std::max(dot({tables.u[i], tables.v[i]}, points.points[p].site.normal),
-                                      kinds[p] == Kind::outfall ? std::sqrt(problem.equations.gravity * depth) : 0);
-      }
+      if (kinds[p] == Kind::outflow || kinds[p] == Kind::outfall)
+        outward[p] = free_discharge(kinds[p], problem.equations.gravity, std::max(tables.surface[i].depth, 0.),
+                                    dot({tables.u[i], tables.v[i]}, points.points[p].site.normal));
       const double span = step * points.points[p].site.length;
       volumes[p] = std::min(span * outward[p], available[n]);
       // What comes over a levee is not certain yet.
@@ -280,7 +273,7 @@ void OpenBoundary::add_fluxes(FluxLayout &tables, double step) {
     }
   }
   if (problem.has_levees()) points.match_levees(volumes);
-  for (const Index p : by_node.entries) book(tables, p, -volumes[p]);
+  for (const Index p : by_node.entries) add_inflow(tables, p, -volumes[p]);
 }
 
 void OpenBoundary::centre_fluxes(FluxLayout &tables, const Column &change) {
@@ -294,7 +287,7 @@ void OpenBoundary::centre_fluxes(FluxLayout &tables, const Column &change) {
       else total += points.points[p].site.length * conductances[p];
     const double volume = std::min(tables.damping[i] * rise, available[n]);
     for (const Index p : by_node[n])
-      if (!holds_level(p)) book(tables, p, -volume * points.points[p].site.length * conductances[p] / total);
+      if (!holds_level(p)) add_inflow(tables, p, -volume * points.points[p].site.length * conductances[p] / total);
   }
 }
 
@@ -312,7 +305,8 @@ void OpenBoundary::hold_levels(FluxLayout &tables) {
     const double gained = tables.balance.net[i];
     for (const Index p : by_node[n])
       if (holds_level(p))
-        book(tables, p, points.points[p].site.length / length * (tables.mass[i] * level_change(tables, p) - gained));
+        add_inflow(tables, p,
+                   points.points[p].site.length / length * (tables.mass[i] * level_change(tables, p) - gained));
   }
 }
 

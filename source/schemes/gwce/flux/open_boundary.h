@@ -8,7 +8,7 @@ namespace shoal::gwce {
 /// The flux form's boundaries other than walls. All their nodes are on one step level. Every call is collective.
 class OpenBoundary {
 public:
-  OpenBoundary(const Grid &grid, const Problem &problem, Ledger &ledger);
+  OpenBoundary(const Grid &grid, const Problem &problem, Ledger &ledger, BoundaryPoints &points);
 
   /// Before a step: finds what is prescribed at its middle and its end.
   void prescribe(const FluxLayout &tables, double time, double step);
@@ -34,7 +34,8 @@ public:
   /// The cells at its nodes.
   std::vector<Index> cells() const;
 
-  BoundaryPoints points;
+  /// The solver's.
+  BoundaryPoints &points;
 
 private:
   bool holds_level(Index p) const {
@@ -45,7 +46,7 @@ private:
   /// Nothing if the boundary leaves the node's velocity as it is.
   std::optional<Vec2> held_velocity(const FluxLayout &tables, Index n, Timing timing) const;
   double level_change(const FluxLayout &tables, Index p) const;
-  void book(FluxLayout &tables, Index p, double inflow);
+  void add_inflow(FluxLayout &tables, Index p, double inflow);
 
   const Grid &grid;
   const Problem &problem;

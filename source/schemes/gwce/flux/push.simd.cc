@@ -106,7 +106,7 @@ SHOAL_INLINE void add_artificial_viscosity(const FluxTables &tables, Flow &flow,
 /// About the rate k of a quadratic friction. A fourth root stands in for the laws' powers, which cost more.
 SHOAL_INLINE Real rough_friction_rate(const FluxTables &tables, const Flow &flow) {
   if (tables.roughness.empty()) return zero;
-  const FrictionLaw &law = tables.friction;
+  const FrictionLaw &law = tables.forcing.law;
   const Real per_depth = 1. / max(flow.depth, load(tables.dry_depth, flow.at));
   Real drag = load(tables.roughness, flow.at);
   if (law.kind == FrictionLaw::Kind::manning) drag *= sqrt(sqrt(per_depth));
@@ -114,9 +114,20 @@ SHOAL_INLINE Real rough_friction_rate(const FluxTables &tables, const Flow &flow
   return drag * flow.speed * per_depth;
 }
 
+/// The part of tau0 for the drags of source terms, as for a friction of the same kind.
+SHOAL_INLINE Real tau0_of_drags(const FluxTables &tables, const Flow &flow) {
+  const auto in_triangle = [&](const Column &column) __attribute__((always_inline)) {
+    if (column.empty()) return zero;
+    const auto [p, q, r] = TriangleBatch(tables.triangles, flow.at).corner_values(column);
+    return mean(p, q, r);
+  };
+  return in_triangle(tables.forcing.linear_drag) + gwce::tau0_per_rate * in_triangle(tables.forcing.quadratic_drag) *
+                                                       flow.speed / max(flow.depth, load(tables.dry_depth, flow.at));
+}
+
 /// nu: the given one and Smagorinsky's, or the artificial one if that is more.
 template <bool Advection> SHOAL_INLINE void find_viscosity(Flow &flow, FluxTables &tables, const Timing & /*timing*/) {
-  flow.speed = Advection || !tables.forcing.friction.empty() ? norm(flow.velocity) : zero;
+  flow.speed = Advection || tables.forcing.has_drag ? norm(flow.velocity) : zero;
   flow.viscosity = load_or_zero(tables.viscosity, flow.at);
   if (!Advection && tables.mixing_area.empty()) return;
   const Real strain = strain_rate(flow.du, flow.dv);
@@ -138,6 +149,8 @@ template <bool Advection> SHOAL_INLINE Real tau0_of(const Flow &flow, FluxTables
     tau0 += tau0_per_crossing * greatest(abs(first), abs(second), abs(first + second));
   }
   tau0 += gwce::tau0_per_rate * rough_friction_rate(tables, flow);
+  if (!tables.forcing.linear_drag.empty() || !tables.forcing.quadratic_drag.empty())
+    tau0 += tau0_of_drags(tables, flow);
   // Leaning makes P lag, which amplifies waves. So tau0 dt stays at 2 until friction kills them within a step.
   tau0 = min(tau0, max(tau0 - (gwce::tau0_per_rate - 2) / kick, 2 / kick));
   store(tables.present_tau0, flow.at, tau0);
@@ -216,7 +229,7 @@ template <bool Advection> SHOAL_INLINE void start_flux(Flow &flow, FluxTables &t
   store(tables.flux_x, tables.flux_y, t, keep * load(tables.flux_x, tables.flux_y, t) - timing.kick * force);
   if (!starts_volumes(tables)) return;
   Vector added = Advection ? bore_discharge(flow, tables.equations.gravity) : Vector{};
-  if (!tables.forcing.friction.empty())
+  if (tables.forcing.has_drag)
     added = added + sheet_upwinding(flow.velocity, flow.speed, flow.depth, flow.level_slope, flow.depth_slope,
                                     load(tables.size, t));
   const TriangleBatch cell(tables.triangles, t);

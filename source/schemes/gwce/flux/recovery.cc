@@ -120,11 +120,8 @@ void VelocityRecovery::advance(const OpenBoundary &boundary, double step) {
       continue;
     }
     // Friction and rotation are implicit.
-    const double diagonal =
-        1 + (forcing.friction.empty()
-                 ? 0
-                 : step * tables.friction.rate(forcing.friction[i], water.depth, norm(water.velocity)));
-    const double turn = forcing.coriolis.empty() ? 0 : step * forcing.coriolis[i];
+    const double diagonal = 1 + step * forcing.drag_rate(i, water.depth, norm(water.velocity));
+    const double turn = step * Forcing::entry(forcing.coriolis, i);
     const Vec2 pushed = correction + step * tables.equations.gravity / count * miss;
     correction = (diagonal * pushed - turn * turn_left(pushed)) / (diagonal * diagonal + turn * turn);
   }

@@ -20,11 +20,11 @@ constexpr double safety = 0.9;
 /// The rate of a wave that is yet to come, in units of its speed over the cell's size.
 constexpr double rate_per_crossing = 1.5;
 
-class FluxSolver final : public NodalSolver, public Stores {
+class FluxSolver final : public WithStores<NodalSolver> {
 public:
   FluxSolver(const SolverSetup &setup, const Settings &settings)
-      : NodalSolver(setup), settings(settings), boundary(grid, problem, ledger), exact_stress(grid, problem, true),
-        dry_depths(dry_depths_of(grid, problem, beds)) {
+      : WithStores(setup, false), settings(settings), open(grid, problem, ledger, boundary),
+        exact_stress(grid, problem, true), dry_depths(dry_depths_of(grid, problem, beds)) {
     usage.local_steps = usage.local_steps && !settings.consistent && settings.implicit_weight == 0;
   }
 
@@ -46,8 +46,9 @@ public:
     last_step = state.number("last step");
     system.reset();
     recovery.reset();
-    layout.emplace(grid, problem, settings, levels, FluxLayout::Ground{beds, dry_depths}, time);
+    layout.emplace(grid, problem, settings, levels, FluxLayout::Ground{beds, dry_depths}, forcing);
     FluxLayout &tables = *layout;
+    sample_forcing(time, tables.mass.size(), tables.position);
     // The multiple counts in the limits of lumped mass.
     if (settings.implicit_weight > 0)
       tables.wave_factor = usage.fixed_step ? 0 : (settings.consistent ? 0.5 : 1) / settings.step_multiple;
@@ -63,7 +64,7 @@ public:
       tables.rise_ahead[i] = saved[rise_ahead];
       if (system) system->damping[i] = saved[damping];
       if (recovery && state.same_mesh) recovery->corrections[i] = {saved[u_recovered], saved[v_recovered]};
-      tables.surface[i] = {tables.depth[i] + tables.bed[i] + (tables.forcing.head.empty() ? 0 : tables.forcing.head[i]),
+      tables.surface[i] = {tables.depth[i] + tables.bed[i] + Forcing::entry(forcing.head, i),
                            {saved[u_ahead], saved[v_ahead]},
                            problem.equations.finite_amplitude ? saved[depth]
                                                               : problem.equations.still_level - beds[node]};
@@ -73,7 +74,7 @@ public:
     if (last_step == 0) find_first_rise();
 
     open_level = 0;
-    for (const Index cell : boundary.cells()) open_level = levels.of(cell);
+    for (const Index cell : open.cells()) open_level = levels.of(cell);
     open_level = static_cast<int>(mpi::max(open_level));
     find_least_rate();
   }
@@ -119,7 +120,7 @@ public:
     StepLimit limit = present_limit();
     if (usage.local_steps && limit.critical > 0 && levels.is_due(1 / limit.critical) &&
         levels.review(grid, problem.equations.gravity,
-                      {cell_rates(), observe(), boundary.cells(), incoming, busy_cells, usage.longest_step})) {
+                      {cell_rates(), observe(), open.cells(), incoming, busy_cells, usage.longest_step})) {
       const std::vector<int> before = layout->node_levels();
       load(save(), time);
       layout->restagger(before);
@@ -138,7 +139,7 @@ public:
                      {substep == 0 ? (last_step + shortest) / 2 : shortest, shortest});
       if (between) between({time + substep * shortest, time + (substep + 1) * shortest});
     }
-    if (recovery) recovery->advance(boundary, step);
+    if (recovery) recovery->advance(open, step);
     last_step = shortest;
     levels.count_step();
   }
@@ -157,7 +158,7 @@ public:
   }
 
   void add_face_volumes(double step, std::vector<double> &volumes) override {
-    boundary.points.add_outflow(grid, volumes);
+    boundary.add_outflow(grid, volumes);
     if (!usage.tracers) return;
     for (Index node = 0; node < grid.n_owned_nodes; ++node) {
       const Index i = layout->position[node];
@@ -179,16 +180,7 @@ public:
   void pour(Index node, double depth) override { layout->pour(layout->position[node], depth); }
   void settle() override { layout->exchange.update(layout->surface); }
 
-  void move_bed(const std::vector<double> &moved) override {
-    beds = moved;
-    boundary.points.follow_bed(beds);
-    layout->move_bed(beds, settings);
-  }
-
-  void hold_back_rain(const std::vector<double> &parts) override {
-    layout->forcing.soaking.resize(layout->depth.size());
-    for (Index node = 0; node < parts.size(); ++node) layout->forcing.soaking[layout->position[node]] = parts[node];
-  }
+  void take_beds() override { layout->move_bed(beds, settings); }
 
 private:
   SavedState blank_state() const {
@@ -243,14 +235,13 @@ private:
         gain[tables.triangles.nodes[k][t]] +=
             3 * tables.triangles.weight[t] * dot(tables.triangles.gradient(t, k), {tables.flux_x[t], tables.flux_y[t]});
     }
-    for (const BoundaryPoints::Point &point : boundary.points.points) {
+    for (const BoundaryPoints::Point &point : boundary.points) {
       const Surface &water = tables.surface[tables.position[point.owner]];
       gain[tables.position[point.owner]] -= point.site.length * water.depth * dot(water.velocity, point.site.normal);
     }
     for (Index i = 0; i < gain.size(); ++i)
       if (tables.mass[i] > 0 && tables.surface[i].depth > tables.film[i])
-        tables.rise[i] = tables.rise_ahead[i] =
-            gain[i] / tables.mass[i] + (tables.forcing.rain.empty() ? 0 : tables.forcing.rain[i]);
+        tables.rise[i] = tables.rise_ahead[i] = gain[i] / tables.mass[i] + Forcing::entry(forcing.rain, i);
   }
 
   /// Implicit waves take what comes into standing water in their stride.
@@ -270,9 +261,8 @@ private:
 
   StepLimit present_limit() {
     Column unwanted;
-    double rate = usage.fixed_step
-                      ? 0
-                      : std::max(least_rate, std::ldexp(boundary.drain_rate(*layout), open_level - levels.top()));
+    double rate =
+        usage.fixed_step ? 0 : std::max(least_rate, std::ldexp(open.drain_rate(*layout), open_level - levels.top()));
     for (int level = 0; level <= levels.top(); ++level) {
       const double own =
           std::ldexp(kernels.find_rates(*layout, layout->levels[level].nodes, unwanted), level - levels.top());
@@ -287,16 +277,13 @@ private:
   void advance_levels(int top, double time, Timing shortest) {
     FluxLayout &tables = *layout;
     const auto timing = [&](int level) { return Timing{shortest.kick * (1U << level), shortest.step * (1U << level)}; };
-    const bool open = top >= open_level;
-    if (open) boundary.prescribe(tables, time, timing(open_level).step);
+    const auto flow_at = [&](Index i) { return Forcing::Flow{tables.surface[i].depth, tables.surface[i].velocity}; };
+    const bool is_open = top >= open_level;
+    if (is_open) open.prescribe(tables, time, timing(open_level).step);
     for (int level = 0; level <= top; ++level) {
       const auto [kick, step] = timing(level);
       const Interval kicked{time + step / 2 - kick, time + step / 2};
-      tables.forcing.update_forces(time, kicked, tables.levels[level].nodes);
-      tables.forcing.follow(tables.levels[level].nodes, [&](Index i) {
-        return Forcing::Flow{tables.surface[i].depth, tables.surface[i].velocity};
-      });
-      tables.forcing.update_rain(time, kicked, tables.levels[level].nodes);
+      forcing.update(time, kicked, tables.levels[level].nodes, flow_at);
     }
     for (int level = 0; level <= top; ++level)
       pushing.push_nodes(tables, tables.levels[level].triangles, timing(level));
@@ -308,7 +295,7 @@ private:
     });
     for (int level = 0; level <= top; ++level)
       velocities.step_velocities(tables, tables.levels[level].nodes, timing(level));
-    if (open) boundary.hold_velocities(tables, timing(open_level));
+    if (is_open) open.hold_velocities(tables, timing(open_level));
     for (Column *component : {&tables.u, &tables.v})
       if (problem.equations.finite_amplitude) tables.exchange.update(*component);
     const Range inner{tables.levels[top].triangles.begin, tables.levels[top].inner_end};
@@ -321,20 +308,20 @@ private:
       for (const Index node : tables.levels[level].fringe) tables.early[node] = tables.balance.net[node] / 2;
       ledger.cell_steps += tables.levels[level].owned_cells;
     }
-    for (int level = 0; level <= top && !tables.forcing.rain.empty(); ++level) {
+    for (int level = 0; level <= top && !forcing.rain.empty(); ++level) {
       const double step = timing(level).step;
-      tables.forcing.update_rain(time + step / 2, {time, time + step}, tables.levels[level].nodes);
+      forcing.update(time + step / 2, {time, time + step}, tables.levels[level].nodes, flow_at, Forcing::of_volume);
       ledger.rain += kernels.add_rain(tables, tables.levels[level].nodes, timing(level));
     }
-    if (open) boundary.add_fluxes(tables, timing(open_level).step);
-    if (system) system->correct(boundary, shortest.step);
-    else if (open) boundary.centre_fluxes(tables, {});
+    if (is_open) open.add_fluxes(tables, timing(open_level).step);
+    if (system) system->correct(open, shortest.step);
+    else if (is_open) open.centre_fluxes(tables, {});
     if (problem.equations.finite_amplitude)
       tables.balance.limit(tables.depth, tables.levels[top].nodes.end, tables.levels[top].triangles.end);
     if (usage.sections) tables.balance.tally(tables.levels[top].triangles.end, 1);
-    if (open) boundary.hold_levels(tables);
+    if (is_open) open.hold_levels(tables);
     for (int level = 0; level <= top; ++level) {
-      tables.forcing.update_head(time + timing(level).step, tables.levels[level].nodes);
+      forcing.update_head(time + timing(level).step, tables.levels[level].nodes);
       ledger.min_depth =
           std::min(ledger.min_depth, kernels.step_levels(tables, tables.levels[level].nodes, timing(level)));
     }
@@ -357,7 +344,7 @@ private:
   const PushKernels pushing = simd::kernels<PushKernels>();
   const VelocityKernels velocities = simd::kernels<VelocityKernels>();
   const ContinuityKernels kernels = simd::kernels<ContinuityKernels>();
-  OpenBoundary boundary;
+  OpenBoundary open;
   ExactStress exact_stress;
   /// By cell, over the bed as it was before it moved.
   const std::vector<double> dry_depths;

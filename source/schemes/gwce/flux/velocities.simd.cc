@@ -59,21 +59,24 @@ SHOAL_INLINE bool take_forces(Node &node, FluxTables &tables, const Timing &timi
 /// the one that an implicit step leaves of the velocity without friction.
 SHOAL_INLINE void find_friction(Node &node, FluxTables &tables, const Timing &timing) {
   node.drag = node.stiffness = zero;
-  if (tables.forcing.friction.empty()) return;
-  const Real unit = timing.kick * friction_rate(tables.friction, tables.forcing.friction, node.at, node.depth, one);
-  if (tables.friction.kind == FrictionLaw::Kind::linear) {
-    node.drag = unit;
-    node.stiffness = saturated(unit - 1.);
+  const Forcing &forcing = tables.forcing;
+  if (!forcing.has_drag) return;
+  const Drag per_second = drag_at(forcing, node.at, node.depth);
+  const Drag drag{timing.kick * per_second.linear, timing.kick * per_second.quadratic};
+  if (!forcing.has_quadratic_drag) {
+    node.drag = drag.linear;
+    node.stiffness = saturated(drag.linear - 1.);
     return;
   }
   const Real speed = norm(node.now.velocity);
   const Vector free =
       along_walls(tables, node.at, node.pushed - node.turn * turn_left(node.old) - node.dilution * node.old);
-  node.drag = unit * speed;
+  node.drag = drag.rate(speed);
   // The derivative of a quadratic friction is 2 k.
-  if (!any(4. * unit * unit * dot(free, free) > 1.)) return;
-  node.stiffness = saturated(2. * unit * norm(free) - 1.);
-  node.drag += unit * node.stiffness * (braked_speed(tables.friction, unit, norm(free)) - speed);
+  const Real room = max(1. - drag.linear, 0.);
+  if (!any(4. * drag.quadratic * drag.quadratic * dot(free, free) >= room * room)) return;
+  node.stiffness = saturated(drag.rate(2. * norm(free)) - 1.);
+  node.drag += drag.quadratic * node.stiffness * (braked_part(forcing, drag, one, norm(free)) * norm(free) - speed);
 }
 
 /// How many directions the walls leave a node: 2, 1 or 0.

@@ -1,5 +1,5 @@
 #include "schemes/gwce/galerkin/estimator.h"
-#include "fem/evaluator.h"
+#include "fem/evaluation.h"
 #include <shoal/base/mpi.h>
 
 #include <numeric>
@@ -11,13 +11,15 @@ namespace {
 constexpr double least_samples = 32, most_steps_between_samples = 32;
 
 /// sqrt(integral of weight(cell) function^2).
-double l2_size(const fem::Spaces &spaces, const Vector &function, const std::function<double(Index)> &weight) {
+double l2_size(const fem::Spaces &spaces, const VectorType &function, const std::function<double(Index)> &weight) {
   function.update_ghost_values();
-  fem::Evaluator<double> own(spaces);
+  fem::FEEvaluation<1> own(*spaces.matrix_free, fem::Spaces::scalar_index);
   double sum = 0;
-  for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
-    own.read(cell, function, dealii::EvaluationFlags::values);
-    for (Index q = 0; q < spaces.points_per_cell(); ++q) sum += weight(cell) * square(own.value(q)) * own.weight(q);
+  for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
+    own.reinit(spaces.batches[cell]);
+    own.gather_evaluate(function, dealii::EvaluationFlags::values);
+    for (Index q = 0; q < own.n_q_points; ++q, ++point)
+      sum += weight(cell) * square(own.get_value(q)[0]) * own.JxW(q)[0] * fem::PointMetric(spaces, point).area();
   }
   return std::sqrt(mpi::sum(sum));
 }
@@ -26,7 +28,7 @@ double l2_size(const fem::Spaces &spaces, const Vector &function, const std::fun
 
 Estimator::Estimator(Rates &rates)
     : rates(rates), spaces(rates.spaces), equations(rates.problem.equations),
-      residuals(spaces, rates.boundary.faces, [&rates](Vector &load) { return rates.project(load); }) {
+      residuals(spaces, rates.boundary.faces, [&rates](VectorType &rhs) { return rates.project(rhs); }) {
   found.cells.resize(spaces.n_cells());
   found.time_order = rates.settings.fourth_order ? 4 : rates.settings.projected ? 1 : 2;
 }
@@ -37,12 +39,14 @@ Water Estimator::mean_water(const Flow &flow, Index cell) const {
   return 1. / spaces.dofs_per_cell() * sum;
 }
 
-std::vector<Vec2> Estimator::level_slopes(const Flow &flow) const {
-  std::vector<Vec2> slopes;
-  fem::Evaluator<double> xi(spaces);
+QuadratureVectors Estimator::level_slopes(const Flow &flow) const {
+  QuadratureVectors slopes;
+  fem::FEEvaluation<1> xi(*spaces.matrix_free, fem::Spaces::scalar_index);
   for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
-    xi.read(cell, flow.level, dealii::EvaluationFlags::gradients);
-    for (Index q = 0; q < spaces.points_per_cell(); ++q) slopes.push_back(xi.gradient(q));
+    xi.reinit(spaces.batches[cell]);
+    xi.gather_evaluate(flow.level, dealii::EvaluationFlags::gradients);
+    for (Index q = 0; q < xi.n_q_points; ++q)
+      slopes.push_back(fem::PointMetric(spaces, slopes.size()).gradient(xi.get_gradient(q)));
   }
   return slopes;
 }
@@ -51,29 +55,30 @@ std::vector<double> Estimator::squared_errors(const State &state, double time) {
   const Flow &flow = state.now;
   rates.form.set_time(time, {time - state.last_step, time});
   Forces forces = rates.forces(flow, 0);
-  Vector acceleration = rates.discharge_misses(time, flow, flow.discharge);
-  acceleration -= rates.discharge_misses(time - state.last_step, flow, flow.discharge);
+  VectorType acceleration = rates.discharge_increments(time, flow, flow.discharge);
+  acceleration -= rates.discharge_increments(time - state.last_step, flow, flow.discharge);
   acceleration /= state.last_step;
-  rates.solve_discharge(forces.load, &flow.discharge, 0, 0, acceleration);
+  rates.solve_discharge(forces.rhs, &flow.discharge, 0, 0, acceleration);
 
-  std::vector<Vec2> flux(flow.defect.size());
-  rates.form.drive_defect(forces, rates.project(forces.drive_load), flux);
-  fem::Evaluator<Vec2> of_discharge(spaces);
+  QuadratureVectors flux(flow.defect.size());
+  rates.form.drive_defect(forces, rates.project(forces.drive_rhs), flux);
+  fem::FEEvaluation<2> of_discharge(*spaces.matrix_free, fem::Spaces::vector_index);
   for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
-    of_discharge.read(cell, acceleration, dealii::EvaluationFlags::values);
-    for (Index q = 0; q < spaces.points_per_cell(); ++q, ++point) flux[point] += of_discharge.value(q);
+    of_discharge.reinit(spaces.batches[cell]);
+    of_discharge.gather_evaluate(acceleration, dealii::EvaluationFlags::values);
+    for (Index q = 0; q < spaces.n_q_points(); ++q, ++point) flux[point] += of_discharge.get_value(q);
   }
   const Boundary &boundary = rates.boundary;
   std::vector<double> squares = residuals.of(flux, [&](Index f, const auto &point) -> std::optional<double> {
     const Index site = f * boundary.sites_per_face;
-    if (boundary.holds[site] == Hold::level) return std::nullopt;
+    if (boundary.dirichlet_kinds[site] == Dirichlet::level) return std::nullopt;
     if (boundary.given(site).kind == Prescription::Kind::wall) return 0;
-    return dot(boundary.faces[f].value(point, acceleration), point.normal);
+    return dot(boundary.faces[f].get_value(point, acceleration), point.normal);
   });
 
   // The head of the air and the tide is interpolated, so F does not show what the elements miss of a level that
   // balances it.
-  if (rates.problem.has_head()) {
+  if (rates.problem.sources.any(&SourceTerm::Traits::head)) {
     const std::vector<double> own = residuals.of(level_slopes(flow), [](Index, const auto &) { return std::nullopt; });
     for (Index cell = 0; cell < squares.size(); ++cell)
       squares[cell] =
@@ -111,7 +116,7 @@ void Estimator::follow(const State &state, double time) {
                       time + state.last_step / 2 > end;
   if (is_due) sample(state, time);
   if (earlier_level.size() > 0) {
-    Vector rate = state.now.level;
+    VectorType rate = state.now.level;
     rate -= earlier_level;
     rate /= state.last_step;
     if (is_due && earlier_rate.size() > 0) {
@@ -158,14 +163,14 @@ std::vector<double> Estimator::cell_errors(const Flow &flow, bool from_jumps_alo
   std::vector<double> of_level = fem::jump_residuals(spaces, spaces.scalar, flow.level);
   std::vector<double> of_discharge = fem::jump_residuals(spaces, spaces.vector, flow.discharge);
   if (!from_jumps_alone) {
-    std::array<std::vector<Vec2>, 3> slopes{level_slopes(flow)};
-    fem::Evaluator<Vec2> discharge(spaces);
-    for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
-      discharge.read(cell, flow.discharge, dealii::EvaluationFlags::gradients);
-      for (Index q = 0; q < spaces.points_per_cell(); ++q) {
-        const auto [dx, dy] = discharge.gradient(q);
-        slopes[1].push_back({dx.x, dy.x});
-        slopes[2].push_back({dx.y, dy.y});
+    std::array<QuadratureVectors, 3> slopes{level_slopes(flow)};
+    fem::FEEvaluation<2> discharge(*spaces.matrix_free, fem::Spaces::vector_index);
+    for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
+      discharge.reinit(spaces.batches[cell]);
+      discharge.gather_evaluate(flow.discharge, dealii::EvaluationFlags::gradients);
+      for (Index q = 0; q < discharge.n_q_points; ++q, ++point) {
+        const auto gradient = fem::PointMetric(spaces, point).gradient(discharge.get_gradient(q));
+        for (Index c = 0; c < 2; ++c) slopes[1 + c].push_back(gradient[c]);
       }
     }
     for (Index c = 0; c < slopes.size(); ++c) {

@@ -24,7 +24,7 @@ public:
 private:
   std::vector<double> squared_errors(const State &state, double time);
   /// At the quadrature points.
-  std::vector<Vec2> level_slopes(const Flow &flow) const;
+  QuadratureVectors level_slopes(const Flow &flow) const;
   void sample(const State &state, double time);
   Water mean_water(const Flow &flow, Index cell) const;
   double error_of_steps() const;
@@ -36,7 +36,7 @@ private:
   RunEstimate found;
 
   /// The level before the last step, its rate over the step before that, and the length of that step.
-  Vector earlier_level, earlier_rate;
+  VectorType earlier_level, earlier_rate;
   double earlier_step = 0;
   double steps_since_sample = 0, sample_time = 0, longest_step = 0;
   /// The greatest L2 norms of xi_t, of xi_tt, and of xi_t / c.

@@ -1,5 +1,5 @@
 #include "schemes/gwce/galerkin/rates.h"
-#include "fem/cell_values.h"
+#include "fem/cell_matrices.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/explicit/exact_stress.h>
@@ -11,42 +11,49 @@ namespace {
 
 using Form = fem::LinearSystem::Form;
 using Kind = Prescription::Kind;
-using fem::CellValues;
 
 /// (phi_i, phi_j).
-Form mass(const Settings &settings) {
-  return [&](const CellValues &cell) { return cell.mass_matrix(!settings.consistent); };
+Form mass(const Problem &problem, const Settings &settings) {
+  return [&](const dealii::FEValues<2> &fe_values) {
+    return fem::mass_matrix(fe_values, problem.metric, !settings.consistent);
+  };
 }
 
 /// (nu grad phi_i, grad phi_j).
-Form viscosity(const Resistance &resistance) {
-  if (!resistance.has_viscosity()) return {};
-  return [&](const CellValues &cell) {
-    return cell.stiffness_matrix([&](Index q) { return resistance.viscosity.checked(cell.point(q)); });
+Form viscosity(const Problem &problem) {
+  if (!problem.has_viscosity()) return {};
+  return [&](const dealii::FEValues<2> &fe_values) {
+    const auto nu = [&](unsigned q) { return problem.viscosity.checked(to_vec(fe_values.quadrature_point(q))); };
+    return fem::laplace_matrix(fe_values, problem.metric, nu);
   };
 }
 
 /// (g H grad phi_i, grad phi_j), with the initial depth and room for the water to rise.
-Form gravity_waves(const Equations &equations, const Settings &settings, const Vector &depth) {
+Form gravity_waves(const Problem &problem, const Settings &settings, const VectorType &depth) {
   if (settings.implicit_weight == 0) return {};
   // The matrix is stable while its depth is not below the water's, which in the linear equations stays as it is.
   constexpr double room_to_rise = 1.25;
   constexpr double room_for_round_off = 1.001;
-  const double room = equations.finite_amplitude ? room_to_rise : room_for_round_off;
-  const double gravity = equations.gravity * room;
-  return [gravity, &depth](const CellValues &cell) {
-    return cell.stiffness_matrix([&](Index q) { return gravity * cell.value(depth, q); });
+  const double room = problem.equations.finite_amplitude ? room_to_rise : room_for_round_off;
+  const double gravity = problem.equations.gravity * room;
+  return [gravity, &depth, &problem](const dealii::FEValues<2> &fe_values) {
+    std::vector<double> depths(fe_values.n_quadrature_points);
+    fe_values.get_function_values(depth, depths);
+    return fem::laplace_matrix(fe_values, problem.metric, [&](unsigned q) { return gravity * depths[q]; });
   };
 }
 
 /// A polynomial through a steep bed overshoots, and may stand above the water between its nodes.
-void check_between_nodes(const fem::Spaces &spaces, const Problem &problem, const Vector &depth) {
+void check_between_nodes(const fem::Spaces &spaces, const Problem &problem, const VectorType &depth) {
   std::pair<double, Vec2> least{infinity, {}};
-  CellValues values(spaces);
+  dealii::FEValues<2> fe_values(spaces.mapping(), spaces.fe(), spaces.domain.quadrature,
+                                dealii::update_values | dealii::update_quadrature_points);
+  std::vector<double> depths(fe_values.n_quadrature_points);
   for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
-    values.reinit(cell);
-    for (Index q = 0; q < values.n_points(); ++q)
-      if (values.value(depth, q) < least.first) least = {values.value(depth, q), values.point(q)};
+    fe_values.reinit(spaces.cell(cell));
+    fe_values.get_function_values(depth, depths);
+    for (const unsigned q : fe_values.quadrature_point_indices())
+      if (depths[q] < least.first) least = {depths[q], to_vec(fe_values.quadrature_point(q))};
   }
   if (mpi::min(least.first) > 0) return;
   const Vec2 place = mpi::with_least(least.first, least.second);
@@ -56,8 +63,8 @@ void check_between_nodes(const fem::Spaces &spaces, const Problem &problem, cons
                                place.x, place.y));
 }
 
-Vector initial_depth(const fem::Spaces &spaces, const Problem &problem, const Vector &bed) {
-  Vector depth = spaces.interpolate([&](Index cell, Index k) {
+VectorType initial_depth(const fem::Spaces &spaces, const Problem &problem, const VectorType &bed) {
+  VectorType depth = spaces.interpolate([&](Index cell, Index k) {
     const Index i = spaces.dofs(cell)[k];
     return problem.equations.flow_depth(
         problem.initial_water_at_node(spaces.points[i], bed.local_element(i) + problem.datum));
@@ -75,10 +82,10 @@ Vector initial_depth(const fem::Spaces &spaces, const Problem &problem, const Ve
 Rates::Rates(const fem::Spaces &spaces, const SolverSetup &setup, const Settings &settings)
     : spaces(spaces), problem(setup.problem), settings(settings), form(spaces, setup.problem, settings),
       boundary(spaces, setup.problem, form, settings), recovery(spaces, setup.problem, boundary),
-      radiation(spaces.scalar.zero()), moved(spaces.vector.zero()), fallen(radiation), ledger(setup.ledger),
-      sums_movement(setup.usage.tracers), first_depth(initial_depth(spaces, problem, form.bed)),
-      levels(spaces, spaces.scalar, mass(settings), gravity_waves(problem.equations, settings, first_depth)),
-      momentum(spaces, spaces.vector, mass(settings), viscosity(problem)) {}
+      radiation(spaces.scalar.make_vector()), moved(spaces.vector.make_vector()), fallen(radiation),
+      ledger(setup.ledger), sums_movement(setup.usage.tracers), first_depth(initial_depth(spaces, problem, form.bed)),
+      levels(spaces, spaces.scalar, mass(problem, settings), gravity_waves(problem, settings, first_depth)),
+      momentum(spaces, spaces.vector, mass(problem, settings), viscosity(problem)) {}
 
 void Rates::begin_step(Interval step, const Flow &flow) {
   this_step = step;
@@ -87,10 +94,10 @@ void Rates::begin_step(Interval step, const Flow &flow) {
     fallen = 0;
     std::fill(boundary.points.outflow.begin(), boundary.points.outflow.end(), 0);
   }
-  if (boundary.begin_step((step.from + step.to) / 2, flow) || !holds) {
-    holds.emplace(spaces, boundary);
-    levels.hold(holds->level_constraints);
-    momentum.hold(holds->discharge_constraints);
+  if (boundary.begin_step((step.from + step.to) / 2, flow) || !dirichlet) {
+    dirichlet.emplace(spaces, boundary);
+    levels.set_dirichlet_constraints(dirichlet->level_constraints);
+    momentum.set_dirichlet_constraints(dirichlet->discharge_constraints);
   }
   const auto has = [&](Kind kind) { return problem.boundaries.with_kind(kind) != nullptr; };
   if (!settings.fourth_order && (has(Kind::radiating) || has(Kind::exact))) update_radiation();
@@ -99,7 +106,8 @@ void Rates::begin_step(Interval step, const Flow &flow) {
 // The matrix is kept while it is close enough for the rest of dq / d(xi) to be extrapolated.
 void Rates::update_radiation() {
   constexpr double tolerance = 0.1;
-  const Vector wanted = boundary.totals([&](Index s) { return boundary.radiates(s) ? boundary.fluxes[s].slope : 0; });
+  const VectorType wanted =
+      boundary.totals([&](Index s) { return boundary.radiates(s) ? boundary.fluxes[s].slope : 0; });
   bool is_stale = false;
   for (Index i = 0; i < spaces.scalar.n_owned(); ++i)
     is_stale = is_stale ||
@@ -110,71 +118,71 @@ void Rates::update_radiation() {
   has_radiation_matrix = true;
 }
 
-Vector Rates::level_misses(double time, const Flow &flow, const Vector &from) {
+VectorType Rates::level_increments(double time, const Flow &flow, const VectorType &from) {
   boundary.evaluate(time, flow);
-  return holds->level_misses(from, problem.datum);
+  return dirichlet->level_increments(from, problem.datum);
 }
 
-Vector Rates::discharge_misses(double time, const Flow &flow, const Vector &from) {
+VectorType Rates::discharge_increments(double time, const Flow &flow, const VectorType &from) {
   boundary.evaluate(time, flow);
-  return holds->discharge_misses(from);
+  return dirichlet->discharge_increments(from);
 }
 
-Vector Rates::continuity(double time, const Flow &flow, double span) {
-  Vector load = spaces.scalar.zero();
-  form.add_continuity(flow, load);
+VectorType Rates::continuity(double time, const Flow &flow, double span) {
+  VectorType rhs = spaces.scalar.make_vector();
+  form.add_continuity(flow, rhs);
   boundary.evaluate(time, flow, this_step);
-  boundary.add_outflow(span, load, ledger);
-  load.compress(dealii::VectorOperation::add);
+  boundary.add_outflow(span, rhs, ledger);
+  rhs.compress(dealii::VectorOperation::add);
   if (sums_movement) moved.add(span, flow.discharge);
-  if (const Vector *rain = form.rain(time, this_step)) {
-    Vector source = spaces.scalar.zero();
+  if (const VectorType *rain = form.rain(time, this_step, flow)) {
+    VectorType source = spaces.scalar.make_vector();
     levels.add_mass(1, *rain, source);
     for (const double volume : source) ledger.rain += span * volume;
-    load += source;
+    rhs += source;
     if (sums_movement) fallen.add(span, *rain);
   }
-  return load;
+  return rhs;
 }
 
-// What the equation of a held level lacks is the inflow there.
-void Rates::solve_and_book(fem::LinearSystem::Weights weights, Vector &load, double span, Vector &rate) {
-  levels.solve(weights, load, rate);
-  load.update_ghost_values();
+// The residual of the equation at a Dirichlet level is the inflow there.
+void Rates::solve_and_record(fem::LinearSystem::Weights weights, VectorType &rhs, double span, VectorType &rate) {
+  levels.solve(weights, rhs, rate);
+  rhs.update_ghost_values();
   for (Index s = 0; s < boundary.size(); ++s)
-    if (const double share = holds->level_shares[s]; share > 0) {
-      boundary.book_outflow(s, -span * share * load.local_element(boundary.dof(s)), ledger);
+    if (const double share = dirichlet->level_shares[s]; share > 0) {
+      ledger.record_outflow(boundary.points, s, -span * share * rhs.local_element(boundary.dof(s)));
     }
   boundary.excess = 0;
   for (Index i = 0; i < spaces.scalar.n_owned(); ++i)
-    if (const double length = holds->level_lengths.local_element(i); length > 0)
-      boundary.excess.local_element(i) = -load.local_element(i) / length;
+    if (const double length = dirichlet->level_lengths.local_element(i); length > 0)
+      boundary.excess.local_element(i) = -rhs.local_element(i) / length;
   boundary.excess.update_ghost_values();
 }
 
-// With A = M + E, the rate A^-1 (load + E A^-1 load) differs from M^-1 load by (M^-1 E)^2.
-void Rates::solve_levels_closely(Vector load, double step, double span, Vector &rate) {
+// With A = M + E, the rate A^-1 (rhs + E A^-1 rhs) differs from M^-1 rhs by (M^-1 E)^2.
+void Rates::solve_levels_closely(VectorType rhs, double step, double span, VectorType &rate) {
   if (settings.implicit_weight > 0) {
-    Vector first_load = load;
-    Vector first_rate = rate;
-    levels.solve({implicit_waves(step)}, first_load, first_rate);
-    levels.add_stiffness(implicit_waves(step), first_rate, load);
+    VectorType first_rhs = rhs;
+    VectorType first_rate = rate;
+    levels.solve({implicit_waves(step)}, first_rhs, first_rate);
+    levels.add_stiffness(implicit_waves(step), first_rate, rhs);
   }
-  solve_and_book({implicit_waves(step)}, load, span, rate);
+  solve_and_record({implicit_waves(step)}, rhs, span, rate);
 }
 
-void Rates::solve_levels_centred(Vector load, double step, const Vector &old_rate, Vector &rate) {
+void Rates::solve_levels_centred(VectorType rhs, double step, const VectorType &old_rate, VectorType &rate) {
   const auto half_step = static_cast<float>(step / 2);
   for (Index i = 0; i < spaces.scalar.n_owned(); ++i)
-    load.local_element(i) += half_step * radiation.local_element(i) * old_rate.local_element(i);
-  solve_and_book({implicit_waves(step), half_step}, load, step, rate);
+    rhs.local_element(i) += half_step * radiation.local_element(i) * old_rate.local_element(i);
+  solve_and_record({implicit_waves(step), half_step}, rhs, step, rate);
   if (!has_radiation_matrix) return;
-  const Vector lengths = boundary.totals([&](Index s) { return boundary.radiates(s) ? 1 : 0; });
+  const VectorType lengths = boundary.totals([&](Index s) { return boundary.radiates(s) ? 1 : 0; });
   for (Index s = 0; s < boundary.size(); ++s)
     if (const Index i = boundary.dof(s); boundary.radiates(s)) {
       const double outflow =
           half_step * radiation.local_element(i) * (rate.local_element(i) - old_rate.local_element(i));
-      boundary.book_outflow(s, step * outflow * boundary.site(s).length / lengths.local_element(i), ledger);
+      ledger.record_outflow(boundary.points, s, step * outflow * boundary.site(s).length / lengths.local_element(i));
     }
 }
 
@@ -185,42 +193,43 @@ Forces Rates::forces(const Flow &flow, double span, bool with_drive) {
     boundary.evaluate(form.time(), flow);
     boundary.add_carried_momentum(result);
     if (!problem.as_published) boundary.damp_jets(flow, result);
-    result.drive_load.compress(dealii::VectorOperation::add);
+    result.drive_rhs.compress(dealii::VectorOperation::add);
   }
-  result.load.compress(dealii::VectorOperation::add);
-  if (!problem.equations.advection) result.drive_load.equ(-1, result.load);
-  recovery.book(span, result.sums);
+  result.rhs.compress(dealii::VectorOperation::add);
+  if (!problem.equations.advection) result.drive_rhs.equ(-1, result.rhs);
+  recovery.record(span, result.sums);
   if (!problem.manufactured || ExactStress::is_needless(problem)) return result;
-  // A manufactured solution has a viscous flux also where the boundary does not hold its discharge.
+  // A manufactured solution has a viscous flux also where the boundary does not prescribe its discharge.
   std::vector<BoundaryPoints::Point> free;
   for (Index s = 0; s < boundary.size(); ++s)
-    if (boundary.holds[s] != Hold::discharge) free.push_back(boundary.points.points[s]);
-  Vector stress = spaces.vector.zero();
+    if (boundary.dirichlet_kinds[s] != Dirichlet::discharge) free.push_back(boundary.points.points[s]);
+  VectorType stress = spaces.vector.make_vector();
   ExactStress(std::move(free), problem).apply(form.time(), [&](Index i, Vec2 force) {
     fem::add_pair(stress, i, force);
   });
   stress.compress(dealii::VectorOperation::add);
-  result.load += stress;
-  recovery.book(span, stress);
+  result.rhs += stress;
+  recovery.record(span, stress);
   return result;
 }
 
-void Rates::solve_discharge(Vector load, const Vector *discharge, double implicit, double span, Vector &rate) {
+void Rates::solve_discharge(VectorType rhs, const VectorType *discharge, double implicit, double span,
+                            VectorType &rate) {
   const auto weight = static_cast<float>(implicit);
-  if (discharge != nullptr) momentum.add_stiffness(-1, *discharge, load);
-  momentum.solve({weight}, load, rate);
-  recovery.book(span, load);
+  if (discharge != nullptr) momentum.add_stiffness(-1, *discharge, rhs);
+  momentum.solve({weight}, rhs, rate);
+  recovery.record(span, rhs);
 }
 
-Vector Rates::project(Vector &load) {
-  if (!projection) projection.emplace(spaces, spaces.vector, mass(settings), Form());
-  Vector projected = spaces.vector.zero();
-  projection->solve({}, load, projected);
+VectorType Rates::project(VectorType &rhs) {
+  if (!projection) projection.emplace(spaces, spaces.vector, mass(problem, settings), Form());
+  VectorType projected = spaces.vector.make_vector();
+  projection->solve({}, rhs, projected);
   return projected;
 }
 
-void Rates::drive_defect(Forces &forces, std::vector<Vec2> &rate) {
-  if (!settings.projected) form.drive_defect(forces, project(forces.drive_load), rate);
+void Rates::drive_defect(Forces &forces, QuadratureVectors &rate) {
+  if (!settings.projected) form.drive_defect(forces, project(forces.drive_rhs), rate);
 }
 
 } // namespace shoal::gwce

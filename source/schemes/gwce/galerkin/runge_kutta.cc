@@ -28,57 +28,57 @@ constexpr std::array<Row, stages> implicit_table{
      {15267082809. / 155376265600, -71443401. / 120774400, 730878875. / 902184768, 2285395. / 8070912, 1. / 4},
      weights}};
 
-/// The rates of the held unknowns within a step, from the quartic through their data. Stages that took the data itself
-/// would not match the stages inside, and the order would fall as the mesh is refined.
-class HeldRates {
+/// The rates of the Dirichlet values within a step, from the quartic through their data. Stages that took the data
+/// itself would not match the stages inside, and the order would fall as the mesh is refined.
+class DirichletRates {
 public:
-  HeldRates(Rates &rates, const Flow &flow, double time, double step) : step(step) {
+  DirichletRates(Rates &rates, const Flow &flow, double time, double step) : step(step) {
     for (Index k = 0; k <= degree; ++k) {
-      levels.push_back(rates.level_misses(time + step * k / degree, flow, flow.level));
-      discharges.push_back(rates.discharge_misses(time + step * k / degree, flow, flow.discharge));
+      levels.push_back(rates.level_increments(time + step * k / degree, flow, flow.level));
+      discharges.push_back(rates.discharge_increments(time + step * k / degree, flow, flow.discharge));
     }
   }
 
-  Vector level(double fraction) const { return slope(levels, fraction); }
-  Vector discharge(double fraction) const { return slope(discharges, fraction); }
+  VectorType level(double fraction) const { return slope(levels, fraction); }
+  VectorType discharge(double fraction) const { return slope(discharges, fraction); }
 
 private:
   static constexpr Index degree = 4;
 
   /// What is lacking at the start is made up evenly.
-  Vector slope(const std::vector<Vector> &misses, double fraction) const {
+  VectorType slope(const std::vector<VectorType> &increments, double fraction) const {
     static const auto basis = dealii::Polynomials::LagrangeEquidistant::generate_complete_basis(degree);
-    Vector sum = misses[0];
+    VectorType sum = increments[0];
     for (Index k = 0; k <= degree; ++k) {
       std::array<double, 2> value_and_slope{};
       basis[k].value(fraction, 1, value_and_slope.data());
-      sum.add(value_and_slope[1], misses[k]);
+      sum.add(value_and_slope[1], increments[k]);
     }
     sum /= step;
     return sum;
   }
 
   double step;
-  std::vector<Vector> levels, discharges;
+  std::vector<VectorType> levels, discharges;
 };
 
 /// The rate k of viscosity and tau0 at the flow + `implicit` k.
 Flow stiff_rate(Rates &rates, const Flow &flow, double implicit, double span) {
   Flow rate(rates.spaces);
   if (rates.problem.has_viscosity())
-    rates.solve_discharge(rates.spaces.vector.zero(), &flow.discharge, implicit, span, rate.discharge);
+    rates.solve_discharge(rates.spaces.vector.make_vector(), &flow.discharge, implicit, span, rate.discharge);
   for (std::size_t q = 0; q < rate.defect.size(); ++q)
-    rate.defect[q] = -rates.form.tau0[q] / (1 + implicit * rates.form.tau0[q]) * flow.defect[q];
+    rate.defect[q] = Number(-rates.form.tau0[q] / (1 + implicit * rates.form.tau0[q])) * flow.defect[q];
   return rate;
 }
 
-/// At the form's time. `rate` comes with its held parts.
+/// At the form's time. `rate` comes with its Dirichlet values.
 void find_explicit_rate(Rates &rates, const Flow &flow, double step, double span, Flow &rate) {
   rates.solve_levels_closely(rates.continuity(rates.form.time(), flow, span), step, span, rate.level);
   Forces forces = rates.forces(flow, span);
-  rates.solve_discharge(forces.load, nullptr, 0, span, rate.discharge);
+  rates.solve_discharge(forces.rhs, nullptr, 0, span, rate.discharge);
   rates.drive_defect(forces, rate.defect);
-  for (std::size_t q = 0; q < rate.defect.size(); ++q) rate.defect[q] -= forces.tau0[q] * flow.defect[q];
+  for (std::size_t q = 0; q < rate.defect.size(); ++q) rate.defect[q] -= Number(forces.tau0[q]) * flow.defect[q];
 }
 
 } // namespace
@@ -86,7 +86,7 @@ void find_explicit_rate(Rates &rates, const Flow &flow, double step, double span
 void runge_kutta_step(Rates &rates, State &state, double time, double step) {
   rates.begin_step({time, time + step}, state.now);
   rates.recovery.begin_step(time + step / 2);
-  const HeldRates held(rates, state.now, time, step);
+  const DirichletRates prescribed(rates, state.now, time, step);
   std::vector<Flow> explicit_rates(stages, Flow(rates.spaces));
   std::vector<Flow> stiff_rates;
   for (Index i = 0; i < stages; ++i) {
@@ -97,8 +97,8 @@ void runge_kutta_step(Rates &rates, State &state, double time, double step) {
     }
     stiff_rates.push_back(stiff_rate(rates, stage, step * implicit_table[i][i], step * weights[i]));
     stage.add(step * implicit_table[i][i], stiff_rates[i]);
-    explicit_rates[i].level = held.level(times[i]);
-    explicit_rates[i].discharge = held.discharge(times[i]);
+    explicit_rates[i].level = prescribed.level(times[i]);
+    explicit_rates[i].discharge = prescribed.discharge(times[i]);
     rates.form.set_time(time + times[i] * step, {time, time + step});
     find_explicit_rate(rates, stage, step, step * weights[i], explicit_rates[i]);
   }

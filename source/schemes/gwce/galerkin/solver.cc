@@ -52,17 +52,18 @@ public:
     else classical_step(rates, state, time, step);
     // Round-off at the hanging nodes would otherwise tell a resumed run from one that went on.
     if (spaces.scalar.has_hanging_nodes) {
-      spaces.scalar.complete(state.now.level);
-      spaces.vector.complete(state.now.discharge);
+      spaces.scalar.distribute(state.now.level);
+      spaces.vector.distribute(state.now.discharge);
     }
     state.last_step = step;
     clock = time + step;
-    for (Index i = 0; i < spaces.scalar.n_owned(); ++i) ledger.min_depth = std::min(ledger.min_depth, water(i).depth);
-    ledger.cell_steps += grid.n_owned_cells;
+    double least_depth = infinity;
+    for (Index i = 0; i < spaces.scalar.n_owned(); ++i) least_depth = std::min(least_depth, water(i).depth);
+    ledger.record_step(grid.n_owned_cells, least_depth);
     if (usage.face_volumes) {
       earlier_level.update_ghost_values();
-      spaces.vector.complete(rates.moved);
-      spaces.scalar.complete(rates.fallen);
+      spaces.vector.distribute(rates.moved);
+      spaces.scalar.distribute(rates.fallen);
     }
     if (estimator) estimator->follow(state, clock);
   }
@@ -82,11 +83,11 @@ public:
 
   std::optional<Patches> patches() override {
     if (settings.degree == 1) return std::nullopt;
-    Vector elevation = state.now.level;
-    Vector depth = elevation;
+    VectorType elevation = state.now.level;
+    VectorType depth = elevation;
     elevation.add(problem.datum);
     depth -= rates.form.bed;
-    for (const Vector *function : {&elevation, &depth}) function->update_ghost_values();
+    for (const VectorType *function : {&elevation, &depth}) function->update_ghost_values();
     return fem::make_patches(spaces, elevation, depth, state.now.discharge);
   }
 
@@ -161,7 +162,7 @@ private:
   StepLimits limits;
   State state;
   std::optional<Estimator> estimator;
-  Vector earlier_level;
+  VectorType earlier_level;
   fem::Readings cell_means, node_values;
   std::vector<Water> means, nodes;
   double clock = 0, chosen_step = 0;

@@ -11,17 +11,17 @@ struct Kick {
 };
 
 /// The rate of the staggered U under these forces.
-Vector discharge_rate(Rates &rates, const State &state, const Kick &kick, const Forces &forces, double span) {
-  Vector rate = rates.discharge_misses(kick.arrival, state.now, state.staggered.discharge);
+VectorType discharge_rate(Rates &rates, const State &state, const Kick &kick, const Forces &forces, double span) {
+  VectorType rate = rates.discharge_increments(kick.arrival, state.now, state.staggered.discharge);
   rate /= kick.length;
-  rates.solve_discharge(forces.load, &state.staggered.discharge, kick.implicit * kick.length, span, rate);
+  rates.solve_discharge(forces.rhs, &state.staggered.discharge, kick.implicit * kick.length, span, rate);
   return rate;
 }
 
 /// Extrapolation shifts the phase of short waves, and advection by such a U makes those against the current grow.
 /// After one trial step, U is interpolated instead, and what error is left damps them.
 void centre_discharge(Rates &rates, State &state, const Kick &kick) {
-  const Vector trial = discharge_rate(rates, state, kick, rates.forces(state.now, 0, false), 0);
+  const VectorType trial = discharge_rate(rates, state, kick, rates.forces(state.now, 0, false), 0);
   state.now.discharge = state.staggered.discharge;
   state.now.discharge.add(state.last_step / 2, trial);
 }
@@ -39,7 +39,7 @@ Flow step_momentum(Rates &rates, State &state, const Kick &kick) {
   rates.drive_defect(forces, rate.defect);
   for (std::size_t q = 0; q < rate.defect.size(); ++q) {
     const double tau0 = rates.form.tau0[q] + forces.tau0[q];
-    rate.defect[q] = (rate.defect[q] - tau0 * staggered.defect[q]) / (1 + kick.length * tau0 / 2);
+    rate.defect[q] = (rate.defect[q] - Number(tau0) * staggered.defect[q]) / Number(1 + kick.length * tau0 / 2);
   }
   staggered.add(kick.length, rate);
   return rate;
@@ -49,10 +49,10 @@ Flow step_momentum(Rates &rates, State &state, const Kick &kick) {
 void step_level(Rates &rates, State &state, double time, double flux_time, double step) {
   Flow &staggered = state.staggered;
   staggered.level.add(step / 2, state.level_rate);
-  const Vector load = rates.continuity(flux_time, staggered, step);
-  Vector rate = rates.level_misses(time + step, staggered, state.now.level);
+  const VectorType rhs = rates.continuity(flux_time, staggered, step);
+  VectorType rate = rates.level_increments(time + step, staggered, state.now.level);
   rate /= step;
-  rates.solve_levels_centred(load, step, state.level_rate, rate);
+  rates.solve_levels_centred(rhs, step, state.level_rate, rate);
   state.level_rate = rate;
   state.now.level.add(step, rate);
   staggered.level = state.now.level;

@@ -1,5 +1,5 @@
 #include "schemes/gwce/galerkin/step_limit.h"
-#include "fem/cell_values.h"
+#include "fem/cell_matrices.h"
 
 namespace shoal::gwce {
 namespace {
@@ -24,20 +24,23 @@ StepLimits::StepLimits(Rates &rates, const SolverSetup &setup)
     : rates(rates), problem(setup.problem), waves(rates.settings.implicit_weight == 0 ? 1
                                                   : setup.usage.fixed_step            ? 0
                                                                            : 1 / rates.settings.step_multiple) {
-  fem::CellValues values(rates.spaces);
+  const fem::Spaces &spaces = rates.spaces;
+  dealii::FEValues<2> fe_values(spaces.mapping(), spaces.fe(), spaces.domain.quadrature, fem::assembly_flags);
   for (const fem::BoundaryFace &face : rates.boundary.faces) {
-    values.reinit(face.cell);
-    fem::CellMatrix on_face(values.n_dofs());
-    for (const auto &point : face.points)
+    fe_values.reinit(spaces.cell(face.cell));
+    dealii::FullMatrix<double> on_face(fe_values.dofs_per_cell);
+    for (const auto &point : face.quadrature_points)
       for (Index a = 0; a < face.dofs.size(); ++a)
         for (Index b = 0; b < face.dofs.size(); ++b)
-          on_face(face.in_cell[a], face.in_cell[b]) += point.shapes[a] * point.shapes[b] * point.length;
-    traces.push_back(fem::greatest_eigenvalue(on_face, values.mass_matrix(!rates.settings.consistent)));
+          on_face(face.in_cell[a], face.in_cell[b]) += point.shape_values[a] * point.shape_values[b] * point.length;
+    traces.push_back(
+        fem::greatest_eigenvalue(on_face, fem::mass_matrix(fe_values, problem.metric, !rates.settings.consistent)));
   }
 }
 
 std::vector<double> StepLimits::cell_rates(double time, const Flow &flow) {
   const fem::Spaces &spaces = rates.spaces;
+  const Forcing &forcing = rates.form.forcing_at(time, flow);
   std::vector<Scales> at_dofs(spaces.scalar.n_local());
   for (Index i = 0; i < at_dofs.size(); ++i) {
     const Water water = rates.form.water(flow, i);
@@ -45,8 +48,9 @@ std::vector<double> StepLimits::cell_rates(double time, const Flow &flow) {
     const double speed = norm(water.discharge) / depth;
     // Without finite amplitude, the flow depth does not show a level that has broken down.
     const double celerity = std::isfinite(water.depth) ? std::sqrt(problem.equations.gravity * depth) : not_a_number;
-    at_dofs[i] = {waves * celerity, (problem.equations.advection ? 1 : 0) * speed, std::abs(rates.form.coriolis(i)),
-                  rates.form.friction_rate(i, depth, speed)};
+    at_dofs[i] = {waves * celerity, (problem.equations.advection ? 1 : 0) * speed,
+                  std::abs(Forcing::entry(forcing.planetary_rotation(), i)),
+                  forcing.drag_rate(i, depth, speed, forcing.bed_friction())};
   }
 
   Boundary &boundary = rates.boundary;

@@ -13,9 +13,9 @@ struct Fields {
         at_points{&stored.state.staggered.defect, &stored.state.now.defect} {}
 
   static constexpr Index per_dof = 10, per_point = 4;
-  std::array<Vector *, 4> scalars;
-  std::array<Vector *, 3> pairs;
-  std::array<std::vector<Vec2> *, 2> at_points;
+  std::array<VectorType *, 4> scalars;
+  std::array<VectorType *, 3> pairs;
+  std::array<QuadratureVectors *, 2> at_points;
 };
 
 /// Calls use(name, numbers) for each saved list of numbers.
@@ -52,12 +52,13 @@ void restore_fields(const Stored &stored, const SavedState &saved) {
     *fields.pairs[f] = spaces.interpolate_pairs(
         [&](Index cell, Index k) { return pair_from(at_dof(cell, k) + fields.scalars.size() + 2 * f); });
   for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell)
-    for (Index q = 0; q < spaces.points_per_cell(); ++q, ++point)
+    for (Index q = 0; q < spaces.n_q_points(); ++q, ++point)
       for (Index f = 0; f < 2; ++f) {
         const Vec2 defect = pair_from(saved.details[cell] + Fields::per_dof * spaces.dofs_per_cell() +
                                       Fields::per_point * places.of_point(cell, q) + 2 * f);
         // A defect is that of one mesh, so a new cell starts without.
-        (*fields.at_points[f])[point] = !saved.same_mesh && std::isnan(defect.x) ? Vec2{} : defect;
+        (*fields.at_points[f])[point] =
+            dealii::Tensor<1, 2>(to_point(!saved.same_mesh && std::isnan(defect.x) ? Vec2{} : defect));
       }
   if (!saved.same_mesh) stored.rates.radiation = 0;
 }
@@ -73,7 +74,7 @@ SavedState store(const Stored &stored, const Problem &problem) {
   const fem::Spaces &spaces = stored.rates.spaces;
   const Index first_point = Fields::per_dof * spaces.dofs_per_cell();
   SavedState saved;
-  saved.details = {spaces.grid.n_cells(), first_point + Fields::per_point * spaces.points_per_cell()};
+  saved.details = {spaces.grid.n_cells(), first_point + Fields::per_point * spaces.n_q_points()};
   saved.set("datum", problem.datum);
   for_numbers(stored, [&](const char *name, const std::vector<double *> &numbers) {
     std::vector<double> values;
@@ -83,19 +84,19 @@ SavedState store(const Stored &stored, const Problem &problem) {
   const fem::Places places(spaces.domain);
   const Fields fields(stored);
   // Before the first step, some have never fetched their ghosts.
-  for (const Vector *field : fields.scalars) field->update_ghost_values();
+  for (const VectorType *field : fields.scalars) field->update_ghost_values();
   for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
     for (Index k = 0; k < spaces.dofs_per_cell(); ++k) {
       double *next = saved.details[cell] + Fields::per_dof * places.of_dof(cell, k);
       const Index i = spaces.dofs(cell)[k];
-      for (const Vector *field : fields.scalars) *next++ = field->local_element(i);
-      for (const Vector *field : fields.pairs)
+      for (const VectorType *field : fields.scalars) *next++ = field->local_element(i);
+      for (const VectorType *field : fields.pairs)
         for (Index c = 0; c < 2; ++c) *next++ = field->local_element(2 * i + c);
     }
-    for (Index q = 0; q < spaces.points_per_cell(); ++q, ++point) {
+    for (Index q = 0; q < spaces.n_q_points(); ++q, ++point) {
       double *next = saved.details[cell] + first_point + Fields::per_point * places.of_point(cell, q);
-      for (const std::vector<Vec2> *field : fields.at_points)
-        for (const double value : {(*field)[point].x, (*field)[point].y}) *next++ = value;
+      for (const QuadratureVectors *field : fields.at_points)
+        for (Index c = 0; c < 2; ++c) *next++ = (*field)[point][c][0];
     }
   }
   return saved;
@@ -109,8 +110,8 @@ void restore(const Stored &stored, const Problem &problem, const SavedState &sav
   restore_fields(stored, saved);
   stored.state.now.level.add(saved.number("datum") - problem.datum);
   stored.state.staggered.level = stored.state.now.level;
-  // A load takes no part at a hanging node.
-  stored.rates.spaces.scalar.hanging.set_zero(stored.rates.radiation);
+  // A right-hand side takes no part at a hanging node.
+  stored.rates.spaces.scalar.hanging_node_constraints.set_zero(stored.rates.radiation);
   stored.rates.radiation.update_ghost_values();
 }
 

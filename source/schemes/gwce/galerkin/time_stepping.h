@@ -13,7 +13,7 @@ struct State {
   /// In the other steppers this equals `now`.
   Flow staggered;
   /// Over the last step.
-  Vector level_rate;
+  VectorType level_rate;
   double last_step = 0;
 };
 

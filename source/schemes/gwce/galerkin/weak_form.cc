@@ -1,6 +1,6 @@
 #include "schemes/gwce/galerkin/weak_form.h"
-#include "fem/cell_values.h"
-#include "fem/evaluator.h"
+#include "fem/cell_matrices.h"
+#include "fem/evaluation.h"
 #include <shoal/base/mpi.h>
 
 namespace shoal::gwce {
@@ -8,26 +8,50 @@ namespace {
 
 using dealii::EvaluationFlags::gradients;
 using dealii::EvaluationFlags::values;
-using fem::Evaluator;
-using fem::Jacobian;
+using fem::FEEvaluation;
+using fem::PointMetric;
+using fem::Spaces;
+using Tensor1 = dealii::Tensor<1, 2, Number>;
+using Tensor2 = dealii::Tensor<2, 2, Number>;
 
 /// Advection feeds the shortest waves at a rate of the order of |u| k, so the automatic tau0 gains this times that.
 constexpr double tau0_per_advection = 0.5;
 /// It is at least this many times the rate of a linear friction.
 constexpr double tau0_per_friction = 10;
 
-/// Viscosity and tau0 take away what advection feeds into D while |u|^2 < nu tau0. This part of it is left to balance.
-double undamped_part(Vec2 u, double nu_tau0) { return dot(u, u) > nu_tau0 ? square(1 - nu_tau0 / dot(u, u)) : 0; }
+/// U + D: the flux in (U + D, grad v).
+Tensor1 volume_flux(const Tensor1 &discharge, const Tensor1 &defect) { return discharge + defect; }
 
-/// div(U u) = u . grad U + u (div U - u . grad H).
-Vec2 advection(Vec2 u, const Jacobian &of_discharge, Vec2 depth_slope) {
-  return of_discharge.along(u) + (of_discharge.divergence() - dot(u, depth_slope)) * u;
+/// g H grad xi: the gravity waves, in (J, w).
+Tensor1 pressure_gradient(double gravity, Number depth, const Tensor1 &grad_level) {
+  return gravity * depth * grad_level;
 }
 
-/// u D + D u.
-Jacobian advection_of_defect(Vec2 u, Vec2 defect) { return {u.x * defect + defect.x * u, u.y * defect + defect.y * u}; }
+/// div(U u) = (grad U) u + u (div U - u . grad H): the advection, in (J, w).
+Tensor1 advection(const Tensor1 &u, const Tensor2 &grad_discharge, const Tensor1 &grad_depth) {
+  return grad_discharge * u + (trace(grad_discharge) - u * grad_depth) * u;
+}
 
-Vector interpolate_bed(const fem::Spaces &spaces, const Problem &problem) {
+/// u D + D u: the flux in (u D + D u, grad w).
+Tensor2 advection_of_defect(const Tensor1 &u, const Tensor1 &defect) {
+  return outer_product(u, defect) + outer_product(defect, u);
+}
+
+/// k U + f k x U - force: the part of J that has no derivative, at a node.
+Vec2 local_terms(const Forcing &forcing, Index i, double depth, Vec2 discharge, bool advects) {
+  const double evaporation = forcing.loses_momentum ? std::max(-forcing.rain[i], 0.) / depth : 0;
+  // On the sphere, the divergence in the advection has this term too.
+  const double closing = advects ? Forcing::entry(forcing.curvature, i) * discharge.y / depth : 0;
+  return (forcing.drag_rate(i, depth, norm(discharge) / depth) + evaporation - closing) * discharge +
+         Forcing::entry(forcing.coriolis, i) * turn_left(discharge) - forcing.force(i);
+}
+
+/// Viscosity and tau0 take away what advection feeds into D while |u|^2 < nu tau0. This part of it is left to balance.
+double undamped_part(double squared_speed, double nu_tau0) {
+  return squared_speed > nu_tau0 ? square(1 - nu_tau0 / squared_speed) : 0;
+}
+
+VectorType interpolate_bed(const fem::Spaces &spaces, const Problem &problem) {
   return spaces.interpolate([&](Index cell, Index k) {
     if (problem.bed) return problem.bed->checked(spaces.points[spaces.dofs(cell)[k]]) - problem.datum;
     const auto at_vertex = [&](Index v) { return spaces.grid.file_bed[spaces.domain.cells[cell].nodes[v]]; };
@@ -53,8 +77,8 @@ double crossing_time(const Grid &grid, const Problem &problem) {
 } // namespace
 
 Flow::Flow(const fem::Spaces &spaces)
-    : level(spaces.scalar.zero()), discharge(spaces.vector.zero()),
-      defect(std::size_t{spaces.n_cells()} * spaces.points_per_cell()) {
+    : level(spaces.scalar.make_vector()), discharge(spaces.vector.make_vector()),
+      defect(std::size_t{spaces.n_cells()} * spaces.n_q_points()) {
   level.update_ghost_values();
   discharge.update_ghost_values();
 }
@@ -67,17 +91,17 @@ Flow::Flow(const Flow &other) : level(other.level), discharge(other.discharge), 
 void Flow::add(double factor, const Flow &other) {
   level.add(factor, other.level);
   discharge.add(factor, other.discharge);
-  for (std::size_t q = 0; q < defect.size(); ++q) defect[q] += factor * other.defect[q];
+  for (std::size_t q = 0; q < defect.size(); ++q) defect[q] += Number(factor) * other.defect[q];
 }
 
 Forces::Forces(const fem::Spaces &spaces, bool with_drive)
-    : load(spaces.vector.zero()), drive(with_drive ? std::size_t{spaces.n_cells()} * spaces.points_per_cell() : 0),
-      drive_load(spaces.vector.zero()), tau0(drive.size()) {}
+    : rhs(spaces.vector.make_vector()), drive(with_drive ? std::size_t{spaces.n_cells()} * spaces.n_q_points() : 0),
+      drive_rhs(spaces.vector.make_vector()), tau0(drive.size()) {}
 
 WeakForm::WeakForm(const fem::Spaces &spaces, const Problem &problem, const Settings &settings)
     : bed(interpolate_bed(spaces, problem)), spaces(spaces), problem(problem), settings(settings),
-      forcing(problem, spaces.points, problem.start_time), surface(spaces.scalar.zero()), depth(surface),
-      local_forces(spaces.vector.zero()), rainfall(surface) {
+      forcing(problem, spaces.points, problem.start_time), surface(spaces.scalar.make_vector()), depth(surface),
+      local_forces(spaces.vector.make_vector()), rainfall(surface) {
   // The automatic tau0 damps the defect within a wave's crossing of the domain, or a tenth of linear friction's time.
   const double least_tau0 = 2 * pi / crossing_time(spaces.grid, problem);
   const auto tau0_at = [&](Vec2 point) {
@@ -85,120 +109,150 @@ WeakForm::WeakForm(const fem::Spaces &spaces, const Problem &problem, const Sett
     const bool is_linear = problem.friction.kind == FrictionLaw::Kind::linear;
     return std::max(least_tau0, is_linear ? tau0_per_friction * problem.friction_coefficient(point) : 0);
   };
-  fem::CellValues cell_values(spaces);
+  const Metric &metric = spaces.grid.metric;
+  dealii::FEValues<2> fe_values(spaces.mapping(), spaces.fe(), spaces.domain.quadrature, fem::assembly_flags);
   for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
-    cell_values.reinit(cell);
-    for (Index q = 0; q < cell_values.n_points(); ++q) {
-      tau0.push_back(tau0_at(cell_values.point(q)));
-      nu_tau0.push_back(problem.viscosity.checked(cell_values.point(q)) * tau0.back());
+    fe_values.reinit(spaces.cell(cell));
+    for (const dealii::Point<2> &point : fe_values.get_quadrature_points()) {
+      tau0.push_back(tau0_at(to_vec(point)));
+      nu_tau0.push_back(problem.viscosity.checked(to_vec(point)) * tau0.back());
     }
-    wavenumbers.push_back(std::sqrt(fem::greatest_eigenvalue(cell_values.stiffness_matrix([](Index) { return 1.; }),
-                                                             cell_values.mass_matrix(!settings.consistent))));
+    wavenumbers.push_back(std::sqrt(fem::greatest_eigenvalue(
+        fem::laplace_matrix(fe_values, metric), fem::mass_matrix(fe_values, metric, !settings.consistent))));
   }
 }
 
-void WeakForm::add_continuity(const Flow &flow, Vector &load) const {
-  Evaluator<Vec2> discharge(spaces);
-  Evaluator<double> v(spaces);
+void WeakForm::add_continuity(const Flow &flow, VectorType &rhs) const {
+  FEEvaluation<2> discharge(*spaces.matrix_free, Spaces::vector_index);
+  FEEvaluation<1> v(*spaces.matrix_free, Spaces::scalar_index);
   for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
-    discharge.read(cell, flow.discharge, values);
-    v.reinit(cell);
-    for (Index q = 0, n = spaces.points_per_cell(); q < n; ++q, ++point)
-      v.test_gradient(q, discharge.value(q) + flow.defect[point]);
-    v.add_to(load, gradients);
+    discharge.reinit(spaces.batches[cell]);
+    discharge.gather_evaluate(flow.discharge, values);
+    v.reinit(spaces.batches[cell]);
+    for (Index q = 0; q < v.n_q_points; ++q, ++point)
+      v.submit_gradient(PointMetric(spaces, point).flux(volume_flux(discharge.get_value(q), flow.defect[point])), q);
+    v.integrate_scatter(gradients, rhs);
   }
 }
 
-const Vector *WeakForm::rain(double time, Interval step) {
+const VectorType *WeakForm::rain(double time, Interval step, const Flow &flow) {
   if (forcing.rain.empty()) return nullptr;
-  forcing.update_rain(time, step, {0, spaces.scalar.n_owned()});
+  forcing.update(
+      time, step, {0, spaces.scalar.n_owned()}, [&](Index i) { return water(flow, i); }, Forcing::of_volume);
   std::copy_n(forcing.rain.begin(), spaces.scalar.n_owned(), rainfall.begin());
   return &rainfall;
 }
 
-void WeakForm::set_time(double time, Interval step) {
-  force_time = time;
-  forcing.update_forces(time, step, forcing.all());
-  forcing.update_head(time, forcing.all());
-  if (forcing.loses_momentum) forcing.update_rain(time, step, forcing.all());
+const Forcing &WeakForm::forcing_at(double time, const Flow &flow) {
+  if (forcing.has_changing_drag)
+    forcing.update(
+        time, {time, time}, forcing.all(), [&](Index i) { return water(flow, i); }, Forcing::of_momentum);
+  return forcing;
 }
 
 void WeakForm::interpolate_forces(const Flow &flow) {
-  forcing.follow({0, spaces.scalar.n_owned()}, [&](Index i) {
-    return Forcing::Flow{problem.equations.flow_depth(water(flow, i)), problem.equations.velocity(water(flow, i))};
-  });
-  const bool is_curved = !forcing.curvature.empty() && problem.equations.advection;
+  forcing.update(
+      force_time, force_step, forcing.all(), [&](Index i) { return water(flow, i); },
+      forcing.loses_momentum ? Forcing::of_all : Forcing::Part(Forcing::of_momentum | Forcing::of_head));
   for (Index i = 0; i < spaces.scalar.n_owned(); ++i) {
     const Water here = water(flow, i);
     const double h = problem.equations.flow_depth(here);
-    surface.local_element(i) = flow.level.local_element(i) + (forcing.head.empty() ? 0 : forcing.head[i]);
+    surface.local_element(i) = flow.level.local_element(i) + Forcing::entry(forcing.head, i);
     depth.local_element(i) = h;
-    const Vec2 wind = forcing.force_x.empty() ? Vec2{} : Vec2{forcing.force_x[i], forcing.force_y[i]};
-    const double loss = forcing.loses_momentum ? std::max(-forcing.rain[i], 0.) / h : 0;
-    // On the sphere, the divergence in the advection has this term too.
-    const double closing = is_curved ? forcing.curvature[i] * here.discharge.y / h : 0;
-    const Vec2 friction = (friction_rate(i, h, norm(here.discharge) / h) + loss - closing) * here.discharge;
-    fem::set_pair(local_forces, i, friction + coriolis(i) * turn_left(here.discharge) - wind);
+    fem::set_pair(local_forces, i, local_terms(forcing, i, h, here.discharge, problem.equations.advection));
   }
-  forcing.forget_flow();
-  for (Vector *function : {&surface, &depth, &local_forces}) function->update_ghost_values();
+  for (VectorType *function : {&surface, &depth, &local_forces}) function->update_ghost_values();
+}
+
+/// The functions in J, and the test functions of the momentum equation and of the defect's drive.
+struct WeakForm::Evaluations {
+  explicit Evaluations(const dealii::MatrixFree<2, double, Number> &data)
+      : surface(data, Spaces::scalar_index), depth(data, Spaces::scalar_index), local(data, Spaces::vector_index),
+        discharge(data, Spaces::vector_index), w(data, Spaces::vector_index), w_of_drive(data, Spaces::vector_index) {}
+
+  FEEvaluation<1> surface, depth;
+  FEEvaluation<2> local, discharge, w, w_of_drive;
+  /// The integrals of the parts of -J so far.
+  Tensor1 advected, pressure, others;
+};
+
+// -(J, w) without advection. J drives the defect as it is.
+void WeakForm::submit_linear_terms(Evaluations &on, Index first_point, Forces &forces) const {
+  for (Index q = 0, point = first_point; q < on.w.n_q_points; ++q, ++point) {
+    const PointMetric metric(spaces, point);
+    const Tensor1 pressure = pressure_gradient(problem.equations.gravity, on.depth.get_value(q),
+                                               metric.gradient(on.surface.get_gradient(q)));
+    const Tensor1 others = on.local.get_value(q);
+    on.w.submit_value(Number(-metric.area()) * (pressure + others), q);
+    if (!forces.drive.empty()) forces.drive[point] = pressure + others;
+
+    const Number area = on.w.JxW(q) * metric.area();
+    on.pressure -= area * pressure;
+    on.others -= area * others;
+  }
+}
+
+// -(J, w) + (u D + D u, grad w), and (J - u div U, w) for the defect.
+void WeakForm::submit_all_terms(Evaluations &on, Index cell, const Flow &flow, Forces &forces) const {
+  const double tau0_per_speed = settings.tau0 || problem.as_published ? 0 : tau0_per_advection * wavenumbers[cell];
+  for (Index q = 0, point = cell * on.w.n_q_points; q < on.w.n_q_points; ++q, ++point) {
+    const PointMetric metric(spaces, point);
+    const Number h = on.depth.get_value(q);
+    const Tensor1 u = 1. / h * on.discharge.get_value(q);
+    const Tensor2 grad_discharge = metric.gradient(on.discharge.get_gradient(q));
+    const Number undamped = problem.as_published ? 0 : undamped_part((u * u)[0], nu_tau0[point]);
+
+    const Tensor1 pressure =
+        pressure_gradient(problem.equations.gravity, h, metric.gradient(on.surface.get_gradient(q)));
+    const Tensor1 advected = advection(u, grad_discharge, metric.gradient(on.depth.get_gradient(q)));
+    const Tensor1 others = on.local.get_value(q);
+    const Tensor1 j = pressure + advected + others;
+    on.w.submit_value(Number(-metric.area()) * j, q);
+    on.w.submit_gradient(metric.flux(advection_of_defect(u, undamped * flow.defect[point])), q);
+
+    const Number area = on.w.JxW(q) * metric.area();
+    on.pressure -= area * pressure;
+    on.advected -= area * advected;
+    on.others -= area * others;
+    if (forces.drive.empty()) continue;
+    forces.drive[point] = j - undamped * trace(grad_discharge) * u;
+    on.w_of_drive.submit_value(Number(metric.area()) * forces.drive[point], q);
+    forces.tau0[point] = tau0_per_speed * std::sqrt((u * u)[0]);
+  }
 }
 
 void WeakForm::add_forces(const Flow &flow, Forces &forces) {
   interpolate_forces(flow);
   const bool advects = problem.equations.advection;
-  const bool drives = !forces.drive.empty();
-  const double tau0_factor = settings.tau0 || problem.as_published ? 0 : tau0_per_advection;
-  Evaluator<double> xi(spaces);
-  Evaluator<double> h(spaces);
-  Evaluator<Vec2> local(spaces);
-  Evaluator<Vec2> discharge(spaces);
-  Evaluator<Vec2> w(spaces);
-  Evaluator<Vec2> w_of_drive(spaces);
-  ForceSums sums;
-  for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
-    xi.read(cell, surface, gradients);
-    h.read(cell, depth, advects ? values | gradients : values);
-    local.read(cell, local_forces, values);
-    if (advects) discharge.read(cell, flow.discharge, values | gradients);
-    w.reinit(cell);
-    w_of_drive.reinit(cell);
-    for (Index q = 0, n = spaces.points_per_cell(); q < n; ++q, ++point) {
-      const Vec2 pressure = problem.equations.gravity * h.value(q) * xi.gradient(q);
-      const Vec2 others = local.value(q);
-      Vec2 u;
-      Vec2 advected;
-      Vec2 left_out;
-      if (advects) {
-        u = 1 / h.value(q) * discharge.value(q);
-        const Jacobian slopes = discharge.gradient(q);
-        const double undamped = problem.as_published ? 0 : undamped_part(u, nu_tau0[point]);
-        advected = advection(u, slopes, h.gradient(q));
-        left_out = undamped * slopes.divergence() * u;
-        w.test_gradient(q, advection_of_defect(u, undamped * flow.defect[point]));
-      }
-      const Vec2 j = pressure + advected + others;
-      w.test_value(q, -j);
-      const double weight = w.weight(q);
-      sums = {sums.advected - weight * advected, sums.pressure - weight * pressure, sums.forces - weight * others};
-      if (!drives) continue;
-      forces.drive[point] = j - left_out;
-      if (!advects) continue;
-      w_of_drive.test_value(q, j - left_out);
-      forces.tau0[point] = tau0_factor * norm(u) * wavenumbers[cell];
+  Evaluations on(*spaces.matrix_free);
+  for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
+    const Index batch = spaces.batches[cell];
+    for (FEEvaluation<1> *scalar : {&on.surface, &on.depth}) scalar->reinit(batch);
+    for (FEEvaluation<2> *vector : {&on.local, &on.w}) vector->reinit(batch);
+    on.surface.gather_evaluate(surface, gradients);
+    on.depth.gather_evaluate(depth, advects ? values | gradients : values);
+    on.local.gather_evaluate(local_forces, values);
+    if (!advects) {
+      submit_linear_terms(on, cell * on.w.n_q_points, forces);
+      on.w.integrate_scatter(values, forces.rhs);
+      continue;
     }
-    w.add_to(forces.load, advects ? values | gradients : values);
-    if (drives && advects) w_of_drive.add_to(forces.drive_load, values);
+    for (FEEvaluation<2> *vector : {&on.discharge, &on.w_of_drive}) vector->reinit(batch);
+    on.discharge.gather_evaluate(flow.discharge, values | gradients);
+    submit_all_terms(on, cell, flow, forces);
+    on.w.integrate_scatter(values | gradients, forces.rhs);
+    if (!forces.drive.empty()) on.w_of_drive.integrate_scatter(values, forces.drive_rhs);
   }
-  forces.sums = sums;
+  forces.sums = {fem::to_vec(on.advected), fem::to_vec(on.pressure), fem::to_vec(on.others)};
 }
 
-void WeakForm::drive_defect(const Forces &forces, const Vector &projection, std::vector<Vec2> &rate) const {
-  Evaluator<Vec2> projected(spaces);
+void WeakForm::drive_defect(const Forces &forces, const VectorType &projection, QuadratureVectors &rate) const {
+  FEEvaluation<2> projected(*spaces.matrix_free, Spaces::vector_index);
   for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
-    projected.read(cell, projection, values);
-    for (Index q = 0, n = spaces.points_per_cell(); q < n; ++q, ++point)
-      rate[point] = projected.value(q) - forces.drive[point];
+    projected.reinit(spaces.batches[cell]);
+    projected.gather_evaluate(projection, values);
+    for (Index q = 0; q < projected.n_q_points; ++q, ++point)
+      rate[point] = projected.get_value(q) - forces.drive[point];
   }
 }
 

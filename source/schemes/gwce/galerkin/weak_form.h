@@ -20,12 +20,14 @@
 
 namespace shoal::gwce {
 
-using fem::Vector;
+using fem::Number;
+using fem::QuadratureVectors;
+using fem::VectorType;
 
 /// The unknowns, or their rates.
 struct Flow {
   explicit Flow(const fem::Spaces &spaces);
-  /// With the ghosts, which a Vector's own copy lacks.
+  /// With the ghosts, which a VectorType's own copy lacks.
   Flow(const Flow &other);
   Flow &operator=(const Flow &) = default;
   ~Flow() = default;
@@ -33,10 +35,9 @@ struct Flow {
   void add(double factor, const Flow &other);
 
   /// Above the problem's datum.
-  Vector level;
-  Vector discharge;
-  /// Cell by cell.
-  std::vector<Vec2> defect;
+  VectorType level;
+  VectorType discharge;
+  QuadratureVectors defect;
 };
 
 /// The integrals of the parts of -J over this rank's cells.
@@ -49,61 +50,67 @@ struct Forces {
   Forces(const fem::Spaces &spaces, bool with_drive);
 
   /// The right side of the momentum equation, without viscosity.
-  Vector load;
+  VectorType rhs;
   /// What drives the defect, at the quadrature points and tested with w.
-  std::vector<Vec2> drive;
-  Vector drive_load;
+  QuadratureVectors drive;
+  VectorType drive_rhs;
   /// The part of tau0 that follows the flow, at the quadrature points.
   std::vector<double> tau0;
   ForceSums sums;
 };
 
-/// The cell integrals. They are added to loads whose ghosts the caller compresses.
+/// The cell integrals. They are added to right-hand sides whose ghosts the caller compresses.
 class WeakForm {
 public:
   WeakForm(const fem::Spaces &spaces, const Problem &problem, const Settings &settings);
 
   /// (U + D, grad v).
-  void add_continuity(const Flow &flow, Vector &load) const;
-  /// Null if there is none.
-  const Vector *rain(double time, Interval step);
-  /// For the forces. Here and for the rain, a table gives its mean over the step.
-  void set_time(double time, Interval step);
+  void add_continuity(const Flow &flow, VectorType &rhs) const;
+  /// Returns the volume of the source terms, or null if there is none.
+  const VectorType *rain(double time, Interval step, const Flow &flow);
+  /// Sets the time of the forces. Here and for the rain, a table gives its mean over the step.
+  void set_time(double time, Interval step) {
+    force_time = time;
+    force_step = step;
+  }
   double time() const { return force_time; }
   /// Collective.
   void add_forces(const Flow &flow, Forces &forces);
   /// pi J - J at the quadrature points, given pi J.
-  void drive_defect(const Forces &forces, const Vector &projection, std::vector<Vec2> &rate) const;
+  void drive_defect(const Forces &forces, const VectorType &projection, QuadratureVectors &rate) const;
 
   /// At a local unknown.
   Water water(const Flow &flow, Index i) const {
     const double level = flow.level.local_element(i);
     return {level + problem.datum, level - bed.local_element(i), fem::pair_at(flow.discharge, i)};
   }
-  double friction_rate(Index i, double depth, double speed) const {
-    return forcing.friction.empty() ? 0 : problem.friction.rate(forcing.friction[i], depth, speed);
-  }
-  double coriolis(Index i) const { return forcing.coriolis.empty() ? 0 : forcing.coriolis[i]; }
+  /// Returns the forcing for a step limit, with its drags brought to this flow if they change.
+  const Forcing &forcing_at(double time, const Flow &flow);
 
   /// Above the datum.
-  Vector bed;
+  VectorType bed;
   /// The part of tau0 that is fixed, at the quadrature points.
   std::vector<double> tau0;
   /// For each cell, the greatest wavenumber of its shape functions.
   std::vector<double> wavenumbers;
 
 private:
+  struct Evaluations;
+
   void interpolate_forces(const Flow &flow);
+  void submit_linear_terms(Evaluations &on, Index first_point, Forces &forces) const;
+  void submit_all_terms(Evaluations &on, Index cell, const Flow &flow, Forces &forces) const;
 
   const fem::Spaces &spaces;
   const Problem &problem;
   const Settings &settings;
   Forcing forcing;
   double force_time = 0;
+  Interval force_step{};
   /// At the quadrature points.
   std::vector<double> nu_tau0;
   /// The level with the weather's head; H; the terms of J that have no derivative; and the rain.
-  Vector surface, depth, local_forces, rainfall;
+  VectorType surface, depth, local_forces, rainfall;
 };
 
 } // namespace shoal::gwce

@@ -1,5 +1,6 @@
 #include "schemes/gwce/galerkin/boundary/boundary.h"
 #include "physics/boundaries/arriving_water.h"
+#include "physics/boundaries/closure.h"
 #include <shoal/base/mpi.h>
 
 namespace shoal::gwce {
@@ -12,14 +13,14 @@ namespace {
 void damp_mode(const fem::BoundaryFace &face, Index mode, double speed, const Flow &flow, Forces &forces) {
   double amplitude = 0;
   double size = 0;
-  for (const fem::BoundaryFace::Point &point : face.points) {
+  for (const fem::BoundaryFace::QuadraturePoint &point : face.quadrature_points) {
     const double shape = std::legendre(mode, point.along);
-    amplitude += point.length * shape * dot(face.value(point, flow.discharge), point.normal);
+    amplitude += point.length * shape * dot(face.get_value(point, flow.discharge), point.normal);
     size += point.length * shape * shape;
   }
-  for (const fem::BoundaryFace::Point &point : face.points) {
+  for (const fem::BoundaryFace::QuadraturePoint &point : face.quadrature_points) {
     const Vec2 leaving = speed * amplitude / size * std::legendre(mode, point.along) * point.length * point.normal;
-    face.test(point, -leaving, forces.load);
+    face.distribute(point, -leaving, forces.rhs);
     forces.sums.advected -= leaving;
   }
 }
@@ -27,22 +28,21 @@ void damp_mode(const fem::BoundaryFace &face, Index mode, double speed, const Fl
 } // namespace
 
 Boundary::Boundary(const fem::Spaces &spaces, const Problem &problem, const WeakForm &form, const Settings &settings)
-    : faces(fem::boundary_faces(spaces)), sites_per_face(spaces.domain.degree + 1), excess(spaces.scalar.zero()),
+    : faces(fem::boundary_faces(spaces)), sites_per_face(spaces.domain.degree + 1), excess(spaces.scalar.make_vector()),
       spaces(spaces), problem(problem), form(form) {
   excess.update_ghost_values();
   for (std::size_t b = 0; b < problem.boundaries.names.size(); ++b) {
     const BoundaryCondition &condition = *problem.boundaries.of(b).condition;
     const Kind kind = condition.kinds()[0];
-    // A total is shared by the depths. Held unknowns would keep the shares of a step's start, which is of first order.
-    const bool is_shared = settings.fourth_order && problem.boundaries.of(b).type == "discharge" &&
-                           problem.boundaries.of(b).section.is_set("Total discharge");
+    // A total is shared by the depths. Dirichlet values would keep the shares of a step's start, which is of first
+    // order.
+    const bool is_shared = settings.fourth_order && condition.shares_a_total();
     responding.push_back(kind == Kind::outflow || kind == Kind::outfall ||
                          (kind == Kind::flux && condition.data().empty()) || is_shared);
   }
-  const auto tag = [&](const fem::BoundaryFace &face) { return spaces.grid.faces[face.face].tag; };
   // BoundaryPoints wants this order, and then keeps it.
   std::stable_sort(faces.begin(), faces.end(), [&](const auto &a, const auto &b) {
-    return problem.boundaries.group_of[tag(a).boundary] < problem.boundaries.group_of[tag(b).boundary];
+    return problem.boundaries.group_of[a.boundary_id] < problem.boundaries.group_of[b.boundary_id];
   });
   std::vector<BoundaryPoints::Point> list;
   for (const fem::BoundaryFace &face : faces)
@@ -51,13 +51,14 @@ Boundary::Boundary(const fem::Spaces &spaces, const Problem &problem, const Weak
       const Vec2 moment = face.moment(a);
       const Index i = face.dofs[a];
       const double bed = form.bed.local_element(i) + problem.datum;
-      list.push_back({{spaces.points[i], moment / norm(moment), norm(moment), bed, tag(face).weir},
-                      tag(face).boundary,
-                      face.face,
-                      i});
+      list.push_back(
+          {{spaces.points[i], moment / norm(moment), norm(moment), bed, spaces.grid.faces[face.face].tag.weir},
+           static_cast<int>(face.boundary_id),
+           face.face,
+           i});
     }
   points = BoundaryPoints(problem, list);
-  holds.resize(size(), Hold::nothing);
+  dirichlet_kinds.resize(size(), Dirichlet::none);
   fluxes.resize(size());
 }
 
@@ -77,8 +78,7 @@ void Boundary::prescribe(double time, const Flow &flow, std::optional<Interval> 
   else points.prescribe(time);
   for (Index s = 0; s < size(); ++s) {
     points.inside[s] = form.water(flow, dof(s));
-    if (given(s).kind == Kind::exact && is_supercritical(problem.equations, given(s), site(s).bed))
-      points.prescribed[s].kind = Kind::radiating;
+    points.prescribed[s].kind = imposable_kind(problem.equations, given(s), site(s).bed);
   }
 }
 
@@ -92,10 +92,11 @@ bool Boundary::begin_step(double middle, const Flow &flow) {
   bool has_changed = false;
   for (Index s = 0; s < size(); ++s) {
     const SiteState state = state_of(s);
-    const Hold hold = problem.boundaries.of(id(s)).has_no_slip() ? Hold::discharge : hold_of(problem.equations, state);
-    has_changed = has_changed || hold != holds[s];
-    holds[s] = hold;
-    fluxes[s] = flux_of(problem.equations, state, hold);
+    const Dirichlet kind =
+        problem.boundaries.of(id(s)).has_no_slip() ? Dirichlet::discharge : dirichlet_kind(problem.equations, state);
+    has_changed = has_changed || kind != dirichlet_kinds[s];
+    dirichlet_kinds[s] = kind;
+    fluxes[s] = flux_of(problem.equations, state, kind);
   }
   return mpi::any(has_changed);
 }
@@ -103,25 +104,21 @@ bool Boundary::begin_step(double middle, const Flow &flow) {
 void Boundary::evaluate(double time, const Flow &flow, std::optional<Interval> mean_over) {
   prescribe(time, flow, mean_over);
   for (Index s = 0; s < size(); ++s) {
-    // What holds something changes its kind only between steps.
+    // A Dirichlet condition changes its kind only between steps.
     if (!responding[id(s)] && given(s).kind != of_step[s].kind) points.prescribed[s] = of_step[s];
-    fluxes[s] = flux_of(problem.equations, state_of(s), holds[s]);
+    fluxes[s] = flux_of(problem.equations, state_of(s), dirichlet_kinds[s]);
   }
 }
 
-void Boundary::book_outflow(Index s, double volume, Ledger &ledger) {
-  ledger.inflow[id(s)] += -volume;
-  points.outflow[s] += volume;
-}
-
-void Boundary::add_outflow(double span, Vector &load, Ledger &ledger) {
+void Boundary::add_outflow(double span, VectorType &rhs, Ledger &ledger) {
   for (Index s = 0; s < size(); ++s) {
     if (given(s).kind == Kind::wall) continue;
     const fem::BoundaryFace &face = faces[s / sites_per_face];
-    for (const fem::BoundaryFace::Point &point : face.points) {
-      const double outflow = point.shapes[s % sites_per_face] * point.length * dot(fluxes[s].discharge, point.normal);
-      for (Index a = 0; a < sites_per_face; ++a) load.local_element(face.dofs[a]) -= point.shapes[a] * outflow;
-      book_outflow(s, span * outflow, ledger);
+    for (const fem::BoundaryFace::QuadraturePoint &point : face.quadrature_points) {
+      const double outflow =
+          point.shape_values[s % sites_per_face] * point.length * dot(fluxes[s].discharge, point.normal);
+      for (Index a = 0; a < sites_per_face; ++a) rhs.local_element(face.dofs[a]) -= point.shape_values[a] * outflow;
+      ledger.record_outflow(points, s, span * outflow);
     }
   }
 }
@@ -130,9 +127,9 @@ void Boundary::add_carried_momentum(Forces &forces) const {
   for (Index s = 0; s < size(); ++s) {
     if (fluxes[s].momentum == Vec2{}) continue;
     const fem::BoundaryFace &face = faces[s / sites_per_face];
-    for (const fem::BoundaryFace::Point &point : face.points) {
-      const Vec2 leaving = point.shapes[s % sites_per_face] * point.length * fluxes[s].momentum;
-      face.test(point, -leaving, forces.load);
+    for (const fem::BoundaryFace::QuadraturePoint &point : face.quadrature_points) {
+      const Vec2 leaving = point.shape_values[s % sites_per_face] * point.length * fluxes[s].momentum;
+      face.distribute(point, -leaving, forces.rhs);
       forces.sums.advected -= leaving;
     }
   }
@@ -142,7 +139,7 @@ void Boundary::damp_jets(const Flow &flow, Forces &forces) const {
   for (Index f = 0; f < faces.size(); ++f) {
     double speed = 0;
     for (Index s = f * sites_per_face; s < (f + 1) * sites_per_face; ++s)
-      if (holds[s] == Hold::level)
+      if (dirichlet_kinds[s] == Dirichlet::level)
         speed = std::max(speed, -dot(problem.equations.velocity(points.inside[s]), site(s).normal));
     if (speed == 0) continue;
     const double fineness = std::min(1., norm(spaces.grid.face_normal(faces[f].face)) / problem.extent());
@@ -156,7 +153,7 @@ std::vector<double> Boundary::slopes(double time, const Flow &flow) {
   std::vector<double> result(size());
   for (Index s = 0; s < size(); ++s) {
     const SiteState state = state_of(s);
-    result[s] = flux_of(problem.equations, state, hold_of(problem.equations, state)).slope;
+    result[s] = flux_of(problem.equations, state, dirichlet_kind(problem.equations, state)).slope;
   }
   if (std::count(responding.begin(), responding.end(), true) == 0) return result;
   // The level is raised by this part of the depth, to see how the discharges answer.
@@ -171,8 +168,8 @@ std::vector<double> Boundary::slopes(double time, const Flow &flow) {
   return result;
 }
 
-Vector Boundary::totals(const std::function<double(Index)> &weight) const {
-  Vector result = spaces.scalar.zero();
+VectorType Boundary::totals(const std::function<double(Index)> &weight) const {
+  VectorType result = spaces.scalar.make_vector();
   for (Index s = 0; s < size(); ++s) result.local_element(dof(s)) += weight(s) * site(s).length;
   result.compress(dealii::VectorOperation::add);
   result.update_ghost_values();

@@ -13,20 +13,20 @@ class Boundary {
 public:
   Boundary(const fem::Spaces &spaces, const Problem &problem, const WeakForm &form, const Settings &settings);
 
-  /// Decides what each site holds through the step that has this middle. True if that has changed on any rank.
+  /// Decides the Dirichlet condition of each site for the step that has this middle. True if that has changed on any
+  /// rank.
   bool begin_step(double middle, const Flow &flow);
   /// Finds the data and the fluxes at a time within the step. Tables of discharges may give their means instead.
   void evaluate(double time, const Flow &flow, std::optional<Interval> mean_over = {});
 
-  /// -<q, v>, but for held levels. It books `span` seconds of it.
-  void add_outflow(double span, Vector &load, Ledger &ledger);
+  /// -<q, v>, but for Dirichlet levels. It records `span` seconds of it.
+  void add_outflow(double span, VectorType &rhs, Ledger &ledger);
   /// -<q u_upwind - (U . n) u, w>.
   void add_carried_momentum(Forces &forces) const;
   /// A given level leaves the profile of an inflow free, and so jets across it would grow. This upwinds the highest
   /// Legendre mode of U . n on each such face against 0, and each lower mode by a further factor of the face's share of
   /// the domain's length. So it stays of the order of h^degree.
   void damp_jets(const Flow &flow, Forces &forces) const;
-  void book_outflow(Index site, double volume, Ledger &ledger);
   /// dq / d(xi) at each site, also where a given discharge depends on the level.
   std::vector<double> slopes(double time, const Flow &flow);
 
@@ -39,14 +39,14 @@ public:
   /// Into a far field that is given.
   bool radiates(Index site) const { return !responding[id(site)] && given(site).kind == Prescription::Kind::radiating; }
   /// At each unknown, the sum of weight(site) * length over its sites on all ranks. Collective.
-  Vector totals(const std::function<double(Index)> &weight) const;
+  VectorType totals(const std::function<double(Index)> &weight) const;
 
   /// Face f has the sites from f * sites_per_face on.
   std::vector<fem::BoundaryFace> faces;
   Index sites_per_face;
   /// At each unknown, as in SiteState.
-  Vector excess;
-  std::vector<Hold> holds;
+  VectorType excess;
+  std::vector<Dirichlet> dirichlet_kinds;
   std::vector<SiteFlux> fluxes;
   BoundaryPoints points;
 

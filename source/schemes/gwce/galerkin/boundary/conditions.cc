@@ -6,19 +6,15 @@ namespace shoal::gwce {
 
 using Kind = Prescription::Kind;
 
-bool is_supercritical(const Equations &equations, const Prescription &given, double bed) {
-  const double depth = given.elevation - bed;
-  return equations.is_nonlinear() && dot(given.discharge, given.discharge) > equations.gravity * depth * depth * depth;
+Dirichlet dirichlet_kind(const Equations &equations, const SiteState &site) {
+  if (site.responds) return Dirichlet::none;
+  if (site.given.kind == Kind::exact) return Dirichlet::discharge;
+  if (site.given.kind == Kind::wall || site.given.kind == Kind::flux) return Dirichlet::normal_discharge;
+  return closure_of(equations, site.inside, site.normal, site.given).is(Kind::level) ? Dirichlet::level
+                                                                                     : Dirichlet::none;
 }
 
-Hold hold_of(const Equations &equations, const SiteState &site) {
-  if (site.responds) return Hold::nothing;
-  if (site.given.kind == Kind::exact) return Hold::discharge;
-  if (site.given.kind == Kind::wall || site.given.kind == Kind::flux) return Hold::normal_discharge;
-  return closure_of(equations, site.inside, site.normal, site.given).is(Kind::level) ? Hold::level : Hold::nothing;
-}
-
-SiteFlux flux_of(const Equations &equations, const SiteState &site, Hold hold) {
+SiteFlux flux_of(const Equations &equations, const SiteState &site, Dirichlet kind) {
   if (site.given.kind == Kind::wall && !site.responds) return {};
   if (site.given.kind == Kind::exact) return {site.given.discharge};
   const Vec2 normal = site.normal;
@@ -28,7 +24,7 @@ SiteFlux flux_of(const Equations &equations, const SiteState &site, Hold hold) {
     return equations.advection ? discharge * carried - own * velocity : Vec2{};
   };
   const double depth = equations.flow_depth(site.inside);
-  if (hold == Hold::level) {
+  if (kind == Dirichlet::level) {
     const double discharge = own + site.excess;
     const double along = entering_velocity(equations, site.inside, normal, site.given);
     return {site.inside.discharge,

@@ -5,16 +5,16 @@
 // How the Galerkin form imposes each kind of boundary condition at one site.
 namespace shoal::gwce {
 
-/// What a condition holds strongly. The rest is imposed through the fluxes.
-enum class Hold { nothing, level, normal_discharge, discharge };
+/// What a condition imposes strongly. The rest is imposed through the fluxes.
+enum class Dirichlet { none, level, normal_discharge, discharge };
 
 struct SiteState {
   Water inside;
   Vec2 normal;
   Prescription given;
-  /// The condition answers to the water inside. It may change its kind at any time, and holds nothing.
+  /// The condition answers to the water inside. It may change its kind at any time, and imposes nothing strongly.
   bool responds;
-  /// For a held level: the outflow that has held it, above U . n.
+  /// For a Dirichlet level: the outflow that has kept it, above U . n.
   double excess;
 };
 
@@ -27,10 +27,7 @@ struct SiteFlux {
   double slope = 0;
 };
 
-/// A discharge cannot be held along such a flow, so there an exact solution is taken as the far field.
-bool is_supercritical(const Equations &equations, const Prescription &given, double bed);
-
-Hold hold_of(const Equations &equations, const SiteState &site);
-SiteFlux flux_of(const Equations &equations, const SiteState &site, Hold hold);
+Dirichlet dirichlet_kind(const Equations &equations, const SiteState &site);
+SiteFlux flux_of(const Equations &equations, const SiteState &site, Dirichlet kind);
 
 } // namespace shoal::gwce

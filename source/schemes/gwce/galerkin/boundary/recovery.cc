@@ -12,12 +12,13 @@ Vec2 sum_over_ranks(Vec2 own) { return {mpi::sum(own.x), mpi::sum(own.y)}; }
 } // namespace
 
 Recovery::Recovery(const fem::Spaces &spaces, const Problem &problem, const Boundary &boundary)
-    : flux(spaces.vector.zero()), spaces(spaces), boundary(boundary), lengths(boundary.totals([](Index) { return 1; })),
-      of_step(flux), for_budget(flux), for_flux(flux) {
+    : flux(spaces.vector.make_vector()), spaces(spaces), boundary(boundary),
+      lengths(boundary.totals([](Index) { return 1; })), of_step(flux), for_budget(flux), for_flux(flux) {
   flux.update_ghost_values();
   totals.stresses = totals.flux = std::vector<Vec2>(problem.boundaries.names.size());
   for (const fem::BoundaryFace &face : boundary.faces)
-    for (const auto &point : face.points) weights.push_back(problem.viscosity.checked(point.place) * point.length);
+    for (const auto &point : face.quadrature_points)
+      weights.push_back(problem.viscosity.checked(point.point) * point.length);
   is_viscous = !mpi::any(std::find(weights.begin(), weights.end(), 0) != weights.end());
 }
 
@@ -27,11 +28,11 @@ void Recovery::begin_step(double time) {
   flux_time = time;
 }
 
-void Recovery::book(double span, const Vector &reaction) {
-  for (Vector *integral : {&of_step, &for_budget, &for_flux}) integral->add(span, reaction);
+void Recovery::record(double span, const VectorType &reaction) {
+  for (VectorType *integral : {&of_step, &for_budget, &for_flux}) integral->add(span, reaction);
 }
 
-void Recovery::book(double span, const ForceSums &sums) {
+void Recovery::record(double span, const ForceSums &sums) {
   step_span += span;
   forces = {forces.advected + span * sums.advected, forces.pressure + span * sums.pressure,
             forces.forces + span * sums.forces};
@@ -53,20 +54,21 @@ void Recovery::sum_budget() {
     totals.forces.*part += sum_over_ranks(std::exchange(forces.*part, {}));
 }
 
-void Recovery::vmult(Vector &result, const Vector &x) const {
+void Recovery::vmult(VectorType &result, const VectorType &x) const {
   x.update_ghost_values();
   result = 0;
   auto weight = weights.begin();
   for (const fem::BoundaryFace &face : boundary.faces)
-    for (const auto &point : face.points) face.test(point, *weight++ * face.value(point, x), result);
+    for (const auto &point : face.quadrature_points)
+      face.distribute(point, *weight++ * face.get_value(point, x), result);
   result.compress(dealii::VectorOperation::add);
   x.zero_out_ghost_values();
 }
 
-Vector Recovery::solve(const Vector &reaction) const {
-  Vector result = spaces.vector.zero();
-  Vector right_side = result;
-  dealii::DiagonalMatrix<Vector> lumped_inverse(result);
+VectorType Recovery::solve(const VectorType &reaction) const {
+  VectorType result = spaces.vector.make_vector();
+  VectorType right_side = result;
+  dealii::DiagonalMatrix<VectorType> lumped_inverse(result);
   result = 1;
   vmult(lumped_inverse.get_vector(), result);
   for (Index k = 0; k < spaces.vector.n_owned(); ++k)
@@ -80,7 +82,7 @@ Vector Recovery::solve(const Vector &reaction) const {
     constexpr unsigned most_iterations = 200;
     constexpr double tolerance = 1e-14;
     dealii::IterationNumberControl control(most_iterations, tolerance * size, false, false);
-    dealii::SolverCG<Vector>(control).solve(*this, result, right_side, lumped_inverse);
+    dealii::SolverCG<VectorType>(control).solve(*this, result, right_side, lumped_inverse);
   }
   result.update_ghost_values();
   return result;
@@ -90,7 +92,7 @@ void Recovery::recover() {
   if (!is_viscous || step_span == 0) return;
   of_step /= std::exchange(step_span, 0);
   flux = solve(of_step);
-  const Vector integral = solve(for_flux);
+  const VectorType integral = solve(for_flux);
   add_by_boundary([&](Index s) { return fem::pair_at(integral, boundary.dof(s)); }, totals.flux);
   for_flux = 0;
 }
@@ -98,9 +100,9 @@ void Recovery::recover() {
 std::vector<RecoveredFlux> Recovery::points() const {
   std::vector<RecoveredFlux> result;
   for (Index f = 0; f < boundary.faces.size() && is_viscous; ++f)
-    for (const auto &point : boundary.faces[f].points)
-      result.push_back({boundary.id(f * boundary.sites_per_face), point.place, point.normal, point.length, flux_time,
-                        boundary.faces[f].value(point, flux)});
+    for (const auto &point : boundary.faces[f].quadrature_points)
+      result.push_back({boundary.id(f * boundary.sites_per_face), point.point, point.normal, point.length, flux_time,
+                        boundary.faces[f].get_value(point, flux)});
   return result;
 }
 

@@ -14,8 +14,8 @@ public:
   /// The flux will be the mean over the step, and stand for this time.
   void begin_step(double time);
   /// These acted for `span` seconds.
-  void book(double span, const Vector &reaction);
-  void book(double span, const ForceSums &sums);
+  void record(double span, const VectorType &reaction);
+  void record(double span, const ForceSums &sums);
 
   /// Brings `totals` up to date.
   void sum_budget();
@@ -25,7 +25,7 @@ public:
   std::vector<RecoveredFlux> points() const;
 
   /// Lambda, if the viscosity is above 0 along all of the boundary.
-  Vector flux;
+  VectorType flux;
   double flux_time = 0;
   /// Over all ranks and all time.
   struct Totals {
@@ -36,10 +36,10 @@ public:
   } totals;
 
   /// <nu x, w>, for deal.II's solver.
-  void vmult(Vector &result, const Vector &x) const;
+  void vmult(VectorType &result, const VectorType &x) const;
 
 private:
-  Vector solve(const Vector &reaction) const;
+  VectorType solve(const VectorType &reaction) const;
   void add_by_boundary(const std::function<Vec2(Index)> &of_site, std::vector<Vec2> &sums) const;
 
   const fem::Spaces &spaces;
@@ -47,9 +47,9 @@ private:
   /// nu times the length at each Gauss point, face by face.
   std::vector<double> weights;
   bool is_viscous;
-  Vector lengths;
+  VectorType lengths;
   /// The reaction's integral over the last step, and since the budget and the flux were last brought up to date.
-  Vector of_step, for_budget, for_flux;
+  VectorType of_step, for_budget, for_flux;
   double step_span = 0;
   ForceSums forces;
 };

@@ -1,7 +1,6 @@
 #include "input/grids/lattice.h"
 #include "mesh/grid/locator.h"
 #include "output/observers/observers.h"
-#include "physics/weather/weather.h"
 #include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_geometry.h>
 
@@ -43,23 +42,41 @@ Probes::Probes(const Grid &grid, const std::vector<Gauge> &gauges) {
   }
 }
 
-std::vector<double> Probes::read(View &view) const {
-  view.means();
-  const std::size_t width = first_tracer + view.tracers.size();
-  std::vector<double> values(width * probes.size());
-  for (std::size_t p = 0; p < probes.size(); ++p)
-    for (const Index cell : probes[p].cells) {
-      const Water water = view.at(cell, probes[p].point);
-      const Vec2 velocity = view.problem.equations.velocity(water);
-      double *value = &values[p * width];
-      for (const double number : {water.elevation, water.depth, velocity.x, velocity.y}) *value++ += number / counts[p];
-      for (const CellField &tracer : view.tracers) *value++ += tracer.values[cell] / counts[p];
+const Quantities &Probes::of_water() {
+  static const Quantities quantities = quantities_named("elevation depth u v");
+  return quantities;
+}
+
+std::vector<double> Probes::read(View &view, const Quantities &variables) const {
+  Samples in_cells(view);
+  std::vector<Vec2> points;
+  std::vector<Water> water;
+  for (const Probe &probe : probes)
+    for (const Index cell : probe.cells) {
+      points.push_back(probe.point);
+      water.push_back(view.at(cell, probe.point));
     }
+  Samples at_points(view.problem, view.time, points, water);
+  const std::size_t width = first_tracer + view.tracers.size() + variables.size();
+  std::vector<double> values(width * probes.size());
+  std::size_t column = 0;
+  const auto add = [&](std::span<const double> numbers, bool is_by_cell) {
+    for (std::size_t p = 0, k = 0; p < probes.size(); ++p)
+      for (const Index cell : probes[p].cells)
+        values[p * width + column] += numbers[is_by_cell ? cell : k++] / counts[p];
+    ++column;
+  };
+  for (const OutputQuantity *quantity : of_water()) add(at_points(*quantity), false);
+  for (const CellField &tracer : view.tracers) add(tracer.values, true);
+  for (const OutputQuantity *quantity : variables) {
+    const bool is_by_cell = !quantity->of_water && !quantity->of_air;
+    add((is_by_cell ? in_cells : at_points)(*quantity), is_by_cell);
+  }
   mpi::reduce(values, mpi::Operation::sum);
   return values;
 }
 
-std::vector<double> Probes::read_weather(View &view) const {
+std::vector<double> Probes::read_weather(View &view, const Quantities &quantities) const {
   view.means();
   std::vector<Vec2> corners;
   std::vector<Water> water;
@@ -76,25 +93,15 @@ std::vector<double> Probes::read_weather(View &view) const {
         shares.emplace_back(p, weights[k] / counts[p]);
       }
     }
-  const auto air = weather_at(view, corners, water);
-  std::vector<double> values(3 * probes.size());
-  for (std::size_t c = 0; c < corners.size(); ++c)
-    for (std::size_t q = 0; q < 3; ++q) values[3 * shares[c].first + q] += shares[c].second * air[q][c];
+  Samples at_corners(view.problem, view.time, corners, water);
+  std::vector<double> values(quantities.size() * probes.size());
+  for (std::size_t q = 0; q < quantities.size(); ++q) {
+    const std::vector<double> numbers = at_corners(*quantities[q]);
+    for (std::size_t c = 0; c < corners.size(); ++c)
+      values[quantities.size() * shares[c].first + q] += shares[c].second * numbers[c];
+  }
   mpi::reduce(values, mpi::Operation::sum);
   return values;
-}
-
-std::array<std::vector<double>, 3> weather_at(const View &view, const std::vector<Vec2> &points,
-                                              std::span<const Water> water) {
-  std::vector<double> depths(points.size());
-  for (std::size_t i = 0; i < depths.size(); ++i) depths[i] = view.problem.equations.flow_depth(water[i]);
-  std::array<std::vector<double>, 3> columns;
-  for (const Air &air : felt_air(view.problem, points, depths, view.time)) {
-    columns[0].push_back(air.wind.x);
-    columns[1].push_back(air.wind.y);
-    columns[2].push_back(air.pressure);
-  }
-  return columns;
 }
 
 } // namespace shoal

@@ -1,11 +1,12 @@
 #include "output/formats/series.h"
-#include "output/missed_motion.h"
+#include "output/gauges/missed_motion.h"
+#include "output/gauges/observations.h"
 #include "output/observers/observers.h"
 #include "output/report/lettering.h"
+#include "output/switched_kind.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/output/observer_kind.h>
 #include <shoal/output/report.h>
 
 #include <fmt/format.h>
@@ -17,8 +18,12 @@ namespace {
 
 class Gauges final : public Series {
 public:
-  Gauges(const OutputSettings &settings, const std::vector<std::string> &tracers)
-      : Series(settings, "gauges.csv"), quantities(gauge_quantities(tracers)), motion(settings.gauge_times) {
+  Gauges(const OutputSettings &settings, const std::vector<Observation> &observations)
+      : Series(settings, "gauges.csv"), observations(observations), motion(settings.gauge_times) {
+    for (const auto &[name, unit] : gauge_columns(settings)) {
+      quantities.push_back(name);
+      units[name] = unit;
+    }
     for (const Gauge &gauge : settings.gauges)
       for (const std::string &quantity : quantities) columns.push_back(gauge.name + "_" + quantity);
   }
@@ -28,7 +33,7 @@ public:
     const bool had_weather = saved != nullptr && saved->number("has weather") != 0;
     const std::size_t n_stored =
         1 + settings.gauges.size() * (quantities.size() + (had_weather ? weather_quantities.size() : 0));
-    if (!has_weather && (settings.weather || had_weather)) add_weather_columns();
+    if (!has_weather && (!settings.weather.empty() || had_weather)) add_weather_columns();
     journal.load_table(saved, columns, n_stored);
     if (saved != nullptr) motion.load(*saved);
   }
@@ -75,12 +80,13 @@ private:
   /// A resumed run may gain these. It never loses them.
   void add_weather_columns() {
     for (const Gauge &gauge : settings.gauges)
-      for (const auto &[name, unit] : weather_quantities) columns.push_back(gauge.name + "_" + name);
+      for (const OutputQuantity *quantity : weather_quantities) columns.push_back(gauge.name + "_" + quantity->name);
+    for (const OutputQuantity *quantity : weather_quantities) units.emplace(quantity->name, quantity->unit);
     has_weather = true;
   }
 
   void add_plots(std::vector<Plot> &plots) const {
-    for (const Observation &observation : settings.observations) plots.push_back(comparison(observation));
+    for (const Observation &observation : observations) plots.push_back(comparison(observation));
     for (std::size_t q = 0; q < quantities.size(); ++q)
       if ((q != u && q != v) || moves_along(q))
         add_curves(plots,
@@ -88,7 +94,7 @@ private:
                                  : q == v ? "velocity along y"
                                           : quantities[q]),
                    with_unit(quantities[q]), settings.gauges.size(), [&](std::size_t g) { return shown_curve(g, q); });
-    if (settings.weather) add_weather_plots(plots);
+    if (!settings.weather.empty()) add_weather_plots(plots);
   }
 
   Report::Table table_of(Report::Table table, Row (Gauges::*row_of)(std::size_t) const) const {
@@ -156,7 +162,7 @@ private:
     Series::note_scales(view);
     constexpr double deepest_flume = 0.5;
     is_flume = view.problem.greatest_depth > 0 && view.problem.greatest_depth < deepest_flume;
-    for (const CellField &tracer : view.tracers) tracer_units[tracer.name] = tracer.unit;
+    for (const CellField &tracer : view.tracers) units[tracer.name] = tracer.unit;
   }
 
   bool is_dry(std::size_t gauge, std::size_t row) const {
@@ -181,12 +187,8 @@ private:
     return curve(settings.gauges[gauge].name + remark, numbers);
   }
 
-  std::string unit_of(const std::string &quantity) const {
-    if (tracer_units.contains(quantity)) return tracer_units.at(quantity);
-    for (const auto &[name, unit] : weather_quantities)
-      if (quantity == name) return unit;
-    return is_among(quantity, "elevation depth") ? "m" : is_among(quantity, "u v") ? "m/s" : "";
-  }
+  const std::string &unit_of(const std::string &quantity) const { return units.at(quantity); }
+
   std::string with_unit(const std::string &quantity) const {
     return unit_of(quantity).empty() ? quantity : quantity + " [" + unit_of(quantity) + "]";
   }
@@ -197,7 +199,7 @@ private:
     const std::size_t first_weather = settings.gauges.size() * quantities.size();
     if (k < first_weather) return {settings.gauges[k / quantities.size()].name, quantities[k % quantities.size()]};
     return {settings.gauges[(k - first_weather) / weather_quantities.size()].name,
-            weather_quantities[(k - first_weather) % weather_quantities.size()][0]};
+            weather_quantities[(k - first_weather) % weather_quantities.size()]->name};
   }
 
   /// The RMS error leaves out observations at times when the run has no value, and the title counts them.
@@ -232,9 +234,9 @@ private:
   }
 
   std::vector<double> values(View &view) override {
-    const std::vector<double> readings = probes.read(view);
+    const std::vector<double> readings = probes.read(view, settings.variables);
     motion.add_record(view.time, levels_in(readings));
-    return has_weather ? mpi::joined<double>({readings, probes.read_weather(view)}) : readings;
+    return has_weather ? mpi::joined<double>({readings, probes.read_weather(view, weather_quantities)}) : readings;
   }
 
   void between_records(View &view) override {
@@ -259,17 +261,33 @@ private:
                  });
   }
 
+  const std::vector<Observation> &observations;
+  const Quantities weather_quantities = quantities_named("wind_u wind_v pressure");
   std::vector<std::string> quantities;
-  std::map<std::string, std::string> tracer_units;
+  std::map<std::string, std::string> units;
   Probes probes;
   MissedMotion motion;
   bool is_flume = false, has_weather = false;
 };
 
-std::unique_ptr<Observer> gauges_if_wanted(const ObserverSetup &setup) {
-  return !setup.output.gauges.empty() ? std::make_unique<Gauges>(setup.output, setup.tracers) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<gauges_if_wanted>> gauges_entry("gauges", "gauges.csv.");
+class GaugesKind final : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
+  Schedule schedule() const override { return is_wanted() ? settings->gauge_times : Schedule(); }
+
+private:
+  bool read_wish() override {
+    observations = read_observations(*settings);
+    return !settings->gauges.empty();
+  }
+  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
+    return std::make_unique<Gauges>(*settings, observations);
+  }
+
+  std::vector<Observation> observations;
+};
+
+const KindRegistration<GaugesKind> entry("gauges", "gauges.csv", "_elevation");
 
 } // namespace
 } // namespace shoal

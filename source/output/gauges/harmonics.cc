@@ -1,25 +1,64 @@
 #include "base/dense.h"
 #include "output/observers/observers.h"
+#include "output/switched_kind.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/output/observer_kind.h>
 #include <shoal/output/report.h>
+#include <shoal/physics/tides.h>
 
 #include <fmt/format.h>
 
 namespace shoal {
 namespace {
 
+struct HarmonicSettings {
+  explicit HarmonicSettings(const Section &own);
+
+  std::vector<Constituent> constituents;
+  /// Of the record that they are fitted to [s].
+  double start, end;
+};
+
+HarmonicSettings::HarmonicSettings(const Section &own) {
+  for (const std::string &name :
+       split(own.text("Constituents", "",
+                      "Named constituents to fit at the gauges and nodes, such as 'M2, M4'. Others get a subsection."),
+             ',')) {
+    const auto named = named_constituent(name, own.context());
+    if (!named)
+      own.fail("Constituents", "has the unknown '" + name + "'." + did_you_mean(name, constituent_names()) +
+                                   " Give it a subsection with its 'Period'.");
+    constituents.push_back(*named);
+  }
+  for (const std::string &name : own.named_subsections())
+    constituents.push_back(read_constituent(own.subsection(name)));
+  const Section used = own.only_if(!constituents.empty(), "there are no constituents to fit");
+  const double end_time = own.context().end_time;
+  start = used.duration("Start", "auto", "Of the record; by default the middle of the run [s].")
+              .value_or((own.context().start_time + end_time) / 2);
+  start = std::max(start, own.context().start_time);
+  end = std::min(end_time,
+                 used.duration("End", "auto", "Of the record; by default the end of the run [s].").value_or(end_time));
+  if (constituents.empty() || own.is_for_reference()) return;
+  if (start >= end) own.fail("Start", "must come before the end of the record and of the run.");
+  for (auto one = constituents.begin(); one != constituents.end(); ++one)
+    if (one->frequency == 0 || std::any_of(constituents.begin(), one,
+                                           [&](const Constituent &other) { return other.frequency == one->frequency; }))
+      own.fail("Constituents", "has '" + one->name +
+                                   "' at the frequency of another, or of the mean, which is always fitted. Remove it.");
+}
+
 /// Fits mean + sum f A cos(w t + V - phase) to the elevation and the velocity by least squares. It keeps only the
 /// normal equations.
 class Harmonics final : public Observer {
 public:
-  explicit Harmonics(const OutputSettings &settings) : settings(settings), n(1 + 2 * settings.harmonics.size()) {
+  Harmonics(const OutputSettings &settings, const HarmonicSettings &analysis)
+      : settings(settings), analysis(analysis), n(1 + 2 * analysis.constituents.size()) {
     constexpr double samples_per_period = 16;
-    std::vector<Constituent> all = settings.harmonics;
+    std::vector<Constituent> all = analysis.constituents;
     all.push_back({"the mean", 0});
-    const double record = settings.harmonics_end - settings.harmonics_start;
+    const double record = analysis.end - analysis.start;
     for (auto a = all.begin(); a != all.end(); ++a) {
       spacing = std::min(spacing, 2 * pi / a->frequency / samples_per_period);
       for (auto b = a + 1; b != all.end(); ++b)
@@ -52,10 +91,10 @@ public:
   }
 
   void observe(View &view) override {
-    if (view.time < std::max(next_sample, settings.harmonics_start) || view.time > settings.harmonics_end) return;
+    if (view.time < std::max(next_sample, analysis.start) || view.time > analysis.end) return;
     next_sample = (std::floor(view.time / spacing) + 1) * spacing;
     std::vector<double> basis{1};
-    for (const Constituent &c : settings.harmonics)
+    for (const Constituent &c : analysis.constituents)
       for (const Vec2 turn = c.turn(view.time); const double part : {turn.x, turn.y}) basis.push_back(part);
     for (std::size_t k = 0; k < n * n; ++k) matrix[k] += basis[k / n] * basis[k % n];
     const auto add = [&](double *sums, std::array<double, 3> values) {
@@ -75,7 +114,7 @@ public:
   }
 
   void finish(View &view) override {
-    record_end = std::min(view.time, settings.harmonics_end);
+    record_end = std::min(view.time, analysis.end);
     std::vector<double> inverse = matrix;
     if (!invert(inverse, n))
       return log::warn(
@@ -83,7 +122,7 @@ public:
     std::vector<std::string> columns{"x", "y"};
     for (const std::string quantity : {"elevation", "u", "v"}) {
       columns.push_back("mean_" + quantity);
-      for (const Constituent &c : settings.harmonics)
+      for (const Constituent &c : analysis.constituents)
         columns.insert(columns.end(), {c.name + "_" + quantity + "_amplitude", c.name + "_" + quantity + "_phase"});
     }
     write_table(
@@ -105,14 +144,14 @@ public:
     Report::Table &table = report.tables.emplace_back(
         Report::Table{"Gauges: tidal constituents of the elevation",
                       {{"gauge", "constituent", "amplitude [m]", "phase lag [°]"}},
-                      "Fitted over " + span_in_words(settings.harmonics_start, record_end, report.start_date) +
+                      "Fitted over " + span_in_words(analysis.start, record_end, report.start_date) +
                           ". While a gauge is dry, the ground's elevation counts."});
     for (std::size_t g = 0; g < gauge_fits.size(); ++g)
-      for (std::size_t c = 0; c < settings.harmonics.size(); ++c) {
+      for (std::size_t c = 0; c < analysis.constituents.size(); ++c) {
         if (table.rows.size() > most_rows) return table.rows.push_back({"the rest are in gauge_harmonics.csv"});
         const double amplitude = gauge_fits[g][first_amplitude + 2 * c];
         const double phase = std::fmod(std::round(10 * gauge_fits[g][first_amplitude + 2 * c + 1]) / 10, 360);
-        table.rows.push_back({settings.gauges[g].name, settings.harmonics[c].name, fmt::format("{:.3f}", amplitude),
+        table.rows.push_back({settings.gauges[g].name, analysis.constituents[c].name, fmt::format("{:.3f}", amplitude),
                               amplitude < least_amplitude ? "-" : fmt::format("{:.1f}", phase)});
       }
   }
@@ -134,6 +173,7 @@ private:
   }
 
   const OutputSettings &settings;
+  const HarmonicSettings &analysis;
   /// The number of functions: the mean, and a cosine and a sine of each constituent.
   std::size_t n;
   double spacing = infinity;
@@ -147,11 +187,31 @@ private:
   double record_end = 0;
 };
 
-std::unique_ptr<Observer> harmonics_if_wanted(const ObserverSetup &setup) {
-  return !setup.output.harmonics.empty() ? std::make_unique<Harmonics>(setup.output) : nullptr;
-}
-const Registration<ObserverKind, PlainKind<harmonics_if_wanted>> harmonics_entry("harmonics",
-                                                                                 "Tidal constituents of the results.");
+class HarmonicsKind final : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
+
+  bool has_gauges() const { return is_wanted() && !settings->gauges.empty(); }
+  void add_identity(std::map<std::string, std::string> &identity) const override {
+    std::vector<std::string> names;
+    for (const Constituent &constituent : analysis->constituents) names.push_back(constituent.name);
+    identity["list of harmonics"] = join(names);
+  }
+
+private:
+  bool read_wish() override {
+    return !analysis.emplace(settings->section.subsection("Harmonics")).constituents.empty();
+  }
+  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
+    return std::make_unique<Harmonics>(*settings, *analysis);
+  }
+
+  std::optional<HarmonicSettings> analysis;
+};
+
+const KindRegistration<HarmonicsKind> entry("harmonics", "harmonics.csv", "x,y,mean_elevation,");
+const ResultFileRegistration at_gauges("harmonics", "gauge_harmonics.csv", "x,y,mean_elevation,",
+                                       &HarmonicsKind::has_gauges);
 
 } // namespace
 } // namespace shoal

@@ -1,12 +1,12 @@
-#include "schemes/gwce/galerkin/boundary/holds.h"
+#include "schemes/gwce/galerkin/boundary/dirichlet.h"
 #include <shoal/base/mpi.h>
 
 namespace shoal::gwce {
 
-/// A site that holds the discharge, as the other ranks see it.
-struct Holds::Record {
+/// A site that prescribes the discharge, as the other ranks see it.
+struct DirichletConstraints::Record {
   dealii::types::global_dof_index dof;
-  Hold hold;
+  Dirichlet kind;
   Vec2 normal;
   double length;
   /// Towards the middle of its face.
@@ -14,10 +14,10 @@ struct Holds::Record {
 };
 
 /// The sites that meet at one unknown.
-class Holds::Meeting {
+class DirichletConstraints::Meeting {
 public:
   void add(const Record &record) {
-    if (record.hold == Hold::discharge) {
+    if (record.kind == Dirichlet::discharge) {
       ++whole;
       return;
     }
@@ -30,8 +30,8 @@ public:
 
   Vec2 axis() const { return whole > 0 || is_corner() ? Vec2{} : normals.direction(); }
 
-  Part part_of(Hold hold, const BoundarySite &site) const {
-    if (whole > 0) return {hold == Hold::discharge ? 1. / whole : 0};
+  Part part_of(Dirichlet kind, const BoundarySite &site) const {
+    if (whole > 0) return {kind == Dirichlet::discharge ? 1. / whole : 0};
     if (!is_corner()) return {0, site.length / dot(moment, moment) * moment};
     // The discharge with each side's normal part, unless the sides are parallel.
     constexpr double least_squared_sine = 1e-4;
@@ -47,9 +47,9 @@ private:
   dealii::Tensor<2, 2> products;
 };
 
-Holds::Holds(const fem::Spaces &spaces, const Boundary &boundary)
+DirichletConstraints::DirichletConstraints(const fem::Spaces &spaces, const Boundary &boundary)
     : level_constraints(spaces.scalar.no_constraints()), discharge_constraints(spaces.vector.no_constraints()),
-      level_lengths(boundary.totals([&](Index s) { return boundary.holds[s] == Hold::level ? 1 : 0; })),
+      level_lengths(boundary.totals([&](Index s) { return boundary.dirichlet_kinds[s] == Dirichlet::level ? 1 : 0; })),
       level_shares(boundary.size()), spaces(spaces), boundary(boundary), parts(boundary.size()) {
   const auto &partitioner = *spaces.scalar.partitioner;
 
@@ -57,19 +57,21 @@ Holds::Holds(const fem::Spaces &spaces, const Boundary &boundary)
     if (level_lengths.local_element(i) > 0) level_constraints.add_line(partitioner.local_to_global(i));
   level_constraints.close();
 
-  const auto holds_discharge = [&](Index s) {
-    return boundary.holds[s] == Hold::normal_discharge || boundary.holds[s] == Hold::discharge;
+  const auto gives_discharge = [&](Index s) {
+    return boundary.dirichlet_kinds[s] == Dirichlet::normal_discharge ||
+           boundary.dirichlet_kinds[s] == Dirichlet::discharge;
   };
   std::vector<Record> records;
   for (Index s = 0; s < boundary.size(); ++s) {
     const BoundarySite &site = boundary.site(s);
-    if (boundary.holds[s] == Hold::level) level_shares[s] = site.length / level_lengths.local_element(boundary.dof(s));
-    if (!holds_discharge(s)) continue;
+    if (boundary.dirichlet_kinds[s] == Dirichlet::level)
+      level_shares[s] = site.length / level_lengths.local_element(boundary.dof(s));
+    if (!gives_discharge(s)) continue;
     const Vec2 middle = spaces.grid.face_centre(boundary.faces[s / boundary.sites_per_face].face);
     const Vec2 along = turn_left(site.normal);
     const Vec2 inward = dot(along, spaces.grid.metric.displacement(site.point, middle)) > 0 ? along : -along;
     records.push_back(
-        {partitioner.local_to_global(boundary.dof(s)), boundary.holds[s], site.normal, site.length, inward});
+        {partitioner.local_to_global(boundary.dof(s)), boundary.dirichlet_kinds[s], site.normal, site.length, inward});
   }
   std::map<Index, Meeting> meetings;
   for (const Record &record : mpi::joined(mpi::all_gather(records)))
@@ -78,42 +80,43 @@ Holds::Holds(const fem::Spaces &spaces, const Boundary &boundary)
   for (const auto &[dof, meeting] : meetings) constrain(dof, meeting.axis());
   discharge_constraints.close();
   for (Index s = 0; s < boundary.size(); ++s)
-    if (holds_discharge(s)) parts[s] = meetings.at(boundary.dof(s)).part_of(boundary.holds[s], boundary.site(s));
+    if (gives_discharge(s))
+      parts[s] = meetings.at(boundary.dof(s)).part_of(boundary.dirichlet_kinds[s], boundary.site(s));
 }
 
-void Holds::constrain(Index dof, Vec2 axis) {
-  if (dof < spaces.scalar.n_owned()) held.push_back({dof, axis});
+void DirichletConstraints::constrain(Index dof, Vec2 axis) {
+  if (dof < spaces.scalar.n_owned()) constrained.push_back({dof, axis});
   const auto x = 2 * spaces.scalar.partitioner->local_to_global(dof);
   const auto y = x + 1;
-  const bool holds_x = std::abs(axis.x) >= std::abs(axis.y);
-  if (holds_x) discharge_constraints.add_line(x);
-  if (!holds_x || axis == Vec2{}) discharge_constraints.add_line(y);
-  if (holds_x && axis.y != 0) discharge_constraints.add_entry(x, y, -axis.y / axis.x);
-  if (!holds_x && axis.x != 0) discharge_constraints.add_entry(y, x, -axis.x / axis.y);
+  const bool constrains_x = std::abs(axis.x) >= std::abs(axis.y);
+  if (constrains_x) discharge_constraints.add_line(x);
+  if (!constrains_x || axis == Vec2{}) discharge_constraints.add_line(y);
+  if (constrains_x && axis.y != 0) discharge_constraints.add_entry(x, y, -axis.y / axis.x);
+  if (!constrains_x && axis.x != 0) discharge_constraints.add_entry(y, x, -axis.x / axis.y);
 }
 
-Vector Holds::level_misses(const Vector &level, double datum) const {
-  Vector misses = spaces.scalar.zero();
+VectorType DirichletConstraints::level_increments(const VectorType &level, double datum) const {
+  VectorType increments = spaces.scalar.make_vector();
   for (Index s = 0; s < boundary.size(); ++s)
     if (const Index i = boundary.dof(s); level_shares[s] > 0)
-      misses.local_element(i) += level_shares[s] * (boundary.given(s).elevation - datum - level.local_element(i));
-  misses.compress(dealii::VectorOperation::add);
-  return misses;
+      increments.local_element(i) += level_shares[s] * (boundary.given(s).elevation - datum - level.local_element(i));
+  increments.compress(dealii::VectorOperation::add);
+  return increments;
 }
 
-Vector Holds::discharge_misses(const Vector &discharge) const {
-  Vector misses = spaces.vector.zero();
+VectorType DirichletConstraints::discharge_increments(const VectorType &discharge) const {
+  VectorType increments = spaces.vector.make_vector();
   for (Index s = 0; s < boundary.size(); ++s) {
     const Vec2 given = boundary.fluxes[s].discharge;
-    fem::add_pair(misses, boundary.dof(s),
+    fem::add_pair(increments, boundary.dof(s),
                   parts[s].share * given + dot(given, boundary.site(s).normal) * parts[s].pull);
   }
-  misses.compress(dealii::VectorOperation::add);
-  for (const auto &[dof, axis] : held) {
+  increments.compress(dealii::VectorOperation::add);
+  for (const auto &[dof, axis] : constrained) {
     const Vec2 own = fem::pair_at(discharge, dof);
-    fem::add_pair(misses, dof, axis == Vec2{} ? -own : -dot(own, axis) * axis);
+    fem::add_pair(increments, dof, axis == Vec2{} ? -own : -dot(own, axis) * axis);
   }
-  return misses;
+  return increments;
 }
 
 } // namespace shoal::gwce

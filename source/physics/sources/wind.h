@@ -1,6 +1,7 @@
 #pragma once
 
-#include <shoal/input/parameters.h>
+#include <shoal/physics/sampler.h>
+#include <shoal/physics/weather/atmosphere.h>
 
 namespace shoal {
 
@@ -31,5 +32,16 @@ private:
   Field canopy, flooding;
   std::array<Field, n_directions> lengths;
 };
+
+struct WindKernels {
+  /// Adds `factor` times the stress of the wind that lies the part `weight` of the way from (u0, v0) to (u1, v1).
+  void (*add_stress)(std::array<const double *, 4> u0_v0_u1_v1, double weight, const Atmosphere &, double factor, Range,
+                     double *x, double *y);
+};
+
+/// Returns the wind and pressure that the water feels at these points, given its depth there: ramped and sheltered. The
+/// wind is 0 if the case gives only its stress.
+std::vector<Air> felt_air(const Problem &problem, const std::vector<Vec2> &points, const std::vector<double> &depths,
+                          double time);
 
 } // namespace shoal

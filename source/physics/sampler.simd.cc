@@ -1,5 +1,5 @@
-#include "physics/paced_field.h"
 #include "base/dispatch.h"
+#include "physics/sampler_kernels.h"
 
 namespace shoal::simd {
 namespace {
@@ -11,6 +11,6 @@ void add_multiple(double factor, const double *values, Range range, double *__re
 
 } // namespace
 
-template <> ColumnKernels compiled<ColumnKernels, Target::SHOAL_TARGET>() { return {add_multiple}; }
+template <> SamplerKernels compiled<SamplerKernels, Target::SHOAL_TARGET>() { return {add_multiple}; }
 
 } // namespace shoal::simd

@@ -1,4 +1,4 @@
-#include "output/missed_motion.h"
+#include "output/gauges/missed_motion.h"
 #include "base/tolerances.h"
 
 namespace shoal {

@@ -1,10 +1,12 @@
 // Measured series to lay over the gauges: one table with a column for each, or a file for each as its agency gives it.
 
+#include "output/gauges/observations.h"
 #include "input/field/file_notes.h"
 #include "input/field/file_sources.h"
 #include "input/field/timeline.h"
 #include "input/field/voids.h"
 #include "input/netcdf/netcdf_reader.h"
+#include "output/observers/observers.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/output/settings.h>
@@ -22,17 +24,16 @@ struct Target {
 /// By the folded names that may stand for them.
 using Targets = std::map<std::string, Target>;
 
-Targets targets_of(const OutputSettings &output, const std::vector<std::string> &tracers) {
+Targets targets_of(const OutputSettings &output) {
   Targets targets;
-  const std::vector<std::string> quantities = gauge_quantities(tracers);
+  const std::vector<GaugeColumn> columns = gauge_columns(output);
   for (const Gauge &gauge : output.gauges) {
     const auto add = [&](const std::string &quantity, const std::string &unit) {
       return targets[folded(gauge.name + "_" + quantity)] = {gauge.name + "_" + quantity, unit, gauge.point};
     };
     targets[folded(gauge.name)] = targets[folded(gauge.name + "_zeta")] = add("elevation", "m");
-    for (std::size_t q = 1; q < quantities.size(); ++q) add(quantities[q], q < 2 ? "m" : q < 4 ? "m/s" : "");
-    for (const auto &[name, unit] : weather_quantities)
-      if (output.weather) add(name, unit);
+    for (const GaugeColumn &column : columns) add(column.name, column.unit);
+    for (const OutputQuantity *quantity : output.weather) add(quantity->name, quantity->unit);
   }
   return targets;
 }
@@ -104,11 +105,21 @@ const Target &target_of_file(const Path &path, const Targets &targets, const Out
 
 } // namespace
 
-void OutputSettings::read_observations(const std::vector<std::string> &tracers) {
+std::vector<GaugeColumn> gauge_columns(const OutputSettings &output) {
+  std::vector<GaugeColumn> columns;
+  for (const OutputQuantity *quantity : Probes::of_water()) columns.push_back({quantity->name, quantity->unit});
+  for (const std::string &tracer : output.tracers) columns.push_back({tracer, ""});
+  for (const OutputQuantity *quantity : output.variables) columns.push_back({quantity->name, quantity->unit});
+  return columns;
+}
+
+std::vector<Observation> read_observations(const OutputSettings &output) {
+  const Section &section = output.section;
+  std::vector<Observation> observations;
   const std::string help =
       "Series to lay over the gauges in the report: 'GAUGE: file:PATH[column]; ...', or one table of "
       "time, then columns named as in gauges.csv, or as a gauge for its elevation.";
-  const Targets targets = targets_of(*this, tracers);
+  const Targets targets = targets_of(output);
   const Location cited = section.where("Observations");
   const std::vector<std::pair<std::string, std::string>> files = section.named_files("Observations", help);
   for (const auto &[name, text] : files) {
@@ -119,7 +130,7 @@ void OutputSettings::read_observations(const std::vector<std::string> &tracers) 
     const bool may_be_table = name.empty() && file.part.empty() && !NetcdfReader::recognises(file.path);
     std::vector<Observation> found = may_be_table ? columns_in(file, targets, section) : std::vector<Observation>();
     if (found.empty())
-      found = {series_in(text, name.empty() ? target_of_file(file.path, targets, *this) : targets.at(folded(name)),
+      found = {series_in(text, name.empty() ? target_of_file(file.path, targets, output) : targets.at(folded(name)),
                          cited, section.context())};
     observations.insert(observations.end(), found.begin(), found.end());
   }
@@ -129,6 +140,7 @@ void OutputSettings::read_observations(const std::vector<std::string> &tracers) 
   for (const Observation &observation : observations)
     if (std::ranges::none_of(observation.values, is_in_run))
       log::warn(cited.prefix() + "no observation of '" + observation.column + "' lies within the run.");
+  return observations;
 }
 
 } // namespace shoal
