@@ -1,5 +1,4 @@
 #include "adaptivity/adjoint_waves.h"
-#include <shoal/base/mpi.h>
 
 namespace shoal {
 

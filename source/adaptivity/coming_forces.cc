@@ -2,7 +2,6 @@
 #include "explicit/cells/inflow_cells.h"
 #include "physics/scales.h"
 #include "physics/structures/structures.h"
-#include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/physics/forcing.h>
 

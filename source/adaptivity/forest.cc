@@ -2,7 +2,6 @@
 #include "adaptivity/forest.h"
 #include "base/parallel/communicator.h"
 #include "mesh/grid/grid_builder.h"
-#include <shoal/base/mpi.h>
 
 #include <p4est_communication.h>
 #include <p4est_extended.h>

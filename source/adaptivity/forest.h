@@ -2,7 +2,6 @@
 #pragma once
 
 #include "mesh/descent.h"
-#include <shoal/base/key_map.h>
 #include <shoal/mesh/grid.h>
 #include <shoal/mesh/mesh.h>
 

@@ -2,7 +2,6 @@
 #include "adaptivity/adjoint_waves.h"
 #include "mesh/grid/grid_builder.h"
 #include <shoal/base/log.h>
-#include <shoal/base/mpi.h>
 
 #include <numeric>
 

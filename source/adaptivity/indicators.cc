@@ -3,11 +3,9 @@
 #include "adaptivity/goal.h"
 #include "base/tolerances.h"
 #include "discretization/finite_element_solver.h"
-#include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/physics/boundary_points.h>
 #include <shoal/physics/forcing.h>
-#include <shoal/physics/water.h>
 
 namespace shoal {
 namespace {

@@ -1,5 +1,4 @@
 #include "adaptivity/ponds.h"
-#include <shoal/base/mpi.h>
 
 namespace shoal {
 

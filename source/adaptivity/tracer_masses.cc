@@ -1,5 +1,4 @@
 #include "adaptivity/tracer_masses.h"
-#include <shoal/base/mpi.h>
 
 namespace shoal {
 namespace {

@@ -1,5 +1,4 @@
 #include "adaptivity/transfer.h"
-#include <shoal/physics/water.h>
 
 namespace shoal {
 namespace {

@@ -1,4 +1,4 @@
-#include "base/log_book.h"
+#include "base/log_context.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 
@@ -8,12 +8,12 @@
 
 namespace shoal::log {
 namespace {
-Book of_program;
-Book *current = &of_program;
+Context of_program;
+Context *current = &of_program;
 } // namespace
 
-Book::Scope::Scope(Book &book) : outer(std::exchange(current, &book)) {}
-Book::Scope::~Scope() { current = outer; }
+Context::Scope::Scope(Context &context) : outer(std::exchange(current, &context)) {}
+Context::Scope::~Scope() { current = outer; }
 
 void set_quiet(bool quiet) { current->quiet = quiet; }
 bool is_quiet() { return current->quiet || !mpi::is_root(); }

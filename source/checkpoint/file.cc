@@ -1,12 +1,9 @@
 #include "checkpoint/file.h"
 #include "checkpoint/upgrade.h"
-#include <shoal/base/mpi.h>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 #include <zlib.h>
-
-#include <bit>
 
 namespace shoal {
 namespace {

@@ -1,10 +1,7 @@
 #include "checkpoint/fingerprints.h"
-#include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
 
 #include <fmt/format.h>
-
-#include <bit>
 
 namespace shoal {
 namespace {

@@ -1,6 +1,5 @@
 #include "checkpoint/ledger.h"
 #include <shoal/base/log.h>
-#include <shoal/base/mpi.h>
 
 namespace shoal {
 namespace {
@@ -49,7 +48,7 @@ Ledger restored_ledger(const SavedState &saved, const std::vector<std::string> &
   for (const auto &[name, volume] : accounts)
     if (name.starts_with(inflow) && volume != 0) {
       log::warn("the checkpoint's boundary '" + name.substr(inflow.size()) +
-                "' is gone, so the budget books its inflow to '" + boundaries.at(0) + "'.");
+                "' is gone, so the budget assigns its inflow to '" + boundaries.at(0) + "'.");
       ledger.inflow[0] += volume;
     }
   return ledger;

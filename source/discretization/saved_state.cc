@@ -1,8 +1,6 @@
 #include <shoal/base/errors.h>
 #include <shoal/discretization/saved_state.h>
 
-#include <algorithm>
-
 namespace shoal {
 
 void SavedState::set(const std::string &name, std::span<const double> values) {

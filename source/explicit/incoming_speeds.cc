@@ -1,8 +1,6 @@
 #include "explicit/incoming_speeds.h"
 #include "explicit/cells/inflow_cells.h"
-#include "physics/scales.h"
 #include <shoal/explicit/cell_geometry.h>
-#include <shoal/physics/boundary_points.h>
 
 namespace shoal {
 namespace {

@@ -1,5 +1,4 @@
 #include "explicit/wet_only.h"
-#include <shoal/base/mpi.h>
 
 #include <fmt/format.h>
 

@@ -1,8 +1,6 @@
 #include "fem/spaces.h"
 #include "fem/cell_matrices.h"
 
-#include <deal.II/matrix_free/matrix_free.h>
-
 namespace shoal::fem {
 namespace {
 

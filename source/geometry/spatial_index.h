@@ -2,7 +2,6 @@
 
 #include <shoal/geometry/extent.h>
 
-#include <algorithm>
 #include <array>
 #include <memory>
 #include <optional>

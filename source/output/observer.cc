@@ -1,5 +1,4 @@
 #include "base/tolerances.h"
-#include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
 #include <shoal/output/observer.h>
 

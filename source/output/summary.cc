@@ -1,6 +1,5 @@
 #include "base/dispatch.h"
 #include <shoal/base/log.h>
-#include <shoal/base/mpi.h>
 #include <shoal/output/summary.h>
 
 #include <nlohmann/json.hpp>

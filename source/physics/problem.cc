@@ -7,8 +7,6 @@
 #include <shoal/physics/forcing.h>
 #include <shoal/physics/problem.h>
 
-#include <algorithm>
-
 namespace shoal {
 
 Problem::Problem(const Section &top)

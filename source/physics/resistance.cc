@@ -1,8 +1,6 @@
 #include <shoal/base/text.h>
 #include <shoal/physics/resistance.h>
 
-#include <algorithm>
-
 namespace shoal {
 
 void Resistance::read_resistance(const Section &physics) {

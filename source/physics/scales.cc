@@ -2,8 +2,6 @@
 #include "base/tolerances.h"
 #include <shoal/base/mpi.h>
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

@@ -2,8 +2,6 @@
 #include <shoal/base/text.h>
 #include <shoal/physics/tides.h>
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

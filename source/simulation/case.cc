@@ -5,7 +5,6 @@
 #include "mesh/generators/gis.h"
 #include "physics/structures/structures.h"
 #include "simulation/checks/scheme_choice.h"
-#include <shoal/base/registry.h>
 #include <shoal/base/text.h>
 
 #include <fmt/format.h>

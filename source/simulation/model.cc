@@ -7,9 +7,7 @@
 #include "simulation/folder/resume.h"
 #include "simulation/structures/split_sources.h"
 #include <shoal/base/log.h>
-#include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/physics/boundary_points.h>
 
 #include <fmt/format.h>
 
@@ -229,7 +227,7 @@ void Model::step_towards(double event) {
   has_coupled =
       transport && transport->follow(time, moved, count == 1 || is_time_to_adapt() || the_case.stored_flow != nullptr,
                                      [this] { return passages(); });
-  if (the_case.stored_flow != nullptr) book_stored_inflow();
+  if (the_case.stored_flow != nullptr) record_stored_inflow();
 }
 
 void Model::advance() {
@@ -248,7 +246,7 @@ void Model::advance() {
 }
 
 // Stored fields have no inflow of their own but what the projection finds.
-void Model::book_stored_inflow() {
+void Model::record_stored_inflow() {
   for (Index face = 0; face < grid->n_near_faces; ++face)
     if (const int boundary = grid->faces[face].tag.boundary; boundary >= 0)
       ledger.inflow[boundary] += -transport->balanced_volumes[face];

@@ -82,7 +82,7 @@ private:
   Passages passages();
   double volume();
   void require_water();
-  void book_stored_inflow();
+  void record_stored_inflow();
   void expect_incoming();
   void advance();
 

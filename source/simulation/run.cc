@@ -1,16 +1,13 @@
 #include "simulation/run.h"
-#include "base/log_book.h"
+#include "base/log_context.h"
 #include "base/tolerances.h"
 #include "checkpoint/fingerprints.h"
 #include "checkpoint/upgrade.h"
 #include "output/observers/observers.h"
 #include "simulation/checks/check.h"
 #include "simulation/folder/resume.h"
-#include "simulation/progress.h"
 #include "simulation/starting_mesh.h"
-#include "simulation/watchdog.h"
 #include <shoal/base/log.h>
-#include <shoal/base/mpi.h>
 
 #include <fmt/format.h>
 

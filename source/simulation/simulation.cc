@@ -1,4 +1,4 @@
-#include "base/log_book.h"
+#include "base/log_context.h"
 #include "base/parallel/rank_group.h"
 #include "mesh/generators/slivers.h"
 #include "output/observers/observers.h"
@@ -15,12 +15,12 @@ namespace shoal {
 struct Simulation::State {
   /// While it lives, all communication and all warnings are those of this simulation.
   struct Scope {
-    explicit Scope(State &state) : ranks(state.ranks), log(state.book) {}
+    explicit Scope(State &state) : ranks(state.ranks), log(state.context) {}
     mpi::RankGroup::Scope ranks;
-    log::Book::Scope log;
+    log::Context::Scope log;
   };
 
-  explicit State(const Options &options) : ranks(options.communicator), book{options.quiet} {}
+  explicit State(const Options &options) : ranks(options.communicator), context{options.quiet} {}
   State(const State &) = delete;
   State &operator=(const State &) = delete;
   ~State() {
@@ -48,7 +48,7 @@ struct Simulation::State {
   }
 
   mpi::RankGroup ranks;
-  log::Book book;
+  log::Context context;
   std::optional<Case> the_case;
   std::optional<Controls> controls;
   std::optional<Run> run;
@@ -77,7 +77,7 @@ double Simulation::time() const { return state->run->model->time; }
 double Simulation::end_time() const { return state->the_case->problem.end_time; }
 bool Simulation::is_over() const { return state->run->is_over(); }
 const Grid &Simulation::grid() const { return *state->run->model->grid; }
-const std::vector<std::string> &Simulation::warnings() const { return state->book.warnings; }
+const std::vector<std::string> &Simulation::warnings() const { return state->context.warnings; }
 
 void Simulation::step() {
   const State::Scope scope(*state);

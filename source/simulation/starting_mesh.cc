@@ -1,10 +1,6 @@
 #include "simulation/starting_mesh.h"
 #include "base/tolerances.h"
 #include "mesh/grid/grid_builder.h"
-#include <shoal/base/key_map.h>
-#include <shoal/base/mpi.h>
-
-#include <bit>
 
 namespace shoal {
 namespace {

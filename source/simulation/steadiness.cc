@@ -1,7 +1,5 @@
 #include "simulation/steadiness.h"
 #include "simulation/checks/later_changes.h"
-#include <shoal/base/mpi.h>
-#include <shoal/output/report.h>
 
 namespace shoal {
 namespace {

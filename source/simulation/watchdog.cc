@@ -1,5 +1,4 @@
 #include "simulation/watchdog.h"
-#include <shoal/base/mpi.h>
 
 #include <fmt/format.h>
 

@@ -1,9 +1,6 @@
 #include "studies/errors.h"
 #include "discretization/finite_element_solver.h"
 #include "fem/elements.h"
-#include "mesh/grid/locator.h"
-#include <shoal/base/mpi.h>
-#include <shoal/explicit/cell_geometry.h>
 
 namespace shoal {
 namespace {

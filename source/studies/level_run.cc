@@ -1,15 +1,12 @@
 #include "studies/level_run.h"
-#include "base/stopwatch.h"
 #include "discretization/finite_element_solver.h"
 #include "output/observers/observers.h"
 #include "simulation/run.h"
 #include <shoal/base/log.h>
-#include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
 
 #include <fmt/format.h>
 
-#include <numbers>
 #include <numeric>
 
 namespace shoal {

@@ -1,10 +1,6 @@
 #include "transport/advection.h"
 #include "transport/passing_water.h"
-#include <shoal/base/errors.h>
-#include <shoal/base/mpi.h>
-#include <shoal/physics/water.h>
 
-#include <bit>
 #include <numeric>
 
 namespace shoal {

@@ -3,7 +3,6 @@
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 
-#include <algorithm>
 #include <fmt/format.h>
 
 namespace shoal {

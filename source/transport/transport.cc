@@ -4,7 +4,6 @@
 #include "transport/passing_water.h"
 #include "transport/projection/mixed_projection.h"
 #include "transport/reactions.h"
-#include <shoal/base/mpi.h>
 
 #include <fmt/format.h>
 

@@ -81,8 +81,9 @@ TEST(Simulation, EachHalfOfAHostsRanksGivesWhatTheCommandLineDoes) {
                                 std::filesystem::read_symlink("/proc/self/exe").string()));
   ASSERT_EQ(host.status, 0) << host.output;
   for (std::size_t k = 0; k < cases.size(); ++k) {
-    ASSERT_EQ(scratch.shoal("run " + prm().string(), cases[k], 2).status, 0);
-    expect_same_results(scratch / std::to_string(k), scratch / "output");
+    const Scratch alone;
+    ASSERT_EQ(alone.shoal("run " + prm().string(), cases[k], 2).status, 0);
+    expect_same_results(scratch / std::to_string(k), alone / "output");
   }
 }
 

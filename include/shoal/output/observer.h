@@ -100,12 +100,12 @@ public:
   virtual Schedule schedule() const { return {}; }
   /// Called for each new grid. `saved` is null at the start of a run. Otherwise it is what save() gave, from a
   /// checkpoint or carried to the new mesh; it must be copied. The grid lasts until the mesh next changes.
-  virtual void load(const Grid &grid, const SavedState *saved) = 0;
+  virtual void load(const Grid & /*grid*/, const SavedState * /*saved*/) {}
   /// What it must remember, for a checkpoint or a change of mesh. It may be empty.
-  virtual SavedState save() = 0;
+  virtual SavedState save() { return {}; }
   /// Called at the start and after each step. A resumed run does not show its starting state again. To act only at the
   /// times of a schedule, ask Schedule::hits().
-  virtual void observe(View &view) = 0;
+  virtual void observe(View & /*view*/) {}
   /// True once the run should finish before its end time. It must be the same on every rank.
   virtual bool ends_run() const { return false; }
   /// Called at the end of a run that has neither broken down nor been interrupted.

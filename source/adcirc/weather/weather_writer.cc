@@ -2,8 +2,6 @@
 
 #include <netcdf.h>
 
-#include <utility>
-
 namespace shoal::adcirc {
 
 WeatherWriter::WeatherWriter(Path own_path, const Points &points, bool gives_stress, bool has_pressure)

@@ -2,8 +2,6 @@
 #include "base/parallel/key_directory.h"
 #include <shoal/base/exchange.h>
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

@@ -1,6 +1,5 @@
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/physics/problem.h>
-#include <shoal/physics/water.h>
 
 namespace shoal {
 namespace {

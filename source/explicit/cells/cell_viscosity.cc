@@ -1,4 +1,3 @@
-#include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_viscosity.h>
 
 namespace shoal {

@@ -2,8 +2,6 @@
 #include "base/dispatch.h"
 #include <shoal/explicit/cell_geometry.h>
 
-#include <algorithm>
-
 namespace shoal {
 
 NodalBalance::NodalBalance(const Triangles &triangles, const Column &owned_mass, const Exchange &exchange)

@@ -1,6 +1,5 @@
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/nodal_solver.h>
-#include <shoal/physics/boundary_points.h>
 
 namespace shoal {
 namespace {

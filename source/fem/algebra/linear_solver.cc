@@ -1,7 +1,6 @@
 #include "fem/algebra/linear_solver.h"
 #include "fem/algebra/sparse_inverse.h"
 #include <shoal/base/arrays.h>
-#include <shoal/base/mpi.h>
 
 namespace shoal {
 

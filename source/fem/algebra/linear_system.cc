@@ -1,9 +1,7 @@
 #include "fem/algebra/linear_system.h"
 #include "base/parallel/communicator.h"
 #include "fem/algebra/sparse_inverse.h"
-#include "fem/cell_matrices.h"
 #include "fem/deal_ii_versions.h"
-#include <shoal/base/mpi.h>
 
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>

@@ -4,8 +4,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 namespace shoal {
 Field::Field(Source source, Location where, std::string name)
     : source(std::make_shared<Source>(std::move(source))), where(std::move(where)), name(std::move(name)) {}

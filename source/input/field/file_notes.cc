@@ -3,8 +3,6 @@
 #include <shoal/base/text.h>
 #include <shoal/input/parameters.h>
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

@@ -6,8 +6,6 @@
 #include "input/text/text_file.h"
 #include <shoal/base/text.h>
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

@@ -1,8 +1,6 @@
 #include "input/formula/formula_sweep.h"
 #include "input/formula/formula_parser.h"
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

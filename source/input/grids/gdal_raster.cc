@@ -4,7 +4,6 @@
 #include "base/limits.h"
 #include "input/gdal.h"
 #include "input/grids/gridded_data.h"
-#include "input/text/units.h"
 #include <shoal/base/text.h>
 
 #include <cpl_string.h>

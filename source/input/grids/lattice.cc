@@ -4,8 +4,6 @@
 #include "input/gdal.h"
 #include <shoal/base/text.h>
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

@@ -1,7 +1,5 @@
 #include "input/grids/raster_tiles.h"
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

@@ -4,8 +4,6 @@
 
 #include <ogr_api.h>
 
-#include <algorithm>
-
 namespace shoal::ogr {
 namespace {
 

@@ -12,8 +12,6 @@
 #include <fmt/core.h>
 #include <ogr_api.h>
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

@@ -3,8 +3,6 @@
 #include "input/text/calendar.h"
 #include <shoal/base/text.h>
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

@@ -4,9 +4,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <functional>
-
 namespace shoal {
 namespace {
 

@@ -2,7 +2,6 @@
 
 #include "input/table/table.h"
 #include "input/table/table_text.h"
-#include "input/text/units.h"
 #include <shoal/base/text.h>
 
 #include <fmt/core.h>

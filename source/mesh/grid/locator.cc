@@ -1,7 +1,5 @@
 #include "mesh/grid/locator.h"
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

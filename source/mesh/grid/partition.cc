@@ -1,8 +1,6 @@
 #include "mesh/grid/partition.h"
 #include "mesh/readers/mesh_parts.h"
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

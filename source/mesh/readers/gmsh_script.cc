@@ -2,7 +2,6 @@
 #include <shoal/base/errors.h>
 #include <shoal/base/text.h>
 
-#include <algorithm>
 #include <set>
 
 namespace shoal {

@@ -1,8 +1,6 @@
 #include "mesh/readers/mesh_parts.h"
 #include "base/parallel/consensus.h"
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

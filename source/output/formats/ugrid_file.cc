@@ -1,13 +1,9 @@
 #include "output/formats/ugrid_file.h"
 #include "input/coordinates/crs.h"
 #include "input/text/dates.h"
-#include <shoal/base/errors.h>
-#include <shoal/base/key_map.h>
-#include <shoal/base/mpi.h>
 
 #include <netcdf.h>
 
-#include <algorithm>
 #include <numeric>
 
 namespace shoal {

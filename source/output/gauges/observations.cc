@@ -9,9 +9,6 @@
 #include "output/observers/observers.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
-#include <shoal/output/settings.h>
-
-#include <algorithm>
 
 namespace shoal {
 namespace {

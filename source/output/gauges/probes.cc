@@ -11,13 +11,9 @@ namespace {
 
 /// Collective.
 double middle_x(const Grid &grid) {
-  double least = infinity;
-  double greatest = -infinity;
-  for (const Vec2 point : grid.points) {
-    least = std::min(least, point.x);
-    greatest = std::max(greatest, point.x);
-  }
-  return (mpi::min(least) + mpi::max(greatest)) / 2;
+  Extent box;
+  for (const Vec2 point : grid.points) box.enclose(point);
+  return (mpi::min(box.lower.x) + mpi::max(box.upper.x)) / 2;
 }
 
 } // namespace

@@ -4,7 +4,6 @@
 #include "input/grids/lattice.h"
 #include "input/layer/vector_layer.h"
 #include "input/text/conversion.h"
-#include "input/text/units.h"
 #include "output/maps/flood_maps.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>

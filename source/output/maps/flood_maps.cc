@@ -5,7 +5,6 @@
 #include "input/gdal.h"
 #include "output/switched_kind.h"
 #include <shoal/base/log.h>
-#include <shoal/base/mpi.h>
 #include <shoal/output/summary.h>
 
 #include <fmt/core.h>
@@ -139,13 +138,12 @@ private:
 
 class CrsFile final : public Observer {
 public:
-  explicit CrsFile(const OutputSettings &settings) : settings(settings), crs(*settings.section.context().crs) {}
+  static bool is_wanted(const OutputSettings &output) { return output.section.context().crs != nullptr; }
+  explicit CrsFile(const ObserverSetup &setup) : settings(setup.output), crs(*settings.section.context().crs) {}
   void load(const Grid & /*grid*/, const SavedState * /*saved*/) override {
     if (mpi::is_root() && !std::exchange(is_written, true))
       write_file(settings.directory / "results.prj", crs.wkt() + "\n");
   }
-  SavedState save() override { return {}; }
-  void observe(View & /*view*/) override {}
   void add_to_summary(Summary &summary) const override { summary.crs = crs.code().empty() ? crs.wkt() : crs.code(); }
   void add_to_report(Report &report) const override { report.tables[0].rows.push_back({"coordinates", crs.title()}); }
 
@@ -184,18 +182,7 @@ const ResultFileRegistration geotiffs("flood maps",
 const ResultFileRegistration marks_file("flood maps", "flood_marks.csv", "name,x,y,surveyed_",
                                         &FloodMapsKind::has_marks);
 
-class CrsKind final : public SwitchedKind {
-public:
-  using SwitchedKind::SwitchedKind;
-
-private:
-  bool read_wish() override { return settings->section.context().crs != nullptr; }
-  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
-    return std::make_unique<CrsFile>(*settings);
-  }
-};
-
-const KindRegistration<CrsKind> crs_entry("crs", "results.prj", "CRS[");
+const KindRegistration<KindOf<CrsFile>> crs_entry("crs", "results.prj", "CRS[");
 
 } // namespace
 } // namespace shoal

@@ -197,18 +197,14 @@ private:
 };
 
 /// 'ADCIRC files' is the default of the other files too.
-class AdcircKind : public SwitchedKind {
-public:
-  using SwitchedKind::SwitchedKind;
-
-protected:
-  bool has_field_files() const { return snapshot_flag("ADCIRC files", "Writes the snapshots to fort.63 and fort.64."); }
-};
+bool has_field_files(const OutputSettings &output) {
+  return snapshot_flag(output, "ADCIRC files", "Writes the snapshots to fort.63 and fort.64.");
+}
 
 /// Files with a value at each node of solution.14.
-class NodalKind : public AdcircKind {
+class NodalKind : public SwitchedKind {
 public:
-  using AdcircKind::AdcircKind;
+  using SwitchedKind::SwitchedKind;
 
   void check(const Mesh &mesh, int /*adaptive_levels*/) const final {
     if (is_wanted() && mesh.settings.local_refinements)
@@ -223,7 +219,7 @@ public:
   using NodalKind::NodalKind;
 
 private:
-  bool read_wish() override { return has_field_files(); }
+  bool read_wish() override { return has_field_files(*settings); }
   std::unique_ptr<Observer> make(const ObserverSetup &setup) const override {
     return std::make_unique<FieldFiles>(*settings, setup.fixed_mesh());
   }
@@ -235,7 +231,7 @@ public:
 
 private:
   bool read_wish() override {
-    has_fields = has_field_files();
+    has_fields = has_field_files(*settings);
     return settings->section.flag("ADCIRC maxima", has_fields,
                                   "Writes maxele.63 and maxvel.63; by default with 'ADCIRC files'.");
   }
@@ -246,15 +242,15 @@ private:
   bool has_fields = false;
 };
 
-class StationsKind final : public AdcircKind {
+class StationsKind final : public SwitchedKind {
 public:
-  using AdcircKind::AdcircKind;
+  using SwitchedKind::SwitchedKind;
 
 private:
   bool read_wish() override {
     const Section &section = settings->section;
     const std::vector<Gauge> &gauges = settings->gauges;
-    const bool adcirc = has_field_files();
+    const bool adcirc = has_field_files(*settings);
     const std::string names =
         section.text("ADCIRC stations", "auto",
                      "The gauges whose levels go to fort.61, or all or none; by default all with "

@@ -44,6 +44,8 @@ std::array<double, 2> stretch_in(const Grid &grid, Index cell, Vec2 from, Vec2 a
 
 class CrossSections final : public Series {
 public:
+  static bool is_wanted(const OutputSettings &output) { return !output.cross_sections.empty(); }
+  explicit CrossSections(const ObserverSetup &setup) : CrossSections(setup.output) {}
   explicit CrossSections(const OutputSettings &settings) : Series(settings, "sections.csv") {
     for (const CrossSection &section : settings.cross_sections) columns.push_back(section.name + "_discharge");
   }
@@ -173,19 +175,7 @@ private:
   std::vector<double> totals;
 };
 
-class CrossSectionsKind final : public SwitchedKind {
-public:
-  using SwitchedKind::SwitchedKind;
-  Schedule schedule() const override { return is_wanted() ? settings->gauge_times : Schedule(); }
-
-private:
-  bool read_wish() override { return !settings->cross_sections.empty(); }
-  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
-    return std::make_unique<CrossSections>(*settings);
-  }
-};
-
-const KindRegistration<CrossSectionsKind> entry("cross sections", "sections.csv", "_discharge");
+const KindRegistration<KindOf<CrossSections>> entry("cross sections", "sections.csv", "_discharge");
 
 } // namespace
 

@@ -12,7 +12,12 @@ namespace {
 /// The hydrographs of the open boundaries, inflows, culverts and levees.
 class Flows final : public Series {
 public:
-  Flows(const OutputSettings &settings, const Problem &problem) : Series(settings, "flows.csv") {
+  static bool is_wanted(const OutputSettings &output) {
+    return output.section.flag("Flows", false,
+                               "Writes flows.csv, with the discharge of each open boundary, inflow and structure.");
+  }
+  explicit Flows(const ObserverSetup &setup) : Series(setup.output, "flows.csv") {
+    const Problem &problem = *setup.problem;
     const Boundaries &all = problem.boundaries;
     for (std::size_t b = 0; b < all.names.size(); ++b)
       if (!all.of(b).is_wall() && all.of(b).type != "levee") {
@@ -84,22 +89,7 @@ private:
   std::optional<double> first_time;
 };
 
-class FlowsKind final : public SwitchedKind {
-public:
-  using SwitchedKind::SwitchedKind;
-  Schedule schedule() const override { return is_wanted() ? settings->gauge_times : Schedule(); }
-
-private:
-  bool read_wish() override {
-    return settings->section.flag("Flows", false,
-                                  "Writes flows.csv, with the discharge of each open boundary, inflow and structure.");
-  }
-  std::unique_ptr<Observer> make(const ObserverSetup &setup) const override {
-    return std::make_unique<Flows>(*settings, *setup.problem);
-  }
-};
-
-const KindRegistration<FlowsKind> entry("flows", "flows.csv", "time");
+const KindRegistration<KindOf<Flows>> entry("flows", "flows.csv", "time");
 
 } // namespace
 } // namespace shoal

@@ -65,7 +65,10 @@ private:
 
 class Solution final : public Records {
 public:
-  explicit Solution(const OutputSettings &settings) : Records(settings, "solution.nc") {}
+  static bool is_wanted(const OutputSettings &output) {
+    return snapshot_flag(output, "NetCDF", "Writes the snapshots to solution.nc, in UGRID form.");
+  }
+  explicit Solution(const ObserverSetup &setup) : Records(setup.output, "solution.nc") {}
   Needs needs() const override { return {.places = Places::starting_cells}; }
   Schedule schedule() const override { return settings.snapshots; }
 
@@ -97,7 +100,8 @@ public:
 
 class EdgeFluxes final : public Records {
 public:
-  explicit EdgeFluxes(const OutputSettings &settings) : Records(settings, "fluxes.nc") {}
+  static bool is_wanted(const OutputSettings &output) { return output.writes_fluxes; }
+  explicit EdgeFluxes(const ObserverSetup &setup) : Records(setup.output, "fluxes.nc") {}
 
   void observe(View &view) override {
     if (view.face_volumes.empty() && count > 0) return;
@@ -114,31 +118,9 @@ public:
   }
 };
 
-class SolutionKind final : public SwitchedKind {
-public:
-  using SwitchedKind::SwitchedKind;
+const KindRegistration<KindOf<Solution>> solution_entry("netcdf", "solution.nc", "shoal");
 
-private:
-  bool read_wish() override { return snapshot_flag("NetCDF", "Writes the snapshots to solution.nc, in UGRID form."); }
-  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
-    return std::make_unique<Solution>(*settings);
-  }
-};
-
-const KindRegistration<SolutionKind> solution_entry("netcdf", "solution.nc", "shoal");
-
-class EdgeFluxesKind final : public SwitchedKind {
-public:
-  using SwitchedKind::SwitchedKind;
-
-private:
-  bool read_wish() override { return settings->writes_fluxes; }
-  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
-    return std::make_unique<EdgeFluxes>(*settings);
-  }
-};
-
-const KindRegistration<EdgeFluxesKind> fluxes_entry("edge fluxes", "fluxes.nc", "shoal");
+const KindRegistration<KindOf<EdgeFluxes>> fluxes_entry("edge fluxes", "fluxes.nc", "shoal");
 
 } // namespace
 } // namespace shoal

@@ -1,6 +1,5 @@
 #include "output/observers/section_meter.h"
 #include "physics/structures/structures.h"
-#include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_geometry.h>
 
 namespace shoal {

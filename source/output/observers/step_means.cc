@@ -1,7 +1,5 @@
 #include "output/observers/step_means.h"
 
-#include <algorithm>
-
 namespace shoal {
 
 void StepMeans::add(double span, const std::vector<double> &means) {

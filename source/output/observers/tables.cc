@@ -8,11 +8,10 @@ namespace {
 
 class CellTable final : public Observer {
 public:
-  explicit CellTable(const OutputSettings &settings) : settings(settings) {}
-
-  void load(const Grid & /*grid*/, const SavedState * /*saved*/) override {}
-  SavedState save() override { return {}; }
-  void observe(View & /*view*/) override {}
+  static bool is_wanted(const OutputSettings &output) {
+    return output.section.flag("Cell table", false, "Writes final.csv.");
+  }
+  explicit CellTable(const ObserverSetup &setup) : settings(setup.output) {}
 
   void finish(View &view) override {
     std::vector<std::string> names{"x", "y", "area"};
@@ -41,18 +40,7 @@ private:
   const OutputSettings &settings;
 };
 
-class CellTableKind final : public SwitchedKind {
-public:
-  using SwitchedKind::SwitchedKind;
-
-private:
-  bool read_wish() override { return settings->section.flag("Cell table", false, "Writes final.csv."); }
-  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
-    return std::make_unique<CellTable>(*settings);
-  }
-};
-
-const KindRegistration<CellTableKind> entry("cell table", "final.csv", "x,y,area,bed,");
+const KindRegistration<KindOf<CellTable>> entry("cell table", "final.csv", "x,y,area,bed,");
 
 } // namespace
 

@@ -130,7 +130,11 @@ std::string write_cells(const Path &stem, const Cells &cells, Samples *means, Sa
 
 class Snapshots final : public Observer {
 public:
-  explicit Snapshots(const OutputSettings &settings) : settings(settings) {}
+  static bool is_wanted(const OutputSettings &output) {
+    return output.section.flag("VTU", true, "Writes the snapshots for ParaView, as solution.pvd and its pieces.") &&
+           output.snapshots.interval > 0;
+  }
+  explicit Snapshots(const ObserverSetup &setup) : settings(setup.output) {}
   Schedule schedule() const override { return settings.snapshots; }
   void load(const Grid & /*grid*/, const SavedState *saved) override {
     if (saved == nullptr) return;
@@ -186,22 +190,8 @@ std::string write_vtu(const Path &stem, const Grid &grid, Samples *cells, Sample
 
 namespace {
 
-class SnapshotsKind final : public SwitchedKind {
-public:
-  using SwitchedKind::SwitchedKind;
-
-private:
-  bool read_wish() override {
-    return settings->section.flag("VTU", true, "Writes the snapshots for ParaView, as solution.pvd and its pieces.") &&
-           settings->snapshots.interval > 0;
-  }
-  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
-    return std::make_unique<Snapshots>(*settings);
-  }
-};
-
-const KindRegistration<SnapshotsKind> entry("fields", "solution.pvd solution-[0-9][0-9][0-9][0-9][0-9]*vtu",
-                                            "<VTKFile");
+const KindRegistration<KindOf<Snapshots>> entry("fields", "solution.pvd solution-[0-9][0-9][0-9][0-9][0-9]*vtu",
+                                                "<VTKFile");
 
 } // namespace
 } // namespace shoal

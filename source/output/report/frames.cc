@@ -20,7 +20,9 @@ namespace {
 /// quadrilaterals with a byte for each field. A mesh with too many cells for the page is sampled on a lattice.
 class Frames final : public Observer {
 public:
-  explicit Frames(const OutputSettings &settings) : journal(settings.directory / "report.frames"), settings(settings) {
+  static bool is_wanted(const OutputSettings &output) { return output.report; }
+  explicit Frames(const ObserverSetup &setup)
+      : journal(setup.output.directory / "report.frames"), settings(setup.output) {
     constexpr double intervals = 20;
     times.interval = (settings.section.context().end_time - settings.section.context().start_time) / intervals;
   }
@@ -200,18 +202,7 @@ private:
   std::vector<Index> bin_of_cell;
 };
 
-class FramesKind final : public SwitchedKind {
-public:
-  using SwitchedKind::SwitchedKind;
-
-private:
-  bool read_wish() override { return settings->report; }
-  std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
-    return std::make_unique<Frames>(*settings);
-  }
-};
-
-const KindRegistration<FramesKind> entry("report", "report.frames", "{");
+const KindRegistration<KindOf<Frames>> entry("report", "report.frames", "{");
 
 } // namespace
 } // namespace shoal

@@ -1,11 +1,8 @@
 #include "output/report/mesh_figure.h"
 #include "output/report/lettering.h"
-#include <shoal/base/mpi.h>
 #include <shoal/input/field.h>
 
 #include <fmt/format.h>
-
-#include <algorithm>
 
 namespace shoal {
 

@@ -1,5 +1,4 @@
 #include "output/report/negligible.h"
-#include <shoal/base/mpi.h>
 
 namespace shoal {
 

@@ -4,10 +4,7 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <array>
 #include <span>
-#include <utility>
 
 namespace shoal {
 namespace {

@@ -2,8 +2,6 @@
 #include <shoal/mesh/coarse_mesh.h>
 #include <shoal/physics/boundary_condition.h>
 
-#include <algorithm>
-
 namespace shoal {
 
 std::vector<Vec2> points_of(const std::vector<BoundarySite> &sites) {

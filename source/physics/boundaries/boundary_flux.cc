@@ -2,8 +2,6 @@
 #include "physics/boundaries/closure.h"
 #include <shoal/physics/boundary_flux.h>
 
-#include <algorithm>
-
 namespace shoal {
 namespace {
 

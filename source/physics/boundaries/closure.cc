@@ -2,8 +2,6 @@
 #include "base/tolerances.h"
 #include <shoal/physics/boundary_flux.h>
 
-#include <algorithm>
-
 namespace shoal {
 
 using Kind = Prescription::Kind;

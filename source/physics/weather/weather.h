@@ -1,6 +1,5 @@
 #pragma once
 
-#include <shoal/base/arrays.h>
 #include <shoal/physics/sampler.h>
 #include <shoal/physics/weather/atmosphere.h>
 

@@ -1,5 +1,4 @@
 #include "schemes/fds/lattice.h"
-#include <shoal/base/mpi.h>
 
 namespace shoal::fds {
 

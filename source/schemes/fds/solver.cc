@@ -2,7 +2,6 @@
 #include "base/dispatch.h"
 #include "base/tolerances.h"
 #include "schemes/fds/lattice.h"
-#include <shoal/base/mpi.h>
 #include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_solver.h>
 #include <shoal/physics/boundary_flux.h>

@@ -1,5 +1,4 @@
 #include "schemes/fevm/triangulation.h"
-#include <shoal/base/mpi.h>
 
 namespace shoal::fevm {
 

@@ -1,6 +1,5 @@
 #include "schemes/godunov/drain_limiter.h"
 #include "base/dispatch.h"
-#include <shoal/base/mpi.h>
 
 namespace shoal::godunov {
 

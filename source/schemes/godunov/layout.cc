@@ -1,8 +1,6 @@
 #include "schemes/godunov/layout.h"
-#include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/physics/boundary_points.h>
-#include <shoal/physics/problem.h>
 
 namespace shoal::godunov {
 namespace {

@@ -1,7 +1,6 @@
 #include "schemes/godunov/solver.h"
 #include "base/dispatch.h"
 #include "schemes/godunov/drain_limiter.h"
-#include <shoal/base/mpi.h>
 #include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_solver.h>
 #include <shoal/physics/boundary_flux.h>

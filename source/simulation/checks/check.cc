@@ -6,7 +6,6 @@
 #include "simulation/checks/ridges.h"
 #include "simulation/model.h"
 #include <shoal/base/log.h>
-#include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
 #include <shoal/explicit/cell_geometry.h>
 

@@ -1,7 +1,6 @@
 #include "simulation/checks/cost.h"
 #include "explicit/step_levels.h"
 #include "simulation/checks/wave_speeds.h"
-#include <shoal/explicit/cell_geometry.h>
 
 namespace shoal {
 namespace {

@@ -2,12 +2,8 @@
 #include "physics/scales.h"
 #include "physics/structures/structures.h"
 #include "physics/weather/weather.h"
-#include <shoal/base/mpi.h>
 #include <shoal/physics/boundary_points.h>
 #include <shoal/physics/forcing.h>
-#include <shoal/physics/water.h>
-
-#include <numbers>
 
 namespace shoal {
 namespace {

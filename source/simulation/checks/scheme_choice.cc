@@ -1,8 +1,6 @@
 #include "simulation/checks/scheme_choice.h"
 #include "physics/structures/structures.h"
-#include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/mesh/mesh.h>
 
 namespace shoal {
 namespace {

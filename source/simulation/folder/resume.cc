@@ -3,8 +3,6 @@
 #include "checkpoint/fingerprints.h"
 #include "checkpoint/upgrade.h"
 #include "input/netcdf/netcdf_layout.h"
-#include <shoal/base/files.h>
-#include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
 #include <shoal/output/result_file.h>
 

@@ -1,5 +1,4 @@
 #include "simulation/structures/split_sources.h"
-#include "physics/scales.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/explicit/cell_geometry.h>

@@ -59,7 +59,7 @@ private:
   /// These return the volume that has passed.
   double run(Tap &tap, Interval step);
   double run(Pipe &pipe, double span);
-  /// Calls use(the meter's name, the number of the opening, the opening) for each of `works`.
+  /// Calls use(the meter's name, the number of the opening, the opening) for each of `structures`.
   template <typename Self, typename Use> static void for_openings(Self &structures, const Use &use);
   void load_passages(std::span<const double> saved);
   /// Takes the part `fraction` of water(place), a depth, at each spot. Returns this rank's volume.

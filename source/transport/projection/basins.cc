@@ -1,7 +1,5 @@
 #include "transport/projection/basins.h"
 #include "base/tolerances.h"
-#include <shoal/base/key_map.h>
-#include <shoal/base/mpi.h>
 
 #include <numeric>
 

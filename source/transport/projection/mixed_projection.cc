@@ -2,7 +2,6 @@
 #include "base/tolerances.h"
 #include "transport/projection/mixed_element.h"
 #include "transport/settings.h"
-#include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_geometry.h>
 
 #include <fmt/format.h>
@@ -75,7 +74,7 @@ public:
       cells[cell].nearest.vmult(fluxes[cell], discharge);
       cells[cell].moments.vmult(divergences[cell], loss);
     }
-    // A closed boundary keeps the volume that the solver has booked, spread along it as the discharge is.
+    // A closed boundary keeps the volume that the solver has recorded, spread along it as the discharge is.
     given = summed_traces();
     for (Index face = 0; face < grid.faces.size(); ++face)
       for (Index j = 0; j < per_face; ++j) {

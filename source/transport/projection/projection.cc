@@ -2,7 +2,6 @@
 #include "base/dense.h"
 #include "base/tolerances.h"
 #include "transport/projection/raviart_thomas.h"
-#include <shoal/base/mpi.h>
 
 #include <fmt/format.h>
 

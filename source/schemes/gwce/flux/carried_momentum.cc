@@ -1,7 +1,5 @@
 #include "schemes/gwce/flux/carried_momentum.h"
 
-#include <bit>
-
 namespace shoal::gwce {
 
 void CarriedMomentum::add_triangle(const FluxLayout &tables, Index t) {

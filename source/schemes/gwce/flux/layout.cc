@@ -1,8 +1,6 @@
 #include "schemes/gwce/flux/layout.h"
 #include <shoal/physics/boundary_points.h>
 
-#include <algorithm>
-
 namespace shoal::gwce {
 
 FluxLayout::FluxLayout(const Grid &grid, const Problem &problem, const Settings &settings,

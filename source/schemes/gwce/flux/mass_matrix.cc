@@ -1,8 +1,6 @@
 #include "schemes/gwce/flux/mass_matrix.h"
 #include "base/dispatch.h"
 
-#include <algorithm>
-
 namespace shoal::gwce {
 
 MassMatrix::MassMatrix(const Triangles &triangles, const NodalBalance &balance)

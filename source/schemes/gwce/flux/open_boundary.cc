@@ -2,8 +2,6 @@
 #include "physics/boundaries/arriving_water.h"
 #include "physics/boundaries/closure.h"
 
-#include <algorithm>
-
 namespace shoal::gwce {
 
 using Kind = Prescription::Kind;

@@ -3,7 +3,6 @@
 #include "schemes/gwce/flux/carried_momentum.h"
 #include "schemes/gwce/flux/level_system.h"
 #include "schemes/gwce/flux/recovery.h"
-#include <shoal/discretization/stores.h>
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/explicit/exact_stress.h>
 #include <shoal/explicit/nodal_solver.h>

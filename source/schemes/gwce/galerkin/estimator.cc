@@ -1,6 +1,5 @@
 #include "schemes/gwce/galerkin/estimator.h"
 #include "fem/evaluation.h"
-#include <shoal/base/mpi.h>
 
 #include <numeric>
 

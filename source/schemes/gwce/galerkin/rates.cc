@@ -1,7 +1,5 @@
 #include "schemes/gwce/galerkin/rates.h"
-#include "fem/cell_matrices.h"
 #include <shoal/base/log.h>
-#include <shoal/base/mpi.h>
 #include <shoal/explicit/exact_stress.h>
 
 #include <fmt/core.h>

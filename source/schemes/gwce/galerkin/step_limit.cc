@@ -1,5 +1,4 @@
 #include "schemes/gwce/galerkin/step_limit.h"
-#include "fem/cell_matrices.h"
 
 namespace shoal::gwce {
 namespace {

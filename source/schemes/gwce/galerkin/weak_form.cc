@@ -1,7 +1,6 @@
 #include "schemes/gwce/galerkin/weak_form.h"
 #include "fem/cell_matrices.h"
 #include "fem/evaluation.h"
-#include <shoal/base/mpi.h>
 
 namespace shoal::gwce {
 namespace {

@@ -1,7 +1,6 @@
 #include "schemes/gwce/galerkin/boundary/boundary.h"
 #include "physics/boundaries/arriving_water.h"
 #include "physics/boundaries/closure.h"
-#include <shoal/base/mpi.h>
 
 namespace shoal::gwce {
 

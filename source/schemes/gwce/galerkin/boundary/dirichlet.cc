@@ -1,5 +1,4 @@
 #include "schemes/gwce/galerkin/boundary/dirichlet.h"
-#include <shoal/base/mpi.h>
 
 namespace shoal::gwce {
 

@@ -1,5 +1,4 @@
 #include "schemes/gwce/galerkin/boundary/recovery.h"
-#include <shoal/base/mpi.h>
 
 #include <deal.II/lac/diagonal_matrix.h>
 #include <deal.II/lac/solver_cg.h>

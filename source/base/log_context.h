@@ -6,17 +6,17 @@
 namespace shoal::log {
 
 /// The warnings of one simulation, and whether it prints notes. Outside any Scope, log.h works on the program's own.
-struct Book {
-  /// While it lives, the functions of log.h work on this book.
+struct Context {
+  /// While it lives, the functions of log.h work on this context.
   class Scope {
   public:
-    explicit Scope(Book &book);
+    explicit Scope(Context &context);
     Scope(const Scope &) = delete;
     Scope &operator=(const Scope &) = delete;
     ~Scope();
 
   private:
-    Book *outer;
+    Context *outer;
   };
 
   bool quiet = false;
