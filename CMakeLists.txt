@@ -87,9 +87,11 @@ file(GLOB_RECURSE fem_sources CONFIGURE_DEPENDS source/fem/*.cc source/mesh/mani
 file(GLOB_RECURSE adaptive_sources CONFIGURE_DEPENDS source/fem/carried_*.cc source/fem/mesh/refinement.cc source/fem/residuals.cc
   source/transport/mixed_*.cc source/checkpoint/upgrade/galerkin.cc)
 file(GLOB_RECURSE galerkin_sources CONFIGURE_DEPENDS source/schemes/gwce/galerkin/*.cc)
+file(GLOB adjoint_sources CONFIGURE_DEPENDS source/schemes/gwce/galerkin/adjoint/*.cc source/fem/enrichment.cc)
 set_source_files_properties(${fem_sources} PROPERTIES UNITY_GROUP fem)
 set_source_files_properties(${adaptive_sources} PROPERTIES UNITY_GROUP adaptive)
 set_source_files_properties(${galerkin_sources} PROPERTIES UNITY_GROUP galerkin)
+set_source_files_properties(${adjoint_sources} PROPERTIES UNITY_GROUP adjoint)
 set_target_properties(shoal_library PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 
 # The report's page is compiled in, so that the program needs no data files.

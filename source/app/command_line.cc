@@ -1,5 +1,6 @@
 #include "adcirc/import.h"
 #include "app/launcher.h"
+#include "output/quantities/quantity_report.h"
 #include "simulation/checks/check.h"
 #include "simulation/folder/output_folder.h"
 #include "studies/study.h"
@@ -17,12 +18,12 @@
 namespace shoal {
 namespace {
 
-enum Status { done = 0, bad_input = 2, broke_down = 3, missed_rate = 4 };
+enum Status { done = 0, bad_input = 2, broke_down = 3, missed_target = 4 };
 
 struct Arguments {
   std::string path, output;
   std::vector<std::string> overrides;
-  bool resume = false, quiet = false, markdown = false, force = false, keep_numerics = false;
+  bool resume = false, error_bars = false, quiet = false, markdown = false, force = false, keep_numerics = false;
   /// 0 if it is not given.
   int ranks = 0;
 
@@ -39,7 +40,7 @@ void describe(CLI::App &app, Arguments &arguments) {
   app.set_version_flag("--version", "shoal " SHOAL_VERSION);
   app.require_subcommand(1, 1);
   app.footer("'shoal CASE.prm' is short for 'shoal run CASE.prm'.\nExit status: 0 done, 2 bad input, 3 the run broke "
-             "down, 4 a study missed its expected rate.");
+             "down, 4 an expected rate or a tolerance was missed.");
   const auto add = [&](const char *name, const char *help, bool needs_case) {
     CLI::App *command = app.add_subcommand(name, help);
     command
@@ -54,7 +55,9 @@ void describe(CLI::App &app, Arguments &arguments) {
     command->add_flag("--quiet", arguments.quiet, "Prints only warnings and errors");
     return command;
   };
-  add("run", "Runs one simulation", false)->add_flag("--resume", arguments.resume, "Goes on from the last checkpoint");
+  CLI::App *run = add("run", "Runs one simulation", false);
+  run->add_flag("--resume", arguments.resume, "Goes on from the last checkpoint");
+  run->add_flag("--error-bars", arguments.error_bars, "Gives each quantity an error bar, from runs on other meshes");
   add("check", "Reads a case and describes it, without running it", false);
   add("converge", "Runs a convergence or adaptivity study", true);
   add("project", "Makes a stored flow locally conservative", true)
@@ -77,8 +80,14 @@ Status simulate(const Arguments &arguments, bool projects) try {
   Simulation simulation(arguments.case_file(), {.overrides = arguments.all_overrides(),
                                                 .resumes = arguments.resume,
                                                 .quiet = arguments.quiet,
-                                                .projects = projects});
-  return simulation.run().status == "failed" ? broke_down : done;
+                                                .projects = projects,
+                                                .error_bars = arguments.error_bars});
+  const Summary summary = simulation.run();
+  if (summary.status == "failed") return broke_down;
+  const std::string missed = arguments.error_bars ? missed_tolerances(summary.quantities) : "";
+  if (!missed.empty() && mpi::is_root())
+    std::cerr << "error: " << missed << " Use a finer mesh, or 'shoal converge' with 'Convergence/Refine = goal'.\n";
+  return missed.empty() ? done : missed_target;
 } catch (const Simulation::HasFinished &note) {
   log::warn(note.what());
   return done;
@@ -92,7 +101,7 @@ Status execute(const std::string &command, const Arguments &arguments) {
   } else if (command == "import-adcirc") {
     if (mpi::is_root()) import_adcirc(arguments.path, arguments.output, arguments.force, arguments.keep_numerics);
   } else if (command == "converge") {
-    return run_study(arguments.file(), true).met_expectation ? done : missed_rate;
+    return run_study(arguments.file(), true).met_expectation ? done : missed_target;
   } else if (command == "check") {
     Case the_case(arguments.file());
     the_case.prepare();

@@ -27,7 +27,7 @@ void note(const std::string &text) {
 void warn(const std::string &text) {
   if (std::find(current->warnings.begin(), current->warnings.end(), text) != current->warnings.end()) return;
   current->warnings.push_back(text);
-  if (mpi::is_root()) std::fprintf(stderr, "warning: %s\n", text.c_str());
+  if (mpi::is_root() && !current->is_muted) std::fprintf(stderr, "warning: %s\n", text.c_str());
 }
 
 void share_warnings() {

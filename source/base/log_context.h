@@ -20,6 +20,8 @@ struct Context {
   };
 
   bool quiet = false;
+  /// It keeps its warnings without printing them.
+  bool is_muted = false;
   std::vector<std::string> warnings = {};
 };
 

@@ -112,19 +112,26 @@ void IncomingWaves::add_rain(Interval times, std::vector<double> &speeds) {
 }
 
 void IncomingWaves::add_sources(Interval times, std::vector<double> &speeds) {
-  // As for the rain, the whole mesh is looked at only once in many steps.
-  constexpr double steps_between = 32;
-  constexpr double most_samples = 64;
+  // A term may act for any short time, so some part of the mesh is looked at in each step that a flood would take. The
+  // parts take turns.
+  constexpr Index parts = 32;
+  constexpr double most_values = 3e7;
   const double span = times.to - times.from;
-  const auto samples = static_cast<int>(std::clamp(std::ceil(span / (steps_between * spacing)), 1., most_samples));
-  for (int sample = 0; sample < samples; ++sample) {
-    const Interval part{times.from + span * sample / samples, times.from + span * (sample + 1) / samples};
+  const double most_samples = parts * std::max(64., most_values / grid.total_cells);
+  const double samples = std::clamp(std::ceil(span / spacing), 1. * parts, std::min(most_samples, 1e6));
+  const Index size = grid.n_owned_cells / parts + 1;
+  double greatest = 0;
+  for (Index sample = 0; sample < samples; ++sample) {
+    const Interval step{times.from + span * sample / samples, times.from + span * (sample + 1) / samples};
+    const Index first = std::min(sample % parts * size, grid.n_owned_cells);
+    const Range cells{first, std::min(first + size, grid.n_owned_cells)};
     // It is dry land that gives no warning.
-    sources->update(
-        part.to, part, sources->all(), [](Index) { return Water{}; }, Forcing::of_volume);
-    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-      speeds[cell] = std::max(speeds[cell], std::cbrt(std::max(sources->rain[cell], 0.)) * rain_speeds[cell]);
+    sources->update((step.from + step.to) / 2, step, cells, [](Index) { return Water{}; }, Forcing::of_volume);
+    for (Index cell = cells.begin; cell < cells.end; ++cell) greatest = std::max(greatest, sources->rain[cell]);
   }
+  const double factor = std::cbrt(mpi::max(greatest));
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    speeds[cell] = std::max(speeds[cell], factor * rain_speeds[cell]);
 }
 
 std::vector<double> IncomingWaves::speeds(Interval times) {

@@ -119,12 +119,14 @@ void OutputSettings::read_variables() {
                                     (names.empty() ? " Run the case with the program that has its plugin."
                                                    : " Choose from: " + join(names) + "."));
     const OutputQuantity &quantity = **found;
+    const auto is_its_maximum = [&](const OutputQuantity *own) { return own->name == "max_" + quantity.name; };
     if (std::ranges::count_if(offered, is_it) > 1 || std::ranges::any_of(own_quantities(), is_it) ||
-        is_among(quantity.name, "x y area velocity time") || !Formula::is_name(quantity.name) ||
-        !(quantity.of_water || quantity.of_air || quantity.in_cells))
+        std::ranges::any_of(own_quantities(), is_its_maximum) || is_among(quantity.name, "x y area velocity time"))
+      throw std::logic_error("the name of the quantity '" + name + "' is taken. Register it under another.");
+    if (!Formula::is_name(quantity.name) || !(quantity.of_water || quantity.of_air || quantity.in_cells))
       throw std::logic_error(
           "the quantity '" + name +
-          "' needs a function, and a name of its own with only letters, digits and underscores. Register it anew.");
+          "' needs a function, and a name with only letters, digits and underscores. Register it anew.");
     if (std::ranges::any_of(tracers, [&](const std::string &tracer) { return folded(tracer) == folded(name); }))
       section.fail("Variables", "has '" + name + "', which also names a tracer. Give the tracer another name.");
     if (std::ranges::none_of(variables, is_it)) variables.push_back(&quantity);

@@ -98,6 +98,11 @@ std::string Summary::json() const {
                             {"sources", mass.sources},
                             {"remeshed", mass.remeshed},
                             {"relative_mass_error", mass.relative_error()}};
+  for (const Quantity &own : quantities) {
+    all["quantities"][own.name] = {
+        {"value", own.value}, {"unit", own.unit}, {"error_bar", own.error_bar}, {"tolerance", own.tolerance}};
+    if (!own.remark.empty()) all["quantities"][own.name]["remark"] = own.remark;
+  }
   all["warnings"] = log::warnings();
   return all.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }

@@ -1,3 +1,4 @@
+#include "physics/sources/checked_sweep.h"
 #include "physics/weather/weather.h"
 #include <shoal/physics/forcing.h>
 #include <shoal/physics/problem.h>
@@ -24,8 +25,10 @@ Forcing::Forcing(const Problem &problem, const std::vector<Vec2> &points, double
                  const std::vector<SourceTerms::Entry> &terms)
     : law(problem.friction), equations(problem.equations), count(static_cast<Index>(points.size())) {
   if ((parts & of_momentum) != 0) sample_coefficients(problem, points, time);
+  // Of shoal's own terms, none that gives a volume reads the weather.
+  const bool needs_weather = parts != of_volume || !problem.sources.from_plugins().empty();
   const SourceTerm::Sites sites{problem, points, time,
-                                problem.weather && parts != of_volume ? sample_weather(problem, points) : nullptr};
+                                problem.weather && needs_weather ? sample_weather(problem, points) : nullptr};
   for (const SourceTerms::Entry &entry : terms)
     if ((parts_of(entry.traits) & parts) != 0) add_term(entry, sites, parts);
   has_quadratic_drag = !quadratic_drag.empty() || (!friction.empty() && law.kind != FrictionLaw::Kind::linear);
@@ -66,7 +69,7 @@ void Forcing::add_term(const SourceTerms::Entry &entry, const SourceTerm::Sites 
   if (!traits.is_steady) changing |= parts_of(traits);
   has_changing_drag = has_changing_drag || (!traits.is_steady && (traits.linear_drag || traits.quadratic_drag));
   has_responding_volume = has_responding_volume || (traits.volume && traits.follows_flow);
-  terms.push_back({traits, entry.term->bind(sites)});
+  terms.push_back({traits, entry.term->is_implied() ? entry.term->bind(sites) : checked_sweep(entry, sites)});
 }
 
 SourceTerm::Columns Forcing::columns_for(const SourceTerm::Traits &traits, unsigned parts) {

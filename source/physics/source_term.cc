@@ -1,4 +1,6 @@
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
+#include <shoal/physics/problem.h>
 #include <shoal/physics/source_term.h>
 
 namespace shoal {
@@ -32,6 +34,13 @@ void SourceTerms::attach(const Problem &problem) {
                              "' follows the flow, so it can be neither steady nor a head.");
     if (own.force || own.linear_drag || own.quadratic_drag || own.friction || own.volume || own.head)
       active.push_back({name, term.get(), own});
+    else if (!term->is_implied())
+      log::warn("the source term '" + name + "' has no effect, since its traits name no column.");
+    if (own.friction && !term->is_implied() && !problem.has_friction())
+      problem.top.subsection("Physics").fail(
+          "Terms",
+          "has '" + name +
+              "', which changes the bed's friction, but the case has none. Give a 'Friction law' and its coefficient.");
   }
 }
 

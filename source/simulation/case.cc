@@ -58,11 +58,12 @@ std::string objection_of(const Scheme &scheme, const Case &the_case) {
 
 Case::Case(ParameterFile file, Purpose purpose)
     : parameters(std::move(file)), top(read_top(purpose)), mesh_settings(top.subsection("Mesh")), problem(top),
-      adaptivity(top.subsection("Adaptivity"), says(parameters.file, {"Convergence", "Refine"}, "adaptive")),
+      adaptivity(top.subsection("Adaptivity"), says(parameters.file, {"Convergence", "Refine"}, "adaptive") ||
+                                                   says(parameters.file, {"Convergence", "Refine"}, "goal")),
       transport(top, problem.boundaries, purpose == Purpose::project),
       output(read_stored_flow().subsection("Output"), transport.names(), problem.weather != nullptr,
              transport.writes_fluxes),
-      study(top.subsection("Convergence")) {
+      quantities(read_quantities(top.subsection("Quantities"), output)), study(top.subsection("Convergence")) {
   if (stored_flow == nullptr) start_time = problem.start_time;
   for (const auto &[name, entry] : Registry<ObserverKind>::entries()) {
     observer_kinds[name] = entry.make(output.section.subsection(name));
@@ -193,13 +194,11 @@ std::vector<Vec2> Case::goal_points() const {
   for (const Gauge &gauge : output.gauges) names.push_back(gauge.name);
   std::vector<Vec2> points;
   for (const std::string &name : adaptivity.goal) {
-    auto found = std::find(names.begin(), names.end(), name);
-    if (found == names.end())
-      found = std::find_if(names.begin(), names.end(), [&](const auto &own) { return folded(own) == folded(name); });
-    if (found == names.end())
+    const Index found = place_of_name(name, names);
+    if (found == no_index)
       adaptivity.section.fail("Goal", "names '" + name + "', which is no gauge." + did_you_mean(name, names) +
                                           " Name one from 'Output/Gauges', or add it there.");
-    points.push_back(output.gauges[found - names.begin()].point);
+    points.push_back(output.gauges[found].point);
   }
   return points;
 }

@@ -4,6 +4,7 @@
 #include "adaptivity/indicators.h"
 #include "base/stopwatch.h"
 #include "checkpoint/checkpoint.h"
+#include "output/quantities/quantity_of_interest.h"
 #include "transport/stored_flow.h"
 #include <shoal/output/observer_kind.h>
 
@@ -14,10 +15,15 @@ struct StudySettings {
   /// Only `shoal converge` acts on these.
   explicit StudySettings(const Section &section);
 
+  /// True if each run's mesh follows from the one before.
+  bool has_cycles() const { return refine == "adaptive" || refine == "goal"; }
+
   /// How many runs it makes.
   int levels;
   /// What changes from one to the next, as 'Refine' says.
   std::string refine;
+  /// Cycles are followed by uniform meshes to compare with.
+  bool compares_uniform;
   /// Cells are cut along x alone.
   bool along_x;
   /// A given time step shrinks as this power of the cells' size.
@@ -96,6 +102,8 @@ public:
   double start_time = 0;
   /// The `Output` section.
   OutputSettings output;
+  /// The `Quantities` section.
+  std::vector<QuantityOfInterest> quantities;
   /// Every registered one, by name.
   std::map<std::string, std::unique_ptr<ObserverKind>> observer_kinds;
   /// The `Convergence` section.

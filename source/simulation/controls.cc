@@ -78,9 +78,9 @@ void Controls::remake(Boundaries::Assignment &boundary, const ParameterPath &pat
       Registry<BoundaryCondition>::entries().at(boundary.type).make(boundary.section);
   if (!is_taken)
     throw InputError(boundary.section.where(),
-                     "'" + join(path, "/") + "' is no field that this boundary has a value for. " +
-                         (offered.empty() ? "Give it one in the case."
-                                          : "Give it one in the case, or set one of: " + join(offered) + "."));
+                     "'" + join(path, "/") + "' is no field of this boundary's condition that has a value. " +
+                         (offered.empty() ? "If the condition takes it, give it one in the case."
+                                          : "Set one of: " + join(offered) + "."));
   condition->memory = boundary.condition->memory;
   replaced_parts.push_back(std::exchange(boundary.condition, condition));
 }

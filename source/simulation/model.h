@@ -26,6 +26,10 @@ public:
   void look_ahead(double until);
   /// Has the next step look ahead again, since data that it has seen have changed their values.
   void forget_look_ahead() { ahead = {time, time}; }
+  /// Brings the tracers, which may be some steps behind, to the present time.
+  void catch_up_tracers() {
+    if (transport && transport->catch_up(time, [this] { return passages(); })) has_coupled = true;
+  }
   /// Makes the solver anew, with the same state, after fields or conditions of the problem have been replaced.
   void rebind();
   /// The step that it takes if none is given, and no event is near.

@@ -4,10 +4,14 @@
 #include "checkpoint/fingerprints.h"
 #include "checkpoint/upgrade.h"
 #include "output/observers/observers.h"
+#include "output/quantities/quantity_meter.h"
+#include "output/quantities/quantity_report.h"
 #include "simulation/checks/check.h"
+#include "simulation/error_bars/companions.h"
 #include "simulation/folder/resume.h"
 #include "simulation/starting_mesh.h"
 #include <shoal/base/log.h>
+#include <shoal/base/text.h>
 
 #include <fmt/format.h>
 
@@ -79,6 +83,12 @@ void Run::add_observers() {
   if (const std::optional<double> &tolerance = the_case.steady_tolerance)
     observers.emplace_back("steadiness", std::make_unique<Steadiness>(*tolerance, the_case.transport,
                                                                       options.writes ? output.directory : Path()));
+  if (!the_case.quantities.empty()) {
+    auto own = std::make_unique<QuantityMeter>(the_case.quantities, output, the_case.problem,
+                                               options.keeps_curves || options.has_error_bars);
+    meter = own.get();
+    observers.emplace_back("quantities", std::move(own));
+  }
   if (!options.writes) return;
   const bool adapts = the_case.adaptivity.levels > 0;
   const auto fixed_mesh = [&]() -> const Mesh & {
@@ -92,7 +102,7 @@ void Run::add_observers() {
   for (const auto &[name, kind] : the_case.observer_kinds) {
     std::unique_ptr<Observer> observer = kind->observer(setup);
     if (!observer) continue;
-    if (Model::has_part_named(name) || name == "steadiness")
+    if (Model::has_part_named(name) || is_among(name, "steadiness quantities"))
       throw std::logic_error("the observer '" + name + "' has the name of another part of the run. Register it anew.");
     if (const Observer::Places places = observer->needs().places; adapts && places != Observer::Places::present_mesh) {
       fixed_mesh();
@@ -159,8 +169,10 @@ void Run::write_checkpoint() {
 
 void Run::show_start() {
   if (!is_resumed) observe();
-  // So that a finished run of an earlier format can be taken to another system.
-  else if (is_over() && options.writes && is_of_earlier_format) write_checkpoint();
+  // A finished run of an earlier format gets a new checkpoint, so that it can be taken to another system.
+  if (options.writes &&
+      (is_resumed ? is_over() && is_of_earlier_format : is_cut_short && the_case.checkpoints.interval > 0))
+    write_checkpoint();
   // A run that ended when it was time to adapt left that undone.
   adapt_if_due();
 }
@@ -192,6 +204,11 @@ void Run::guarded(const std::function<void()> &work) {
     Samples last_good(the_case.problem, watchdog->last_good_time, model->grid->centres, watchdog->last_good);
     const std::string name = write_vtu(the_case.output.directory / "last_good", *model->grid, &last_good, nullptr, {});
     failure += fmt::format(" The last good state, at t = {:.8g} s, is in {}.", watchdog->last_good_time, name);
+  } catch (const std::exception &error) {
+    // The step is half done, so the run cannot go on.
+    failure = error.what();
+    unseen = Unseen::nothing;
+    throw;
   }
   loop_seconds += watch.seconds();
 }
@@ -223,12 +240,17 @@ Summary Run::to_the_end() {
   settle();
   progress.reset();
   if (!failure.empty() && mpi::is_root()) fmt::print(stderr, "error: {}\n", failure);
+  guard.reset();
   return finish();
 }
 
 Summary Run::finish() {
   is_cut_short = !is_over();
-  if (is_cut_short) guarded([this] { watchdog->look(); });
+  if (is_cut_short)
+    guarded([this] {
+      watchdog->look();
+      model->catch_up_tracers();
+    });
   settle();
   progress.reset();
   const std::string status = !failure.empty() ? "failed" : is_interrupted ? "interrupted" : "finished";
@@ -237,13 +259,15 @@ Summary Run::finish() {
   for (const auto &[name, observer] : observers) observer->add_to_summary(summary);
   summary.status = status;
   summary.message = failure;
+  if (status != "finished") summary.quantities.clear();
+  const std::vector<Plot> plots = summary.quantities.empty() ? std::vector<Plot>() : add_error_bars(summary);
   if (status == "finished" && the_case.steady_tolerance && !summary.is_steady)
     log::warn("the flow is not yet steady to 'Steady tolerance' at the end time.");
   log::share_warnings();
   summary.loop_seconds = loop_seconds;
   summary.greatest_peak_bytes = mpi::max(static_cast<double>(peak_bytes()));
   summary.total_seconds = the_case.watch.seconds();
-  if (options.writes && mpi::is_root()) write_summary(summary);
+  if (options.writes && mpi::is_root()) write_summary(summary, plots);
   folder.reset();
   return summary;
 }
@@ -254,11 +278,33 @@ void Run::write_results() {
   write_boundary_flux(the_case.output.directory / "boundary_flux.csv", view);
 }
 
-void Run::write_summary(const Summary &summary) {
+MeshResult Run::result(double size, const Summary &summary) const {
+  return {size, summary.cells, summary.quantities, meter != nullptr ? meter->curves : decltype(meter->curves)()};
+}
+
+std::vector<Plot> Run::add_error_bars(Summary &summary) const {
+  // The values are written first, since the other runs may be long, and may be interrupted.
+  const auto write = [&] {
+    if (options.writes && mpi::is_root())
+      write_file(the_case.output.directory / "quantities.csv", quantities_csv(summary.quantities));
+  };
+  write();
+  if (!options.has_error_bars || is_cut_short) return {};
+  log::note(describe_companions(the_case) + ".");
+  std::vector<MeshResult> all = run_companions(the_case);
+  summary.quantities = with_error_bars(all.emplace_back(result(1, summary)), all);
+  write();
+  return plots_of_meshes(summary.quantities, summary.cells, all, the_case.parameters.context.start_date);
+}
+
+void Run::write_summary(const Summary &summary, const std::vector<Plot> &first_plots) {
   const Path &directory = the_case.output.directory;
   write_file(directory / "summary.json", summary.json());
   if (the_case.output.report) {
     Report report = run_report(the_case.parameters.file.path, the_case.output, summary, the_case.start_time);
+    report.plots = first_plots;
+    if (options.has_error_bars && !summary.quantities.empty())
+      report.conclusion = missed_tolerances(summary.quantities);
     for (const auto &[name, observer] : observers) observer->add_to_report(report);
     report.write(directory / "report.html");
     if (!Checkpoint::exists(directory)) std::filesystem::remove(report.frames);
@@ -267,6 +313,7 @@ void Run::write_summary(const Summary &summary) {
                                             : "Results are in " + directory.string() +
                                                   (the_case.output.report ? "; open report.html there." : "."));
   for (const Report::Table &table : summary.tables()) log::note(table.text());
+  if (!summary.quantities.empty()) log::note(quantities_table(summary.quantities).text());
 }
 
 } // namespace shoal

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/stopwatch.h"
+#include "simulation/error_bars/error_bar.h"
 #include "simulation/folder/output_folder.h"
 #include "simulation/model.h"
 #include "simulation/progress.h"
@@ -9,6 +10,8 @@
 #include "simulation/watchdog.h"
 
 namespace shoal {
+
+class QuantityMeter;
 
 /// True if two readings of the clock differ by no more than a sum of many steps may be off.
 inline bool is_within_round_off(double time, double other) { return std::abs(time - other) <= 1e-11 * std::abs(other); }
@@ -24,6 +27,10 @@ public:
     bool resumes = false;
     /// If set, it is called after each step, before the mesh adapts.
     std::function<void(Model &)> after_step = {};
+    /// It keeps the levels at the quantities' gauges for result().
+    bool keeps_curves = false;
+    /// Once it has finished, runs on other meshes give its quantities error bars.
+    bool has_error_bars = false;
   };
 
   /// Makes the model and the observers. The case must be prepared, and outlive the run.
@@ -41,6 +48,11 @@ public:
   /// Steps until the run is over, and finishes it. Meanwhile an interrupt stops a run that writes, with a checkpoint.
   Summary to_the_end();
 
+  /// Returns what the finished run has found, under this size of its cells.
+  MeshResult result(double size, const Summary &summary) const;
+
+  /// Null if the case has no quantities.
+  const QuantityMeter *meter = nullptr;
   /// Why the run has broken down; empty if it has not.
   std::string failure;
   /// It may still be looked at after the end.
@@ -60,7 +72,9 @@ private:
   void adapt_if_due();
   void write_checkpoint();
   void write_results();
-  void write_summary(const Summary &summary);
+  /// Returns plots that show them.
+  std::vector<Plot> add_error_bars(Summary &summary) const;
+  void write_summary(const Summary &summary, const std::vector<Plot> &first_plots);
 
   const Case &the_case;
   const Options options;

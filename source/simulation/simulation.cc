@@ -3,6 +3,7 @@
 #include "mesh/generators/slivers.h"
 #include "output/observers/observers.h"
 #include "simulation/controls.h"
+#include "simulation/error_bars/companions.h"
 #include "simulation/folder/resume.h"
 #include "simulation/run.h"
 #include <shoal/base/text.h>
@@ -11,6 +12,17 @@
 #include <fmt/format.h>
 
 namespace shoal {
+
+namespace {
+
+/// Does collective work. After an error on only some ranks the others would wait for ever, so it ends the program.
+template <typename Work> auto together(const Work &work) try { return work(); } catch (const std::exception &error) {
+  if (mpi::all_ranks_failed()) throw;
+  fmt::print(stderr, "error: {}\n", error.what());
+  mpi::abort(dynamic_cast<const InputError *>(&error) != nullptr ? 2 : 3);
+}
+
+} // namespace
 
 struct Simulation::State {
   /// While it lives, all communication and all warnings are those of this simulation.
@@ -30,6 +42,22 @@ struct Simulation::State {
     the_case.reset();
   }
 
+  void open(const Path &case_file, const Options &options) {
+    the_case.emplace(ParameterFile(case_file, options.overrides),
+                     options.projects ? Case::Purpose::project : Case::Purpose::run);
+    the_case->prepare(options.resumes);
+    if (options.resumes && has_nothing_to_resume(*the_case))
+      throw HasFinished({}, "the run in " + the_case->output.directory.string() +
+                                " has finished, and has no checkpoint. Its results are kept.");
+    if (options.error_bars) prepare_for_error_bars(*the_case);
+    else controls.emplace(*the_case);
+    run.emplace(
+        *the_case,
+        Run::Options{.writes = options.writes, .resumes = options.resumes, .has_error_bars = options.error_bars});
+  }
+  void catch_up_tracers() {
+    if (run->failure.empty()) together([this] { run->model->catch_up_tracers(); });
+  }
   void require_unfinished() const {
     if (summary) throw RunError("the simulation has been finished. Make a new one, or resume it from a checkpoint.");
   }
@@ -38,12 +66,23 @@ struct Simulation::State {
   void get_ready() {
     require_unfinished();
     run->settle();
-    if (!run->is_over()) controls->apply_to(*run->model);
+    if (controls && !run->is_over()) controls->apply_to(*run->model);
   }
 
+  Controls &host_controls() {
+    if (!controls)
+      throw InputError(
+          {}, "the runs that give error bars cannot repeat what a host sets. Make the simulation without them.");
+    require_unfinished();
+    // Their interval must end under the values that have held in it.
+    catch_up_tracers();
+    return *controls;
+  }
   void step(double until) {
-    get_ready();
-    run->step(until);
+    together([&] {
+      get_ready();
+      run->step(until);
+    });
     if (!run->failure.empty()) throw RunError(run->failure);
   }
 
@@ -58,14 +97,7 @@ struct Simulation::State {
 
 Simulation::Simulation(const Path &case_file, const Options &options) : state(std::make_unique<State>(options)) {
   const State::Scope scope(*state);
-  Case &the_case = state->the_case.emplace(ParameterFile(case_file, options.overrides),
-                                           options.projects ? Case::Purpose::project : Case::Purpose::run);
-  the_case.prepare(options.resumes);
-  if (options.resumes && has_nothing_to_resume(the_case))
-    throw HasFinished({}, "the run in " + the_case.output.directory.string() +
-                              " has finished, and has no checkpoint. Its results are kept.");
-  state->controls.emplace(the_case);
-  state->run.emplace(the_case, Run::Options{options.writes, options.resumes});
+  together([&] { state->open(case_file, options); });
 }
 
 Simulation::Simulation(const Path &case_file) : Simulation(case_file, Options()) {}
@@ -101,18 +133,21 @@ void Simulation::advance_to(double until) {
 
 Summary Simulation::run() {
   const State::Scope scope(*state);
-  state->get_ready();
-  return state->summary.emplace(state->run->to_the_end());
+  return together([this] {
+    state->get_ready();
+    return state->summary.emplace(state->run->to_the_end());
+  });
 }
 
 Summary Simulation::finish() {
   const State::Scope scope(*state);
-  return state->summary ? *state->summary : state->summary.emplace(state->run->finish());
+  return state->summary ? *state->summary : together([this] { return state->summary.emplace(state->run->finish()); });
 }
 
 Summary Simulation::summary() {
   const State::Scope scope(*state);
   if (state->summary) return *state->summary;
+  state->catch_up_tracers();
   Summary so_far = state->run->model->summary();
   so_far.status = state->run->failure.empty() ? "running" : "failed";
   so_far.message = state->run->failure;
@@ -127,6 +162,7 @@ std::vector<Water> Simulation::water() {
 
 std::vector<double> Simulation::values(const std::string &name) {
   const State::Scope scope(*state);
+  if (place_of_name(name, state->the_case->transport.names()) != no_index) state->catch_up_tracers();
   View view = state->run->model->view();
   const auto owned = [&](std::span<const double> all) {
     return std::vector(all.begin(), all.begin() + grid().n_owned_cells);
@@ -148,7 +184,7 @@ Water Simulation::at(Vec2 point) {
   const Mesh &mesh = *state->the_case->mesh;
   View view = state->run->model->view();
   const std::vector<double> read =
-      Probes(grid(), {{"at()", mesh.slivers ? mesh.slivers->across_edges(point) : point, {}}}).read(view);
+      Probes(grid(), {{"", mesh.slivers ? mesh.slivers->across_edges(point) : point, {}}}).read(view);
   Water water{read[Probes::elevation], read[Probes::depth], {}};
   water.discharge = view.problem.equations.flow_depth(water) * Vec2{read[Probes::u], read[Probes::v]};
   return water;
@@ -156,17 +192,17 @@ Water Simulation::at(Vec2 point) {
 
 void Simulation::set_inflow(const std::string &name, double discharge) {
   const State::Scope scope(*state);
-  state->controls->set_inflow(name, discharge);
+  state->host_controls().set_inflow(name, discharge);
 }
 
 void Simulation::set_boundary(const std::string &name, const std::string &parameter, double value) {
   const State::Scope scope(*state);
-  state->controls->set_boundary(name, parameter, value);
+  state->host_controls().set_boundary(name, parameter, value);
 }
 
 void Simulation::set_rain(double rate) {
   const State::Scope scope(*state);
-  state->controls->set_rain(rate);
+  state->host_controls().set_rain(rate);
 }
 
 } // namespace shoal

@@ -1,9 +1,6 @@
-// 'Refine = adaptive': solve, estimate, mark and refine.
-
-#include "discretization/finite_element_solver.h"
-#include "fem/mesh/refinement.h"
+#include "studies/cycles.h"
+#include "output/quantities/quantity_report.h"
 #include "output/report/mesh_figure.h"
-#include "studies/level_run.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 
@@ -12,205 +9,158 @@
 namespace shoal {
 namespace {
 
-/// A sequence of ever finer runs, each with an estimate of its error.
-class Cycles {
-public:
-  Cycles(const ParameterFile &file, const Case &base, bool is_adaptive)
-      : file(file), base(base), is_adaptive(is_adaptive), yardstick(base) {}
-  virtual ~Cycles() = default;
+using Maker = std::unique_ptr<Cycles> (*)(const Cycles::Setup &);
 
-  /// The name of the error that is estimated.
-  virtual std::string estimated() const = 0;
-  /// False if no finer mesh can be made.
-  virtual bool can_go_on() const = 0;
-  virtual void run_next() = 0;
-
-  std::vector<Study::Level> levels;
-  std::vector<std::string> meshes;
-  /// Of the last cycle.
-  std::string title;
-
-protected:
-  int cycle() const { return static_cast<int>(levels.size()); }
-  void keep(Model &model) {
-    yardstick.remember(model);
-    title = title_of(model.the_case);
-    if (is_adaptive)
-      meshes.push_back(
-          mesh_figure(*model.grid, fmt::format("Cycle {}: {:.0f} cells", cycle(), model.grid->total_cells)));
-  }
-
-  const ParameterFile &file;
-  const Case &base;
-  const bool is_adaptive;
-  Yardstick yardstick;
-};
-
-/// The Galerkin form, on a mesh that is fixed in each run and refined where the residuals were greatest.
-class ResidualCycles final : public Cycles {
-public:
-  using Cycles::Cycles;
-
-  std::string estimated() const override { return "elevation_h1_greatest"; }
-  bool can_go_on() const override { return cycle() == 0 || !keys.empty(); }
-
-  void run_next() override {
-    Case own(with_implicit_waves());
-    own.cell_keys = keys;
-    if (cycle() > 0) own.time_step.reset();
-    own.prepare();
-    own.mesh->check_size(static_cast<double>(keys.size()));
-    own.problem.longest_step = std::min(own.problem.longest_step, step / own.step_factor);
-    const auto start = [](Model &model) { FiniteElementSolver::of(*model.solver)->start_estimate(); };
-    const auto finish = [&](Model &model, Study::Level &level) {
-      const RunEstimate estimate = FiniteElementSolver::of(*model.solver)->estimate();
-      level.estimate = estimate.total();
-      choose_step(estimate, level);
-      keep(model);
-      keys = is_worth_refining(model, level.estimate)
-                 ? fem::refine_greatest(*model.grid, estimate.cells, is_adaptive ? base.study.marking_fraction : 1)
-                 : std::vector<Key>();
-    };
-    levels.push_back(LevelRun{cycle(), is_adaptive, start, finish}(own, yardstick));
-  }
-
-private:
-  /// Not if the estimate is round-off, or the cells are as small as p4est can make them.
-  static bool is_worth_refining(const Model &model, double estimate) {
-    constexpr int deepest = 27;
-    const Problem &problem = model.the_case.problem;
-    const std::vector<Descent> descents = model.descents();
-    const bool is_too_deep = std::any_of(descents.begin(), descents.end(), [&](Descent cell) {
-      return cell.level + model.the_case.mesh->refinements >= deepest;
-    });
-    return !mpi::any(is_too_deep) && estimate > 1e-12 * (std::abs(problem.datum) + problem.greatest_depth);
-  }
-
-  /// The smallest cells would set an explicit step far below what accuracy asks for.
-  ParameterFile with_implicit_waves() const {
-    ParameterFile changed = file;
-    const ParameterPath waves{"Scheme", "gwce", "Gravity waves"};
-    if (file.find(waves) != nullptr || base.scheme().signature(base.problem).starts_with("projected") ||
-        base.problem.as_published)
-      return changed;
-    changed.settings.push_back({waves, "implicit", {}, {}});
-    changed.settings.push_back({{"Scheme", "gwce", "Step multiple"}, cycle() == 0 ? "1" : "1e12", {}, {}});
-    return changed;
-  }
-
-  /// Keeps the error in time a small part of the next cycle's error in space. That part shrinks with the cells, as the
-  /// L2 error does beside the H1 error, so that both show their rates.
-  void choose_step(const RunEstimate &estimate, const Study::Level &level) {
-    constexpr double most_in_time = 0.2;
-    // One cycle's estimates are trusted to change the next only so far.
-    constexpr double least_ratio = 0.125;
-    constexpr double most_growth = 2;
-    const double part_in_time = std::min(most_in_time, 2 / std::sqrt(level.dofs));
-    const double next_space =
-        estimate.space * std::clamp(estimate.space / std::exchange(last_space, estimate.space), least_ratio, 1.);
-    const double growth = std::pow(part_in_time * next_space / estimate.time, 1. / estimate.time_order);
-    step = std::min(level.time_step * (std::isnan(growth) ? 1 : std::clamp(growth, least_ratio, most_growth)),
-                    base.time_step.value_or(infinity));
-  }
-
-  std::vector<Key> keys;
-  double step = infinity, last_space = 0;
-};
-
-/// Any scheme, on a mesh that follows the flow: each cycle has one more level, and half the tolerance.
-class LevelCycles final : public Cycles {
-public:
-  using Cycles::Cycles;
-
-  std::string estimated() const override { return "elevation_l2"; }
-  bool can_go_on() const override { return base.adaptivity.levels + cycle() <= 12; }
-
-  void run_next() override {
-    Case own(file);
-    own.is_beside_adaptivity = true;
-    own.adaptivity.levels = is_adaptive ? base.adaptivity.levels + cycle() : 0;
-    own.adaptivity.tolerance = std::ldexp(own.adaptivity.tolerance, -cycle());
-    own.extra_refinements = is_adaptive ? 0 : cycle();
-    if (own.time_step) own.time_step = std::ldexp(*own.time_step, -cycle());
-    own.prepare();
-    const auto finish = [&](Model &model, Study::Level &level) {
-      if (cycle() > 0) extrapolate(error_named(differences(model, before), "elevation_l2"), level);
-      before = sample_gauss_points(model);
-      keep(model);
-    };
-    levels.push_back(LevelRun{cycle(), is_adaptive, {}, finish}(own, yardstick));
-  }
-
-private:
-  /// If errors fall by the ratio r from cycle to cycle, a change of d leaves d / (r - 1). The ratio is held between
-  /// that of a shock, 2^(1/2), and that of the second order.
-  void extrapolate(double change, Study::Level &level) {
-    const double ratio = cycle() == 1 || change == 0 ? 2 : std::clamp(last_change / change, std::sqrt(2.), 4.);
-    level.estimate = change / (ratio - 1);
-    if (cycle() == 1) levels[0].estimate = ratio * level.estimate;
-    last_change = change;
-  }
-
-  std::vector<Sampled> before;
-  double last_change = 0;
-};
-
-} // namespace
-
-void run_cycles(const ParameterFile &file, const Case &base, Study &study) {
-  const bool has_residuals = base.scheme().mapping_degree(base.problem) > 0 && base.adaptivity.levels == 0;
-  const auto make = [&](bool is_adaptive) -> std::unique_ptr<Cycles> {
-    if (has_residuals) return std::make_unique<ResidualCycles>(file, base, is_adaptive);
-    return std::make_unique<LevelCycles>(file, base, is_adaptive);
-  };
+void warn_of_idle_parameters(const ParameterFile &file, bool has_fixed_meshes) {
   for (const ParameterFile::Setting &setting : file.settings) {
     const bool is_of_runs =
         same_path({setting.path[0]}, {"Adaptivity"}) && !same_path(setting.path, {"Adaptivity", "Levels"});
-    if (has_residuals && is_of_runs)
+    if (has_fixed_meshes && is_of_runs)
       log::warn(fmt::format("'Adaptivity/{}' has no effect: the Galerkin form's cycles keep each mesh fixed while "
                             "'Adaptivity/Levels' is 0.",
                             setting.path.back()));
-    if (!has_residuals && same_path(setting.path, {"Convergence", "Marking fraction"}))
-      log::warn("'Convergence/Marking fraction' has no effect: this case's cycles raise 'Adaptivity/Levels' and halve "
+    if (!has_fixed_meshes && same_path(setting.path, {"Convergence", "Marking fraction"}))
+      log::warn("'Convergence/Marking fraction' has no effect: this case's cycles raise 'Adaptivity/Levels' and lower "
                 "its tolerance.");
   }
+}
 
-  if (!has_residuals) {
-    // A scheme that cannot adapt is refused now, and not after its first cycle.
-    Case trial(file);
-    trial.adaptivity.levels = std::max(trial.adaptivity.levels, 1);
-    trial.prepare();
-  }
+/// A case that cannot adapt is refused now, and not after its first cycle. For a goal, it is refined uniformly instead.
+bool can_adapt(const ParameterFile &file, const Case &base) try {
+  // To adapt, each triangle is cut into three cells, which costs more than it saves unless the case says otherwise.
+  if (base.study.refine == "goal" && base.mesh->has_triangles()) return false;
+  Case trial(file);
+  trial.scheme_name = base.scheme_name;
+  trial.adaptivity.levels = std::max(trial.adaptivity.levels, 1);
+  trial.prepare();
+  return true;
+} catch (const InputError &error) {
+  if (base.study.refine != "goal") throw;
+  log::note(std::string("The cycles refine every cell, since the mesh cannot adapt: ") + error.what());
+  return false;
+}
 
-  const std::unique_ptr<Cycles> adaptive = make(true);
-  const auto is_within_tolerance = [&] {
-    return !adaptive->levels.empty() && adaptive->levels.back().estimate < base.study.tolerance.value_or(0);
-  };
-  while (std::ssize(adaptive->levels) < base.study.levels && !is_within_tolerance() && adaptive->can_go_on())
-    adaptive->run_next();
-  if (!is_within_tolerance() && std::ssize(adaptive->levels) < base.study.levels)
-    log::warn(fmt::format("the study ends after {} cycles, since no cell can be refined to any use.",
-                          adaptive->levels.size()));
-  else if (!is_within_tolerance() && base.study.tolerance)
-    log::warn(fmt::format("the estimate is still {:.3g}, above 'Convergence/Tolerance'. Raise 'Convergence/Levels'.",
-                          adaptive->levels.back().estimate));
+bool is_within_tolerance(const Cycles &cycles, const Case &base) {
+  if (cycles.levels.empty()) return false;
+  const Study::Level &last = cycles.levels.back();
+  return base.study.refine == "goal" ? missed_tolerances(last.result.quantities).empty()
+                                     : last.estimate < base.study.tolerance.value_or(0);
+}
 
-  // Each uniform mesh has about four times the unknowns of the one before. The last has at most twice the last cycle's.
-  const std::unique_ptr<Cycles> uniform = make(false);
-  while (uniform->can_go_on() &&
-         (uniform->levels.size() < 2 || 2 * uniform->levels.back().dofs < adaptive->levels.back().dofs))
-    uniform->run_next();
+/// True if a tolerance would take more work than any study is given, even at the best rate of convergence.
+bool is_out_of_reach(const Cycles &cycles) {
+  constexpr double most_cell_steps = 1e12;
+  if (cycles.levels.empty()) return false;
+  const Study::Level &last = cycles.levels.back();
+  return std::ranges::any_of(last.result.quantities, [&](const Summary::Quantity &own) {
+    const double factor = own.error_bar / own.tolerance;
+    if (!(factor > 1 && last.cell_steps * std::pow(factor, cycles.work_power()) > most_cell_steps)) return false;
+    log::warn(fmt::format("the study ends, since the tolerance of '{}' would take over {:g} cell-steps. Raise it.",
+                          own.name, most_cell_steps));
+    return true;
+  });
+}
 
-  study.title = adaptive->title;
-  study.estimated = adaptive->estimated();
-  study.levels = adaptive->levels;
-  study.uniform = uniform->levels;
-  study.meshes = adaptive->meshes;
+/// True if a quantity with a tolerance has had no value, or no water, in the last three cycles.
+bool has_nothing_to_refine_for(const Cycles &cycles) {
+  constexpr std::size_t patience = 3;
+  if (cycles.levels.size() < patience) return false;
+  for (std::size_t k = 0; k < cycles.levels[0].result.quantities.size(); ++k)
+    if (std::ranges::all_of(std::span(cycles.levels).last(patience), [k](const Study::Level &level) {
+          const Summary::Quantity &own = level.result.quantities[k];
+          return own.tolerance > 0 && (std::isnan(own.value) || own.is_dry);
+        }))
+      return true;
+  return false;
+}
+
+void take_levels(const Cycles &cycles, const Case &base, Study &study) {
+  study.title = cycles.title;
+  study.levels = cycles.levels;
+  study.meshes = cycles.meshes;
+  study.quantities = study.levels.back().result.quantities;
+  study.gauges.clear();
   for (std::size_t g = 0; g < base.output.gauges.size(); ++g)
     study.gauges.push_back({base.output.gauges[g].name, study.levels.back().gauges[g], not_a_number, not_a_number});
   for (std::vector<Study::Level> *levels : {&study.levels, &study.uniform})
     for (Study::Level &level : *levels)
       if (base.problem.exact && !level.is_round_off) level.effectivity = level.estimate / level.error(study.estimated);
+}
+
+void warn_of_early_end(const Cycles &cycles, const Case &base) {
+  const double estimate = cycles.levels.back().estimate;
+  if (!cycles.can_go_on() && std::ssize(cycles.levels) < base.study.levels)
+    log::warn(
+        fmt::format("the study ends after {} cycles, since no cell can be refined to any use.", cycles.levels.size()));
+  else if (base.study.tolerance && std::isnan(estimate))
+    log::warn("the last cycle has cut next to no cell, so it has no estimate to hold against 'Convergence/Tolerance'. "
+              "Lower 'Adaptivity/Tolerance', or raise 'Convergence/Levels'.");
+  else if (base.study.tolerance)
+    log::warn(fmt::format("the estimate is still {:.3g}, above 'Convergence/Tolerance'. Raise 'Convergence/Levels'.",
+                          estimate));
+}
+
+} // namespace
+
+void Cycles::keep(Model &model, const std::vector<CellField> &maps) {
+  yardstick.remember(model);
+  title = title_of(model.the_case);
+  if (record == nullptr) return;
+  meshes.push_back(mesh_figure(*model.grid, fmt::format("Cycle {}: {:.0f} cells", cycle(), model.grid->total_cells)));
+  record->keep_solution(model, maps);
+}
+
+void Cycles::add_with_bars(Study::Level level) {
+  levels.push_back(std::move(level));
+  levels.back().result.quantities = last_with_bars(levels, coarser);
+}
+
+ParameterFile Cycles::with_implicit_waves(double step_multiple) const {
+  ParameterFile changed = file;
+  const ParameterPath waves{"Scheme", "gwce", "Gravity waves"};
+  if (file.find(waves) != nullptr || base.scheme().signature(base.problem).starts_with("projected") ||
+      base.problem.as_published)
+    return changed;
+  changed.settings.push_back({waves, "implicit", {}, {}});
+  changed.settings.push_back({{"Scheme", "gwce", "Step multiple"}, fmt::format("{:g}", step_multiple), {}, {}});
+  return changed;
+}
+
+bool Cycles::is_too_deep(const Model &model) {
+  constexpr int deepest = 27;
+  return mpi::any(std::ranges::any_of(
+      model.descents(), [&](Descent cell) { return cell.level + model.the_case.mesh->refinements >= deepest; }));
+}
+
+void run_cycles(const ParameterFile &file, const Case &base, Study &study, StudyRecord &record) {
+  const bool is_for_goal = base.study.refine == "goal";
+  const bool has_fixed_meshes = base.scheme().mapping_degree(base.problem) > 0 && base.adaptivity.levels == 0 &&
+                                (!is_for_goal || has_adjoints(base));
+  const Maker make = !has_fixed_meshes ? level_cycles : is_for_goal ? dual_cycles : residual_cycles;
+  warn_of_idle_parameters(file, has_fixed_meshes);
+  const std::unique_ptr<Cycles> adaptive = make({file, base, has_fixed_meshes || can_adapt(file, base), &record});
+  study.estimated = is_for_goal ? "goal" : adaptive->estimated();
+  const auto goes_on = [&](const Cycles &cycles) {
+    return std::ssize(cycles.levels) < base.study.levels && !is_within_tolerance(cycles, base) && cycles.can_go_on() &&
+           !(is_for_goal && (has_nothing_to_refine_for(cycles) || is_out_of_reach(cycles)));
+  };
+  while (goes_on(*adaptive)) {
+    adaptive->run_next();
+    take_levels(*adaptive, base, study);
+    record.keep_so_far(study);
+  }
+  if (!is_within_tolerance(*adaptive, base)) warn_of_early_end(*adaptive, base);
+  if (!base.study.compares_uniform) return;
+
+  // Each uniform mesh has about four times the unknowns of the one before. The last has at most twice the last cycle's.
+  const std::unique_ptr<Cycles> uniform = make({file, base, false, nullptr});
+  while (uniform->can_go_on() &&
+         (uniform->levels.size() < 2 || 2 * uniform->levels.back().dofs < adaptive->levels.back().dofs)) {
+    uniform->run_next();
+    study.uniform = uniform->levels;
+    take_levels(*adaptive, base, study);
+    record.keep_so_far(study);
+  }
 }
 
 } // namespace shoal

@@ -161,44 +161,57 @@ double error_named(const Errors &errors, const std::string &name) {
 
 std::vector<Sampled> sample_cells(Model &model) {
   const Grid &grid = *model.grid;
-  model.solver->observe();
+  View view = model.view();
+  view.means();
   std::vector<Sampled> samples(grid.n_owned_cells);
   for (Index cell = 0; cell < samples.size(); ++cell)
-    samples[cell] = {grid.centres[cell], grid.areas[cell], model.solver->value(cell, grid.centres[cell])};
+    samples[cell] = {grid.centres[cell], grid.areas[cell], view.at(cell, grid.centres[cell])};
   return mpi::joined(mpi::all_gather(samples));
 }
 
 std::vector<Sampled> sample_gauss_points(Model &model) {
   const Quadrature rule(model.the_case.mesh->has_triangles(), 3);
-  model.solver->observe();
+  View view = model.view();
+  view.means();
   std::vector<Sampled> samples;
   for (Index cell = 0; cell < model.grid->n_owned_cells; ++cell) {
     const CellMap map(*model.grid, cell);
     for (std::size_t q = 0; q < rule.points.size(); ++q) {
       const Vec2 point = map.point(rule.points[q]);
-      samples.push_back({point, rule.weights[q] * map.jacobian(rule.points[q]), model.solver->value(cell, point)});
+      samples.push_back({point, rule.weights[q] * map.jacobian(rule.points[q]), view.at(cell, point)});
     }
   }
   return mpi::joined(mpi::all_gather(samples));
 }
 
 Errors differences(Model &model, const std::vector<Sampled> &other) {
-  model.solver->observe();
+  View view = model.view();
+  view.means();
   const Locator locator(*model.grid);
-  // Of the cells that hold each sample.
+  const Problem &problem = model.the_case.problem;
+  const auto is_wet = [&](const Water &water) { return problem.equations.flow_depth(water) > problem.dry_depth; };
+  // Of the cells that hold each sample, and of the wet ones among them.
   struct Held {
     double count = 0;
     Water sum{};
+    double wet = 0, wet_levels = 0;
   };
   std::vector<Held> held(other.size());
   for (std::size_t s = 0; s < other.size(); ++s)
-    for (const Index cell : locator.cells_at(other[s].point))
-      held[s] = {held[s].count + 1, held[s].sum + model.solver->value(cell, other[s].point)};
+    for (const Index cell : locator.cells_at(other[s].point)) {
+      const Water water = view.at(cell, other[s].point);
+      const double wet = is_wet(water) ? 1 : 0;
+      held[s] = {held[s].count + 1, held[s].sum + water, held[s].wet + wet, held[s].wet_levels + wet * water.elevation};
+    }
   mpi::reduce({&held[0].count, held.size() * sizeof(Held) / sizeof(double)}, mpi::Operation::sum);
   Norms norms;
   for (std::size_t s = 0; s < other.size() && mpi::is_root(); ++s) {
     if (held[s].count == 0) continue;
-    const Water miss = 1 / held[s].count * held[s].sum - other[s].water;
+    Water miss = 1 / held[s].count * held[s].sum - other[s].water;
+    if (held[s].wet > 0) miss.elevation = held[s].wet_levels / held[s].wet - other[s].water.elevation;
+    // Dry ground says of the level only that it is no higher.
+    if (held[s].wet == 0) miss.elevation = std::min(miss.elevation, 0.);
+    if (!is_wet(other[s].water)) miss.elevation = std::max(miss.elevation, 0.);
     norms.add(other[s].area, miss);
     norms.add_mean(other[s].area, miss.depth);
   }

@@ -1,7 +1,6 @@
 #include "studies/level_run.h"
 #include "discretization/finite_element_solver.h"
 #include "output/observers/observers.h"
-#include "simulation/run.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 
@@ -64,15 +63,22 @@ void require_columns(const Case &the_case, const Errors &errors) {
 
 } // namespace
 
+std::vector<Summary::Quantity> last_with_bars(std::span<const Study::Level> levels, std::vector<MeshResult> all) {
+  for (const Study::Level &level : levels) all.push_back(level.result);
+  return with_error_bars(all.back(), all);
+}
+
 Study::Level LevelRun::operator()(const Case &the_case, const Yardstick &yardstick) const {
   const bool has_exact = yardstick.has_exact(the_case);
   GreatestErrors greatest(the_case.problem, has_exact ? the_case.study.samples : 1);
   Study::Level result;
   bool is_nodal = false;
-  Run run(the_case, {.after_step = [&](Model &model) {
-            result.dofs = std::max(result.dofs, level_unknowns(model, is_nodal));
-            greatest.follow(model);
-          }});
+  Run run(the_case, {.after_step =
+                         [&](Model &model) {
+                           result.dofs = std::max(result.dofs, level_unknowns(model, is_nodal));
+                           greatest.follow(model);
+                         },
+                     .keeps_curves = true});
   Model &model = *run.model;
   is_nodal = mpi::any(model.solver->save().nodes.width > 0);
   if (at_start) at_start(model);
@@ -82,6 +88,7 @@ Study::Level LevelRun::operator()(const Case &the_case, const Yardstick &yardsti
   const Problem &problem = the_case.problem;
   const double area = mpi::sum(std::accumulate(grid.areas.begin(), grid.areas.begin() + grid.n_owned_cells, 0.));
   result.level = level;
+  result.result = run.result(std::ldexp(1, -level), summary);
   result.is_adaptive = is_adaptive;
   result.cells = summary.cells;
   result.h = the_case.study.along_x ? (problem.upper.x - problem.lower.x) /
@@ -105,7 +112,7 @@ Study::Level LevelRun::operator()(const Case &the_case, const Yardstick &yardsti
   const std::vector<double> readings = probes.read(view);
   for (std::size_t g = 0; g < the_case.output.gauges.size(); ++g)
     result.gauges.push_back(probes.of_gauge(readings, g)[Probes::elevation]);
-  if (at_end) at_end(model, result);
+  if (at_end) at_end(run, result);
   log::note(fmt::format("level {}{}: {:.0f} cells, {:.0f} steps, {:.2f} s{}", level, is_adaptive ? " (adaptive)" : "",
                         summary.cells, summary.steps, result.seconds,
                         std::isnan(result.estimate) ? "" : fmt::format(", estimate {:.3e}", result.estimate)));

@@ -1,6 +1,5 @@
 #include "output/observers/observers.h"
 #include "output/report/negligible.h"
-#include "simulation/folder/output_folder.h"
 #include "studies/level_run.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
@@ -43,26 +42,27 @@ public:
     }
   }
 
-  void run_all(Study &study) const {
+  void run_all(Study &study, StudyRecord &record) const {
     Yardstick yardstick(base);
-    const auto remember = [&](Model &model, Study::Level & /*level*/) { yardstick.remember(model); };
-    const bool has_fine_run = is_adaptive() && !yardstick.has_exact(base);
-    if (has_fine_run) {
+    if (is_adaptive() && !yardstick.has_exact(base)) {
       study.yardstick = "a uniform mesh one level finer than the finest";
-      run({finest() + 1, false, {}, remember}, yardstick);
+      run({finest() + 1, false, {}, [&](Run &fine, Study::Level & /*level*/) { yardstick.remember(*fine.model); }},
+          yardstick);
     }
+    const auto finish = [&](Run &own, Study::Level &level) {
+      if (!is_adaptive()) yardstick.remember(*own.model);
+      if (!level.is_adaptive) warn_of_dry_gauges(*own.model);
+      record.keep_solution(*own.model);
+    };
     for (int level = 0; level <= finest(); ++level) {
-      LevelRun next{level, false};
-      next.at_end = [&](Model &model, Study::Level &own) {
-        if (!is_adaptive()) remember(model, own);
-        warn_of_dry_gauges(model);
-      };
-      study.levels.push_back(run(next, yardstick));
+      study.levels.push_back(run({level, false, {}, finish}, yardstick));
+      find_bars(study);
+      record.keep_so_far(study);
     }
-    for (std::size_t g = 0, n = study.levels.size(); g < base.output.gauges.size() && n >= 3; ++g)
-      study.gauges.push_back(extrapolate(base.output.gauges[g].name, study.levels[n - 3].gauges[g],
-                                         study.levels[n - 2].gauges[g], study.levels[n - 1].gauges[g]));
-    for (int level = 1; level <= base.adaptivity.levels; ++level) study.levels.push_back(run({level, true}, yardstick));
+    for (int level = 1; level <= base.adaptivity.levels; ++level) {
+      study.levels.push_back(run({level, true, {}, finish}, yardstick));
+      record.keep_so_far(study);
+    }
   }
 
 private:
@@ -72,6 +72,7 @@ private:
   Study::Level run(const LevelRun &next, const Yardstick &yardstick) const {
     const StudySettings &study = base.study;
     Case own(file);
+    own.scheme_name = base.scheme_name;
     own.adaptivity.levels = next.is_adaptive ? next.level : 0;
     own.is_beside_adaptivity = is_adaptive();
     if (study.along_x && study.refine != "time") own.mesh_settings.cells.x *= 1U << next.level;
@@ -82,11 +83,20 @@ private:
     return next(own, yardstick);
   }
 
-  static Study::GaugeEstimate extrapolate(const std::string &name, double coarse, double middle, double fine) {
-    const double ratio = (middle - coarse) / (fine - middle);
-    if (std::abs(fine - middle) < 1e-13 * (1 + std::abs(fine)) || !(ratio > 1))
-      return {name, fine, not_a_number, std::abs(fine - middle)};
-    return {name, fine, std::log2(ratio), std::abs(fine - middle) / (ratio - 1)};
+  void find_bars(Study &study) const {
+    study.quantities = last_with_bars(study.levels);
+    for (Summary::Quantity &quantity : study.quantities)
+      if (base.study.refine != "both" && quantity.error_bar >= 0) {
+        quantity.error_bar = not_a_number;
+        quantity.remark = "a bar needs 'Refine = both', since it covers both the mesh and the step";
+      }
+    study.gauges.clear();
+    for (std::size_t g = 0; g < base.output.gauges.size() && study.levels.size() >= 3; ++g) {
+      std::vector<MeshValue> values;
+      for (const Study::Level &level : study.levels) values.push_back({level.result.size, level.gauges[g]});
+      const ErrorBar found = error_bar(values, values.back().size, 1 + std::abs(values.back().value));
+      study.gauges.push_back({base.output.gauges[g].name, values.back().value, found.order, found.bar});
+    }
   }
 
   const ParameterFile &file;
@@ -113,19 +123,18 @@ std::string title_of(const Case &the_case) {
 Study run_study(const ParameterFile &file, bool writes) {
   Case base(file);
   base.prepare();
-  const bool has_cycles = base.study.refine == "adaptive";
+  const bool has_cycles = base.study.has_cycles();
   if (base.study.along_x && (base.mesh_settings.source != "rectangle" || base.adaptivity.levels > 0 || has_cycles))
     base.top.subsection("Convergence")
         .fail("Directions", "is x, which needs a rectangle that is not adapted. Set it to all.");
   std::optional<Halvings> halvings;
   if (!has_cycles) halvings.emplace(file, base);
-  std::optional<OutputFolder> folder;
-  if (writes) {
-    folder.emplace(base, OutputFolder::Use::study);
-    // A run that breaks down replaces the earlier results by its report, and one that is refused does not.
-    Model(base).require_feasible_steps();
-  }
-
+  if (base.study.refine == "goal" &&
+      std::ranges::none_of(base.quantities, [](const auto &own) { return own.tolerance.has_value(); }))
+    base.top.subsection("Convergence")
+        .fail("Refine",
+              "is goal, but no quantity has a tolerance. Add a subsection with a 'Tolerance' to 'Quantities'.");
+  StudyRecord record(base, writes);
   // Or the first level would be charged with starting MPI.
   if (has_cycles) mpi::start();
   Study study;
@@ -134,24 +143,20 @@ Study run_study(const ParameterFile &file, bool writes) {
   study.heading = base.output.title;
   study.span = span_in_words(base.start_time, base.problem.end_time, base.parameters.context.start_date);
   if (base.steady_tolerance) study.span += ", or until steady";
+  study.start_date = base.parameters.context.start_date;
   study.in_time = base.study.refine == "time";
   study.yardstick = Yardstick(base).has_exact(base) ? "the exact solution"
                     : has_cycles                    ? "the cycle before"
                                                     : "the level before";
   try {
-    if (halvings) halvings->run_all(study);
-    else run_cycles(file, base, study);
+    if (halvings) halvings->run_all(study, record);
+    else run_cycles(file, base, study, record);
   } catch (const RunError &error) {
-    if (writes && mpi::is_root()) {
-      folder->open();
-      write_failure(study, error.what(), base.output.directory);
-    }
+    record.keep_failure(study, error.what());
     throw;
   }
   judge(study, base);
-  if (!writes || !mpi::is_root()) return study;
-  folder->open();
-  study.write(base.output.directory);
+  record.keep(study);
   return study;
 }
 

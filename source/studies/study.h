@@ -1,6 +1,7 @@
 /// Studies of convergence.
 #pragma once
 
+#include "simulation/error_bars/error_bar.h"
 #include "studies/errors.h"
 
 namespace shoal {
@@ -29,6 +30,10 @@ struct Study {
     double estimate = not_a_number, effectivity = not_a_number;
     /// L2 errors below these are round-off [m^2, m^3/s].
     double elevation_round_off = 0, discharge_round_off = 0;
+    /// The case's quantities. In a study for a goal they have their bars.
+    MeshResult result{};
+    /// By quantity: the signed estimates of its error from the mesh and from the steps, if the adjoint has been solved.
+    std::vector<std::array<double, 2>> goal_errors;
 
     /// @{
     /// By the name of a column of convergence.csv.
@@ -38,11 +43,11 @@ struct Study {
     /// True if that error is too small to give a rate. All norms of a quantity go by its L2 norm.
     bool has_round_off_in(const std::string &name) const;
   };
-  /// Richardson's extrapolation from the last three levels.
+  /// The level at a gauge at the end, with its error bar.
   struct GaugeEstimate {
     /// The gauge's.
     std::string name;
-    /// The finest elevation [m], the order that the levels show, and the estimated error [m].
+    /// The finest elevation [m], the order that the levels show, and the bar [m].
     double value, order, error;
   };
 
@@ -56,23 +61,31 @@ struct Study {
   std::vector<Level> levels;
   /// Empty with fewer than three levels.
   std::vector<GaugeEstimate> gauges;
-  /// False if a rate falls short of what the case expects.
+  /// Those of the finest mesh, with their bars.
+  std::vector<Summary::Quantity> quantities;
+  /// False if a rate falls short of what the case expects, or a quantity misses its tolerance.
   bool met_expectation = true;
   /// That outcome, in words.
   std::string verdict;
-  /// Only with 'Refine = adaptive', whose `levels` are its cycles: what is estimated, as the name of an error.
+  /// Only if the `levels` are cycles: what is estimated, as the name of an error, or "goal".
   std::string estimated = {};
-  /// With that, the uniform meshes to compare with.
+  /// With that, the uniform meshes to compare with, if the case asks for them.
   std::vector<Level> uniform = {};
   /// With that, a picture of each cycle's mesh.
   std::vector<std::string> meshes = {};
   /// For the head of its report: the case's file, its 'Output/Title', and the span of each run.
   std::string case_name = {}, heading = {}, span = {};
 
-  /// True with 'Refine = adaptive'.
+  /// The date of t = 0.
+  std::optional<double> start_date = {};
+  /// It has runs yet to make.
+  bool is_unfinished = false;
+
+  bool is_for_goal() const { return estimated == "goal"; }
+  /// True with 'Refine = adaptive' or 'goal'.
   bool has_cycles() const { return !estimated.empty(); }
 
-  /// Prints it, and writes convergence.csv, .tex and .svg, and the report.
+  /// Prints it if it is finished, and writes convergence.csv, .tex and .svg, and the report.
   void write(const Path &directory) const;
 };
 

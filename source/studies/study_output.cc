@@ -1,7 +1,9 @@
+#include "output/quantities/quantity_report.h"
 #include "output/report/lettering.h"
 #include "studies/level_run.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
+#include <studies/quantity_output.h>
 
 #include <fmt/format.h>
 
@@ -13,8 +15,10 @@ bool comes_last(const std::string &error) {
   return error.starts_with("tracer_") || error.starts_with("projected_") || error.ends_with("_greatest");
 }
 
+bool has_estimate(const Study &study) { return study.has_cycles() && !study.is_for_goal(); }
+
 bool has_effectivity(const Study &study) {
-  return study.has_cycles() && !std::isnan(study.levels.back().error("elevation_h1_greatest"));
+  return has_estimate(study) && !std::isnan(study.levels.back().error("elevation_h1_greatest"));
 }
 
 /// The names and values in a level's row.
@@ -34,9 +38,17 @@ std::vector<std::pair<std::string, double>> csv_fields(const Study &study, const
   for (std::size_t g = 0; g < study.gauges.size(); ++g)
     fields.emplace_back(study.gauges[g].name + "_elevation", level.gauges[g]);
   fields.emplace_back("dofs", level.dofs);
-  if (study.has_cycles()) fields.emplace_back("estimate", level.estimate);
+  if (has_estimate(study)) fields.emplace_back("estimate", level.estimate);
   if (has_effectivity(study)) fields.emplace_back("effectivity", level.effectivity);
   add_errors(true);
+  for (std::size_t k = 0; k < level.result.quantities.size(); ++k) {
+    const Summary::Quantity &own = level.result.quantities[k];
+    fields.emplace_back(own.name + "_value", own.value);
+    if (study.has_cycles()) fields.emplace_back(own.name + "_error_bar", own.error_bar);
+    if (!level.goal_errors.empty())
+      fields.insert(fields.end(), {{own.name + "_mesh_error", level.goal_errors[k][0]},
+                                   {own.name + "_step_error", level.goal_errors[k][1]}});
+  }
   return fields;
 }
 
@@ -63,7 +75,7 @@ Report::Table error_table(const Study &study, const std::vector<Study::Level> &l
   Report::Table table{"Errors against " + study.yardstick, {{"level", "cells"}}};
   std::vector<std::string> &header = table.rows[0];
   if (with_costs) header.insert(header.end(), {study.has_cycles() ? "unknowns" : "h", "time step", "seconds"});
-  if (with_costs && study.has_cycles()) header.emplace_back("estimate");
+  if (with_costs && has_estimate(study)) header.emplace_back("estimate");
   if (with_costs && has_effectivity(study)) header.emplace_back("effectivity");
   for (const std::string &name : names) header.insert(header.end(), {replaced(name, "_", " "), "rate"});
   for (const Study::Level &level : levels) {
@@ -73,7 +85,7 @@ Report::Table error_table(const Study &study, const std::vector<Study::Level> &l
     if (with_costs)
       row.insert(row.end(), {study.has_cycles() ? fmt::format("{:.0f}", level.dofs) : fmt::format("{:.4g}", level.h),
                              fmt::format("{:.4g}", level.time_step), fmt::format("{:.2f}", level.seconds)});
-    if (with_costs && study.has_cycles()) row.push_back(or_dash(level.estimate, "{:.3e}"));
+    if (with_costs && has_estimate(study)) row.push_back(or_dash(level.estimate, "{:.3e}"));
     if (with_costs && has_effectivity(study)) row.push_back(or_dash(level.effectivity, "{:.2f}"));
     for (const std::string &name : names)
       row.insert(row.end(), {or_dash(level.error(name), "{:.3e}"),
@@ -128,6 +140,8 @@ Plot cycle_plot(const Study &study, const std::string &label, double Study::Leve
 
 std::vector<Plot> plots_of(const Study &study, const std::vector<std::string> &chief) {
   using Level = Study::Level;
+  if (study.is_for_goal())
+    return {goal_plot(study, "unknowns", &Level::dofs), goal_plot(study, "seconds", &Level::seconds)};
   if (study.has_cycles())
     return {cycle_plot(study, "unknowns", &Level::dofs), cycle_plot(study, "seconds", &Level::seconds)};
   if (study.levels.back().is_adaptive)
@@ -152,7 +166,8 @@ void add_head(const Study &study, Report &report) {
   const std::size_t comma =
       study.title.rfind(", ", study.title.ends_with(')') ? study.title.rfind(" (") : std::string::npos);
   const auto [fewest, most] = std::ranges::minmax(study.levels, {}, &Study::Level::cells);
-  const char *kind = study.has_cycles()                ? "adaptive cycles"
+  const char *kind = study.is_for_goal()               ? "cycles for the quantities"
+                     : study.has_cycles()              ? "adaptive cycles"
                      : study.levels.back().is_adaptive ? "uniform and adapted meshes"
                      : study.in_time                   ? "convergence in time"
                                                        : "convergence with the mesh";
@@ -160,7 +175,9 @@ void add_head(const Study &study, Report &report) {
                   {study.has_cycles() ? "Cycles" : "Runs", std::to_string(study.levels.size())},
                   {"Cells", counted(fewest.cells) + (most.cells > fewest.cells ? " to " + counted(most.cells) : "")},
                   {"Errors against", study.yardstick},
-                  {"Status", study.met_expectation ? "finished" : "missed its expectation"}};
+                  {"Status", study.is_unfinished     ? "unfinished"
+                             : study.met_expectation ? "finished"
+                                                     : "missed its expectation"}};
   if (comma != std::string::npos) {
     report.title = study.title.substr(0, comma);
     report.facts.insert(report.facts.begin(), {"Scheme", study.title.substr(comma + 2)});
@@ -187,6 +204,27 @@ void add_other_norms(const Study &study, const std::vector<std::string> &chief, 
   }
 }
 
+/// Writes richardson.csv, and returns it as a table.
+Report::Table written_gauges(const Study &study, const Path &directory) {
+  Report::Table table{"The elevation at the end [m]", {{"gauge", "finest value", "observed order", "error bar"}}};
+  std::string csv = "name,elevation,observed_order,estimated_error\n";
+  for (const auto &[name, value, order, error] : study.gauges) {
+    table.rows.push_back({name, fmt::format("{:.8g}", value), std::isnan(order) ? "none" : fmt::format("{:.2f}", order),
+                          std::isnan(error) ? "no convergence" : fmt::format("{:.2e}", error)});
+    csv += csv_escaped(name) + "," + csv_row(std::array{value, order, error});
+  }
+  write_file(directory / "richardson.csv", csv);
+  return table;
+}
+
+void print(const Study &study, const Report &report) {
+  log::note(study.title);
+  for (const auto *tables : {&report.tables, &report.answers})
+    for (const Report::Table &table : *tables) log::note(table.text());
+  if (!study.met_expectation) fmt::print(stderr, "error: {}\n", study.verdict);
+  else if (!study.verdict.empty()) log::note(study.verdict);
+}
+
 } // namespace
 
 void write_failure(const Study &study, const std::string &cause, const Path &directory) {
@@ -207,31 +245,18 @@ void write_failure(const Study &study, const std::string &cause, const Path &dir
 void Study::write(const Path &directory) const {
   const std::vector<std::string> chief = chief_names(*this);
   Report report{title, log::warnings(), {error_table(*this, levels, chief, true)}, plots_of(*this, chief), {}, meshes};
-  if (has_cycles()) {
+  if (!uniform.empty()) {
     report.tables.push_back(error_table(*this, uniform, chief, true));
     report.tables.back().title = "Uniform meshes";
     write_file(directory / "convergence_uniform.csv", csv_table(*this, uniform));
   }
-  if (!gauges.empty() && !has_cycles()) {
-    Report::Table &table = report.tables.emplace_back(
-        Report::Table{"Richardson's estimates of the elevation at the end [m]",
-                      {{"gauge", "finest value", "observed order", "estimated error", "last change"}}});
-    std::string csv = "name,elevation,observed_order,estimated_error\n";
-    for (const auto &[name, value, order, error] : gauges) {
-      table.rows.push_back({name, fmt::format("{:.8g}", value),
-                            std::isnan(order) ? "none" : fmt::format("{:.2f}", order), fmt::format("{:.2e}", error),
-                            fmt::format("{:.2e}", std::isnan(order) ? error : error * (std::exp2(order) - 1))});
-      csv += csv_escaped(name) + "," + csv_row(std::array{value, order, error});
-    }
-    table.note = "An order far above the scheme's is chance: then go by the last change.";
-    if (std::ranges::any_of(gauges, [](const GaugeEstimate &gauge) { return std::isnan(gauge.order); }))
-      table.note += " With none, the last three values are equal, or near no limit from one side.";
-    write_file(directory / "richardson.csv", csv);
+  if (!gauges.empty() && !has_cycles()) report.tables.push_back(written_gauges(*this, directory));
+  if (!quantities.empty()) {
+    report.answers = {quantities_table(quantities)};
+    std::ranges::copy(quantity_tables(*this), std::back_inserter(report.tables));
+    write_file(directory / "quantities.csv", quantities_csv(quantities));
   }
-  log::note(title);
-  for (const Report::Table &table : report.tables) log::note(table.text());
-  if (!met_expectation) fmt::print(stderr, "error: {}\n", verdict);
-  else if (!verdict.empty()) log::note(verdict);
+  if (!is_unfinished) print(*this, report);
 
   report.tables[0].note = fmt::format("Lengths are in metres and times in seconds. The time step is the mean of the "
                                       "longest local one. Norms are integrals over the area, "
@@ -246,6 +271,8 @@ void Study::write(const Path &directory) const {
   write_file(directory / "convergence.tex", latex_table(*this, report.tables[0]));
   write_file(directory / "convergence.svg", report.plots[0].svg());
   if (report.plots.size() > 1) write_file(directory / "convergence_seconds.svg", report.plots[1].svg());
+  const std::vector<Plot> of_quantities = quantity_plots(*this);
+  report.plots.insert(report.plots.begin(), of_quantities.begin(), of_quantities.end());
   report.write(directory / "report.html");
 }
 

@@ -1,3 +1,4 @@
+#include "output/quantities/quantity_report.h"
 #include "studies/level_run.h"
 #include <shoal/base/text.h>
 
@@ -75,6 +76,11 @@ void judge(Study &study, const Case &base) {
   };
   if (base.study.expected_rate) hold("elevation_l2", "The elevation", *base.study.expected_rate);
   for (const auto &[name, expected] : base.study.expected_rates) hold(name, "'" + name + "'", expected);
+  const std::string missed = missed_tolerances(study.quantities);
+  if (!missed.empty()) sentences.insert(sentences.begin(), missed);
+  else if (std::ranges::any_of(study.quantities, [](const Summary::Quantity &own) { return own.tolerance > 0; }))
+    sentences.insert(sentences.begin(), "Every quantity meets its tolerance.");
+  study.met_expectation = study.met_expectation && missed.empty();
   if (!study.met_expectation && base.steady_tolerance)
     sentences.emplace_back("To stop as steady leaves an error too: if the errors are small, lower 'Steady tolerance'.");
   sentences.erase(std::unique(sentences.begin(), sentences.end()), sentences.end());

@@ -25,6 +25,12 @@ public:
   /// After each step of the solver, which has ended at `time`.
   /// True if that has ended an interval, as it does if `must_end`.
   bool follow(double time, const MovedWater &moved, bool must_end, const Collect &collect = {});
+  /// Ends the interval at the present time, if it has had a step. True if it has.
+  bool catch_up(double time, const Collect &collect) {
+    if (steps == 0) return false;
+    end_interval(time, collect());
+    return true;
+  }
 
   /// The concentrations. They are views of this object's arrays.
   std::vector<CellField> tracers() const;

@@ -18,7 +18,7 @@ public:
 
   Sweep bind(const Sites &sites) const override {
     return [this, rotors = Sampler(density, sites.points, sites.time)](const Now &now, const Columns &to) mutable {
-      rotors.add(now.time, thrust / 2, now.points, to.quadratic_drag);
+      now.add(rotors, thrust / 2, to.quadratic_drag);
     };
   }
 

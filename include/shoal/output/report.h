@@ -78,6 +78,8 @@ struct Report {
   bool is_geographic = false;
   /// The date of t = 0 for the map's clock, in seconds since 1970-01-01 00:00 UTC.
   std::optional<double> start_date = {};
+  /// Shown in the head of the page, above the map.
+  std::vector<Table> answers = {};
 
   /// Writes the page, on the calling rank. Leaves out maps and plots as needed to stay under 10 MB.
   void write(const Path &path) const;

@@ -70,7 +70,19 @@ struct Summary {
     double residual_before = 0, residual_after = 0, defect = 0, factorisations = 0;
   };
 
-  /// "finished", "interrupted" or "failed".
+  /// The answer to a subsection of `Quantities`.
+  struct Quantity {
+    /// The case's name for it, its kind and place in words, and its unit.
+    std::string name, meaning, unit;
+    /// Each is NaN if there is none.
+    double value, error_bar = not_a_number, tolerance = not_a_number;
+    /// Why the value or the bar is missing, or what else a reader must know.
+    std::string remark = {};
+    /// Its gauge has had no water, so a level is that of the ground.
+    bool is_dry = false;
+  };
+
+  /// "finished", "interrupted" or "failed"; and "running" for a Simulation that has not ended.
   std::string status = "finished";
   /// Why it failed.
   std::string message;
@@ -104,6 +116,8 @@ struct Summary {
   double greatest_peak_bytes = 0;
   /// Of the concentrations, by name, where the case gives them.
   std::map<std::string, std::string> tracer_units = {};
+  /// In the case's order. A run that has not finished has none.
+  std::vector<Quantity> quantities = {};
 
   /// The text of summary.json.
   std::string json() const;

@@ -69,23 +69,30 @@ public:
     Interval step;
     /// The points to work on. With local steps, different ranges are at different times.
     Range points;
-    /// Gives the water at point i. Only a term that follows the flow can count on its being set.
+    /// Gives the water at point i. Only a term that follows the flow may call it.
     std::function<Flow(Index i)> flow = {};
     /// By point, the part of the rain that the ground takes as it falls; or empty.
     std::span<const double> infiltrated = {};
+
+    /// Adds `factor` times a field to a column, at these points. A table gives its exact mean over the step.
+    void add(Sampler &field, double factor, double *column) const {
+      field.add_mean(time, step, factor, points, column);
+    }
   };
 
-  /// A sweep adds to entry i of these, for each point i. Those that its Traits do not name are null.
+  /// A sweep adds to entry i of these, for each point i. It must leave alone those that its Traits do not name.
   struct Columns {
     /// A stress over the water's density [m^2/s^2]. It is explicit, so a stiff one needs a rate().
     double *force_x, *force_y;
-    /// A rate that is not negative [1/s]. Each scheme takes it as it does the bed's friction, so it may be stiff.
+    /// A rate that is not negative [1/s]. Each scheme takes it as it does the bed's friction, and most take that
+    /// implicitly.
     double *linear_drag;
     /// A drag coefficient that is not negative [1], which is taken in the same way.
     double *quadratic_drag;
     /// The coefficient of the bed's own law, as FrictionLaw::prepared gives it. A term may also change it.
     double *friction;
     /// The rate at which the level rises [m/s]. Water that comes brings no momentum, and water that goes takes its own.
+    /// It evaporates, so its tracers stay behind.
     double *volume;
     /// A pressure or a potential, as a height of water [m].
     double *head;

@@ -30,6 +30,8 @@ public:
     bool quiet = true;
     /// It projects a stored flow, as `shoal project` does.
     bool projects = false;
+    /// At the end time, runs on other meshes give its quantities error bars. They cannot repeat what a host sets.
+    bool error_bars = false;
   };
 
   /// The error for a run that is to resume, but has finished already and has no checkpoint.

@@ -1,7 +1,7 @@
 // ESRI's ASCII grid, as people save it.
 
+#include "base/spilled_values.h"
 #include "input/grids/gridded_data.h"
-#include "input/grids/spilled_values.h"
 #include "input/text/text_file.h"
 #include <shoal/base/text.h>
 

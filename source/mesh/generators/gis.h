@@ -15,6 +15,8 @@ struct GisSettings {
   std::string domain;
   bool has_polygons = false;
   std::optional<Field> cell_size;
+  /// Multiplies the size of the domain's cells.
+  double size_factor = 1;
   std::vector<LineFeature> break_lines, boundary_lines;
 };
 

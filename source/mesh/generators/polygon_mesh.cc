@@ -225,10 +225,10 @@ CoarseMesh polygon_mesh(const MeshSettings &settings) {
     if (size <= 0)
       section.fail("Cell size",
                    fmt::format("is {:g} at ({:.9g}, {:.9g}), but must be above 0.", size, point.x, point.y));
-    return size;
+    return gis.size_factor * size;
   };
-  const CellSizes sizes([&](Vec2 local) { return gis.cell_size->value_or_gap(frame.global(local)); }, checked_size,
-                        polygons, frame.local(extent.upper));
+  const CellSizes sizes([&](Vec2 local) { return gis.size_factor * gis.cell_size->value_or_gap(frame.global(local)); },
+                        checked_size, polygons, frame.local(extent.upper));
   require_few_cells(settings, sizes.n_cells());
 
   double finest = infinity;

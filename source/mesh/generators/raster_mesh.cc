@@ -37,6 +37,7 @@ CoarseMesh raster_mesh(const MeshSettings &settings) {
     const Vec2 scale = settings.metric.scale(raster.extent.centre());
     size = {length / scale.x, length / scale.y};
   }
+  size = settings.gis->size_factor * size;
   const Vec2 counts{std::floor(raster.extent.size().x / size.x + slack),
                     std::floor(raster.extent.size().y / size.y + slack)};
   require_few_cells(settings, counts.x * counts.y);

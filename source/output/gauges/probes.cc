@@ -31,9 +31,8 @@ Probes::Probes(const Grid &grid, const std::vector<Gauge> &gauges) {
     if (counts.back() == 0)
       throw InputError(
           gauge.where,
-          fmt::format(
-              "the gauge '{}' at ({:.9g}, {:.9g}) is not on the mesh. Move it, and use the mesh file's coordinates.",
-              gauge.name, gauge.point.x, gauge.point.y));
+          fmt::format("the {} ({:.9g}, {:.9g}) is not on the mesh. Move it, and use the mesh file's coordinates.",
+                      gauge.name.empty() ? "point" : "gauge '" + gauge.name + "' at", gauge.point.x, gauge.point.y));
     probes.push_back({point, cells});
   }
 }

@@ -37,14 +37,13 @@ private:
   std::vector<double> counts;
 };
 
-/// A cross-section that crosses no cell is an InputError. Collective.
-void require_cross_sections(const Grid &grid, const OutputSettings &settings);
-
 /// Writes one dataset for ParaView: `stem`.vtu, or on several ranks `stem`.pvtu and its pieces. The water in the cells
 /// and at the nodes may be null. Returns the file's name.
 std::string write_vtu(const Path &stem, const Grid &grid, Samples *cells, Samples *nodes,
                       const std::vector<CellField> &fields);
 
+/// Writes a row for each cell, with its water, these fields and these variables.
+void write_cell_table(const Path &path, View &view, const std::vector<CellField> &fields, const Quantities &variables);
 /// The recovered flux along the boundary, if the solver has one.
 void write_boundary_flux(const Path &path, View &view);
 

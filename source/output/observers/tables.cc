@@ -14,26 +14,7 @@ public:
   explicit CellTable(const ObserverSetup &setup) : settings(setup.output) {}
 
   void finish(View &view) override {
-    std::vector<std::string> names{"x", "y", "area"};
-    std::vector<std::vector<double>> columns;
-    Samples cells(view);
-    const auto add = [&](const Quantities &quantities) {
-      for (const OutputQuantity *quantity : quantities) {
-        names.push_back(quantity->name);
-        columns.push_back(cells(*quantity));
-      }
-    };
-    add(quantities_named("bed elevation depth discharge_x discharge_y"));
-    for (const CellField &tracer : view.tracers) {
-      names.push_back(tracer.name);
-      columns.emplace_back(tracer.values.begin(), tracer.values.end());
-    }
-    add(settings.variables);
-    write_table(settings.directory / "final.csv", names, view.grid.n_owned_cells,
-                [&](Index cell, std::vector<double> &row) {
-                  row = {view.grid.centres[cell].x, view.grid.centres[cell].y, view.grid.areas[cell]};
-                  for (const std::vector<double> &column : columns) row.push_back(column[cell]);
-                });
+    write_cell_table(settings.directory / "final.csv", view, view.tracers, settings.variables);
   }
 
 private:
@@ -43,6 +24,28 @@ private:
 const KindRegistration<KindOf<CellTable>> entry("cell table", "final.csv", "x,y,area,bed,");
 
 } // namespace
+
+void write_cell_table(const Path &path, View &view, const std::vector<CellField> &fields, const Quantities &variables) {
+  std::vector<std::string> names{"x", "y", "area"};
+  std::vector<std::vector<double>> columns;
+  Samples cells(view);
+  const auto add = [&](const Quantities &quantities) {
+    for (const OutputQuantity *quantity : quantities) {
+      names.push_back(quantity->name);
+      columns.push_back(cells(*quantity));
+    }
+  };
+  add(quantities_named("bed elevation depth discharge_x discharge_y"));
+  for (const CellField &field : fields) {
+    names.push_back(field.name);
+    columns.emplace_back(field.values.begin(), field.values.end());
+  }
+  add(variables);
+  write_table(path, names, view.grid.n_owned_cells, [&](Index cell, std::vector<double> &row) {
+    row = {view.grid.centres[cell].x, view.grid.centres[cell].y, view.grid.areas[cell]};
+    for (const std::vector<double> &column : columns) row.push_back(column[cell]);
+  });
+}
 
 void write_boundary_flux(const Path &path, View &view) {
   view.solver.recover_flux();

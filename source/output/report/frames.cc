@@ -63,7 +63,7 @@ public:
     const auto add_all = [&](const Quantities &quantities, bool only_if_wet) {
       for (const OutputQuantity *quantity : quantities) {
         const std::vector<double> values = cells(*quantity);
-        const ShownUnit unit(quantity->unit);
+        const ShownUnit unit(*quantity);
         add(quantity->name, unit.name,
             [&](Index i) { return only_if_wet ? if_wet(i, values[i] / unit.size) : values[i] / unit.size; });
       }

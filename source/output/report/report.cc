@@ -67,7 +67,7 @@ std::string map_setting(const Report &report) {
   };
   for (const OutputQuantity *quantity :
        mpi::joined<const OutputQuantity *>({registered_quantities(), own_quantities()}))
-    add_title(quantity->name, ShownUnit(quantity->unit).name, quantity->title);
+    add_title(quantity->name, ShownUnit(*quantity).name, quantity->title);
   for (const OutputQuantity *quantity : registered_quantities())
     add_title("max_" + quantity->name, quantity->unit, "greatest " + quantity->title);
   if (report.start_date) setting["startDate"] = *report.start_date;
@@ -82,23 +82,6 @@ std::string map_setting(const Report &report) {
     for (const Vec2 corner : line) mark["line"].push_back({corner.x, corner.y});
   }
   return embedded(setting);
-}
-
-std::string head_html(const Report &report) {
-  std::string text = "<h1>" + xml_escaped(report.title) + "</h1>\n<dl>\n";
-  std::vector<Report::Fact> facts = report.facts;
-  facts.push_back({"Version", "shoal " SHOAL_VERSION});
-  for (const auto &[name, value] : facts)
-    text += fmt::format("<div><dt>{}</dt><dd>{}</dd></div>\n", xml_escaped(name), xml_escaped(value));
-  text += "</dl>\n";
-  const auto box = [](const char *kind, std::string sentence) {
-    // On the terminal a message follows "warning:". Other first words may be names, whose case matters.
-    if (sentence.starts_with("the ")) sentence[0] = 'T';
-    return fmt::format("<p class=\"box {}\">{}</p>\n", kind, xml_escaped(sentence));
-  };
-  if (!report.conclusion.empty()) text += box(report.has_failed ? "failure" : "conclusion", report.conclusion);
-  for (const std::string &warning : report.warnings) text += box("warning", warning);
-  return text;
 }
 
 std::string table_html(const Report::Table &table) {
@@ -119,6 +102,24 @@ std::string table_html(const Report::Table &table) {
   text += "</table></div>";
   if (!table.note.empty()) text += "<p class=\"note\">" + xml_escaped(table.note) + "</p>";
   return text + "</section>\n";
+}
+
+std::string head_html(const Report &report) {
+  std::string text = "<h1>" + xml_escaped(report.title) + "</h1>\n<dl>\n";
+  std::vector<Report::Fact> facts = report.facts;
+  facts.push_back({"Version", "shoal " SHOAL_VERSION});
+  for (const auto &[name, value] : facts)
+    text += fmt::format("<div><dt>{}</dt><dd>{}</dd></div>\n", xml_escaped(name), xml_escaped(value));
+  text += "</dl>\n";
+  const auto box = [](const char *kind, std::string sentence) {
+    // On the terminal a message follows "warning:". Other first words may be names, whose case matters.
+    if (sentence.starts_with("the ")) sentence[0] = 'T';
+    return fmt::format("<p class=\"box {}\">{}</p>\n", kind, xml_escaped(sentence));
+  };
+  if (!report.conclusion.empty()) text += box(report.has_failed ? "failure" : "conclusion", report.conclusion);
+  for (const std::string &warning : report.warnings) text += box("warning", warning);
+  for (const Report::Table &table : report.answers) text += "<div class=\"tables\">" + table_html(table) + "</div>\n";
+  return text;
 }
 
 std::string body_html(const Report &report) {

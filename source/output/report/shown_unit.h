@@ -1,12 +1,13 @@
 #pragma once
 
-#include <string>
+#include <shoal/output/quantity.h>
 
 namespace shoal {
 
 /// The unit in which the report's maps show a quantity of the catalogue.
 struct ShownUnit {
-  explicit ShownUnit(const std::string &unit) : name(unit == "Pa" ? "hPa" : unit), size(unit == "Pa" ? 100 : 1) {}
+  explicit ShownUnit(const OutputQuantity &quantity)
+      : name(quantity.name == "pressure" ? "hPa" : quantity.unit), size(quantity.name == "pressure" ? 100 : 1) {}
 
   std::string name;
   /// In the quantity's own unit.

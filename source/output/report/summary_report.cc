@@ -1,5 +1,6 @@
 // A run's summary for people to read: in full on the terminal, and rounded in the report.
 
+#include "output/quantities/quantity_report.h"
 #include "output/report/lettering.h"
 #include "output/report/plot_axis.h"
 #include <shoal/base/log.h>
@@ -153,6 +154,7 @@ Report run_report(const Path &case_file, const OutputSettings &output, const Sum
   }
   if (summary.status == "interrupted")
     report.warnings.insert(report.warnings.begin(), "The run was interrupted, so these results are incomplete.");
+  if (!summary.quantities.empty()) report.answers = {quantities_table(summary.quantities)};
   report.conclusion = summary.message;
   report.has_failed = summary.status == "failed";
   for (const CrossSection &section : output.cross_sections)

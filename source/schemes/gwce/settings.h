@@ -13,6 +13,8 @@ struct Settings {
   bool fourth_order = false;
   /// Nothing for auto.
   std::optional<Field> tau0;
+  /// A cap on the part of tau0 that does not follow the flow, for the Galerkin form.
+  double greatest_tau0 = infinity;
   /// The weight of the new and of the old time level in the gravity wave term; 0 is explicit.
   double implicit_weight = 0;
   double step_multiple = 1;

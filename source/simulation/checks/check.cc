@@ -5,9 +5,11 @@
 #include "simulation/checks/cost.h"
 #include "simulation/checks/ridges.h"
 #include "simulation/model.h"
+#include <output/quantities/quantity_meter.h>
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
 #include <shoal/explicit/cell_geometry.h>
+#include <simulation/error_bars/companions.h>
 
 #include <fmt/format.h>
 
@@ -51,7 +53,8 @@ std::string describe_cost(Model &model, double step, bool times_steps) {
 void require_runnable(Model &model) {
   model.require_feasible_steps();
   const Probes probes(*model.grid, model.the_case.output.gauges);
-  require_cross_sections(*model.grid, model.the_case.output);
+  const CrossSectionMeters sections(*model.grid, model.the_case.output);
+  const QuantityMeter quantities(model.the_case.quantities, model.the_case.output, model.the_case.problem, false);
   for (const auto &check : model.the_case.parameters.context.files->record_checks) check();
   warn_of_missed_ridges(*model.grid, model.the_case.problem, *model.solver);
 }
@@ -108,7 +111,9 @@ std::string check_case(const Case &the_case, bool times_steps) {
           : "  limited by the water that is to come, since all cells are dry\n";
   if (step > 1.1 * limit.critical)
     log::warn("the given time step is above the scheme's estimate of its limit. Shorten it, or set it to auto.");
-  return text + describe_cost(model, step, times_steps);
+  text += describe_cost(model, step, times_steps);
+  const bool has_quantities = !the_case.quantities.empty() || !the_case.output.gauges.empty();
+  return has_quantities ? text + "\nError bars\n  " + describe_companions(the_case) : text;
 }
 
 } // namespace shoal

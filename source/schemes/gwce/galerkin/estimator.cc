@@ -29,7 +29,6 @@ Estimator::Estimator(Rates &rates)
     : rates(rates), spaces(rates.spaces), equations(rates.problem.equations),
       residuals(spaces, rates.boundary.faces, [&rates](VectorType &rhs) { return rates.project(rhs); }) {
   found.cells.resize(spaces.n_cells());
-  found.time_order = rates.settings.fourth_order ? 4 : rates.settings.projected ? 1 : 2;
 }
 
 Water Estimator::mean_water(const Flow &flow, Index cell) const {
@@ -152,9 +151,18 @@ double Estimator::error_of_steps() const {
   return slope_size * std::min(phase, 2.);
 }
 
+// The error of an eigenvalue is the square of its eigenfunction's in the energy norm (Strang and Fix, 1973, ch. 6).
+double Estimator::drift_of_mesh() const {
+  if (rate_size == 0) return 0;
+  const double phase = acceleration_size / rate_size * (rates.problem.end_time - rates.problem.start_time);
+  const double slope = std::hypot(slope_size, found.space);
+  return slope_size * std::min(phase * square(found.space / slope) / 2, 2.);
+}
+
 RunEstimate Estimator::estimate() const {
   RunEstimate result = found;
   result.time = error_of_steps();
+  result.drift = drift_of_mesh();
   return result;
 }
 

@@ -28,6 +28,7 @@ private:
   void sample(const State &state, double time);
   Water mean_water(const Flow &flow, Index cell) const;
   double error_of_steps() const;
+  double drift_of_mesh() const;
 
   Rates &rates;
   const fem::Spaces &spaces;

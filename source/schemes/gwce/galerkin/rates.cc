@@ -85,6 +85,21 @@ Rates::Rates(const fem::Spaces &spaces, const SolverSetup &setup, const Settings
       levels(spaces, spaces.scalar, mass(problem, settings), gravity_waves(problem, settings, first_depth)),
       momentum(spaces, spaces.vector, mass(problem, settings), viscosity(problem)) {}
 
+// Implicit waves leave the shortest ones at the very limit of leapfrog's stability, and extrapolated friction takes a
+// part k step of that limit. With finite amplitude the matrix has room for it. Otherwise the room is a power of two,
+// so that the matrix seldom changes.
+float Rates::implicit_waves(double step) const {
+  const bool needs_room = !problem.equations.finite_amplitude && !settings.fourth_order && explicit_damping > 0;
+  const double room = needs_room ? 1 + std::exp2(std::ceil(std::log2(2 * explicit_damping * step))) : 1;
+  return static_cast<float>(room * settings.implicit_weight * step * step);
+}
+
+void Rates::constrain(VectorType &function) const {
+  function.zero_out_ghost_values();
+  dirichlet->discharge_constraints.distribute(function);
+  spaces.vector.distribute(function);
+}
+
 void Rates::begin_step(Interval step, const Flow &flow) {
   this_step = step;
   if (sums_movement) {
@@ -191,6 +206,7 @@ Forces Rates::forces(const Flow &flow, double span, bool with_drive) {
     boundary.evaluate(form.time(), flow);
     boundary.add_carried_momentum(result);
     if (!problem.as_published) boundary.damp_jets(flow, result);
+    add_subscales(flow.discharge, result, result.rhs);
     result.drive_rhs.compress(dealii::VectorOperation::add);
   }
   result.rhs.compress(dealii::VectorOperation::add);
@@ -224,6 +240,25 @@ VectorType Rates::project(VectorType &rhs) {
   VectorType projected = spaces.vector.make_vector();
   projection->solve({}, rhs, projected);
   return projected;
+}
+
+void Rates::add_subscales(const VectorType &discharge, const Forces &forces, VectorType &rhs) {
+  if (!mpi::any(std::ranges::any_of(forces.fine_viscosity, [](double nu) { return nu > 0; }))) return;
+  VectorType tested = form.test_div_and_curl(discharge);
+  form.add_subscales(discharge, project(tested), forces, rhs);
+}
+
+Residual Rates::residual(double time, const Flow &flow, const Flow &rate) {
+  boundary.excess *= 0;
+  begin_step({time, time}, flow);
+  form.set_time(time, {time, time});
+  Residual left{continuity(time, flow, 0), spaces.vector.make_vector(), forces(flow, 0)};
+  left.level *= -1;
+  levels.add_mass(1, rate.level, left.level);
+  left.discharge -= left.forces.rhs;
+  momentum.add_mass(1, rate.discharge, left.discharge);
+  momentum.add_stiffness(1, flow.discharge, left.discharge);
+  return left;
 }
 
 void Rates::drive_defect(Forces &forces, QuadratureVectors &rate) {

@@ -6,6 +6,12 @@
 
 namespace shoal::gwce {
 
+/// What a flow and its rate leave of the continuity and the momentum equation, tested with the shape functions.
+struct Residual {
+  VectorType level, discharge;
+  Forces forces;
+};
+
 /// The weak form with its boundary, solved for the rates of the unknowns. A time stepper combines them.
 /// `span` is the time for which the stepper lets a rate act, and which the budgets record. Calls are collective.
 class Rates {
@@ -37,6 +43,18 @@ public:
   VectorType project(VectorType &rhs);
   /// pi J - J, or 0 for the projected formulation.
   void drive_defect(Forces &forces, QuadratureVectors &rate);
+  /// Adds the term of the orthogonal subscales for this discharge, if these forces have one. The caller compresses.
+  void add_subscales(const VectorType &discharge, const Forces &forces, VectorType &rhs);
+
+  /// Returns the mass times the rate, less the right-hand side. It records nothing, and sets the constraints.
+  Residual residual(double time, const Flow &flow, const Flow &rate);
+  /// Makes a function of the vector space meet the homogeneous Dirichlet constraints of the discharge.
+  void constrain(VectorType &function) const;
+  /// rhs += factor M x, for the level; and rhs += factor nu K x, for the discharge.
+  void add_level_mass(double factor, const VectorType &x, VectorType &rhs) const { levels.add_mass(factor, x, rhs); }
+  void add_viscosity(double factor, const VectorType &x, VectorType &rhs) const {
+    momentum.add_stiffness(factor, x, rhs);
+  }
 
   const fem::Spaces &spaces;
   const Problem &problem;
@@ -48,9 +66,12 @@ public:
   VectorType radiation;
   /// If the run uses face volumes: the integrals of U and of the rain over the step, at the owned unknowns.
   VectorType moved, fallen;
+  /// The greatest rate of friction and rotation, as the last step limit has found it [1/s].
+  double explicit_damping = 0;
 
 private:
-  float implicit_waves(double step) const { return static_cast<float>(settings.implicit_weight * step * step); }
+  /// Returns the weight of g H K in the level's matrix.
+  float implicit_waves(double step) const;
   void solve_and_record(fem::LinearSystem::Weights weights, VectorType &rhs, double span, VectorType &rate);
   void update_radiation();
 

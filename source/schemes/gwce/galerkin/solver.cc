@@ -1,6 +1,7 @@
 // The Galerkin form of the GWCE on deal.II. weak_form.h has the equations.
 
 #include "fem/readings.h"
+#include "schemes/gwce/galerkin/adjoint/goal_error.h"
 #include "schemes/gwce/galerkin/estimator.h"
 #include "schemes/gwce/galerkin/initial_flow.h"
 #include "schemes/gwce/galerkin/step_limit.h"
@@ -66,6 +67,7 @@ public:
       spaces.scalar.distribute(rates.fallen);
     }
     if (estimator) estimator->follow(state, clock);
+    if (stored_run) stored_run->add(clock, state.now);
   }
 
   const std::vector<Water> &observe() override {
@@ -104,6 +106,15 @@ public:
   SavedFunctions saved_functions() const override { return stored_functions(); }
   void start_estimate() override { estimator.emplace(rates); }
   RunEstimate estimate() override { return estimator->estimate(); }
+  int time_order() const override { return settings.fourth_order ? 4 : settings.projected ? 1 : 2; }
+  // The rate of the polynomial in time is of three orders more than the steps.
+  void start_recording() override {
+    stored_run.emplace(spaces, problem, settings.fourth_order ? 8 : 6).add(clock, state.now);
+  }
+  GoalError goal_error(const PointFunctional &functional) override {
+    return goal_error_of(rates, *stored_run, functional);
+  }
+  double turn_per_step() const override { return stored_run->turn_per_step(); }
   std::vector<double> cell_errors(bool from_jumps_alone) override {
     return Estimator(rates).cell_errors(state.now, from_jumps_alone);
   }
@@ -162,6 +173,7 @@ private:
   StepLimits limits;
   State state;
   std::optional<Estimator> estimator;
+  std::optional<StoredRun> stored_run;
   VectorType earlier_level;
   fem::Readings cell_means, node_values;
   std::vector<Water> means, nodes;

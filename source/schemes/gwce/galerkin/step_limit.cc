@@ -52,6 +52,11 @@ std::vector<double> StepLimits::cell_rates(double time, const Flow &flow) {
                   forcing.drag_rate(i, depth, speed, forcing.bed_friction())};
   }
 
+  if (rates.settings.implicit_weight > 0) {
+    double greatest = 0;
+    for (const Scales &own : at_dofs) greatest = std::max(greatest, own.friction + own.rotation);
+    rates.explicit_damping = mpi::max(greatest);
+  }
   Boundary &boundary = rates.boundary;
   const std::vector<double> slopes = boundary.slopes(time, flow);
   std::vector<double> damping(spaces.n_cells());

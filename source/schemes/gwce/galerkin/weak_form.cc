@@ -15,7 +15,9 @@ using Tensor2 = dealii::Tensor<2, 2, Number>;
 
 /// Advection feeds the shortest waves at a rate of the order of |u| k, so the automatic tau0 gains this times that.
 constexpr double tau0_per_advection = 0.5;
-/// It is at least this many times the rate of a linear friction.
+/// nu' is this times |u| / k, less the viscosity that there is.
+constexpr double fine_viscosity_per_advection = 0.5;
+/// The automatic tau0 is at least this many times the rate of a linear friction.
 constexpr double tau0_per_friction = 10;
 
 /// U + D: the flux in (U + D, grad v).
@@ -36,6 +38,23 @@ Tensor2 advection_of_defect(const Tensor1 &u, const Tensor1 &defect) {
   return outer_product(u, defect) + outer_product(defect, u);
 }
 
+/// (div U, curl U).
+Tensor1 div_and_curl(const Tensor2 &grad_discharge) {
+  Tensor1 pair;
+  pair[0] = trace(grad_discharge);
+  pair[1] = grad_discharge[1][0] - grad_discharge[0][1];
+  return pair;
+}
+
+/// The flux F in (F, grad w) = (pair, (div w, curl w)).
+Tensor2 flux_of_div_and_curl(const Tensor1 &pair) {
+  Tensor2 flux;
+  flux[0][0] = flux[1][1] = pair[0];
+  flux[1][0] = pair[1];
+  flux[0][1] = -pair[1];
+  return flux;
+}
+
 /// k U + f k x U - force: the part of J that has no derivative, at a node.
 Vec2 local_terms(const Forcing &forcing, Index i, double depth, Vec2 discharge, bool advects) {
   const double evaporation = forcing.loses_momentum ? std::max(-forcing.rain[i], 0.) / depth : 0;
@@ -43,11 +62,6 @@ Vec2 local_terms(const Forcing &forcing, Index i, double depth, Vec2 discharge, 
   const double closing = advects ? Forcing::entry(forcing.curvature, i) * discharge.y / depth : 0;
   return (forcing.drag_rate(i, depth, norm(discharge) / depth) + evaporation - closing) * discharge +
          Forcing::entry(forcing.coriolis, i) * turn_left(discharge) - forcing.force(i);
-}
-
-/// Viscosity and tau0 take away what advection feeds into D while |u|^2 < nu tau0. This part of it is left to balance.
-double undamped_part(double squared_speed, double nu_tau0) {
-  return squared_speed > nu_tau0 ? square(1 - nu_tau0 / squared_speed) : 0;
 }
 
 VectorType interpolate_bed(const fem::Spaces &spaces, const Problem &problem) {
@@ -98,9 +112,9 @@ Forces::Forces(const fem::Spaces &spaces, bool with_drive)
       drive_rhs(spaces.vector.make_vector()), tau0(drive.size()) {}
 
 WeakForm::WeakForm(const fem::Spaces &spaces, const Problem &problem, const Settings &settings)
-    : bed(interpolate_bed(spaces, problem)), spaces(spaces), problem(problem), settings(settings),
-      forcing(problem, spaces.points, problem.start_time), surface(spaces.scalar.make_vector()), depth(surface),
-      local_forces(spaces.vector.make_vector()), rainfall(surface) {
+    : bed(interpolate_bed(spaces, problem)), surface(spaces.scalar.make_vector()), depth(surface),
+      local_forces(spaces.vector.make_vector()), spaces(spaces), problem(problem), settings(settings),
+      forcing(problem, spaces.points, problem.start_time), rainfall(surface) {
   // The automatic tau0 damps the defect within a wave's crossing of the domain, or a tenth of linear friction's time.
   const double least_tau0 = 2 * pi / crossing_time(spaces.grid, problem);
   const auto tau0_at = [&](Vec2 point) {
@@ -113,8 +127,8 @@ WeakForm::WeakForm(const fem::Spaces &spaces, const Problem &problem, const Sett
   for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
     fe_values.reinit(spaces.cell(cell));
     for (const dealii::Point<2> &point : fe_values.get_quadrature_points()) {
-      tau0.push_back(tau0_at(to_vec(point)));
-      nu_tau0.push_back(problem.viscosity.checked(to_vec(point)) * tau0.back());
+      tau0.push_back(std::min(tau0_at(to_vec(point)), settings.greatest_tau0));
+      nu.push_back(problem.viscosity.checked(to_vec(point)));
     }
     wavenumbers.push_back(std::sqrt(fem::greatest_eigenvalue(
         fem::laplace_matrix(fe_values, metric), fem::mass_matrix(fe_values, metric, !settings.consistent))));
@@ -175,6 +189,12 @@ struct WeakForm::Evaluations {
   Tensor1 advected, pressure, others;
 };
 
+// Viscosity and tau0 take away what advection feeds into D while |u|^2 < nu tau0.
+double WeakForm::undamped_part(double squared_speed, Index point) const {
+  const double damped = nu[point] * tau0[point];
+  return squared_speed > damped && !problem.as_published ? square(1 - damped / squared_speed) : 0;
+}
+
 // -(J, w) without advection. J drives the defect as it is.
 void WeakForm::submit_linear_terms(Evaluations &on, Index first_point, Forces &forces) const {
   for (Index q = 0, point = first_point; q < on.w.n_q_points; ++q, ++point) {
@@ -199,7 +219,7 @@ void WeakForm::submit_all_terms(Evaluations &on, Index cell, const Flow &flow, F
     const Number h = on.depth.get_value(q);
     const Tensor1 u = 1. / h * on.discharge.get_value(q);
     const Tensor2 grad_discharge = metric.gradient(on.discharge.get_gradient(q));
-    const Number undamped = problem.as_published ? 0 : undamped_part((u * u)[0], nu_tau0[point]);
+    const Number undamped = undamped_part((u * u)[0], point);
 
     const Tensor1 pressure =
         pressure_gradient(problem.equations.gravity, h, metric.gradient(on.surface.get_gradient(q)));
@@ -217,12 +237,16 @@ void WeakForm::submit_all_terms(Evaluations &on, Index cell, const Flow &flow, F
     forces.drive[point] = j - undamped * trace(grad_discharge) * u;
     on.w_of_drive.submit_value(Number(metric.area()) * forces.drive[point], q);
     forces.tau0[point] = tau0_per_speed * std::sqrt((u * u)[0]);
+    if (!forces.fine_viscosity.empty())
+      forces.fine_viscosity[point] =
+          std::max(fine_viscosity_per_advection * std::sqrt((u * u)[0]) / wavenumbers[cell] - nu[point], 0.);
   }
 }
 
 void WeakForm::add_forces(const Flow &flow, Forces &forces) {
   interpolate_forces(flow);
   const bool advects = problem.equations.advection;
+  if (advects && settings.degree % 2 == 0 && !problem.as_published) forces.fine_viscosity.resize(forces.drive.size());
   Evaluations on(*spaces.matrix_free);
   for (Index cell = 0; cell < spaces.n_cells(); ++cell) {
     const Index batch = spaces.batches[cell];
@@ -243,6 +267,52 @@ void WeakForm::add_forces(const Flow &flow, Forces &forces) {
     if (!forces.drive.empty()) on.w_of_drive.integrate_scatter(values, forces.drive_rhs);
   }
   forces.sums = {fem::to_vec(on.advected), fem::to_vec(on.pressure), fem::to_vec(on.others)};
+}
+
+VectorType WeakForm::test(const QuadratureVectors &at_points) const {
+  VectorType rhs = spaces.vector.make_vector();
+  FEEvaluation<2> w(*spaces.matrix_free, Spaces::vector_index);
+  for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
+    w.reinit(spaces.batches[cell]);
+    for (Index q = 0; q < w.n_q_points; ++q, ++point)
+      w.submit_value(Number(PointMetric(spaces, point).area()) * at_points[point], q);
+    w.integrate_scatter(values, rhs);
+  }
+  rhs.compress(dealii::VectorOperation::add);
+  return rhs;
+}
+
+VectorType WeakForm::test_div_and_curl(const VectorType &discharge) const {
+  VectorType rhs = spaces.vector.make_vector();
+  FEEvaluation<2> phi(*spaces.matrix_free, Spaces::vector_index);
+  for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
+    phi.reinit(spaces.batches[cell]);
+    phi.gather_evaluate(discharge, gradients);
+    for (Index q = 0; q < phi.n_q_points; ++q, ++point) {
+      const PointMetric metric(spaces, point);
+      phi.submit_value(Number(metric.area()) * div_and_curl(metric.gradient(phi.get_gradient(q))), q);
+    }
+    phi.integrate_scatter(values, rhs);
+  }
+  rhs.compress(dealii::VectorOperation::add);
+  return rhs;
+}
+
+void WeakForm::add_subscales(const VectorType &discharge, const VectorType &projection, const Forces &forces,
+                             VectorType &rhs) const {
+  FEEvaluation<2> phi(*spaces.matrix_free, Spaces::vector_index);
+  FEEvaluation<2> projected(*spaces.matrix_free, Spaces::vector_index);
+  for (Index cell = 0, point = 0; cell < spaces.n_cells(); ++cell) {
+    for (FEEvaluation<2> *vector : {&phi, &projected}) vector->reinit(spaces.batches[cell]);
+    phi.gather_evaluate(discharge, gradients);
+    projected.gather_evaluate(projection, values);
+    for (Index q = 0; q < phi.n_q_points; ++q, ++point) {
+      const PointMetric metric(spaces, point);
+      const Tensor1 fluctuation = div_and_curl(metric.gradient(phi.get_gradient(q))) - projected.get_value(q);
+      phi.submit_gradient(metric.flux(flux_of_div_and_curl(Number(-forces.fine_viscosity[point]) * fluctuation)), q);
+    }
+    phi.integrate_scatter(gradients, rhs);
+  }
 }
 
 void WeakForm::drive_defect(const Forces &forces, const VectorType &projection, QuadratureVectors &rate) const {

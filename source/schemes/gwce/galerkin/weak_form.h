@@ -13,6 +13,10 @@
 // Advection feeds energy into D. Where viscosity and tau0 are too weak to take it away, the momentum equation gains
 // (u D + D u, grad w), which is the rest of the advection of U + D, and D is driven by J - u div U. Both changes are of
 // the order of the error, and the energy then balances.
+//
+// At an even degree, advection also drives a mode that stands still and leaves D at 0, which would cost an order. So
+// the momentum equation gains nu' [((1 - pi) div U, div w) + ((1 - pi) curl U, curl w)], with nu' of the order of |u|
+// h: Codina's (2000) orthogonal subscales.
 
 #include "fem/spaces.h"
 #include "schemes/gwce/settings.h"
@@ -56,6 +60,8 @@ struct Forces {
   VectorType drive_rhs;
   /// The part of tau0 that follows the flow, at the quadrature points.
   std::vector<double> tau0;
+  /// The viscosity that acts on the fluctuations of grad U, at the quadrature points. It is empty if there is none.
+  std::vector<double> fine_viscosity;
   ForceSums sums;
 };
 
@@ -79,6 +85,19 @@ public:
   /// pi J - J at the quadrature points, given pi J.
   void drive_defect(const Forces &forces, const VectorType &projection, QuadratureVectors &rate) const;
 
+  /// (values, w). This one and the next are compressed, and so are collective.
+  VectorType test(const QuadratureVectors &at_points) const;
+  /// ((div U, curl U), w).
+  VectorType test_div_and_curl(const VectorType &discharge) const;
+  /// -nu' [((1 - pi) div U, div w) + ((1 - pi) curl U, curl w)], given the projection of the two.
+  void add_subscales(const VectorType &discharge, const VectorType &projection, const Forces &forces,
+                     VectorType &rhs) const;
+
+  /// Brings `surface`, `depth` and `local_forces` to this flow, at the form's time. Collective.
+  void interpolate_forces(const Flow &flow);
+  /// Returns the part of the advection of D that the momentum equation gains at a quadrature point.
+  double undamped_part(double squared_speed, Index point) const;
+
   /// At a local unknown.
   Water water(const Flow &flow, Index i) const {
     const double level = flow.level.local_element(i);
@@ -93,11 +112,12 @@ public:
   std::vector<double> tau0;
   /// For each cell, the greatest wavenumber of its shape functions.
   std::vector<double> wavenumbers;
+  /// The level with the weather's head; H; and the terms of J that have no derivative.
+  VectorType surface, depth, local_forces;
 
 private:
   struct Evaluations;
 
-  void interpolate_forces(const Flow &flow);
   void submit_linear_terms(Evaluations &on, Index first_point, Forces &forces) const;
   void submit_all_terms(Evaluations &on, Index cell, const Flow &flow, Forces &forces) const;
 
@@ -108,9 +128,8 @@ private:
   double force_time = 0;
   Interval force_step{};
   /// At the quadrature points.
-  std::vector<double> nu_tau0;
-  /// The level with the weather's head; H; the terms of J that have no derivative; and the rain.
-  VectorType surface, depth, local_forces, rainfall;
+  std::vector<double> nu;
+  VectorType rainfall;
 };
 
 } // namespace shoal::gwce

@@ -61,10 +61,10 @@ Boundary::Boundary(const fem::Spaces &spaces, const Problem &problem, const Weak
   fluxes.resize(size());
 }
 
-void Boundary::show(double time, const Flow &flow, double rise) {
+void Boundary::show(double time, const Flow &flow, const Water &change) {
   for (Index s = 0; s < size(); ++s) {
     // The two sides of a weir are moved against each other, to which it answers most.
-    const Water raised = (site(s).weir % 2 == 1 ? -rise : rise) * Water{1, 1, {}};
+    const Water raised = (site(s).weir % 2 == 1 ? -1. : 1.) * change;
     const auto water_at = [&](Index i) { return form.water(flow, i) + (i == dof(s) ? raised : Water{}); };
     points.inside[s] = arriving_water(problem, points.points[s], spaces.dofs(faces[s / sites_per_face].cell),
                                       spaces.points, water_at, time);
@@ -72,7 +72,7 @@ void Boundary::show(double time, const Flow &flow, double rise) {
 }
 
 void Boundary::prescribe(double time, const Flow &flow, std::optional<Interval> mean_over) {
-  show(time, flow, 0);
+  show(time, flow, {});
   if (mean_over) points.prescribe(time, *mean_over);
   else points.prescribe(time);
   for (Index s = 0; s < size(); ++s) {
@@ -159,12 +159,24 @@ std::vector<double> Boundary::slopes(double time, const Flow &flow) {
   constexpr double raised_part = 1e-6;
   const double rise = raised_part * problem.greatest_depth;
   const std::vector<Prescription> before = points.prescribed;
-  show(time, flow, rise);
+  show(time, flow, {rise, rise, {}});
   points.prescribe(time);
   for (Index s = 0; s < size(); ++s)
     if (responding[id(s)] && given(s).kind == Kind::flux && before[s].kind == Kind::flux)
       result[s] = norm(given(s).discharge - before[s].discharge) / rise;
   return result;
+}
+
+std::vector<SiteFlux> Boundary::fluxes_with(const Water &change, double time, const Flow &flow) {
+  show(time, flow, change);
+  points.prescribe(time);
+  std::vector<SiteFlux> changed;
+  for (Index s = 0; s < size(); ++s) {
+    points.inside[s] = form.water(flow, dof(s)) + change;
+    points.prescribed[s].kind = imposable_kind(problem.equations, given(s), site(s).bed);
+    changed.push_back(flux_of(problem.equations, state_of(s), dirichlet_kinds[s]));
+  }
+  return changed;
 }
 
 VectorType Boundary::totals(const std::function<double(Index)> &weight) const {

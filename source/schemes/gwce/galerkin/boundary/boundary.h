@@ -29,6 +29,8 @@ public:
   void damp_jets(const Flow &flow, Forces &forces) const;
   /// dq / d(xi) at each site, also where a given discharge depends on the level.
   std::vector<double> slopes(double time, const Flow &flow);
+  /// Returns the fluxes that there would be if the water at every site were changed by so much.
+  std::vector<SiteFlux> fluxes_with(const Water &change, double time, const Flow &flow);
 
   Index size() const { return points.size(); }
   /// The site's local unknown.
@@ -51,8 +53,8 @@ public:
   BoundaryPoints points;
 
 private:
-  /// Gives the conditions the water at their sites, raised by `rise`.
-  void show(double time, const Flow &flow, double rise);
+  /// Gives the conditions the water at their sites, changed by `change`.
+  void show(double time, const Flow &flow, const Water &change);
   void prescribe(double time, const Flow &flow, std::optional<Interval> mean_over = {});
   SiteState state_of(Index site) const;
 

@@ -1,4 +1,4 @@
-#include "output/observers/step_means.h"
+#include "output/meters/step_means.h"
 
 namespace shoal {
 

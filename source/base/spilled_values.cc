@@ -1,4 +1,4 @@
-#include "input/grids/spilled_values.h"
+#include "base/spilled_values.h"
 #include <shoal/base/errors.h>
 
 #include <unistd.h>
@@ -38,7 +38,7 @@ void SpilledValues::read(std::size_t first, std::span<double> values) const {
   const std::size_t from_file = std::min(values.size(), n_spilled - std::min(first, n_spilled));
   const std::size_t bytes = from_file * sizeof(double);
   if (bytes > 0 && pread(fileno(file.get()), values.data(), bytes, offset_of(first)) != static_cast<ssize_t>(bytes))
-    throw RunError("cannot read a raster's values back from the temporary folder. Check the disk, or set TMPDIR.");
+    throw RunError("cannot read stored values back from the temporary folder. Check the disk, or set TMPDIR.");
   for (std::size_t k = from_file; k < values.size(); ++k) values[k] = tail[first + k - n_spilled];
 }
 

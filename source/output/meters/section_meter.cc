@@ -1,4 +1,4 @@
-#include "output/observers/section_meter.h"
+#include "output/meters/section_meter.h"
 #include "physics/structures/structures.h"
 #include <shoal/explicit/cell_geometry.h>
 

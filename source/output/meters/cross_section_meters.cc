@@ -1,0 +1,84 @@
+#include "output/meters/cross_section_meters.h"
+#include <shoal/base/mpi.h>
+
+namespace shoal {
+namespace {
+
+/// A place in [0, 1] and its weight. Gauss's rule is for the polynomials of a finite element mesh.
+using Sample = std::array<double, 2>;
+constexpr std::array<Sample, 1> midpoint_rule{{{0.5, 1}}};
+constexpr std::array<Sample, 3> gauss_rule{
+    {{0.1127016653792583, 5. / 18}, {0.5, 8. / 18}, {0.8872983346207417, 5. / 18}}};
+
+/// The part of the line from + s along that lies in a cell's polygon, or reaches its curved boundary.
+std::array<double, 2> stretch_in(const Grid &grid, Index cell, Vec2 from, Vec2 along) {
+  std::array ends{infinity, -infinity};
+  std::array at_boundary{false, false};
+  const auto ring = grid.cell_nodes[cell];
+  for (Index k = 0; k < ring.size(); ++k) {
+    const Vec2 a = grid.points[ring[k]] - from;
+    const Vec2 b = grid.points[ring[(k + 1) % ring.size()]] - from;
+    if ((cross(along, a) > 0) == (cross(along, b) > 0)) continue;
+    const double s = cross(a, b) / cross(along, b - a);
+    ends = {std::min(ends[0], s), std::max(ends[1], s)};
+    for (Index e = 0; e < 2; ++e)
+      if (ends[e] == s) at_boundary[e] = grid.faces[grid.cell_faces(cell)[k]].tag.boundary >= 0;
+  }
+  const std::array straight = ends;
+  for (Index e = 0; e < 2 && grid.shapes && grid.shapes->are_curved(); ++e) {
+    if (!at_boundary[e]) continue;
+    double stride = 2 * (straight[e] - straight[1 - e]);
+    ends[e] = straight[1 - e];
+    for (int halving = 0; halving < 40; ++halving)
+      if (stride /= 2; grid.shapes->contains(cell, from + (ends[e] + stride) * along, 1e-9)) ends[e] += stride;
+  }
+  return ends;
+}
+
+} // namespace
+
+CrossSectionMeters::CrossSectionMeters(const Grid &grid, const OutputSettings &settings) {
+  for (const CrossSection &line : settings.cross_sections)
+    // A line along edges is moved a hair to one side, so that it counts once.
+    if (!cut(grid, line, 1e-7) && !cut(grid, line, -1e-7))
+      settings.section.fail("Cross sections",
+                            "has '" + line.name + "', which crosses no cell. Use the mesh's coordinates.");
+}
+
+bool CrossSectionMeters::cut(const Grid &grid, const CrossSection &line, double shift) {
+  const Vec2 along = line.to - line.from;
+  const Vec2 from = line.from + shift * turn_left(along);
+  const auto section = static_cast<Index>(meters.size());
+  std::vector<SectionMeter::Chord> chords;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    const std::array ends = stretch_in(grid, cell, from, along);
+    const double first = std::max(ends[0], 0.);
+    const double last = std::min(ends[1], 1.);
+    if (!(first < last)) continue;
+    chords.push_back({cell, ends[0], ends[1]});
+    const Vec2 normal = -turn_left(grid.metric.displacement(from + first * along, from + last * along));
+    for (const auto &[fraction, weight] : grid.shapes ? std::span<const Sample>(gauss_rule) : midpoint_rule)
+      pieces.push_back({section, cell, from + (first + fraction * (last - first)) * along, weight * normal});
+  }
+  if (!mpi::any(!chords.empty())) return false;
+  meters.emplace_back(grid, from, along, chords);
+  return true;
+}
+
+std::vector<double> CrossSectionMeters::discharges(View &view) const {
+  std::vector<double> result(meters.size());
+  const bool is_counted = view.moved != nullptr && has_volumes(view.solver);
+  if (!is_counted) {
+    view.means();
+    for (const Piece &piece : pieces)
+      result[piece.section] += dot(piece.normal, view.solver.value(piece.cell, piece.middle).discharge);
+  }
+  for (std::size_t s = 0; s < meters.size() && view.moved != nullptr; ++s)
+    result[s] +=
+        ((is_counted ? meters[s].over_ground(view.solver, *view.moved) : 0) + meters[s].through_culverts(view)) /
+        view.moved->span;
+  mpi::reduce(result, mpi::Operation::sum);
+  return result;
+}
+
+} // namespace shoal

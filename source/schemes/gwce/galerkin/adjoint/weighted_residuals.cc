@@ -1,0 +1,70 @@
+#include "schemes/gwce/galerkin/adjoint/weighted_residuals.h"
+#include "fem/evaluation.h"
+#include <shoal/base/mpi.h>
+
+#include <numeric>
+
+namespace shoal::gwce {
+
+WeightedResiduals::WeightedResiduals(const fem::Enrichment &spaces, const Rates &plain, const Rates &rich)
+    : spaces(spaces), plain(plain), rich(rich), at_plain(spaces.plain.scalar.make_vector()),
+      at_rich(spaces.rich.scalar.make_vector()), in_cells(spaces.rich.n_cells()) {}
+
+void WeightedResiduals::add_component(const VectorType &residual, const VectorType *of_steps, const VectorType &weight,
+                                      const VectorType &interpolant) {
+  const VectorType lifted = spaces.lift(interpolant);
+  for (Index i = 0; i < spaces.rich.scalar.n_owned(); ++i)
+    at_rich.local_element(i) -= residual.local_element(i) * (weight.local_element(i) - lifted.local_element(i));
+  VectorType of_mesh = spaces.restrict_tests(residual);
+  if (of_steps != nullptr) {
+    of_mesh -= *of_steps;
+    from_steps -= *of_steps * interpolant;
+  }
+  for (Index i = 0; i < spaces.plain.scalar.n_owned(); ++i)
+    at_plain.local_element(i) -= of_mesh.local_element(i) * interpolant.local_element(i);
+}
+
+void WeightedResiduals::add_fine_part(const QuadratureVectors &values, const Weights &weights) {
+  fem::FEEvaluation<2> projected(*spaces.rich.matrix_free, fem::Spaces::vector_index);
+  for (Index cell = 0, point = 0; cell < spaces.rich.n_cells(); ++cell) {
+    projected.reinit(spaces.rich.batches[cell]);
+    projected.gather_evaluate(weights.projected, dealii::EvaluationFlags::values);
+    for (Index q = 0; q < projected.n_q_points; ++q, ++point)
+      in_cells[cell] -= (values[point] * (weights.of.defect[point] - projected.get_value(q)) * projected.JxW(q))[0] *
+                        fem::PointMetric(spaces.rich, point).area();
+  }
+}
+
+void WeightedResiduals::add(const Residuals &residuals, const Weights &weights) {
+  add_component(residuals.rich.level, &residuals.plain.level, weights.of.level, spaces.interpolate(weights.of.level));
+  const VectorType of_defect = rich.form.test(residuals.defect);
+  // The run has met its momentum equation only for weights that meet its own constraints.
+  VectorType psi = spaces.interpolate_pairs(weights.of.discharge);
+  plain.constrain(psi);
+  for (Index c = 0; c < 2; ++c) {
+    const auto part = [&](const VectorType &pairs) { return fem::component_of(spaces.rich, pairs, c); };
+    const VectorType of_steps = fem::component_of(spaces.plain, residuals.plain.discharge, c);
+    add_component(part(residuals.rich.discharge), &of_steps, part(weights.of.discharge),
+                  fem::component_of(spaces.plain, psi, c));
+    const VectorType chi = part(weights.projected);
+    add_component(part(of_defect), nullptr, chi, spaces.interpolate(chi));
+  }
+  add_fine_part(residuals.defect, weights);
+}
+
+// The defect starts at 0 in both spaces.
+void WeightedResiduals::add_initial_error(const Flow &error, const Flow &unknowns) {
+  for (Index i = 0; i < spaces.rich.scalar.n_owned(); ++i)
+    at_rich.local_element(i) += error.level.local_element(i) * unknowns.level.local_element(i) +
+                                dot(fem::pair_at(error.discharge, i), fem::pair_at(unknowns.discharge, i));
+}
+
+void WeightedResiduals::report(GoalError &error) const {
+  error.cells = in_cells;
+  fem::share_among_cells(spaces.plain, at_plain, error.cells);
+  fem::share_among_cells(spaces.rich, at_rich, error.cells);
+  error.space = mpi::sum(std::accumulate(error.cells.begin(), error.cells.end(), 0.));
+  error.time = from_steps;
+}
+
+} // namespace shoal::gwce
