@@ -165,5 +165,33 @@ TEST(SourceTerms, AnUnknownOneIsRefused) {
   EXPECT_THAT(refusal(prm(), {"Physics/Terms=wind"}), HasSubstr("its own parameters"));
 }
 
+TEST(SourceTerms, AShortPulseOnDryLandGivesItsVolume) {
+  const Sets dry{"Mesh/Upper corner=1000,200", "Mesh/Cells=20,4", "Initial condition/Depth=0", "End time=86400",
+                 "Physics/Terms=trial"};
+  for (const double start : {41020, 41500}) {
+    const Trial pulse({{.volume = true}, [start](const auto &to, Index i, Vec2, double time, auto) {
+                         to.volume[i] += time > start && time < start + 600 ? 1e-4 : 0;
+                       }});
+    // The term is read at one time in a step, and the steps are under 15 s.
+    for (const std::string &name : flood_schemes)
+      EXPECT_NEAR(simulate(prm(), dry + Sets{scheme(name)}).summary.volume.sources, 12000, 300) << name;
+  }
+}
+
+TEST(SourceTerms, OneThatBreaksItsTraitsIsNamed) {
+  const Sets lake{"Bed/Elevation=-1", "End time=0.1", "Physics/Terms=trial"};
+  const auto expect_error = [&](const Recipe &recipe, const std::string &words) {
+    const Trial term(recipe);
+    EXPECT_THAT([&] { simulate(prm(), lake); },
+                testing::ThrowsMessage<std::exception>(AllOf(HasSubstr("'trial'"), HasSubstr(words))));
+  };
+  expect_error({{.volume = true}, [](const auto &to, Index i, Vec2, double, auto) { to.force_y[i] += 1; }},
+               "writes a column");
+  expect_error({{.linear_drag = true}, [](const auto &to, Index i, Vec2, double, auto) { to.linear_drag[i] -= 1; }},
+               "linear_drag -1");
+  expect_error({{.friction = true}, [](const auto &to, Index i, Vec2, double, auto) { to.friction[i] += 1; }},
+               "Friction law");
+}
+
 } // namespace
 } // namespace shoal::test

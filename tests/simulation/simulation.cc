@@ -138,7 +138,8 @@ TEST(Simulation, RainThatIsSetOnDryLandShortensTheSteps) {
     std::vector<double> depths;
     for (const auto &cell : simulate(prm(), slope + Sets{scheme(name), "End time=1000", "Physics/Rainfall=1e-4"}).cells)
       depths.push_back(cell.depth);
-    EXPECT_LT(largest_difference(stepped.values("depth"), depths), 1e-9) << name;
+    // 100 mm have fallen. A run that starts in rain takes it into its first rate of rise, which gwce extrapolates.
+    EXPECT_LT(largest_difference(stepped.values("depth"), depths), name == "gwce" ? 1e-4 : 1e-9) << name;
   }
 }
 
@@ -158,6 +159,38 @@ TEST(Simulation, OneThatIsFinishedEarlyHasItsResultsAndResumes) {
   EXPECT_EQ(resumed.time(), 20);
   expect_sound(resumed.run());
   EXPECT_EQ(read_columns(scratch / "early/gauges.csv")["time"].size(), 21U);
+}
+
+TEST(Simulation, TracersAreUpToDateWhenTheyAreReadOrRainIsSet) {
+  const Sets pond = channel + Sets{triangles,
+                                   "Boundaries/left/Elevation=0",
+                                   "Tracers/dye/Rain value=1",
+                                   "Tracers/old/Initial value=1",
+                                   "Tracers/old/Inflow value=1",
+                                   "Tracers/old/Decay rate=0.01"};
+  for (const std::string name : {"gwce", "godunov", "fevm"}) {
+    SCOPED_TRACE(name);
+    Simulation simulation(prm(), {.overrides = pond + Sets{scheme(name)}, .writes = false});
+    simulation.set_rain(0);
+    for (int step = 0; step < 3; ++step) simulation.step();
+    EXPECT_NEAR(simulation.values("old")[40], std::exp(-0.01 * simulation.time()), 1e-6);
+    simulation.step();
+    simulation.set_rain(1e-4);
+    simulation.step();
+    simulation.set_rain(2e-4);
+    simulation.step();
+    const Summary summary = simulation.finish();
+    EXPECT_GT(summary.volume.sources, 0);
+    EXPECT_NEAR(summary.tracers[0].mass.sources / summary.volume.sources, 1, 1e-9);
+  }
+}
+
+TEST(Simulation, BadDataWithinAStepFailTheRun) {
+  Simulation simulation(prm(), {.overrides = channel + Sets{"Tracers/dye/Inflow value=sqrt(50-t)"}, .writes = false});
+  EXPECT_THROW(simulation.advance_to(150), InputError);
+  EXPECT_TRUE(simulation.is_over());
+  EXPECT_EQ(simulation.finish().status, "failed");
+  EXPECT_THROW(simulation.set_rain(0), RunError);
 }
 
 TEST(Simulation, RefusesWhatItCannotDoAndGoesOn) {

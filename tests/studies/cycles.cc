@@ -159,5 +159,40 @@ TEST(StudyColumns, TracersHaveErrorsAndExpectedRates) {
               testing::ThrowsMessage<InputError>(AllOf(HasSubstr("names 'dye'"), HasSubstr("tracer_dye_l2"))));
 }
 
+TEST(Cycles, ACycleThatCutsNoCellIsNoEvidence) {
+  log::forget_warnings();
+  const Study study = cycles_of(prm(), {"End time=5", "Mesh/Cells=128,1", "Mesh/Upper corner=1,0.0078125",
+                                        "Bed/Elevation=-1", "Physics/Advection=false", "Physics/Finite amplitude=false",
+                                        "Initial condition/Elevation=cos(pi*x)", "Convergence/Refine=adaptive",
+                                        "Convergence/Levels=2", "Convergence/Tolerance=1e-9"});
+  ASSERT_EQ(study.levels[1].cells, 128);
+  EXPECT_TRUE(std::isnan(study.levels[1].estimate));
+  EXPECT_THAT(study.verdict, Not(HasSubstr("round-off")));
+  EXPECT_THAT(log::warnings(), testing::Contains(HasSubstr("no estimate")));
+}
+
+TEST(Cycles, AToleranceIsMetAfterManyPeriods) {
+  const Study study =
+      cycles_of(prm(), {"Constants=k=2*pi,w=k*sqrt(1.25)", "End time=20.125/sqrt(1.25)", "Scheme/gwce/Form=galerkin",
+                        "Scheme/gwce/Mass matrix=consistent", "Mesh/Cells=8,8", "Bed/Elevation=-1", "Physics/Gravity=1",
+                        "Physics/Advection=false", "Physics/Finite amplitude=false",
+                        "Exact solution/Elevation=0.01*cos(k*x)*cos(k*y/2)*cos(w*t)",
+                        "Exact solution/Discharge x=0.01*k/w*sin(k*x)*cos(k*y/2)*sin(w*t)",
+                        "Exact solution/Discharge y=0.005*k/w*cos(k*x)*sin(k*y/2)*sin(w*t)",
+                        "Convergence/Refine=adaptive", "Convergence/Levels=6", "Convergence/Tolerance=0.018"});
+  EXPECT_LT(study.levels.back().estimate, 0.018);
+  EXPECT_LT(study.levels.back().error("elevation_h1_greatest"), 0.018);
+  EXPECT_THAT(study.uniform, testing::IsEmpty());
+}
+
+TEST(Studies, DryGroundIsNoErrorOfTheLevel) {
+  for (const std::string &name : flood_schemes) {
+    const Study::Level level =
+        finest(prm(), {scheme(name), "End time=10", "Mesh/Upper corner=1000,1000", "Mesh/Cells=8,8",
+                       "Bed/Elevation=-2+6*exp(-((x-500)^2+(y-500)^2)/250^2)", "Convergence/Levels=3"});
+    EXPECT_LT(level.error("elevation_l2"), 1e-9) << name;
+  }
+}
+
 } // namespace
 } // namespace shoal::test

@@ -44,11 +44,11 @@ TEST(CommandLine, ConvergeEstimatesErrorsWithoutAnExactSolution) {
                                                       "Output/Gauges=a:0,0.5", "Convergence/Refine=space"}),
                                 false);
   EXPECT_NEAR(study.gauges[0].order, 2, 0.1);
-  // The estimate is of the error in space. Leapfrog's error in time cancels the Courant number squared of it.
+  // The bar is of the error in space. Leapfrog's error in time cancels the Courant number squared of it.
   const double courant = study.levels.back().time_step / study.levels.back().h;
-  EXPECT_NEAR((1 - square(courant)) * study.gauges[0].error /
-                  std::abs(study.gauges[0].value - 0.1 * std::cos(0.3 * pi)),
-              1, 0.05);
+  const double error = std::abs(study.gauges[0].value - 0.1 * std::cos(0.3 * pi)) / (1 - square(courant));
+  // Four meshes confirm the order, so the bar is the error times its factor of safety.
+  EXPECT_NEAR(study.gauges[0].error / error, 2.5, 0.25);
   EXPECT_NEAR(study.levels.back().rate("elevation_l2"), 2, 0.1);
 }
 

@@ -76,5 +76,27 @@ TEST(Gwce, ImplicitWavesKeepTheTimeOrderAndTakeLongSteps) {
   EXPECT_NEAR(bold.cells[0].elevation, plain.cells[0].elevation, 2e-3);
 }
 
+TEST(Galerkin, DegreeTwoKeepsItsOrderWithAdvectionAndNoViscosity) {
+  const Study::Level level =
+      finest(prm(), {"End time=0.4", "Scheme/gwce/Degree=2", "Scheme/gwce/Time order=4",
+                     "Bed/Elevation=-1+0.3*sin(2*x+1)*cos(3*y)", "Physics/Gravity=1", "Physics/Friction law=manning",
+                     "Physics/Friction coefficient=0.2", "Physics/Coriolis parameter=1+y", "Boundaries/Default=exact",
+                     "Exact solution/Elevation=0.08*exp(x-y)*cos(2*x+3*y-2*t)",
+                     "Exact solution/Discharge x=0.25+0.1*sin(3*x-y+t)*exp(-x*y)",
+                     "Exact solution/Discharge y=0.1+0.08*cos(x+4*y-3*t)", "Exact solution/Manufactured=true",
+                     "Convergence/Levels=2"});
+  EXPECT_GT(level.rate("elevation_l2"), 2.7);
+  EXPECT_GT(level.rate("discharge_l2"), 2.5);
+}
+
+TEST(Galerkin, ImplicitWavesBearFrictionOnTinyCells) {
+  const Outcome outcome = simulate(
+      prm(), {"End time=3000", "Mesh/Cells=8,1", "Scheme/gwce/Form=galerkin", "Scheme/gwce/Mass matrix=consistent",
+              "Scheme/gwce/Gravity waves=implicit", "Scheme/Time step=5", "Bed/Elevation=-1", "Physics/Advection=false",
+              "Physics/Finite amplitude=false", "Physics/Friction law=linear", "Physics/Friction coefficient=0.02",
+              "Scheme/gwce/Tau0=0.02", "Initial condition/Elevation=0.01*cos(pi*x)"});
+  EXPECT_LT(outcome.greatest([](const Outcome::Cell &cell) { return std::abs(cell.elevation); }), 0.01);
+}
+
 } // namespace
 } // namespace shoal::test
