@@ -85,8 +85,11 @@ Status simulate(const Arguments &arguments, bool projects) try {
   const Summary summary = simulation.run();
   if (summary.status == "failed") return broke_down;
   const std::string missed = arguments.error_bars ? missed_tolerances(summary.quantities) : "";
+  const bool may_refine =
+      std::ranges::any_of(summary.quantities, [](const auto &own) { return own.error_bar > own.tolerance; });
   if (!missed.empty() && mpi::is_root())
-    std::cerr << "error: " << missed << " Use a finer mesh, or 'shoal converge' with 'Convergence/Refine = goal'.\n";
+    std::cerr << "error: " << missed
+              << (may_refine ? " Use a finer mesh, or 'shoal converge' with 'Convergence/Refine = goal'.\n" : "\n");
   return missed.empty() ? done : missed_target;
 } catch (const Simulation::HasFinished &note) {
   log::warn(note.what());

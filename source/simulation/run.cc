@@ -260,14 +260,16 @@ Summary Run::finish() {
   summary.status = status;
   summary.message = failure;
   if (status != "finished") summary.quantities.clear();
-  const std::vector<Plot> plots = summary.quantities.empty() ? std::vector<Plot>() : add_error_bars(summary);
   if (status == "finished" && the_case.steady_tolerance && !summary.is_steady)
     log::warn("the flow is not yet steady to 'Steady tolerance' at the end time.");
   log::share_warnings();
   summary.loop_seconds = loop_seconds;
   summary.greatest_peak_bytes = mpi::max(static_cast<double>(peak_bytes()));
   summary.total_seconds = the_case.watch.seconds();
-  if (options.writes && mpi::is_root()) write_summary(summary, plots);
+  if (options.writes && mpi::is_root()) write_summary(summary, {});
+  // The run's own results are whole by now, so an interrupt of the other runs loses only the bars.
+  if (options.has_error_bars && !is_cut_short && !summary.quantities.empty()) add_error_bars(summary);
+  if (options.writes && mpi::is_root()) close_folder(summary);
   folder.reset();
   return summary;
 }
@@ -279,36 +281,35 @@ void Run::write_results() {
 }
 
 MeshResult Run::result(double size, const Summary &summary) const {
-  return {size, summary.cells, summary.quantities, meter != nullptr ? meter->curves : decltype(meter->curves)()};
+  if (meter == nullptr) return {size, summary.cells, {}, {}, {}};
+  return {size, summary.cells, summary.quantities, meter->resolutions, meter->curves};
 }
 
-std::vector<Plot> Run::add_error_bars(Summary &summary) const {
-  // The values are written first, since the other runs may be long, and may be interrupted.
-  const auto write = [&] {
-    if (options.writes && mpi::is_root())
-      write_file(the_case.output.directory / "quantities.csv", quantities_csv(summary.quantities));
-  };
-  write();
-  if (!options.has_error_bars || is_cut_short) return {};
+void Run::add_error_bars(Summary &summary) {
   log::note(describe_companions(the_case) + ".");
   std::vector<MeshResult> all = run_companions(the_case);
   summary.quantities = with_error_bars(all.emplace_back(result(1, summary)), all);
-  write();
-  return plots_of_meshes(summary.quantities, summary.cells, all, the_case.parameters.context.start_date);
+  if (options.writes && mpi::is_root())
+    write_summary(summary,
+                  plots_of_meshes(summary.quantities, summary.cells, all, the_case.parameters.context.start_date));
 }
 
 void Run::write_summary(const Summary &summary, const std::vector<Plot> &first_plots) {
   const Path &directory = the_case.output.directory;
   write_file(directory / "summary.json", summary.json());
+  if (!summary.quantities.empty()) write_file(directory / "quantities.csv", quantities_csv(summary.quantities));
   if (the_case.output.report) {
     Report report = run_report(the_case.parameters.file.path, the_case.output, summary, the_case.start_time);
     report.plots = first_plots;
-    if (options.has_error_bars && !summary.quantities.empty())
-      report.conclusion = missed_tolerances(summary.quantities);
+    if (!first_plots.empty()) report.conclusion = missed_tolerances(summary.quantities);
     for (const auto &[name, observer] : observers) observer->add_to_report(report);
     report.write(directory / "report.html");
-    if (!Checkpoint::exists(directory)) std::filesystem::remove(report.frames);
   }
+}
+
+void Run::close_folder(const Summary &summary) const {
+  const Path &directory = the_case.output.directory;
+  if (the_case.output.report && !Checkpoint::exists(directory)) std::filesystem::remove(directory / "report.frames");
   log::note(summary.status == "interrupted" ? "Interrupted, with a checkpoint. Go on with --resume."
                                             : "Results are in " + directory.string() +
                                                   (the_case.output.report ? "; open report.html there." : "."));

@@ -72,8 +72,9 @@ private:
   void adapt_if_due();
   void write_checkpoint();
   void write_results();
-  /// Returns plots that show them.
-  std::vector<Plot> add_error_bars(Summary &summary) const;
+  void add_error_bars(Summary &summary);
+  /// Removes what only the report has needed, and prints the summary.
+  void close_folder(const Summary &summary) const;
   void write_summary(const Summary &summary, const std::vector<Plot> &first_plots);
 
   const Case &the_case;

@@ -46,7 +46,7 @@ struct Simulation::State {
     the_case.emplace(ParameterFile(case_file, options.overrides),
                      options.projects ? Case::Purpose::project : Case::Purpose::run);
     the_case->prepare(options.resumes);
-    if (options.resumes && has_nothing_to_resume(*the_case))
+    if (options.resumes && !options.error_bars && has_nothing_to_resume(*the_case))
       throw HasFinished({}, "the run in " + the_case->output.directory.string() +
                                 " has finished, and has no checkpoint. Its results are kept.");
     if (options.error_bars) prepare_for_error_bars(*the_case);

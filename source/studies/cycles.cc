@@ -61,16 +61,19 @@ bool is_out_of_reach(const Cycles &cycles) {
   });
 }
 
-/// True if a quantity with a tolerance has had no value, or no water, in the last three cycles.
+/// True if a quantity with a tolerance has had no value or no water in the last three cycles, or no bar in four.
 bool has_nothing_to_refine_for(const Cycles &cycles) {
-  constexpr std::size_t patience = 3;
-  if (cycles.levels.size() < patience) return false;
-  for (std::size_t k = 0; k < cycles.levels[0].result.quantities.size(); ++k)
-    if (std::ranges::all_of(std::span(cycles.levels).last(patience), [k](const Study::Level &level) {
-          const Summary::Quantity &own = level.result.quantities[k];
-          return own.tolerance > 0 && (std::isnan(own.value) || own.is_dry);
-        }))
+  for (std::size_t k = 0; !cycles.levels.empty() && k < cycles.levels[0].result.quantities.size(); ++k) {
+    const auto holds_for = [&](std::size_t count, const auto &test) {
+      return cycles.levels.size() >= count &&
+             std::ranges::all_of(std::span(cycles.levels).last(count), [&](const Study::Level &level) {
+               return level.result.quantities[k].tolerance > 0 && test(level.result.quantities[k]);
+             });
+    };
+    if (holds_for(3, [](const Summary::Quantity &own) { return std::isnan(own.value) || own.is_dry; }) ||
+        holds_for(4, [](const Summary::Quantity &own) { return std::isnan(own.error_bar); }))
       return true;
+  }
   return false;
 }
 
@@ -148,6 +151,8 @@ void run_cycles(const ParameterFile &file, const Case &base, Study &study, Study
     adaptive->run_next();
     take_levels(*adaptive, base, study);
     record.keep_so_far(study);
+    if (const std::string missed = missed_tolerances(study.quantities); is_for_goal && !missed.empty())
+      log::note("  " + missed);
   }
   if (!is_within_tolerance(*adaptive, base)) warn_of_early_end(*adaptive, base);
   if (!base.study.compares_uniform) return;

@@ -62,10 +62,11 @@ private:
       Summary::Quantity &answer = level.result.quantities[k];
       level.goal_errors.push_back({not_a_number, not_a_number});
       if (std::isnan(answer.value)) continue;
-      const auto [functional, factor] =
+      const auto [functional, factor, baseline] =
           linearised(quantities[k], run.meter->tallies[k], model.the_case.output.gauges[quantities[k].gauge].point,
                      model.the_case.problem.datum);
-      errors[k] = scaled_by(factor, solver.goal_error(functional));
+      add(errors[k], factor, solver.goal_error(functional));
+      if (baseline) add(errors[k], -factor, solver.goal_error(*baseline));
       level.goal_errors.back() = {errors[k].space, errors[k].time};
       give_bar(answer, errors[k], corrected[k]);
     }
@@ -74,12 +75,13 @@ private:
     plan_next(model, level, errors, solver.turn_per_step());
   }
 
-  static GoalError scaled_by(double factor, GoalError error) {
-    error.space *= factor;
-    error.time *= factor;
-    for (std::vector<double> *map : {&error.cells, &error.by_friction, &error.by_bed})
-      for (double &value : *map) value *= factor;
-    return error;
+  static void add(GoalError &sum, double factor, const GoalError &term) {
+    sum.space += factor * term.space;
+    sum.time += factor * term.time;
+    for (const auto map : {&GoalError::cells, &GoalError::by_friction, &GoalError::by_bed}) {
+      (sum.*map).resize(term.cells.size());
+      for (std::size_t cell = 0; cell < term.cells.size(); ++cell) (sum.*map)[cell] += factor * (term.*map)[cell];
+    }
   }
 
   /// The value plus its estimate should stay from one cycle to the next. What it moves by is the estimate's own error.
@@ -145,10 +147,19 @@ private:
 
 bool has_adjoints(const Case &the_case) {
   const Problem &problem = the_case.problem;
-  // The two sides of a weir answer to each other, and the adjoint takes each site of the boundary alone.
+  // The adjoint takes each site of the boundary alone, and at one time. The two sides of a weir answer to each other,
+  // and a condition that starts to radiate remembers the level that it had then.
+  const auto remembers = [](const Boundaries::Assignment &group) {
+    return group.section.is_set("Radiating after") || group.section.is_set("Absorbing after");
+  };
+  const auto is_served = [&](const QuantityOfInterest &own) {
+    // A mean goes on beyond a steady run's end, where no step has been stored.
+    return own.gauge != no_index && !(the_case.steady_tolerance && own.kind == QuantityOfInterest::Kind::mean_level);
+  };
   return !problem.as_published && !the_case.scheme().signature(problem).starts_with("projected") &&
          std::ranges::none_of(problem.weirs, [](const auto &weir) { return weir.two_sided; }) &&
-         std::ranges::all_of(the_case.quantities, [](const QuantityOfInterest &own) { return own.gauge != no_index; });
+         std::ranges::none_of(problem.boundaries.groups, remembers) &&
+         std::ranges::all_of(the_case.quantities, is_served);
 }
 
 std::unique_ptr<Cycles> dual_cycles(const Cycles::Setup &setup) { return std::make_unique<DualCycles>(setup); }

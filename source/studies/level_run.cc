@@ -115,7 +115,9 @@ Study::Level LevelRun::operator()(const Case &the_case, const Yardstick &yardsti
   if (at_end) at_end(run, result);
   log::note(fmt::format("level {}{}: {:.0f} cells, {:.0f} steps, {:.2f} s{}", level, is_adaptive ? " (adaptive)" : "",
                         summary.cells, summary.steps, result.seconds,
-                        std::isnan(result.estimate) ? "" : fmt::format(", estimate {:.3e}", result.estimate)));
+                        std::isnan(result.estimate) || the_case.study.refine == "goal"
+                            ? ""
+                            : fmt::format(", estimate {:.3e}", result.estimate)));
   return result;
 }
 

@@ -45,8 +45,11 @@ Linearised linearised(const QuantityOfInterest &quantity, const Tally &tally, Ve
                return 1 / span;
              }}};
   case amplitude: return {{point, tally.seen, tally.value(), false, {}, weight_of_amplitude(quantity, tally)}};
-  // Water that stands higher arrives sooner.
-  case arrival_time: return {{point, event, tally.first + quantity.threshold - datum}, -1 / tally.rate_at_arrival};
+  // Water that has risen further since the start arrives sooner.
+  case arrival_time:
+    return {{point, event, tally.first + quantity.threshold - datum},
+            -1 / tally.rate_at_arrival,
+            PointFunctional{point, {tally.seen.from, tally.seen.from}, tally.first - datum}};
   case peak_discharge:
   case volume:
   case flooded_area: break;

@@ -10,6 +10,8 @@ namespace shoal {
 struct Linearised {
   PointFunctional functional;
   double factor = 1;
+  /// What is taken off the functional, if anything.
+  std::optional<PointFunctional> baseline = {};
 };
 
 /// The tally must have a value, and the quantity must outlive the result.

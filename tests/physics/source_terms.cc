@@ -172,9 +172,9 @@ TEST(SourceTerms, AShortPulseOnDryLandGivesItsVolume) {
     const Trial pulse({{.volume = true}, [start](const auto &to, Index i, Vec2, double time, auto) {
                          to.volume[i] += time > start && time < start + 600 ? 1e-4 : 0;
                        }});
-    // The term is read at one time in a step, and the steps are under 15 s.
+    // The term is read at one time in a step, and the steps are under 20 s.
     for (const std::string &name : flood_schemes)
-      EXPECT_NEAR(simulate(prm(), dry + Sets{scheme(name)}).summary.volume.sources, 12000, 300) << name;
+      EXPECT_NEAR(simulate(prm(), dry + Sets{scheme(name)}).summary.volume.sources, 12000, 400) << name;
   }
 }
 

@@ -35,9 +35,9 @@ TEST(ErrorBars, FollowTheOrderThatTheMeshesBearOut) {
 }
 
 const Sets seiche{"End time=1.3",          "Mesh/Cells=24,2",   "Mesh/Upper corner=1,0.1",
-                  "Bed/Elevation=-1",      "Physics/Gravity=1", "Initial condition/Elevation=1e-4*cos(pi*x)",
+                  "Bed/Elevation=-1",      "Physics/Gravity=1", "Initial condition/Elevation=1e-6*cos(pi*x)",
                   "Output/Gauges=a:0,0.05"};
-const double final_level = 1e-4 * std::cos(1.3 * pi);
+const double final_level = 1e-6 * std::cos(1.3 * pi);
 
 TEST(ErrorBars, CoverASeicheUnderEverySchemeAndKindOfMesh) {
   std::vector<Sets> cases(all_solvers.begin(), all_solvers.begin() + 6);
@@ -62,19 +62,20 @@ TEST(ErrorBars, AreWrittenAndHeldAgainstTheTolerance) {
     return scratch.shoal(command + " " + prm().string(),
                          seiche + asks("a", "final level", "", {"Tolerance=" + tolerance}), ranks);
   };
-  EXPECT_EQ(run("run", "1e-12").status, 0);
+  EXPECT_EQ(run("run", "1e-14").status, 0);
   EXPECT_TRUE(std::isnan(read_columns(scratch / "output/quantities.csv")["error_bar"][0]));
-  const auto missed = run("run --error-bars", "1e-12");
+  const auto missed = run("run --error-bars", "1e-14");
   EXPECT_EQ(missed.status, 4);
   EXPECT_THAT(missed.output, HasSubstr("misses its tolerance"));
   const double bar = read_columns(scratch / "output/quantities.csv")["error_bar"][0];
   EXPECT_THAT(read_text(scratch / "output/report.html"),
               AllOf(HasSubstr("Errors in the data"), HasSubstr("level on each mesh")));
-  EXPECT_EQ(run("run --error-bars", "1e-5", 2).status, 0);
+  EXPECT_EQ(run("run --resume --error-bars", "1e-14").status, 2);
+  EXPECT_EQ(run("run --error-bars", "1e-7", 2).status, 0);
   EXPECT_NEAR(read_columns(scratch / "output/quantities.csv")["error_bar"][0] / bar, 1, 1e-4);
   EXPECT_THAT(run("check", "1").output, HasSubstr("4, 3, 2 times this size"));
 
-  EXPECT_EQ(run("converge", "1e-12").status, 4);
+  EXPECT_EQ(run("converge", "1e-14").status, 4);
   Columns study = read_columns(scratch / "output/quantities.csv");
   EXPECT_GT(study["error_bar"][0], std::abs(study["value"][0] - final_level));
   EXPECT_LT(study["error_bar"][0], bar / 20);

@@ -17,8 +17,8 @@ Study study_of(const Path &file, const Sets &sets = {}) {
   return run_study(ParameterFile(file, sets), false);
 }
 
-double effectivity(const Study::Level &level, double truth, std::size_t k = 0) {
-  return (level.goal_errors[k][0] + level.goal_errors[k][1]) / (truth - level.result.quantities[k].value);
+double effectivity(const Study::Level &level, double truth) {
+  return (level.goal_errors[0][0] + level.goal_errors[0][1]) / (truth - level.result.quantities[0].value);
 }
 
 /// The tolerance is truly met, and every bar covers. Returns the range of the effectivities after the first cycle,
@@ -37,14 +37,21 @@ std::vector<Found> expect_honest(const Study &study, double truth, double least)
 }
 
 TEST(Goals, EstimateAndMeetAHarboursAmplitude) {
-  const double truth = simulate(breakwater, degree_4 + Sets{"Scheme/gwce/Gravity waves=implicit", "Scheme/Time step=9", "Scheme/gwce/Tau0=1e-4",
-      "Mesh/Local refinements=min(8,max(0,log2(300/sqrt(min((x-400)^2,(x-500)^2)+(y-100)^2))))"}).summary.quantities[0].value;
+  const double truth =
+      simulate(breakwater,
+               degree_4 +
+                   Sets{"Scheme/gwce/Gravity waves=implicit", "Scheme/Time step=9", "Scheme/gwce/Tau0=1e-4",
+                        "Mesh/Local refinements=min(8,max(0,log2(300/sqrt(min((x-400)^2,(x-500)^2)+(y-100)^2))))"})
+          .summary.quantities[0]
+          .value;
   expect_stated("cookbooks", "to 0.1% | 1 | {} to {}", expect_honest(study_of(breakwater), truth, 0));
-  expect_stated("cookbooks", "| | | 2 | {} to {}", expect_honest(study_of(breakwater, {"Scheme/gwce/Degree=2"}), truth, 0));
+  expect_stated("cookbooks", "| | | 2 | {} to {}",
+                expect_honest(study_of(breakwater, {"Scheme/gwce/Degree=2"}), truth, 0));
 }
 
 TEST(Goals, EstimateADriftInPhase) {
-  expect_stated("cookbooks", "after 20 periods | 2 | {} to {}", expect_honest(study_of(prm("cookbooks/standing_wave_goal")), 0, 0));
+  expect_stated("cookbooks", "after 20 periods | 2 | {} to {}",
+                expect_honest(study_of(prm("cookbooks/standing_wave_goal")), 0, 0));
 }
 
 TEST(Goals, EstimateANonlinearTide) {
@@ -52,16 +59,38 @@ TEST(Goals, EstimateANonlinearTide) {
   expect_stated("cookbooks", "with friction | 1 | {} to {}", expect_honest(study_of(estuary), truth, 0));
 }
 
-const Sets basin{"End time=1.6", "Mesh/Cells=8,6", "Bed/Elevation=-1+0.3*x*y", "Physics/Gravity=1", "Physics/Coriolis parameter=1", "Physics/Eddy viscosity=0.003",
-    "Physics/Friction law=quadratic", "Physics/Friction coefficient=0.3", "Physics/Wind stress y=0.02*x*t", "Boundaries/left/Type=absorbing", "Boundaries/left/Elevation=0.05*sin(t)^2",
-    "Scheme/gwce/Form=galerkin", "Scheme/gwce/Mass matrix=consistent", "Output/Gauges=a:0.5,0.5", "Convergence/Refine=goal", "Convergence/Levels=2"};
+const Sets basin{"End time=1.6",
+                 "Mesh/Cells=8,6",
+                 "Bed/Elevation=-1+0.3*x*y",
+                 "Physics/Gravity=1",
+                 "Physics/Coriolis parameter=1",
+                 "Physics/Eddy viscosity=0.003",
+                 "Physics/Friction law=quadratic",
+                 "Physics/Friction coefficient=0.3",
+                 "Physics/Wind stress y=0.02*x*t",
+                 "Boundaries/left/Type=absorbing",
+                 "Boundaries/left/Elevation=0.05*sin(t)^2",
+                 "Scheme/gwce/Form=galerkin",
+                 "Scheme/gwce/Mass matrix=consistent",
+                 "Output/Gauges=a:0.5,0.5",
+                 "Convergence/Refine=goal",
+                 "Convergence/Levels=2"};
 
 TEST(Goals, EachKindAtAGaugeHasItsAdjoint) {
-  const Sets all = asks("a", "final level", "", {"Tolerance=1e-6"}) + asks("mean", "mean level", "a", {"Start=0.33"}) + asks("speed", "peak speed", "a") + asks("arrival", "arrival time", "a", {"Threshold=0.02"});
-  const std::vector<Summary::Quantity> truths = simulate(prm(), basin + all + degree_4 + Sets{"Mesh/Cells=16,12"}).summary.quantities;
+  const Sets all = asks("a", "final level", "", {"Tolerance=1e-6"}) + asks("mean", "mean level", "a", {"Start=0.33"}) +
+                   asks("speed", "peak speed", "a") +
+                   asks("arrival", "arrival time", "a", {"Threshold=0.008", "Start=1"});
+  const std::vector<Summary::Quantity> truths =
+      simulate(prm(), basin + all + degree_4 + Sets{"Mesh/Cells=16,12"}).summary.quantities;
   for (const Sets &mesh : {Sets{}, Sets{triangles}}) {
     const Study::Level first = study_of(prm(), basin + all + mesh).levels[0];
-    for (std::size_t k = 0; k < truths.size(); ++k) EXPECT_NEAR(effectivity(first, truths[k].value, k), 1, 0.3) << truths[k].name << mesh.size();
+    for (std::size_t k = 0; k < truths.size(); ++k) {
+      // The two parts may cancel, so the miss is held against their sizes.
+      const auto [space, time] = first.goal_errors[k];
+      EXPECT_NEAR(first.result.quantities[k].value + space + time, truths[k].value,
+                  0.3 * (std::abs(space) + std::abs(time)))
+          << truths[k].name;
+    }
   }
 }
 
@@ -72,23 +101,45 @@ TEST(Goals, SensitivitiesAreThoseOfDifferencesOnAnyRanks) {
   Columns cells = read_columns(scratch / "output/finest.csv");
   Columns cycles = read_columns(scratch / "output/convergence.csv");
   EXPECT_NEAR(std::reduce(cells["a_error"].begin(), cells["a_error"].end()) / cycles["a_mesh_error"].back(), 1, 1e-9);
-  for (const auto &[column, setting] : {std::pair{"a_by_friction", "Physics/Friction coefficient=0.3"}, {"a_by_bed", "Bed/Elevation=-1+0.3*x*y"}}) {
+  for (const auto &[column, setting] :
+       {std::pair{"a_by_friction", "Physics/Friction coefficient=0.3"}, {"a_by_bed", "Bed/Elevation=-1+0.3*x*y"}}) {
     const auto value = [&, setting = setting](double change) {
-      return simulate(prm(), sets + Sets{fmt::format("{}+({})*(1+0.5*y)", setting, change)}).summary.quantities[0].value;
+      return simulate(prm(), sets + Sets{fmt::format("{}+({})*(1+0.5*y)", setting, change)})
+          .summary.quantities[0]
+          .value;
     };
     double sum = 0;
-    for (std::size_t cell = 0; cell < cells["y"].size(); ++cell) sum += (1 + 0.5 * cells["y"][cell]) * cells[column][cell];
+    for (std::size_t cell = 0; cell < cells["y"].size(); ++cell)
+      sum += (1 + 0.5 * cells["y"][cell]) * cells[column][cell];
     EXPECT_NEAR(sum / ((value(0.005) - value(-0.005)) / 0.01), 1, 0.02) << column;
   }
   ASSERT_EQ(scratch.shoal("converge " + prm().string(), sets, 2).status, 0);
   Columns on_two = read_columns(scratch / "output/convergence.csv");
-  for (const char *column : {"a_mesh_error", "a_step_error"}) EXPECT_NEAR(on_two[column][0] / cycles[column][0], 1, 1e-3) << column;
+  for (const char *column : {"a_mesh_error", "a_step_error"})
+    EXPECT_NEAR(on_two[column][0] / cycles[column][0], 1, 1e-6) << column;
+}
+
+TEST(Goals, APulseBetweenTheStepsIsNoError) {
+  const Scratch scratch;
+  const Path table = scratch.write("rain.csv", "t,rain\n0,0\n0.51,0\n0.51,1\n0.511,1\n0.511,0\n2,0\n");
+  const Study study =
+      study_of(prm(), Sets{"End time=1", "Mesh/Cells=3,3", "Bed/Elevation=-1", "Physics/Gravity=1",
+                           "Physics/Rainfall=file:" + table.string(), "Scheme/gwce/Form=galerkin",
+                           "Output/Gauges=a:0.5,0.5", "Convergence/Refine=goal", "Convergence/Levels=2"} +
+                          asks("a", "final level", "", {"Tolerance=1e-4"}));
+  EXPECT_NEAR(study.quantities[0].value, 1e-3, 1e-12);
+  EXPECT_TRUE(study.met_expectation);
 }
 
 TEST(Goals, OtherSchemesStopOnTheirBars) {
   // In Ritter's solution, h = (2 c - x / t)^2 / 9 g.
   const double truth = square(2 * std::sqrt(9.81) - 10. / 4) / (9 * 9.81);
-  const Sets dam_break = Sets{"End time=4", "Mesh/Upper corner=64,2", "Mesh/Cells=32,1", "Initial condition/Depth=if(x<24,1,0)", "Output/Gauges=a:34,0.7", "Convergence/Refine=goal"} +
+  const Sets dam_break = Sets{"End time=4",
+                              "Mesh/Upper corner=64,2",
+                              "Mesh/Cells=32,1",
+                              "Initial condition/Depth=if(x<24,1,0)",
+                              "Output/Gauges=a:34,0.7",
+                              "Convergence/Refine=goal"} +
                          asks("a", "peak level", "", {"Tolerance=0.005"});
   for (const Sets &sets : {Sets{scheme("godunov")}, Sets{scheme("godunov"), triangles}}) {
     const Study study = study_of(prm(), dam_break + sets);
@@ -105,7 +156,9 @@ TEST(Goals, OtherSchemesStopOnTheirBars) {
 TEST(Goals, AStudyThatIsKilledKeepsItsCycles) {
   const Scratch scratch;
   const std::string study = Scratch::command("converge " + breakwater.string());
-  scratch.shell("(exec " + study + ") & until grep -qs '^1,' output/convergence.csv || ! kill -0 $!; do sleep 0.1; done; kill -9 $!; wait");
+  scratch.shell(
+      "(exec " + study +
+      ") & until grep -qs '^1,' output/convergence.csv || ! kill -0 $!; do sleep 0.1; done; kill -9 $!; wait");
   EXPECT_GE(read_columns(scratch / "output/convergence.csv")["quay_value"].size(), 2U);
   EXPECT_THAT(read_text(scratch / "output/report.html"), HasSubstr("has not finished"));
   EXPECT_TRUE(std::filesystem::exists(scratch / "output/finest.vtu"));

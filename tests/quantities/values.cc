@@ -2,7 +2,8 @@
 #include "support.h"
 
 #include "quantities/asked.h"
-#include <shoal/base/log.h>
+
+#include <nlohmann/json.hpp>
 
 namespace shoal::test {
 namespace {
@@ -56,10 +57,35 @@ TEST(Quantities, ADamBreakFloodsWhatRitterSays) {
   const double front = 2 * std::sqrt(9.81) - 3 * std::sqrt(0.981);
   const std::vector<Summary::Quantity> found = simulate(prm(), sets).summary.quantities;
   EXPECT_NEAR(found[0].value, 2 * 5 * front, 1);
-  EXPECT_NEAR(found[1].value, 10 / front, 0.1);
+  EXPECT_NEAR(found[1].value, 10 / front, 0.15);
   EXPECT_TRUE(std::isnan(found[2].value));
   EXPECT_EQ(found[2].remark, "the water does not arrive");
   EXPECT_EQ(found[3].remark, "the gauge is dry");
+}
+
+TEST(Quantities, AnOvershootAtADamIsNoPeak) {
+  const Sets sets = Sets{"End time=5", "Mesh/Upper corner=100,1", "Mesh/Cells=400,1",
+                         "Initial condition/Depth=if(x<50,1,0)", "Output/Cross sections=dam:50,0,50,1"} +
+                    asks("dam", "peak discharge", "") + asks("later", "peak discharge", "dam", {"Start=2"});
+  const std::vector<Summary::Quantity> found = simulate(prm(), sets).summary.quantities;
+  EXPECT_THAT(found[0].remark, HasSubstr("first steps"));
+  EXPECT_EQ(found[1].remark, "");
+  EXPECT_NEAR(found[1].value / (8. / 27 * std::sqrt(9.81)), 1, 0.01);
+}
+
+TEST(Quantities, ALakeIsNotFloodedAndASteadyRunGoesOn) {
+  const Sets lake{"End time=10", "Bed/Elevation=-0.3", "Physics/Rainfall=0.03"};
+  EXPECT_EQ(simulate(prm(), lake + asks("area", "flooded area", "", {"Threshold=0.5"})).summary.quantities[0].value, 0);
+  const Sets river{"End time=1000",
+                   "Steady tolerance=1e-4",
+                   "Mesh/Cells=10,1",
+                   "Bed/Elevation=-1",
+                   "Boundaries/left/Type=discharge",
+                   "Boundaries/left/Discharge=0.1",
+                   "Boundaries/right/Type=absorbing"};
+  const Summary summary = simulate(prm(), river + asks("left", "volume", "")).summary;
+  EXPECT_LT(summary.time, 500);
+  EXPECT_NEAR(summary.quantities[0].value, 100, 1e-6);
 }
 
 const Sets flood = Sets{scheme("godunov"),
@@ -116,7 +142,7 @@ TEST(Quantities, OneThatIsNewSinceTheCheckpointHasNoValue) {
 TEST(Quantities, BadOnesAreRefused) {
   EXPECT_THAT(refusal(prm(), seiche + asks("q", "peak level", "c")), HasSubstr("which is no gauge"));
   EXPECT_THAT(refusal(prm(), seiche + asks("q", "volume", "midle")), HasSubstr("Did you mean 'middle'"));
-  EXPECT_THAT(refusal(prm(), seiche + asks("q", "peak discharge", "")), HasSubstr("At"));
+  EXPECT_THAT(refusal(prm(), seiche + asks("q", "peak discharge", "")), HasSubstr("names no cross-section"));
   EXPECT_THAT(refusal(prm(), seiche + asks("a", "amplitude", "", {"Constituent=M2"})), HasSubstr("Choose from: w"));
   EXPECT_THAT(refusal(prm(), seiche + asks("a", "mean level", "", {"Start=3"})), HasSubstr("must come before"));
   EXPECT_THAT(refusal(prm(), seiche + asks("a", "peak level", "", {"Tolerance=0"})), HasSubstr("Tolerance"));

@@ -9,7 +9,8 @@ using Kind = QuantityOfInterest::Kind;
 
 QuantityMeter::QuantityMeter(const std::vector<QuantityOfInterest> &quantities, const OutputSettings &output,
                              const Problem &problem, bool keeps_curves)
-    : quantities(quantities), output(output), flows(problem), keeps_curves(keeps_curves) {
+    : resolutions(quantities.size()), quantities(quantities), output(output), flows(problem),
+      keeps_curves(keeps_curves) {
   for (const QuantityOfInterest &quantity : quantities) {
     tallies.emplace_back(quantity, std::span<const double>());
     sources.push_back(
@@ -80,6 +81,7 @@ void QuantityMeter::observe(View &view) {
   for (std::size_t k = 0; k < quantities.size(); ++k) {
     if (quantities[k].kind == Kind::flooded_area) {
       tallies[k].add_reading(view.time, flooded_area(view, k));
+      if (view.is_last) resolutions[k] = shore_resolution(view.grid, k);
     } else if (quantities[k].at.empty()) {
       const std::vector<Water> &means = view.means();
       tallies[k].add_reading(
@@ -116,6 +118,7 @@ void QuantityMeter::read_flows(View &view) {
     const Index flow = sources[k].flow;
     if (flow < output.cross_sections.size() && !CrossSectionMeters::has_volumes(view.solver))
       tallies[k].add_reading(view.time, discharges[flow]);
+    else if (flow < output.cross_sections.size() && view.moved == nullptr) tallies[k].first = discharges[flow];
     else if (flow != no_index && view.moved != nullptr)
       tallies[k].add_mean({view.time - view.moved->span, view.time}, discharges[flow]);
   }
@@ -128,17 +131,33 @@ double QuantityMeter::flooded_area(View &view, std::size_t k) {
   const unsigned flooded = was_dry + 1;
   for (Index cell = 0; cell < view.grid.n_cells(); ++cell) {
     const bool is_wet = means[cell].depth > quantities[k].threshold;
-    if (!has_looked) land[cell][was_dry] = is_wet ? 0 : 1;
+    if (!has_looked) land[cell][was_dry] = is_wet || means[cell].depth > view.problem.dry_depth ? 0 : 1;
     if (is_wet && counts) land[cell][flooded] = land[cell][was_dry];
   }
   return sum_over_cells(view.grid, [&](Index cell) { return view.grid.areas[cell] * land[cell][flooded]; });
 }
 
+// Each cell along the flood's edge may be wrong by half of itself, either way.
+double QuantityMeter::shore_resolution(const Grid &grid, std::size_t k) const {
+  const auto is_spared = [&](Index cell) {
+    return cell != no_index && land[cell][sources[k].column] > land[cell][sources[k].column + 1];
+  };
+  return std::sqrt(sum_over_cells(grid, [&](Index cell) {
+    const bool is_on_edge = !is_spared(cell) && std::ranges::any_of(grid.cell_faces(cell), [&](Index face) {
+      return is_spared(grid.neighbour(cell, face));
+    });
+    return is_on_edge ? square(grid.areas[cell] / 2) : 0;
+  }));
+}
+
 void QuantityMeter::add_to_summary(Summary &summary) const {
   for (std::size_t k = 0; k < quantities.size(); ++k) {
     const QuantityOfInterest &quantity = quantities[k];
+    Tally tally = tallies[k];
+    // A run that has stopped as steady stands for one to the end time.
+    if (summary.is_steady && !quantity.harmonics) tally.hold_until(output.section.context().end_time);
     Summary::Quantity &own = summary.quantities.emplace_back(
-        Summary::Quantity{quantity.name, quantity.meaning(), quantity.unit(), tallies[k].value()});
+        Summary::Quantity{quantity.name, quantity.meaning(), quantity.unit(), tally.value()});
     own.tolerance = quantity.tolerance.value_or(not_a_number);
     const bool is_final = quantity.kind == Kind::final_level || (quantity.kind == Kind::volume && quantity.at.empty());
     if (sources[k].is_incomplete && !is_final) {
@@ -147,11 +166,16 @@ void QuantityMeter::add_to_summary(Summary &summary) const {
       log::warn("the quantity '" + quantity.name +
                 "' is new or has changed since the checkpoint, so it has no value. Run without --resume to get one.");
     } else if (std::isnan(own.value)) {
-      own.remark = quantity.kind == Kind::arrival_time && !std::isnan(tallies[k].first) ? "the water does not arrive"
-                                                                                        : "the run is too short for it";
+      own.remark = quantity.kind == Kind::arrival_time && !std::isnan(tally.first) ? "the water does not arrive"
+                                                                                   : "the run is too short for it";
     } else if (quantity.gauge != no_index && !sources[k].has_been_wet) {
       own.remark = "the gauge is dry";
       own.is_dry = true;
+    } else if (tally.peaks_in_first_steps()) {
+      own.remark = "it peaks in the first steps, which the mesh does not resolve";
+      log::warn("the quantity '" + quantity.name +
+                "' peaks in the first steps, where a jump in the initial water overshoots on any mesh. Give it a "
+                "'Start' after them.");
     }
   }
 }

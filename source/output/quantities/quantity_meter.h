@@ -23,6 +23,8 @@ public:
 
   /// By quantity.
   std::vector<Tally> tallies;
+  /// By quantity: the least error that its bar may claim, since it counts whole cells. It is found at the end.
+  std::vector<double> resolutions;
   /// By the gauge's name: its level against the time.
   std::map<std::string, std::vector<Vec2>> curves;
 
@@ -43,6 +45,7 @@ private:
   void read_gauges(View &view);
   void read_flows(View &view);
   double flooded_area(View &view, std::size_t k);
+  double shore_resolution(const Grid &grid, std::size_t k) const;
 
   const std::vector<QuantityOfInterest> &quantities;
   const OutputSettings &output;

@@ -1,5 +1,6 @@
 #include "output/quantities/quantity_of_interest.h"
 #include "output/observers/cell_maxima.h"
+#include <shoal/base/log.h>
 #include <shoal/base/text.h>
 
 #include <fmt/format.h>
@@ -11,6 +12,14 @@ namespace {
 const std::vector<std::string> kind_names{"peak level", "final level",    "mean level", "amplitude",   "arrival time",
                                           "peak speed", "peak discharge", "volume",     "flooded area"};
 constexpr std::array kind_units{"m", "m", "m", "m", "s", "m/s", "m3/s", "m3", "m2"};
+
+bool names_a_flow(const std::string &name, const OutputSettings &output) {
+  std::vector<std::string> names;
+  for (const CrossSection &line : output.cross_sections) names.push_back(line.name);
+  for (const char *kind : {"Boundaries", "Inflows", "Culverts", "Levees"})
+    std::ranges::copy(output.section.top().subsection(kind).named_subsections(), std::back_inserter(names));
+  return place_of_name(name, names) != no_index;
+}
 
 } // namespace
 
@@ -31,9 +40,10 @@ QuantityOfInterest::QuantityOfInterest(const Section &section, const OutputSetti
   };
   at = only_for(kind != flooded_area)
            .text("At", "",
-                 "A gauge, by default the one with the quantity's name. For a discharge or a volume, a cross-section, "
-                 "boundary or structure; a volume without one is the water on the mesh at the end.");
-  if (kind == peak_discharge) section.require("At");
+                 "A gauge; or for a discharge or a volume, a cross-section, boundary or structure. By default it is "
+                 "the one with the quantity's name. A volume that has none is the water on the mesh at the end.");
+  if (kind == flooded_area) at.clear();
+  if (at.empty() && (kind == peak_discharge || (kind == volume && names_a_flow(name, output)))) at = name;
   const bool is_of_span = kind != final_level && kind != amplitude && (kind != volume || !at.empty());
   const Section timed = only_for(is_of_span);
   window = {
@@ -81,6 +91,9 @@ void QuantityOfInterest::check_window() const {
   if (window.from >= std::min(window.to, run.end_time) && run.end_time > 0)
     section.fail("Start", "must come before 'End' and the run's 'End time'.");
   if (window.to <= run.start_time) section.fail("End", "must come after the start of the run.");
+  if (std::isfinite(window.to) && window.to > run.end_time)
+    log::warn(section.where("End").prefix() + "the quantity '" + name +
+              "' ends after the run does, so it covers only the run.");
 }
 
 void QuantityOfInterest::find_constituent(const std::string &wanted, const OutputSettings &output) {

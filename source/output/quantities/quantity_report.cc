@@ -16,7 +16,8 @@ std::array<std::string, 2> value_and_bar(const Quantity &quantity) {
   if (!(quantity.error_bar > 0)) return {rounded(quantity.value, 6), quantity.error_bar == 0 ? "± 0" : "-"};
   const double decimals = 1 - std::floor(std::log10(quantity.error_bar));
   constexpr double most_decimals = 9;
-  if (decimals > most_decimals) return {rounded(quantity.value, 10), "± " + rounded(quantity.error_bar, 2)};
+  if (decimals > most_decimals || quantity.error_bar < std::pow(10, -most_decimals) * std::abs(quantity.value))
+    return {rounded(quantity.value, 9), "round-off"};
   const double place = std::pow(10, -decimals);
   const auto shown = [&](double units) {
     return with_decimals(units * place, static_cast<int>(std::max(decimals, 0.)));

@@ -28,6 +28,8 @@ void Tally::add_reading(double time, double signal) {
 }
 
 void Tally::add_piece(Interval step, double at_start, double at_end) {
+  constexpr double first_steps = 32;
+  ++steps;
   const Interval part{std::max(step.from, quantity->window.from), std::min(step.to, quantity->window.to)};
   if (!(part.from < part.to)) return;
   const auto fraction = [&](double time) { return (time - step.from) / (step.to - step.from); };
@@ -47,12 +49,21 @@ void Tally::add_piece(Interval step, double at_start, double at_end) {
       event_time = part.from + (mark - from) / rate_at_arrival;
     }
   } else {
-    for (const auto &[time, signal] : {std::pair{part.from, from}, {part.to, to}})
-      if (const double size = quantity->kind == Kind::peak_discharge ? std::abs(signal) : signal; !(size <= peak)) {
-        peak = size;
-        event_time = time;
-      }
+    for (const auto &[time, signal] : {std::pair{part.from, from}, {part.to, to}}) {
+      const double size = quantity->kind == Kind::peak_discharge ? std::abs(signal) : signal;
+      if (!(size <= peak)) event_time = time;
+      peak = std::fmax(peak, size);
+      if (steps > first_steps) later_peak = std::fmax(later_peak, size);
+    }
   }
+}
+
+bool Tally::peaks_in_first_steps() const {
+  constexpr double least_overshoot = 0.01;
+  const double start = quantity->kind == Kind::peak_discharge ? std::abs(first) : first;
+  return (quantity->kind == Kind::peak_discharge || quantity->kind == Kind::peak_speed) &&
+         std::isinf(quantity->window.from) && peak > (1 + least_overshoot) * start &&
+         peak > (1 + least_overshoot) * later_peak;
 }
 
 void Tally::add_to_fit(double time, double signal, double weight) {

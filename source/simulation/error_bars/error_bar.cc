@@ -45,7 +45,7 @@ std::optional<Ladder> ladder_of(std::vector<MeshValue> meshes) {
   return ladder;
 }
 
-ErrorBar bar_of_finest(const Ladder &ladder, double round_off) {
+ErrorBar bar_of_finest(const Ladder &ladder, double round_off, double noise) {
   const MeshValue first = ladder.first;
   const MeshValue witness = ladder.witness.value_or(ladder.second);
   const double order = observed_order(first, ladder.second);
@@ -55,7 +55,8 @@ ErrorBar bar_of_finest(const Ladder &ladder, double round_off) {
   constexpr double most_growth = 4;
   if (std::abs(first.value) > round_off &&
       ((order <= 0 && other_order <= 0) || std::abs(first.value) > most_growth * earlier_change))
-    return {not_a_number, "the meshes show no convergence"};
+    return std::abs(first.value) < noise ? ErrorBar{most_growth * std::abs(first.value)}
+                                         : ErrorBar{not_a_number, "the meshes show no convergence"};
 
   const auto extrapolated = [&](double p) {
     return std::max(std::abs(first.value) / (std::pow(first.size, p) - 1),
@@ -69,7 +70,7 @@ ErrorBar bar_of_finest(const Ladder &ladder, double round_off) {
 
 } // namespace
 
-ErrorBar error_bar(std::vector<MeshValue> values, double size, double scale) {
+ErrorBar error_bar(std::vector<MeshValue> values, double size, double scale, double noise) {
   // Of two runs on one mesh, the later counts.
   std::ranges::reverse(values);
   const double value = std::ranges::find(values, size, &MeshValue::size)->value;
@@ -81,7 +82,7 @@ ErrorBar error_bar(std::vector<MeshValue> values, double size, double scale) {
   const std::optional<Ladder> ladder = ladder_of(values);
   if (!ladder) return {not_a_number, "too few meshes give it a value"};
   constexpr double round_off_part = 1e-12;
-  ErrorBar found = bar_of_finest(*ladder, round_off_part * scale);
+  ErrorBar found = bar_of_finest(*ladder, round_off_part * scale, noise);
   found.bar += std::abs(value - finest.value);
   return found;
 }
@@ -93,8 +94,11 @@ std::vector<Summary::Quantity> with_error_bars(const MeshResult &result, const s
     if (!own.remark.empty()) continue;
     std::vector<MeshValue> values;
     for (const MeshResult &mesh : all) values.push_back({mesh.size, mesh.quantities[k].value});
-    const ErrorBar found = error_bar(values, result.size, 1 + std::abs(own.value));
-    own.error_bar = found.bar;
+    // A level or a time has no size of its own, since its zero is arbitrary.
+    constexpr double noise_part = 0.005;
+    const double noise = own.unit == "m" || own.unit == "s" ? 0 : noise_part * std::abs(own.value);
+    const ErrorBar found = error_bar(values, result.size, 1 + std::abs(own.value), noise);
+    own.error_bar = std::max(found.bar, result.resolutions[k]);
     own.remark = found.remark;
   }
   return quantities;

@@ -18,8 +18,8 @@ struct ErrorBar {
 };
 
 /// Returns the bar of the value at `size`, which is one of the values. doc/error_bars.md has the method. `scale` is the
-/// size of the numbers that it was found from, which sets their round-off.
-ErrorBar error_bar(std::vector<MeshValue> values, double size, double scale);
+/// size of the numbers that it was found from, which sets their round-off. A change below `noise` need show no order.
+ErrorBar error_bar(std::vector<MeshValue> values, double size, double scale, double noise = 0);
 
 /// What a run has found on one mesh.
 struct MeshResult {
@@ -27,6 +27,8 @@ struct MeshResult {
   double size;
   double cells;
   std::vector<Summary::Quantity> quantities;
+  /// As in QuantityMeter.
+  std::vector<double> resolutions;
   /// By the gauge's name: its level against the time.
   std::map<std::string, std::vector<Vec2>> curves;
 };

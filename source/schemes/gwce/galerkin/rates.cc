@@ -248,10 +248,11 @@ void Rates::add_subscales(const VectorType &discharge, const Forces &forces, Vec
   form.add_subscales(discharge, project(tested), forces, rhs);
 }
 
-Residual Rates::residual(double time, const Flow &flow, const Flow &rate) {
+Residual Rates::residual(Interval around, const Flow &flow, const Flow &rate) {
+  const double time = (around.from + around.to) / 2;
   boundary.excess *= 0;
-  begin_step({time, time}, flow);
-  form.set_time(time, {time, time});
+  begin_step(around, flow);
+  form.set_time(time, around);
   Residual left{continuity(time, flow, 0), spaces.vector.make_vector(), forces(flow, 0)};
   left.level *= -1;
   levels.add_mass(1, rate.level, left.level);

@@ -46,8 +46,9 @@ public:
   /// Adds the term of the orthogonal subscales for this discharge, if these forces have one. The caller compresses.
   void add_subscales(const VectorType &discharge, const Forces &forces, VectorType &rhs);
 
-  /// Returns the mass times the rate, less the right-hand side. It records nothing, and sets the constraints.
-  Residual residual(double time, const Flow &flow, const Flow &rate);
+  /// Returns the mass times the rate, less the right-hand side. It is taken in the middle of the interval, over
+  /// which tables give their means. It records nothing, and sets the constraints.
+  Residual residual(Interval around, const Flow &flow, const Flow &rate);
   /// Makes a function of the vector space meet the homogeneous Dirichlet constraints of the discharge.
   void constrain(VectorType &function) const;
   /// rhs += factor M x, for the level; and rhs += factor nu K x, for the discharge.

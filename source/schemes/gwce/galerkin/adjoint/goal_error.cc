@@ -96,6 +96,10 @@ public:
       error.cells[cell] += (reading - plain_reading) / holding_cells;
     fem::share_among_cells(spaces, adjoint.by_friction, error.by_friction);
     fem::share_among_cells(spaces, adjoint.by_bed, error.by_bed);
+    // A condition that answers to the water may read the bed and the friction too, by rules that are its own.
+    for (Index s = 0; s < rates.boundary.size(); ++s)
+      if (const Index cell = rates.boundary.faces[s / rates.boundary.sites_per_face].cell; rates.boundary.responds(s))
+        error.by_friction[cell] = error.by_bed[cell] = not_a_number;
     return error;
   }
 
@@ -219,8 +223,11 @@ private:
     for (const double own_limit : limits.cell_rates(time, flow)) fastest_rate = std::max(fastest_rate, own_limit);
     fastest_rate = mpi::max(fastest_rate);
 
+    // A table's pulse may lie between the times that are looked at, but not between their means over a step.
+    const double reach = std::min({step / 2, time - run.times[0], run.times.back() - time});
+    const Interval of_means{time - reach, time + reach};
     residuals.emplace(
-        Residuals{rates.residual(time, flow, rate), plain.residual(time, stored, stored_rate), rate.defect});
+        Residuals{rates.residual(of_means, flow, rate), plain.residual(of_means, stored, stored_rate), rate.defect});
     Forces &forces = residuals->rich.forces;
     QuadratureVectors drive(flow.defect.size());
     rates.drive_defect(forces, drive);

@@ -25,6 +25,7 @@ void WeightedResiduals::add_component(const VectorType &residual, const VectorTy
 }
 
 void WeightedResiduals::add_fine_part(const QuadratureVectors &values, const Weights &weights) {
+  weights.projected.update_ghost_values();
   fem::FEEvaluation<2> projected(*spaces.rich.matrix_free, fem::Spaces::vector_index);
   for (Index cell = 0, point = 0; cell < spaces.rich.n_cells(); ++cell) {
     projected.reinit(spaces.rich.batches[cell]);

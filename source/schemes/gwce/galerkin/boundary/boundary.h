@@ -38,6 +38,8 @@ public:
   const BoundarySite &site(Index site) const { return points.points[site].site; }
   int id(Index site) const { return points.points[site].boundary; }
   const Prescription &given(Index site) const { return points.prescribed[site]; }
+  /// As in SiteState.
+  bool responds(Index site) const { return responding[id(site)]; }
   /// Into a far field that is given.
   bool radiates(Index site) const { return !responding[id(site)] && given(site).kind == Prescription::Kind::radiating; }
   /// At each unknown, the sum of weight(site) * length over its sites on all ranks. Collective.
