@@ -64,12 +64,6 @@ VectorType Enrichment::interpolate(const VectorType &function) const {
   });
 }
 
-VectorType Enrichment::interpolate_pairs(const VectorType &function) const {
-  return plain.interpolate_pairs([&](Index cell, Index k) {
-    return row_times(down, k, rich.dofs(cell), [&](Index i) { return pair_at(function, i); });
-  });
-}
-
 VectorType Enrichment::restrict_tests(const VectorType &rhs) const {
   VectorType result = plain.scalar.make_vector();
   std::vector<bool> is_counted(rich.scalar.n_owned());

@@ -17,11 +17,8 @@ public:
   VectorType lift_pairs(const VectorType &function) const;
   QuadratureVectors lift(const QuadratureVectors &values) const;
   /// @}
-  /// @{
-  /// Returns the plain interpolant of a rich function.
+  /// Returns the plain interpolant of a rich scalar function.
   VectorType interpolate(const VectorType &function) const;
-  VectorType interpolate_pairs(const VectorType &function) const;
-  /// @}
   /// Turns a right-hand side that is tested with the rich scalar functions into one tested with the plain ones.
   VectorType restrict_tests(const VectorType &rhs) const;
 

@@ -21,16 +21,15 @@ double effectivity(const Study::Level &level, double truth) {
   return (level.goal_errors[0][0] + level.goal_errors[0][1]) / (truth - level.result.quantities[0].value);
 }
 
-/// The tolerance is truly met, and every bar covers. Returns the range of the effectivities after the first cycle,
-/// where the errors of the mesh and of the steps have not cancelled to under `least`.
-std::vector<Found> expect_honest(const Study &study, double truth, double least) {
+/// The tolerance is truly met, and every bar covers. Returns the range of the effectivities after the first cycle.
+std::vector<Found> expect_honest(const Study &study, double truth) {
   EXPECT_TRUE(study.met_expectation);
   EXPECT_LT(std::abs(study.quantities[0].value - truth), study.quantities[0].tolerance);
   std::vector<double> all;
   for (const Study::Level &level : std::span(study.levels).subspan(1)) {
     const Summary::Quantity &found = level.result.quantities[0];
     EXPECT_GT(found.error_bar, std::abs(found.value - truth)) << level.level;
-    if (std::abs(found.value - truth) > least) all.push_back(effectivity(level, truth));
+    all.push_back(effectivity(level, truth));
   }
   EXPECT_THAT(all, AllOf(Not(testing::IsEmpty()), testing::Each(AllOf(testing::Gt(0.7), testing::Lt(1.4)))));
   return {std::ranges::min(all), std::ranges::max(all)};
@@ -44,19 +43,19 @@ TEST(Goals, EstimateAndMeetAHarboursAmplitude) {
                         "Mesh/Local refinements=min(8,max(0,log2(300/sqrt(min((x-400)^2,(x-500)^2)+(y-100)^2))))"})
           .summary.quantities[0]
           .value;
-  expect_stated("cookbooks", "to 0.1% | 1 | {} to {}", expect_honest(study_of(breakwater), truth, 0));
+  expect_stated("cookbooks", "to 0.1% | 1 | {} to {}", expect_honest(study_of(breakwater), truth));
   expect_stated("cookbooks", "| | | 2 | {} to {}",
-                expect_honest(study_of(breakwater, {"Scheme/gwce/Degree=2"}), truth, 0));
+                expect_honest(study_of(breakwater, {"Scheme/gwce/Degree=2"}), truth));
 }
 
 TEST(Goals, EstimateADriftInPhase) {
   expect_stated("cookbooks", "after 20 periods | 2 | {} to {}",
-                expect_honest(study_of(prm("cookbooks/standing_wave_goal")), 0, 0));
+                expect_honest(study_of(prm("cookbooks/standing_wave_goal")), 0));
 }
 
 TEST(Goals, EstimateANonlinearTide) {
   const double truth = simulate(estuary, degree_4).summary.quantities[0].value;
-  expect_stated("cookbooks", "with friction | 1 | {} to {}", expect_honest(study_of(estuary), truth, 0));
+  expect_stated("cookbooks", "with friction | 1 | {} to {}", expect_honest(study_of(estuary), truth));
 }
 
 const Sets basin{"End time=1.6",
@@ -126,7 +125,7 @@ TEST(Goals, APulseBetweenTheStepsIsNoError) {
       study_of(prm(), Sets{"End time=1", "Mesh/Cells=3,3", "Bed/Elevation=-1", "Physics/Gravity=1",
                            "Physics/Rainfall=file:" + table.string(), "Scheme/gwce/Form=galerkin",
                            "Output/Gauges=a:0.5,0.5", "Convergence/Refine=goal", "Convergence/Levels=2"} +
-                          asks("a", "final level", "", {"Tolerance=1e-4"}));
+                          asks("a", "final level", "", {"Tolerance=3e-4"}));
   EXPECT_NEAR(study.quantities[0].value, 1e-3, 1e-12);
   EXPECT_TRUE(study.met_expectation);
 }

@@ -94,12 +94,6 @@ float Rates::implicit_waves(double step) const {
   return static_cast<float>(room * settings.implicit_weight * step * step);
 }
 
-void Rates::constrain(VectorType &function) const {
-  function.zero_out_ghost_values();
-  dirichlet->discharge_constraints.distribute(function);
-  spaces.vector.distribute(function);
-}
-
 void Rates::begin_step(Interval step, const Flow &flow) {
   this_step = step;
   if (sums_movement) {
@@ -255,11 +249,30 @@ Residual Rates::residual(Interval around, const Flow &flow, const Flow &rate) {
   form.set_time(time, around);
   Residual left{continuity(time, flow, 0), spaces.vector.make_vector(), forces(flow, 0)};
   left.level *= -1;
-  levels.add_mass(1, rate.level, left.level);
   left.discharge -= left.forces.rhs;
-  momentum.add_mass(1, rate.discharge, left.discharge);
+  add_mass(1, rate, left.level, left.discharge);
   momentum.add_stiffness(1, flow.discharge, left.discharge);
   return left;
+}
+
+Flow Rates::missing_rate(Interval around, const Flow &flow, const Flow &rate) {
+  const double time = (around.from + around.to) / 2;
+  begin_step(around, flow);
+  form.set_time(time, around);
+  VectorType level = continuity(time, flow, 0);
+  VectorType discharge = spaces.vector.make_vector();
+  add_mass(-1, rate, level, discharge);
+  Flow missing(spaces);
+  // The level comes first, since the outflow that keeps a Dirichlet level carries momentum.
+  solve_and_record({}, level, 0, missing.level);
+  discharge += forces(flow, 0).rhs;
+  solve_discharge(discharge, &flow.discharge, 0, 0, missing.discharge);
+  return missing;
+}
+
+void Rates::add_mass(double factor, const Flow &rate, VectorType &level, VectorType &discharge) const {
+  levels.add_mass(factor, rate.level, level);
+  momentum.add_mass(factor, rate.discharge, discharge);
 }
 
 void Rates::drive_defect(Forces &forces, QuadratureVectors &rate) {

@@ -49,8 +49,10 @@ public:
   /// Returns the mass times the rate, less the right-hand side. It is taken in the middle of the interval, over
   /// which tables give their means. It records nothing, and sets the constraints.
   Residual residual(Interval around, const Flow &flow, const Flow &rate);
-  /// Makes a function of the vector space meet the homogeneous Dirichlet constraints of the discharge.
-  void constrain(VectorType &function) const;
+  /// Returns the rate that the equations give at that time less this one, which has the right Dirichlet values.
+  Flow missing_rate(Interval around, const Flow &flow, const Flow &rate);
+  /// Adds `factor` times the mass times this rate to the right-hand sides of the two equations.
+  void add_mass(double factor, const Flow &rate, VectorType &level, VectorType &discharge) const;
   /// rhs += factor M x, for the level; and rhs += factor nu K x, for the discharge.
   void add_level_mass(double factor, const VectorType &x, VectorType &rhs) const { levels.add_mass(factor, x, rhs); }
   void add_viscosity(double factor, const VectorType &x, VectorType &rhs) const {

@@ -65,7 +65,7 @@ public:
       : plain(plain), run(run), functional(functional), problem(plain.problem), step(longest_step_among(run.times)),
         settings(enriched(plain.settings, run.times.back() - run.times[0])), grid(enriched(plain.spaces.grid)),
         spaces(grid), setup{grid, problem, ledger, {.fixed_step = true}}, rates(spaces, setup, settings),
-        limits(rates, setup), enrichment(plain.spaces, spaces), adjoint(rates, step), sum(enrichment, plain, rates),
+        limits(rates, setup), enrichment(plain.spaces, spaces), adjoint(rates, step), sum(enrichment, rates.form),
         source(point_source(spaces, functional.point)), stored(plain.spaces), stored_rate(plain.spaces), flow(spaces),
         rate(spaces), unknowns(spaces) {
     ledger.inflow.resize(problem.boundaries.names.size());
@@ -226,9 +226,14 @@ private:
     // A table's pulse may lie between the times that are looked at, but not between their means over a step.
     const double reach = std::min({step / 2, time - run.times[0], run.times.back() - time});
     const Interval of_means{time - reach, time + reach};
-    residuals.emplace(
-        Residuals{rates.residual(of_means, flow, rate), plain.residual(of_means, stored, stored_rate), rate.defect});
-    Forces &forces = residuals->rich.forces;
+    residuals.emplace(Residuals{rates.residual(of_means, flow, rate), spaces.scalar.make_vector(),
+                                spaces.vector.make_vector(), rate.defect});
+    // The steps' part is what the rate has beyond that of the run's own equations.
+    rates.add_mass(-1, lifted(plain.missing_rate(of_means, stored, stored_rate)), residuals->level_of_steps,
+                   residuals->discharge_of_steps);
+    residuals->of_mesh.level -= residuals->level_of_steps;
+    residuals->of_mesh.discharge -= residuals->discharge_of_steps;
+    Forces &forces = residuals->of_mesh.forces;
     QuadratureVectors drive(flow.defect.size());
     rates.drive_defect(forces, drive);
     for (std::size_t q = 0; q < drive.size(); ++q)

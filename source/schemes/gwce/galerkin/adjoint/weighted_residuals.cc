@@ -6,20 +6,16 @@
 
 namespace shoal::gwce {
 
-WeightedResiduals::WeightedResiduals(const fem::Enrichment &spaces, const Rates &plain, const Rates &rich)
-    : spaces(spaces), plain(plain), rich(rich), at_plain(spaces.plain.scalar.make_vector()),
+WeightedResiduals::WeightedResiduals(const fem::Enrichment &spaces, const WeakForm &rich_form)
+    : spaces(spaces), rich_form(rich_form), at_plain(spaces.plain.scalar.make_vector()),
       at_rich(spaces.rich.scalar.make_vector()), in_cells(spaces.rich.n_cells()) {}
 
-void WeightedResiduals::add_component(const VectorType &residual, const VectorType *of_steps, const VectorType &weight,
-                                      const VectorType &interpolant) {
+void WeightedResiduals::add_component(const VectorType &residual, const VectorType &weight) {
+  const VectorType interpolant = spaces.interpolate(weight);
   const VectorType lifted = spaces.lift(interpolant);
   for (Index i = 0; i < spaces.rich.scalar.n_owned(); ++i)
     at_rich.local_element(i) -= residual.local_element(i) * (weight.local_element(i) - lifted.local_element(i));
-  VectorType of_mesh = spaces.restrict_tests(residual);
-  if (of_steps != nullptr) {
-    of_mesh -= *of_steps;
-    from_steps -= *of_steps * interpolant;
-  }
+  const VectorType of_mesh = spaces.restrict_tests(residual);
   for (Index i = 0; i < spaces.plain.scalar.n_owned(); ++i)
     at_plain.local_element(i) -= of_mesh.local_element(i) * interpolant.local_element(i);
 }
@@ -37,18 +33,13 @@ void WeightedResiduals::add_fine_part(const QuadratureVectors &values, const Wei
 }
 
 void WeightedResiduals::add(const Residuals &residuals, const Weights &weights) {
-  add_component(residuals.rich.level, &residuals.plain.level, weights.of.level, spaces.interpolate(weights.of.level));
-  const VectorType of_defect = rich.form.test(residuals.defect);
-  // The run has met its momentum equation only for weights that meet its own constraints.
-  VectorType psi = spaces.interpolate_pairs(weights.of.discharge);
-  plain.constrain(psi);
+  from_steps -= residuals.level_of_steps * weights.of.level + residuals.discharge_of_steps * weights.of.discharge;
+  add_component(residuals.of_mesh.level, weights.of.level);
+  const VectorType of_defect = rich_form.test(residuals.defect);
   for (Index c = 0; c < 2; ++c) {
     const auto part = [&](const VectorType &pairs) { return fem::component_of(spaces.rich, pairs, c); };
-    const VectorType of_steps = fem::component_of(spaces.plain, residuals.plain.discharge, c);
-    add_component(part(residuals.rich.discharge), &of_steps, part(weights.of.discharge),
-                  fem::component_of(spaces.plain, psi, c));
-    const VectorType chi = part(weights.projected);
-    add_component(part(of_defect), nullptr, chi, spaces.interpolate(chi));
+    add_component(part(residuals.of_mesh.discharge), part(weights.of.discharge));
+    add_component(part(of_defect), part(weights.projected));
   }
   add_fine_part(residuals.defect, weights);
 }

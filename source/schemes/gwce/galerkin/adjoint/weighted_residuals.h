@@ -8,8 +8,9 @@ namespace shoal::gwce {
 
 /// What the stored run leaves of the equations at one time.
 struct Residuals {
-  /// In the richer space, and in the run's own, where only the time steps have left any.
-  Residual rich, plain;
+  /// In the richer space: what the mesh has left of the continuity and the momentum equation, and what the steps have.
+  Residual of_mesh;
+  VectorType level_of_steps, discharge_of_steps;
   /// Of the defect's equation, at the richer quadrature points.
   QuadratureVectors defect;
 };
@@ -20,7 +21,7 @@ struct Residuals {
 /// those and the rest, and both products are shared out by the shape functions (Richter and Wick, 2015).
 class WeightedResiduals {
 public:
-  WeightedResiduals(const fem::Enrichment &spaces, const Rates &plain, const Rates &rich);
+  WeightedResiduals(const fem::Enrichment &spaces, const WeakForm &rich_form);
 
   /// Adds the error that these residuals cause, where the weights hold their span of time.
   void add(const Residuals &residuals, const Weights &weights);
@@ -30,14 +31,12 @@ public:
   void report(GoalError &error) const;
 
 private:
-  /// For one component. `of_steps` may be null.
-  void add_component(const VectorType &residual, const VectorType *of_steps, const VectorType &weight,
-                     const VectorType &interpolant);
+  void add_component(const VectorType &residual, const VectorType &weight);
   /// -(values, chi - pi chi) for each cell.
   void add_fine_part(const QuadratureVectors &values, const Weights &weights);
 
   const fem::Enrichment &spaces;
-  const Rates &plain, &rich;
+  const WeakForm &rich_form;
   VectorType at_plain, at_rich;
   std::vector<double> in_cells;
   double from_steps = 0;
