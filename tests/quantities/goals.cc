@@ -82,8 +82,12 @@ TEST(Goals, EachKindAtAGaugeHasItsAdjoint) {
   const std::vector<Summary::Quantity> truths =
       simulate(prm(), basin + all + degree_4 + Sets{"Mesh/Cells=16,12"}).summary.quantities;
   for (const Sets &mesh : {Sets{}, Sets{triangles}}) {
-    const Study::Level first = study_of(prm(), basin + all + mesh).levels[0];
+    const Study study = study_of(prm(), basin + all + mesh);
+    const Study::Level &first = study.levels[0];
     for (std::size_t k = 0; k < truths.size(); ++k) {
+      EXPECT_GT(study.quantities[k].error_bar, std::abs(study.quantities[k].value - truths[k].value)) << truths[k].name;
+      // A point's speed is little better in the richer space, so it needs that second cycle.
+      if (truths[k].name == "speed") continue;
       // The two parts may cancel, so the miss is held against their sizes.
       const auto [space, time] = first.goal_errors[k];
       EXPECT_NEAR(first.result.quantities[k].value + space + time, truths[k].value,

@@ -29,7 +29,7 @@ public:
   /// table gives its exact mean over the step, which may have no length. Only what can change is evaluated.
   template <typename FlowAt>
   void update(double time, Interval step, Range range, const FlowAt &flow, Part parts = of_both) {
-    const auto flow_at = [this, &flow](Index i) { return as_flow(flow(i)); };
+    const auto flow_at = [this, &flow](Index i) { return this->as_flow(flow(i)); };
     evaluate({time, step, range, flow_at, infiltrated}, parts);
     // The sphere turns a current as rotation does.
     if ((parts & of_momentum) != 0 && !planetary.empty())
