@@ -73,7 +73,7 @@ TEST(Cycles, RefineTriangles) {
 
 TEST(Cycles, NeedNoExactSolutionAndLeaveALakeAlone) {
   const Sets basin{"Scheme/gwce/Degree=2", "Mesh/Cells=4,4", "End time=0.1", "Convergence/Refine=adaptive",
-                   "Convergence/Levels=5"};
+                   "Convergence/Levels=6"};
   const Study wave = cycles_of(prm(), basin + Sets{"Initial condition/Elevation=1+0.01*exp(-50*(x^2+y^2))"});
   EXPECT_LT(wave.levels.back().estimate, wave.levels.front().estimate / 4);
   EXPECT_TRUE(std::isnan(wave.levels.back().effectivity));

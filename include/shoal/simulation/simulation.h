@@ -62,7 +62,7 @@ public:
   void step();
   /// Steps until this time, which the last step meets exactly, or until the run is over. The time may lie neither in
   /// the past nor beyond the end time.
-  void advance_to(double time);
+  void advance_to(double until);
   /// Steps until the run is over, and finishes it, as the command line does: SIGINT and SIGTERM stop it with a
   /// checkpoint, and a breakdown is told in Summary::status.
   Summary run();

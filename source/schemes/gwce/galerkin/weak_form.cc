@@ -15,8 +15,6 @@ using Tensor2 = dealii::Tensor<2, 2, Number>;
 
 /// Advection feeds the shortest waves at a rate of the order of |u| k, so the automatic tau0 gains this times that.
 constexpr double tau0_per_advection = 0.5;
-/// nu' is this times |u| / k, less the viscosity that there is.
-constexpr double fine_viscosity_per_advection = 0.5;
 /// The automatic tau0 is at least this many times the rate of a linear friction.
 constexpr double tau0_per_friction = 10;
 
@@ -36,6 +34,12 @@ Tensor1 advection(const Tensor1 &u, const Tensor2 &grad_discharge, const Tensor1
 /// u D + D u: the flux in (u D + D u, grad w).
 Tensor2 advection_of_defect(const Tensor1 &u, const Tensor1 &defect) {
   return outer_product(u, defect) + outer_product(defect, u);
+}
+
+/// nu' = |u| / 2 k. It fades in slow flow, since a wave that passes would leave behind it a ripple that nothing damps.
+double subscale_viscosity(double speed, double celerity, double wavenumber) {
+  constexpr double full_froude = 0.25;
+  return std::min(speed / (full_froude * celerity), 1.) * speed / (2 * wavenumber);
 }
 
 /// (div U, curl U).
@@ -238,8 +242,10 @@ void WeakForm::submit_all_terms(Evaluations &on, Index cell, const Flow &flow, F
     on.w_of_drive.submit_value(Number(metric.area()) * forces.drive[point], q);
     forces.tau0[point] = tau0_per_speed * std::sqrt((u * u)[0]);
     if (!forces.fine_viscosity.empty())
-      forces.fine_viscosity[point] =
-          std::max(fine_viscosity_per_advection * std::sqrt((u * u)[0]) / wavenumbers[cell] - nu[point], 0.);
+      forces.fine_viscosity[point] = std::max(
+          subscale_viscosity(std::sqrt((u * u)[0]), std::sqrt(problem.equations.gravity * h[0]), wavenumbers[cell]) -
+              nu[point],
+          0.);
   }
 }
 
