@@ -98,7 +98,7 @@ void ComingForces::judge_fields(const std::vector<Descent> &descents, int finest
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
     std::vector<Vec2> corners;
     for (Index k = 0; k < grid.cell_nodes[cell].size(); ++k)
-      if ((grid.hanging[cell] >> k & 1U) == 0) corners.push_back(grid.points[grid.cell_nodes[cell][k]]);
+      if ((grid.hanging[cell] >> k & 1U) == 0) corners.push_back(grid.vertex(cell, grid.cell_nodes[cell][k]));
     corners.resize(4, corners.back());
     units.insert(units.end(), {{0, 0}, {1, 0}, {1, 1}, {0, 1}});
     const unsigned side = 1U << static_cast<unsigned>(std::clamp(finest - descents[cell].level, 0, most_levels_ahead));

@@ -50,7 +50,8 @@ Forest::Forest(const Mesh &mesh) : mesh(&mesh) {
                      p4est_connectivity_destroy);
   std::fill_n(connectivity->vertices, 3 * coarse.points.size(), 0);
   for (std::size_t k = 0; k < 4 * coarse.cells.size(); ++k) {
-    connectivity->tree_to_vertex[k] = static_cast<p4est_topidx_t>(coarse.cells[k / 4][corner_of[k % 4]]);
+    connectivity->tree_to_vertex[k] =
+        static_cast<p4est_topidx_t>(mesh.number_of(coarse.cells[k / 4][corner_of[k % 4]]));
     connectivity->tree_to_tree[k] = static_cast<p4est_topidx_t>(k / 4);
     connectivity->tree_to_face[k] = static_cast<std::int8_t>(k % 4);
   }

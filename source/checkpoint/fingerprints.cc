@@ -61,6 +61,8 @@ std::string mesh_fingerprint(const Mesh &mesh) {
   if (mpi::is_root()) add_point(0, mesh.lower);
   Key rest =
       scramble(std::bit_cast<Key>(settings.perturbation * (1 + settings.seed)) + (settings.metric.geographic ? 1 : 0));
+  if (const Vec2 period = settings.metric.period; period != Vec2{})
+    rest = scramble(rest + (period.x > 0 ? 1 : 0) + (period.y > 0 ? 2 : 0));
   for (const CoarseMesh::Edge &edge : mesh.coarse.edges)
     if (is_levee(mesh.coarse.weirs, edge.tag.weir)) rest = scramble(rest + pair_key(edge.first, edge.second));
   return fmt::format("{} cells refined {} times, checksum {:016x}, {}", mesh.n_cells(), mesh.refinements, rest,

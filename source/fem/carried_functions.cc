@@ -138,9 +138,9 @@ void CarriedFunctions::conserve(const Grid &grid, const Block &shares, Index num
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
     space.on(domain.cells[cell].iterator)->get_dof_indices(dofs);
     std::copy_n(shares[cell], shares.width, local.begin());
-    space.hanging_node_constraints.distribute_local_to_global(local, dofs, mass);
+    space.constraints.distribute_local_to_global(local, dofs, mass);
     local *= lacks[cell] / grid.areas[cell] - left_over;
-    space.hanging_node_constraints.distribute_local_to_global(local, dofs, gain);
+    space.constraints.distribute_local_to_global(local, dofs, gain);
   }
   for (VectorType *rhs : {&gain, &mass}) rhs->compress(dealii::VectorOperation::add);
   for (Index i = 0; i < space.n_owned(); ++i)

@@ -77,7 +77,7 @@ VectorType Enrichment::restrict_tests(const VectorType &rhs) const {
         for (Index j = 0; j < up.n(); ++j) cell_rhs[j] += up(k, j) * rhs.local_element(i);
       }
     plain.cell(cell)->get_dof_indices(dof_indices);
-    plain.scalar.hanging_node_constraints.distribute_local_to_global(cell_rhs, dof_indices, result);
+    plain.scalar.constraints.distribute_local_to_global(cell_rhs, dof_indices, result);
   }
   result.compress(dealii::VectorOperation::add);
   return result;

@@ -54,8 +54,9 @@ std::vector<Index> vtk_order(const Domain &domain) {
 
 Patches make_patches(const Spaces &spaces, const VectorType &elevation, const VectorType &depth,
                      const VectorType &discharge) {
-  const VectorType positions =
-      spaces.interpolate_pairs([&](Index cell, Index k) { return spaces.points[spaces.dofs(cell)[k]]; });
+  VectorType positions = spaces.vector.make_vector();
+  for (Index i = 0; i < spaces.scalar.n_owned(); ++i) set_pair(positions, i, spaces.points[i]);
+  positions.update_ghost_values();
   const std::array splitters{InTwoParts("position", 2), InTwoParts("elevation", 1), InTwoParts("depth", 1),
                              InTwoParts("discharge", 2)};
   dealii::DataOut<2> output;

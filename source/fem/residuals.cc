@@ -67,7 +67,7 @@ std::vector<double> jumps_on_triangles(const Spaces &spaces, const std::function
     for (const Index face : grid.cell_faces(cell))
       if (const Index other = grid.neighbour(cell, face); other != no_index) {
         const auto [from, to] = grid.faces[face].nodes;
-        const Vec2 normal = turn_left(grid.points[to] - grid.points[from]);
+        const Vec2 normal = turn_left(grid.vertex(cell, to) - grid.vertex(cell, from));
         const double a = dot(slope_at(cell, from) - slope_at(other, from), normal);
         const double b = dot(slope_at(cell, to) - slope_at(other, to), normal);
         result[cell] += (a * a + a * b + b * b) / (3 * norm(normal));

@@ -1,6 +1,7 @@
 #include "fem/space.h"
 #include "base/parallel/communicator.h"
 #include "fem/deal_ii_versions.h"
+#include "fem/mesh/periodicity.h"
 #include <shoal/base/mpi.h>
 
 #include <deal.II/dofs/dof_renumbering.h>
@@ -21,11 +22,11 @@ void number_along_trees(dealii::DoFHandler<2> &dof_handler) {
 
 } // namespace
 
-Space::Space(const dealii::Triangulation<2> &triangulation, unsigned degree) : dof_handler(triangulation) {
+Space::Space(const dealii::Triangulation<2> &triangulation, unsigned degree, Sides sides) : dof_handler(triangulation) {
   if (triangulation.all_reference_cells_are_hyper_cube()) dof_handler.distribute_dofs(dealii::FE_Q<2>(degree));
   else dof_handler.distribute_dofs(dealii::FE_SimplexP<2>(degree));
   number_along_trees(dof_handler);
-  constrain();
+  constrain(sides);
 }
 
 Space::Space(const dealii::Triangulation<2> &triangulation, const dealii::FiniteElement<2> &element)
@@ -60,25 +61,28 @@ Space::Space(const Space &scalar, Pairs /*tag*/) : dof_handler(scalar.dof_handle
   constrain();
 }
 
-void Space::constrain() {
+void Space::constrain(Sides sides) {
+  const PeriodicUnknowns periodic(dof_handler);
   locally_relevant_dofs = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
-  reinit(hanging_node_constraints, dof_handler.locally_owned_dofs(), locally_relevant_dofs);
-  dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging_node_constraints);
-  hanging_node_constraints.close();
-  has_hanging_nodes = mpi::any(hanging_node_constraints.n_constraints() > 0);
+  if (sides == Sides::joined) periodic.add_to(locally_relevant_dofs);
+  reinit(constraints, dof_handler.locally_owned_dofs(), locally_relevant_dofs);
+  dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+  if (sides == Sides::joined) periodic.constrain(constraints);
+  constraints.close();
+  has_constraints = mpi::any(constraints.n_constraints() > 0);
   partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(dof_handler.locally_owned_dofs(),
                                                                       locally_relevant_dofs, mpi::communicator());
 }
 
 dealii::AffineConstraints<double> Space::no_constraints() const {
-  dealii::AffineConstraints<double> constraints;
-  reinit(constraints, dof_handler.locally_owned_dofs(), locally_relevant_dofs);
-  return constraints;
+  dealii::AffineConstraints<double> empty;
+  reinit(empty, dof_handler.locally_owned_dofs(), locally_relevant_dofs);
+  return empty;
 }
 
 void Space::distribute(VectorType &function) const {
   function.zero_out_ghost_values();
-  if (has_hanging_nodes) hanging_node_constraints.distribute(function);
+  if (has_constraints) constraints.distribute(function);
   function.update_ghost_values();
 }
 

@@ -9,13 +9,15 @@
 
 namespace shoal::fem {
 
-/// A finite element function has its ghosts and hanging nodes filled in, and a right-hand side has neither.
+/// A finite element function has its ghosts and constrained unknowns filled in, and a right-hand side has neither.
 using VectorType = dealii::LinearAlgebra::distributed::Vector<double>;
 
 /// Lagrange elements on a triangulation, with one component or two. They are continuous unless an element is given.
 class Space {
 public:
-  Space(const dealii::Triangulation<2> &triangulation, unsigned degree);
+  /// Whether functions are the same on opposite periodic sides. The coordinates themselves are not.
+  enum class Sides { joined, apart };
+  Space(const dealii::Triangulation<2> &triangulation, unsigned degree, Sides sides = Sides::joined);
   Space(const dealii::Triangulation<2> &triangulation, const dealii::FiniteElement<2> &element);
   /// Two components: unknown 2 i + c is component c at the scalar space's unknown i.
   struct Pairs {};
@@ -28,7 +30,7 @@ public:
   VectorType make_vector() const { return VectorType(partitioner); }
   /// Returns an empty set of constraints, with room for those of the relevant unknowns.
   dealii::AffineConstraints<double> no_constraints() const;
-  /// Fills in the hanging nodes and the ghosts from the other entries. Collective.
+  /// Fills in the constrained unknowns and the ghosts from the other entries. Collective.
   void distribute(VectorType &function) const;
   dealii::DoFHandler<2>::active_cell_iterator on(const dealii::Triangulation<2>::active_cell_iterator &cell) const {
     return {&cell->get_triangulation(), cell->level(), cell->index(), &dof_handler};
@@ -39,13 +41,14 @@ public:
 
   dealii::DoFHandler<2> dof_handler;
   dealii::IndexSet locally_relevant_dofs;
-  dealii::AffineConstraints<double> hanging_node_constraints;
+  /// Those of hanging nodes and of periodic sides.
+  dealii::AffineConstraints<double> constraints;
   /// On any rank.
-  bool has_hanging_nodes = false;
+  bool has_constraints = false;
   std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
 
 private:
-  void constrain();
+  void constrain(Sides sides = Sides::joined);
 };
 
 /// The two components at a local unknown of the scalar space.

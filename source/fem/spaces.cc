@@ -13,8 +13,7 @@ std::shared_ptr<const MatrixFree> make_matrix_free(const Domain &domain, const S
   options.mapping_update_flags = dealii::update_gradients | dealii::update_JxW_values;
   auto result = std::make_shared<MatrixFree>();
   result->reinit(*domain.mapping, std::vector{&scalar.dof_handler, &vector.dof_handler},
-                 std::vector{&scalar.hanging_node_constraints, &vector.hanging_node_constraints}, domain.quadrature,
-                 options);
+                 std::vector{&scalar.constraints, &vector.constraints}, domain.quadrature, options);
   return result;
 }
 
@@ -29,13 +28,19 @@ Spaces::Spaces(const Grid &grid)
   for (Index batch = 0; batch < n_cells(); ++batch)
     batch_of[matrix_free->get_cell_iterator(batch, 0)->active_cell_index()] = batch;
   std::vector<dealii::types::global_dof_index> global(dofs_per_cell());
-  for (const Domain::Cell &cell : domain.cells) {
-    batches.push_back(batch_of[cell.iterator->active_cell_index()]);
-    scalar.on(cell.iterator)->get_dof_indices(global);
-    for (const auto dof : global) cell_dofs.push_back(scalar.partitioner->global_to_local(dof));
+  VectorType positions = vector.make_vector();
+  for (Index cell = 0; cell < n_cells(); ++cell) {
+    batches.push_back(batch_of[domain.cells[cell].iterator->active_cell_index()]);
+    scalar.on(domain.cells[cell].iterator)->get_dof_indices(global);
+    for (Index k = 0; k < global.size(); ++k) {
+      if (const Index i = scalar.partitioner->global_to_local(global[k]); i < scalar.n_owned())
+        set_pair(positions, i, to_vec(domain.support_points(cell)[k]));
+      const bool is_image = grid.metric.period != Vec2{} && scalar.constraints.is_identity_constrained(global[k]);
+      cell_dofs.push_back(scalar.partitioner->global_to_local(
+          is_image ? scalar.constraints.get_constraint_entries(global[k])->front().first : global[k]));
+    }
   }
-  const VectorType positions =
-      interpolate_pairs([&](Index cell, Index k) { return to_vec(domain.support_points(cell)[k]); });
+  positions.update_ghost_values();
   for (Index i = 0; i < scalar.n_local(); ++i) points.push_back(pair_at(positions, i));
 
   dealii::FEValues<2> fe_values(mapping(), fe(), domain.quadrature, dealii::update_quadrature_points);

@@ -33,7 +33,8 @@ struct Spaces {
   dealii::DoFHandler<2>::active_cell_iterator cell(Index index) const {
     return scalar.on(domain.cells[index].iterator);
   }
-  /// Returns a cell's degrees of freedom in the scalar space, by their local indices.
+  /// Returns a cell's degrees of freedom in the scalar space, by their local indices. One on an upper periodic side is
+  /// given as its twin on the lower side.
   std::span<const Index> dofs(Index cell) const {
     return std::span(cell_dofs).subspan(std::size_t{cell} * dofs_per_cell(), dofs_per_cell());
   }

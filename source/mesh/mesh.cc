@@ -3,6 +3,7 @@
 #include "input/text/conversion.h"
 #include "mesh/generators/gis.h"
 #include "mesh/manifolds.h"
+#include "mesh/periodic_sides.h"
 #include "mesh/readers/mesh_parts.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
@@ -109,9 +110,14 @@ Mesh::Mesh(const MeshSettings &settings, bool for_adaptivity) : settings(setting
     index_edges();
   }
   if (!settings.cuts.empty()) make_cuts();
+  for (Vec2 cells = settings.cells; refinements > 0 && enough_for_periods(settings, cells) != cells; --refinements) {
+    refine_coarse_mesh(false);
+    cells = 2 * cells;
+  }
   if (for_adaptivity && has_triangles()) refine_coarse_mesh(true);
   sort_cells(coarse);
   survey();
+  if (settings.metric.period != Vec2{}) join_periodic_sides();
 }
 
 Mesh::Mesh(const MeshSettings &settings, CoarseMesh own, Part own_part)

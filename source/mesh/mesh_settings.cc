@@ -58,6 +58,18 @@ MeshSettings::MeshSettings(const Section &section) : section(section), generated
           "Coordinates", section.context().is_geographic ? "geographic" : "cartesian", {"cartesian", "geographic"},
           "Metres, or degrees of longitude and latitude. Gauges and fields use the same. By default it follows CRS.") ==
       "geographic";
+  for (const std::string &axis :
+       split(rectangle.text(
+                 "Periodic", "",
+                 "'x', 'y' or 'x, y': along these, what leaves by one side comes in by the opposite one. Those "
+                 "sides are then no boundaries."),
+             ',')) {
+    if (folded(axis) == "x") metric.period.x = upper.x - lower.x;
+    else if (folded(axis) == "y") metric.period.y = upper.y - lower.y;
+    else section.fail("Periodic", "cannot be '" + axis + "'. Give x, y or 'x, y', or leave it empty.");
+  }
+  if (metric.geographic && metric.period.y > 0)
+    section.fail("Periodic", "cannot join two latitudes of a sphere. Use x alone, or cartesian coordinates.");
   refinements = section.integer("Refinements", 0, "How often every cell is cut in four.", {0, 20});
   local_refinements = section.optional_field("Local refinements", "",
                                              "For gwce's Galerkin form: how often more the cells are cut where their "

@@ -45,6 +45,9 @@ Extremes scan(const Field &field, const std::vector<double> &times, std::size_t 
 double principal_length(const Mesh &mesh) {
   const Vec2 middle = 0.5 * (mesh.lower + mesh.upper);
   const Vec2 scale = mesh.settings.metric.scale(middle);
+  // On a periodic mesh the moments would depend on where its sides cut an obstacle.
+  if (const Vec2 sides = scaled(mesh.upper - mesh.lower, scale); mesh.settings.metric.period != Vec2{})
+    return std::max(sides.x, sides.y);
   // The integrals of 1, of x and y, of their squares, and of x y.
   double area = 0;
   Vec2 first;

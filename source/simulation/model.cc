@@ -184,7 +184,8 @@ void Model::require_feasible_steps() {
   const StepLimit limit = solver->step_limit(time);
   const double wanted = the_case.time_step.value_or(automatic_step(limit));
   // No water has waves slower than a film's, and no cell is larger than the mesh.
-  const double size = norm(problem.metric.displacement(problem.lower, problem.upper));
+  const double size =
+      norm(scaled(problem.upper - problem.lower, problem.metric.scale(0.5 * (problem.lower + problem.upper))));
   const double longest = size / std::sqrt(problem.equations.gravity * problem.dry_depth);
   const Section scheme = the_case.top.subsection("Scheme");
   if (const double count = span / (the_case.time_step ? wanted : std::min(wanted, longest)); count > most_steps) {

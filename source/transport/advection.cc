@@ -142,7 +142,9 @@ void Advection::plan(const Flow &given) {
     const double volume = flow->face_volumes[face];
     const Index from = grid.faces[face].cells[volume > 0 ? 0 : 1];
     return Link{from, grid.faces[face].cells[volume > 0 ? 1 : 0], face, std::abs(volume),
-                from == no_index ? Vec2{} : grid.face_centre(face) - grid.centres[from]};
+                from == no_index
+                    ? Vec2{}
+                    : grid.metric.nearest_image(grid.face_centre(face), grid.centres[from]) - grid.centres[from]};
   };
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
     if (level[cell] >= 0) {

@@ -21,7 +21,8 @@ public:
   };
 
   Exchange() = default;
-  /// Collective. Pairs each wanted key with the rank that offers it. Keys that nobody offers are left alone.
+  /// Collective. Pairs each wanted key with the rank that offers it, which may be this one. Keys that nobody offers are
+  /// left alone.
   Exchange(const std::vector<Item> &offered, const std::vector<Item> &wanted);
   /// The same for an array whose first `n_owned` entries are owned.
   Exchange(const std::vector<Key> &keys, Index n_owned);

@@ -38,7 +38,8 @@ struct Grid {
   /// From the mesh's coordinates to metres.
   Metric metric;
 
-  /// In the mesh's coordinates: metres, or degrees. Owned nodes come first.
+  /// In the mesh's coordinates: metres, or degrees. Owned nodes come first. Where periodic sides meet, a node lies on
+  /// the lower one, so take a cell's shape from vertex().
   std::vector<Vec2> points;
   /// By node.
   std::vector<Key> node_keys;
@@ -86,6 +87,8 @@ struct Grid {
   /// @}
   /// 3 or 4: hanging nodes do not count.
   Index n_corners(Index cell) const { return cell_nodes[cell].size() - std::popcount(hanging[cell]); }
+  /// Where one of the cell's nodes lies as a vertex of that cell.
+  Vec2 vertex(Index cell, Index node) const { return metric.nearest_image(points[node], centres[cell]); }
   /// Face k joins the cell's nodes k and k + 1.
   Lists::Row cell_faces(Index cell) const {
     return {cell_face_entries.data() + cell_nodes.start[cell], cell_face_entries.data() + cell_nodes.start[cell + 1]};
@@ -98,14 +101,24 @@ struct Grid {
   bool owns_face(Index face) const { return faces[face].cells[0] < n_owned_cells; }
   /// The same on every rank that has the face.
   Key face_key(Index face) const { return pair_key(node_keys[faces[face].nodes[0]], node_keys[faces[face].nodes[1]]); }
-  /// In the mesh's coordinates.
-  Vec2 face_centre(Index face) const { return 0.5 * (points[faces[face].nodes[0]] + points[faces[face].nodes[1]]); }
+  /// In the mesh's coordinates, as vertices of cells[0].
+  std::array<Vec2, 2> face_ends(Index face) const {
+    const auto &[nodes, cells, tag] = faces[face];
+    return {vertex(cells[0], nodes[0]), vertex(cells[0], nodes[1])};
+  }
+  /// The middle of those.
+  Vec2 face_centre(Index face) const {
+    const auto [from, to] = face_ends(face);
+    return 0.5 * (from + to);
+  }
   /// Out of cells[0], and as long as the face, in metres.
   Vec2 face_normal(Index face) const {
     return -turn_left(metric.displacement(points[faces[face].nodes[0]], points[faces[face].nodes[1]]));
   }
   /// From the cell's centre to the point, in metres.
-  Vec2 offset(Index cell, Vec2 point) const { return scaled(point - centres[cell], metric.scale(centres[cell])); }
+  Vec2 offset(Index cell, Vec2 point) const {
+    return scaled(metric.nearest_image(point, centres[cell]) - centres[cell], metric.scale(centres[cell]));
+  }
 };
 
 /// The sum of term(cell) over the owned cells of all ranks, with little round-off. Collective.

@@ -63,7 +63,7 @@ struct MeshSettings {
   Path file;
   /// Of the cells: "auto", "quadrilateral" or "triangle".
   std::string shape;
-  /// Whether coordinates are metres or degrees.
+  /// Whether coordinates are metres or degrees, and the periods of a periodic rectangle.
   Metric metric;
   /// How often every cell is cut in four.
   int refinements;
@@ -113,10 +113,13 @@ public:
   Element element(Index cell) const;
   /// Of that element.
   Key cell_key(Index cell) const { return scramble(~Key{held_cells().begin + cell}); }
+  /// The number of a point of `coarse` in the whole mesh. Points that periodicity joins have the same one.
+  Index number_of(Index point) const {
+    return part ? part->point_numbers[point] : joined_points.empty() ? point : joined_points[point];
+  }
   /// A point of `coarse`.
   Vertex vertex(Index point) const {
-    return {scramble(part ? part->point_numbers[point] : point), coarse.points[point],
-            coarse.bed.empty() ? 0 : coarse.bed[point]};
+    return {scramble(number_of(point)), coarse.points[point], coarse.bed.empty() ? 0 : coarse.bed[point]};
   }
   /// Of the edge between two points of `coarse`. An inner edge has the default one.
   EdgeTag tag(Index from, Index to) const {
@@ -188,6 +191,8 @@ private:
   void refine_coarse_mesh(bool into_quadrilaterals);
   void remove_cells();
   void make_cuts();
+  /// Makes the edges on periodic sides inner ones. It comes last, since the points then share their keys.
+  void join_periodic_sides();
   void find_bounds();
   /// Whether new points are put on this manifold.
   bool follows(Index manifold) const;
@@ -195,6 +200,8 @@ private:
   KeyMap tagged_edges;
   /// By point.
   std::vector<bool> is_on_outline;
+  /// By point: the one on the lower sides that it is joined to, or itself. It is empty unless the mesh is periodic.
+  std::vector<Index> joined_points;
 };
 
 } // namespace shoal

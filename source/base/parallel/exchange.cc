@@ -1,6 +1,7 @@
 #include "base/parallel/consensus.h"
 #include "base/parallel/key_directory.h"
 #include <shoal/base/exchange.h>
+#include <shoal/base/key_map.h>
 
 namespace shoal {
 namespace {
@@ -14,7 +15,17 @@ std::vector<Key> keys_of(const std::vector<Exchange::Item> &items) {
 } // namespace
 
 Exchange::Exchange(const std::vector<Item> &offered, const std::vector<Item> &wanted) {
-  if (mpi::size() == 1) return;
+  if (mpi::size() == 1) {
+    if (wanted.empty()) return;
+    const KeyMap places(keys_of(offered));
+    sends = receives = {Link{0, {}}};
+    for (const Item &item : wanted)
+      if (const Index place = places.find(item.key); place != no_index) {
+        sends[0].indices.push_back(offered[place].index);
+        receives[0].indices.push_back(item.index);
+      }
+    return;
+  }
   mpi::ByRank<Index> orders;
   mpi::ByRank<Index> places;
   for (const KeyDirectory::Match &match : KeyDirectory(keys_of(offered)).find(keys_of(wanted))) {
@@ -58,13 +69,15 @@ void Exchange::update(double *values, unsigned width) const {
 void Exchange::start(const double *values, unsigned width) const {
   for (const Link &link : receives) {
     link.buffer.resize(link.indices.size() * width);
-    transfer.receive({link.rank, link.buffer});
+    if (mpi::size() > 1) transfer.receive({link.rank, link.buffer});
   }
   for (const Link &link : sends) {
     link.buffer.resize(link.indices.size() * width);
     for (std::size_t i = 0; i < link.indices.size(); ++i)
       std::copy_n(values + std::size_t{link.indices[i]} * width, width, &link.buffer[i * width]);
-    transfer.send({link.rank, link.buffer});
+    // A lone rank may run without MPI.
+    if (mpi::size() > 1) transfer.send({link.rank, link.buffer});
+    else link.buffer.swap(receives[0].buffer);
   }
 }
 

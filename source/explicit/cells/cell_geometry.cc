@@ -15,7 +15,7 @@ std::array<Vec2, 4> corners_of(const Grid &grid, Index cell) {
   std::array<Vec2, 4> corners;
   const auto ring = grid.cell_nodes[cell];
   for (Index k = 0, count = 0; k < ring.size(); ++k)
-    if ((grid.hanging[cell] >> k & 1U) == 0) corners[count++] = grid.points[ring[k]];
+    if ((grid.hanging[cell] >> k & 1U) == 0) corners[count++] = grid.vertex(cell, ring[k]);
   return corners;
 }
 
@@ -66,9 +66,9 @@ CellTriangles triangles_of(const Grid &grid, Index cell) {
   std::array<std::uint8_t, max_vertices> left{0, 1, 2, 3, 4, 5, 6, 7};
   for (Index n = ring.size(); n >= 3; --n) {
     const auto shape = [&](Index k) {
-      const Vec2 tip = grid.points[ring[left[k % n]]];
-      const Vec2 a = grid.points[ring[left[(k + 1) % n]]] - tip;
-      const Vec2 b = grid.points[ring[left[(k + n - 1) % n]]] - tip;
+      const Vec2 tip = grid.vertex(cell, ring[left[k % n]]);
+      const Vec2 a = grid.vertex(cell, ring[left[(k + 1) % n]]) - tip;
+      const Vec2 b = grid.vertex(cell, ring[left[(k + n - 1) % n]]) - tip;
       return cross(a, b) / (dot(a, a) + dot(b, b) + dot(a - b, a - b));
     };
     Index best = 0;

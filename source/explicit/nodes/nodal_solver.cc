@@ -35,8 +35,8 @@ void NodalSolver::find_vertex_shares() {
     double total = 0;
     for (Index t = 0; t < parts.count; ++t) {
       const auto &corner = parts.corners[t];
-      const double area = cross(grid.points[ring[corner[1]]] - grid.points[ring[corner[0]]],
-                                grid.points[ring[corner[2]]] - grid.points[ring[corner[0]]]);
+      const double area = cross(grid.vertex(cell, ring[corner[1]]) - grid.vertex(cell, ring[corner[0]]),
+                                grid.vertex(cell, ring[corner[2]]) - grid.vertex(cell, ring[corner[0]]));
       for (const auto k : corner) shares[k] += area;
       total += 3 * area;
     }
@@ -93,9 +93,10 @@ Water NodalSolver::value(Index cell, Vec2 point) const {
   double innermost = -infinity;
   for (Index t = 0; t < parts.count; ++t) {
     const auto at = [&](Index k) { return ring[parts.corners[t][k]]; };
-    const Vec2 a = grid.points[at(1)] - grid.points[at(0)];
-    const Vec2 b = grid.points[at(2)] - grid.points[at(0)];
-    const Vec2 unit = Vec2{cross(point - grid.points[at(0)], b), cross(a, point - grid.points[at(0)])} / cross(a, b);
+    const Vec2 a = grid.vertex(cell, at(1)) - grid.vertex(cell, at(0));
+    const Vec2 b = grid.vertex(cell, at(2)) - grid.vertex(cell, at(0));
+    const Vec2 unit =
+        Vec2{cross(point - grid.vertex(cell, at(0)), b), cross(a, point - grid.vertex(cell, at(0)))} / cross(a, b);
     if (const double inside = std::min({unit.x, unit.y, 1 - unit.x - unit.y}); inside > innermost) {
       innermost = inside;
       result = nodes[at(0)] + unit.x * (nodes[at(1)] - nodes[at(0)]) + unit.y * (nodes[at(2)] - nodes[at(0)]);

@@ -10,8 +10,8 @@ void Triangles::add_cell(const Grid &grid, Index grid_cell, const std::vector<In
   const Vec2 scale = grid.metric.scale(grid.centres[grid_cell]);
   for (Index t = 0; t < parts.count; ++t) {
     const auto &corner = parts.corners[t];
-    const Vec2 a = scaled(grid.points[ring[corner[1]]] - grid.points[ring[corner[0]]], scale);
-    const Vec2 b = scaled(grid.points[ring[corner[2]]] - grid.points[ring[corner[0]]], scale);
+    const Vec2 a = scaled(grid.vertex(grid_cell, ring[corner[1]]) - grid.vertex(grid_cell, ring[corner[0]]), scale);
+    const Vec2 b = scaled(grid.vertex(grid_cell, ring[corner[2]]) - grid.vertex(grid_cell, ring[corner[0]]), scale);
     const double twice_area = cross(a, b);
     for (Index k = 0; k < 3; ++k) nodes[k].push_back(position.empty() ? ring[corner[k]] : position[ring[corner[k]]]);
     weight.push_back(parts.share * twice_area / 6);

@@ -115,13 +115,13 @@ using namespace algebra;
 
 struct LinearSystem::Trilinos {
   Trilinos(const Spaces &spaces, const Space &space, const std::array<Form, 2> &forms)
-      : spaces(spaces), space(space), forms(forms), whole(spaces, space, space.hanging_node_constraints, forms),
+      : spaces(spaces), space(space), forms(forms), whole(spaces, space, space.constraints, forms),
         product(space.make_vector()) {}
 
   /// rhs += factor A x. The rows of hanging nodes hold only a placeholder.
   void add_product(double factor, const Matrix &matrix, const VectorType &x, VectorType &rhs) {
     matrix.vmult(product, x);
-    if (space.has_hanging_nodes) space.hanging_node_constraints.set_zero(product);
+    if (space.has_constraints) space.constraints.set_zero(product);
     rhs.add(factor, product);
   }
 
@@ -169,7 +169,7 @@ void LinearSystem::set_dirichlet_constraints(const dealii::AffineConstraints<dou
         {space.partitioner->global_to_local(line.index), space.partitioner->global_to_local(free), weight});
   }
   dealii::AffineConstraints<double> all = space.no_constraints();
-  all.merge(space.hanging_node_constraints);
+  all.merge(space.constraints);
   all.merge(constraints);
   all.close();
   trilinos->constrained.emplace(trilinos->spaces, space, all, trilinos->forms);

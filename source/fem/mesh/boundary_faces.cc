@@ -1,4 +1,5 @@
 #include "fem/mesh/boundary_faces.h"
+#include "fem/mesh/periodicity.h"
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_values.h>
@@ -44,7 +45,7 @@ std::vector<BoundaryFace> boundary_faces(const Spaces &spaces) {
   std::vector<BoundaryFace> faces;
   for (Index cell = 0; cell < spaces.n_cells(); ++cell)
     for (const Index number : domain.cells[cell].iterator->face_indices())
-      if (domain.cells[cell].iterator->at_boundary(number)) {
+      if (is_on_boundary(domain.cells[cell].iterator->face(number))) {
         values.reinit(domain.cells[cell].iterator, number);
         faces.push_back(read_face(spaces, cell, number, values));
       }

@@ -1,5 +1,6 @@
 #include "fem/mesh/domain.h"
 #include "fem/mesh/flat_view.h"
+#include "fem/mesh/periodicity.h"
 #include "mesh/grid/grid_builder.h"
 
 #include <deal.II/base/quadrature_lib.h>
@@ -124,20 +125,22 @@ Index Domain::grid_face(const Grid &grid, Index cell, Index face) const {
 void Domain::set_boundary_ids(const Grid &grid) {
   for (Index cell = 0; cell < cells.size(); ++cell)
     for (const Index face : cells[cell].iterator->face_indices())
-      if (cells[cell].iterator->at_boundary(face))
+      if (is_on_boundary(cells[cell].iterator->face(face)))
         cells[cell].iterator->face(face)->set_boundary_id(grid.faces[grid_face(grid, cell, face)].tag.boundary);
 }
 
 // The positions are a finite element function, so that the cells fit at hanging nodes.
 void Domain::place(const Grid &grid) {
-  const Space space(*triangulation, degree);
+  const Space space(*triangulation, degree, Space::Sides::apart);
   std::array coordinates{space.make_vector(), space.make_vector()};
   std::vector<dealii::types::global_dof_index> dofs(element->n_dofs_per_cell());
   ManifoldPoints manifold_points(*element);
   for (const Cell &cell : cells) {
     Points points = manifold_points.on(cell.iterator);
     for (dealii::Point<2> &point : points) point = to_point(mesh.mapped(to_vec(point)));
-    const auto perturbation = [&](Index v) { return grid.points[cell.nodes[v]] - to_vec(points[v]); };
+    const auto perturbation = [&](Index v) {
+      return grid.metric.nearest_image(grid.points[cell.nodes[v]], to_vec(points[v])) - to_vec(points[v]);
+    };
     space.on(cell.iterator)->get_dof_indices(dofs);
     for (Index i = 0; i < dofs.size(); ++i) {
       const dealii::Point<2> point = points[i] + to_point(blend(element->unit_support_point(i), perturbation));
@@ -190,9 +193,11 @@ void Domain::measure(Grid &grid) {
   const bool is_refined = triangulation->n_global_levels() > mesh.refinements + 1U;
   for (Index cell = 0; cell < cells.size() && is_refined; ++cell)
     for (Index k = 0; k < grid.cell_nodes[cell].size(); ++k) {
-      Vec2 &point = grid.points[grid.cell_nodes[cell][k]] = {};
+      Vec2 point;
       for (Index i = 0; i < element->n_dofs_per_cell(); ++i)
         point += element->shape_value(i, unit_point_of_node(grid, cell, k)) * to_vec(support_points(cell)[i]);
+      Vec2 &node = grid.points[grid.cell_nodes[cell][k]];
+      node = grid.metric.nearest_image(point, node);
     }
   grid.node_exchange.update(grid.points);
   grid.cell_exchange.update(grid.areas);

@@ -1,5 +1,6 @@
 #include "fem/carried_functions.h"
 #include "fem/mesh/carried_cells.h"
+#include "fem/mesh/periodicity.h"
 
 #include <deal.II/distributed/grid_refinement.h>
 #include <deal.II/grid/filtered_iterator.h>
@@ -58,6 +59,7 @@ std::vector<Key> refine_greatest(const Grid &grid, const std::vector<double> &es
     if (fraction == 1 || criteria[cell->active_cell_index()] >= (1 - 1e-6) * greatest) cell->set_refine_flag();
   }
   triangulation.execute_coarsening_and_refinement();
+  balance_periodic_sides(triangulation);
   std::vector<Key> keys;
   for (const Triangulation::Leaf &leaf : domain.triangulation.leaves()) keys.push_back(leaf.element.key);
   return mpi::joined(mpi::all_gather(keys));

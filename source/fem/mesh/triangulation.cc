@@ -2,7 +2,9 @@
 #include "base/deal_ii.h"
 #include "base/limits.h"
 #include "base/parallel/communicator.h"
+#include "fem/mesh/periodicity.h"
 #include "mesh/manifolds.h"
+#include "mesh/periodic_sides.h"
 #include <shoal/base/mpi.h>
 
 #include <deal.II/base/multithread_info.h>
@@ -52,6 +54,13 @@ Index corner_with(const Element &element, Key key) {
   return corner;
 }
 
+/// Returns the number of the edge that joins the corners with these keys.
+Index edge_between(const Element &element, Key one, Key other) {
+  const Index a = corner_with(element, one);
+  const Index b = corner_with(element, other);
+  return (a + 1) % element.n == b ? a : b;
+}
+
 /// Puts the ends of a bent edge on it. Those that were made by cutting triangles into quadrilaterals lie on its chord.
 void move_onto_bent_edges(const Mesh &mesh, Element &element) {
   for (Index k = 0; k < element.n && mesh.settings.source == "file"; ++k)
@@ -67,10 +76,12 @@ Triangulation::Triangulation(const Mesh &mesh, const std::vector<Key> &keys)
     : mesh(mesh), cells(empty_triangulation(mesh.has_triangles())) {
   mesh.check_size(std::ldexp(mesh.coarse.cells.size(), 2 * mesh.refinements));
   create();
+  mark_periodic_sides();
   attach_manifolds();
   cells->refine_global(mesh.refinements);
   if (!keys.empty()) refine_to(keys);
   else if (mesh.settings.local_refinements) refine_locally();
+  balance_periodic_sides(*cells);
 }
 
 void Triangulation::refine_to(const std::vector<Key> &keys) {
@@ -100,7 +111,9 @@ void Triangulation::create() {
     dealii::CellData<2> &description = descriptions.emplace_back(element.n);
     for (Index v = 0; v < element.n; ++v) {
       const Vertex &corner = element.corners[corner_at_vertex(v, element.n)];
-      description.vertices[v] = numbers.insert(corner.key, vertices.size());
+      // Not by its key, which it may share across periodic sides.
+      const Index point = mesh.coarse.cells[c][corner_at_vertex(v, element.n)];
+      description.vertices[v] = numbers.insert(scramble(point), vertices.size());
       if (description.vertices[v] < vertices.size()) continue;
       vertices.push_back(to_point(corner.point));
       coarse_keys.push_back(corner.key);
@@ -108,6 +121,20 @@ void Triangulation::create() {
   }
   if (!mesh.has_triangles()) dealii::GridTools::consistently_order_cells(descriptions);
   cells->create_triangulation(vertices, descriptions, {});
+}
+
+void Triangulation::mark_periodic_sides() {
+  if (mesh.settings.metric.period == Vec2{}) return;
+  for (const auto &cell : cells->active_cell_iterators())
+    for (const auto &face : cell->face_iterators()) {
+      if (!face->at_boundary()) continue;
+      const Element element = mesh.element(cell->index());
+      const Index edge = edge_between(element, coarse_keys[face->vertex_index(0)], coarse_keys[face->vertex_index(1)]);
+      for (Index axis = 0; axis < 2 && element.tags[edge].boundary < 0; ++axis)
+        if (const int side = periodic_side(mesh.settings, to_vec(face->center()), axis); side >= 0)
+          face->set_boundary_id(periodic_id(axis, side));
+    }
+  if (!mesh.has_triangles()) add_periodicity(*cells);
 }
 
 void Triangulation::attach_manifolds() {
@@ -127,10 +154,9 @@ void Triangulation::attach_manifolds() {
     if (is_annulus) cell->set_all_manifold_ids(count);
     if (element.manifold != no_index) cell->set_manifold_id(element.manifold);
     for (const auto &face : cell->face_iterators()) {
-      const Index a = corner_with(element, coarse_keys[face->vertex_index(0)]);
-      const Index b = corner_with(element, coarse_keys[face->vertex_index(1)]);
-      if (const Index own = element.edge_manifolds[(a + 1) % element.n == b ? a : b]; own != no_index)
-        face->set_manifold_id(own);
+      const Index a = edge_between(element, coarse_keys[face->vertex_index(0)], coarse_keys[face->vertex_index(1)]);
+      const Index b = (a + 1) % element.n;
+      if (const Index own = element.edge_manifolds[a]; own != no_index) face->set_manifold_id(own);
       for (Index c = 0; c < settings.circles.size() && face->at_boundary(); ++c)
         if (settings.circles[c].passes_through(element.corners[a].point) &&
             settings.circles[c].passes_through(element.corners[b].point))

@@ -32,6 +32,7 @@ public:
 
 private:
   void create();
+  void mark_periodic_sides();
   void attach_manifolds();
   void refine_locally();
   void refine_to(const std::vector<Key> &keys);

@@ -1,3 +1,4 @@
+#include <shoal/geometry/extent.h>
 #include <shoal/mesh/grid.h>
 
 namespace shoal {
@@ -38,12 +39,16 @@ void measure_cells(Grid &grid) {
   grid.areas.resize(grid.n_cells());
   for (Index cell = 0; cell < grid.n_cells(); ++cell) {
     const auto nodes = grid.cell_nodes[cell];
-    const Vec2 origin = grid.points[nodes[0]];
+    // Nodes on a periodic side lie on the lower one, so the greatest coordinates show where the cell is.
+    Extent box;
+    for (const Index node : nodes) box.enclose(grid.points[node]);
+    const auto vertex = [&](Index k) { return grid.metric.nearest_image(grid.points[nodes[k]], box.upper); };
+    const Vec2 origin = vertex(0);
     double area = 0;
     Vec2 moment;
     for (Index k = 2; k < nodes.size(); ++k) {
-      const Vec2 a = grid.points[nodes[k - 1]] - origin;
-      const Vec2 b = grid.points[nodes[k]] - origin;
+      const Vec2 a = vertex(k - 1) - origin;
+      const Vec2 b = vertex(k) - origin;
       area += cross(a, b) / 2;
       moment += cross(a, b) * (a + b);
     }

@@ -1,6 +1,7 @@
 #include "mesh/grid/grid_builder.h"
 #include "base/parallel/consensus.h"
 #include "base/parallel/key_directory.h"
+#include "mesh/periodic_sides.h"
 
 #include <fmt/core.h>
 
@@ -70,7 +71,7 @@ void GridBuilder::add_starting_cell(Index cell) {
   if (starting_nodes.empty()) starting_nodes.assign(mesh.coarse.points.size(), no_index);
   const CoarseMesh::Cell &points = mesh.coarse.cells[cell];
   const auto node_at = [&](Index k) {
-    Index &own = starting_nodes[points[k]];
+    Index &own = starting_nodes[mesh.part ? points[k] : mesh.number_of(points[k])];
     // Only ghosts need to find a node by its key.
     if (own == no_index) own = mpi::size() > 1 ? node(mesh.vertex(points[k])) : new_node(grid, mesh.vertex(points[k]));
     return own;
@@ -190,13 +191,15 @@ void GridBuilder::add_ghosts() {
   for (Index &entry : grid.cell_nodes.entries) entry = new_index[entry];
 }
 
-void GridBuilder::perturb() {
+void GridBuilder::perturb(const std::vector<bool> &is_fixed) {
   std::vector<double> reach(grid.n_nodes(), infinity);
-  for (const Grid::Face &face : grid.faces)
-    for (const Index end : face.nodes)
-      reach[end] = std::min(
-          reach[end], face.cells[1] == no_index ? 0 : norm(grid.points[face.nodes[1]] - grid.points[face.nodes[0]]));
+  for (const Grid::Face &face : grid.faces) {
+    const Vec2 from = grid.points[face.nodes[0]];
+    const double length = norm(grid.metric.nearest_image(grid.points[face.nodes[1]], from) - from);
+    for (const Index end : face.nodes) reach[end] = std::min(reach[end], face.cells[1] == no_index ? 0 : length);
+  }
   for (Index i = 0; i < grid.n_owned_nodes; ++i) {
+    if (is_fixed[i]) continue;
     const double angle =
         2 * pi * std::ldexp(static_cast<double>(scramble(grid.node_keys[i] + mesh.settings.seed)), -64);
     grid.points[i] += mesh.settings.perturbation * reach[i] * Vec2{std::cos(angle), std::sin(angle)};
@@ -217,8 +220,12 @@ Grid GridBuilder::finish(bool may_have_hanging_nodes) {
   grid.total_cells = mpi::sum(grid.n_owned_cells);
   grid.total_nodes = mpi::sum(grid.n_owned_nodes);
   connect_faces(grid, tags);
-  for (Vec2 &point : grid.points) point = mesh.mapped(point);
-  if (mesh.settings.perturbation > 0) perturb();
+  std::vector<bool> is_on_seam;
+  for (Vec2 &point : grid.points) {
+    is_on_seam.push_back(periodic_side(mesh.settings, point, 0) >= 0 || periodic_side(mesh.settings, point, 1) >= 0);
+    point = mesh.mapped(on_lower_sides(mesh.settings, point));
+  }
+  if (mesh.settings.perturbation > 0) perturb(is_on_seam);
   measure_cells(grid);
   for (Index cell = 0; cell < grid.n_cells(); ++cell)
     if (const Vec2 corner = grid.points[grid.cell_nodes[cell][0]]; !(grid.areas[cell] > 0))

@@ -40,7 +40,7 @@ private:
   std::vector<Vertex> remote_midpoints(const std::vector<bool> &on_rim) const;
   void insert_hanging_nodes();
   void add_ghosts();
-  void perturb();
+  void perturb(const std::vector<bool> &is_fixed);
 
   const Mesh &mesh;
   Grid grid;

@@ -10,8 +10,8 @@ bool polygon_contains(const Grid &grid, Index cell, Vec2 point, double tolerance
   // A quadrilateral has up to four hanging nodes.
   std::array<Vec2, 8> ring;
   for (Index k = 0, before = nodes.size() - 1; k < nodes.size(); before = k++) {
-    const Vec2 a = grid.points[nodes[before]] - point;
-    const Vec2 b = ring.at(k) = grid.points[nodes[k]] - point;
+    const Vec2 a = grid.vertex(cell, nodes[before]) - point;
+    const Vec2 b = ring.at(k) = grid.vertex(cell, nodes[k]) - point;
     const Vec2 nearest = nearest_on_segment({}, a, b);
     if (dot(nearest, nearest) <= square(tolerance) * dot(a - b, a - b)) return true;
   }
@@ -28,8 +28,9 @@ Extent Locator::box_of(Index cell) const {
   Vec2 low = grid.centres[cell];
   Vec2 high = low;
   for (const Index node : grid.cell_nodes[cell]) {
-    low = {std::min(low.x, grid.points[node].x), std::min(low.y, grid.points[node].y)};
-    high = {std::max(high.x, grid.points[node].x), std::max(high.y, grid.points[node].y)};
+    const Vec2 vertex = grid.vertex(cell, node);
+    low = {std::min(low.x, vertex.x), std::min(low.y, vertex.y)};
+    high = {std::max(high.x, vertex.x), std::max(high.y, vertex.y)};
   }
   const Vec2 margin = is_curved(grid) ? curved_margin * norm(high - low) * Vec2{1, 1} : straight_margin * (high - low);
   return {low - margin, high + margin};
@@ -70,6 +71,13 @@ std::vector<Index> Locator::cells_at(Vec2 point, double tolerance) const {
         found.push_back(cell);
     }
   return found;
+}
+
+Extent extent_of(const Grid &grid) {
+  Extent box;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+    for (const Index node : grid.cell_nodes[cell]) box.enclose(grid.vertex(cell, node));
+  return {{mpi::min(box.lower.x), mpi::min(box.lower.y)}, {mpi::max(box.upper.x), mpi::max(box.upper.y)}};
 }
 
 Grid bare_grid(const CoarseMesh &mesh) {

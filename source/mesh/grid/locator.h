@@ -29,4 +29,7 @@ private:
 /// The cells of a mesh, with only what a Locator needs.
 Grid bare_grid(const CoarseMesh &mesh);
 
+/// Returns the box round the cells of all ranks. Collective.
+Extent extent_of(const Grid &grid);
+
 } // namespace shoal

@@ -4,8 +4,6 @@
 
 #include <netcdf.h>
 
-#include <numeric>
-
 namespace shoal {
 namespace {
 
@@ -18,9 +16,9 @@ std::size_t at(UgridFile::Place place) { return static_cast<std::size_t>(place);
 
 UgridFile::UgridFile(Path path, const Grid &grid, const std::vector<Variable> &variables,
                      std::optional<double> start_date, bool resuming, std::shared_ptr<const Crs> crs)
-    : path(std::move(path)), grid(grid), crs(std::move(crs)) {
+    : path(std::move(path)), grid(grid), nodes(grid), crs(std::move(crs)) {
   has_edges = std::any_of(variables.begin(), variables.end(), [](const Variable &v) { return v.place == Place::edge; });
-  for (Index node = 0; node < grid.n_owned_nodes; ++node) owned[at(Place::node)].push_back(node);
+  owned[at(Place::node)] = nodes.owned();
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) owned[at(Place::face)].push_back(cell);
   for (Index face = 0; face < grid.n_near_faces && has_edges; ++face)
     if (grid.owns_face(face)) owned[at(Place::edge)].push_back(face);
@@ -179,7 +177,7 @@ std::vector<Key> UgridFile::owned_keys(Place place) const {
   std::vector<Key> keys;
   // 52 bits fit a double.
   for (const Index i : owned[at(place)])
-    keys.push_back((place == Place::node   ? grid.node_keys[i]
+    keys.push_back((place == Place::node   ? nodes.key(i)
                     : place == Place::face ? grid.cell_keys[i]
                                            : grid.face_key(i)) >>
                    12U);
@@ -206,8 +204,9 @@ void UgridFile::find_rows() {
 // The key of a starting mesh's node comes from its place in the mesh's file. Nodes that refinement or a levee has added
 // follow those.
 void UgridFile::order_nodes() {
-  const std::vector<Key> keys =
-      mpi::gather(std::vector<Key>(grid.node_keys.begin(), grid.node_keys.begin() + grid.n_owned_nodes));
+  std::vector<Key> keys;
+  for (const Index i : owned[at(Place::node)]) keys.push_back(nodes.key(i));
+  keys = mpi::gather(keys);
   const KeyMap entries(keys);
   std::vector<Index> &row = rows[at(Place::node)];
   row.assign(keys.size(), no_index);
@@ -220,9 +219,11 @@ void UgridFile::order_nodes() {
 }
 
 std::vector<double> UgridFile::numbering(Place place) const {
-  std::vector<double> numbers(place == Place::node ? grid.n_nodes() : grid.n_cells());
-  std::iota(numbers.begin(), numbers.end(), mpi::sum_before(static_cast<double>(owned[at(place)].size())));
-  (place == Place::node ? grid.node_exchange : grid.cell_exchange).update(numbers);
+  std::vector<double> numbers(place == Place::node ? nodes.size() : grid.n_cells());
+  double next = mpi::sum_before(static_cast<double>(owned[at(place)].size()));
+  for (const Index i : owned[at(place)]) numbers[i] = next++;
+  if (place == Place::node) nodes.update(numbers);
+  else grid.cell_exchange.update(numbers);
   return numbers;
 }
 
@@ -232,7 +233,7 @@ void UgridFile::write_mesh(std::size_t corners) {
     std::vector<double> xs;
     std::vector<double> ys;
     for (const Index i : owned[at(place)]) {
-      const Vec2 point = place == Place::node   ? grid.points[i]
+      const Vec2 point = place == Place::node   ? nodes.point(i)
                          : place == Place::face ? grid.centres[i]
                                                 : grid.face_centre(i);
       xs.push_back(point.x);
@@ -243,18 +244,18 @@ void UgridFile::write_mesh(std::size_t corners) {
     put(place_names[at(place)] + "_y", place, {}, 1, ys);
     put(place_names[at(place)] + "_key", place, {}, 1, std::vector<double>(keys.begin(), keys.end()));
   }
-  const std::vector<double> nodes = numbering(Place::node);
+  const std::vector<double> numbers = numbering(Place::node);
   const std::vector<double> cells = numbering(Place::face);
   std::vector<double> face_nodes;
   for (const Index cell : owned[at(Place::face)])
-    for (const Index node : grid.cell_nodes[cell]) face_nodes.push_back(nodes[node]);
+    for (const Index node : grid.cell_nodes[cell]) face_nodes.push_back(numbers[nodes.of(cell, node)]);
   put("face_nodes", Place::face, {}, corners, face_nodes);
   if (!has_edges) return;
   std::vector<double> edge_nodes;
   std::vector<double> edge_faces;
   for (const Index face : owned[at(Place::edge)])
     for (Index k = 0; k < 2; ++k) {
-      edge_nodes.push_back(nodes[grid.faces[face].nodes[k]]);
+      edge_nodes.push_back(numbers[nodes.of(grid.faces[face].cells[0], grid.faces[face].nodes[k])]);
       edge_faces.push_back(grid.faces[face].cells[k] == no_index ? missing : cells[grid.faces[face].cells[k]]);
     }
   put("edge_nodes", Place::edge, {}, 2, edge_nodes);
@@ -285,7 +286,10 @@ void UgridFile::put(const std::string &name, Place place, std::optional<std::siz
 
 void UgridFile::write(const Variable &variable, std::size_t record, std::span<const double> values) {
   std::vector<double> mine;
-  for (const Index i : owned[at(variable.place)]) mine.push_back(std::isnan(values[i]) ? missing : values[i]);
+  for (const Index i : owned[at(variable.place)]) {
+    const double value = values[variable.place == Place::node ? nodes.original(i) : i];
+    mine.push_back(std::isnan(value) ? missing : value);
+  }
   put(variable.name, variable.place, variable.varies_in_time ? std::optional(record) : std::nullopt, 1, mine);
 }
 

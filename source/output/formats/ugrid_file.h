@@ -1,6 +1,7 @@
 /// Writing netCDF files.
 #pragma once
 
+#include "mesh/grid/unrolled_nodes.h"
 #include <shoal/base/files.h>
 #include <shoal/mesh/grid.h>
 
@@ -61,9 +62,10 @@ private:
 
   Path path;
   const Grid &grid;
+  UnrolledNodes nodes;
   std::shared_ptr<const Crs> crs;
   int file = -1;
-  /// By place: the grid's index of each entry that this rank owns, and the number on all ranks.
+  /// By place: the index in the grid, or in `nodes`, of each entry that this rank owns, and the number on all ranks.
   std::array<std::vector<Index>, 3> owned;
   std::array<std::size_t, 3> totals{};
   /// On rank 0: the file's row of each entry, in the order in which the ranks send them. Empty if that is its order.

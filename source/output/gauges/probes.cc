@@ -7,21 +7,12 @@
 #include <fmt/core.h>
 
 namespace shoal {
-namespace {
-
-/// Collective.
-double middle_x(const Grid &grid) {
-  Extent box;
-  for (const Vec2 point : grid.points) box.enclose(point);
-  return (mpi::min(box.lower.x) + mpi::max(box.upper.x)) / 2;
-}
-
-} // namespace
 
 Probes::Probes(const Grid &grid, const std::vector<Gauge> &gauges) {
   if (gauges.empty()) return;
   const Locator locator(grid);
-  const double middle = middle_x(grid);
+  const Extent box = extent_of(grid);
+  const double middle = (box.lower.x + box.upper.x) / 2;
   for (const Gauge &gauge : gauges) {
     const Vec2 point{grid.metric.geographic ? longitude_near(gauge.point.x, middle) : gauge.point.x, gauge.point.y};
     std::vector<Index> cells = locator.cells_at(point);

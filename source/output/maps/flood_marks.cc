@@ -15,7 +15,7 @@ namespace {
 double distance_to_cell(const Grid &grid, Index cell, Vec2 point) {
   std::vector<Vec2> ring;
   for (const Index node : grid.cell_nodes[cell])
-    ring.push_back(scaled(grid.points[node] - point, grid.metric.scale(point)));
+    ring.push_back(scaled(grid.vertex(cell, node) - point, grid.metric.scale(point)));
   return std::round(1e6 * distance_to_ring(ring, {})) / 1e6;
 }
 

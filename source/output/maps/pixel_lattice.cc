@@ -74,7 +74,7 @@ std::vector<std::array<Index, 2>> PixelLattice::cover(const Grid &grid) const {
     ring.clear();
     Extent box;
     for (const Index node : grid.cell_nodes[cell]) {
-      const Vec2 from_corner = grid.points[node] - upper_left;
+      const Vec2 from_corner = grid.vertex(cell, node) - upper_left;
       box.enclose(ring.emplace_back(Vec2{from_corner.x / pixel.x - 0.5, -from_corner.y / pixel.y - 0.5}));
     }
     const auto first = [](double at) { return static_cast<std::size_t>(std::max(0., std::ceil(at - rounding))); };

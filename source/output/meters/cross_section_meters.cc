@@ -16,8 +16,8 @@ std::array<double, 2> stretch_in(const Grid &grid, Index cell, Vec2 from, Vec2 a
   std::array at_boundary{false, false};
   const auto ring = grid.cell_nodes[cell];
   for (Index k = 0; k < ring.size(); ++k) {
-    const Vec2 a = grid.points[ring[k]] - from;
-    const Vec2 b = grid.points[ring[(k + 1) % ring.size()]] - from;
+    const Vec2 a = grid.vertex(cell, ring[k]) - from;
+    const Vec2 b = grid.vertex(cell, ring[(k + 1) % ring.size()]) - from;
     if ((cross(along, a) > 0) == (cross(along, b) > 0)) continue;
     const double s = cross(a, b) / cross(along, b - a);
     ends = {std::min(ends[0], s), std::max(ends[1], s)};

@@ -32,7 +32,7 @@ SectionMeter::SectionMeter(const Grid &grid, Vec2 from, Vec2 along, const std::v
   for (Index cell = 0; cell < grid.n_cells(); ++cell) {
     const auto ring = grid.cell_nodes[cell];
     corners.clear();
-    for (const Index node : ring) corners.push_back(grid.points[node] - from);
+    for (const Index node : ring) corners.push_back(vertex(cell, node) - from);
     right_of_cells[cell] = right_part(corners, along);
     const CellTriangles parts = triangles_of(grid, cell);
     for (Index t = 0; t < parts.count; ++t) {
@@ -57,10 +57,10 @@ SectionMeter::SectionMeter(const Grid &grid, Vec2 from, Vec2 along, const std::v
     const auto ends_in_water = [&, cell = cell, slack = round_off * (last - first)](double end, double beyond) {
       return beyond > slack || std::ranges::any_of(grid.cell_faces(cell), [&](Index face) {
                const auto [a, b] = grid.faces[face].nodes;
-               const Vec2 edge = grid.points[b] - grid.points[a];
+               const Vec2 edge = grid.vertex(cell, b) - grid.vertex(cell, a);
                return beyond > -slack && grid.faces[face].tag.boundary < 0 &&
                       std::abs(cross(edge, along)) > round_off * norm(edge) * norm(along) &&
-                      std::abs(cross(edge, from + end * along - grid.points[a])) < round_off * dot(edge, edge);
+                      std::abs(cross(edge, from + end * along - grid.vertex(cell, a))) < round_off * dot(edge, edge);
              });
     };
     if (ends_in_water(0, -first)) limits[0] = 0;
@@ -82,15 +82,21 @@ double SectionMeter::part_within(Index cell) const {
   double first = infinity;
   double last = -infinity;
   for (const Index node : grid.cell_nodes[cell]) {
-    first = std::min(first, position(grid.points[node]));
-    last = std::max(last, position(grid.points[node]));
+    first = std::min(first, position(vertex(cell, node)));
+    last = std::max(last, position(vertex(cell, node)));
   }
   return std::max(std::min(last, limits[1]) - std::max(first, limits[0]), 0.) / (last - first);
 }
 
-double SectionMeter::right_part_of_face(Index face) const {
+Vec2 SectionMeter::vertex(Index cell, Index node) const {
+  const Vec2 centre = grid.centres[cell];
+  const Vec2 on_line = from + std::clamp(position(centre), 0., 1.) * along;
+  return grid.metric.nearest_image(grid.points[node], grid.metric.nearest_image(centre, on_line));
+}
+
+double SectionMeter::right_part_of_face(Index cell, Index face) const {
   const auto [a, b] = grid.faces[face].nodes;
-  const auto [low, high] = std::minmax({cross(along, grid.points[a] - from), cross(along, grid.points[b] - from)});
+  const auto [low, high] = std::minmax({cross(along, vertex(cell, a) - from), cross(along, vertex(cell, b) - from)});
   return high <= 0 ? 1 : low > 0 ? 0 : -low / (high - low);
 }
 
@@ -99,8 +105,8 @@ double SectionMeter::over_ground(const Solver &solver, const MovedWater &moved) 
   if (!solver.moves_water_among_nodes()) {
     for (const auto &[cell, weight] : cut)
       for (const Index face : grid.cell_faces(cell))
-        sum +=
-            weight * grid.outward(cell, face) * moved.faces[face] * (right_part_of_face(face) - right_of_cells[cell]);
+        sum += weight * grid.outward(cell, face) * moved.faces[face] *
+               (right_part_of_face(cell, face) - right_of_cells[cell]);
     return sum;
   }
   for (const auto &[cell, weight] : near) {
@@ -108,7 +114,8 @@ double SectionMeter::over_ground(const Solver &solver, const MovedWater &moved) 
     for (Index k = 0; k < gains.size(); ++k) sum += weight * gains[k] * right_of_nodes[grid.cell_nodes[cell][k]];
     for (const Index face : grid.cell_faces(cell))
       if (const auto [a, b] = grid.faces[face].nodes; grid.faces[face].tag.boundary >= 0)
-        sum += weight * moved.faces[face] * (right_part_of_face(face) - (right_of_nodes[a] + right_of_nodes[b]) / 2);
+        sum +=
+            weight * moved.faces[face] * (right_part_of_face(cell, face) - (right_of_nodes[a] + right_of_nodes[b]) / 2);
   }
   return sum;
 }

@@ -32,7 +32,9 @@ private:
     double weight;
   };
 
-  double right_part_of_face(Index face) const;
+  /// Like Grid::vertex(), but a cell of a periodic mesh counts where it is nearest to the line.
+  Vec2 vertex(Index cell, Index node) const;
+  double right_part_of_face(Index cell, Index face) const;
   /// The part of a cell's length along the line that is not beyond an end in open water.
   double part_within(Index cell) const;
   double position(Vec2 point) const { return dot(point - from, along) / dot(along, along); }

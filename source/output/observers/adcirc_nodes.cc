@@ -13,8 +13,10 @@ std::string adcirc_header(double records, std::size_t rows, double interval, std
 
 AdcircNodes::AdcircNodes(const Mesh &mesh, const Grid &grid)
     : are_of_file((mesh.part || !mesh.coarse.labels.empty()) && mesh.refinements == 0) {
-  std::vector<Key> keys =
-      mpi::gather(std::vector<Key>(grid.node_keys.begin(), grid.node_keys.begin() + grid.n_owned_nodes));
+  const UnrolledNodes nodes(grid);
+  std::vector<Key> keys;
+  for (const Index i : nodes.owned()) keys.push_back(nodes.key(i));
+  keys = mpi::gather(keys);
   if (!mpi::is_root()) return;
   std::sort(keys.begin(), keys.end());
   if (are_of_file && !mesh.part) {
@@ -32,13 +34,14 @@ void AdcircNodes::write_mesh(View &view, const Path &path) const {
   if (are_of_file) return;
   const Grid &grid = view.grid;
   std::string text = fmt::format("Written by shoal\n{:.0f} {}\n", grid.total_cells, labels.size());
-  const std::vector<Vec2> points = gathered<Vec2>(grid, grid.points);
+  const UnrolledNodes nodes(grid);
+  const std::vector<Vec2> points = in_order<Vec2>(nodes, [&](Index i) { return nodes.point(i); });
   const std::vector<Water> water = gathered(grid, view.nodes());
   for (std::size_t i = 0; i < points.size(); ++i)
     text += fmt::format("{} {} {} {}\n", i + 1, points[i].x, points[i].y, -water[i].bed());
   std::vector<std::array<Key, 5>> cells(grid.n_owned_cells);
   for (Index cell = 0; cell < cells.size(); ++cell)
-    for (const Index node : grid.cell_nodes[cell]) cells[cell][++cells[cell][0]] = grid.node_keys[node];
+    for (const Index node : grid.cell_nodes[cell]) cells[cell][++cells[cell][0]] = nodes.key(nodes.of(cell, node));
   std::size_t number = 0;
   for (const auto &cell : mpi::gather(cells)) {
     text += fmt::format("{} {}", ++number, cell[0]);

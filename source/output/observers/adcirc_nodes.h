@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mesh/grid/unrolled_nodes.h"
 #include <shoal/base/key_map.h>
 #include <shoal/base/mpi.h>
 #include <shoal/mesh/mesh.h>
@@ -26,15 +27,8 @@ public:
 
   /// On rank 0, the values of all ranks' nodes in that order.
   template <typename Value> std::vector<Value> gathered(const Grid &grid, std::span<const Value> values) const {
-    struct Entry {
-      Key key;
-      Value value;
-    };
-    std::vector<Entry> mine(grid.n_owned_nodes);
-    for (Index i = 0; i < mine.size(); ++i) mine[i] = {grid.node_keys[i], values[i]};
-    std::vector<Value> all(mpi::is_root() ? labels.size() : 0);
-    for (const Entry &entry : mpi::gather(mine)) all[rows.find(entry.key)] = entry.value;
-    return all;
+    const UnrolledNodes nodes(grid);
+    return in_order<Value>(nodes, [&](Index i) { return values[nodes.original(i)]; });
   }
   /// A fort.14, unless the mesh file serves.
   void write_mesh(View &view, const Path &path) const;
@@ -43,6 +37,18 @@ public:
   std::vector<long> labels;
 
 private:
+  template <typename Value, typename At> std::vector<Value> in_order(const UnrolledNodes &nodes, const At &at) const {
+    struct Entry {
+      Key key;
+      Value value;
+    };
+    std::vector<Entry> mine;
+    for (const Index i : nodes.owned()) mine.push_back({nodes.key(i), at(i)});
+    std::vector<Value> all(mpi::is_root() ? labels.size() : 0);
+    for (const Entry &entry : mpi::gather(mine)) all[rows.find(entry.key)] = entry.value;
+    return all;
+  }
+
   KeyMap rows;
   bool are_of_file = false;
 };

@@ -1,3 +1,4 @@
+#include "mesh/grid/unrolled_nodes.h"
 #include "output/observers/observers.h"
 #include "output/switched_kind.h"
 #include <shoal/base/mpi.h>
@@ -49,12 +50,14 @@ public:
   }
 
   /// The level keeps double precision, since it may lie far above its datum.
-  void water(Samples &samples, std::size_t count) {
+  template <typename Sample> void water(Samples &samples, std::size_t count, const Sample &sample_of) {
     const std::vector<double> levels = samples("elevation");
-    array<double>("elevation", count, [&](Index i) { return levels[i]; });
+    array<double>("elevation", count, [&](Index i) { return levels[sample_of(i)]; });
     for (const OutputQuantity *quantity : quantities_named("depth bed"))
-      array<float>(quantity->name, count, [values = samples(*quantity)](Index i) { return values[i]; });
-    array<float>("velocity", count, [u = samples("u"), v = samples("v")](Index i) { return Vec2{u[i], v[i]}; });
+      array<float>(quantity->name, count, [&, values = samples(*quantity)](Index i) { return values[sample_of(i)]; });
+    array<float>("velocity", count, [&, u = samples("u"), v = samples("v")](Index i) {
+      return Vec2{u[sample_of(i)], v[sample_of(i)]};
+    });
   }
 
   OutputFile file;
@@ -75,6 +78,8 @@ struct Cells {
   const Lists &nodes;
   Index count;
   bool are_curved;
+  /// Null if each point has a sample of its own.
+  const UnrolledNodes *unrolled = nullptr;
 
   /// VTK's code.
   int type(Index cell) const {
@@ -110,11 +115,12 @@ std::string write_cells(const Path &stem, const Cells &cells, Samples *means, Sa
   piece.tag("/Cells", false);
   if (nodes != nullptr && nodes->size() > 0) {
     piece.tag("PointData");
-    piece.water(*nodes, nodes->size());
+    piece.water(*nodes, cells.points.size(),
+                [&](Index i) { return cells.unrolled != nullptr ? cells.unrolled->original(i) : i; });
     piece.tag("/PointData");
   }
   piece.tag("CellData");
-  if (means != nullptr) piece.water(*means, cells.count);
+  if (means != nullptr) piece.water(*means, cells.count, std::identity());
   for (const CellField &field : fields)
     piece.array<double>(field.name, cells.count, [&](Index i) { return field.values[i]; });
   piece.tag("/CellData");
@@ -185,7 +191,14 @@ private:
 
 std::string write_vtu(const Path &stem, const Grid &grid, Samples *cells, Samples *nodes,
                       const std::vector<CellField> &fields) {
-  return write_cells(stem, {grid.points, grid.cell_nodes, grid.n_owned_cells, false}, cells, nodes, fields);
+  const UnrolledNodes unrolled(grid);
+  std::vector<Vec2> points(unrolled.size());
+  for (Index i = 0; i < points.size(); ++i) points[i] = unrolled.point(i);
+  const Lists rings = Lists::collect(grid.n_owned_cells, [&](const auto &add) {
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+      for (const Index node : grid.cell_nodes[cell]) add(cell, unrolled.of(cell, node));
+  });
+  return write_cells(stem, {points, rings, grid.n_owned_cells, false, &unrolled}, cells, nodes, fields);
 }
 
 namespace {

@@ -1,4 +1,5 @@
 #include "output/report/mesh_figure.h"
+#include "mesh/grid/locator.h"
 #include "output/report/lettering.h"
 #include <shoal/input/field.h>
 
@@ -9,10 +10,8 @@ namespace shoal {
 std::string mesh_figure(const Grid &grid, const std::string &caption) {
   constexpr double size = 1200;
   constexpr std::size_t most_edges = 12000;
-  Extent box;
-  for (const Vec2 point : grid.points) box.enclose(point);
-  const Vec2 lower{mpi::min(box.lower.x), mpi::min(box.lower.y)};
-  const Vec2 upper{mpi::max(box.upper.x), mpi::max(box.upper.y)};
+
+  const auto [lower, upper] = extent_of(grid);
   const Vec2 top_left{lower.x, upper.y};
   const Vec2 metres = grid.metric.scale(0.5 * (lower + upper));
   const Vec2 extent = scaled(upper - lower, metres);
@@ -31,7 +30,7 @@ std::string mesh_figure(const Grid &grid, const std::string &caption) {
       if (!grid.owns_face(face)) continue;
       std::array<std::array<double, 2>, 2> ends{};
       for (Index k = 0; k < 2; ++k) {
-        const Vec2 p = scaled(grid.points[grid.faces[face].nodes[k]] - top_left, scale);
+        const Vec2 p = scaled(grid.face_ends(face)[k] - top_left, scale);
         ends[k] = {pitch * std::round(std::abs(p.x) / pitch), pitch * std::round(std::abs(p.y) / pitch)};
       }
       std::sort(ends.begin(), ends.end());

@@ -53,7 +53,8 @@ void Boundaries::attach(const std::vector<BoundaryLabel> &labels) {
     if (std::count(group_of.begin(), group_of.end(), g) == 0)
       throw InputError(groups[g].section.where(), "the mesh has no boundary '" + groups[g].name +
                                                       "' for this subsection." + did_you_mean(groups[g].name, known) +
-                                                      " Its boundaries are: " + join(names) + ".");
+                                                      (names.empty() ? " Its sides are all periodic."
+                                                                     : " Its boundaries are: " + join(names) + "."));
   for (Assignment &group : groups) group.usual_kind = group.condition->kinds().at(0);
   if (!bare.empty())
     throw InputError(section.where(),

@@ -45,7 +45,7 @@ struct Tables {
   Vec2 spacing;
   /// The domain's longer side, for the slack of the limiter.
   double extent = 0;
-  /// 1 at an owned cell, -1 at another rank's, and 0 where there is none.
+  /// 1 at an owned cell, -1 at another rank's or at a periodic image, and 0 where there is none.
   Column open;
   /// The bed counts from the datum.
   Column depth, bed;

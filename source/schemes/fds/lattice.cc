@@ -33,7 +33,7 @@ Lattice::Lattice(const Grid &grid, const Problem &problem, const std::vector<dou
   extent = problem.extent();
   const Vec2 size = problem.upper - problem.lower;
   const Vec2 diagonal =
-      grid.n_cells() > 0 ? grid.points[grid.cell_nodes[0][2]] - grid.points[grid.cell_nodes[0][0]] : Vec2{};
+      grid.n_cells() > 0 ? grid.vertex(0, grid.cell_nodes[0][2]) - grid.vertex(0, grid.cell_nodes[0][0]) : Vec2{};
   spacing = {size.x / std::round(size.x / mpi::max(std::abs(diagonal.x))),
              size.y / std::round(size.y / mpi::max(std::abs(diagonal.y)))};
   using Position = std::array<long, 2>;
@@ -62,13 +62,15 @@ Lattice::Lattice(const Grid &grid, const Problem &problem, const std::vector<dou
 
   std::vector<Exchange::Item> offered;
   std::vector<Exchange::Item> wanted;
-  const auto key = [&](Index i) {
-    return static_cast<Key>(i / width + low[1]) << 32U | static_cast<Key>(i % width + low[0]);
+  const Position periods{std::lround(grid.metric.period.x / spacing.x), std::lround(grid.metric.period.y / spacing.y)};
+  const auto wrapped = [&](long at, std::size_t k) {
+    return static_cast<Key>(periods[k] > 0 ? (at + low[k]) % periods[k] : at + low[k]);
   };
+  const auto key = [&](Index i) { return wrapped(i / width, 1) << 32U | wrapped(i % width, 0); };
   std::vector<bool> listed(open.size());
   for (const Index i : place)
     for (const Index other : {i - 2, i - 1, i + 1, i + 2, i - 2 * width, i - width, i + width, i + 2 * width}) {
-      if (open[other] > 0 || mpi::size() == 1) continue;
+      if (open[other] > 0 || (mpi::size() == 1 && periods == Position{})) continue;
       if (!listed[i]) offered.push_back({key(i), i});
       if (!listed[other]) wanted.push_back({key(other), other});
       listed[i] = listed[other] = true;

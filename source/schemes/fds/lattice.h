@@ -17,7 +17,7 @@ struct Lattice : Tables {
 
   /// By owned cell.
   std::vector<Index> place;
-  /// Fills the places within the margin that other ranks own.
+  /// Fills the places within the margin that other ranks own, or that lie beyond a periodic side.
   Exchange exchange;
   /// The centre of the cell at each place, or a point of the mesh where there is none.
   std::vector<Vec2> points;

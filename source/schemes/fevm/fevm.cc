@@ -203,7 +203,7 @@ private:
            3;
   }
   Vec2 centre(Index t) const {
-    return mean_of(t, [&](Index node) { return grid.points[node]; });
+    return mean_of(t, [&](Index node) { return grid.vertex(tables.triangles.cell[t], node); });
   }
   Vec2 mean_discharge(Index cell) const {
     Vec2 sum;

@@ -39,8 +39,9 @@ std::vector<Miss> find_misses(const Grid &grid, const Problem &problem, bool at_
   for (Index face = 0; face < grid.n_near_faces; ++face) {
     const auto [nodes, cells, tag] = grid.faces[face];
     if (!grid.owns_face(face) || cells[1] == no_index || is_on_levee[nodes[0]] || is_on_levee[nodes[1]]) continue;
-    const auto ends = at_nodes ? std::array{grid.points[nodes[0]], grid.points[nodes[1]]}
-                               : std::array{grid.centres[cells[0]], grid.centres[cells[1]]};
+    const auto ends = at_nodes ? grid.face_ends(face) : std::array{grid.centres[cells[0]], grid.centres[cells[1]]};
+    // The line between two centres would leave a periodic mesh, and its data.
+    if (grid.metric.nearest_image(ends[1], ends[0]) != ends[1]) continue;
     const auto pieces = static_cast<int>(std::min(std::round(norm(ends[1] - ends[0]) / bed.resolution()),
                                                   std::max(most_samples / grid.total_cells, 4.)));
     if (pieces < 2) continue;

@@ -1,6 +1,7 @@
 #include "simulation/error_bars/companions.h"
 #include "base/log_context.h"
 #include "mesh/generators/gis.h"
+#include "mesh/periodic_sides.h"
 #include "simulation/run.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
@@ -43,6 +44,7 @@ void resize(Case &the_case, double size, bool is_free) {
     mesh.cells = {along(mesh.cells.x),
                   std::max(along(mesh.cells.y),
                            mesh.source == "annulus" ? std::ceil((mesh.angles.y - mesh.angles.x) / widest_angle) : 1)};
+    mesh.cells = enough_for_periods(mesh, mesh.cells);
     mesh.refinements = 0;
   } else if (is_free) {
     const auto gis = std::make_shared<GisSettings>(*mesh.gis);

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "fem/algebra/linear_solver.h"
+#include "schemes/gwce/flux/boundary/open_boundary.h"
 #include "schemes/gwce/flux/mass_matrix.h"
-#include "schemes/gwce/flux/open_boundary.h"
 
 namespace shoal::gwce {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "schemes/gwce/flux/open_boundary.h"
+#include "schemes/gwce/flux/boundary/open_boundary.h"
 
 namespace shoal::gwce {
 

@@ -1,5 +1,6 @@
 #include "base/dispatch.h"
 #include "explicit/dry_depths.h"
+#include "schemes/gwce/flux/boundary/wall_flow.h"
 #include "schemes/gwce/flux/carried_momentum.h"
 #include "schemes/gwce/flux/level_system.h"
 #include "schemes/gwce/flux/recovery.h"
@@ -48,6 +49,7 @@ public:
     layout.emplace(grid, problem, settings, levels, FluxLayout::Ground{beds, dry_depths}, forcing);
     FluxLayout &tables = *layout;
     sample_forcing(time, tables.mass.size(), tables.position);
+    walls.emplace(grid, problem, tables);
     // The multiple counts in the limits of lumped mass.
     if (settings.implicit_weight > 0)
       tables.wave_factor = usage.fixed_step ? 0 : (settings.consistent ? 0.5 : 1) / settings.step_multiple;
@@ -286,6 +288,7 @@ private:
     }
     for (int level = 0; level <= top; ++level)
       pushing.push_nodes(tables, tables.levels[level].triangles, timing(level));
+    for (int level = 0; level <= top; ++level) walls->correct(tables, level, timing(level).kick);
     exact_stress.apply(time, [&](Index node, Vec2 force) {
       for (int level = 0; level <= top; ++level)
         if (const Range nodes = tables.levels[level].nodes;
@@ -349,6 +352,7 @@ private:
   const std::vector<double> dry_depths;
   StepLevels levels;
   std::optional<FluxLayout> layout;
+  std::optional<WallFlow> walls;
   CarriedMomentum carried;
   std::optional<LevelSystem> system;
   std::optional<VelocityRecovery> recovery;

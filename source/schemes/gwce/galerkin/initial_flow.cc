@@ -21,7 +21,7 @@ void add_projected_error(const fem::Spaces &spaces, fem::LinearSystem &system, V
       cell_rhs[k] = tested[i][component];
     }
     spaces.vector.on(spaces.domain.cells[cell].iterator)->get_dof_indices(dof_indices);
-    spaces.vector.hanging_node_constraints.distribute_local_to_global(cell_rhs, dof_indices, rhs);
+    spaces.vector.constraints.distribute_local_to_global(cell_rhs, dof_indices, rhs);
   }
   rhs.compress(dealii::VectorOperation::add);
   VectorType change = spaces.vector.make_vector();

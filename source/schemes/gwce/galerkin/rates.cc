@@ -26,14 +26,13 @@ Form viscosity(const Problem &problem) {
   };
 }
 
-/// (g H grad phi_i, grad phi_j), with the initial depth and room for the water to rise.
+/// The matrix of implicit waves has this multiple of the initial depth, so that most tides leave it as it is.
+double room_to_rise(const Problem &problem) { return problem.equations.finite_amplitude ? 1.25 : 1.001; }
+
+/// (g H grad phi_i, grad phi_j).
 Form gravity_waves(const Problem &problem, const Settings &settings, const VectorType &depth) {
   if (settings.implicit_weight == 0) return {};
-  // The matrix is stable while its depth is not below the water's, which in the linear equations stays as it is.
-  constexpr double room_to_rise = 1.25;
-  constexpr double room_for_round_off = 1.001;
-  const double room = problem.equations.finite_amplitude ? room_to_rise : room_for_round_off;
-  const double gravity = problem.equations.gravity * room;
+  const double gravity = problem.equations.gravity * room_to_rise(problem);
   return [gravity, &depth, &problem](const dealii::FEValues<2> &fe_values) {
     std::vector<double> depths(fe_values.n_quadrature_points);
     fe_values.get_function_values(depth, depths);
@@ -85,13 +84,27 @@ Rates::Rates(const fem::Spaces &spaces, const SolverSetup &setup, const Settings
       levels(spaces, spaces.scalar, mass(problem, settings), gravity_waves(problem, settings, first_depth)),
       momentum(spaces, spaces.vector, mass(problem, settings), viscosity(problem)) {}
 
-// Implicit waves leave the shortest ones at the very limit of leapfrog's stability, and extrapolated friction takes a
-// part k step of that limit. With finite amplitude the matrix has room for it. Otherwise the room is a power of two,
-// so that the matrix seldom changes.
+void Rates::prepare_implicit_waves(const Flow &flow, double damping) {
+  const Equations &equations = problem.equations;
+  double excess = 0;
+  for (Index i = 0; i < spaces.scalar.n_owned(); ++i) {
+    const Water water = form.water(flow, i);
+    const double speed = std::sqrt(equations.gravity * equations.flow_depth(water)) +
+                         (equations.advection ? norm(equations.velocity(water)) : 0);
+    excess = std::max(excess, square(speed) / (equations.gravity * first_depth.local_element(i)));
+  }
+  wave_excess = mpi::max(excess) / room_to_rise(problem);
+  explicit_damping = settings.fourth_order ? 0 : mpi::max(damping);
+}
+
+// With a weight of 1/4, the shortest waves are at the very limit of leapfrog's stability if they are as fast as the
+// matrix has them. An explicit term of rate k takes a part k step of that limit. The weight grows by what is lacking,
+// in powers of two, so that the matrix seldom changes.
 float Rates::implicit_waves(double step) const {
-  const bool needs_room = !problem.equations.finite_amplitude && !settings.fourth_order && explicit_damping > 0;
-  const double room = needs_room ? 1 + std::exp2(std::ceil(std::log2(2 * explicit_damping * step))) : 1;
-  return static_cast<float>(room * settings.implicit_weight * step * step);
+  if (settings.implicit_weight == 0) return 0;
+  const double lack = wave_excess * (1 + 2 * explicit_damping * step) / (4 * settings.implicit_weight) - 1;
+  const double factor = lack > 0 ? 1 + std::exp2(std::ceil(std::log2(lack))) : 1;
+  return static_cast<float>(factor * settings.implicit_weight * step * step);
 }
 
 void Rates::begin_step(Interval step, const Flow &flow) {

@@ -20,6 +20,8 @@ public:
 
   /// Sets the constraints for a step.
   void begin_step(Interval step, const Flow &flow);
+  /// Makes implicit waves stable for this flow, whose explicit terms reach the rate `damping` on this rank.
+  void prepare_implicit_waves(const Flow &flow, double damping);
   /// Returns the boundary value minus `from` at each Dirichlet degree of freedom, and 0 elsewhere. The conditions are
   /// evaluated at `time`, for the state `flow`.
   VectorType level_increments(double time, const Flow &flow, const VectorType &from);
@@ -69,8 +71,6 @@ public:
   VectorType radiation;
   /// If the run uses face volumes: the integrals of U and of the rain over the step, at the owned unknowns.
   VectorType moved, fallen;
-  /// The greatest rate of friction and rotation, as the last step limit has found it [1/s].
-  double explicit_damping = 0;
 
 private:
   /// Returns the weight of g H K in the level's matrix.
@@ -81,6 +81,9 @@ private:
   Ledger &ledger;
   bool sums_movement;
   Interval this_step{};
+  /// As prepare_implicit_waves() has found them: the greatest squared speed of a wave over that in the matrix, and the
+  /// greatest rate of the explicit terms [1/s].
+  double wave_excess = 0, explicit_damping = 0;
   VectorType first_depth;
   fem::LinearSystem levels, momentum;
   std::optional<fem::LinearSystem> projection;

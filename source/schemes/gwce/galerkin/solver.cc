@@ -51,8 +51,8 @@ public:
     if (settings.fourth_order) runge_kutta_step(rates, state, time, step);
     else if (settings.projected) projected_step(rates, state, time, step);
     else classical_step(rates, state, time, step);
-    // Round-off at the hanging nodes would otherwise tell a resumed run from one that went on.
-    if (spaces.scalar.has_hanging_nodes) {
+    // Round-off at the constrained unknowns would otherwise tell a resumed run from one that went on.
+    if (spaces.scalar.has_constraints) {
       spaces.scalar.distribute(state.now.level);
       spaces.vector.distribute(state.now.discharge);
     }

@@ -54,8 +54,11 @@ std::vector<double> StepLimits::cell_rates(double time, const Flow &flow) {
 
   if (rates.settings.implicit_weight > 0) {
     double greatest = 0;
-    for (const Scales &own : at_dofs) greatest = std::max(greatest, own.friction + own.rotation);
-    rates.explicit_damping = mpi::max(greatest);
+    for (Index cell = 0; cell < spaces.n_cells(); ++cell)
+      for (const Index i : spaces.dofs(cell))
+        greatest = std::max(greatest, at_dofs[i].friction + at_dofs[i].rotation +
+                                          at_dofs[i].advection * rates.form.wavenumbers[cell] / 2);
+    rates.prepare_implicit_waves(flow, greatest);
   }
   Boundary &boundary = rates.boundary;
   const std::vector<double> slopes = boundary.slopes(time, flow);

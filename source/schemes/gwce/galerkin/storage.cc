@@ -111,7 +111,7 @@ void restore(const Stored &stored, const Problem &problem, const SavedState &sav
   stored.state.now.level.add(saved.number("datum") - problem.datum);
   stored.state.staggered.level = stored.state.now.level;
   // A right-hand side takes no part at a hanging node.
-  stored.rates.spaces.scalar.hanging_node_constraints.set_zero(stored.rates.radiation);
+  stored.rates.spaces.scalar.constraints.set_zero(stored.rates.radiation);
   stored.rates.radiation.update_ghost_values();
 }
 

@@ -39,6 +39,15 @@ double longest_step_among(const std::vector<double> &times) {
   return longest;
 }
 
+/// Returns how many of the run's steps one of the adjoint's spans. A small error in time needs short steps, but its
+/// residual is as smooth as the flow, and the adjoint's method is of fourth order.
+std::size_t stride_over(const StoredRun &run) {
+  // Of the level, in a step of the adjoint [rad]. The limit is for motion that is too small to show in that angle.
+  constexpr double greatest_turn = 0.1;
+  constexpr double longest_stride = 8;
+  return static_cast<std::size_t>(std::clamp(greatest_turn / run.turn_per_step(), 1., longest_stride));
+}
+
 /// Returns the values of the scalar shape functions at a point, as a right-hand side.
 VectorType point_source(const fem::Spaces &spaces, Vec2 point) {
   const Locator locator(spaces.grid);
@@ -53,7 +62,7 @@ VectorType point_source(const fem::Spaces &spaces, Vec2 point) {
     for (Index k = 0; k < cell_rhs.size(); ++k)
       cell_rhs[k] = spaces.fe().shape_value(k, spaces.domain.unit_point(cell, point)) / count;
     spaces.cell(cell)->get_dof_indices(dof_indices);
-    spaces.scalar.hanging_node_constraints.distribute_local_to_global(cell_rhs, dof_indices, source);
+    spaces.scalar.constraints.distribute_local_to_global(cell_rhs, dof_indices, source);
   }
   source.compress(dealii::VectorOperation::add);
   return source;
@@ -63,9 +72,10 @@ class DualProblem {
 public:
   DualProblem(Rates &plain, StoredRun &run, const PointFunctional &functional)
       : plain(plain), run(run), functional(functional), problem(plain.problem), step(longest_step_among(run.times)),
-        settings(enriched(plain.settings, run.times.back() - run.times[0])), grid(enriched(plain.spaces.grid)),
-        spaces(grid), setup{grid, problem, ledger, {.fixed_step = true}}, rates(spaces, setup, settings),
-        limits(rates, setup), enrichment(plain.spaces, spaces), adjoint(rates, step), sum(enrichment, rates.form),
+        stride(stride_over(run)), settings(enriched(plain.settings, run.times.back() - run.times[0])),
+        grid(enriched(plain.spaces.grid)), spaces(grid), setup{grid, problem, ledger, {.fixed_step = true}},
+        rates(spaces, setup, settings), limits(rates, setup), enrichment(plain.spaces, spaces),
+        adjoint(rates, static_cast<double>(stride) * step), sum(enrichment, rates.form),
         source(point_source(spaces, functional.point)), stored(plain.spaces), stored_rate(plain.spaces), flow(spaces),
         rate(spaces), unknowns(spaces) {
     ledger.inflow.resize(problem.boundaries.names.size());
@@ -144,9 +154,11 @@ private:
     adjoint.by_bed.add(reading / depth, source);
   }
 
-  /// Steps end at the run's own times and where the weight begins, and are cut evenly where they would be unstable.
+  /// Steps end at some of the run's own times and where the weight begins, and are cut evenly where they would be
+  /// unstable.
   double next_time(double time) {
-    double stop = *std::prev(std::ranges::lower_bound(run.times, time));
+    const auto before = static_cast<std::size_t>(std::ranges::lower_bound(run.times, time) - run.times.begin()) - 1;
+    double stop = run.times[before - before % stride];
     if (functional.weight && functional.times.from < time) stop = std::max(stop, functional.times.from);
     const double count = std::ceil((time - stop) * fastest_rate / adjoint_safety);
     return count > 1 ? time - (time - stop) / count : stop;
@@ -246,7 +258,7 @@ private:
   const PointFunctional &functional;
   const Problem &problem;
   const double step;
-
+  const std::size_t stride;
   const Settings settings;
   const Grid grid;
   const fem::Spaces spaces;

@@ -1,4 +1,4 @@
-#include "schemes/gwce/flux/open_boundary.h"
+#include "schemes/gwce/flux/boundary/open_boundary.h"
 #include "physics/boundaries/arriving_water.h"
 #include "physics/boundaries/closure.h"
 
