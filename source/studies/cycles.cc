@@ -116,6 +116,10 @@ void Cycles::keep(Model &model, const std::vector<CellField> &maps) {
 void Cycles::add_with_bars(Study::Level level) {
   levels.push_back(std::move(level));
   levels.back().result.quantities = last_with_bars(levels, coarser);
+  // A goal stops at the first small bar, which is more often too small than any other.
+  constexpr double stopping_margin = 1.5;
+  if (base.study.refine == "goal")
+    for (Summary::Quantity &quantity : levels.back().result.quantities) quantity.error_bar *= stopping_margin;
 }
 
 ParameterFile Cycles::with_implicit_waves(double step_multiple) const {

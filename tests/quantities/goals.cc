@@ -156,6 +156,43 @@ TEST(Goals, OtherSchemesStopOnTheirBars) {
   EXPECT_THROW(study_of(prm(), {"End time=1", "Bed/Elevation=-1", "Convergence/Refine=goal"}), InputError);
 }
 
+/// The peak at the gauge of dam_break_goal.prm, from the equations in the radius alone, by Rusanov's flux on n cells.
+double radial_peak(std::size_t n) {
+  const double width = 100. / static_cast<double>(n);
+  const double ratio = 1. / 15;
+  std::vector<double> h(n, 2), q(n), volume(n + 1), momentum(n + 1);
+  std::fill_n(h.begin(), n / 4, 10);
+  const auto pressure = [&](std::size_t i) { return 9.81 / 2 * h[i] * h[i]; };
+  const auto speed = [&](std::size_t i) { return std::abs(q[i] / h[i]) + std::sqrt(9.81 * h[i]); };
+  double peak = 0;
+  for (int step = 0; step * ratio * width < 9; ++step) {
+    for (std::size_t i = 1; i < n; ++i) {
+      const double fastest = std::max(speed(i - 1), speed(i));
+      volume[i] = (q[i - 1] + q[i] - fastest * (h[i] - h[i - 1])) / 2;
+      momentum[i] = (square(q[i - 1]) / h[i - 1] + square(q[i]) / h[i] + pressure(i - 1) + pressure(i) -
+                     fastest * (q[i] - q[i - 1])) /
+                    2;
+    }
+    momentum[n] = pressure(n - 1);
+    for (std::size_t i = 0; i < n; ++i) {
+      const auto r = static_cast<double>(i);
+      q[i] -= ratio / (r + 0.5) * ((r + 1) * momentum[i + 1] - r * momentum[i] - pressure(i));
+      h[i] -= ratio / (r + 0.5) * ((r + 1) * volume[i + 1] - r * volume[i]);
+    }
+    peak = std::max(peak, h[static_cast<std::size_t>(std::hypot(70, 20) / width)]);
+  }
+  return peak;
+}
+
+TEST(Goals, MeetThePeakBehindADamBreak) {
+  const double truth = 2 * radial_peak(4000) - radial_peak(2000);
+  const Study study = study_of(prm("cookbooks/dam_break_goal"));
+  EXPECT_TRUE(study.met_expectation);
+  for (const Study::Level &level : study.levels)
+    EXPECT_GT(level.result.quantities[0].error_bar, std::abs(level.result.quantities[0].value - truth)) << level.level;
+  EXPECT_LT(study.levels.back().result.cells, 64 * 64 * std::pow(4, study.levels.back().level) / 20);
+}
+
 TEST(Goals, AStudyThatIsKilledKeepsItsCycles) {
   const Scratch scratch;
   const std::string study = Scratch::command("converge " + breakwater.string());

@@ -28,6 +28,8 @@ double observed_order(MeshValue finer, MeshValue coarser) {
 struct Ladder {
   MeshValue first, second;
   std::optional<MeshValue> witness;
+  /// The greatest difference between `first` and any coarser mesh.
+  double earlier_change = 0;
 };
 
 std::optional<Ladder> ladder_of(std::vector<MeshValue> meshes) {
@@ -38,6 +40,8 @@ std::optional<Ladder> ladder_of(std::vector<MeshValue> meshes) {
   Ladder ladder{*first, {}, {}};
   std::erase_if(meshes, [&](const MeshValue &own) { return own.size < least_second * ladder.first.size; });
   if (meshes.empty()) return std::nullopt;
+  for (const MeshValue &own : meshes)
+    ladder.earlier_change = std::max(ladder.earlier_change, std::abs(own.value - ladder.first.value));
   ladder.second =
       std::ranges::min(meshes, {}, [&](const MeshValue &own) { return std::abs(own.size - 2 * ladder.first.size); });
   std::erase_if(meshes, [&](const MeshValue &own) { return own.size == ladder.second.size; });
@@ -50,11 +54,10 @@ ErrorBar bar_of_finest(const Ladder &ladder, double round_off, double noise) {
   const MeshValue witness = ladder.witness.value_or(ladder.second);
   const double order = observed_order(first, ladder.second);
   const double other_order = observed_order(first, witness);
-  const double earlier_change =
-      std::max(std::abs(ladder.second.value - first.value), std::abs(witness.value - first.value));
+
   constexpr double most_growth = 4;
   if (std::abs(first.value) > round_off &&
-      ((order <= 0 && other_order <= 0) || std::abs(first.value) > most_growth * earlier_change))
+      ((order <= 0 && other_order <= 0) || std::abs(first.value) > most_growth * ladder.earlier_change))
     return std::abs(first.value) < noise ? ErrorBar{most_growth * std::abs(first.value)}
                                          : ErrorBar{not_a_number, "the meshes show no convergence"};
 

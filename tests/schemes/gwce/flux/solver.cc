@@ -33,10 +33,23 @@ TEST(Gwce, ConvergesWithAllItsPhysics) {
                  second_order(finest(prm("verification/manufactured"), {triangles}).rate("elevation_l2"))});
   // It is still rising on these meshes.
   EXPECT_GT(squares.rate("elevation_l2"), 1.8);
-  // An error of first order in a strip of one cell along the boundary has the rate 1.5 in L2.
-  EXPECT_GT(squares.rate("discharge_l2"), 1.5);
-  expect_stated("verification", "its rate on `manufactured` is {}", {squares.rate("discharge_l2")});
+  expect_stated("verification", "On `manufactured` it has {}", {squares.rate("discharge_l2")});
   EXPECT_TRUE(finest(prm("verification/wind_setup")).is_round_off);
+}
+
+TEST(Gwce, TheDischargeIsOfSecondOrderAlongWallsWithAdvection) {
+  const Sets channel{"Mesh/Periodic=x",
+                     "Bed/Elevation=-1+0.1*cos(2*pi*x+y)",
+                     "Physics/Rainfall=0",
+                     "Physics/Atmospheric pressure=101325+50*sin(2*pi*x-y+t)",
+                     "Exact solution/Elevation=0.05*cos(2*pi*x-2*t)*exp(-y)",
+                     "Exact solution/Discharge x=0.4+0.1*y+0.05*sin(2*pi*x-t)*cos(2*y)",
+                     "Exact solution/Discharge y=0.05*cos(2*pi*x)*sin(pi*y)*(1+t)"};
+  std::vector<double> rates;
+  for (const std::string &shape : {quadrilaterals, triangles})
+    rates.push_back(finest(prm("verification/manufactured"), channel + Sets{shape}).rate("discharge_l2"));
+  EXPECT_THAT(rates, testing::Each(testing::Gt(1.9)));
+  expect_stated("verification", "has the rate {} on squares, and {} on triangles", found(rates));
 }
 
 TEST(Gwce, IsOfSecondOrderInTimeWithForcesAndOpenBoundaries) {

@@ -89,6 +89,19 @@ TEST(Galerkin, DegreeTwoKeepsItsOrderWithAdvectionAndNoViscosity) {
   EXPECT_GT(level.rate("discharge_l2"), 2.5);
 }
 
+TEST(Galerkin, ImplicitWavesBearARisingLevelAndACurrent) {
+  for (const char *degree : {"1", "2"}) {
+    const Sets sets{std::string("Scheme/gwce/Degree=") + degree, "End time=5 h", "Mesh/Cells=5,2",
+                    "Mesh/Local refinements=if(x<6000&&y>3000,3,1)"};
+    const Path estuary = prm("cookbooks/estuary_goal");
+    const Sets implicit{"Scheme/gwce/Gravity waves=implicit", "Scheme/gwce/Step multiple=1000"};
+    const Outcome bold = simulate(estuary, sets + implicit);
+    const Outcome careful = simulate(estuary, sets + implicit + Sets{"Scheme/Time step=12"});
+    for (std::size_t i = 0; i < bold.cells.size(); ++i)
+      ASSERT_NEAR(bold.cells[i].elevation, careful.cells[i].elevation, 2e-3) << degree;
+  }
+}
+
 TEST(Galerkin, ImplicitWavesBearFrictionOnTinyCells) {
   const Outcome outcome = simulate(
       prm(), {"End time=3000", "Mesh/Cells=8,1", "Scheme/gwce/Form=galerkin", "Scheme/gwce/Mass matrix=consistent",
