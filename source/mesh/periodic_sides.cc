@@ -61,6 +61,15 @@ Vec2 on_lower_sides(const MeshSettings &settings, Vec2 point) {
           periodic_side(settings, point, 1) == 1 ? settings.lower.y : point.y};
 }
 
+std::vector<Vec2> image_shifts(const Metric &metric) {
+  std::vector<Vec2> shifts;
+  for (const double i : {0, -1, 1})
+    for (const double j : {0, -1, 1})
+      if (const Vec2 shift = scaled(metric.period, {i, j}); std::ranges::count(shifts, shift) == 0)
+        shifts.push_back(shift);
+  return shifts;
+}
+
 void Mesh::join_periodic_sides() {
   joined_points.resize(coarse.points.size());
   std::iota(joined_points.begin(), joined_points.end(), 0);

@@ -13,4 +13,7 @@ int periodic_side(const MeshSettings &settings, Vec2 point, Index axis);
 /// Returns the point, or if it lies on an upper periodic side, the same place on the lower one.
 Vec2 on_lower_sides(const MeshSettings &settings, Vec2 point);
 
+/// Returns the shifts from the mesh to itself, which comes first, and to the periodic images that touch it.
+std::vector<Vec2> image_shifts(const Metric &metric);
+
 } // namespace shoal

@@ -18,8 +18,8 @@ std::int64_t peak_bytes() {
 }
 
 double Budget::relative_error() const {
-  const double scale = std::max(
-      {std::abs(initial), std::abs(final), std::abs(inflow), std::abs(sources), std::abs(poured), infiltrated});
+  const double scale = std::max({std::abs(initial), std::abs(final), std::abs(inflow), std::abs(sources),
+                                 std::abs(poured), infiltrated, cancelled});
   return scale == 0 ? 0
                     : std::abs(final - initial - inflow - sources - poured + infiltrated - created - remeshed) / scale;
 }

@@ -235,7 +235,7 @@ Water Problem::initial_water_at_node(Vec2 point, double bed_here) const {
   Water mean;
   // Askew, so that no sample lies on a jump along an axis or a diagonal.
   for (const Vec2 side : {Vec2{1, 0.7}, Vec2{-0.7, 1}, Vec2{-1, -0.7}, Vec2{0.7, -1}}) {
-    const Vec2 near = point + scaled(side, nudge);
+    const Vec2 near = metric.nearest_image(point + scaled(side, nudge), 0.5 * (lower + upper));
     // A curved edge may bulge out of the bounding box.
     const Vec2 sample{std::clamp(near.x, std::min(lower.x, point.x), std::max(upper.x, point.x)),
                       std::clamp(near.y, std::min(lower.y, point.y), std::max(upper.y, point.y))};

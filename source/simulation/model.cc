@@ -298,7 +298,8 @@ Summary Model::summary() {
   for (std::size_t k = 0; k < transport->accounts.size(); ++k) {
     const Transport::Account &account = transport->accounts[k];
     const TracerSettings &tracer = the_case.transport.tracers[k];
-    const Budget mass{account.initial, account.mass, account.inflow, account.sources, 0, account.remeshed};
+    Budget mass{account.initial, account.mass, account.inflow, account.sources, 0, account.remeshed};
+    mass.cancelled = std::max(std::min(-account.min, account.max), 0.) * result.volume.final;
     result.tracers.push_back({tracer.name, account.min, account.max, mass});
     if (!tracer.unit.empty()) result.tracer_units[tracer.name] = tracer.unit;
   }

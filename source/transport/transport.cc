@@ -108,7 +108,7 @@ void Transport::find_sources() {
     auto &own = source_cells.emplace_back();
     for (const auto &source : tracer.sources) {
       if (!locator) locator.emplace(grid);
-      const std::vector<Index> cells = locator->cells_at(source.point);
+      const std::vector<Index> cells = locator->cells_round(source.point);
       const double count = mpi::sum(static_cast<double>(cells.size()));
       if (count == 0)
         throw InputError(tracer.where,

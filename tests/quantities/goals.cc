@@ -122,6 +122,17 @@ TEST(Goals, SensitivitiesAreThoseOfDifferencesOnAnyRanks) {
     EXPECT_NEAR(on_two[column][0] / cycles[column][0], 1, 1e-6) << column;
 }
 
+TEST(Goals, ASlowRiseHidesNoQuickWave) {
+  const Study study = study_of(
+      prm(), Sets{"End time=2.15", "Mesh/Upper corner=1,0.05", "Mesh/Cells=160,1", "Bed/Elevation=-1",
+                  "Physics/Gravity=1", "Physics/Advection=false", "Physics/Finite amplitude=false",
+                  "Physics/Rainfall=0.6", "Initial condition/Elevation=0.001*cos(10*pi*x)", "Scheme/gwce/Form=galerkin",
+                  "Scheme/gwce/Mass matrix=consistent", "Scheme/Time step=0.00625", "Output/Gauges=a:0,0.02",
+                  "Convergence/Refine=goal", "Convergence/Levels=2"} +
+                 asks("a", "final level", "", {"Tolerance=5e-5"}));
+  EXPECT_NEAR(effectivity(study.levels[0], 0.6 * 2.15 + 0.001 * std::cos(21.5 * pi)), 1, 0.2);
+}
+
 TEST(Goals, APulseBetweenTheStepsIsNoError) {
   const Scratch scratch;
   const Path table = scratch.write("rain.csv", "t,rain\n0,0\n0.51,0\n0.51,1\n0.511,1\n0.511,0\n2,0\n");

@@ -82,6 +82,28 @@ TEST(Periodic, AnObstacleMayLieOnOrAcrossTheSeam) {
       });
 }
 
+TEST(Periodic, SoMayADamAnInflowAndACulvert) {
+  for (const std::string &name : flood_schemes)
+    expect_no_seam(
+        {scheme(name), "Levees/dyke/Crest=1", "Inflows/spring/Discharge=0.3", "Culverts/pipe/Diameter=0.4",
+         "Initial condition/Velocity x=0.5"},
+        [](int dx, int dy) {
+          return Sets{fmt::format("Initial condition/Elevation=if(sin(pi*(x-{})/6)>0,0.1,0)", dx),
+                      fmt::format("Inflows/spring/Point={},{}", dx, 1.5 + dy),
+                      fmt::format("Levees/dyke/Line={0},0,{0},12", (11 + dx) % 12),
+                      fmt::format("Culverts/pipe/Ends={},{},{},{}", 0.2 + dx, 3.5 + dy, (8 + dx) % 12 + 0.5, 3.5 + dy)};
+        });
+}
+
+TEST(Periodic, ACurrentCarriesATracerOfBothSigns) {
+  const Outcome outcome = simulate(
+      prm(), degree_2 + Sets{"End time=0.3", "Mesh/Upper corner=40,40", "Mesh/Cells=48,48", "Mesh/Periodic=x, y",
+                             "Bed/Elevation=-1", "Initial condition/Elevation=0.05*sin(pi*x/20)*cos(pi*y/20)",
+                             "Initial condition/Velocity x=0.5", "Tracers/c/Initial value=sin(pi*x/20)"});
+  expect_sound(outcome.summary);
+  EXPECT_LT(outcome.summary.tracers[0].mass.relative_error(), 1e-12);
+}
+
 TEST(Periodic, AgreesOnAnyRanksAndAcrossAResume) {
   const Sets output{"Output/Cell table=true", "Output/Interval=0.5", "Checkpoint/Interval=0.5", "End time=1",
                     "Tracers/dye/Initial value=if(x<3,1,0)"};
@@ -112,12 +134,16 @@ TEST(Periodic, AgreesOnAnyRanksAndAcrossAResume) {
 TEST(Periodic, ASectionOnTheSeamMeasuresTheCurrent) {
   for (const std::string &name : all_schemes) {
     const Scratch scratch;
-    scratch.run(prm(), {scheme(name), "End time=0.2", "Mesh/Periodic=x, y", "Bed/Elevation=-2",
-                        "Initial condition/Velocity x=0.3", "Initial condition/Velocity y=0.1",
-                        "Output/Cross sections=seam: 0,0, 0,1; near: 0.97,0, 0.97,1"});
+    scratch.run(
+        prm(),
+        {scheme(name), "End time=0.2", "Mesh/Periodic=x, y", "Bed/Elevation=-2", "Initial condition/Velocity x=0.3",
+         "Initial condition/Velocity y=0.1",
+         "Output/Cross sections=seam: 0,0, 0,1; near: 0.97,0, 0.97,1; diagonal: 0,0, 1,1; oblique: 0,0.2, 1,0.8"});
     Columns sections = read_columns(scratch / "output/sections.csv");
     for (const char *section : {"seam_discharge", "near_discharge"})
       EXPECT_NEAR(sections[section].back(), 0.6, 1e-9) << name << section;
+    EXPECT_NEAR(sections["diagonal_discharge"].back(), 0.6 - 0.2, 1e-6) << name;
+    EXPECT_NEAR(sections["oblique_discharge"].back(), 0.6 * 0.6 - 0.2, 0.01) << name;
   }
 }
 

@@ -25,6 +25,8 @@ struct Budget {
   double remeshed = 0;
   /// Of water alone: net by inflows inside the domain, and into the ground.
   double poured = 0, infiltrated = 0;
+  /// For a tracer of both signs: how much of the one may cancel the other in the terms above.
+  double cancelled = 0;
 
   /// What that equation misses by, over its largest term but `created` and `remeshed`.
   double relative_error() const;

@@ -25,7 +25,7 @@ double covered_part(const Field &region, const Grid &grid, Index cell, int side)
 
 std::vector<Index> required_cells_at(Vec2 point, const Locator &locator, const Section &section,
                                      const std::string &name) {
-  std::vector<Index> cells = locator.cells_at(point);
+  std::vector<Index> cells = locator.cells_round(point);
   if (!mpi::any(!cells.empty()))
     section.fail(name, fmt::format("has ({:.9g}, {:.9g}), which is outside the mesh or in one of its holes. Move it, "
                                    "and give it in the mesh's coordinates.",

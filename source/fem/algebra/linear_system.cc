@@ -181,6 +181,12 @@ void LinearSystem::set_diagonal(const VectorType &diagonal) {
   if (diagonal.all_zero()) trilinos->diagonal.reinit(0);
 }
 
+void LinearSystem::assemble_again() {
+  auto fresh = std::make_unique<Trilinos>(trilinos->spaces, space, trilinos->forms);
+  fresh->diagonal = trilinos->diagonal;
+  trilinos = std::move(fresh);
+}
+
 void LinearSystem::add_mass(double factor, const VectorType &x, VectorType &rhs) const {
   trilinos->add_product(factor, trilinos->whole.mass(), x, rhs);
 }

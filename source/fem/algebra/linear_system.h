@@ -27,6 +27,8 @@ public:
   /// They are homogeneous, and each stays within one support point.
   void set_dirichlet_constraints(const dealii::AffineConstraints<double> &constraints);
   void set_diagonal(const VectorType &diagonal);
+  /// For forms whose data have changed. The Dirichlet constraints must then be set again.
+  void assemble_again();
 
   /// rhs += factor M x, and rhs += factor K x.
   void add_mass(double factor, const VectorType &x, VectorType &rhs) const;

@@ -208,10 +208,13 @@ private:
       lack = near(*too_short) +
              " stands free and is shorter than two edges, so the mesh cannot hold it. Use smaller cells there.";
     if (coarse.weirs.size() == first_weir && !own.shares_edges)
-      throw InputError(cut.where, !lack.empty()
-                                      ? lack
-                                      : near(cut.lines[0][0]) + " passes between no two cells. Move it onto the mesh, "
-                                                                "check its coordinate system, or use smaller cells.");
+      throw InputError(
+          cut.where, !lack.empty()
+                         ? lack
+                         : near(cut.lines[0][0]) +
+                               " passes between no two cells. Move it onto the mesh, "
+                               "check its coordinate system, or use smaller cells." +
+                               (mesh.settings.metric.period != Vec2{} ? " It may not lie along a periodic side." : ""));
     if (!lack.empty()) log::warn(cut.where.prefix() + lack);
   }
 

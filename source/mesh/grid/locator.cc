@@ -1,4 +1,5 @@
 #include "mesh/grid/locator.h"
+#include "mesh/periodic_sides.h"
 
 namespace shoal {
 namespace {
@@ -70,6 +71,15 @@ std::vector<Index> Locator::cells_at(Vec2 point, double tolerance) const {
                           : polygon_contains(grid, cell, point, tolerance))
         found.push_back(cell);
     }
+  return found;
+}
+
+std::vector<Index> Locator::cells_round(Vec2 point) const {
+  std::vector<Index> found = cells_at(point);
+  // Off the mesh, a point is an error and has no images.
+  if (!mpi::any(!found.empty())) return found;
+  for (const Vec2 shift : image_shifts(grid.metric))
+    if (shift != Vec2{}) std::ranges::copy(cells_at(point + shift), std::back_inserter(found));
   return found;
 }
 

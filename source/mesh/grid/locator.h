@@ -16,6 +16,9 @@ public:
   /// outside it by no more than `tolerance` times the length of the edge between them.
   std::vector<Index> cells_at(Vec2 point, double tolerance = 1e-9) const;
 
+  /// The same, but a point on a periodic side is also in the cells beyond that side. Collective.
+  std::vector<Index> cells_round(Vec2 point) const;
+
 private:
   /// Round a cell, with room for the tolerance and for edges that bulge.
   Extent box_of(Index cell) const;

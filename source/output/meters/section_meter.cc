@@ -1,4 +1,5 @@
 #include "output/meters/section_meter.h"
+#include "mesh/periodic_sides.h"
 #include "physics/structures/structures.h"
 #include <shoal/explicit/cell_geometry.h>
 
@@ -26,34 +27,15 @@ double right_part(const std::vector<Vec2> &corners, Vec2 along) {
 } // namespace
 
 SectionMeter::SectionMeter(const Grid &grid, Vec2 from, Vec2 along, const std::vector<Chord> &chords)
-    : grid(grid), from(from), along(along), right_of_cells(grid.n_cells()), right_of_nodes(grid.n_nodes()) {
-  std::vector<double> areas(grid.n_nodes());
-  std::vector<Vec2> corners;
-  for (Index cell = 0; cell < grid.n_cells(); ++cell) {
-    const auto ring = grid.cell_nodes[cell];
-    corners.clear();
-    for (const Index node : ring) corners.push_back(vertex(cell, node) - from);
-    right_of_cells[cell] = right_part(corners, along);
-    const CellTriangles parts = triangles_of(grid, cell);
-    for (Index t = 0; t < parts.count; ++t) {
-      const auto &corner = parts.corners[t];
-      const double area =
-          parts.share * cross(corners[corner[1]] - corners[corner[0]], corners[corner[2]] - corners[corner[0]]);
-      for (const auto k : corner) {
-        areas[ring[k]] += area;
-        right_of_nodes[ring[k]] += area * right_of_cells[cell];
-      }
-    }
-  }
-  for (Index node = 0; node < grid.n_owned_nodes; ++node) right_of_nodes[node] /= areas[node];
-  grid.node_exchange.update(right_of_nodes);
-
+    : grid(grid), from(from), along(along), shifts(image_shifts(grid.metric)), right_of_cells(grid.n_cells()),
+      right_of_nodes(shifts.size(), std::vector<double>(grid.n_nodes())) {
+  find_right_parts();
   std::vector<double> is_cut(grid.n_cells());
   // A chord that overshoots an end by less than this part of itself ends there.
   constexpr double round_off = 1e-4;
   for (const auto &[cell, first, last] : chords) {
     is_cut[cell] = 1;
-    cut.push_back({cell, (std::min(last, 1.) - std::max(first, 0.)) / (last - first)});
+    cut.push_back({cell, {}, (std::min(last, 1.) - std::max(first, 0.)) / (last - first)});
     const auto ends_in_water = [&, cell = cell, slack = round_off * (last - first)](double end, double beyond) {
       return beyond > slack || std::ranges::any_of(grid.cell_faces(cell), [&](Index face) {
                const auto [a, b] = grid.faces[face].nodes;
@@ -69,53 +51,92 @@ SectionMeter::SectionMeter(const Grid &grid, Vec2 from, Vec2 along, const std::v
   limits = {mpi::max(limits[0]), mpi::min(limits[1])};
 
   grid.cell_exchange.update(is_cut);
-  std::vector<bool> is_touched(grid.n_nodes());
+  std::vector is_touched(shifts.size(), std::vector<bool>(grid.n_nodes()));
   for (Index cell = 0; cell < grid.n_cells(); ++cell)
     if (is_cut[cell] > 0)
-      for (const Index node : grid.cell_nodes[cell]) is_touched[node] = true;
-  for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
-    if (std::ranges::any_of(grid.cell_nodes[cell], [&](Index node) { return is_touched[node]; }))
-      near.push_back({cell, part_within(cell)});
+      for (const Index node : grid.cell_nodes[cell]) is_touched[image_of(cell, {}, node)][node] = true;
+  for (const Vec2 shift : shifts)
+    for (Index cell = 0; cell < grid.n_owned_cells; ++cell)
+      if (std::ranges::any_of(grid.cell_nodes[cell], [&](Index node) {
+            const std::size_t image = image_of(cell, shift, node);
+            return image < shifts.size() && is_touched[image][node];
+          }))
+        near.push_back({cell, shift, part_within(cell, shift)});
 }
 
-double SectionMeter::part_within(Index cell) const {
+void SectionMeter::find_right_parts() {
+  std::vector<std::vector<double>> areas = right_of_nodes;
+  std::vector<Vec2> corners;
+  for (const Vec2 shift : shifts)
+    for (Index cell = 0; cell < grid.n_cells(); ++cell) {
+      const auto ring = grid.cell_nodes[cell];
+      corners.clear();
+      for (const Index node : ring) corners.push_back(grid.vertex(cell, node) + shift - from);
+      const double right = right_part(corners, along);
+      if (shift == Vec2{}) right_of_cells[cell] = right;
+      const CellTriangles parts = triangles_of(grid, cell);
+      for (Index t = 0; t < parts.count; ++t) {
+        const auto &corner = parts.corners[t];
+        const double area =
+            parts.share * cross(corners[corner[1]] - corners[corner[0]], corners[corner[2]] - corners[corner[0]]);
+        for (const auto k : corner)
+          if (const std::size_t image = image_of(cell, shift, ring[k]); image < shifts.size()) {
+            areas[image][ring[k]] += area;
+            right_of_nodes[image][ring[k]] += area * right;
+          }
+      }
+    }
+  for (std::size_t image = 0; image < shifts.size(); ++image) {
+    for (Index node = 0; node < grid.n_owned_nodes; ++node) right_of_nodes[image][node] /= areas[image][node];
+    grid.node_exchange.update(right_of_nodes[image]);
+  }
+}
+
+std::size_t SectionMeter::image_of(Index cell, Vec2 shift, Index node) const {
+  const Vec2 own = grid.vertex(cell, node) + shift - grid.points[node];
+  const Vec2 half = 0.5 * grid.metric.period;
+  return std::ranges::find_if(
+             shifts,
+             [&](Vec2 other) { return std::abs(other.x - own.x) <= half.x && std::abs(other.y - own.y) <= half.y; }) -
+         shifts.begin();
+}
+
+double SectionMeter::part_within(Index cell, Vec2 shift) const {
   double first = infinity;
   double last = -infinity;
   for (const Index node : grid.cell_nodes[cell]) {
-    first = std::min(first, position(vertex(cell, node)));
-    last = std::max(last, position(vertex(cell, node)));
+    first = std::min(first, position(grid.vertex(cell, node) + shift));
+    last = std::max(last, position(grid.vertex(cell, node) + shift));
   }
   return std::max(std::min(last, limits[1]) - std::max(first, limits[0]), 0.) / (last - first);
 }
 
-Vec2 SectionMeter::vertex(Index cell, Index node) const {
-  const Vec2 centre = grid.centres[cell];
-  const Vec2 on_line = from + std::clamp(position(centre), 0., 1.) * along;
-  return grid.metric.nearest_image(grid.points[node], grid.metric.nearest_image(centre, on_line));
-}
-
-double SectionMeter::right_part_of_face(Index cell, Index face) const {
-  const auto [a, b] = grid.faces[face].nodes;
-  const auto [low, high] = std::minmax({cross(along, vertex(cell, a) - from), cross(along, vertex(cell, b) - from)});
+double SectionMeter::right_part_of_face(Index cell, Vec2 shift, Index face) const {
+  const auto side = [&](Index end) {
+    return cross(along, grid.vertex(cell, grid.faces[face].nodes[end]) + shift - from);
+  };
+  const auto [low, high] = std::minmax({side(0), side(1)});
   return high <= 0 ? 1 : low > 0 ? 0 : -low / (high - low);
 }
 
 double SectionMeter::over_ground(const Solver &solver, const MovedWater &moved) const {
   double sum = 0;
   if (!solver.moves_water_among_nodes()) {
-    for (const auto &[cell, weight] : cut)
+    for (const auto &[cell, shift, weight] : cut)
       for (const Index face : grid.cell_faces(cell))
         sum += weight * grid.outward(cell, face) * moved.faces[face] *
-               (right_part_of_face(cell, face) - right_of_cells[cell]);
+               (right_part_of_face(cell, shift, face) - right_of_cells[cell]);
     return sum;
   }
-  for (const auto &[cell, weight] : near) {
+  for (const auto &[cell, shift, weight] : near) {
+    const auto right_of = [&, cell = cell, shift = shift](Index node) {
+      return right_of_nodes[image_of(cell, shift, node)][node];
+    };
     const std::vector<double> gains = solver.vertex_gains(cell);
-    for (Index k = 0; k < gains.size(); ++k) sum += weight * gains[k] * right_of_nodes[grid.cell_nodes[cell][k]];
+    for (Index k = 0; k < gains.size(); ++k) sum += weight * gains[k] * right_of(grid.cell_nodes[cell][k]);
     for (const Index face : grid.cell_faces(cell))
       if (const auto [a, b] = grid.faces[face].nodes; grid.faces[face].tag.boundary >= 0)
-        sum +=
-            weight * moved.faces[face] * (right_part_of_face(cell, face) - (right_of_nodes[a] + right_of_nodes[b]) / 2);
+        sum += weight * moved.faces[face] * (right_part_of_face(cell, shift, face) - (right_of(a) + right_of(b)) / 2);
   }
   return sum;
 }
@@ -129,7 +150,7 @@ double SectionMeter::through_culverts(const View &view) const {
     const double side_b = cross(along, b - from);
     const double part = side_a == side_b ? 0.5 : std::clamp(side_a / (side_a - side_b), 0., 1.);
     if (const double at = position(a + part * (b - a)); at < 0 || at > 1) continue;
-    const std::vector<double> &right = view.solver.at_nodes().empty() ? right_of_cells : right_of_nodes;
+    const std::vector<double> &right = view.solver.at_nodes().empty() ? right_of_cells : right_of_nodes[0];
     for (const auto &[place, gain] : view.moved->culverts[c].gains) sum += gain * right[place];
   }
   return sum;

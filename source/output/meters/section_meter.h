@@ -26,25 +26,31 @@ public:
   double through_culverts(const View &view) const;
 
 private:
-  /// An owned cell, and the part of what crosses in it that lies within the line's length.
+  /// An owned cell, which one of its periodic images is meant, and the part of what crosses in it that lies within the
+  /// line's length.
   struct Counted {
     Index cell;
+    Vec2 shift;
     double weight;
   };
 
-  /// Like Grid::vertex(), but a cell of a periodic mesh counts where it is nearest to the line.
-  Vec2 vertex(Index cell, Index node) const;
-  double right_part_of_face(Index cell, Index face) const;
+  void find_right_parts();
+  /// Returns the place in `shifts` of the node's image that is a vertex of the shifted cell, or else their number.
+  std::size_t image_of(Index cell, Vec2 shift, Index node) const;
+  double right_part_of_face(Index cell, Vec2 shift, Index face) const;
   /// The part of a cell's length along the line that is not beyond an end in open water.
-  double part_within(Index cell) const;
+  double part_within(Index cell, Vec2 shift) const;
   double position(Vec2 point) const { return dot(point - from, along) / dot(along, along); }
 
   const Grid &grid;
   Vec2 from, along;
+  /// The line lies in a plane that the images of a periodic mesh fill.
+  std::vector<Vec2> shifts;
   /// The positions beyond which nothing counts; infinite where the line ends at the mesh's edge.
   std::array<double, 2> limits{-infinity, infinity};
-  /// The part of each cell's area, and of each node's, that lies on the right.
-  std::vector<double> right_of_cells, right_of_nodes;
+  /// The part of each cell's area that lies on the right, and by shift that of each node's.
+  std::vector<double> right_of_cells;
+  std::vector<std::vector<double>> right_of_nodes;
   /// The cells that the line cuts, and those that share a node with them.
   std::vector<Counted> cut, near;
 };

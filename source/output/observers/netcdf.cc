@@ -85,7 +85,7 @@ public:
             values.size(), [&](Index i) { return values[i]; });
       }
     };
-    const Place of_water = nodes.size() == 0 ? Place::face : Place::node;
+    const Place of_water = mpi::any(nodes.size() > 0) ? Place::node : Place::face;
     add_all(quantities_named("bed elevation depth u v"), of_water);
     add_all(settings.weather, of_water);
     add_all(settings.variables, Place::face);

@@ -113,7 +113,7 @@ std::string write_cells(const Path &stem, const Cells &cells, Samples *means, Sa
   piece.array<std::int32_t>("offsets", cells.count, [&](Index i) { return cells.nodes.start[i + 1]; });
   piece.array<std::uint8_t>("types", cells.count, [&](Index i) { return cells.type(i); });
   piece.tag("/Cells", false);
-  if (nodes != nullptr && nodes->size() > 0) {
+  if (nodes != nullptr && mpi::any(nodes->size() > 0)) {
     piece.tag("PointData");
     piece.water(*nodes, cells.points.size(),
                 [&](Index i) { return cells.unrolled != nullptr ? cells.unrolled->original(i) : i; });

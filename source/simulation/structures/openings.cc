@@ -46,7 +46,12 @@ Opening opening_of(const Culvert &culvert, std::size_t end, const Structures &st
   for (const Levee &levee : structures.levees)
     lines.insert(lines.end(), levee.cut.lines.begin(), levee.cut.lines.end());
   const LineIndex levees(lines, {});
-  const auto is_in_sight = [&](Index cell) { return !levees.crossing(point, grid.centres[cell]); };
+  // A line of sight across a periodic side has a part on either side of the mesh.
+  const auto is_in_sight = [&](Index cell) {
+    const Vec2 centre = grid.centres[cell];
+    return !levees.crossing(point, grid.metric.nearest_image(centre, point)) &&
+           !levees.crossing(grid.metric.nearest_image(point, centre), centre);
+  };
 
   // A place that is as near to the other end, but for this margin, belongs to neither.
   constexpr double nearer_part = 0.999;

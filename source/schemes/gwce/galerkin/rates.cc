@@ -29,14 +29,17 @@ Form viscosity(const Problem &problem) {
 /// The matrix of implicit waves has this multiple of the initial depth, so that most tides leave it as it is.
 double room_to_rise(const Problem &problem) { return problem.equations.finite_amplitude ? 1.25 : 1.001; }
 
-/// (g H grad phi_i, grad phi_j).
-Form gravity_waves(const Problem &problem, const Settings &settings, const VectorType &depth) {
+/// Values that follow the flow are rounded so, that the matrix may seldom change.
+double power_of_two_above(double value) { return std::exp2(std::ceil(std::log2(value))); }
+
+/// (g H grad phi_i, grad phi_j), with H = depth + added.
+Form gravity_waves(const Problem &problem, const Settings &settings, const VectorType &depth, const double &added) {
   if (settings.implicit_weight == 0) return {};
   const double gravity = problem.equations.gravity * room_to_rise(problem);
-  return [gravity, &depth, &problem](const dealii::FEValues<2> &fe_values) {
+  return [gravity, &depth, &added, &problem](const dealii::FEValues<2> &fe_values) {
     std::vector<double> depths(fe_values.n_quadrature_points);
     fe_values.get_function_values(depth, depths);
-    return fem::laplace_matrix(fe_values, problem.metric, [&](unsigned q) { return gravity * depths[q]; });
+    return fem::laplace_matrix(fe_values, problem.metric, [&](unsigned q) { return gravity * (depths[q] + added); });
   };
 }
 
@@ -81,30 +84,45 @@ Rates::Rates(const fem::Spaces &spaces, const SolverSetup &setup, const Settings
       boundary(spaces, setup.problem, form, settings), recovery(spaces, setup.problem, boundary),
       radiation(spaces.scalar.make_vector()), moved(spaces.vector.make_vector()), fallen(radiation),
       ledger(setup.ledger), sums_movement(setup.usage.tracers), first_depth(initial_depth(spaces, problem, form.bed)),
-      levels(spaces, spaces.scalar, mass(problem, settings), gravity_waves(problem, settings, first_depth)),
+      levels(spaces, spaces.scalar, mass(problem, settings),
+             gravity_waves(problem, settings, first_depth, added_depth)),
       momentum(spaces, spaces.vector, mass(problem, settings), viscosity(problem)) {}
 
+// Where the water outgrows the matrix, all depths in it are raised alike. That changes deep water little, however much
+// a shoal has risen.
 void Rates::prepare_implicit_waves(const Flow &flow, double damping) {
   const Equations &equations = problem.equations;
-  double excess = 0;
-  for (Index i = 0; i < spaces.scalar.n_owned(); ++i) {
+  // By unknown: the depth in the matrix at which its waves are just stable.
+  std::vector<double> needed(spaces.scalar.n_owned());
+  double lack = 0;
+  for (Index i = 0; i < needed.size(); ++i) {
     const Water water = form.water(flow, i);
     const double speed = std::sqrt(equations.gravity * equations.flow_depth(water)) +
                          (equations.advection ? norm(equations.velocity(water)) : 0);
-    excess = std::max(excess, square(speed) / (equations.gravity * first_depth.local_element(i)));
+    needed[i] = square(speed) / (4 * settings.implicit_weight * equations.gravity * room_to_rise(problem));
+    lack = std::max(lack, needed[i] - first_depth.local_element(i));
   }
-  wave_excess = mpi::max(excess) / room_to_rise(problem);
+  constexpr double least_added_part = 1. / 32;
+  lack = mpi::max(lack);
+  if (const double wanted =
+          lack > 0 ? power_of_two_above(std::max(lack, least_added_part * problem.greatest_depth)) : 0;
+      wanted != added_depth && std::isfinite(wanted)) {
+    added_depth = wanted;
+    levels.assemble_again();
+    if (dirichlet) levels.set_dirichlet_constraints(dirichlet->level_constraints);
+  }
+  wave_excess = 0;
+  for (Index i = 0; i < needed.size(); ++i)
+    wave_excess = std::max(wave_excess, needed[i] / (first_depth.local_element(i) + added_depth));
+  wave_excess = mpi::max(wave_excess);
   explicit_damping = settings.fourth_order ? 0 : mpi::max(damping);
 }
 
-// With a weight of 1/4, the shortest waves are at the very limit of leapfrog's stability if they are as fast as the
-// matrix has them. An explicit term of rate k takes a part k step of that limit. The weight grows by what is lacking,
-// in powers of two, so that the matrix seldom changes.
+// The shortest waves may be at the very limit of leapfrog's stability, of which an explicit term of rate k takes a part
+// k step. The weight grows by what is lacking.
 float Rates::implicit_waves(double step) const {
-  if (settings.implicit_weight == 0) return 0;
-  const double lack = wave_excess * (1 + 2 * explicit_damping * step) / (4 * settings.implicit_weight) - 1;
-  const double factor = lack > 0 ? 1 + std::exp2(std::ceil(std::log2(lack))) : 1;
-  return static_cast<float>(factor * settings.implicit_weight * step * step);
+  const double lack = wave_excess * (1 + 2 * explicit_damping * step) - 1;
+  return static_cast<float>((1 + (lack > 0 ? power_of_two_above(lack) : 0)) * settings.implicit_weight * step * step);
 }
 
 void Rates::begin_step(Interval step, const Flow &flow) {

@@ -81,9 +81,9 @@ private:
   Ledger &ledger;
   bool sums_movement;
   Interval this_step{};
-  /// As prepare_implicit_waves() has found them: the greatest squared speed of a wave over that in the matrix, and the
-  /// greatest rate of the explicit terms [1/s].
-  double wave_excess = 0, explicit_damping = 0;
+  /// As prepare_implicit_waves() has found them: what the matrix adds to the first depths [m]; the greatest part of its
+  /// depth that the waves need; and the greatest rate of the explicit terms [1/s].
+  double added_depth = 0, wave_excess = 0, explicit_damping = 0;
   VectorType first_depth;
   fem::LinearSystem levels, momentum;
   std::optional<fem::LinearSystem> projection;

@@ -7,8 +7,8 @@
 namespace shoal::gwce {
 namespace {
 
-/// A wall that turns by this angle at a node is a coast that the mesh does not resolve [rad].
-constexpr double rough_turn = 0.1;
+/// A wall is straight if it turns by less at a node [rad]. Its coordinates may have been rounded.
+constexpr double least_turn = 1e-5;
 
 bool has_bit(const std::vector<std::uint8_t> &set, Index t) { return (set[t / batch] >> t % batch & 1U) != 0; }
 
@@ -29,15 +29,15 @@ WallFlow::WallFlow(const Grid &grid, const Problem &problem, const FluxLayout &t
     const Index last = behind.find(node)->second;
     const Vec2 in = grid.metric.displacement(grid.points[last], grid.points[node]);
     const Vec2 out = grid.metric.displacement(grid.points[node], grid.points[next]);
-    const double smoothness = 1 - square(std::atan2(cross(in, out), dot(in, out)) / rough_turn);
+    const bool is_straight = std::abs(cross(in, out)) < least_turn * dot(in, out);
     // A triangle with a longer step gives its impulse at other times.
     const auto has_longer_step = [&, level = levels[node]](Index entry) {
       return entry / 4 >= tables.levels[level].triangles.end;
     };
-    if (smoothness <= 0 || std::ranges::any_of(tables.balance.triangles_at(tables.position[node]), has_longer_step))
+    if (!is_straight || std::ranges::any_of(tables.balance.triangles_at(tables.position[node]), has_longer_step))
       continue;
     nodes[levels[node]].push_back({tables.position[node], tables.position[last], tables.position[next],
-                                   (in + out) / norm(in + out), norm(in + out), smoothness});
+                                   (in + out) / norm(in + out), norm(in + out)});
   }
 }
 
@@ -57,11 +57,11 @@ void WallFlow::correct(FluxLayout &tables, int level, double kick) const {
         dot(ahead.velocity + behind.velocity, node.tangent) / 2 * dot(ahead.velocity - behind.velocity, node.tangent);
     Vec2 &impulse = tables.impulse[node.own].slope_and_advection;
     const double wanted = -kick * tables.mass[node.own] * rise / node.length;
-    impulse += part * node.smoothness * (wanted - dot(impulse, node.tangent)) * node.tangent;
+    impulse += part * (wanted - dot(impulse, node.tangent)) * node.tangent;
     // The normal part of the artificial viscosity is only the stress that the wall bears, which P must not feel.
     Vec2 &viscous = tables.impulse[node.own].viscous;
     const Vec2 normal = turn_left(node.tangent);
-    if (tables.viscosity.empty()) viscous -= part * node.smoothness * dot(viscous, normal) * normal;
+    if (tables.viscosity.empty()) viscous -= part * dot(viscous, normal) * normal;
   }
 }
 

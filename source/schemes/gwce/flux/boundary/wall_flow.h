@@ -5,7 +5,8 @@ namespace shoal::gwce {
 
 /// The triangles of a node on a wall all lie to one side of it, so their mean acceleration is of first order. A wall
 /// with slip is a streamline, though, along which the pressure and the advection are the slope of g xi + u^2 / 2. That
-/// slope is taken from the node's two neighbours on the wall, which is of second order where the wall is smooth.
+/// slope is taken from the node's two neighbours on the wall, which is of second order. Curved walls are left as they
+/// are, since there it would add energy to a rotating flow.
 class WallFlow {
 public:
   WallFlow(const Grid &grid, const Problem &problem, const FluxLayout &tables);
@@ -19,8 +20,6 @@ private:
     Vec2 tangent;
     /// From one neighbour to the other.
     double length;
-    /// It is 1 on a straight wall, and fades to 0 as the wall bends.
-    double smoothness;
   };
   /// By step level.
   std::vector<std::vector<Node>> nodes;

@@ -39,13 +39,26 @@ double longest_step_among(const std::vector<double> &times) {
   return longest;
 }
 
-/// Returns how many of the run's steps one of the adjoint's spans. A small error in time needs short steps, but its
-/// residual is as smooth as the flow, and the adjoint's method is of fourth order.
-std::size_t stride_over(const StoredRun &run) {
-  // Of the level, in a step of the adjoint [rad]. The limit is for motion that is too small to show in that angle.
+/// Returns the angle by which the weight of an integral turns in a step.
+double turn_of_weight(const PointFunctional &functional, double step) {
+  double rise = 0;
+  double bend = 0;
+  for (int k = 1; functional.times.from + (k + 1) * step < functional.times.to; ++k) {
+    const auto weight = [&](int i) { return functional.weight(functional.times.from + i * step); };
+    rise = std::max(rise, std::abs(weight(k + 1) - weight(k)));
+    bend = std::max(bend, std::abs(weight(k + 1) - 2 * weight(k) + weight(k - 1)));
+  }
+  return rise > 0 ? bend / rise : 0;
+}
+
+/// Returns how many of the run's steps one of the adjoint's spans. An amplitude hears only the waves that its weight
+/// has, and the adjoint's method is of fourth order. A level at one time, or a plain mean, hears every wave.
+std::size_t stride_for(const PointFunctional &functional, const StoredRun &run, double step) {
   constexpr double greatest_turn = 0.1;
   constexpr double longest_stride = 8;
-  return static_cast<std::size_t>(std::clamp(greatest_turn / run.turn_per_step(), 1., longest_stride));
+  const double turn = functional.weight ? turn_of_weight(functional, step) : 0;
+  if (turn == 0) return 1;
+  return static_cast<std::size_t>(std::clamp(greatest_turn / std::max(turn, run.turn_per_step()), 1., longest_stride));
 }
 
 /// Returns the values of the scalar shape functions at a point, as a right-hand side.
@@ -72,7 +85,7 @@ class DualProblem {
 public:
   DualProblem(Rates &plain, StoredRun &run, const PointFunctional &functional)
       : plain(plain), run(run), functional(functional), problem(plain.problem), step(longest_step_among(run.times)),
-        stride(stride_over(run)), settings(enriched(plain.settings, run.times.back() - run.times[0])),
+        stride(stride_for(functional, run, step)), settings(enriched(plain.settings, run.times.back() - run.times[0])),
         grid(enriched(plain.spaces.grid)), spaces(grid), setup{grid, problem, ledger, {.fixed_step = true}},
         rates(spaces, setup, settings), limits(rates, setup), enrichment(plain.spaces, spaces),
         adjoint(rates, static_cast<double>(stride) * step), sum(enrichment, rates.form),
