@@ -117,7 +117,7 @@ void Cycles::add_with_bars(Study::Level level) {
   levels.push_back(std::move(level));
   levels.back().result.quantities = last_with_bars(levels, coarser);
   // A goal stops at the first small bar, which is more often too small than any other.
-  constexpr double stopping_margin = 1.5;
+  constexpr double stopping_margin = 1.75;
   if (base.study.refine == "goal")
     for (Summary::Quantity &quantity : levels.back().result.quantities) quantity.error_bar *= stopping_margin;
 }

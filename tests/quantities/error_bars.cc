@@ -18,15 +18,15 @@ ErrorBar bar_of(const std::vector<double> &sizes, double size, const std::functi
 }
 
 TEST(ErrorBars, FollowTheOrderThatTheMeshesBearOut) {
-  EXPECT_NEAR(bar_of({4, 2, 1}, 1, [](double h) { return 7 + h; }).bar, 1.6, 1e-9);
+  EXPECT_NEAR(bar_of({4, 2, 1}, 1, [](double h) { return 7 + h; }).bar, 1.4, 1e-9);
   // A second order is trusted only with a fourth mesh, and a higher one never.
-  EXPECT_NEAR(bar_of({4, 2, 1}, 1, [](double h) { return 7 - h * h; }).bar, 8, 1e-9);
-  EXPECT_NEAR(bar_of({4, 3, 2, 1}, 1, [](double h) { return 7 - h * h; }).bar, 2.5, 1e-6);
+  EXPECT_NEAR(bar_of({4, 2, 1}, 1, [](double h) { return 7 - h * h; }).bar, 7, 1e-9);
+  EXPECT_NEAR(bar_of({4, 3, 2, 1}, 1, [](double h) { return 7 - h * h; }).bar, 2.2, 1e-6);
   EXPECT_NEAR(bar_of({8, 4, 2, 1}, 1, [](double h) { return h * h * h; }).order, 3, 1e-6);
-  EXPECT_GT(bar_of({8, 4, 2, 1}, 1, [](double h) { return h * h * h; }).bar, 10);
+  EXPECT_NEAR(bar_of({8, 4, 2, 1}, 1, [](double h) { return h * h * h; }).bar, 2.2 * 63 / 15, 1e-6);
   // A change that is small by chance does not make the bar so.
   EXPECT_GT(bar_of({4, 2, 1}, 1, [](double h) { return h * (h - 3); }).bar, 2);
-  EXPECT_NEAR(bar_of({1, 0.5, 0.25}, 1, [](double h) { return h; }).bar, 0.75 + 0.4, 1e-9);
+  EXPECT_NEAR(bar_of({1, 0.5, 0.25}, 1, [](double h) { return h; }).bar, 0.75 + 0.35, 1e-9);
   EXPECT_LT(bar_of({4, 2, 1}, 1, [](double) { return 7; }).bar, 1e-11);
   EXPECT_EQ(bar_of({4, 3, 2, 1}, 1, [](double h) { return 1 / std::cbrt(h); }).remark,
             "the meshes show no convergence");

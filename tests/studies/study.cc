@@ -48,7 +48,7 @@ TEST(CommandLine, ConvergeEstimatesErrorsWithoutAnExactSolution) {
   const double courant = study.levels.back().time_step / study.levels.back().h;
   const double error = std::abs(study.gauges[0].value - 0.1 * std::cos(0.3 * pi)) / (1 - square(courant));
   // Four meshes confirm the order, so the bar is the error times its factor of safety.
-  EXPECT_NEAR(study.gauges[0].error / error, 2.5, 0.25);
+  EXPECT_NEAR(study.gauges[0].error / error, 2.2, 0.22);
   EXPECT_NEAR(study.levels.back().rate("elevation_l2"), 2, 0.1);
 }
 

@@ -6,7 +6,7 @@ namespace shoal {
 namespace {
 
 /// The factors of safety on an extrapolation of first order, and on one of an order that a fourth mesh has confirmed.
-constexpr double safety = 1.6, confirmed_safety = 2.5;
+constexpr double safety = 1.4, confirmed_safety = 2.2;
 /// No scheme is trusted with more. Cases have kinks in their data, and higher orders are mostly chance.
 constexpr double highest_order = 2;
 

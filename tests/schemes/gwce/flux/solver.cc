@@ -33,7 +33,8 @@ TEST(Gwce, ConvergesWithAllItsPhysics) {
                  second_order(finest(prm("verification/manufactured"), {triangles}).rate("elevation_l2"))});
   // It is still rising on these meshes.
   EXPECT_GT(squares.rate("elevation_l2"), 1.8);
-  expect_stated("verification", "On `manufactured` it has {}", {squares.rate("discharge_l2")});
+  EXPECT_GT(squares.rate("discharge_l2"), 1.5);
+  expect_stated("verification", "On `manufactured` it has only {}", {squares.rate("discharge_l2")});
   EXPECT_TRUE(finest(prm("verification/wind_setup")).is_round_off);
 }
 

@@ -44,12 +44,16 @@ WallFlow::WallFlow(const Grid &grid, const Problem &problem, const FluxLayout &t
 void WallFlow::correct(FluxLayout &tables, int level, double kick) const {
   for (const Node &node : nodes[level]) {
     // Shores, steps in the bed and bores keep their own rules.
-    double part = tables.idle_mass[node.own] > 0 ? 0 : 1;
-    for (const Index entry : tables.balance.triangles_at(node.own)) {
-      if (has_bit(tables.stepped, entry / 4)) part = 0;
-      if (has_bit(tables.rides, entry / 4)) part = std::min(part, 1 - tables.riding[entry / 4]);
-    }
-    if (part == 0) continue;
+    const auto is_special = [&](Index entry) {
+      return has_bit(tables.stepped, entry / 4) || has_bit(tables.rides, entry / 4);
+    };
+    if (tables.idle_mass[node.own] > 0 || std::ranges::any_of(tables.balance.triangles_at(node.own), is_special))
+      continue;
+    // Only the triangles' slope does no work on a wave, and only a current brings the viscosity that makes up for that.
+    // So water that is nearly still keeps theirs, below a Froude number that shrinks with the cells.
+    const Surface &own = tables.surface[node.own];
+    const double least_speed = std::sqrt(tables.equations.gravity * own.depth) * node.length * tables.per_extent;
+    const double part = std::min(norm(own.velocity) / least_speed, 1.);
     const Surface &ahead = tables.surface[node.ahead];
     const Surface &behind = tables.surface[node.behind];
     const double rise =
