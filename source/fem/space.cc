@@ -62,12 +62,12 @@ Space::Space(const Space &scalar, Pairs /*tag*/) : dof_handler(scalar.dof_handle
 }
 
 void Space::constrain(Sides sides) {
-  const PeriodicUnknowns periodic(dof_handler);
+  const PeriodicUnknowns periodic = sides == Sides::joined ? PeriodicUnknowns(dof_handler) : PeriodicUnknowns();
   locally_relevant_dofs = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
-  if (sides == Sides::joined) periodic.add_to(locally_relevant_dofs);
+  periodic.add_to(locally_relevant_dofs);
   reinit(constraints, dof_handler.locally_owned_dofs(), locally_relevant_dofs);
   dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
-  if (sides == Sides::joined) periodic.constrain(constraints);
+  periodic.constrain(constraints);
   constraints.close();
   has_constraints = mpi::any(constraints.n_constraints() > 0);
   partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(dof_handler.locally_owned_dofs(),

@@ -25,6 +25,8 @@ void balance_periodic_sides(dealii::Triangulation<2> &triangulation);
 /// only ghost cells, which can leave a hanging node with a master whose constraint is missing.
 class PeriodicUnknowns {
 public:
+  /// Has none, and so leaves the sides apart.
+  PeriodicUnknowns() = default;
   /// Collective.
   explicit PeriodicUnknowns(const dealii::DoFHandler<2> &dof_handler);
   void add_to(dealii::IndexSet &relevant) const;

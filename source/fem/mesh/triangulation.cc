@@ -104,19 +104,21 @@ void Triangulation::refine_to(const std::vector<Key> &keys) {
 void Triangulation::create() {
   std::vector<dealii::Point<2>> vertices;
   std::vector<dealii::CellData<2>> descriptions;
-  KeyMap numbers(mesh.coarse.points.size());
+  // By point, and not by key, which points may share across periodic sides.
+  std::vector<Index> numbers(mesh.coarse.points.size(), no_index);
   for (Index c = 0; c < mesh.coarse.cells.size(); ++c) {
     Element element = mesh.element(c);
     move_onto_bent_edges(mesh, element);
     dealii::CellData<2> &description = descriptions.emplace_back(element.n);
     for (Index v = 0; v < element.n; ++v) {
       const Vertex &corner = element.corners[corner_at_vertex(v, element.n)];
-      // Not by its key, which it may share across periodic sides.
-      const Index point = mesh.coarse.cells[c][corner_at_vertex(v, element.n)];
-      description.vertices[v] = numbers.insert(scramble(point), vertices.size());
-      if (description.vertices[v] < vertices.size()) continue;
-      vertices.push_back(to_point(corner.point));
-      coarse_keys.push_back(corner.key);
+      Index &number = numbers[mesh.coarse.cells[c][corner_at_vertex(v, element.n)]];
+      if (number == no_index) {
+        number = static_cast<Index>(vertices.size());
+        vertices.push_back(to_point(corner.point));
+        coarse_keys.push_back(corner.key);
+      }
+      description.vertices[v] = number;
     }
   }
   if (!mesh.has_triangles()) dealii::GridTools::consistently_order_cells(descriptions);

@@ -41,7 +41,8 @@ void measure_cells(Grid &grid) {
     const auto nodes = grid.cell_nodes[cell];
     // Nodes on a periodic side lie on the lower one, so the greatest coordinates show where the cell is.
     Extent box;
-    for (const Index node : nodes) box.enclose(grid.points[node]);
+    if (grid.metric.period != Vec2{})
+      for (const Index node : nodes) box.enclose(grid.points[node]);
     const auto vertex = [&](Index k) { return grid.metric.nearest_image(grid.points[nodes[k]], box.upper); };
     const Vec2 origin = vertex(0);
     double area = 0;

@@ -221,10 +221,10 @@ Grid GridBuilder::finish(bool may_have_hanging_nodes) {
   grid.total_nodes = mpi::sum(grid.n_owned_nodes);
   connect_faces(grid, tags);
   std::vector<bool> is_on_seam;
-  for (Vec2 &point : grid.points) {
-    is_on_seam.push_back(periodic_side(mesh.settings, point, 0) >= 0 || periodic_side(mesh.settings, point, 1) >= 0);
-    point = mesh.mapped(on_lower_sides(mesh.settings, point));
-  }
+  if (mesh.settings.perturbation > 0)
+    for (const Vec2 point : grid.points)
+      is_on_seam.push_back(periodic_side(mesh.settings, point, 0) >= 0 || periodic_side(mesh.settings, point, 1) >= 0);
+  for (Vec2 &point : grid.points) point = mesh.mapped(on_lower_sides(mesh.settings, point));
   if (mesh.settings.perturbation > 0) perturb(is_on_seam);
   measure_cells(grid);
   for (Index cell = 0; cell < grid.n_cells(); ++cell)

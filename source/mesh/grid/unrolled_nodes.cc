@@ -25,6 +25,12 @@ std::vector<Index> UnrolledNodes::owned() const {
   return result;
 }
 
+std::vector<Key> UnrolledNodes::gathered_keys() const {
+  std::vector<Key> keys;
+  for (const Index i : owned()) keys.push_back(key(i));
+  return mpi::gather(keys);
+}
+
 void UnrolledNodes::update(std::vector<double> &values) const {
   grid.node_exchange.update(values);
   std::vector<Exchange::Item> offered;

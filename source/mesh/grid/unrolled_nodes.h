@@ -21,6 +21,8 @@ public:
   Index of(Index cell, Index node) const;
   /// Returns the entries that this rank owns.
   std::vector<Index> owned() const;
+  /// Returns the keys of all ranks' owned entries, on rank 0. Collective.
+  std::vector<Key> gathered_keys() const;
   /// Brings an array by entry up to date at those that other ranks own. Collective.
   void update(std::vector<double> &values) const;
 

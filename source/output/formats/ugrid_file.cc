@@ -204,9 +204,7 @@ void UgridFile::find_rows() {
 // The key of a starting mesh's node comes from its place in the mesh's file. Nodes that refinement or a levee has added
 // follow those.
 void UgridFile::order_nodes() {
-  std::vector<Key> keys;
-  for (const Index i : owned[at(Place::node)]) keys.push_back(nodes.key(i));
-  keys = mpi::gather(keys);
+  const std::vector<Key> keys = nodes.gathered_keys();
   const KeyMap entries(keys);
   std::vector<Index> &row = rows[at(Place::node)];
   row.assign(keys.size(), no_index);

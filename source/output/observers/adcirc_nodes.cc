@@ -13,10 +13,7 @@ std::string adcirc_header(double records, std::size_t rows, double interval, std
 
 AdcircNodes::AdcircNodes(const Mesh &mesh, const Grid &grid)
     : are_of_file((mesh.part || !mesh.coarse.labels.empty()) && mesh.refinements == 0) {
-  const UnrolledNodes nodes(grid);
-  std::vector<Key> keys;
-  for (const Index i : nodes.owned()) keys.push_back(nodes.key(i));
-  keys = mpi::gather(keys);
+  std::vector<Key> keys = UnrolledNodes(grid).gathered_keys();
   if (!mpi::is_root()) return;
   std::sort(keys.begin(), keys.end());
   if (are_of_file && !mesh.part) {

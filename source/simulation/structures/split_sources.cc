@@ -95,8 +95,7 @@ void SplitSources::find_inverts(Pipe &pipe) const {
     }
     double nearest = infinity;
     for (Index node = 0; node < places.grid.n_nodes(); ++node)
-      if (const double away = norm(places.grid.metric.nearest_image(places.grid.points[node], point) - point);
-          away < nearest) {
+      if (const double away = norm(places.grid.points[node] - point); away < nearest) {
         nearest = away;
         pipe.inverts[end] = places.grid.file_bed[node];
       }

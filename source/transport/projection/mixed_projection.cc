@@ -151,12 +151,12 @@ private:
   /// Gives each cell its divergence, and then closes the jumps by a change that has none.
   void correct(const std::vector<double> &outflow) {
     Vector local(element.divergence.m());
+    Vector own;
     for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
-      divergences[cell][0] = outflow[cell];
       element.divergence.residual(local, fluxes[cell], divergences[cell]);
       // The mean divergence is the sum of the faces' volumes, but not to the last bit. In a uniform current, that
       // round-off would add up over a closed basin.
-      Vector own(count(cell));
+      own.reinit(count(cell), true);
       cells[cell].traces->vmult(own, fluxes[cell]);
       local[0] = outflow[cell];
       for (Index i = 0; i < count(cell); i += per_face) local[0] -= own[i];

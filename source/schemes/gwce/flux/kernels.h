@@ -44,6 +44,9 @@ constexpr double least_active_part = 1e-6;
 /// What lies at some nodes: no wall, walls with slip, or walls in a case that has some without.
 enum class Walls : std::uint8_t { none, slip, may_hold };
 
+/// Reads a set that has a bit for each triangle.
+inline bool has_bit(const std::vector<std::uint8_t> &set, Index t) { return (set[t / batch] >> t % batch & 1U) != 0; }
+
 struct FluxTables {
   explicit FluxTables(const Forcing &forcing) : forcing(forcing) {}
 
@@ -84,7 +87,7 @@ struct FluxTables {
   std::vector<std::uint8_t> stepped;
   /// Bit l is set if triangle 8 b + l has a dry node.
   std::vector<std::uint8_t> idle;
-  bool is_idle(Index t) const { return (idle[t / batch] >> t % batch & 1U) != 0; }
+  bool is_idle(Index t) const { return has_bit(idle, t); }
 
   /// The mass is 0 at ghosts and padding. The bed counts from the datum.
   Column mass, bed, depth;

@@ -10,8 +10,6 @@ namespace {
 /// A wall is straight if it turns by less at a node [rad]. Its coordinates may have been rounded.
 constexpr double least_turn = 1e-5;
 
-bool has_bit(const std::vector<std::uint8_t> &set, Index t) { return (set[t / batch] >> t % batch & 1U) != 0; }
-
 } // namespace
 
 WallFlow::WallFlow(const Grid &grid, const Problem &problem, const FluxLayout &tables) : nodes(tables.levels.size()) {
