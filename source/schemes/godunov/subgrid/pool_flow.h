@@ -121,6 +121,7 @@ public:
     double arrived = 0, arrived_perched = 0;
     Vec2 impulse = {};
 
+    bool is_triangle() const { return cell->sides[3].empty(); }
     bool is_wet() const { return depth > thinnest_pool; }
     /// Notes water that comes in over ground of this elevation.
     void note_arrival(double volume, double ground) {

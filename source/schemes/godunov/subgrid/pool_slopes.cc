@@ -100,10 +100,12 @@ void PoolFlow::fit_slopes(Index p) {
   }
   for (Slope &slope : used) slope.gradient = fit.solve(slope.gradient);
 
-  // The linear function goes on beyond the boundary.
+  // The linear function goes on beyond the boundary, but not a triangle's velocity.
   for (const Index end : network.ends[p])
     if (is_at_boundary(end) && ends[end].area > 0)
-      for (Slope &slope : used) slope.allow(dot(slope.gradient, ends[end].point - ends[end].centre));
+      for (Slope &slope : used.first(pool.is_triangle() ? 1 : used.size()))
+        slope.allow(dot(slope.gradient, ends[end].point - ends[end].centre));
+
   const double celerity = std::sqrt(gravity * pool.depth);
   for (const Index end : network.ends[p])
     for (std::size_t k = 0; k < used.size() && ends[end].area > 0; ++k)
@@ -115,16 +117,20 @@ void PoolFlow::fit_slopes(Index p) {
 }
 
 // Among banks and islands, a slope that is fitted to the neighbours can feed waves. So there the surface slopes only as
-// far as friction and the other forces can hold it, and waves are of first order.
+// far as friction and the other forces can hold it, and waves are of first order. So it is in a triangle on the
+// boundary, where a plane through two neighbours amplifies noise.
 void PoolFlow::restrain_slopes(Index p) {
   // The slope in a riffle, over that of uniform flow at the pool's mean depth.
   constexpr double greatest_excess = 4;
-  double covered = 1;
-  for (const Index end : network.ends[p])
-    covered = std::min(
-        {covered, ends[end].covered, is_at_boundary(end) || ends[end ^ 1U].area <= 0 ? 1 : ends[end ^ 1U].covered});
-  if (covered == 1) return;
   Pool &pool = pools[p];
+  double covered = 1;
+  for (const Index end : network.ends[p]) {
+    covered = std::min(covered, ends[end].covered);
+    if (is_at_boundary(end)) covered = pool.is_triangle() ? 0 : covered;
+    else if (ends[end ^ 1U].area > 0) covered = std::min(covered, ends[end ^ 1U].covered);
+  }
+  if (covered == 1) return;
+
   const double speed = norm(pool.velocity);
   const Drag drag = drag_of(pool, friction_pace(pool, pool.wet));
   const double force =
