@@ -21,7 +21,7 @@ namespace {
 enum Status { done = 0, bad_input = 2, broke_down = 3, missed_target = 4 };
 
 struct Arguments {
-  std::string path, output;
+  std::string path, output, origin;
   std::vector<std::string> overrides;
   bool resume = false, error_bars = false, quiet = false, markdown = false, force = false, keep_numerics = false;
   /// 0 if it is not given.
@@ -31,6 +31,7 @@ struct Arguments {
   std::vector<std::string> all_overrides() const {
     std::vector<std::string> all = overrides;
     if (!output.empty()) all.push_back("Output/Directory=" + output);
+    if (!origin.empty()) all.push_back("Checkpoint/Start from=" + origin);
     return all;
   }
   ParameterFile file() const { return ParameterFile(case_file(), all_overrides()); }
@@ -57,6 +58,7 @@ void describe(CLI::App &app, Arguments &arguments) {
   };
   CLI::App *run = add("run", "Runs one simulation", false);
   run->add_flag("--resume", arguments.resume, "Goes on from the last checkpoint");
+  run->add_option("--start-from", arguments.origin, "Begins at the last checkpoint in another run's folder");
   run->add_flag("--error-bars", arguments.error_bars, "Gives each quantity an error bar, from runs on other meshes");
   add("check", "Reads a case and describes it, without running it", false);
   add("converge", "Runs a convergence or adaptivity study", true);

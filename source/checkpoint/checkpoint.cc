@@ -166,12 +166,18 @@ void Checkpoint::set_damaged_aside() const {
     std::filesystem::rename(path.parent_path() / newest_name, path.parent_path() / "checkpoint.damaged", ignored);
 }
 
-void Checkpoint::require(const Identity &identity) const {
+void Checkpoint::require(const Identity &identity, const std::string &option) const {
   for (const auto &[name, value] : stored)
     if (const auto now = identity.find(name); now != identity.end() && !agree(now->second, value))
       throw InputError({path.string()}, fmt::format("the {} has changed: the checkpoint has '{}', and the case '{}'. "
-                                                    "Change it back, or run without --resume.",
-                                                    name, value, now->second));
+                                                    "Change it back, or run without {}.",
+                                                    name, value, now->second, option));
+}
+
+// It is the clock's first number in every format.
+double Checkpoint::time() const {
+  const CheckpointFile file(path);
+  return file.read(file.places.back()).parts.at("clock").scalars.at(0);
 }
 
 std::vector<Key> Checkpoint::share_of_cell_keys() const {

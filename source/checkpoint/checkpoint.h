@@ -25,8 +25,15 @@ public:
 
   /// Opens the newest whole checkpoint in the folder. It is an InputError if there is none. Collective.
   explicit Checkpoint(const Path &directory);
-  /// Fails unless it agrees with the stored identity in all that both name.
-  void require(const Identity &identity) const;
+  /// Fails unless it agrees with the stored identity in all that both name. The message names the option that asked for
+  /// it.
+  void require(const Identity &identity, const std::string &option = "--resume") const;
+  /// True if it has that entry of an identity.
+  bool has(const Identity::value_type &entry) const {
+    return records(entry.first) && stored.at(entry.first) == entry.second;
+  }
+  /// The clock's reading when it was written [s].
+  double time() const;
   /// The one that was opened.
   const Path &file() const { return path; }
   /// True if the stored identity has that name.

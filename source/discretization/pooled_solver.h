@@ -35,8 +35,9 @@ public:
   virtual PoolWater water_in(Index pool) const = 0;
   /// Returns the water of an owned pool at any time between steps.
   virtual const PoolContent &content_of(Index pool) const = 0;
-  /// Adds a volume to an owned pool, or takes one from it, as Stores::pour() does for a cell.
-  virtual void pour_into(Index pool, double volume) = 0;
+  /// Adds a volume to an owned pool, or takes one from it, as Stores::pour() does for a cell. It lands on ground of
+  /// the given elevation.
+  virtual void pour_into(Index pool, double volume, double ground) = 0;
   /// Returns the part of an owned cell's open ground that is under water, at any time between steps.
   virtual double wet_part(Index cell) const = 0;
 

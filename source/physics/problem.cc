@@ -1,5 +1,6 @@
 #include "input/field/file_sources.h"
 #include "mesh/generators/slivers.h"
+#include "physics/nesting/nested.h"
 #include "physics/scales.h"
 #include "physics/structures/structures.h"
 #include "physics/weather/weather.h"
@@ -56,14 +57,14 @@ Problem::Problem(const Section &top)
 
 void Problem::read_initial_condition(const Section &section) {
   const std::array names{"Elevation", "Depth", "Discharge x", "Discharge y", "Velocity x", "Velocity y"};
-  starts_from_exact =
-      exact && std::none_of(names.begin(), names.end(), [&](const char *name) { return section.is_set(name); });
+  const bool is_empty = std::ranges::none_of(names, [&](const char *name) { return section.is_set(name); });
+  starts_from_exact = exact && is_empty;
   const Section own = section.only_if(!starts_from_exact, "the exact solution gives the initial state");
   initial_depth = own.optional_field("Depth", "", "In place of the elevation [m].");
-  initial_elevation =
-      own.only_if(!initial_depth, "'Depth' is set")
-          .field("Elevation", "0",
-                 "Dry where it is below the bed. If this section is empty, an exact solution gives the state [m].");
+  initial_elevation = own.only_if(!initial_depth, "'Depth' is set")
+                          .field("Elevation", "0",
+                                 "Dry where it is below the bed. If this section is empty, an exact solution or the "
+                                 "parent of a nested boundary gives the state [m].");
   initial_is_velocity = own.is_set("Velocity x") || own.is_set("Velocity y");
   const Section by_discharge = own.only_if(!initial_is_velocity, "a velocity is given");
   const Section by_velocity = own.only_if(initial_is_velocity, "no velocity is given");
@@ -76,6 +77,10 @@ void Problem::read_initial_condition(const Section &section) {
       along_mesh_axes(initial_is_velocity ? velocity : discharge, own.where(name + " x"), "Initial condition/" + name);
   initial_x = flow[0];
   initial_y = flow[1];
+  if (const auto state = is_empty && !exact ? parent_state(boundaries, start_time) : std::nullopt) {
+    std::tie(initial_elevation, initial_x, initial_y) = std::tuple_cat(*state);
+    initial_is_velocity = true;
+  }
 }
 
 void Problem::check_against(const Mesh &mesh) const {

@@ -125,11 +125,30 @@ Section Case::read_top(Purpose purpose) {
   if (context.start_time > 0 && context.start_time >= context.end_time && section.is_set("End time"))
     section.fail("Start time", "must come before 'End time', which is on the same clock.");
   if (purpose == Purpose::project) context.start_time = 0;
+  read_origin(section.only_if(purpose != Purpose::project, "the flow is stored"));
   // Every field needs to know these, the mesh's own included.
   context.named = std::make_shared<NamedFields>(parameters);
   read_mesh_crs(parameters);
   if (purpose == Purpose::run) section.require("End time");
   return section;
+}
+
+void Case::read_origin(const Section &whole) {
+  const Section section = whole.subsection("Checkpoint");
+  const Path folder =
+      section.file("Start from", "The folder of another run on the same mesh. This one begins with "
+                                 "the water and at the time of its last checkpoint, as with --start-from.");
+  if (folder.empty()) return;
+  if (!mpi::any(Checkpoint::exists(folder)))
+    section.fail("Start from", "names " + folder.string() +
+                                   ", which is no folder with a checkpoint. Run that case with "
+                                   "'Checkpoint/Interval', which also writes one at its end.");
+  FieldContext &context = parameters.context;
+  context.start_time = origin.emplace(folder).time();
+  if (context.start_time >= context.end_time && whole.is_set("End time"))
+    whole.fail("End time", fmt::format("is not after the checkpoint's time, {:g} s. The clock goes on from there, so "
+                                       "raise it.",
+                                       context.start_time));
 }
 
 // The stored fields set the span of the run, on which the defaults of the output depend.
@@ -279,8 +298,15 @@ void Case::add_ridges() {
 }
 
 void Case::prepare(bool resumes) {
-  if (resumes && mpi::any(Checkpoint::exists(output.directory))) {
-    *mesh_settings.generated = checkpoint.emplace(output.directory).generated;
+  if (std::error_code ignored;
+      origin && std::filesystem::equivalent(origin->file().parent_path(), output.directory, ignored))
+    top.subsection("Checkpoint")
+        .fail("Start from", "is this run's own folder. Choose another with --output, or go on "
+                            "with that run by --resume.");
+  if (resumes && mpi::any(Checkpoint::exists(output.directory))) checkpoint.emplace(output.directory);
+  else checkpoint = origin;
+  if (checkpoint) {
+    *mesh_settings.generated = checkpoint->generated;
     if ((scheme_name == "auto" || !scheme_reason.empty()) && schemes.contains(checkpoint->scheme())) {
       scheme_name = checkpoint->scheme();
       scheme_reason = "the checkpoint has it";
@@ -290,7 +316,7 @@ void Case::prepare(bool resumes) {
   if (adaptivity.levels > 0) check_adaptivity();
   if (problem.structures) {
     mesh_settings.cuts.clear();
-    for (const Levee &levee : problem.structures->levees) mesh_settings.cuts.push_back(levee.cut);
+    for (const Levee &levee : problem.structures->levees) mesh_settings.cuts.push_back(levee.cut_over(problem.bed));
   }
   mesh_settings.keeps_cut_cells =
       subgrid != false && schemes.at(scheme_name == "auto" ? "godunov" : scheme_name)->takes_subgrid(problem);

@@ -57,6 +57,8 @@ public:
   Usage usage() const;
   /// What a checkpoint must agree with.
   Checkpoint::Identity identity() const;
+  /// True if that is the checkpoint of another run, from which this one begins.
+  bool is_origin(const Checkpoint &other) const { return origin && origin->file() == other.file(); }
   /// Of the gauges that 'Adaptivity/Goal' names.
   std::vector<Vec2> goal_points() const;
 
@@ -64,6 +66,8 @@ public:
   Stopwatch watch;
   /// What every Section of the case refers to.
   Parameters parameters;
+  /// The checkpoint of another run, from which this one begins.
+  std::optional<Checkpoint> origin;
   /// The whole case.
   Section top;
   /// If set, the run stops once the flow is steady to it.
@@ -122,6 +126,7 @@ public:
 
 private:
   Section read_top(Purpose purpose);
+  void read_origin(const Section &section);
   void read_scheme(const Section &whole, Purpose purpose);
   Section read_stored_flow();
   void make_mesh();

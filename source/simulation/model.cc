@@ -51,6 +51,10 @@ Model::Model(const Case &the_case, const Checkpoint *checkpoint, SavedParts *par
                    *solver, checkpoint->records(with_weather)});
   for_clock([&](const char *name, double &value) { value = parts->at("clock").number(name); });
   ahead = {parts->at("clock").list("look ahead")[0], parts->at("clock").list("look ahead")[1]};
+  if (the_case.is_origin(*checkpoint)) {
+    start_from(std::exchange(*parts, {}), checkpoint->has(*the_case.identity().find("transport")));
+    return;
+  }
   ledger = restored_ledger(parts->at("ledger"), the_case.problem.boundaries.names);
   load(*parts);
 }
@@ -105,6 +109,19 @@ void Model::start() {
   if (initial_volume <= 0) require_water();
 }
 
+// The water, the soil and the structures go on as they were. The budgets and the counts begin anew.
+void Model::start_from(SavedParts parts, bool has_same_tracers) {
+  steps = adaptations = 0;
+  forget_look_ahead();
+  std::optional<Block> concentrations;
+  if (auto stored = parts.extract("transport"); stored && has_same_tracers) concentrations = stored.mapped().cells;
+  if (parts.contains("works")) SplitSources::forget_meters(parts.at("works"));
+  load(parts);
+  if (concentrations) transport->start_with(*concentrations);
+  initial_volume = volume();
+  for (const Water &water : solver->observe()) ledger.min_depth = std::min(ledger.min_depth, water.depth);
+}
+
 void Model::require_water() {
   const Problem &problem = the_case.problem;
   const std::vector<double> speeds = incoming_speeds(*grid, problem);
@@ -133,8 +150,8 @@ void Model::equip(const SavedParts *parts) {
         SolverSetup{*grid, problem, ledger, the_case.usage()}, *solver,
         parts != nullptr && parts->contains("works") ? &parts->at("works") : nullptr, time);
   if (the_case.transport.is_on())
-    transport.emplace(the_case.transport, *grid, problem, *solver, parts != nullptr ? &parts->at("transport") : nullptr,
-                      time);
+    transport.emplace(the_case.transport, *grid, problem, *solver,
+                      parts != nullptr && parts->contains("transport") ? &parts->at("transport") : nullptr, time);
   if (!the_case.parameters.context.gauge_levels->empty())
     gauge_feed = std::make_shared<const GaugeFeed>(*grid, the_case.output);
   read_gauges();

@@ -15,7 +15,7 @@ class SplitSources;
 /// A case in motion: its grid, its solver and tracers, and its clock. It writes nothing. Calls are collective.
 class Model {
 public:
-  /// With a checkpoint, `parts` gets all that it holds.
+  /// With a checkpoint, `parts` gets all that it holds, unless it is another run's.
   explicit Model(const Case &the_case, const Checkpoint *checkpoint = nullptr, SavedParts *parts = nullptr);
 
   /// Fails if the run would break down at its first step, or would never end. Collective.
@@ -76,6 +76,7 @@ private:
   void drop_solver();
   void make_solver(Grid next);
   void start();
+  void start_from(SavedParts parts, bool has_same_tracers);
   void aim_at_goal();
   Indicators judge(const std::vector<CellField> &tracers);
   void refine_for_start(const Indicators &indicators);

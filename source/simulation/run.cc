@@ -49,11 +49,13 @@ Run::Run(const Case &the_case, Options given) : the_case(the_case), options(std:
     throw InputError({directory.string()},
                      "the run here has finished, and has no checkpoint to go on from. Run without --resume to replace "
                      "it, or choose another folder with --output. 'Checkpoint/Interval' writes one at the end.");
-  else if (options.resumes) log::warn(directory.string() + " has no checkpoint, so the run starts from the beginning.");
+  else if (options.resumes && !the_case.origin)
+    log::warn(directory.string() + " has no checkpoint, so the run starts from the beginning.");
   is_resumed = checkpoint.has_value();
   is_of_earlier_format = is_resumed && earlier_formats::include(*checkpoint);
+  if (!is_resumed && the_case.origin) checkpoint = open_checkpoint(the_case);
   SavedParts parts;
-  model = std::make_unique<Model>(the_case, is_resumed ? &*checkpoint : nullptr, &parts);
+  model = std::make_unique<Model>(the_case, checkpoint ? &*checkpoint : nullptr, &parts);
   if (model->time > the_case.problem.end_time)
     the_case.top.fail("End time", fmt::format("is before the checkpoint's time, {:g} s. Raise it.", model->time));
   if (checkpoint) require_resumable(*model, *checkpoint, parts);
@@ -62,7 +64,7 @@ Run::Run(const Case &the_case, Options given) : the_case(the_case), options(std:
     // Every refusal has been made by now, on every rank.
     mpi::barrier();
     folder->open(is_resumed);
-    if (checkpoint) checkpoint->set_damaged_aside();
+    if (is_resumed) checkpoint->set_damaged_aside();
     mpi::barrier();
   }
   add_observers();

@@ -85,6 +85,15 @@ Transport::Transport(const TransportSettings &settings, const Grid &grid, const 
   note_extremes();
 }
 
+void Transport::start_with(const Block &concentrations) {
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    for (Index cell = 0; cell < grid.n_cells(); ++cell) values[k][cell] = concentrations[cell][k];
+    accounts[k] = {};
+    accounts[k].initial = accounts[k].mass = mass_of(k, volumes);
+  }
+  note_extremes();
+}
+
 SavedState Transport::save() {
   SavedState state{{},
                    {grid.n_cells(), static_cast<unsigned>(values.size())},

@@ -22,6 +22,8 @@ public:
 
   /// Asked at the end of an interval.
   using Collect = std::function<Passages()>;
+  /// Puts these concentrations, by cell and tracer, in place of the initial ones.
+  void start_with(const Block &concentrations);
   /// After each step of the solver, which has ended at `time`.
   /// True if that has ended an interval, as it does if `must_end`.
   bool follow(double time, const MovedWater &moved, bool must_end, const Collect &collect = {});

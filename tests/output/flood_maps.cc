@@ -95,6 +95,12 @@ TEST(FloodMaps, TheTownIsFloodedThroughItsBreachAndItsCulvert) {
   const double west = pixel_at(scratch, "output/arrival_time", 500200, 6200140) / 60;
   const double east = pixel_at(scratch, "output/arrival_time", 500450, 6200140) / 60;
   EXPECT_GT(west, 30);
+  // Beside the levee and the bridge, the water is no higher than it is a few cells away.
+  const auto peak = [&](double x, double y) {
+    return pixel_at(scratch, "output/max_elevation", 500000 + x, 6200000 + y);
+  };
+  for (const double x : {215, 222, 230, 245}) EXPECT_NEAR(peak(x, 107), peak(x, 140), 0.1) << x;
+  EXPECT_NEAR(peak(306, 42), peak(340, 42), 0.1);
   expect_stated("cookbooks", "west of the road after {} min, and east of it after {} min. The culvert passes {} m³/s",
                 {west, east, summary.culverts.at(0).peak});
 }

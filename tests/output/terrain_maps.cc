@@ -53,6 +53,49 @@ TEST(TerrainMaps, FloodNoHollowThatWaterCannotReach) {
     else EXPECT_TRUE(std::isnan(depths[k])) << k;
 }
 
+TEST(TerrainMaps, EndAtALeveesLineAndNotAtTheEdgesThatStandForIt) {
+  const Scratch scratch;
+  const std::string bed = raster_of(scratch, "bed.asc", {100, 100}, 1, [](double, double y) { return y / 500; });
+  scratch.run(prm(), on(bed) + Sets{quadrilaterals, "Levees/bank/Line=22,-10,83,110", "Levees/bank/Crest=2",
+                                    "Initial condition/Elevation=if(x<22+61*(y+10)/120,1,-1)", "End time=5"});
+  const std::vector<double> depths = pixels_of(scratch, "output/max_depth");
+  ASSERT_EQ(depths.size(), 100U * 100);
+  int wrong = 0;
+  for (int j = 0; j < 100; ++j)
+    for (int i = 0; i < 100; ++i) {
+      const double depth = depths[100 * (99 - j) + i];
+      const bool is_wet = i + 0.5 < 22 + 61 * (j + 10.5) / 120;
+      wrong += (is_wet ? std::abs(depth - (1 - (j + 0.5) / 500)) < 0.01 : std::isnan(depth)) ? 0 : 1;
+    }
+  EXPECT_LT(wrong, 10);
+}
+
+TEST(TerrainMaps, ARiverOfPoolsAndRifflesHasNoGaps) {
+  const Scratch scratch;
+  // The bed falls by two depths in a cell.
+  const auto middle = [](double x) { return 50 + 14 * std::sin(x / 35); };
+  const std::string bed = raster_of(scratch, "bed.asc", {300, 100}, 2, [&](double x, double y) {
+    return 0.04 * (300 - x) + 0.5 * std::sin(x / 8) + square(y - middle(x)) / 60;
+  });
+  scratch.run(prm(), on(bed) + Sets{"Initial condition/Depth=0", "Boundaries/Default=outfall", "Inflows/in/Point=5,52",
+                                    "Inflows/in/Discharge=6*min(t/100,1)", "End time=600"});
+  const std::vector<double> depths = pixels_of(scratch, "output/max_depth");
+  ASSERT_EQ(depths.size(), 150U * 50);
+  int gaps = 0;
+  int strays = 0;
+  for (int i = 4; i < 150; ++i) {
+    double deepest = 0;
+    for (int j = 0; j < 50; ++j)
+      if (const double depth = depths[150 * (49 - j) + i]; depth > 0) {
+        deepest = std::max(deepest, depth);
+        strays += std::abs(2 * j + 1 - middle(2 * i + 1)) > 13 ? 1 : 0;
+      }
+    gaps += deepest < 0.05 ? 1 : 0;
+  }
+  EXPECT_EQ(gaps, 0);
+  EXPECT_EQ(strays, 0);
+}
+
 TEST(TerrainMaps, CellsWithoutSubgridHaveDurationsAndPeakTimesToo) {
   const Scratch scratch;
   for (const Sets &sets : {Sets{}, Sets{"Adaptivity/Levels=1", "Adaptivity/Least level=(t>30)*(t<70)"}}) {

@@ -50,6 +50,8 @@ struct Cut {
   std::string kind = "levee";
   /// The lines run along the mesh's own edges, since they stand for ridges of the terrain.
   bool is_on_edges = false;
+  /// For a bridge: true where the ground is above its soffit.
+  std::function<bool(Vec2)> is_abutment = {};
 };
 
 /// The `Mesh` section of a case.

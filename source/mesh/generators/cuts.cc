@@ -156,21 +156,26 @@ private:
       for (Index k = 0; k < n_corners(before[cell]); ++k) use(4 * cell + k);
   }
 
-  /// A creek within a cell could run round a bridge's last edge, so a bridge goes on for half a cell at each end.
+  /// A creek within a cell could run round a bridge's last edge. So at each end a bridge goes on for half a cell, and
+  /// for up to two through its abutment.
   std::vector<Cut> lengthened_cuts() const {
-    std::vector<Cut> all = mesh.settings.cuts;
-    const auto lengthen = [&](Vec2 &end, Vec2 inner) {
+    constexpr double least = 0.499, most = 2, stride = 0.1;
+    const auto lengthen = [&](const Cut &cut, Vec2 &end, Vec2 inner) {
       for (const Index cell : cell_boxes.meeting({end, end}))
         if (ring_holds(corners_of(cell), end)) {
-          end += 0.499 * size_of(cell) / norm(end - inner) * (end - inner);
+          const Vec2 onward = size_of(cell) / norm(end - inner) * (end - inner);
+          double cells = least;
+          while (cells < most && cut.is_abutment(end + (cells + stride) * onward)) cells += stride;
+          end += cells * onward;
           return;
         }
     };
+    std::vector<Cut> all = mesh.settings.cuts;
     for (Cut &cut : all)
       for (Line &line : cut.lines)
-        if (cut.kind == "bridge" && mesh.settings.keeps_cut_cells) {
-          lengthen(line.front(), line[1]);
-          lengthen(line.back(), line[line.size() - 2]);
+        if (cut.is_abutment && mesh.settings.keeps_cut_cells) {
+          lengthen(cut, line.front(), line[1]);
+          lengthen(cut, line.back(), line[line.size() - 2]);
         }
     return all;
   }

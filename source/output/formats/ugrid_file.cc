@@ -16,7 +16,7 @@ std::size_t at(UgridFile::Place place) { return static_cast<std::size_t>(place);
 
 UgridFile::UgridFile(Path path, const Grid &grid, const std::vector<Variable> &variables,
                      std::optional<double> start_date, bool resuming, std::shared_ptr<const Crs> crs)
-    : path(std::move(path)), grid(grid), nodes(grid), crs(std::move(crs)) {
+    : NetcdfWriter(std::move(path)), grid(grid), nodes(grid), crs(std::move(crs)) {
   has_edges = std::any_of(variables.begin(), variables.end(), [](const Variable &v) { return v.place == Place::edge; });
   owned[at(Place::node)] = nodes.owned();
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell) owned[at(Place::face)].push_back(cell);
@@ -25,10 +25,7 @@ UgridFile::UgridFile(Path path, const Grid &grid, const std::vector<Variable> &v
   for (std::size_t p = 0; p < 3; ++p)
     totals[p] = static_cast<std::size_t>(mpi::sum(static_cast<double>(owned[p].size())));
   const auto corners = static_cast<std::size_t>(mpi::max(grid.n_cells() > 0 ? grid.cell_nodes[0].size() : 0));
-  // In the classic format a killed run cannot damage the records that it has finished.
-  if (mpi::is_root())
-    check(resuming ? nc_open(this->path.c_str(), NC_WRITE, &file)
-                   : nc_create(this->path.c_str(), NC_CLOBBER | NC_64BIT_OFFSET, &file));
+  if (mpi::is_root()) open(resuming);
   if (resuming) {
     find_rows();
     if (mpi::is_root()) add_new_fields(variables);
@@ -37,29 +34,6 @@ UgridFile::UgridFile(Path path, const Grid &grid, const std::vector<Variable> &v
   if (mpi::is_root()) define_all(variables, start_date, corners);
   order_nodes();
   write_mesh(corners);
-}
-
-UgridFile::~UgridFile() {
-  if (file >= 0) nc_close(file);
-}
-
-void UgridFile::check(int status) const {
-  if (status != NC_NOERR)
-    throw RunError("cannot write " + path.string() + ": " + nc_strerror(status) +
-                   ". Earlier records are whole; check the folder and its free space.");
-}
-
-void UgridFile::attribute(int variable, const char *name, const std::string &text) const {
-  check(nc_put_att_text(file, variable, name, text.size(), text.data()));
-}
-
-int UgridFile::define(const std::string &name, int type, const std::vector<int> &dimensions,
-                      const std::vector<std::pair<const char *, std::string>> &attributes) const {
-  int id = 0;
-  check(nc_def_var(file, name.c_str(), type, static_cast<int>(dimensions.size()), dimensions.data(), &id));
-  for (const auto &[key, text] : attributes)
-    if (!text.empty()) attribute(id, key, text);
-  return id;
 }
 
 void UgridFile::define_crs() const {
@@ -88,14 +62,6 @@ void UgridFile::define_crs() const {
 
 void UgridFile::define_all(const std::vector<Variable> &variables, std::optional<double> start_date,
                            std::size_t corners) const {
-  const auto dimension = [&](const std::string &name, std::size_t size) {
-    int id = 0;
-    check(nc_def_dim(file, name.c_str(), size, &id));
-    return id;
-  };
-  const auto number = [&](int variable, const char *name, int type, double value) {
-    check(nc_put_att_double(file, variable, name, type, 1, &value));
-  };
   attribute(NC_GLOBAL, "Conventions", "CF-1.8 UGRID-1.0");
   attribute(NC_GLOBAL, "source", "shoal");
   const int time = dimension("time", NC_UNLIMITED);
@@ -292,11 +258,7 @@ void UgridFile::write(const Variable &variable, std::size_t record, std::span<co
 }
 
 void UgridFile::write_time(std::size_t record, double time) {
-  if (!mpi::is_root()) return;
-  int id = 0;
-  check(nc_inq_varid(file, "time", &id));
-  check(nc_put_var1_double(file, id, &record, &time));
-  check(nc_sync(file));
+  if (mpi::is_root()) put_time(record, time);
 }
 
 } // namespace shoal

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "mesh/grid/unrolled_nodes.h"
-#include <shoal/base/files.h>
+#include "output/formats/netcdf_writer.h"
 #include <shoal/mesh/grid.h>
 
 #include <optional>
@@ -13,7 +13,7 @@ namespace shoal {
 class Crs;
 
 /// A netCDF file of the UGRID and CF conventions, which rank 0 writes a rank's share at a time. Calls are collective.
-class UgridFile {
+class UgridFile : NetcdfWriter {
 public:
   /// Where values lie, in UGRID's words: its face is the grid's cell, and its edge the grid's face.
   enum class Place { node, face, edge };
@@ -33,9 +33,6 @@ public:
   /// With `resuming`, the file exists. It keeps its order of nodes and cells, whatever the ranks are now.
   UgridFile(Path path, const Grid &grid, const std::vector<Variable> &variables, std::optional<double> start_date,
             bool resuming, std::shared_ptr<const Crs> crs = {});
-  UgridFile(const UgridFile &) = delete;
-  UgridFile &operator=(const UgridFile &) = delete;
-  ~UgridFile();
 
   /// `values` go by node, cell or face of the grid. NaN is written as missing.
   void write(const Variable &variable, std::size_t record, std::span<const double> values);
@@ -43,10 +40,6 @@ public:
   void write_time(std::size_t record, double time);
 
 private:
-  void check(int status) const;
-  void attribute(int variable, const char *name, const std::string &text) const;
-  int define(const std::string &name, int type, const std::vector<int> &dimensions,
-             const std::vector<std::pair<const char *, std::string>> &attributes) const;
   void define_all(const std::vector<Variable> &variables, std::optional<double> start_date, std::size_t corners) const;
   void define_field(const Variable &v) const;
   void add_new_fields(std::vector<Variable> variables);
@@ -60,11 +53,10 @@ private:
   void order_nodes();
   std::vector<Key> owned_keys(Place place) const;
 
-  Path path;
   const Grid &grid;
   UnrolledNodes nodes;
   std::shared_ptr<const Crs> crs;
-  int file = -1;
+
   /// By place: the index in the grid, or in `nodes`, of each entry that this rank owns, and the number on all ranks.
   std::array<std::vector<Index>, 3> owned;
   std::array<std::size_t, 3> totals{};

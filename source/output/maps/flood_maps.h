@@ -58,6 +58,8 @@ struct PixelLattice {
   std::vector<std::array<Index, 2>> cover(const Grid &grid) const;
   /// Returns the pixels whose centres are in a cell. One on an edge is in both cells, or with `is_shared` false in one.
   std::vector<Index> pixels_in(const Grid &grid, Index cell, bool is_shared) const;
+  /// Returns the pixels within a cell's width of it.
+  std::vector<Index> pixels_round(const Grid &grid, Index cell) const;
   Vec2 centre(Index own) const {
     const std::size_t row = own / width;
     return upper_left + scaled(pixel, {static_cast<double>(own % width) + 0.5, -0.5 - static_cast<double>(row)});

@@ -1,4 +1,5 @@
 #include "output/maps/pixel_history.h"
+#include "mesh/generators/slivers.h"
 
 #include <bit>
 
@@ -95,13 +96,23 @@ PixelHistory::CellPixels &PixelHistory::pixels_of(View &view, const PoolNetwork 
   own.watches.resize(own.pools.size());
   for (std::size_t pool = 0; pool < own.pools.size(); ++pool)
     if (const auto saved = saved_watches.extract(label_of(own.key, pool))) own.watches[pool] = saved.mapped();
-  const CellSpots spots(view.problem, {view.grid, cell});
+  const CellOutline outline(view.grid, cell);
+  const CellSpots spots(view.problem, outline);
   const OpenGround *ground =
       network.cells[cell]->lattice.is_cut ? view.problem.starting_mesh->open_ground.get() : nullptr;
-  for (const Index pixel : lattice.pixels_in(view.grid, cell, false))
-    if (const Spot spot = spots.at(lattice.centre(pixel));
-        spot.pool != no_index && (ground == nullptr || ground->at(lattice.centre(pixel)) == OpenGround::Kind::open))
+  const Slivers *slivers = view.problem.bed ? view.problem.starting_mesh->slivers.get() : nullptr;
+  const auto add = [&](Index pixel, const Spot &spot) {
+    if (spot.pool != no_index && (ground == nullptr || ground->at(lattice.centre(pixel)) == OpenGround::Kind::open))
       own.pools[spot.pool].push_back({spot, pixel, nullptr});
+  };
+  for (const Index pixel : lattice.pixels_in(view.grid, cell, false))
+    if (const Vec2 point = lattice.centre(pixel); slivers == nullptr || slivers->across_edges(point) == point)
+      add(pixel, spots.at(point));
+  // Between a levee's line and the edges that stand for it, the water is that of the cell across those edges.
+  for (const Index pixel : slivers == nullptr ? std::vector<Index>() : lattice.pixels_round(view.grid, cell))
+    if (const Vec2 point = lattice.centre(pixel), image = slivers->across_edges(point);
+        image != point && ring_holds(outline.ring(), image))
+      add(pixel, spots.beyond(image, point));
   for (std::vector<Pixel> &pixels : own.pools) pixels.shrink_to_fit();
   return own;
 }

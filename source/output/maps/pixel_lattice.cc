@@ -100,6 +100,21 @@ std::vector<Index> PixelLattice::pixels_in(const Grid &grid, Index cell, bool is
   return pixels;
 }
 
+std::vector<Index> PixelLattice::pixels_round(const Grid &grid, Index cell) const {
+  Extent box;
+  for (const Index node : grid.cell_nodes[cell]) {
+    const Vec2 from_corner = grid.vertex(cell, node) - upper_left;
+    box.enclose(Vec2{from_corner.x / pixel.x, -from_corner.y / pixel.y});
+  }
+  const double reach = std::max(box.upper.x - box.lower.x, box.upper.y - box.lower.y);
+  const auto first = [&](double at) { return static_cast<std::size_t>(std::max(0., at - reach)); };
+  std::vector<Index> pixels;
+  for (std::size_t j = first(box.lower.y); j < height && 1. * j <= box.upper.y + reach; ++j)
+    for (std::size_t i = first(box.lower.x); i < width && 1. * i <= box.upper.x + reach; ++i)
+      pixels.push_back(static_cast<Index>(j * width + i));
+  return pixels;
+}
+
 std::vector<std::array<Index, 2>> PixelLattice::cover(const Grid &grid) const {
   std::vector<std::array<Index, 2>> pairs;
   for (Index cell = 0; cell < grid.n_owned_cells; ++cell)

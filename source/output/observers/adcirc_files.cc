@@ -1,4 +1,4 @@
-// ADCIRC's text files: fort.63 and fort.64, fort.61, and maxele.63 and maxvel.63.
+// ADCIRC's text files fort.63, fort.64 and fort.61, and its files of maxima in both forms.
 
 #include "output/observers/adcirc_nodes.h"
 #include "output/observers/observers.h"
@@ -148,8 +148,9 @@ private:
 /// Each file has two records: the greatest value at each node, and its time.
 class MaximaFiles final : public Observer {
 public:
-  MaximaFiles(const OutputSettings &settings, const Mesh &mesh, bool writes_mesh)
-      : settings(settings), mesh(mesh), writes_mesh(writes_mesh) {}
+  enum class Form { text, text_and_mesh, netcdf };
+  MaximaFiles(const OutputSettings &settings, const Mesh &mesh, Form form)
+      : settings(settings), mesh(mesh), form(form) {}
 
   Needs needs() const override { return {.places = Places::starting_nodes}; }
   void load(const Grid &grid, const SavedState *saved) override {
@@ -173,25 +174,51 @@ public:
 
   void finish(View &view) override {
     const AdcircNodes nodes(mesh, view.grid);
-    if (writes_mesh) nodes.write_mesh(view, settings.directory / "solution.14");
+    std::array<std::vector<double>, 4> columns;
+    for (unsigned column = 0; column < columns.size(); ++column) {
+      std::vector<double> values(view.grid.n_owned_nodes);
+      for (Index i = 0; i < values.size(); ++i) values[i] = peaks[i][column];
+      columns[column] = nodes.gathered<double>(view.grid, values);
+    }
+    if (form == Form::text_and_mesh) nodes.write_mesh(view, settings.directory / "solution.14");
+    if (form == Form::netcdf) write_netcdf(nodes.triangles(view), columns, view.time);
+    else write_text(nodes.labels, columns, view.time);
+  }
+
+private:
+  void write_text(const std::vector<long> &labels, const std::array<std::vector<double>, 4> &columns,
+                  double time) const {
     for (const auto &[name, first] : {std::pair{"maxele.63", 0U}, {"maxvel.63", 2U}}) {
-      std::string text = adcirc_header(2, nodes.labels.size(), view.time, 1);
+      std::string text = adcirc_header(2, labels.size(), time, 1);
       for (const unsigned column : {first, first + 1}) {
-        std::vector<double> values(view.grid.n_owned_nodes);
-        for (Index i = 0; i < values.size(); ++i) values[i] = peaks[i][column];
-        values = nodes.gathered<double>(view.grid, values);
-        text += record_head(view.time, 1);
-        for (std::size_t i = 0; i < values.size(); ++i)
-          text += fmt::format("{:10} {:.10E}\n", nodes.labels[i], values[i]);
+        text += record_head(time, 1);
+        for (std::size_t i = 0; i < labels.size(); ++i)
+          text += fmt::format("{:10} {:.10E}\n", labels[i], columns[column][i]);
       }
       if (mpi::is_root()) write_file(settings.directory / name, text);
     }
   }
 
-private:
+  void write_netcdf(const AdcircNetcdf::Triangles &triangles, const std::array<std::vector<double>, 4> &columns,
+                    double time) const {
+    const std::vector<AdcircNetcdf::Variable> all{
+        {"zeta_max", "maximum water surface elevation above geoid", "maximum_sea_surface_height_above_geoid", "m",
+         false},
+        {"time_of_zeta_max", "time of the maximum water surface elevation", "", "sec", false},
+        {"vel_max", "maximum water velocity", "maximum_water_velocity", "m s-1", false},
+        {"time_of_vel_max", "time of the maximum water velocity", "", "sec", false}};
+    for (const auto &[name, first] : {std::pair{"maxele.63.nc", 0U}, {"maxvel.63.nc", 2U}}) {
+      if (!mpi::is_root()) return;
+      const AdcircNetcdf file(settings.directory / name, triangles, {all[first], all[first + 1]},
+                              settings.section.context(), time);
+      for (const unsigned column : {first, first + 1}) file.write(all[column], 0, columns[column]);
+      file.put_time(0, time);
+    }
+  }
+
   const OutputSettings &settings;
   const Mesh &mesh;
-  bool writes_mesh;
+  Form form;
   /// By node: the level and its time, and the speed and its time.
   Block peaks;
 };
@@ -200,19 +227,6 @@ private:
 bool has_field_files(const OutputSettings &output) {
   return snapshot_flag(output, "ADCIRC files", "Writes the snapshots to fort.63 and fort.64.");
 }
-
-/// Files with a value at each node of solution.14.
-class NodalKind : public SwitchedKind {
-public:
-  using SwitchedKind::SwitchedKind;
-
-  void check(const Mesh &mesh, int /*adaptive_levels*/) const final {
-    if (is_wanted() && mesh.settings.local_refinements)
-      mesh.settings.section.fail("Local refinements",
-                                 "leaves hanging nodes, which ADCIRC files cannot hold. Write VTU or netCDF snapshots "
-                                 "instead, and set 'Output/ADCIRC files' and 'ADCIRC maxima' to false.");
-  }
-};
 
 class FieldsKind final : public NodalKind {
 public:
@@ -236,10 +250,22 @@ private:
                                   "Writes maxele.63 and maxvel.63; by default with 'ADCIRC files'.");
   }
   std::unique_ptr<Observer> make(const ObserverSetup &setup) const override {
-    return std::make_unique<MaximaFiles>(*settings, setup.fixed_mesh(), !has_fields);
+    return std::make_unique<MaximaFiles>(*settings, setup.fixed_mesh(),
+                                         has_fields ? MaximaFiles::Form::text : MaximaFiles::Form::text_and_mesh);
   }
 
   bool has_fields = false;
+};
+
+class NetcdfMaximaKind final : public NodalKind {
+public:
+  using NodalKind::NodalKind;
+
+private:
+  bool read_wish() override { return has_adcirc_netcdf(*settings); }
+  std::unique_ptr<Observer> make(const ObserverSetup &setup) const override {
+    return std::make_unique<MaximaFiles>(*settings, setup.fixed_mesh(), MaximaFiles::Form::netcdf);
+  }
 };
 
 class StationsKind final : public SwitchedKind {
@@ -280,6 +306,7 @@ private:
 constexpr const char *mark = "Written by shoal";
 const KindRegistration<FieldsKind> fields_entry("adcirc", "fort.63 fort.64 solution.14", mark);
 const KindRegistration<MaximaKind> maxima_entry("adcirc maxima", "maxele.63 maxvel.63 solution.14", mark);
+const KindRegistration<NetcdfMaximaKind> netcdf_entry("adcirc netcdf maxima", "maxele.63.nc maxvel.63.nc", "shoal");
 const KindRegistration<StationsKind> stations_entry("adcirc stations", "fort.61", mark);
 
 } // namespace

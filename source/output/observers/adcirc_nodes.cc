@@ -36,16 +36,38 @@ void AdcircNodes::write_mesh(View &view, const Path &path) const {
   const std::vector<Water> water = gathered(grid, view.nodes());
   for (std::size_t i = 0; i < points.size(); ++i)
     text += fmt::format("{} {} {} {}\n", i + 1, points[i].x, points[i].y, -water[i].bed());
-  std::vector<std::array<Key, 5>> cells(grid.n_owned_cells);
-  for (Index cell = 0; cell < cells.size(); ++cell)
-    for (const Index node : grid.cell_nodes[cell]) cells[cell][++cells[cell][0]] = nodes.key(nodes.of(cell, node));
   std::size_t number = 0;
-  for (const auto &cell : mpi::gather(cells)) {
+  for (const auto &cell : gathered_cells(grid)) {
     text += fmt::format("{} {}", ++number, cell[0]);
-    for (Key k = 1; k <= cell[0]; ++k) text += fmt::format(" {}", rows.find(cell[k]) + 1);
+    for (Index k = 1; k <= cell[0]; ++k) text += fmt::format(" {}", cell[k] + 1);
     text += "\n";
   }
   if (mpi::is_root()) write_file(path, text + "0\n0\n0\n0\n");
+}
+
+std::vector<std::array<Index, 5>> AdcircNodes::gathered_cells(const Grid &grid) const {
+  const UnrolledNodes nodes(grid);
+  std::vector<std::array<Key, 5>> cells(grid.n_owned_cells);
+  for (Index cell = 0; cell < cells.size(); ++cell)
+    for (const Index node : grid.cell_nodes[cell]) cells[cell][++cells[cell][0]] = nodes.key(nodes.of(cell, node));
+  std::vector<std::array<Index, 5>> all;
+  for (const auto &cell : mpi::gather(cells)) {
+    all.push_back({static_cast<Index>(cell[0])});
+    for (Key k = 1; k <= cell[0]; ++k) all.back()[k] = rows.find(cell[k]);
+  }
+  return all;
+}
+
+AdcircNetcdf::Triangles AdcircNodes::triangles(View &view) const {
+  const UnrolledNodes nodes(view.grid);
+  AdcircNetcdf::Triangles mesh{in_order<Vec2>(nodes, [&](Index i) { return nodes.point(i); }), {}, {}};
+  for (const Water &water : gathered(view.grid, view.nodes())) mesh.depths.push_back(-water.bed());
+  for (const auto &cell : gathered_cells(view.grid))
+    for (Index k = 2; k < cell[0]; ++k)
+      mesh.elements.push_back(
+          {static_cast<int>(cell[1] + 1), static_cast<int>(cell[k] + 1), static_cast<int>(cell[k + 1] + 1)});
+  std::ranges::sort(mesh.elements);
+  return mesh;
 }
 
 } // namespace shoal

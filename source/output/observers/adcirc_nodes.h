@@ -1,6 +1,8 @@
 #pragma once
 
 #include "mesh/grid/unrolled_nodes.h"
+#include "output/formats/adcirc_netcdf.h"
+#include "output/switched_kind.h"
 #include <shoal/base/key_map.h>
 #include <shoal/base/mpi.h>
 #include <shoal/mesh/mesh.h>
@@ -33,6 +35,9 @@ public:
   /// A fort.14, unless the mesh file serves.
   void write_mesh(View &view, const Path &path) const;
 
+  /// On rank 0, the mesh with its quadrilaterals cut in two, in an order that does not depend on the ranks.
+  AdcircNetcdf::Triangles triangles(View &view) const;
+
   /// On rank 0.
   std::vector<long> labels;
 
@@ -49,8 +54,28 @@ private:
     return all;
   }
 
+  /// On rank 0, each cell's number of corners, and then their rows.
+  std::vector<std::array<Index, 5>> gathered_cells(const Grid &grid) const;
+
   KeyMap rows;
   bool are_of_file = false;
 };
+
+/// The kind of ADCIRC's files that have a value at each node.
+class NodalKind : public SwitchedKind {
+public:
+  using SwitchedKind::SwitchedKind;
+
+  void check(const Mesh &mesh, int /*adaptive_levels*/) const final {
+    if (is_wanted() && mesh.settings.local_refinements)
+      mesh.settings.section.fail(
+          "Local refinements", "leaves hanging nodes, which ADCIRC files cannot hold. Write VTU or netCDF snapshots "
+                               "instead, and set 'Output/ADCIRC files', 'ADCIRC netCDF' and 'ADCIRC maxima' to false.");
+  }
+};
+
+inline bool has_adcirc_netcdf(const OutputSettings &output) {
+  return snapshot_flag(output, "ADCIRC netCDF", "Writes fort.63.nc, fort.64.nc, maxele.63.nc and maxvel.63.nc.");
+}
 
 } // namespace shoal

@@ -74,6 +74,41 @@ Levee::Levee(const Section &section, Kind kind)
 Levee::Levee(const Section &section, Cut cut, Field crest)
     : section(section), cut(std::move(cut)), crest(std::move(crest)), condition(overflow_condition()) {}
 
+Cut Levee::cut_over(const std::optional<Field> &bed) const {
+  Cut own = cut;
+  if (bridge)
+    own.is_abutment = [bed, levee = *this](Vec2 point) {
+      return bed &&
+             bed->value_or_gap(point) > levee.bridge->soffit(levee.foot_of(point), levee.section.context().start_time);
+    };
+  return own;
+}
+
+double Levee::opening_area(const Field &bed, const Metric &metric, double time) const {
+  constexpr int samples = 256;
+  double area = 0;
+  double greatest_height = 0;
+  for (const std::vector<Vec2> &line : cut.lines)
+    for (std::size_t k = 1; k < line.size(); ++k)
+      for (int i = 0; i < samples; ++i) {
+        const Vec2 point = line[k - 1] + (i + 0.5) / samples * (line[k] - line[k - 1]);
+        const double height = std::max(bridge->soffit(point, time) - bed.value_or_gap(point), 0.);
+        area += norm(metric.displacement(line[k - 1], line[k])) / samples * height;
+        greatest_height = std::max(greatest_height, height);
+      }
+  // Interpolation between pixels moves a steep abutment into the opening, by up to half a pixel.
+  return area + greatest_height * bed.resolution() * metric.scale(cut.lines[0][0]).y;
+}
+
+Vec2 Levee::foot_of(Vec2 point) const {
+  Vec2 nearest = cut.lines[0][0];
+  for (const std::vector<Vec2> &line : cut.lines)
+    for (std::size_t k = 1; k < line.size(); ++k)
+      if (const Vec2 foot = nearest_on_segment(point, line[k - 1], line[k]); norm(foot - point) < norm(nearest - point))
+        nearest = foot;
+  return nearest;
+}
+
 bool Levee::reaches(Vec2 point) const {
   for (const std::vector<Vec2> &line : cut.lines)
     for (std::size_t k = 1; k < line.size(); ++k)

@@ -28,6 +28,12 @@ struct Levee {
   /// Makes one for ridges of the terrain, which no subsection describes.
   Levee(const Section &section, Cut cut, Field crest);
 
+  /// Returns its cut, which for a bridge knows where that bed is an abutment.
+  Cut cut_over(const std::optional<Field> &bed) const;
+  /// Returns the area between a bridge's soffit and that bed, along its line [m^2]. A gap in the bed makes it NaN.
+  double opening_area(const Field &bed, const Metric &metric, double time) const;
+  /// Returns the nearest point of its lines.
+  Vec2 foot_of(Vec2 point) const;
   /// True if the point is on one of its lines, and not past their ends.
   bool reaches(Vec2 point) const;
   /// Returns the lowest that the crest falls to at a point of the line in these times; infinity if it never falls.

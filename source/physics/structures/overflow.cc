@@ -22,7 +22,7 @@ struct Barrier {
   /// Each strip's intact crest, and then each one's where it is breached.
   std::array<Crest, 2 * n_strips> crests;
   /// The bridge that opens some of the strips, the part that it opens, and its mean soffit there.
-  const Bridge *bridge = nullptr;
+  const Levee *bridge = nullptr;
   double open_part = 0, soffit = 0;
 
   /// Returns the barrier within the wet part of its stretch, which is taken to have the lowest crests.
@@ -44,8 +44,8 @@ struct Side {
   double outward = 0, along = 0;
   /// A site's level counts by its depth, so that a dry bank does not.
   double weight = 0, weighted_level = 0;
-  /// Where the ground is below a bridge's soffit: the length, its wet part, and the opening's area over that part.
-  double span = 0, wet_span = 0, opening = 0;
+  /// Where the ground is below a bridge's soffit: the length, its wet part, and the opening's area over each.
+  double span = 0, wet_span = 0, whole_opening = 0, opening = 0;
   /// The lowest ground. It is no integral, and is set once they have been summed.
   double lowest = 0;
 
@@ -60,6 +60,7 @@ struct Side {
     weighted_level += site.length * std::max(water.depth, 0.) * water.elevation;
     if (barrier.bridge == nullptr || site.bed >= barrier.soffit) return;
     span += site.length;
+    whole_opening += site.length * (barrier.soffit - site.bed);
     if (water.depth <= 0) return;
     wet_span += site.length;
     opening += site.length * (barrier.soffit - site.bed);
@@ -135,6 +136,14 @@ private:
   std::array<double, 2 * n_strips> gains{}, limits{};
 };
 
+/// The whole opening of a bridge.
+struct Span {
+  /// The length of its line under which there is one [m].
+  double length = 0;
+  /// Its area on the line, over that at the edges, which may lie on lower ground beside the embankment. At most 1.
+  double narrowing = 1;
+};
+
 struct Crossing {
   /// From left to right, through the edge [m^3/s].
   double flow = 0;
@@ -145,17 +154,17 @@ struct Crossing {
 };
 
 /// Returns the size of the discharge for each metre of the wet width, of which the part `across` faces the flow. The
-/// opening is taken as a rectangle of its own area and width. `span` is that of the whole bridge.
+/// opening is taken as a rectangle of its own area and width.
 double through_bridge(const Meeting &water, const Side &source, const Barrier &barrier, const Weirs &deck,
-                      double across, double span, double gravity) {
+                      double across, Span span, double gravity) {
   if (source.wet_span == 0) return deck.discharge(std::abs(water.push), water.impedance);
   const double height = source.opening / source.wet_span;
   const double ground = barrier.soffit - height;
-  across *= source.wet_span / water.width;
-  const auto [per_root, most] =
-      barrier.bridge->rating({water.levels[water.from] - ground, std::max(water.levels[1 - water.from] - ground, 0.),
-                              height, source.depth / source.wet_span, water.arriving / across, barrier.open_part, span},
-                             gravity);
+  across *= span.narrowing * source.wet_span / water.width;
+  const auto [per_root, most] = barrier.bridge->bridge->rating(
+      {water.levels[water.from] - ground, std::max(water.levels[1 - water.from] - ground, 0.), height,
+       source.depth / source.wet_span, water.arriving / across, barrier.open_part, span.narrowing * span.length},
+      gravity);
 
   const double push = std::abs(water.push);
   if (std::isinf(per_root)) return push / water.impedance;
@@ -172,7 +181,7 @@ double through_bridge(const Meeting &water, const Side &source, const Barrier &b
 
 /// The weir's loss of head is cut by the square of the openness. That is Bernoulli's allowance for the velocity with
 /// which the water comes, and leaves no loss where there is no crest.
-Crossing crossing(const LeveeStretch &stretch, const Side &left, const Side &right, const Barrier &whole, double span,
+Crossing crossing(const LeveeStretch &stretch, const Side &left, const Side &right, const Barrier &whole, Span span,
                   double gravity) {
   constexpr double least_loss = 1e-4;
   // The side that receives water also takes its velocity, so the round-off of two levels must not pick one [m].
@@ -210,6 +219,14 @@ std::array<double, 2> breach_at(const Levee &levee, Vec2 point, double crest, do
   return {covered > 0 ? covered / strip_length : 0, std::min(crest, std::lerp(crest, breach.floor, growth))};
 }
 
+/// Beyond a bridge's ends, water crosses its abutments where they are higher than the soffit.
+double crest_at(const Problem &problem, const Levee &levee, Vec2 point, double time) {
+  if (!levee.bridge || levee.reaches(point)) return levee.crest.checked(point, time);
+  const Vec2 end = levee.foot_of(point);
+  const double ground = problem.bed ? problem.bed->value_or_gap(point) : not_a_number;
+  return ground > levee.bridge->soffit.checked(end, time) ? ground : levee.crest.checked(end, time);
+}
+
 /// Each strip has the highest crest in its way. A bridge opens it, unless the bridge only ends there beside a levee.
 Barrier barrier_at(const Problem &problem, const LeveeStretch &stretch, double time) {
   Barrier barrier;
@@ -218,7 +235,7 @@ Barrier barrier_at(const Problem &problem, const LeveeStretch &stretch, double t
   std::array<bool, n_strips> has_levee{};
   for (const LeveeStretch::Sill &sill : stretch.sills) {
     const Levee &levee = problem.structures->levees[sill.levee];
-    const double height = levee.crest.checked(sill.point, time);
+    const double height = crest_at(problem, levee, sill.point, time);
     const auto [part, floor] = breach_at(levee, sill.point, height, stretch.length / n_strips, problem, time);
     breached[sill.strip] = std::max(breached[sill.strip], part);
     for (const auto &[k, own] : {std::pair{sill.strip, height}, {n_strips + sill.strip, part > 0 ? floor : height}})
@@ -232,9 +249,10 @@ Barrier barrier_at(const Problem &problem, const LeveeStretch &stretch, double t
     const LeveeStretch::Sill *sill = bridges[strip];
     if (sill == nullptr || (has_levee[strip] && !problem.structures->levees[sill->levee].reaches(sill->point)))
       continue;
-    barrier.bridge = &*problem.structures->levees[sill->levee].bridge;
+    const Levee &levee = problem.structures->levees[sill->levee];
+    barrier.bridge = &levee;
     barrier.open_part += 1. / n_strips;
-    barrier.soffit += barrier.bridge->soffit.checked(sill->point, time) / n_strips;
+    barrier.soffit += levee.bridge->soffit.checked(levee.foot_of(sill->point), time) / n_strips;
   }
   if (barrier.bridge != nullptr) barrier.soffit /= barrier.open_part;
   return barrier;
@@ -257,7 +275,8 @@ public:
   }
 
   void operator()(double time, std::span<const Water> inside, std::span<Prescription> result) {
-    const double span = measure_sides(time, inside);
+    measure_sides(time, inside);
+    const Span span = measure_span(time);
     for (const auto &[levee, s] : triggers)
       for (const Side &side : {sides[2 * s], sides[2 * s + 1]})
         if (levee->condition->memory.empty() && side.depth > problem.dry_depth * side.wet_length &&
@@ -268,7 +287,7 @@ public:
       const std::size_t own = sites[i].weir - first;
       const std::size_t s = own / 2;
       if (!crossings[s]) {
-        if (changes[s]) barriers[s] = barrier_at(problem, *stretches[s].levee, time);
+        if (changes[s] && barriers[s].bridge == nullptr) barriers[s] = barrier_at(problem, *stretches[s].levee, time);
         crossings[s] =
             crossing(*stretches[s].levee, sides[2 * s], sides[2 * s + 1], barriers[s], span, problem.equations.gravity);
       }
@@ -277,8 +296,7 @@ public:
   }
 
 private:
-  /// Returns the length of a bridge's line under which there is an opening.
-  double measure_sides(double time, std::span<const Water> inside) {
+  void measure_sides(double time, std::span<const Water> inside) {
     for (std::size_t s = 0; s < stretches.size(); ++s)
       if (changes[s] && barriers[s].bridge != nullptr) barriers[s] = barrier_at(problem, *stretches[s].levee, time);
     std::ranges::fill(sides, Side());
@@ -290,11 +308,24 @@ private:
     }
     mpi::reduce({&sides[0].length, sides.size() * (sizeof(Side) / sizeof(double))}, mpi::Operation::sum);
     mpi::reduce(lowest, mpi::Operation::min);
-    double span = 0;
+    for (std::size_t own = 0; own < sides.size(); ++own) sides[own].lowest = lowest[own];
+  }
+
+  Span measure_span(double time) {
+    Span span;
+    double at_edges = 0;
+    const Levee *bridge = nullptr;
     for (std::size_t own = 0; own < sides.size(); ++own) {
-      sides[own].lowest = lowest[own];
-      if (sides[own].span > 0) span += stretches[own / 2].levee->length * sides[own].span / sides[own].length / 2;
+      if (sides[own].span == 0) continue;
+      const double part = stretches[own / 2].levee->length / sides[own].length / 2;
+      span.length += part * sides[own].span;
+      at_edges += part * sides[own].whole_opening;
+      bridge = barriers[own / 2].bridge;
     }
+    if (bridge == nullptr || !problem.bed) return span;
+    if (!area_on_line || bridge->bridge->soffit.varies_in_time())
+      area_on_line = bridge->opening_area(*problem.bed, problem.metric, time);
+    if (*area_on_line < at_edges) span.narrowing = std::max(*area_on_line / at_edges, 1e-6);
     return span;
   }
 
@@ -330,6 +361,7 @@ private:
   /// By stretch.
   std::vector<Barrier> barriers;
   std::vector<bool> changes;
+  std::optional<double> area_on_line;
   std::vector<std::optional<Crossing>> crossings;
   /// Each levee that may breach, with a stretch whose water can start that.
   std::set<std::pair<const Levee *, std::size_t>> triggers;

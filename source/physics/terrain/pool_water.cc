@@ -3,6 +3,14 @@
 
 namespace shoal {
 
+double Spot::depth_in(const PoolWater::Run &run) const {
+  if (run.greatest_depth == 0) return 0;
+  const Vec2 along = run.to - run.from;
+  const double part = std::clamp(dot(place - run.from, along) / dot(along, along), 0., 1.);
+  const double depth = std::lerp(run.from_level, run.to_level, part) - ground;
+  return depth > barrier ? std::min(depth, run.greatest_depth) : 0;
+}
+
 Water Spot::water(const PoolWater &own) const {
   // No point is faster than this many times its pool's mean.
   constexpr double greatest_lead = 3;
@@ -14,7 +22,8 @@ Water Spot::water(const PoolWater &own) const {
                                : std::max(own.stream_depth * stream, own.stream_depth * course_stream - above_course);
   const double running = own.runoff_depth * runoff;
   // On the course itself, the stream runs over what stands.
-  const double pooled = standing > 0 && streaming > 0 ? standing + own.stream_depth * stream : standing;
+  const double pooled =
+      std::max(standing > 0 && streaming > 0 ? standing + own.stream_depth * stream : standing, depth_in(own.run));
   const double depth = std::max(pooled, streaming + running);
 
   if (depth <= 0) return {bed, 0, {}};
@@ -56,6 +65,18 @@ Spot CellSpots::at(Vec2 point) const {
           static_cast<float>(std::max(sample.ground - survey.samples[join].ground, 0.)),
           static_cast<float>(drainage.paths[join].stream),
           downhill == Vec2{} ? downhill : downhill / norm(downhill)};
+}
+
+Spot CellSpots::beyond(Vec2 inside, Vec2 point) const {
+  const Spot near = at(inside);
+  const double ground = problem.bed->value_or_gap(point);
+  if (std::isnan(ground)) return {};
+  return {.pool = near.pool,
+          .ground = ground,
+          .place = scaled(point - survey.middle, survey.scale),
+          .smoothness = near.smoothness,
+          .runoff = near.runoff,
+          .direction = near.direction};
 }
 
 std::vector<PoolContent> initial_contents(const Problem &problem, const CellOutline &outline, const CellTerrain &cell) {

@@ -26,6 +26,11 @@ struct PoolWater {
   double pace = 0;
   /// How far the bed has moved [m].
   double lift = 0;
+  /// A river that comes in over higher ground runs down from its inlet, under a surface that falls evenly.
+  struct Run {
+    Vec2 from, to;
+    double from_level = 0, to_level = 0, greatest_depth = 0;
+  } run = {};
 };
 
 /// The ground at a point of a cell.
@@ -38,6 +43,9 @@ struct Spot {
                ? own.level + std::min(dot(own.slope, place - own.centre), own.greatest_tilt) - own.lift - ground
                : 0;
   }
+
+  /// Returns the depth there of a river that runs down from its inlet.
+  double depth_in(const PoolWater::Run &run) const;
 
   /// Among the cell's pools; no_index where the cell is closed.
   Index pool = no_index;
@@ -61,6 +69,8 @@ public:
   CellSpots(const Problem &problem, const CellOutline &outline);
   /// The point is in the mesh's coordinates.
   Spot at(Vec2 point) const;
+  /// Returns the spot at a point outside the cell, to which the water at one inside it goes on.
+  Spot beyond(Vec2 inside, Vec2 point) const;
 
 private:
   const Problem &problem;

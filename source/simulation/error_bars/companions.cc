@@ -94,6 +94,9 @@ std::string describe_companions(const Case &the_case) {
 }
 
 void prepare_for_error_bars(Case &the_case) {
+  if (the_case.origin)
+    the_case.top.subsection("Checkpoint")
+        .fail("Start from", "holds one mesh, and error bars need several. Run the whole case.");
   require_quantities(the_case.quantities, the_case.output);
   const double finest = std::ranges::min(companion_sizes(the_case));
   if (finest < 1)

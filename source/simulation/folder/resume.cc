@@ -68,8 +68,15 @@ Checkpoint open_checkpoint(const Case &the_case) {
   Checkpoint checkpoint = the_case.checkpoint ? *the_case.checkpoint : Checkpoint(the_case.output.directory);
   Checkpoint::Identity identity = the_case.identity();
   if (earlier_formats::include(checkpoint)) identity["mesh"] = earlier_formats::mesh_checksum(*the_case.mesh);
+  // Another run's results and tracers need not be this one's.
+  const bool is_origin = the_case.is_origin(checkpoint);
+  std::erase_if(identity, [&](const auto &entry) {
+    return is_origin && std::ranges::count(std::array<std::string_view, 5>{"scheme", "mesh", "mesh's adaptivity",
+                                                                           "start date", "use of ridges"},
+                                           entry.first) == 0;
+  });
   try {
-    checkpoint.require(identity);
+    checkpoint.require(identity, is_origin ? "--start-from" : "--resume");
   } catch (const InputError &error) {
     if (!earlier_formats::include(checkpoint) || the_case.mesh_settings.generated->maker.empty()) throw;
     throw InputError({}, std::string(error.what()) +
@@ -82,7 +89,9 @@ Checkpoint open_checkpoint(const Case &the_case) {
 void require_resumable(const Model &model, const Checkpoint &checkpoint, const SavedParts &parts) {
   const Problem &problem = model.the_case.problem;
   if (earlier_formats::include(checkpoint)) earlier_formats::require_same_bed(checkpoint, *model.grid, problem);
-  else checkpoint.require({{"bed", bed_fingerprint(*model.grid, problem)}});
+  else
+    checkpoint.require({{"bed", bed_fingerprint(*model.grid, problem)}},
+                       model.the_case.is_origin(checkpoint) ? "--start-from" : "--resume");
   require_whole_files(model.the_case, parts);
 }
 

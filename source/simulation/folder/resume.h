@@ -8,7 +8,8 @@ namespace shoal {
 /// The adapted mesh on which the checkpoint was written, found a level at a time. Collective.
 Forest stored_forest(const Mesh &mesh, const Checkpoint &checkpoint);
 
-/// Opens the checkpoint in the case's output folder, and fails unless it is of that case. Collective.
+/// Opens the checkpoint in the case's output folder, or else its origin, and fails unless it is of that case.
+/// Collective.
 Checkpoint open_checkpoint(const Case &the_case);
 
 /// Fails unless the model, which was loaded from the checkpoint, has its bed, and the folder's files hold all that they

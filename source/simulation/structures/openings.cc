@@ -32,8 +32,11 @@ void OpeningFinder::add_pool(Index cell, Vec2 point, double area, Areas &areas) 
   const PoolNetwork &network = places.pooled->network();
   const OpenGround *ground = problem.starting_mesh->open_ground.get();
   if (const Index pool = network.pool_at(cell, grid.metric.nearest_image(point, grid.centres[cell]));
-      pool != no_index && (ground == nullptr || ground->at(point) == OpenGround::Kind::open))
-    areas[{cell, pool}] = std::min(areas[{cell, pool}] + area, network.pool(pool).catchment);
+      pool != no_index && (ground == nullptr || ground->at(point) == OpenGround::Kind::open)) {
+    const double landing = std::isinf(area) && problem.bed ? problem.bed->value_or_gap(point) : not_a_number;
+    double &sum = areas[{cell, pool, std::isnan(landing) ? -infinity : landing}];
+    sum = std::min(sum + area, network.pool(pool).catchment);
+  }
 }
 
 Opening OpeningFinder::of_inflow(const Inflow &inflow) const {

@@ -9,6 +9,8 @@ struct Reservoir {
   Index place;
   /// Among all the solver's pools, or no_index if it has none.
   Index pool = no_index;
+  /// The elevation at which water lands in that pool, if it is poured at one point.
+  double landing = -infinity;
 
   bool operator<(const Reservoir &other) const { return std::pair(place, pool) < std::pair(other.place, other.pool); }
 };
@@ -44,7 +46,7 @@ public:
   }
   /// A negative volume is taken out.
   void pour(Reservoir own, double added) const {
-    if (own.pool != no_index) places.pooled->pour_into(own.pool, added);
+    if (own.pool != no_index) places.pooled->pour_into(own.pool, added, own.landing);
     else if (added < 0 && added == -volume(own)) places.stores.pour(own.place, -places.stores.depth_at(own.place));
     else places.stores.pour(own.place, added / area(own));
   }

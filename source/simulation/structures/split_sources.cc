@@ -49,6 +49,11 @@ SplitSources::SplitSources(const SolverSetup &setup, Solver &solver, const Saved
   if (saved != nullptr && saved->same_mesh) load_passages(saved->list("passages"));
 }
 
+void SplitSources::forget_meters(SavedState &saved) {
+  std::erase_if(saved.names, [](const auto &entry) { return entry.first.starts_with("volume of "); });
+  saved.same_mesh = false;
+}
+
 template <typename Self, typename Use> void SplitSources::for_openings(Self &structures, const Use &use) {
   for (auto &tap : structures.taps) use(tap.meter.name, 0, tap.opening);
   for (auto &pipe : structures.pipes)

@@ -16,6 +16,8 @@ public:
   /// The solver must be loaded, on a bed that has not moved. `saved` may be null.
   SplitSources(const SolverSetup &setup, Solver &solver, const SavedState *saved, double time);
   SavedState save() const;
+  /// Takes out of a saved state what has passed the structures, for a new run that begins there.
+  static void forget_meters(SavedState &saved);
 
   /// Allows for the inflows within these times.
   void expect(Lookout lookout);

@@ -98,6 +98,37 @@ TEST(Bridges, SpanACreekThatIsNarrowerThanTheCells) {
   EXPECT_NEAR(0.8 * 7 * std::sqrt(2 * 9.81 * head) / 14, 1, 0.03);
 }
 
+TEST(Bridges, LetNoWaterRoundTheirEndsInAnEmbankment) {
+  const Scratch scratch;
+  // A road crosses a flat valley at a slant, and has a gap of 6 m. A bridge that all but closes it holds the flood.
+  for (const double angle : {0.3, 0.55, 0.8})
+    for (const double middle : {37., 40., 43.}) {
+      const Vec2 along{std::sin(angle), std::cos(angle)};
+      const Vec2 centre{middle, 77 - middle};
+      const std::string bed = raster_of(scratch, "bed.asc", {80, 80}, 1, [&](double x, double y) {
+        const Vec2 offset = Vec2{x, y} - centre;
+        return std::abs(cross(along, offset)) < 5 && std::abs(dot(along, offset)) > 3 ? 3 : 0;
+      });
+      const Vec2 first = centre - 4 * along;
+      const Vec2 last = centre + 4 * along;
+      const Sets sets{scheme("godunov"),
+                      "Mesh/Upper corner=80,80",
+                      "Mesh/Cells=8,8",
+                      "Bed/Elevation=" + bed,
+                      fmt::format("Initial condition/Elevation=if({}*(y-{})-{}*(x-{})>5,2,-1)", along.x, centre.y,
+                                  along.y, centre.x),
+                      fmt::format("Bridges/b/Line={},{},{},{}", first.x, first.y, last.x, last.y),
+                      "Bridges/b/Soffit=0.001",
+                      "Bridges/b/Deck=3",
+                      "End time=100"};
+      const Outcome flood = simulate(prm(), manning(0.03) + sets);
+      const double beyond = 6400 * flood.mean([&](const Outcome::Cell &cell) {
+        return cross(along, cell.centre - centre) < -10 ? cell.depth : 0;
+      });
+      EXPECT_LT(beyond, 0.8 * 6 * 0.001 * std::sqrt(2 * 9.81 * 2) * 100) << angle << " " << middle;
+    }
+}
+
 TEST(Bridges, BadInputIsRefusedWithItsRemedy) {
   const Sets sets = bridge(2, 3) + Sets{"Mesh/Upper corner=100,20", "Mesh/Cells=20,4", "Initial condition/Depth=1"};
   EXPECT_THAT(refusal(prm(), sets + Sets{"Bridges/b/Deck=1"}), HasSubstr("is below 'Soffit'"));

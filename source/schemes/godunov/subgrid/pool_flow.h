@@ -40,6 +40,8 @@ struct End {
   double turning = 0;
   /// From 0 to 1, how far the pool's whole cell is well under water.
   double covered = 0;
+  /// The wetted area and the discharge that the pool has there as a river, which may be a stream.
+  double river_area = 0, river_flow = 0;
 };
 
 /// The same half a step on, at the link itself.
@@ -56,6 +58,8 @@ struct Side {
   double is_wet;
   /// The pressure at the link works against the turning flow, and so acts along this vector as well as the normal.
   Vec2 leverage = {};
+  /// The ground at which the pool's stream came in, which it cannot leave above.
+  double stream_head = 0;
 };
 
 /// What passes a link in unit time, from its first pool to its second.
@@ -126,8 +130,10 @@ public:
     /// Notes water that comes in over ground of this elevation.
     void note_arrival(double volume, double ground) {
       arrived += volume;
-      if (course_height > 0) arrived_perched += volume * saturated((ground - sill) / course_height);
+      arrived_perched += volume * perch_of(ground);
     }
+    double perch_of(double ground) const { return course_height > 0 ? saturated((ground - sill) / course_height) : 0; }
+    double stream_head() const { return sill + content.perched * course_height; }
     double streaming_volume() const { return std::max(wet.storage - dead_storage, 0.); }
   };
 
@@ -163,6 +169,7 @@ private:
   void slow_deep_links(Index p, double part);
   void share_discharge(Index p);
   void share_turning_flow(Index p, Vec2 momentum, double part);
+  PoolWater::Run run_from_inlet(Index p, const PoolWater &water) const;
   void fit_slopes(Index p);
   void find_flow_rise(Index p);
   void restrain_slopes(Index p);

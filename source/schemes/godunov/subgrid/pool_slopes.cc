@@ -165,7 +165,7 @@ double PoolFlow::freedom(const Pool &pool, Index end) const {
   // A stream may run over a sill that is above the level of its pool's lowest part, if it has come from higher still.
   constexpr double fading_part = 0.05;
   const double onset = link_of(end).onset;
-  const double head = std::max(pool.sill + pool.content.perched * pool.course_height, pool.wet.level) - onset;
+  const double head = std::max(pool.stream_head(), pool.wet.level) - onset;
   const double reached = onset <= pool.wet.level ? 1 : saturated(head / (fading_part * pool.course_height));
   if (is_at_boundary(end)) return is_free_outlet[end / 2] ? reached : 0;
   const double sill = onset + std::max(ends[end].shift, ends[end ^ 1U].shift);
@@ -243,6 +243,7 @@ void PoolFlow::predict(Index p, double step) {
                   area * std::max(dot(velocity, course.direction), 0.),
                   area,
                   1};
+    sides[end].stream_head = pool.stream_head();
     if (own.turning != 0)
       sides[end].leverage =
           (1 - pool.plain) * std::clamp(own.turning / (own.area * norm(old)), -1., 1.) / norm(old) * old;

@@ -132,12 +132,15 @@ void PoolFlow::show(Index p) {
 
   double admittance = 0;
   Vec2 imbalance;
-
   for (const Index end : network.ends[p]) {
     End &own = ends[end];
     if (own.area <= 0) continue;
     const double speed = dot(pool.velocity, outward(end));
     own.flow = blend(speed * own.gain * own.area + own.turning, speed * own.width * pool.depth, pool.plain);
+    const double stream_area =
+        pool.steepness > 0 ? link_of(end).shares[end % 2] * pool.streaming_volume() / pool.length : 0;
+    own.river_area = blend(own.area, std::min(stream_area, own.area), pool.steepness);
+    own.river_flow = blend(own.flow, stream_area * norm(pool.velocity), pool.steepness);
     const double celerity = std::sqrt(gravity * own.area / own.width);
     // A link that is deeper than its pool damps the velocity faster than the level.
     const double lever = std::max(own.gain * own.area / (own.width * pool.depth), 1.);
@@ -257,34 +260,6 @@ void PoolFlow::share_turning_flow(Index p, Vec2 momentum, double part) {
     ends[end].turning = kept * weight(end) * dot(potential, place(end) - middle);
     pool.passage += ends[end].turning * (place(end) - middle);
   }
-}
-
-PoolWater PoolFlow::water(Index p) const {
-  const Pool &pool = pools[p];
-  const double streaming = pool.is_wet() ? pool.stream * pool.streaming_volume() : 0;
-  const LevelTable::Wetted wet =
-      streaming > 0 ? pool.terrain->table.at_storage(pool.wet.storage - streaming) : pool.wet;
-  PoolWater water{.level = wet.level + pool.lift, .centre = wet.centre, .lift = pool.lift};
-  if (pool.content.runoff > 0) {
-    const auto [area, speed] = runoff_of(pool);
-    water.runoff_depth = area > 0 ? pool.content.runoff / area : 0;
-    water.runoff_speed = speed * std::sqrt(pool.terrain->course.runoff_slope);
-  }
-  if (!pool.is_wet()) return water;
-  water.slope = (1 - pool.stream) * pool.slope;
-  water.wet_area = wet.storage > thinnest_pool * wet.surface ? wet.size : 0;
-  water.greatest_tilt = water.slope == Vec2{} ? 0 : pool.greatest_tilt;
-  water.velocity = pool.velocity;
-  water.pace = has_friction ? wet.pace() : 0;
-  if (streaming <= 0) return water;
-  const double pace =
-      stream_pace(pool, pool.streaming_volume()) * pool.terrain->smoothness / pool.terrain->course_smoothness;
-  water.stream_depth = pool.stream * pace * std::sqrt(pace);
-  // On a plane, the highest corner is about twice as far above the outlet as the inlets are, and only rain wets it.
-  const double corner_height = pool.content.runoff > 0 || Forcing::entry(forcing.rain, pool.slot) > 0 ? 3 : 1;
-
-  water.stream_top = pool.sill + water.stream_depth + corner_height * pool.content.perched * pool.course_height;
-  return water;
 }
 
 } // namespace shoal::godunov

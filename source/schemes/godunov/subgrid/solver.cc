@@ -127,15 +127,16 @@ public:
     double sum = 0;
     for (const PoolFlow::Pool &pool : pools_in(cell)) sum += weight(pool);
     for (Index p = net.first_pool[cell]; p < net.first_pool[cell + 1] && sum > 0; ++p)
-      pour_into(p, depth * grid.areas[cell] * (weight(flow.pools[p]) / sum));
+      pour_into(p, depth * grid.areas[cell] * (weight(flow.pools[p]) / sum), -infinity);
   }
 
-  void pour_into(Index pool, double volume) override {
+  void pour_into(Index pool, double volume, double ground) override {
     PoolContent &content = flow.pools[pool].content;
     if (volume == 0) return;
     const double kept = volume < 0 ? std::max(1 + volume / content.volume, 0.) : 1;
-    content = {std::max(content.volume + volume, 0.), kept * content.momentum, kept * content.runoff,
-               volume > 0 ? content.perched * content.volume / (content.volume + volume) : content.perched};
+    if (volume > 0)
+      content.perched = blend(content.perched, flow.pools[pool].perch_of(ground), volume / (content.volume + volume));
+    content = {std::max(content.volume + volume, 0.), kept * content.momentum, kept * content.runoff, content.perched};
     changed.push_back(pool);
   }
 
@@ -330,12 +331,20 @@ private:
       const Index p = source_of(crossing);
       if (p == no_index || cuts[p] == 0) continue;
       crossing.flux.volume *= 1 - cuts[p];
-
       if (const auto found = std::ranges::lower_bound(open.links, crossing.link);
           found != open.links.end() && *found == crossing.link)
         for (const Index point : open.points_of[static_cast<Index>(found - open.links.begin())])
           open.volumes[point] *= 1 - cuts[p];
     }
+  }
+
+  /// Returns the ground over which water leaves by an end, or comes in from the boundary.
+  double arrival_ground(Index end) const {
+    const PoolNetwork::Link &link = net.links[end / 2];
+    if (link.pools[1] == no_index) return link.onset;
+    const Side &side = flow.sides[end];
+    return blend(link.onset, std::min(link.course_grounds[end % 2], std::max(side.stream_head, link.onset)),
+                 side.stream);
   }
 
   void hand_over(const Crossing &crossing) {
@@ -347,10 +356,7 @@ private:
       PoolFlow::Pool &pool = flow.pools[link.pools[k]];
       const double sign = k == 0 ? -1 : 1;
       if (is_inner) pool.gained += sign * volume;
-      if (sign * volume > 0)
-        pool.note_arrival(sign * volume, is_inner ? blend(link.onset, link.course_grounds[1 - k],
-                                                          flow.sides[2 * crossing.link + 1 - k].stream)
-                                                  : link.onset);
+      if (sign * volume > 0) pool.note_arrival(sign * volume, arrival_ground(2 * crossing.link + 1 - k));
       pool.impulse += sign * (volume * crossing.flux.carried + crossing.step * crossing.flux.forces[k] * link.normal);
       pool.impulse -= crossing.step * crossing.flux.forces[k] * flow.sides[2 * crossing.link + k].leverage;
     }
