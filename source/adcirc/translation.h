@@ -20,7 +20,7 @@ struct Translation : CaseFolder {
                               std::vector<std::string> &used);
 
   /// The places of the ramps on DRAMP's line.
-  enum class Force : std::size_t { rivers = 1, weirs = 3, levels, potential, weather };
+  enum class Force : std::size_t { rivers = 1, weirs = 3, levels, potential, weather, waves };
   Ramp ramp_of(Force force) const;
   /// Sets "`prefix` time" and "`prefix` start", as far as they differ from `fallback`.
   void set_ramp(const std::string &prefix, Force force, Ramp fallback);

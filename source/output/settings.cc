@@ -114,6 +114,11 @@ void OutputSettings::read_gauges() {
     for (const auto &[name, n] : named_numbers(section, "Gauges", text, 2))
       gauges.push_back({name, {n[0], n[1]}, section.where("Gauges")});
   }
+  gauge_reach = section.only_if(!gauges.empty(), "there are no gauges")
+                    .optional_number("Gauge reach", "auto",
+                                     "A gauge that is off the mesh by no more than this moves to the nearest water. By "
+                                     "default two cells or 1 km, but at most a tenth of the mesh's diagonal [m].",
+                                     not_negative);
   for (auto gauge = gauges.begin(); gauge != gauges.end(); ++gauge)
     if (gauge->name.empty() ||
         std::any_of(gauges.begin(), gauge, [&](const Gauge &other) { return other.name == gauge->name; }))

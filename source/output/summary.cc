@@ -32,6 +32,13 @@ double relative_error(const MomentumBudget &budget) {
   return budget.scale == 0 ? 0 : norm(sum) / budget.scale;
 }
 
+double Summary::TidalConstant::phase_error() const { return std::remainder(phase - published_phase, 360); }
+
+double Summary::TidalConstant::vector_difference() const {
+  const double turn = degree * phase_error();
+  return std::hypot(amplitude * std::cos(turn) - published_amplitude, amplitude * std::sin(turn));
+}
+
 std::string Summary::json() const {
   using Json = nlohmann::ordered_json;
   const auto whole = [](double count) { return static_cast<std::int64_t>(count); };
@@ -105,6 +112,28 @@ std::string Summary::json() const {
         {"value", own.value}, {"unit", own.unit}, {"error_bar", own.error_bar}, {"tolerance", own.tolerance}};
     if (!own.remark.empty()) all["quantities"][own.name]["remark"] = own.remark;
   }
+  for (const Skill &own : skill) {
+    Json &entry = all["skill"][own.gauge][own.quantity];
+    entry = {{"unit", own.unit},
+             {"count", whole(own.count)},
+             {"offset", own.offset},
+             {"bias", own.bias},
+             {"rms", own.rms},
+             {"peak_error", own.peak_error},
+             {"peak_time_error", own.peak_time_error}};
+    if (!own.remark.empty()) entry["remark"] = own.remark;
+  }
+  for (const TidalConstant &own : tidal_constants)
+    all["tidal_constants"][own.gauge][own.constituent] = {{"amplitude", own.amplitude},
+                                                          {"phase", own.phase},
+                                                          {"published_amplitude", own.published_amplitude},
+                                                          {"published_phase", own.published_phase},
+                                                          {"amplitude_error", own.amplitude - own.published_amplitude},
+                                                          {"phase_error", own.phase_error()},
+                                                          {"vector_difference", own.vector_difference()}};
+  for (const auto &[gauge, distance, moved_to] : gauges_off_mesh)
+    all["gauges_off_mesh"][gauge] = {{"distance", distance},
+                                     {"moved_to", moved_to ? Json{moved_to->x, moved_to->y} : Json()}};
   all["warnings"] = log::warnings();
   return all.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }

@@ -47,11 +47,9 @@ void ExternalForces::read_rotation(const Section &physics) {
 }
 
 void ExternalForces::read_weather(const Section &physics) {
-  weather = read_storm(physics.subsection("Storm"));
-  if (auto grids = read_weather_grids(physics.subsection("Weather"))) {
-    if (weather) physics.subsection("Storm").fail("Track", "is set together with gridded 'Weather'. Keep one.");
-    weather = std::move(grids);
-  }
+  auto storm = read_storm(physics.subsection("Storm"));
+  auto grids = read_weather_grids(physics.subsection("Weather"));
+  weather = storm_over_grids(physics.subsection("Storm"), std::move(storm), std::move(grids));
   const auto refuse = [&](const char *name) {
     if (physics.is_set(name))
       physics.fail(name, "is set together with a storm or gridded weather, which gives it. Keep one.");
@@ -83,6 +81,15 @@ void ExternalForces::read_atmosphere(const Section &physics) {
       by_velocity.optional_number("Wind drag", "auto", "By default Garratt's (0.75 + 0.067 |W|) / 1000.", positive);
   atmosphere.greatest_drag = by_velocity.only_if(!drag, "'Wind drag' is given")
                                  .number("Wind drag limit", "0.0035", "The most that Garratt's law gives.", positive);
+  if (by_velocity.choice("Wind drag law", "garratt", {"garratt", "powell"},
+                         "Powell's differs between the sectors round a storm's eye, and is Garratt's without one.") ==
+          "powell" &&
+      wind_is_velocity) {
+    if (drag) physics.fail("Wind drag law", "is set together with 'Wind drag'. Keep one.");
+    if (!weather || !weather->has_pressure)
+      physics.fail("Wind drag law", "needs the eye of a storm. Give a 'Storm', or gridded 'Weather' with a pressure.");
+    weather->has_sectors = true;
+  }
   if (drag) {
     atmosphere.drag = atmosphere.greatest_drag = *drag;
     atmosphere.drag_per_speed = 0;
@@ -97,7 +104,8 @@ void ExternalForces::read_atmosphere(const Section &physics) {
       std::abs(atmosphere.reference_pressure - standard_pressure) > greatest_pressure_difference)
     physics.fail("Reference pressure", "is no pressure of the air at sea level. Give it in Pa, as 101325.");
   const Section any = physics.only_if(has_pressure() || has_wind(), "there is no wind or pressure");
-  atmosphere.water_density = any.number("Water density", "1000", "[kg/m^3]", positive);
+  const bool has_waves = physics.is_set("Wave stress x") || physics.is_set("Wave stress y");
+  atmosphere.water_density = (has_waves ? physics : any).number("Water density", "1000", "[kg/m^3]", positive);
   atmosphere.ramp = OwnRamp(any, "Weather ramp", "The weather's").or_else(own_ramp());
   // It has been read with the mesh's coordinate system.
   physics.only_if(!physics.context().is_geographic, "the mesh is geographic")

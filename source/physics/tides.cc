@@ -44,10 +44,14 @@ const std::vector<Astronomy> table{
     {"MK4",    {4, -2, 4, 0, 0},    0, {{"M2", 1}, {"K2", 1}}},       {"S4",     {4, 0, 0, 0, 0},     0},
     {"2MN6",   {6, -7, 6, 1, 0},    0, {{"M2", 3}}},                  {"M6",     {6, -6, 6, 0, 0},    0, {{"M2", 3}}},
     {"2MS6",   {6, -4, 4, 0, 0},    0, {{"M2", 2}}},                  {"S6",     {6, 0, 0, 0, 0},     0},
-    {"M8",     {8, -8, 8, 0, 0},    0, {{"M2", 4}}}};
+    {"M8",     {8, -8, 8, 0, 0},    0, {{"M2", 4}}},
+    // The tides of the potential's third degree, as GOT5.6 has them.
+    {"M1'",    {1, -1, 1, 0, 0},    0, {{"M1'", 1}}},                 {"N2'",    {2, -3, 2, 0, 0},   90, {{"N2'", 1}}},
+    {"L2'",    {2, -1, 2, 0, 0},  -90, {{"L2'", 1}}}};
 
 const std::map<std::string, std::string> other_names{
-    {"rho", "rho1"}, {"la2", "lam2"}, {"lambda2", "lam2"}, {"lda2", "lam2"}, {"sig1", "sigma1"}, {"epsilon2", "eps2"}, {"mt", "mtm"}};
+    {"rho", "rho1"}, {"la2", "lam2"}, {"lambda2", "lam2"}, {"lda2", "lam2"}, {"sig1", "sigma1"}, {"epsilon2", "eps2"}, {"mt", "mtm"},
+    {"2n", "2n2"},   {"e2", "eps2"},  {"ep2", "eps2"},     {"sgm", "sigma1"}};
 
 /// f = sum_k a_k cos kN and u = sum_k b_k sin kN [degrees], N the longitude of the moon's node.
 const std::map<std::string_view, std::array<std::array<double, 4>, 2>> nodal_series{
@@ -58,7 +62,10 @@ const std::map<std::string_view, std::array<std::array<double, 4>, 2>> nodal_ser
     {"J1",  {{{1.0129, 0.1676, -0.0170, 0.0016}, {0, -12.94, 1.34, -0.19}}}},
     {"OO1", {{{1.1027, 0.6504, 0.0317, -0.0014}, {0, -36.68, 4.02, -0.57}}}},
     {"Mf",  {{{1.0429, 0.4135, -0.0040, 0},      {0, -23.74, 2.68, -0.38}}}},
-    {"Mm",  {{{1.0000, -0.1300, 0.0013, 0},      {0, 0, 0, 0}}}}};
+    {"Mm",  {{{1.0000, -0.1300, 0.0013, 0},      {0, 0, 0, 0}}}},
+    {"M1'", {{{1.0001, -0.2784, 0, 0},           {0, -1.06, -0.15, -0.02}}}},
+    {"N2'", {{{1.0073, 0.1696, -0.0107, 0.0009}, {0, 9.77, -1.03, 0.13}}}},
+    {"L2'", {{{1.0155, 0.1305, -0.0153, 0.0010}, {0, -14.14, 0.92, -0.13}}}}};
 // clang-format on
 
 /// T, s, h, p, p1 and N in degrees at 2000-01-01 12:00 UTC, and their rates in degrees a day.

@@ -16,6 +16,10 @@ struct Gauge {
   Vec2 point;
   /// For messages.
   Location where;
+  /// For one that the case puts off the mesh: how far it has been moved, or else lies from the mesh [m].
+  double distance = 0;
+  /// It lies too far off the mesh to be moved, and its readings are NaN.
+  bool is_far_off = false;
 };
 /// A line through which the discharge is recorded.
 struct CrossSection {
@@ -57,6 +61,8 @@ struct OutputSettings {
   bool report;
   /// The heading of the report; empty for the case's name.
   std::string title;
+  /// How far off the mesh a gauge may lie and still be moved on to it [m]; nothing if the mesh is to decide.
+  std::optional<double> gauge_reach;
 
 private:
   void read_gauges();

@@ -84,6 +84,42 @@ struct Summary {
     bool is_dry = false;
   };
 
+  /// How near a column of gauges.csv has come to its observations. Each error is the run's value less the observed one,
+  /// and is NaN if nothing could be compared.
+  struct Skill {
+    /// The gauge, what it has recorded, and the unit of that.
+    std::string gauge, quantity, unit;
+    /// The number of observations that were compared, and what was added to them for the gauge's datum.
+    double count = 0, offset = 0;
+    /// The mean error, the root of the mean squared error, and the error of the highest value.
+    double bias = not_a_number, rms = not_a_number, peak_error = not_a_number;
+    /// Positive if the run's peak is late [s].
+    double peak_time_error = not_a_number;
+    /// Why some or all of the observations were not compared.
+    std::string remark = {};
+  };
+  /// A tidal constituent of a gauge's level, as it was fitted and as it is published.
+  struct TidalConstant {
+    /// Their names.
+    std::string gauge, constituent;
+    /// In metres, and as lags in degrees.
+    double amplitude, phase, published_amplitude, published_phase;
+
+    /// From -180 to 180 degrees, and positive if the run's tide is late.
+    double phase_error() const;
+    /// |A exp(i G) - A' exp(i G')|, the amplitude of the difference between the two tides [m].
+    double vector_difference() const;
+  };
+  /// A gauge that the case puts off the mesh.
+  struct OffMesh {
+    /// As the case names it.
+    std::string gauge;
+    /// How far it has been moved, or else lies from the mesh [m].
+    double distance;
+    /// Where it has been read; nothing if it lies too far off.
+    std::optional<Vec2> moved_to;
+  };
+
   /// "finished", "interrupted" or "failed"; and "running" for a Simulation that has not ended.
   std::string status = "finished";
   /// Why it failed.
@@ -124,6 +160,12 @@ struct Summary {
   std::vector<Metered> pumps = {};
   /// The scheme has used the terrain within the cells.
   bool has_subgrid = false;
+  /// @{
+  /// In the case's order. A run that has not finished has none of the first two, and only rank 0 has the first.
+  std::vector<Skill> skill = {};
+  std::vector<TidalConstant> tidal_constants = {};
+  std::vector<OffMesh> gauges_off_mesh = {};
+  /// @}
 
   /// The text of summary.json.
   std::string json() const;

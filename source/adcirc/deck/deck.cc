@@ -13,9 +13,8 @@ using adcirc::need_integer;
 
 namespace {
 
-// The thousands of NWS ask for ice, and its hundreds for waves.
+// The thousands of NWS ask for ice.
 bool has_ice(int nws) { return std::abs(nws) >= 1000; }
-bool has_waves(int nws) { return std::abs(nws) % 1000 >= 100; }
 
 } // namespace
 
@@ -63,7 +62,6 @@ void AdcircDeck::read_switches(TextFile &file) {
   if (ntip > 0 && ics == 1) lost_physics.emplace_back("NTIP: the tidal potential on a Cartesian mesh");
   nws = need_integer(file, "NWS");
   if (has_ice(nws)) lost_physics.push_back(fmt::format("NWS = {}: ice", nws));
-  if (has_waves(nws)) lost_physics.push_back(fmt::format("NWS = {}: waves", nws));
   nramp = need_integer(file, "NRAMP", {0, 1, 2, 3, 4, 5, 6, 7, 8});
 }
 
@@ -91,7 +89,7 @@ void AdcircDeck::read_model(TextFile &file) {
 void AdcircDeck::read_weather_timing(TextFile &file) {
   const int type = weather_type();
   if (type == 3) weather_timing = file.need_numbers(6, "the date at which the weather's clock starts");
-  if ((type <= 1 && !has_waves(nws)) || std::abs(nws) == 11) return;
+  if ((type <= 1 && wave_type() == 0) || std::abs(nws) == 11) return;
   // Each type checks that it has its own. Those of waves and ice follow them.
   for (const double number : file.need_row(1, 16, "the weather's timing")) weather_timing.push_back(number);
   weather_where = file.location();

@@ -70,6 +70,8 @@ struct AdcircDeck {
   static bool is_flux_code(int code);
   /// NWS without its sign, its ice and its waves.
   int weather_type() const { return std::abs(nws) % 100; }
+  /// The hundreds of NWS, which ADCIRC calls NRS.
+  int wave_type() const { return std::abs(nws) % 1000 / 100; }
   /// Times of the case count from STATIM, and so does this.
   double start_time() const { return hot_start.time; }
   /// Reads the hot start, fort.19, fort.20 and fort.24, as far as the deck uses them. Only after Reading::settings.

@@ -16,10 +16,16 @@ void component_grid(Translation &out);
 
 void holland_storm(Translation &out);
 void gahm_storm(Translation &out);
+void gahm_over_oceanweather(Translation &out);
 
 void oceanweather_text(Translation &out);
 void oceanweather_netcdf(Translation &out);
 void netcdf_or_grib(Translation &out);
+
+/// The grids of NWS = 12, whose WTIMINC is at this place of the timing line.
+void add_oceanweather_text(Translation &out, std::size_t place);
+/// The radiation stress of fort.23, whose records are RSTIMINC apart.
+void wave_stress(Translation &out, double interval);
 
 /// The interval at this place of the timing line.
 double weather_interval(const AdcircDeck &deck, std::size_t place);

@@ -109,10 +109,12 @@ void allow_gaps(Translation &out) { out.set("Physics/Weather/Calm where missing"
 
 } // namespace
 
-void oceanweather_text(Translation &out) {
+void add_oceanweather_text(Translation &out, std::size_t place) {
   allow_gaps(out);
-  add_text_grids(out, weather_interval(out.deck, 0), out.deck.nws < 0 ? out.deck.start_time() : 0);
+  add_text_grids(out, weather_interval(out.deck, place), out.deck.nws < 0 ? out.deck.start_time() : 0);
 }
+
+void oceanweather_text(Translation &out) { add_oceanweather_text(out, 0); }
 
 void oceanweather_netcdf(Translation &out) {
   const NamelistReader control{out.deck, "owiwindnetcdf"};

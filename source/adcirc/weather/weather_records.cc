@@ -58,11 +58,7 @@ void nodal_weather(Translation &out) {
   const AdcircDeck &deck = out.deck;
   const int type = deck.weather_type();
   TextFile file(deck.find("fort.22"));
-  WeatherWriter::Points points{{}, {}, deck.ics != 1, &deck.mesh.cells};
-  for (const Vec2 point : deck.mesh.points) {
-    points.xs.push_back(point.x);
-    points.ys.push_back(point.y);
-  }
+  const WeatherWriter::Points points = WeatherWriter::nodes_of(deck);
   WeatherWriter writer(add_weather_file(out), points, type != 5, true);
   const double interval = type == 1 ? deck.step : weather_interval(deck, 0);
   const double first = type == 1 ? deck.step : deck.nws < 0 ? deck.start_time() : 0;

@@ -4,7 +4,17 @@
 
 namespace shoal::adcirc {
 
-WeatherWriter::WeatherWriter(Path own_path, const Points &points, bool gives_stress, bool has_pressure)
+WeatherWriter::Points WeatherWriter::nodes_of(const AdcircDeck &deck) {
+  Points points{{}, {}, deck.ics != 1, &deck.mesh.cells};
+  for (const Vec2 point : deck.mesh.points) {
+    points.xs.push_back(point.x);
+    points.ys.push_back(point.y);
+  }
+  return points;
+}
+
+WeatherWriter::WeatherWriter(Path own_path, const Points &points, bool gives_stress, bool has_pressure,
+                             const std::string &name)
     : path(std::move(own_path)) {
   check(nc_create(path.c_str(), NC_CLOBBER | NC_64BIT_OFFSET, &file));
   const bool on_nodes = points.triangles != nullptr;
@@ -17,8 +27,8 @@ WeatherWriter::WeatherWriter(Path own_path, const Points &points, bool gives_str
   times = variable("time", NC_DOUBLE, {time}, "units", "seconds");
   const int xs = variable("x", NC_DOUBLE, {along_x}, "units", points.in_degrees ? "degrees_east" : "m");
   const int ys = variable("y", NC_DOUBLE, {along_y}, "units", points.in_degrees ? "degrees_north" : "m");
-  for (const char *name : {"wind_u", "wind_v"})
-    fields.push_back(variable(name, NC_FLOAT, all, "units", gives_stress ? "Pa" : "m/s"));
+  for (const std::string &component : {name + "_u", name + "_v"})
+    fields.push_back(variable(component.c_str(), NC_FLOAT, all, "units", gives_stress ? "Pa" : "m/s"));
   if (has_pressure) fields.push_back(variable("pressure", NC_DOUBLE, all, "units", "Pa"));
   std::vector<Index> corners;
   for (std::size_t c = 0; on_nodes && c < points.triangles->size(); ++c) {
@@ -50,7 +60,7 @@ void WeatherWriter::add(double time, const Record &record) {
 void WeatherWriter::close() { check(nc_close(std::exchange(file, -1))); }
 
 void WeatherWriter::check(int status) const {
-  if (status == NC_ERANGE) throw InputError({"fort.22"}, "a wind is far too large. Correct the file.");
+  if (status == NC_ERANGE) throw InputError({}, "a value in fort.22 or fort.23 is far too large. Correct the file.");
   if (status != NC_NOERR)
     throw RunError("cannot write " + path.string() + ": " + nc_strerror(status) + ". Make room there, or set TMPDIR.");
 }

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <shoal/mesh/coarse_mesh.h>
+#include "adcirc/deck/deck.h"
 
 namespace shoal::adcirc {
 
-/// Writes weather, a record at a time, as a netCDF file that `Physics/Weather` reads. Every failure is a RunError.
+/// Writes weather or wave stress, a record at a time, as a netCDF file that a case reads. Every failure is a RunError.
 class WeatherWriter {
 public:
   /// The axes of a grid; or, if there are triangles, their nodes.
@@ -18,7 +18,12 @@ public:
     std::vector<double> u, v, pressure;
   };
 
-  WeatherWriter(Path path, const Points &points, bool gives_stress, bool has_pressure);
+  /// The nodes of a deck's mesh.
+  static Points nodes_of(const AdcircDeck &deck);
+
+  /// The vector's components are `name`_u and `name`_v.
+  WeatherWriter(Path path, const Points &points, bool gives_stress, bool has_pressure,
+                const std::string &name = "wind");
   WeatherWriter(const WeatherWriter &) = delete;
   WeatherWriter &operator=(const WeatherWriter &) = delete;
   ~WeatherWriter();
@@ -34,7 +39,7 @@ private:
 
   Path path;
   int file = -1, times = -1;
-  /// The wind's two components, and any pressure.
+  /// The vector's two components, and any pressure.
   std::vector<int> fields;
   /// Of one record.
   std::vector<std::size_t> shape{1};

@@ -209,20 +209,21 @@ std::vector<std::string> NetcdfReader::read_texts(const std::string &variable) c
   nc_type type = NC_NAT;
   check(nc_inq_vartype(file, id_of(variable), &type));
   const std::vector<Dimension> shape = dimensions(variable);
-  if (type == NC_STRING && shape.size() == 1) {
-    std::vector<char *> held(shape[0].size);
+  if (type == NC_STRING && shape.size() <= 1) {
+    std::vector<char *> held(shape.empty() ? 1 : shape[0].size);
     check(nc_get_var_string(file, id_of(variable), held.data()));
     std::vector<std::string> texts;
     for (const char *text : held) texts.emplace_back(text == nullptr ? "" : text);
     nc_free_string(held.size(), held.data());
     return texts;
   }
-  if (type != NC_CHAR || shape.size() != 2) fail("'" + variable + "' is not a list of texts. Name another variable.");
-  std::string all(shape[0].size * shape[1].size, '\0');
+  if (type != NC_CHAR || shape.empty() || shape.size() > 2)
+    fail("'" + variable + "' is not a list of texts. Name another variable.");
+  const std::size_t length = shape.back().size;
+  std::string all(shape.size() == 2 ? shape[0].size * length : length, '\0');
   check(nc_get_var_text(file, id_of(variable), all.data()));
   std::vector<std::string> texts;
-  for (std::size_t at = 0; at < all.size(); at += shape[1].size)
-    texts.emplace_back(all.substr(at, shape[1].size).c_str());
+  for (std::size_t at = 0; at < all.size(); at += length) texts.emplace_back(all.substr(at, length).c_str());
   return texts;
 }
 

@@ -234,6 +234,7 @@ Field Section::parse_field(const std::string &name, const std::string &value, co
   around.unit = field_unit.empty() ? unit_in(help) : field_unit;
   if (name == "Map x" || name == "Map y") around.unit = around.is_geographic ? "degrees" : "m";
   around.takes_marks = name == "Remove cells where" || path_of(name) == ParameterPath{"Initial condition", "Elevation"};
+  around.has_fallback = name.starts_with("Wave stress");
   around.meaning = meaning_of(path_of(name));
   around.may_read_gauges = !path.empty() && is_among(path[0], "Inflows Culverts Pumps Levees Bridges");
   return Field::parse(value, where(name), join(path_of(name), "/"), around);

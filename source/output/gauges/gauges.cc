@@ -1,6 +1,6 @@
 #include "output/formats/series.h"
 #include "output/gauges/missed_motion.h"
-#include "output/gauges/observations.h"
+#include "output/gauges/skill.h"
 #include "output/observers/observers.h"
 #include "output/report/lettering.h"
 #include "output/switched_kind.h"
@@ -11,10 +11,10 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
-
 namespace shoal {
 namespace {
+
+constexpr const char *far_off = "far off the mesh";
 
 class Gauges final : public Series {
 public:
@@ -48,6 +48,10 @@ public:
 
   void finish(View &view) override {
     Series::finish(view);
+    if (mpi::is_root() && !observations.empty()) {
+      for (const Observation &observation : observations) skill.push_back(skill_at(observation));
+      write_file(settings.directory / "skill.csv", skill_csv(skill));
+    }
     const std::vector<std::size_t> missed = motion.missed(std::pow(10, -decimals()));
     // The way to a steady state is not its result.
     if (missed.empty() || has_ended_early) return;
@@ -56,6 +60,14 @@ public:
                     "mislead. Shorten 'Output/Gauge interval'.",
                     interval_in_words(), settings.gauges[missed[0]].name,
                     missed.size() > 1 ? fmt::format(" and at {} more", missed.size() - 1) : ""));
+  }
+
+  void add_to_summary(Summary &summary) const override {
+    summary.skill = skill;
+    for (const Gauge &gauge : settings.gauges)
+      if (gauge.distance > 0)
+        summary.gauges_off_mesh.push_back(
+            {gauge.name, gauge.distance, gauge.is_far_off ? std::nullopt : std::optional(gauge.point)});
   }
 
   void add_to_report(Report &report) const override {
@@ -86,7 +98,9 @@ private:
   }
 
   void add_plots(std::vector<Plot> &plots) const {
-    for (const Observation &observation : observations) plots.push_back(comparison(observation));
+    for (const Observation &observation : observations)
+      if (const Summary::Skill score = skill_at(observation); score.remark != far_off)
+        plots.push_back(comparison(observation, score));
     for (std::size_t q = 0; q < quantities.size(); ++q)
       if ((q != u && q != v) || moves_along(q))
         add_curves(plots,
@@ -100,7 +114,7 @@ private:
   Report::Table table_of(Report::Table table, Row (Gauges::*row_of)(std::size_t) const) const {
     constexpr std::size_t most_rows = 500;
     for (std::size_t g = 0; g < std::min(settings.gauges.size(), most_rows); ++g)
-      table.rows.push_back((this->*row_of)(g));
+      if (!settings.gauges[g].is_far_off) table.rows.push_back((this->*row_of)(g));
     if (settings.gauges.size() > most_rows) table.rows.push_back({"the rest are in gauges.csv"});
     return table;
   }
@@ -183,7 +197,10 @@ private:
   Plot::Curve shown_curve(std::size_t gauge, std::size_t quantity) const {
     const std::vector<double> numbers = shown(gauge, quantity);
     const auto gaps = std::ranges::count_if(numbers, [](double number) { return std::isnan(number); });
-    const char *remark = gaps == std::ssize(numbers) ? " (dry)" : gaps > 0 ? " (dry in the gaps)" : "";
+    const char *remark = settings.gauges[gauge].is_far_off ? " (off the mesh)"
+                         : gaps == std::ssize(numbers)     ? " (dry)"
+                         : gaps > 0                        ? " (dry in the gaps)"
+                                                           : "";
     return curve(settings.gauges[gauge].name + remark, numbers);
   }
 
@@ -194,7 +211,7 @@ private:
   }
 
   /// The names of the gauge and the quantity in a column other than the time's.
-  std::array<std::string, 2> subject_of(std::size_t column) const {
+  std::pair<std::string, std::string> subject_of(std::size_t column) const {
     const std::size_t k = column - 1;
     const std::size_t first_weather = settings.gauges.size() * quantities.size();
     if (k < first_weather) return {settings.gauges[k / quantities.size()].name, quantities[k % quantities.size()]};
@@ -202,34 +219,35 @@ private:
             weather_quantities[(k - first_weather) % weather_quantities.size()]->name};
   }
 
-  /// The RMS error leaves out observations at times when the run has no value, and the title counts them.
-  Plot comparison(const Observation &observation) const {
-    const std::size_t column = std::ranges::find(columns, observation.column) - columns.begin();
-    const std::size_t gauge_index = (column - 1) / quantities.size();
-    const std::vector<double> computed = gauge_index < settings.gauges.size()
-                                             ? shown(gauge_index, (column - 1) % quantities.size())
-                                             : recorded()[column];
-    const std::vector<double> &times = recorded()[0];
+  std::size_t column_of(const Observation &observation) const {
+    return std::ranges::find(columns, observation.column) - columns.begin();
+  }
+
+  std::vector<double> computed(std::size_t column) const {
+    const std::size_t gauge = (column - 1) / quantities.size();
+    return gauge < settings.gauges.size() ? shown(gauge, (column - 1) % quantities.size()) : recorded()[column];
+  }
+
+  Summary::Skill skill_at(const Observation &observation) const {
+    const std::size_t column = column_of(observation);
+    Summary::Skill own = skill_of(recorded()[0], computed(column), observation);
+    std::tie(own.gauge, own.quantity) = subject_of(column);
+    own.unit = unit_of(own.quantity);
+    if (std::ranges::find(settings.gauges, own.gauge, &Gauge::name)->is_far_off) own.remark = far_off;
+    return own;
+  }
+
+  /// The observations are shown with their datum's offset.
+  Plot comparison(const Observation &observation, const Summary::Skill &score) const {
     Plot::Curve observed{"observed", {}, false, true};
-    std::vector<double> squares;
-    for (const auto [time, value] : observation.values) {
-      if (time < times.front() || time > times.back()) continue;
-      observed.points.push_back({time, value});
-      const auto row = std::ranges::lower_bound(times, time) - times.begin();
-      const double own = times[row] == time ? computed[row] : interpolate(times, computed, time);
-      if (!std::isnan(own)) squares.push_back(square(own - value));
-    }
-    const auto [gauge, quantity] = subject_of(column);
+    for (const auto [time, value] : observation.values)
+      if (time >= recorded()[0].front() && time <= recorded()[0].back())
+        observed.points.push_back({time, value + score.offset});
     std::vector<std::string> remarks;
-    if (!squares.empty()) {
-      const double mean = std::reduce(squares.begin(), squares.end()) / static_cast<double>(squares.size());
-      remarks.emplace_back(trimmed("RMS error " + rounded(std::sqrt(mean), 2) + " " + unit_of(quantity)));
-    }
-    if (const std::size_t all = observed.points.size(); all == 0) remarks.emplace_back("no observation within the run");
-    else if (squares.size() < all)
-      remarks.push_back(fmt::format("dry at {} of {} observations", all - squares.size(), all));
-    Plot plot = empty_plot(gauge + ", " + quantity + ": " + join(remarks, "; "), with_unit(quantity));
-    plot.curves = {curve("computed", computed), observed};
+    if (score.count > 0) remarks.emplace_back(trimmed("RMS error " + rounded(score.rms, 2) + " " + score.unit));
+    if (!score.remark.empty()) remarks.push_back(score.remark);
+    Plot plot = empty_plot(score.gauge + ", " + score.quantity + ": " + join(remarks, "; "), with_unit(score.quantity));
+    plot.curves = {curve("computed", computed(column_of(observation))), observed};
     return plot;
   }
 
@@ -265,6 +283,8 @@ private:
   const Quantities weather_quantities = quantities_named("wind_u wind_v pressure");
   std::vector<std::string> quantities;
   std::map<std::string, std::string> units;
+  /// On rank 0, from finish().
+  std::vector<Summary::Skill> skill;
   Probes probes;
   MissedMotion motion;
   bool is_flume = false, has_weather = false;
@@ -274,6 +294,7 @@ class GaugesKind final : public SwitchedKind {
 public:
   using SwitchedKind::SwitchedKind;
   Schedule schedule() const override { return is_wanted() ? settings->gauge_times : Schedule(); }
+  bool has_observations() const { return !observations.empty(); }
 
 private:
   bool read_wish() override {
@@ -288,6 +309,7 @@ private:
 };
 
 const KindRegistration<GaugesKind> entry("gauges", "gauges.csv", "_elevation");
+const ResultFileRegistration of_skill("gauges", "skill.csv", "peak_time_error", &GaugesKind::has_observations);
 
 } // namespace
 } // namespace shoal

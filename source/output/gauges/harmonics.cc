@@ -1,11 +1,12 @@
 #include "base/dense.h"
 #include "output/gauges/harmonic_settings.h"
+#include "output/gauges/published_constants.h"
 #include "output/observers/observers.h"
 #include "output/switched_kind.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
-#include <shoal/output/report.h>
+#include <shoal/output/summary.h>
 
 #include <fmt/format.h>
 
@@ -16,8 +17,9 @@ namespace {
 /// normal equations.
 class Harmonics final : public Observer {
 public:
-  Harmonics(const OutputSettings &settings, const HarmonicSettings &analysis)
-      : settings(settings), analysis(analysis), n(1 + 2 * analysis.constituents.size()) {
+  Harmonics(const OutputSettings &settings, const HarmonicSettings &analysis,
+            const std::vector<PublishedConstant> &published)
+      : settings(settings), analysis(analysis), published(published), n(1 + 2 * analysis.constituents.size()) {
     constexpr double samples_per_period = 16;
     std::vector<Constituent> all = analysis.constituents;
     all.push_back({"the mean", 0});
@@ -96,10 +98,16 @@ public:
     if (mpi::is_root() && !settings.gauges.empty()) write_file(settings.directory / "gauge_harmonics.csv", text);
   }
 
+  void add_to_summary(Summary &summary) const override {
+    for (const auto [g, c, amplitude, phase] : published)
+      if (!gauge_fits.empty() && !settings.gauges[g].is_far_off)
+        summary.tidal_constants.push_back({settings.gauges[g].name, analysis.constituents[c].name,
+                                           gauge_fits[g][first_amplitude + 2 * c],
+                                           gauge_fits[g][first_amplitude + 2 * c + 1], amplitude, phase});
+  }
+
   void add_to_report(Report &report) const override {
     constexpr std::size_t most_rows = 500;
-    // A fit begins with x, y and the mean elevation.
-    constexpr std::size_t first_amplitude = 3;
     constexpr double least_amplitude = 0.0005;
     if (gauge_fits.empty()) return;
     Report::Table &table = report.tables.emplace_back(
@@ -108,7 +116,7 @@ public:
                       "Fitted over " + span_in_words(analysis.start, record_end, report.start_date) +
                           ". While a gauge is dry, the ground's elevation counts."});
     for (std::size_t g = 0; g < gauge_fits.size(); ++g)
-      for (std::size_t c = 0; c < analysis.constituents.size(); ++c) {
+      for (std::size_t c = 0; c < analysis.constituents.size() && !settings.gauges[g].is_far_off; ++c) {
         if (table.rows.size() > most_rows) return table.rows.push_back({"the rest are in gauge_harmonics.csv"});
         const double amplitude = gauge_fits[g][first_amplitude + 2 * c];
         const double phase = std::fmod(std::round(10 * gauge_fits[g][first_amplitude + 2 * c + 1]) / 10, 360);
@@ -118,6 +126,9 @@ public:
   }
 
 private:
+  /// A fit begins with x, y and the mean elevation.
+  static constexpr std::size_t first_amplitude = 3;
+
   double *gauge_sums(std::size_t gauge) { return &sums_at_gauges[3 * n * gauge]; }
 
   std::vector<double> fitted(const std::vector<double> &inverse, Vec2 point, const double *sums) const {
@@ -135,6 +146,7 @@ private:
 
   const OutputSettings &settings;
   const HarmonicSettings &analysis;
+  const std::vector<PublishedConstant> &published;
   /// The number of functions: the mean, and a cosine and a sine of each constituent.
   std::size_t n;
   double spacing = infinity;
@@ -161,13 +173,19 @@ public:
 
 private:
   bool read_wish() override {
-    return !analysis.emplace(settings->section.subsection("Harmonics")).constituents.empty();
+    const Section own = settings->section.subsection("Harmonics");
+    const std::vector<Constituent> &fitted = analysis.emplace(own).constituents;
+    if (own.is_set("Published") && (fitted.empty() || settings->gauges.empty()))
+      own.fail("Published", "has nothing to be compared with. Set 'Constituents' beside it, and 'Output/Gauges'.");
+    published = read_published_constants(own, settings->gauges, fitted);
+    return !fitted.empty();
   }
   std::unique_ptr<Observer> make(const ObserverSetup & /*setup*/) const override {
-    return std::make_unique<Harmonics>(*settings, *analysis);
+    return std::make_unique<Harmonics>(*settings, *analysis, published);
   }
 
   std::optional<HarmonicSettings> analysis;
+  std::vector<PublishedConstant> published;
 };
 
 const KindRegistration<HarmonicsKind> entry("harmonics", "harmonics.csv", "x,y,mean_elevation,");

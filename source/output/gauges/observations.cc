@@ -7,8 +7,11 @@
 #include "input/field/voids.h"
 #include "input/netcdf/netcdf_reader.h"
 #include "output/observers/observers.h"
+#include "output/quantities/quantity_of_interest.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
+
+#include <fmt/core.h>
 
 namespace shoal {
 namespace {
@@ -100,6 +103,80 @@ const Target &target_of_file(const Path &path, const Targets &targets, const Out
   return found->second;
 }
 
+/// An entry of 'Datum offsets'. Its offset is as in an Observation.
+struct Datum {
+  std::string gauge;
+  std::optional<double> offset;
+  Location where;
+};
+
+std::vector<Datum> datums_in(const NamedFile &file, const Location &cited) {
+  const Table table(file.path, cited, {"offset"});
+  const std::size_t offsets = table.column("offset");
+  const std::size_t names = table.find("gauge") ? table.column("gauge") : table.column("name");
+  const std::string &unit = notes_of(file.context).unit;
+  const double factor = unit.empty() ? table.factor(offsets, "m") : StatedUnit{unit, "the table", cited}.factor_to("m");
+  std::vector<Datum> datums;
+  for (std::size_t row = 0; row < table.n_rows(); ++row)
+    datums.push_back(
+        {table.text(row, names),
+         folded(table.text(row, offsets)) == "mean" ? std::nullopt : std::optional(factor * table.number(row, offsets)),
+         table.location(row)});
+  return datums;
+}
+
+std::vector<Datum> read_datums(const Section &skill) {
+  const std::string name = "Datum offsets";
+  const std::string text =
+      skill.text(name, "",
+                 "'GAUGE: offset; ...', or file:PATH of a table of gauge,offset: what is added to a gauge's observed "
+                 "levels to bring them to the bed's datum. The offset 'mean' gives them the run's mean [m].");
+  if (text.starts_with("file:"))
+    return datums_in({text.substr(5), skill.where(name), skill.context()}, skill.where(name));
+  std::vector<Datum> datums;
+  for (const std::string &entry : split(text, ';')) {
+    if (entry.empty()) continue;
+    const std::size_t colon = entry.rfind(':');
+    if (colon == std::string::npos) skill.fail(name, fmt::format("has no gauge in '{0}'. Write 'GAUGE: {0}'.", entry));
+    const std::string value(trimmed(entry.substr(colon + 1)));
+    datums.push_back({std::string(trimmed(entry.substr(0, colon))),
+                      folded(value) == "mean" ? std::nullopt : std::optional(skill.numbers_in(name, value, 1)[0]),
+                      skill.where(name)});
+  }
+  return datums;
+}
+
+/// Gives the observations their offsets, and the span over which they are scored.
+void read_skill(const OutputSettings &output, std::vector<Observation> &observations) {
+  const Section skill = output.section.subsection("Skill").only_if(!observations.empty(), "there are no observations");
+  const Interval span{
+      skill
+          .duration("Start", "auto",
+                    "Of the comparison with observations, as after a spin-up; by default that of the run [s].")
+          .value_or(skill.context().start_time),
+      skill.duration("End", "auto", "Of the comparison with observations; by default that of the run [s].")
+          .value_or(skill.context().end_time)};
+  const std::vector<Datum> datums = read_datums(skill);
+  if (observations.empty()) return;
+  if (skill.is_set("Start") && span.from >= std::min(span.to, skill.context().end_time))
+    skill.fail("Start", "must come before the end of the comparison and of the run.");
+  for (Observation &observation : observations) observation.span = span;
+  std::vector<std::string> names;
+  for (const Gauge &gauge : output.gauges) names.push_back(gauge.name);
+  std::vector<bool> has_offset(names.size());
+  for (const Datum &datum : datums) {
+    const Index gauge = place_of_name(datum.gauge, names);
+    if (gauge == no_index)
+      throw InputError(datum.where, "the datum offset of '" + datum.gauge + "' names no gauge." +
+                                        did_you_mean(datum.gauge, names) + " Name one from 'Output/Gauges'.");
+    if (has_offset[gauge])
+      throw InputError(datum.where, "the gauge '" + datum.gauge + "' has two datum offsets. Keep one.");
+    has_offset[gauge] = true;
+    for (Observation &observation : observations)
+      if (observation.column == names[gauge] + "_elevation") observation.offset = datum.offset;
+  }
+}
+
 } // namespace
 
 std::vector<GaugeColumn> gauge_columns(const OutputSettings &output) {
@@ -113,9 +190,8 @@ std::vector<GaugeColumn> gauge_columns(const OutputSettings &output) {
 std::vector<Observation> read_observations(const OutputSettings &output) {
   const Section &section = output.section;
   std::vector<Observation> observations;
-  const std::string help =
-      "Series to lay over the gauges in the report: 'GAUGE: file:PATH[column]; ...', or one table of "
-      "time, then columns named as in gauges.csv, or as a gauge for its elevation.";
+  const std::string help = "Series to compare the gauges with: 'GAUGE: file:PATH[column]; ...', or one table of "
+                           "time, then columns named as in gauges.csv, or as a gauge for its elevation.";
   const Targets targets = targets_of(output);
   const Location cited = section.where("Observations");
   const std::vector<std::pair<std::string, std::string>> files = section.named_files("Observations", help);
@@ -137,6 +213,7 @@ std::vector<Observation> read_observations(const OutputSettings &output) {
   for (const Observation &observation : observations)
     if (std::ranges::none_of(observation.values, is_in_run))
       log::warn(cited.prefix() + "no observation of '" + observation.column + "' lies within the run.");
+  read_skill(output, observations);
   return observations;
 }
 

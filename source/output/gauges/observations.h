@@ -1,6 +1,7 @@
 #pragma once
 
 #include <shoal/output/settings.h>
+#include <shoal/physics/time_means.h>
 
 namespace shoal {
 
@@ -10,6 +11,10 @@ struct Observation {
   std::string column;
   /// x is the time [s], and y the value.
   std::vector<Vec2> values;
+  /// What brings the values to the datum of the bed; nothing if that is to give them the run's mean.
+  std::optional<double> offset = 0;
+  /// The times that are scored.
+  Interval span = {};
 };
 
 /// A column that each gauge has in gauges.csv, after its name and an underscore.
@@ -22,7 +27,7 @@ struct GaugeColumn {
 /// Returns those of the water, the tracers and the variables. The weather's follow those of all gauges.
 std::vector<GaugeColumn> gauge_columns(const OutputSettings &output);
 
-/// Reads 'Observations'.
+/// Reads 'Observations', and the subsection Skill.
 std::vector<Observation> read_observations(const OutputSettings &output);
 
 } // namespace shoal

@@ -1,5 +1,6 @@
 #include "input/grids/lattice.h"
 #include "mesh/grid/locator.h"
+#include "output/gauges/off_mesh.h"
 #include "output/observers/observers.h"
 #include <shoal/base/mpi.h>
 #include <shoal/explicit/cell_geometry.h>
@@ -7,6 +8,17 @@
 #include <fmt/core.h>
 
 namespace shoal {
+namespace {
+
+/// Sums the readings over the ranks. A gauge that is in no cell has none.
+std::vector<double> summed(std::vector<double> values, const std::vector<double> &counts) {
+  mpi::reduce(values, mpi::Operation::sum);
+  for (std::size_t k = 0; k < values.size(); ++k)
+    if (counts[k * counts.size() / values.size()] == 0) values[k] = not_a_number;
+  return values;
+}
+
+} // namespace
 
 Probes::Probes(const Grid &grid, const std::vector<Gauge> &gauges) {
   if (gauges.empty()) return;
@@ -15,11 +27,9 @@ Probes::Probes(const Grid &grid, const std::vector<Gauge> &gauges) {
   const double middle = (box.lower.x + box.upper.x) / 2;
   for (const Gauge &gauge : gauges) {
     const Vec2 point{grid.metric.geographic ? longitude_near(gauge.point.x, middle) : gauge.point.x, gauge.point.y};
-    std::vector<Index> cells = locator.cells_at(point);
-    // A gauge on a curved or rounded boundary may lie just outside its cell.
-    if (!mpi::any(!cells.empty())) cells = locator.cells_at(point, 0.05);
+    const std::vector<Index> cells = gauge.is_far_off ? std::vector<Index>() : cells_of_gauge(locator, point);
     counts.push_back(mpi::sum(static_cast<double>(cells.size())));
-    if (counts.back() == 0)
+    if (counts.back() == 0 && !gauge.is_far_off)
       throw InputError(
           gauge.where,
           fmt::format("the {} ({:.9g}, {:.9g}) is not on the mesh. Move it, and use the mesh file's coordinates.",
@@ -58,8 +68,7 @@ std::vector<double> Probes::read(View &view, const Quantities &variables) const 
     const bool is_by_cell = !quantity->of_water && !quantity->of_air;
     add((is_by_cell ? in_cells : at_points)(*quantity), is_by_cell);
   }
-  mpi::reduce(values, mpi::Operation::sum);
-  return values;
+  return summed(std::move(values), counts);
 }
 
 std::vector<double> Probes::read_weather(View &view, const Quantities &quantities) const {
@@ -86,8 +95,7 @@ std::vector<double> Probes::read_weather(View &view, const Quantities &quantitie
     for (std::size_t c = 0; c < corners.size(); ++c)
       values[quantities.size() * shares[c].first + q] += shares[c].second * numbers[c];
   }
-  mpi::reduce(values, mpi::Operation::sum);
-  return values;
+  return summed(std::move(values), counts);
 }
 
 } // namespace shoal

@@ -3,6 +3,7 @@
 #include "output/quantities/quantity_report.h"
 #include "output/report/lettering.h"
 #include "output/report/plot_axis.h"
+#include "output/report/skill_tables.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
 #include <shoal/base/text.h>
@@ -104,8 +105,10 @@ std::vector<Report::Table> tables_from(Report::Table run, const Summary &summary
     for (const Summary::Metered &own : *list)
       structures.rows.push_back({kind + own.name, amount(own.volume, medium),
                                  medium == Medium::page ? rounded(own.peak, 3) : fmt::format("{:.4g}", own.peak)});
-  if (structures.rows.size() == 1) return {run, budget_table(summary, medium)};
-  return {run, budget_table(summary, medium), structures};
+  std::vector tables{run, budget_table(summary, medium)};
+  if (structures.rows.size() > 1) tables.push_back(structures);
+  std::ranges::move(skill_tables(summary), std::back_inserter(tables));
+  return tables;
 }
 
 std::string status_of(const Summary &summary) { return summary.status + (summary.is_steady ? ", steady" : ""); }
@@ -164,7 +167,8 @@ Report run_report(const Path &case_file, const OutputSettings &output, const Sum
     for (const Vec2 bend : section.bends) report.marks.push_back({"", std::exchange(from, bend), bend});
     report.marks.push_back({section.name, from, section.to});
   }
-  for (const Gauge &gauge : output.gauges) report.marks.push_back({gauge.name, gauge.point});
+  for (const Gauge &gauge : output.gauges)
+    if (!gauge.is_far_off) report.marks.push_back({gauge.name, gauge.point});
   report.is_geographic = context.is_geographic;
   report.start_date = context.start_date;
   return report;

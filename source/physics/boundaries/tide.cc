@@ -1,3 +1,4 @@
+#include "physics/boundaries/atlas/atlas.h"
 #include "physics/boundaries/inverse_barometer.h"
 #include <shoal/physics/problem.h>
 #include <shoal/physics/sampler.h>
@@ -17,15 +18,16 @@ public:
     if (!section.is_used() && !section.is_for_reference()) return;
     for (const std::string &name : section.named_subsections()) {
       const Section own = section.subsection(name);
-      waves.push_back({read_constituent(own),
-                       own.field("Amplitude", "", "Of this tidal constituent, named as M2 is or freely [m]."),
+      constituents.push_back(read_constituent(own));
+      waves.push_back({own.field("Amplitude", "", "Of this tidal constituent, named as M2 is or freely [m]."),
                        own.angle_field("Phase", "0", "Its lag [degrees].")});
       own.require("Amplitude");
     }
-    if (waves.empty() && !section.is_set("Residual"))
-      throw InputError(
-          section.where(),
-          "a tide needs a constituent. Add 'subsection M2' with 'set Amplitude = ...' inside this boundary.");
+    atlas.emplace(section, constituents);
+    constituents.insert(constituents.end(), atlas->constituents.begin(), atlas->constituents.end());
+    if (constituents.empty() && !section.is_set("Residual"))
+      throw InputError(section.where(), "a tide needs a constituent. Set 'Atlas', or add 'subsection M2' with 'set "
+                                        "Amplitude = ...' inside this boundary.");
   }
 
   std::vector<Prescription::Kind> kinds() const override {
@@ -34,10 +36,13 @@ public:
   std::vector<Field> data() const override { return {mean, residual}; }
 
   Rule bind(const std::vector<BoundarySite> &sites, const Problem &problem) const override {
-    // A (cos phase, sin phase), by wave and site.
+    // A (cos phase, sin phase), by constituent and site.
     std::vector<Vec2> phasors;
     for (const Wave &wave : waves)
       for (const BoundarySite &site : sites) phasors.push_back(wave.phasor(site.point, 0));
+    std::vector<bool> is_land(sites.size());
+    for (std::size_t i = 0; i < sites.size(); ++i) is_land[i] = sites[i].bed > mean(sites[i].point, problem.start_time);
+    std::ranges::copy(atlas->phasors(points_of(sites), is_land), std::back_inserter(phasors));
     const Rule rule = [this, sites, phasors, &problem, kind = kinds()[0], means = Sampler(mean, points_of(sites)),
                        residuals = Sampler(residual, points_of(sites))](double time, std::span<const Water> /*inside*/,
                                                                         std::span<Prescription> result) mutable {
@@ -45,9 +50,10 @@ public:
       const Column &added = residuals.at(time);
       const double ramp = problem.ramp(time);
       for (std::size_t i = 0; i < sites.size(); ++i) result[i] = {kind, level[i] + ramp * added[i]};
-      for (std::size_t w = 0; w < waves.size(); ++w) {
-        const Vec2 turn = ramp * waves[w].constituent.turn(time);
-        const bool steady = !waves[w].amplitude.varies_in_time() && !waves[w].phase.varies_in_time();
+      for (std::size_t w = 0; w < constituents.size(); ++w) {
+        const Vec2 turn = ramp * constituents[w].turn(time);
+        const bool steady =
+            w >= waves.size() || (!waves[w].amplitude.varies_in_time() && !waves[w].phase.varies_in_time());
         for (std::size_t i = 0; i < sites.size(); ++i)
           result[i].elevation +=
               dot(turn, steady ? phasors[w * sites.size() + i] : waves[w].phasor(sites[i].point, time));
@@ -62,7 +68,6 @@ public:
 
 private:
   struct Wave {
-    Constituent constituent;
     Field amplitude;
     Field phase;
 
@@ -74,7 +79,10 @@ private:
   Field mean, residual;
   InverseBarometer barometer;
   bool radiating;
+  /// Those of the case's own `waves`, and then those of the atlas.
+  std::vector<Constituent> constituents;
   std::vector<Wave> waves;
+  std::optional<Atlas> atlas;
 };
 
 const Registration<BoundaryCondition, Tide> entry("tide", "A level made of tidal constituents.");

@@ -1,10 +1,21 @@
 #include "physics/sources/wind.h"
 #include "base/dispatch.h"
 #include "physics/sources/implied_term.h"
-#include "physics/weather/weather.h"
+#include "physics/weather/sector_drag.h"
 
 namespace shoal {
 namespace {
+
+Sectors sectors_in(const Sampler::Blend &weather, Index i) {
+  return {weather(Weather::first_sector, i), weather(Weather::first_sector + 1, i),
+          weather(Weather::first_sector + 2, i)};
+}
+
+/// At point i of the weather, which may be null.
+DragLaw drag_law_at(const Problem &problem, Sampler *weather, Index i, double time) {
+  const bool has_sectors = weather != nullptr && problem.weather->has_sectors;
+  return {problem.atmosphere, has_sectors ? sectors_in(weather->blend(time), i) : Sectors{}};
+}
 
 /// The wind's ramped stress over the water's density, at fixed points on the open sea.
 class OpenStress {
@@ -19,6 +30,7 @@ public:
   }
 
   void add(const SourceTerm::Now &now, double *x, double *y) {
+    if (weather && problem.weather->has_sectors) return add_by_sectors(now, x, y);
     if (weather && problem.wind_is_velocity) {
       const auto [before, after, weight] = weather->blend(now.time);
       kernels.add_stress({before[0].data(), before[1].data(), after[0].data(), after[1].data()}, weight, air,
@@ -41,7 +53,20 @@ public:
     return {now(Weather::wind_x, i), now(Weather::wind_y, i)};
   }
 
+  DragLaw drag_law(Index i, double time) const { return drag_law_at(problem, weather.get(), i, time); }
+
 private:
+  void add_by_sectors(const SourceTerm::Now &now, double *x, double *y) const {
+    const Sampler::Blend blend = weather->blend(now.time);
+    const double scale = air.ramp(now.time) * air.air_density / air.water_density;
+    for (Index i = now.points.begin; i < now.points.end; ++i) {
+      const Vec2 wind{blend(Weather::wind_x, i), blend(Weather::wind_y, i)};
+      const double size = scale * norm(wind) * DragLaw{air, sectors_in(blend, i)}(norm(wind));
+      x[i] += size * wind.x;
+      y[i] += size * wind.y;
+    }
+  }
+
   void add_component(std::size_t k, double time, double factor, Range range, double *target) {
     if (weather) weather->add(time, factor, range, target, k);
     else components[k].add(time, factor, range, target);
@@ -107,10 +132,10 @@ private:
     const Shelter::Cover &cover = site.cover;
     if (cover.canopy == 0 || cover.roughest == 0 || depth <= 0) return cover.canopy;
     const Vec2 wind = open.velocity(site.index, site.point, time);
-    const double part = cover.slowing(problem, wind, depth);
-    if (part == 1) return cover.canopy;
+    const DragLaw drag = open.drag_law(site.index, time);
     const double speed = norm(wind);
-    return cover.canopy * part * part * problem.atmosphere.drag_at(part * speed) / problem.atmosphere.drag_at(speed);
+    const double part = cover.slowing(problem, wind, drag(speed), depth);
+    return part == 1 ? cover.canopy : cover.canopy * part * part * drag(part * speed) / drag(speed);
   }
 
   const Problem &problem;
@@ -179,7 +204,7 @@ Shelter::Cover Shelter::cover_at(Vec2 point) const {
 
 // Two logarithmic profiles under one wind aloft, over the land's length z0 and Charnock's for the sea,
 // zm = 0.018 Cd W^2 / g:   (z0 / zm)^0.0706 ln(10 / z0) / ln(10 / zm).
-double Shelter::Cover::slowing(const Problem &problem, Vec2 wind, double depth) const {
+double Shelter::Cover::slowing(const Problem &problem, Vec2 wind, double drag, double depth) const {
   constexpr double charnock = 0.018;
   constexpr double roughness_power = 0.0706;
   constexpr double wind_height = 10;
@@ -189,7 +214,7 @@ double Shelter::Cover::slowing(const Problem &problem, Vec2 wind, double depth) 
   const auto k = static_cast<std::size_t>(turn);
   const double before = lengths[k % n_directions];
   const double land = before + (turn - static_cast<double>(k)) * (lengths[(k + 1) % n_directions] - before) - drowned;
-  const double sea = charnock * problem.atmosphere.drag_at(norm(wind)) * dot(wind, wind) / problem.equations.gravity;
+  const double sea = charnock * drag * dot(wind, wind) / problem.equations.gravity;
   if (land <= sea || sea <= 0) return 1;
   const double over_land = std::log(wind_height / land);
   const double over_sea = std::log(wind_height / sea);
@@ -213,7 +238,8 @@ std::vector<Air> felt_air(const Problem &problem, const std::vector<Vec2> &point
     if (!problem.wind_is_velocity) air.wind = {};
     if (problem.shelter) {
       const Shelter::Cover cover = problem.shelter->cover_at(points[i]);
-      air.wind = cover.canopy * cover.slowing(problem, air.wind, depths[i]) * air.wind;
+      const double drag = drag_law_at(problem, weather.get(), i, time)(norm(air.wind));
+      air.wind = cover.canopy * cover.slowing(problem, air.wind, drag, depths[i]) * air.wind;
     }
     result.push_back({ramp * air.wind, reference + ramp * (air.pressure - reference)});
   }

@@ -23,8 +23,8 @@ public:
     /// The greatest of them, and what each metre of water takes from them.
     double roughest, flooding;
 
-    /// The part of the wind that the roughness leaves.
-    double slowing(const Problem &problem, Vec2 wind, double depth) const;
+    /// The part of the wind that the roughness leaves. `drag` is the wind's Cd on the open sea.
+    double slowing(const Problem &problem, Vec2 wind, double drag, double depth) const;
   };
   Cover cover_at(Vec2 point) const;
 

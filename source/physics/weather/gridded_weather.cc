@@ -1,5 +1,6 @@
 #include "base/tolerances.h"
 #include "physics/weather/grid_layer.h"
+#include "physics/weather/lows.h"
 #include "physics/weather/weather.h"
 #include <shoal/base/log.h>
 #include <shoal/base/mpi.h>
@@ -43,6 +44,7 @@ public:
                          "this file has a pressure, but none that is known as that at sea level. Name the two "
                          "winds and the pressure in 'Variables', or only the winds to run without it.");
     find_times(problem.start_time, problem.end_time);
+    if (has_sectors) lows = Lows(layers, problem);
     section.context().files->record_checks.emplace_back([this, &problem] { rehearse(*problem.starting_mesh); });
   }
 
@@ -60,6 +62,8 @@ public:
                                    point.x, point.y, time));
     };
   }
+
+  std::optional<Eye> eye(double time) const override { return lows.at(time); }
 
 private:
   void find_times(double start, double end) {
@@ -136,6 +140,7 @@ private:
 
   Section section;
   std::vector<GridLayer> layers;
+  Lows lows;
   std::optional<double> interval;
   bool may_lack;
 };

@@ -131,6 +131,18 @@ public:
     return eyes;
   }
 
+  std::optional<Eye> eye(double time) const override {
+    const std::optional<StormMoment> storm = moment_at(time);
+    if (!storm) return std::nullopt;
+    // A storm that stalls keeps the heading that it had.
+    std::size_t k = storm->before;
+    while (k > 0 && fixes[k + 1].eye == fixes[k].eye && !fixes[k - 1].is_calm) --k;
+    constexpr double short_way = 1e-3;
+    const Vec2 point = globe->to_mesh(storm->eye);
+    const Vec2 ahead = globe->to_mesh(storm->eye + short_way * (fixes[k + 1].eye - fixes[k].eye));
+    return Eye{point, ahead - point, storm->eye, storm->radius};
+  }
+
 private:
   /// From an eye to the mesh's bounding box [m].
   double gap(Vec2 eye) const {

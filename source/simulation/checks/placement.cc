@@ -1,9 +1,12 @@
 // Checks that what a case places on its mesh is in the mesh's coordinates.
 
+#include "fem/mesh/flat_view.h"
 #include "input/gdal.h"
 #include "input/grids/lattice.h"
 #include "mesh/generators/gis.h"
 #include "mesh/generators/slivers.h"
+#include "mesh/grid/grid_builder.h"
+#include "output/gauges/off_mesh.h"
 #include "simulation/case.h"
 
 #include <fmt/format.h>
@@ -22,6 +25,15 @@ bool looks_like_degrees(const Mesh &mesh, double greatest_depth) {
   const bool may_be_sea = mesh.settings.source == "file" || mesh.settings.source == "domain" || greatest_depth > size;
   return (std::abs(nearest.y) > 1 && norm(nearest) > size && may_be_sea) ||
          (lower != Vec2{} && greatest_depth > 10 * size);
+}
+
+/// The names of the gauges that quantities, the goal of adaptivity and structures read.
+std::vector<std::string> gauges_in_use(const Case &the_case) {
+  std::vector<std::string> names = the_case.adaptivity.goal;
+  for (const QuantityOfInterest &quantity : the_case.quantities)
+    if (quantity.gauge != no_index) names.push_back(quantity.at);
+  for (const auto &level : *the_case.parameters.context.gauge_levels) names.push_back(level.first);
+  return names;
 }
 
 } // namespace
@@ -47,6 +59,10 @@ void Case::place_on_mesh() {
   }
   if (mesh->slivers)
     for (Gauge &gauge : output.gauges) gauge.point = mesh->slivers->across_edges(gauge.point);
+  const int degree = scheme().mapping_degree(problem);
+  move_gauges_to_water(output, *mesh, problem,
+                       [&] { return degree > 0 ? fem::make_grid(*mesh, degree) : uniform_grid(*mesh); });
+  check_far_gauges(output, gauges_in_use(*this));
   check_scale(mesh_settings, 0.5 * (mesh->lower + mesh->upper));
   for (const auto &[name, kind] : observer_kinds) kind->check(*mesh, adaptivity.levels);
 }

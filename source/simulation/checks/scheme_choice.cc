@@ -112,6 +112,7 @@ SchemeChoice scheme_for(const Problem &problem, const Mesh &mesh) {
   if (start.is_mostly_land && is_fed) return {"godunov", "rain or rivers flood dry land"};
   if (has_tide(problem)) return {"gwce", "the case has a tide"};
   if (problem.has_wind() || problem.has_pressure()) return {"gwce", "the weather drives the water"};
+  if (!problem.sources.named("wave stress").empty()) return {"gwce", "waves drive the water"};
   if (has_moving_sea(problem) && !start.is_mostly_land && !(start.has_land && problem.has_rain()))
     return {"gwce", "the sea's level drives the water"};
   if (start.has_land) return {"godunov", "water may flood dry land"};

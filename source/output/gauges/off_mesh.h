@@ -1,0 +1,21 @@
+/// Gauges that lie off the mesh, as a station on a quay or up a creek does.
+#pragma once
+
+#include "mesh/grid/locator.h"
+#include <shoal/output/settings.h>
+
+namespace shoal {
+
+/// Returns this rank's cells in which a gauge is read; none on any rank if it is off the mesh. Collective.
+std::vector<Index> cells_of_gauge(const Locator &locator, Vec2 point);
+
+/// Moves each gauge that is within 'Gauge reach' of the mesh to the nearest water, and marks those beyond it as far
+/// off. `make_grid` gives the starting grid, and is called only if a gauge may be off it. Collective.
+void move_gauges_to_water(OutputSettings &output, const Mesh &mesh, const Problem &problem,
+                          const std::function<Grid()> &make_grid);
+
+/// Fails for a gauge that is far off, unless the case only compares it with measurements, and has another on the mesh.
+/// `needed` are the names of those that something else reads.
+void check_far_gauges(const OutputSettings &output, const std::vector<std::string> &needed);
+
+} // namespace shoal
