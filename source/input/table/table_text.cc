@@ -13,10 +13,10 @@ namespace {
 
 std::string usual_name(const std::string &name) {
   static const std::map<std::string, std::string> synonyms{
-      {"time", "t"},       {"date", "t"},          {"datetime", "t"},    {"date time", "t"}, {"date/time", "t"},
-      {"date-time", "t"},  {"date and time", "t"}, {"date & time", "t"}, {"timestamp", "t"}, {"time stamp", "t"},
-      {"valid time", "t"}, {"lon", "x"},           {"longitude", "x"},   {"easting", "x"},   {"lat", "y"},
-      {"latitude", "y"},   {"northing", "y"},      {"station", "name"}};
+      {"time", "t"},       {"date", "t"},          {"datetime", "t"},    {"date time", "t"},      {"date/time", "t"},
+      {"date-time", "t"},  {"date and time", "t"}, {"date & time", "t"}, {"timestamp", "t"},      {"time stamp", "t"},
+      {"valid time", "t"}, {"lon", "x"},           {"longitude", "x"},   {"easting", "x"},        {"lat", "y"},
+      {"latitude", "y"},   {"northing", "y"},      {"station", "name"},  {"date & utc time", "t"}};
   return synonyms.contains(name) ? synonyms.at(name) : name;
 }
 

@@ -1,5 +1,6 @@
 #include "base/dense.h"
 #include "output/gauges/harmonic_settings.h"
+#include "output/gauges/off_mesh.h"
 #include "output/gauges/published_constants.h"
 #include "output/observers/observers.h"
 #include "output/switched_kind.h"
@@ -160,11 +161,14 @@ private:
   double record_end = 0;
 };
 
-class HarmonicsKind final : public SwitchedKind {
+class HarmonicsKind final : public SwitchedKind, public TideStations {
 public:
   using SwitchedKind::SwitchedKind;
 
   bool has_gauges() const { return is_wanted() && !settings->gauges.empty(); }
+  bool is_tide_station(std::size_t gauge) const override {
+    return std::ranges::count(published, gauge, &PublishedConstant::gauge) > 0;
+  }
   void add_identity(std::map<std::string, std::string> &identity) const override {
     std::vector<std::string> names;
     for (const Constituent &constituent : analysis->constituents) names.push_back(constituent.name);

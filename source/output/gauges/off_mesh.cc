@@ -82,25 +82,32 @@ std::vector<Index> cells_of_gauge(const Locator &locator, Vec2 point) {
   return mpi::any(!cells.empty()) ? cells : locator.cells_at(point, 0.05);
 }
 
-void move_gauges_to_water(OutputSettings &output, const Mesh &mesh, const Problem &problem,
-                          const std::function<Grid()> &make_grid) {
-  if (output.gauges.empty() || are_all_in_coarse_cells(output.gauges, mesh)) return;
+void move_gauges_to_water(OutputSettings &output, const std::vector<bool> &needs_water, const Mesh &mesh,
+                          const Problem &problem, const std::function<Grid()> &make_grid) {
+  const bool asks_for_water = std::find(needs_water.begin(), needs_water.end(), true) != needs_water.end();
+  if (output.gauges.empty() || (!asks_for_water && are_all_in_coarse_cells(output.gauges, mesh))) return;
   const Grid grid = make_grid();
   const Locator locator(grid);
+  const auto is_wet = [&](Index cell) { return starts_wet(problem, grid, cell); };
   const double diagonal = norm(scaled(mesh.upper - mesh.lower, grid.metric.scale(0.5 * (mesh.lower + mesh.upper))));
-  for (Gauge &gauge : output.gauges) {
-    if (mpi::any(!cells_of_gauge(locator, gauge.point).empty())) continue;
-    const Landing shore = nearest_landing(grid, gauge.point, infinity, [](Index /*cell*/) { return true; });
+  for (std::size_t g = 0; g < output.gauges.size(); ++g) {
+    Gauge &gauge = output.gauges[g];
+    const std::vector<Index> cells = cells_of_gauge(locator, gauge.point);
+    const bool is_on_mesh = mpi::any(!cells.empty());
+    if (is_on_mesh && !(needs_water[g] && mpi::any(!std::ranges::all_of(cells, is_wet)))) continue;
+    Landing landing = nearest_landing(grid, gauge.point, infinity, [](Index /*cell*/) { return true; });
+    if (is_on_mesh) landing = {0, gauge.point, landing.size};
     // The cells count as they are before 'Refinements', so that all levels of a study have one reach.
-    const double reach = output.gauge_reach.value_or(std::min(
-        std::max(reach_in_cells * std::ldexp(shore.size, mesh.refinements), least_reach), most_of_diagonal * diagonal));
-    gauge.distance = shore.distance;
-    gauge.is_far_off = !(shore.distance <= reach);
-    if (gauge.is_far_off) continue;
-    const Landing water = nearest_landing(grid, gauge.point, shore.distance + reach,
-                                          [&](Index cell) { return starts_wet(problem, grid, cell); });
-    const Landing &landing = water.distance < infinity ? water : shore;
-    gauge.point = landing.point;
+    const double reach = output.gauge_reach.value_or(
+        std::min(std::max(reach_in_cells * std::ldexp(landing.size, mesh.refinements), least_reach),
+                 most_of_diagonal * diagonal));
+    gauge.is_far_off = !(landing.distance <= reach);
+    if (!gauge.is_far_off) {
+      if (const Landing water = nearest_landing(grid, gauge.point, landing.distance + reach, is_wet);
+          water.distance < infinity)
+        landing = water;
+      gauge.point = landing.point;
+    }
     gauge.distance = landing.distance;
   }
 }

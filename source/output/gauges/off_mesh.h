@@ -9,10 +9,19 @@ namespace shoal {
 /// Returns this rank's cells in which a gauge is read; none on any rank if it is off the mesh. Collective.
 std::vector<Index> cells_of_gauge(const Locator &locator, Vec2 point);
 
+/// A kind of result that knows some gauges to be tide stations, which stand in water even where the bed has land.
+class TideStations {
+public:
+  virtual ~TideStations() = default;
+  /// `gauge` is a place in the case's gauges.
+  virtual bool is_tide_station(std::size_t gauge) const = 0;
+};
+
 /// Moves each gauge that is within 'Gauge reach' of the mesh to the nearest water, and marks those beyond it as far
-/// off. `make_grid` gives the starting grid, and is called only if a gauge may be off it. Collective.
-void move_gauges_to_water(OutputSettings &output, const Mesh &mesh, const Problem &problem,
-                          const std::function<Grid()> &make_grid);
+/// off. A gauge that `needs_water` moves off dry land too. `make_grid` gives the starting grid, and is called only if a
+/// gauge may have to move. Collective.
+void move_gauges_to_water(OutputSettings &output, const std::vector<bool> &needs_water, const Mesh &mesh,
+                          const Problem &problem, const std::function<Grid()> &make_grid);
 
 /// Fails for a gauge that is far off, unless the case only compares it with measurements, and has another on the mesh.
 /// `needed` are the names of those that something else reads.

@@ -1,7 +1,7 @@
 #include "output/gauges/published_constants.h"
 #include "input/field/file_notes.h"
 #include "input/table/table.h"
-#include "input/text/dates.h"
+#include "input/text/calendar.h"
 #include "output/quantities/quantity_of_interest.h"
 #include <shoal/base/log.h>
 #include <shoal/base/text.h>
@@ -43,10 +43,10 @@ public:
         notes.unit.empty() ? table.factor(amplitudes, "m") : StatedUnit{notes.unit, "the table", cited}.factor_to("m");
     if (lower_case(table.unit(phases)).starts_with("rad")) degrees = 1 / degree;
     if (notes.zone.empty()) return;
-    const auto midnight = to_date("1970-01-01 00:00 " + notes.zone);
-    if (!midnight || notes.zone.find('/') != std::string::npos)
+    const auto offset = zone_offset(notes.zone);
+    if (!offset)
       throw InputError(cited, "the zone of phases must be a fixed offset. Write it as in 'with zone = UTC+8'.");
-    ahead_of_utc = -*midnight;
+    ahead_of_utc = *offset;
   }
 
   /// Empty if the table has no gauges.

@@ -55,7 +55,7 @@ Report::Table constants_table(const Summary &summary) {
 }
 
 Report::Table off_mesh_table(const Summary &summary) {
-  Report::Table table{"Gauges off the mesh", {{"gauge", "distance [m]", "outcome"}}};
+  Report::Table table{"Gauges off the mesh or on land", {{"gauge", "distance [m]", "outcome"}}};
   for (const auto &[gauge, distance, moved_to] : summary.gauges_off_mesh)
     table.rows.push_back(
         {gauge, rounded(distance, 3),

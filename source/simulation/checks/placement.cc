@@ -27,6 +27,15 @@ bool looks_like_degrees(const Mesh &mesh, double greatest_depth) {
          (lower != Vec2{} && greatest_depth > 10 * size);
 }
 
+/// By gauge.
+std::vector<bool> tide_stations(const Case &the_case) {
+  std::vector<bool> stations(the_case.output.gauges.size());
+  for (const auto &[name, kind] : the_case.observer_kinds)
+    if (const auto *own = dynamic_cast<const TideStations *>(kind.get()))
+      for (std::size_t g = 0; g < stations.size(); ++g) stations[g] = stations[g] || own->is_tide_station(g);
+  return stations;
+}
+
 /// The names of the gauges that quantities, the goal of adaptivity and structures read.
 std::vector<std::string> gauges_in_use(const Case &the_case) {
   std::vector<std::string> names = the_case.adaptivity.goal;
@@ -60,7 +69,7 @@ void Case::place_on_mesh() {
   if (mesh->slivers)
     for (Gauge &gauge : output.gauges) gauge.point = mesh->slivers->across_edges(gauge.point);
   const int degree = scheme().mapping_degree(problem);
-  move_gauges_to_water(output, *mesh, problem,
+  move_gauges_to_water(output, tide_stations(*this), *mesh, problem,
                        [&] { return degree > 0 ? fem::make_grid(*mesh, degree) : uniform_grid(*mesh); });
   check_far_gauges(output, gauges_in_use(*this));
   check_scale(mesh_settings, 0.5 * (mesh->lower + mesh->upper));
