@@ -113,6 +113,12 @@ TEST_F(Stations, SkillGoesToTheTablesAndTheSummaryAlsoAfterAResumeOnTwoRanks) {
   EXPECT_THAT(refusal(prm(), sets + Sets{"Output/Skill/Datum offsets=mouht: 1"}), HasSubstr("Did you mean 'mouth'"));
   EXPECT_THAT(refusal(prm(), sets + Sets{"Output/Skill/Datum offsets=mouth: 1; mouth: mean"}),
               HasSubstr("two datum offsets"));
+  EXPECT_THAT(refusal(prm(), sets + with_file("Skill/Datum offsets", "gauge,offset\nmouth,\nquay,1\n")),
+              HasSubstr("'mouth' has no offset"));
+  EXPECT_NEAR(scratch.run(prm(), sets + with_file("Skill/Datum offsets", "gauge,offset\nmouth,mean\n"), "mean")
+                  .skill.at(0)
+                  .offset,
+              -2, 1e-9);
 }
 
 TEST_F(Stations, TidalConstantsAreComparedWithPublishedOnes) {
@@ -168,6 +174,11 @@ TEST_F(Stations, OneJustOffTheMeshMovesToTheNearestWaterAndOneFarOffIsNotScored)
   ASSERT_EQ(scratch.shoal(run, saved + Sets{"End time=6 h"}).status, 0);
   ASSERT_EQ(scratch.shoal(run + " --resume", saved, 2).status, 0);
   expect_placed(summary("parts"));
+
+  ASSERT_EQ(scratch.shoal("run " + prm().string() + " --output bars --error-bars", sets + Sets{"End time=1 h"}).status,
+            0);
+  EXPECT_EQ(summary("bars")["quantities"]["far"]["remark"], "the gauge is far off the mesh");
+  EXPECT_THAT(read_text(scratch / "bars/summary.json"), Not(HasSubstr("too few meshes")));
 
   // Where nothing is scored, or something else needs the gauge, its place is taken for a mistake.
   const auto is_far = HasSubstr("'far' at (50000, 5000) is not on the mesh, but 30,000 m from it");

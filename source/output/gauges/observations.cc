@@ -114,6 +114,10 @@ std::vector<Datum> datums_in(const NamedFile &file, const Location &cited) {
   const Table table(file.path, cited, {"offset"});
   const std::size_t offsets = table.column("offset");
   const std::size_t names = table.find("gauge") ? table.column("gauge") : table.column("name");
+  // A first row without its number passes for a row of units.
+  if (table.title(names).find(table.unit(names)) == std::string::npos)
+    throw InputError({file.path.string()},
+                     "the gauge '" + table.unit(names) + "' has no offset. Give it one, or delete its row.");
   const std::string &unit = notes_of(file.context).unit;
   const double factor = unit.empty() ? table.factor(offsets, "m") : StatedUnit{unit, "the table", cited}.factor_to("m");
   std::vector<Datum> datums;

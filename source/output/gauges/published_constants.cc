@@ -99,6 +99,10 @@ std::vector<PublishedConstant> read_published_constants(const Section &harmonics
     for (std::size_t row = 0; row < constants.table.n_rows(); ++row) {
       const std::string name = label.empty() && !constants.gauge(row).empty() ? constants.gauge(row) : owner;
       const Index gauge = place_of_name(name, names);
+      if (gauge == no_index && label.empty() && constants.gauge(row).empty())
+        throw InputError(constants.table.location(row),
+                         "this row names no gauge. Give it one in a column 'gauge', or write 'GAUGE: file:" +
+                             file.path.filename().string() + "'.");
       if (gauge == no_index) strangers.insert(name);
       for (std::size_t c = 0; c < fitted.size() && gauge != no_index; ++c) {
         if (!constants.is_of(row, fitted[c])) continue;

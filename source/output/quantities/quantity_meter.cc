@@ -174,6 +174,8 @@ void QuantityMeter::add_to_summary(Summary &summary) const {
       own.remark = "the checkpoint lacks its past";
       log::warn("the quantity '" + quantity.name +
                 "' is new or has changed since the checkpoint, so it has no value. Run without --resume to get one.");
+    } else if (quantity.gauge != no_index && output.gauges[quantity.gauge].is_far_off) {
+      own.remark = "the gauge is far off the mesh";
     } else if (std::isnan(own.value)) {
       own.remark = quantity.kind == Kind::arrival_time && !std::isnan(tally.first) ? "the water does not arrive"
                                                                                    : "the run is too short for it";

@@ -39,8 +39,10 @@ std::vector<bool> tide_stations(const Case &the_case) {
 /// The names of the gauges that quantities, the goal of adaptivity and structures read.
 std::vector<std::string> gauges_in_use(const Case &the_case) {
   std::vector<std::string> names = the_case.adaptivity.goal;
+  // For error bars, a case that names no quantity gets one at each gauge.
+  const bool names_quantities = !the_case.top.subsection("Quantities").named_subsections().empty();
   for (const QuantityOfInterest &quantity : the_case.quantities)
-    if (quantity.gauge != no_index) names.push_back(quantity.at);
+    if (names_quantities && quantity.gauge != no_index) names.push_back(quantity.at);
   for (const auto &level : *the_case.parameters.context.gauge_levels) names.push_back(level.first);
   return names;
 }

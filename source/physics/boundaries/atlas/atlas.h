@@ -11,7 +11,7 @@ class Atlas {
 public:
   /// Reads 'Atlas' and its parameters from a boundary's section, and leaves out the constituents that are `given`
   /// there. Without an 'Atlas' it has none.
-  Atlas(const Section &section, const std::vector<Constituent> &given);
+  Atlas(const Section &boundary, const std::vector<Constituent> &given);
 
   /// Returns A (cos G, sin G) by constituent and then by point of the mesh, in the conventions of named_constituent().
   /// A point that the atlas does not reach is an InputError, unless it `is_land`. It then has no tide.

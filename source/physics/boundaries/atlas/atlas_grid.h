@@ -8,8 +8,8 @@ namespace shoal {
 /// lie near the places for which it is asked.
 class AtlasGrid {
 public:
-  /// The tide is carried over land as far as `reach` [m], which by default suits the lattice.
-  AtlasGrid(std::shared_ptr<const AtlasFile> file, std::size_t constituent, std::optional<double> reach);
+  /// The tide is carried over land as far as `given_reach` [m], which by default suits the lattice.
+  AtlasGrid(std::shared_ptr<const AtlasFile> own, std::size_t constituent, std::optional<double> given_reach);
 
   /// True if this longitude and latitude lie on the lattice, or within a spacing of it.
   bool covers(Vec2 place) const;
