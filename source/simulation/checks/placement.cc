@@ -1,9 +1,12 @@
 // Checks that what a case places on its mesh is in the mesh's coordinates.
 
+#include "fem/mesh/flat_view.h"
 #include "input/gdal.h"
 #include "input/grids/lattice.h"
 #include "mesh/generators/gis.h"
 #include "mesh/generators/slivers.h"
+#include "mesh/grid/grid_builder.h"
+#include "output/gauges/off_mesh.h"
 #include "simulation/case.h"
 
 #include <fmt/format.h>
@@ -22,6 +25,26 @@ bool looks_like_degrees(const Mesh &mesh, double greatest_depth) {
   const bool may_be_sea = mesh.settings.source == "file" || mesh.settings.source == "domain" || greatest_depth > size;
   return (std::abs(nearest.y) > 1 && norm(nearest) > size && may_be_sea) ||
          (lower != Vec2{} && greatest_depth > 10 * size);
+}
+
+/// By gauge.
+std::vector<bool> tide_stations(const Case &the_case) {
+  std::vector<bool> stations(the_case.output.gauges.size());
+  for (const auto &[name, kind] : the_case.observer_kinds)
+    if (const auto *own = dynamic_cast<const TideStations *>(kind.get()))
+      for (std::size_t g = 0; g < stations.size(); ++g) stations[g] = stations[g] || own->is_tide_station(g);
+  return stations;
+}
+
+/// The names of the gauges that quantities, the goal of adaptivity and structures read.
+std::vector<std::string> gauges_in_use(const Case &the_case) {
+  std::vector<std::string> names = the_case.adaptivity.goal;
+  // For error bars, a case that names no quantity gets one at each gauge.
+  const bool names_quantities = !the_case.top.subsection("Quantities").named_subsections().empty();
+  for (const QuantityOfInterest &quantity : the_case.quantities)
+    if (names_quantities && quantity.gauge != no_index) names.push_back(quantity.at);
+  for (const auto &level : *the_case.parameters.context.gauge_levels) names.push_back(level.first);
+  return names;
 }
 
 } // namespace
@@ -47,6 +70,10 @@ void Case::place_on_mesh() {
   }
   if (mesh->slivers)
     for (Gauge &gauge : output.gauges) gauge.point = mesh->slivers->across_edges(gauge.point);
+  const int degree = scheme().mapping_degree(problem);
+  move_gauges_to_water(output, tide_stations(*this), *mesh, problem,
+                       [&] { return degree > 0 ? fem::make_grid(*mesh, degree) : uniform_grid(*mesh); });
+  check_far_gauges(output, gauges_in_use(*this));
   check_scale(mesh_settings, 0.5 * (mesh->lower + mesh->upper));
   for (const auto &[name, kind] : observer_kinds) kind->check(*mesh, adaptivity.levels);
 }
