@@ -144,7 +144,9 @@ void translate_boundaries(Translation &out) {
   for (std::size_t b = 0; b < deck.mesh.boundary_codes.size(); ++b) {
     const int code = deck.mesh.boundary_codes[b];
     const BoundaryLabel &label = deck.mesh.boundaries[b];
-    const Segment segment{out, label.name, deck.mesh.boundary_points[b], code < 0 ? open_nodes : flux_nodes};
+    // Segments that `shoal mesh` has named may share a name. Their last alias is their own.
+    const std::string &name = label.aliases.size() > 2 ? label.aliases.back() : label.name;
+    const Segment segment{out, name, deck.mesh.boundary_points[b], code < 0 ? open_nodes : flux_nodes};
     if (code < 0 || AdcircDeck::is_flux_code(code)) (code < 0 ? open_nodes : flux_nodes) += segment.points.size();
     if (segment.points.size() < 2) continue;
     if (code < 0) segment.open();

@@ -1,5 +1,6 @@
 #include "adcirc/import.h"
 #include "app/launcher.h"
+#include "app/mesh_export.h"
 #include "output/quantities/quantity_report.h"
 #include "simulation/checks/check.h"
 #include "simulation/folder/output_folder.h"
@@ -63,6 +64,12 @@ void describe(CLI::App &app, Arguments &arguments) {
   add("project", "Makes a stored flow locally conservative", true)
       ->add_flag("--resume", arguments.resume, "Goes on from the last checkpoint");
 
+  CLI::App *mesher = app.add_subcommand("mesh", "Writes a case's mesh, with its bed and its boundaries");
+  mesher->add_option("case", arguments.path, "The .prm file")->required();
+  mesher->add_option("--output", arguments.output, "The file, whose name ends in .14, .2dm or .msh")->required();
+  mesher->add_option("--set", arguments.overrides, "Overrides a parameter; may be repeated")->allow_extra_args(false);
+  mesher->add_flag("--quiet", arguments.quiet, "Prints only warnings and errors");
+
   CLI::App *importer = app.add_subcommand("import-adcirc", "Turns an ADCIRC deck into a case");
   importer->add_option("deck", arguments.path, "The folder with fort.14 and fort.15")->required();
   importer->add_option("--output", arguments.output, "The folder for case.prm and its files")->required();
@@ -103,6 +110,8 @@ Status execute(const std::string &command, const Arguments &arguments) {
                       : "");
   } else if (command == "import-adcirc") {
     if (mpi::is_root()) import_adcirc(arguments.path, arguments.output, arguments.force, arguments.keep_numerics);
+  } else if (command == "mesh") {
+    export_mesh(arguments.path, arguments.overrides, arguments.output);
   } else if (command == "converge") {
     return run_study(arguments.file(), true).met_expectation ? done : missed_target;
   } else if (command == "check") {

@@ -28,9 +28,27 @@ std::string kind_of(int code) {
   return "other";
 }
 
+/// Returns the numbers on a segment's first line, and its name if it has one. The format has no names, so `shoal mesh`
+/// puts them in a comment.
+std::pair<std::vector<double>, std::string> read_head(TextFile &file) {
+  const std::string line = file.need_line("a boundary's number of nodes");
+  std::vector<double> numbers;
+  for (const std::string_view word : words(std::string_view(line).substr(0, line.find_first_of("!=")))) {
+    if (!to_number(word)) break;
+    numbers.push_back(*to_number(word));
+  }
+  if (numbers.empty())
+    file.fail(fmt::format("expected a boundary's number of nodes, but found '{}'. Correct this line, or the counts "
+                          "before it.",
+                          trimmed(line).substr(0, 60)));
+  constexpr std::string_view mark = "! name:";
+  const std::size_t at = line.find(mark);
+  return {numbers, at == std::string::npos ? "" : std::string(trimmed(line.substr(at + mark.size())))};
+}
+
 /// Returns the place of its first line.
 Location read_segment(TextFile &file, MeshFile &mesh, bool open) {
-  const std::vector<double> head = file.need_row(1, 2, "a boundary's number of nodes");
+  const auto [head, name] = read_head(file);
   Location where = file.location();
   const int code = open ? open_code : head.size() > 1 ? static_cast<int>(std::clamp(head[1], 0., 999.)) : 0;
   const std::string kind = kind_of(code);
@@ -39,6 +57,8 @@ Location read_segment(TextFile &file, MeshFile &mesh, bool open) {
   const int id = mesh.add_boundary({fmt::format("{}_{}", kind, number + 1),
                                     {kind, std::to_string(mesh.boundaries.size() + 1)},
                                     kind == "weir" ? "weir" : ""});
+  if (BoundaryLabel &label = mesh.boundaries[id]; !name.empty() && name != label.name)
+    label.aliases.push_back(std::exchange(label.name, name));
   const bool paired = is_one_of(code, {4, 24, 5, 25, 64});
   const bool has_pipes = is_one_of(code, {5, 25});
   // A row is a node. That of an outer weir goes on with the crest and the free coefficient. That of a paired one goes
