@@ -79,7 +79,7 @@ Field::Source file_source(const std::string &text, const Location &where, const 
 
   const std::string first_line = lower_case(trimmed(TextFile(path, where).need_line("a header")));
   if (extension == ".2dm" || first_line.starts_with("mesh2d")) return sms_source(path, part, where, context);
-  if (!first_line.starts_with("ncols") && !first_line.starts_with("nrows")) {
+  if (!first_line.starts_with("ncols") && !first_line.starts_with("nrows") && !starts_as_geoclaw(path)) {
     if (Table::recognises(path, {"t", "x"})) return table_source(path, part, where, context);
     if (!first_line.starts_with("xll") && !first_line.starts_with("cellsize") && gdal_recognises(path))
       return by_gdal();
@@ -88,7 +88,7 @@ Field::Source file_source(const std::string &text, const Location &where, const 
     if (extension != ".asc") return table_source(path, part, where, context);
   }
   if (!part.empty()) throw InputError(where, "an ASCII raster has no columns. Remove [" + part + "].");
-  return gridded_source(ascii_raster(request), context);
+  return ascii_source(request);
 }
 
 } // namespace shoal

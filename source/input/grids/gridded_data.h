@@ -103,7 +103,11 @@ std::shared_ptr<const GridFile> netcdf_grids(const GridRequest &request);
 std::shared_ptr<const GridFile> grib_grids(const GridRequest &request);
 std::shared_ptr<const GridFile> oceanweather_grids(const GridRequest &request);
 bool starts_as_oceanweather(const Path &path);
+bool starts_as_geoclaw(const Path &path);
+/// ESRI's ASCII grid, or GeoClaw's topography or moving bed.
 GriddedData ascii_raster(const GridRequest &request);
+/// The same as a field.
+Field::Source ascii_source(const GridRequest &request);
 /// `part` is what the brackets after the path hold.
 GriddedData gdal_raster(const GridRequest &request, const std::string &part);
 /// True if one of GDAL's drivers for rasters claims the file or folder.

@@ -1,6 +1,7 @@
 #include "physics/structures/structures.h"
 #include "geometry/spatial_index.h"
 #include "input/layer/vector_layer.h"
+#include "physics/earthquake/earthquake.h"
 #include "physics/structures/structure_layer.h"
 
 namespace shoal {
@@ -47,6 +48,7 @@ std::shared_ptr<const Structures> Structures::read(const Section &top) {
       "Change", "",
       "Added to the bed as time goes, from the start on. The depth is kept, so the surface moves too [m].");
   if (structures->bed_change && structures->bed_change->is_zero()) structures->bed_change.reset();
+  structures->bed_change = with_earthquake(structures->bed_change, top.subsection("Bed").subsection("Earthquake"));
   structures->infiltration = Infiltration::read(top.subsection("Physics").subsection("Infiltration"));
   read_all(structures->inflows, "Inflows");
   read_all(structures->culverts, "Culverts");
@@ -65,7 +67,7 @@ std::vector<std::string> Structures::names() const {
                                       {!culverts.empty(), "'Culverts'"},
                                       {!pumps.empty(), "'Pumps'"},
                                       {infiltration.has_value(), "'Physics/Infiltration'"},
-                                      {bed_change.has_value(), "'Bed/Change'"}})
+                                      {bed_change.has_value(), "'Bed/Change' or 'Bed/Earthquake'"}})
     if (is_used) all.emplace_back(name);
   return all;
 }

@@ -8,12 +8,17 @@ MovingBed::MovingBed(const Problem &problem, const Places &places, double time) 
   for (Index place = 0; place < places.size(); ++place)
     unmoved.push_back(places.are_nodes ? problem.node_bed(places.grid, place) : problem.cell_bed(places.grid, place));
   beds = unmoved;
-  if (problem.structures->bed_change) move_to(beds_at(time));
+  if (!problem.structures->bed_change) return;
+  change = problem.structures->bed_change->sweep_over(places.points);
+  move_to(beds_at(time));
 }
 
 std::vector<double> MovingBed::beds_at(double time) const {
   std::vector<double> result = unmoved;
-  for (Index place = 0; place < result.size(); ++place) result[place] += problem.bed_change(places.points[place], time);
+  if (change) change(time, 1, 0, places.size(), result.data());
+  // Point by point, a value that is not finite is refused.
+  for (Index place = 0; place < result.size(); ++place)
+    if (!change || !std::isfinite(result[place])) result[place] += problem.bed_change(places.points[place], time);
   return result;
 }
 

@@ -28,6 +28,8 @@ private:
   const Problem &problem;
   const Places &places;
   std::vector<double> unmoved, at_end;
+  /// It is empty if the change can only be read point by point.
+  Field::Sweep change;
 };
 
 /// The water that the ground takes in. In a step it takes what stands on it first, and then the rain. Calls are
