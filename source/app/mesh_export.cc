@@ -111,10 +111,11 @@ void export_mesh(const Path &case_file, std::vector<std::string> overrides, cons
   require_writable(target);
   if (ParameterFile(case_file, overrides).find({"End time"}) == nullptr) overrides.emplace_back("End time=1");
   Case the_case(ParameterFile(case_file, overrides));
-  const Problem &problem = the_case.problem;
+  Problem &problem = the_case.problem;
   for (const Path &input : the_case.parameters.context.files->paths)
     if (std::error_code ignored; std::filesystem::equivalent(input, target, ignored))
       throw InputError({target.string()}, "the case reads this file. Choose another name with --output.");
+  if (const auto &sea = the_case.mesh_settings.gis->sea; sea && !problem.bed) problem.bed = sea->bed();
   // An exact solution knows its bed only once it is prepared.
   if (problem.exact && !problem.bed) the_case.prepare();
   const Mesh mesh(uncut_settings(the_case));

@@ -84,6 +84,8 @@ void Mesh::read_or_generate() {
     coarse = settings.gis->has_polygons ? polygon_mesh(settings) : raster_mesh(settings, outline);
     if (outline) edit_open_ground().domain = outline;
     label_outline(coarse, {"edge"}, settings.section.where("Domain"));
+  } else if (settings.source == "sea") {
+    coarse = sea_mesh(settings);
   } else if (settings.source == "generator") {
     coarse = named_mesh(settings.generator, settings.generator_arguments, settings.section.where("Generator"),
                         settings.section.where("Generator arguments"));

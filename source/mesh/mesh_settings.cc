@@ -6,17 +6,26 @@
 namespace shoal {
 
 MeshSettings::MeshSettings(const Section &section) : section(section), generated(std::make_shared<GeneratedMesh>()) {
-  const char *implied = section.is_set("Domain")      ? "domain"
+  const char *implied = section.is_set("Sea")         ? "sea"
+                        : section.is_set("Domain")    ? "domain"
                         : section.is_set("File")      ? "file"
                         : section.is_set("Generator") ? "generator"
                                                       : "rectangle";
-  source = section.choice("Source", implied, {"rectangle", "annulus", "file", "generator", "domain"},
-                          "Where the mesh comes from. Setting File, Generator or Domain implies it.");
+  source = section.choice("Source", implied, {"rectangle", "annulus", "file", "generator", "domain", "sea"},
+                          "Where the mesh comes from. Setting File, Generator, Domain or Sea implies it.");
   const std::string reason = "Mesh/Source is " + source;
   const Section rectangle = section.only_if(source == "rectangle", reason);
-  lower = rectangle.pair("Lower corner", "0, 0", "The rectangle's corner of least x and y [m].");
-  upper = rectangle.pair("Upper corner", "1, 1", "The opposite corner [m].");
-  if (rectangle.is_used() && (upper.x <= lower.x || upper.y <= lower.y))
+  const bool is_in_box = source == "sea" && !section.is_set("Domain");
+  const Section box =
+      section.only_if(source == "rectangle" || is_in_box, source == "sea" ? "'Domain' bounds the sea" : reason);
+  lower =
+      box.pair("Lower corner", "0, 0", "The corner of least x and y of the rectangle, or of the box round Sea [m].");
+  upper = box.pair("Upper corner", "1, 1", "The opposite corner. Without either, Sea takes its whole raster [m].");
+  if (is_in_box && section.is_set("Lower corner")) box.require("Upper corner");
+  // A box across the date line may end at a negative longitude.
+  if (is_in_box && section.context().is_geographic && lower.x > 0 && upper.x < 0 && lower.x - upper.x > 180)
+    upper.x += 360;
+  if (box.is_used() && (upper.x <= lower.x || upper.y <= lower.y))
     section.fail("Upper corner", "must lie above and to the right of 'Lower corner'.");
   const Section annulus = section.only_if(source == "annulus", reason);
   radii = annulus.pair("Radii", "1, 2",

@@ -1,4 +1,5 @@
 #include "input/field/file_sources.h"
+#include "mesh/generators/gis.h"
 #include "mesh/generators/slivers.h"
 #include "physics/scales.h"
 #include "physics/structures/structures.h"
@@ -13,7 +14,7 @@ Problem::Problem(const Section &top)
     : top(top), start_time(top.context().start_time), end_time(top.context().end_time),
       boundaries(top.subsection("Boundaries")) {
   bed = top.subsection("Bed").optional_field(
-      "Elevation", "", "Positive up. By default the mesh file's, or the exact solution's, or 0 [m].");
+      "Elevation", "", "Positive up. By default Mesh/Sea, or the mesh file's, or the exact solution's, or 0 [m].");
   if (bed && bed->varies_in_time())
     top.subsection("Bed").fail("Elevation", "may not vary in time. Move what does to 'Bed/Change'.");
 
@@ -98,6 +99,7 @@ void Problem::attach(const Mesh &mesh) {
   check_against(mesh);
   sources.attach(*this);
   inner_point = mesh.samples[0].centre;
+  if (!bed && mesh.settings.gis->sea) bed = mesh.settings.gis->sea->bed();
   if (exact) exact->prepare(*this);
   if (!bed && exact && exact->bed(inner_point))
     bed = Field({[this](Vec2 point, double /*time*/) { return *exact->bed(point); }}, top.where(), "Bed/Elevation");

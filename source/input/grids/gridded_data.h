@@ -119,6 +119,11 @@ void reduce_to_sea_level(GriddedData &pressure, const GridFile &file, const Fiel
 /// A window of a timeline's piece, in the file's unit (per second, for totals).
 std::vector<double> read_piece(const GriddedData &data, const Timeline::Piece &piece, const Window &window);
 
+/// A field was read beyond the end of its raster.
+struct OffRaster : InputError {
+  using InputError::InputError;
+};
+
 /// The data as a field.
 Field::Source gridded_source(GriddedData data, const FieldContext &context);
 

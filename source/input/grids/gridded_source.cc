@@ -80,11 +80,11 @@ public:
     }
     const std::optional<Stencil> stencil = stencil_at(point);
     if (!stencil)
-      throw InputError(where, fmt::format("the raster does not cover the mesh at ({:.8g}, {:.8g}): it spans ({:.8g}, "
-                                          "{:.8g}) to ({:.8g}, {:.8g}). Use a larger one, in the mesh's coordinates or "
-                                          "with 'Mesh/CRS' set, or add 'else' and another field.",
-                                          point.x, point.y, lattice->extent.lower.x, lattice->extent.lower.y,
-                                          lattice->extent.upper.x, lattice->extent.upper.y));
+      throw OffRaster(where, fmt::format("the raster does not cover the mesh at ({:.8g}, {:.8g}): it spans ({:.8g}, "
+                                         "{:.8g}) to ({:.8g}, {:.8g}). Use a larger one, in the mesh's coordinates or "
+                                         "with 'Mesh/CRS' set, or add 'else' and another field.",
+                                         point.x, point.y, lattice->extent.lower.x, lattice->extent.lower.y,
+                                         lattice->extent.upper.x, lattice->extent.upper.y));
     double first = not_a_number;
     double rise = 0;
     for (std::size_t k = 0; k < 4; ++k) {

@@ -160,4 +160,8 @@ std::vector<Polygon> without_slivers(const std::vector<Polygon> &polygons, doubl
   return result.empty() ? polygons : result;
 }
 
+std::vector<Polygon> intersection(const std::vector<Polygon> &one, const std::vector<Polygon> &other) {
+  return polygons_of(owned(SHOAL_GDAL(OGR_G_Intersection)(whole_of(one).get(), whole_of(other).get())));
+}
+
 } // namespace shoal::ogr

@@ -15,4 +15,8 @@ Handle geometry_of(const VectorLayer::Polygon &polygon);
 /// is closed. All else stays exactly as it is.
 std::vector<VectorLayer::Polygon> without_slivers(const std::vector<VectorLayer::Polygon> &polygons, double width);
 
+/// Returns what lies in both sets of polygons. Those of one set must not overlap.
+std::vector<VectorLayer::Polygon> intersection(const std::vector<VectorLayer::Polygon> &one,
+                                               const std::vector<VectorLayer::Polygon> &other);
+
 } // namespace shoal::ogr

@@ -25,7 +25,7 @@ std::string unit_in(std::string help) {
 /// A field's name tells how its file is to be understood.
 FieldContext::Meaning meaning_of(const ParameterPath &path) {
   using enum FieldContext::Meaning;
-  if (path == ParameterPath{"Bed", "Elevation"}) return bed;
+  if (path == ParameterPath{"Bed", "Elevation"} || path == ParameterPath{"Mesh", "Sea"}) return bed;
   if (path == ParameterPath{"Bed", "Change"}) return bed_change;
   if (path.back() == "Rainfall") return rain;
   if (path.back() == "Atmospheric pressure") return air_pressure;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "input/layer/vector_layer.h"
+#include "mesh/sea/sea_settings.h"
 #include <shoal/mesh/mesh.h>
 
 namespace shoal {
@@ -15,6 +16,8 @@ struct GisSettings {
   std::string domain;
   bool has_polygons = false;
   std::optional<Field> cell_size;
+  /// Only if the source is the sea.
+  std::optional<SeaSettings> sea;
   /// Multiplies the size of the domain's cells.
   double size_factor = 1;
   std::vector<LineFeature> break_lines, boundary_lines;
@@ -30,6 +33,8 @@ void check_scale(const MeshSettings &settings, Vec2 point);
 CoarseMesh raster_mesh(const MeshSettings &settings, std::optional<Field::Source> &outline);
 /// Gmsh's triangles in the domain's polygons.
 CoarseMesh polygon_mesh(const MeshSettings &settings);
+/// Gmsh's triangles in the water of `Mesh/Sea`, with the boundaries open and land.
+CoarseMesh sea_mesh(const MeshSettings &settings);
 /// Fails if the domain would have too many cells.
 void require_few_cells(const MeshSettings &settings, double cells);
 

@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "input/field/file_sources.h"
+#include "input/field/named_fields.h"
 #include "input/grids/lattice.h"
 #include "input/text/text_file.h"
 #include "mesh/generators/gis.h"
@@ -93,6 +94,15 @@ Crs::Pointer domain_crs(const ParameterFile::Setting &domain, const std::string 
   return coordinates == "cartesian" || !may_be_degrees ? nullptr : crs;
 }
 
+/// That of the field's first file, as for a domain.
+Crs::Pointer sea_crs(ParameterFile::Setting sea, const std::string &coordinates, FieldContext &context) {
+  if (coordinates == "geographic") return nullptr;
+  for (const std::string &part : alternatives(unquoted(sea.value)))
+    if (sea.value = unquoted(part); lower_case(sea.value).starts_with("file:"))
+      return domain_crs(sea, coordinates, context);
+  return nullptr;
+}
+
 Crs::Pointer given_crs(const Section &section, const std::string &text, const std::string &coordinates) {
   Crs::Pointer crs = text.starts_with("file:")
                          ? stated_in({text.substr(5), section.where("CRS"), {}}, section.where("CRS")).crs
@@ -136,11 +146,13 @@ void read_mesh_crs(Parameters &parameters) {
       "Domain, or of a .prj file beside File.");
   const std::string source = word_of(parameters, "Source");
   const std::string coordinates = word_of(parameters, "Coordinates");
-  const auto *domain = source.empty() || source == "domain" ? peek(parameters, "Domain") : nullptr;
+  const auto *domain = source.empty() || source == "domain" || source == "sea" ? peek(parameters, "Domain") : nullptr;
+  const auto *sea = source.empty() || source == "sea" ? peek(parameters, "Sea") : nullptr;
   const auto *file = source.empty() || source == "file" ? peek(parameters, "File") : nullptr;
   context.has_gis_outline = domain != nullptr;
   Crs::Pointer crs = !given.empty()      ? given_crs(section, given, coordinates)
                      : domain != nullptr ? domain_crs(*domain, coordinates, context)
+                     : sea != nullptr    ? sea_crs(*sea, coordinates, context)
                      : file != nullptr   ? mesh_file_crs(*file)
                                          : nullptr;
   if (crs && crs->is_geographic() && coordinates == "cartesian") crs = nullptr;
@@ -166,25 +178,31 @@ void check_scale(const MeshSettings &settings, Vec2 point) {
 }
 
 GisSettings::GisSettings(const Section &section, const std::string &source) {
-  const Section own = section.only_if(source == "domain", "Mesh/Source is " + source);
+  const Section own = section.only_if(source == "domain" || source == "sea", "Mesh/Source is " + source);
+  if (SeaSettings read(section.only_if(source == "sea", "Mesh/Source is " + source)); source == "sea") sea = read;
   domain = own.file("Domain", "A raster, whose valid pixels become squares, or a layer of polygons, which Gmsh meshes. "
-                              "Its outline is the boundary edge.")
+                              "Its outline is the boundary edge. With Sea, polygons that bound it.")
                .string();
-  own.require("Domain");
+  if (!sea) own.require("Domain");
   const auto [path, part] = path_and_part(domain);
   has_polygons = !domain.empty() && holds_shapes(path, part);
-  cell_size =
-      own.optional_field("Cell size", "", "The length of the domain's edges; for a raster, by default its pixel [m].");
-  if (has_polygons && !cell_size) own.require("Cell size");
-  if (has_polygons && !cell_size && own.is_set("Cell size"))
+  cell_size = own.optional_field(
+      "Cell size", "",
+      "The length of the domain's edges; for a raster, by default its pixel. With Sea, the most that it may be [m].");
+  if (sea && !domain.empty() && !has_polygons) {
+    require_file(path, own.where("Domain"));
+    own.fail("Domain", "must be a layer of polygons to bound 'Sea'. Name one, or give the corners.");
+  }
+  if (has_polygons && !cell_size && !sea) own.require("Cell size");
+  if (has_polygons && !cell_size && !sea && own.is_set("Cell size"))
     own.fail("Cell size", "has no default for polygons. Give a length.");
   if (cell_size) own.require_steady("Cell size", *cell_size);
   if (cell_size && cell_size->varies_in_space() && !domain.empty() && !has_polygons)
     own.fail("Cell size", "must be one number for a raster's squares. Give the domain as polygons, or use "
                           "'Adaptivity/Least level'.");
-  break_lines =
-      read_lines(own.only_if(has_polygons, "the domain is a raster"), "Break lines",
-                 "Lines that the edges of a domain of polygons follow: file:LAYER, or 'x1, y1, x2, y2, ...; ...'.");
+  break_lines = read_lines(
+      own.only_if(has_polygons || sea, "the domain is a raster"), "Break lines",
+      "Lines that the edges of a sea or a domain of polygons follow: file:LAYER, or 'x1, y1, x2, y2, ...; ...'.");
   boundary_lines =
       read_lines(section, "Boundary lines",
                  "Names the boundary edges within a cell of a line: file:LAYER[attribute], or 'name: x1, y1, "
@@ -199,12 +217,13 @@ GisSettings::GisSettings(const Section &section, const std::string &source) {
 }
 
 void require_few_cells(const MeshSettings &settings, double cells) {
+  const std::string size = settings.gis->sea && !settings.gis->cell_size ? "Smallest cell" : "Cell size";
   if (!(cells <= limits::cells_per_rank))
     throw InputError(
-        settings.section.where(settings.section.is_set("Cell size") ? "Cell size" : "Domain"),
-        fmt::format("the domain would have {:.3g} cells, above the limit of {:.3g}. Raise 'Mesh/Cell size', "
-                    "or crop the domain.",
-                    cells, limits::cells_per_rank));
+        settings.section.where(settings.section.is_set(size) ? size : "Domain"),
+        fmt::format("the domain would have {:.3g} cells, above the limit of {:.3g}. Raise 'Mesh/{}', or crop "
+                    "the domain.",
+                    cells, limits::cells_per_rank, size));
 }
 
 } // namespace shoal

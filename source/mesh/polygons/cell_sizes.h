@@ -18,8 +18,6 @@ public:
   double n_cells() const { return count; }
 
 private:
-  void grade();
-
   std::function<double(Vec2)> wanted;
   /// On a lattice over the polygons.
   double spacing;
@@ -27,5 +25,8 @@ private:
   std::vector<double> sizes;
   double count = 0;
 };
+
+/// Lowers the sizes on a lattice, whose rows have `width` points, until they grow by at most `rise` for each spacing.
+void limit_growth(std::vector<double> &sizes, long width, double rise);
 
 } // namespace shoal

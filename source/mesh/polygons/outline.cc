@@ -1,4 +1,4 @@
-#include "mesh/generators/outline.h"
+#include "mesh/polygons/outline.h"
 
 #include <set>
 

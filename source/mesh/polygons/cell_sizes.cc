@@ -1,4 +1,4 @@
-#include "mesh/generators/cell_sizes.h"
+#include "mesh/polygons/cell_sizes.h"
 
 namespace shoal {
 namespace {
@@ -30,19 +30,19 @@ CellSizes::CellSizes(std::function<double(Vec2)> wanted, const std::function<dou
       double &nearest = sizes[std::lround(point.y / spacing) * shape[0] + std::lround(point.x / spacing)];
       nearest = std::min(nearest, checked(point) + growth * spacing);
     }
-  grade();
+  limit_growth(sizes, shape[0], growth * spacing);
 }
 
-// h = min(h, h' + growth * distance) over the eight neighbours, in a sweep each way.
-void CellSizes::grade() {
+// h = min(h, h' + rise * distance) over the eight neighbours, in a sweep each way.
+void limit_growth(std::vector<double> &sizes, long width, double rise) {
   const auto n = static_cast<long>(sizes.size());
   for (const long way : {1, -1})
     for (long k = way > 0 ? 0 : n - 1; k >= 0 && k < n; k += way)
       for (const auto &[di, dj] : {std::pair{-1, 0}, {-1, -1}, {0, -1}, {1, -1}}) {
-        const long i = k % shape[0] + way * di;
-        const long j = k / shape[0] + way * dj;
-        if (i >= 0 && i < shape[0] && j >= 0 && j < shape[1])
-          sizes[k] = std::min(sizes[k], sizes[j * shape[0] + i] + growth * spacing * std::sqrt(di * di + dj * dj));
+        const long i = k % width + way * di;
+        const long j = k / width + way * dj;
+        if (i >= 0 && i < width && j >= 0 && j < n / width)
+          sizes[k] = std::min(sizes[k], sizes[j * width + i] + rise * std::sqrt(di * di + dj * dj));
       }
 }
 

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <shoal/input/parameters.h>
+
+namespace shoal {
+
+/// The part of the `Mesh` section that meshes a sea from its elevations.
+struct SeaSettings {
+  /// `section` is not used unless the mesh's source is the sea.
+  explicit SeaSettings(const Section &section);
+
+  /// Returns the elevation as the bed of the case. Where it has no data, the bed is at the coast's level.
+  Field bed() const;
+
+  Section section;
+  Field elevation;
+  double coast_level;
+  /// In metres; nothing for auto.
+  std::optional<double> smallest, largest;
+};
+
+} // namespace shoal
