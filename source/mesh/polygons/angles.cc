@@ -12,14 +12,19 @@ using Edge = EditedTriangles::Edge;
 
 /// The margin is for large cells on the sphere.
 constexpr double wanted_angle = least_mesh_angle + 1.5 * degree;
-/// No constraint is split into pieces below this part of the size. Only lines that nearly meet ask for that.
-constexpr double least_piece = 0.04;
+/// No constraint is split into pieces below this part of the size. Inner lines that nearly meet would ask for that.
+constexpr double least_piece_with_lines = 0.04;
+constexpr double least_piece_of_outline = 1e-5;
 
 class Mending {
 public:
   Mending(const CoarseMesh &given, std::vector<Vec2> corners, const SizeFunction &size) : mesh(given), size(size) {
     std::ranges::sort(corners, comes_before);
     for (const Vec2 point : mesh.points) is_corner.push_back(std::ranges::binary_search(corners, point, comes_before));
+    const bool has_lines = std::ranges::any_of(given.edges, [&](const CoarseMesh::Edge &edge) {
+      return mesh.apex({edge.first, edge.second}) != no_index && mesh.apex({edge.second, edge.first}) != no_index;
+    });
+    least_piece = has_lines ? least_piece_with_lines : least_piece_of_outline;
   }
 
   /// All nodes of a channel that is one cell wide lie on its banks, where a scheme with nodal depths has no water.
@@ -172,6 +177,7 @@ private:
   }
 
   const SizeFunction &size;
+  double least_piece;
   /// For the points that were there at the start.
   std::vector<bool> is_corner;
 };

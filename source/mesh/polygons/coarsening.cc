@@ -68,6 +68,25 @@ public:
     return has_changed;
   }
 
+  /// Land without width, as along pixels that have just the contour's level, would let its two shores cross by
+  /// round-off. So each vertex there steps into the water.
+  void thicken_land() {
+    constexpr double least_land = 2e-3;
+    for (Index v = 0; v < shore.size(); ++v) {
+      if (shore[v].is_removed) continue;
+      const Vec2 point = shore[v].point;
+      const double width = least_land * size_at(v);
+      const auto is_near = [&](Index edge) {
+        return edge != v && edge != shore[v].before &&
+               distance_to_segment(point, shore[edge].point, shore.after(edge)) < width / 2;
+      };
+      if (std::ranges::none_of(shore.edges_near(box_round(point, point, width)), is_near)) continue;
+      const Vec2 along = (shore.after(v) - point) / norm(shore.after(v) - point) +
+                         (point - shore.before(v)) / norm(point - shore.before(v));
+      if (along != Vec2{}) shore.move(v, point + width / norm(along) * turn_left(along));
+    }
+  }
+
   /// Returns true if there was a passage narrower than `least`.
   bool close_passages(double least) {
     const std::size_t n_before = closures.size();
@@ -181,6 +200,7 @@ Coarsened coarsened(const std::vector<Frame::Polygon> &polygons, const SizeFunct
   work.remove_short_edges(detail.passage / 3);
   work.split_long_edges();
   work.close_passages(detail.passage);
+  work.thicken_land();
   const double narrowest = std::min(detail.passage, 0.7 * detail.edge);
   // Each edit may call for another nearby. A few rounds are the rule.
   constexpr int most_rounds = 100;
@@ -191,6 +211,7 @@ Coarsened coarsened(const std::vector<Frame::Polygon> &polygons, const SizeFunct
     has_changed = work.close_passages(narrowest) || has_changed;
     has_changed = work.blunt_corners() || has_changed;
   }
+  work.thicken_land();
   return {work.shore.polygons(), work.closures};
 }
 

@@ -1,6 +1,7 @@
 #include "mesh/polygons/drawing.h"
 #include "mesh/generators/gis.h"
 #include "mesh/polygons/angles.h"
+#include "mesh/polygons/edited_triangles.h"
 #include "mesh/readers/gmsh_session.h"
 #include <shoal/base/log.h>
 
@@ -176,7 +177,17 @@ CoarseMesh Drawing::triangles(const Location &file, GeneratedMesh &generated) co
 }
 
 CoarseMesh Drawing::mended_triangles(const Location &file, GeneratedMesh &generated) const {
-  return with_wide_angles(triangles(file, generated), outline.points, sizes, is_coast);
+  CoarseMesh mesh = with_wide_angles(triangles(file, generated), outline.points, sizes, is_coast);
+  const auto angle = [&](const CoarseMesh::Cell &cell) {
+    return least_angle_of(mesh.points[cell[0]], mesh.points[cell[1]], mesh.points[cell[2]]);
+  };
+  if (const CoarseMesh::Cell worst = std::ranges::min(mesh.cells, {}, angle); angle(worst) < least_mesh_angle) {
+    const Vec2 place = frame.global(mesh.centre(worst));
+    log::warn(fmt::format("{}the mesh has an angle of {:.3g} degrees at ({:.9g}, {:.9g}), between lines that it must "
+                          "follow. Let break lines and levees meet each other and the outline at a wider angle.",
+                          file.prefix(), angle(worst) / degree, place.x, place.y));
+  }
+  return mesh;
 }
 
 } // namespace shoal

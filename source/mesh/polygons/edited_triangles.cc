@@ -39,9 +39,9 @@ std::vector<Index> EditedTriangles::constraints_at(Index point) const {
 }
 
 // The least angle faces the shortest side a, and its sine is twice the area over b c.
-double EditedTriangles::least_angle(const Triangle &triangle) const {
-  const Vec2 one = points[triangle[1]] - points[triangle[0]];
-  const Vec2 other = points[triangle[2]] - points[triangle[0]];
+double least_angle_of(Vec2 first, Vec2 second, Vec2 third) {
+  const Vec2 one = second - first;
+  const Vec2 other = third - first;
   const std::array squares{dot(one, one), dot(other, other), dot(other - one, other - one)};
   const double product = std::max({squares[0] * squares[1], squares[1] * squares[2], squares[2] * squares[0]});
   return std::asin(cross(one, other) / std::sqrt(product));

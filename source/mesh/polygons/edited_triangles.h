@@ -6,6 +6,9 @@
 
 namespace shoal {
 
+/// Of a triangle, in radians. It is negative if the corners run clockwise.
+double least_angle_of(Vec2 first, Vec2 second, Vec2 third);
+
 /// Anticlockwise triangles that can be edited one place at a time. The outline and some inner edges are constraints,
 /// which may be split but are never flipped.
 class EditedTriangles {
@@ -24,8 +27,9 @@ public:
   bool is_constraint(Edge edge) const { return constraints.contains(std::minmax(edge[0], edge[1])); }
   /// Returns the other ends of the constraints at a point.
   std::vector<Index> constraints_at(Index point) const;
-  /// In radians. It is negative if the triangle is inside out.
-  double least_angle(const Triangle &triangle) const;
+  double least_angle(const Triangle &triangle) const {
+    return least_angle_of(points[triangle[0]], points[triangle[1]], points[triangle[2]]);
+  }
   /// Returns each triangle once.
   std::vector<Triangle> triangles() const;
 

@@ -14,7 +14,7 @@ constexpr double joining = 0.1;
 
 } // namespace
 
-Outline::Outline(std::vector<PolygonIndex::Polygon> polygons, const std::vector<Line> &lines,
+Outline::Outline(const std::vector<PolygonIndex::Polygon> &polygons, const std::vector<Line> &lines,
                  const std::vector<Vec2> &marks, const std::function<double(Vec2)> &cell_size)
     : cell_size(cell_size) {
   add_edges(polygons);
@@ -27,10 +27,9 @@ Outline::Outline(std::vector<PolygonIndex::Polygon> polygons, const std::vector<
   make_regions(polygons, segments);
 }
 
-void Outline::add_edges(std::vector<PolygonIndex::Polygon> &polygons) {
-  for (PolygonIndex::Polygon &polygon : polygons)
-    for (Line &ring : polygon) {
-      if (Line fewer = thinned(ring); fewer.size() > 3) ring = fewer;
+void Outline::add_edges(const std::vector<PolygonIndex::Polygon> &polygons) {
+  for (const PolygonIndex::Polygon &polygon : polygons)
+    for (const Line &ring : polygon) {
       const auto corner = [&](Vec2 point) {
         const std::vector<Index> same = point_boxes.meeting({point, point});
         return same.empty() ? add(point) : same[0];
@@ -47,7 +46,7 @@ std::vector<Outline::Segment> Outline::segments_of(const std::vector<Line> &line
   std::vector<Segment> segments;
   for (const Line &line : lines) {
     Index before = no_index;
-    for (const Vec2 point : thinned(line)) {
+    for (const Vec2 point : thinned(line, cell_size)) {
       const Index next = snapped(point, joining * cell_size(point));
       if (before != no_index && before != next) segments.push_back({before, next});
       before = next;
@@ -83,7 +82,7 @@ void Outline::make_regions(const std::vector<PolygonIndex::Polygon> &polygons, c
   }
 }
 
-Outline::Line Outline::thinned(const Line &line) const {
+Outline::Line Outline::thinned(const Line &line, const std::function<double(Vec2)> &cell_size) {
   Line kept{line.front()};
   for (std::size_t k = 1, last = 0; k + 1 < line.size(); ++k) {
     const double size = cell_size(line[k]);

@@ -11,8 +11,11 @@ class Outline {
 public:
   using Line = std::vector<Vec2>;
   /// Each of the `marks` that is within a cell of the outline gets a point on it.
-  Outline(std::vector<PolygonIndex::Polygon> polygons, const std::vector<Line> &lines, const std::vector<Vec2> &marks,
-          const std::function<double(Vec2)> &cell_size);
+  Outline(const std::vector<PolygonIndex::Polygon> &polygons, const std::vector<Line> &lines,
+          const std::vector<Vec2> &marks, const std::function<double(Vec2)> &cell_size);
+
+  /// Returns the line without the vertices that make short edges and hardly bend it.
+  static Line thinned(const Line &line, const std::function<double(Vec2)> &cell_size);
 
   struct Region {
     /// The outer one first. Each ends where it starts.
@@ -26,13 +29,12 @@ private:
   struct Segment {
     Index from, to;
   };
-  /// Thins the polygons' rings, and makes `edges` of them.
-  void add_edges(std::vector<PolygonIndex::Polygon> &polygons);
+  /// Makes `edges` of the polygons' rings.
+  void add_edges(const std::vector<PolygonIndex::Polygon> &polygons);
   /// Of the thinned lines, whose points are snapped to what is near.
   std::vector<Segment> segments_of(const std::vector<Line> &lines);
   /// Cuts edges and segments at the points on them, and gives each polygon the pieces that lie inside it.
   void make_regions(const std::vector<PolygonIndex::Polygon> &polygons, const std::vector<Segment> &segments);
-  Line thinned(const Line &line) const;
   Index add(Vec2 point);
   /// A point that is there already, or on the outline, if either is within `reach`.
   Index snapped(Vec2 point, double reach);

@@ -22,9 +22,10 @@ const Detail users_detail{.edge = 0.3, .shift = 0.15, .passage = 0.1};
 /// A domain that is itself narrow for its cells must not be lost, so it keeps finer detail until its area holds.
 std::vector<Polygon> without_fine_detail(const std::vector<Polygon> &polygons, const SizeFunction &sizes,
                                          const Frame &frame, const Location &file) {
-  constexpr double greatest_change = 0.02;
+  constexpr double greatest_change = 0.05;
+  constexpr double least_part = 1e-3;
   const double area = area_of(polygons);
-  for (double part = 1;; part /= 2) {
+  for (double part = 1; part > least_part; part /= 2) {
     const auto [result, closures] = coarsened(
         polygons, [&](Vec2 point) { return part * sizes(point); }, users_detail);
     if (std::abs(area_of(result) - area) > greatest_change * area) continue;
@@ -33,6 +34,15 @@ std::vector<Polygon> without_fine_detail(const std::vector<Polygon> &polygons, c
                             file.prefix(), first.x, first.y));
     return frame.local(frame.global(result));
   }
+  throw InputError(file, "the domain is thousands of times narrower than its cells. Lower 'Mesh/Cell size', or if the "
+                         "file is in degrees, set 'Mesh/Coordinates = geographic'.");
+}
+
+std::vector<Polygon> thinned(std::vector<Polygon> polygons, const SizeFunction &sizes) {
+  for (Polygon &polygon : polygons)
+    for (Frame::Line &ring : polygon)
+      if (Frame::Line fewer = Outline::thinned(ring, sizes); fewer.size() > 3) ring = fewer;
+  return polygons;
 }
 
 /// Without `is_mended`, it is the drawing of release 0.2, whose checkpoints need their mesh.
@@ -58,7 +68,7 @@ Drawing drawing_of(const MeshSettings &settings, const std::vector<Polygon> &giv
     for (const Frame::Line &ring : polygon)
       for (const Vec2 point : ring) finest = std::min(finest, size(point));
   polygons = frame.local(frame.global(ogr::without_slivers(polygons, sliver_width * finest)));
-  if (is_mended) polygons = without_fine_detail(polygons, size, frame, file);
+  polygons = is_mended ? without_fine_detail(polygons, size, frame, file) : thinned(polygons, size);
   Drawing drawing(settings, frame, polygons, size, sizes->n_cells());
   if (is_mended) drawing.recipe = scramble(drawing.recipe);
   return drawing;

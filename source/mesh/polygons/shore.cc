@@ -3,8 +3,8 @@
 namespace shoal {
 namespace {
 
-/// What is nearer than this part of a length touches it.
-constexpr double touching = 1e-6;
+/// A new edge keeps this part of its length away from other vertices.
+constexpr double clearance = 1e-3;
 
 /// True if two segments cross inside both.
 bool are_crossing(Vec2 a, Vec2 b, Vec2 c, Vec2 d) {
@@ -85,29 +85,49 @@ void Shore::split(Index edge, int pieces) {
   link(edge, start.after);
 }
 
-bool Shore::is_clear(const std::vector<Vec2> &corners, const std::vector<Index> &own) const {
+bool Shore::is_clear(const std::vector<Vec2> &corners, const std::vector<Index> &own,
+                     std::initializer_list<std::size_t> new_sides) const {
   Extent box;
   for (const Vec2 corner : corners) box.enclose(corner);
-  const double margin = touching * norm(box.size());
-  return std::ranges::none_of(edges_near(box_round(box.lower, box.upper, margin)), [&](Index edge) {
+  const auto side = [&](std::size_t k) { return std::pair(corners[k], corners[(k + 1) % corners.size()]); };
+  const auto is_in_way = [&](Index edge) {
     const Vec2 point = vertices[edge].point;
     const bool is_other = std::ranges::count(own, edge) == 0;
-    bool is_inside = false;
-    for (std::size_t k = 0; k < corners.size(); ++k) {
-      const Vec2 a = corners[k];
-      const Vec2 b = corners[(k + 1) % corners.size()];
-      if (are_crossing(a, b, point, after(edge)) || (is_other && distance_to_segment(point, a, b) < margin))
+    for (const std::size_t k : new_sides)
+      if (const auto [a, b] = side(k); are_crossing(a, b, point, after(edge)) ||
+                                       (is_other && distance_to_segment(point, a, b) < clearance * norm(b - a)))
         return true;
-      is_inside = is_inside != ((a.y > point.y) != (b.y > point.y) && (cross(a - point, b - point) > 0) == (b.y > a.y));
-    }
-    return is_other && is_inside;
-  });
+    bool is_inside = false;
+    for (std::size_t k = 0; k < corners.size() && is_other; ++k)
+      if (const auto [a, b] = side(k);
+          (a.y > point.y) != (b.y > point.y) && (cross(a - point, b - point) > 0) == (b.y > a.y))
+        is_inside = !is_inside;
+    return is_inside;
+  };
+  return std::ranges::none_of(edges_near(box_round(box.lower, box.upper, clearance * norm(box.size()))), is_in_way);
+}
+
+bool Shore::move(Index vertex, Vec2 point) {
+  const Index from = vertices[vertex].before;
+  const Index to = vertices[vertex].after;
+  const std::vector corners{before(vertex), vertices[vertex].point, after(vertex), point};
+  if (!is_clear(corners, {from, vertex, to}, {}) ||
+      std::ranges::any_of(edges_near(extent_of({{corners}})), [&](Index edge) {
+        return edge != from && edge != vertex &&
+               (are_crossing(corners[0], point, vertices[edge].point, after(edge)) ||
+                are_crossing(point, corners[2], vertices[edge].point, after(edge)));
+      }))
+    return false;
+  vertices[vertex].point = point;
+  link(from, vertex);
+  link(vertex, to);
+  return true;
 }
 
 bool Shore::remove(Index vertex) {
   const Index from = vertices[vertex].before;
   const Index to = vertices[vertex].after;
-  if (!is_clear({before(vertex), vertices[vertex].point, after(vertex)}, {from, vertex, to})) return false;
+  if (!is_clear({before(vertex), vertices[vertex].point, after(vertex)}, {from, vertex, to}, {2})) return false;
   vertices[vertex].is_removed = true;
   if (vertices[to].after == from) vertices[from].is_removed = vertices[to].is_removed = true;
   else link(from, to);
@@ -119,7 +139,7 @@ bool Shore::collapse(Index edge, Vec2 point) {
   const Index end = vertices[edge].after;
   const Index to = vertices[end].after;
   if (to == from ||
-      !is_clear({before(edge), vertices[edge].point, after(edge), after(end), point}, {from, edge, end, to}))
+      !is_clear({before(edge), vertices[edge].point, after(edge), after(end), point}, {from, edge, end, to}, {3, 4}))
     return false;
   vertices[edge].point = point;
   vertices[end].is_removed = true;
@@ -136,7 +156,7 @@ bool Shore::dam(Index edge, Index other) {
     if (ends[k] == ends[(k + 1) % 4])
       return cross(corners[k] - before(ends[k]), after(ends[k]) - corners[k]) > 0 && remove(ends[k]);
   const bool is_water = cross(corners[2] - corners[0], corners[3] - corners[1]) > 0;
-  if (!is_water || !is_clear(corners, ends) || are_crossing(corners[1], corners[2], corners[3], corners[0]))
+  if (!is_water || !is_clear(corners, ends, {1, 3}) || are_crossing(corners[1], corners[2], corners[3], corners[0]))
     return false;
   for (const std::size_t k : {0, 2}) {
     const Index to = ends[(k + 3) % 4];

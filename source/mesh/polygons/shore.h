@@ -34,6 +34,7 @@ public:
   void reindex();
 
   // Each of these does nothing, and returns false, if another part of the shore is in the way.
+  bool move(Index vertex, Vec2 point);
   /// A ring of three vertices goes as a whole.
   bool remove(Index vertex);
   /// Puts one vertex at `point` in place of an edge's two ends.
@@ -42,8 +43,9 @@ public:
   bool dam(Index edge, Index other);
 
 private:
-  /// True if no other vertex lies in the ring of `corners`, and no other edge meets its sides.
-  bool is_clear(const std::vector<Vec2> &corners, const std::vector<Index> &own) const;
+  /// True if no other vertex lies in the ring of `corners`, and nothing meets those of its sides that are new.
+  bool is_clear(const std::vector<Vec2> &corners, const std::vector<Index> &own,
+                std::initializer_list<std::size_t> new_sides) const;
   void link(Index from, Index to);
 
   std::vector<Vertex> vertices;

@@ -14,8 +14,8 @@ constexpr double contour_step = 0.25;
 /// The most points at which it is sought, and the most cells along it.
 constexpr double search_points = 9e6;
 constexpr double most_coast_cells = 2e6;
-/// A water that is apart from the largest must have the area of this many squares of the coast's size.
-constexpr double least_water = 25;
+/// A water that is apart from the largest must have this part of its area. Less is a scrap that the rim has cut off.
+constexpr double least_water = 0.05;
 /// A point is on the rim within this part of that size.
 constexpr double rim_tolerance = 0.1;
 
@@ -109,8 +109,9 @@ std::vector<Frame::Polygon> Coast::below_coast_level(double finest) {
 void Coast::drop_ponds() {
   const auto area = [](const Frame::Polygon &polygon) { return area_of(polygon); };
   std::ranges::iter_swap(sea.begin(), std::ranges::max_element(sea, {}, area));
+  const double largest = area(sea[0]);
   const auto is_pond = [&](const Frame::Polygon &polygon) {
-    return area(polygon) < least_water * square(size(polygon[0][0])) ||
+    return area(polygon) < least_water * largest ||
            std::ranges::none_of(polygon[0], [&](Vec2 point) { return is_on_rim(point); });
   };
   sea.erase(std::remove_if(sea.begin() + 1, sea.end(), is_pond), sea.end());
