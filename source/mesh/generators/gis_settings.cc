@@ -3,7 +3,7 @@
 #include "base/limits.h"
 #include "input/field/file_sources.h"
 #include "input/field/named_fields.h"
-#include "input/grids/lattice.h"
+#include "input/grids/gridded_data.h"
 #include "input/text/text_file.h"
 #include "mesh/generators/gis.h"
 #include <shoal/base/log.h>
@@ -97,10 +97,17 @@ Crs::Pointer domain_crs(const ParameterFile::Setting &domain, const std::string 
 /// That of the field's first file, as for a domain.
 Crs::Pointer sea_crs(ParameterFile::Setting sea, const std::string &coordinates, FieldContext &context) {
   if (coordinates == "geographic") return nullptr;
-  for (const std::string &part : alternatives(unquoted(sea.value)))
-    if (sea.value = unquoted(part); lower_case(sea.value).starts_with("file:"))
-      return domain_crs(sea, coordinates, context);
-  return nullptr;
+  sea.value = unquoted(alternatives(unquoted(sea.value))[0]);
+  if (!lower_case(sea.value).starts_with("file:")) return nullptr;
+  const NamedFile file = file_of(sea);
+  // GDAL finds no system in a netCDF file that only has longitudes and latitudes.
+  if (const auto format = GridFile::format_of(file.path))
+    if (const auto data = GridFile::open(*format, {file.path, sea.where, file.context, false})->named(file.part);
+        data && data->lattice) {
+      const auto [crs, in_degrees] = data->lattice(0)->coordinates;
+      return crs || !in_degrees ? crs : Crs::from_text("EPSG:4326");
+    }
+  return domain_crs(sea, coordinates, context);
 }
 
 Crs::Pointer given_crs(const Section &section, const std::string &text, const std::string &coordinates) {

@@ -1,5 +1,4 @@
 #include "mesh/sea/coast.h"
-#include "input/grids/gridded_data.h"
 #include "input/layer/ogr_shapes.h"
 #include "mesh/sea/contour.h"
 #include <shoal/base/log.h>
@@ -29,7 +28,6 @@ Coast::Coast(const SeaSettings &settings, const Frame &frame, const std::vector<
       const auto [from, to] = rim.emplace_back(std::array{polygon[0][k - 1], polygon[0][k]});
       rim_boxes.add(box_round(from, to, rim_tolerance * std::max(size(from), size(to))));
     }
-  require_cover();
   sea = frame.local(frame.global(ogr::intersection(below_coast_level(finest), region)));
   if (sea.empty())
     settings.section.fail("Sea", fmt::format("is nowhere below the coast's level of {:g} m. Check the corners, and "
@@ -59,20 +57,6 @@ bool Coast::is_on_rim(Vec2 point) const {
   return std::ranges::any_of(rim_boxes.meeting({point, point}), [&](Index k) {
     return distance_to_segment(point, rim[k][0], rim[k][1]) < rim_tolerance * size(point);
   });
-}
-
-// Missing pixels are land, but the end of a raster must not be taken for a coast.
-void Coast::require_cover() const {
-  constexpr double probes_per_diagonal = 100;
-  for (const auto &[from, to] : rim)
-    for (int k = 0, n = static_cast<int>(probes_per_diagonal * norm(to - from) / norm(frame.size)) + 1; k < n; ++k)
-      try {
-        settings.elevation(frame.global(from + 1. * k / n * (to - from)));
-      } catch (const OffRaster &) {
-        throw;
-      } catch (const InputError &) {
-        continue;
-      }
 }
 
 std::vector<Frame::Polygon> Coast::below_coast_level(double finest) {

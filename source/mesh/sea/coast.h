@@ -24,7 +24,6 @@ public:
   double still_level;
 
 private:
-  void require_cover() const;
   std::vector<Frame::Polygon> below_coast_level(double finest);
   /// Drops the ponds, which are small or have no way to the rim. The largest water always stays.
   void drop_ponds();

@@ -1,6 +1,7 @@
 // The water of a field of elevations, meshed by Gmsh.
 
 #include "input/gdal.h"
+#include "input/grids/gridded_data.h"
 #include "mesh/generators/gis.h"
 #include "mesh/polygons/cell_sizes.h"
 #include "mesh/polygons/drawing.h"
@@ -14,16 +15,67 @@ namespace {
 
 using Polygon = Frame::Polygon;
 
+std::vector<Polygon> rectangle(Vec2 low, Vec2 high) { return {{{low, {high.x, low.y}, high, {low.x, high.y}, low}}}; }
+
+/// Missing pixels are land, but the end of a raster must not be taken for a coast.
+void require_cover(const Field &elevation, const std::vector<Polygon> &region) {
+  const double spacing = norm(extent_of(region).size()) / 100;
+  const auto probe = [&](Vec2 point) {
+    try {
+      elevation(point);
+    } catch (const OffRaster &) {
+      throw;
+    } catch (const InputError &) { // The pixel is missing.
+    }
+  };
+  for (const Polygon &polygon : region)
+    for (std::size_t k = 1; k < polygon[0].size(); ++k) {
+      const Vec2 along = polygon[0][k] - polygon[0][k - 1];
+      const int pieces = static_cast<int>(norm(along) / spacing) + 1;
+      for (int piece = 0; piece < pieces; ++piece) probe(polygon[0][k - 1] + 1. * piece / pieces * along);
+    }
+}
+
+/// The largest box that the raster covers, which is less than its extent if it lies askew.
+std::vector<Polygon> box_of_raster(const SeaSettings &sea) {
+  const Extent extent = sea.elevation.extent();
+  if (extent.is_empty())
+    sea.section.fail("Sea",
+                     "has no extent of its own. Set 'Lower corner' and 'Upper corner', or give a polygon as 'Domain'.");
+  constexpr double step = 0.002;
+  constexpr int most_steps = 125;
+  for (int k = 0;; ++k) try {
+      std::vector<Polygon> box =
+          rectangle(extent.lower + k * step * extent.size(), extent.upper - k * step * extent.size());
+      require_cover(sea.elevation, box);
+      return box;
+    } catch (const OffRaster &) {
+      if (k == most_steps) throw;
+    }
+}
+
 /// The polygons of Domain, or the box of the corners, or that of the raster.
 std::vector<Polygon> region_of(const MeshSettings &settings) {
-  if (!settings.gis->domain.empty()) return domain_polygons(settings);
-  const Section &section = settings.section;
-  const auto [low, high] =
-      section.is_set("Upper corner") ? Extent{settings.lower, settings.upper} : settings.gis->sea->elevation.extent();
-  if (low.x > high.x)
-    section.fail("Sea",
-                 "has no extent of its own. Set 'Lower corner' and 'Upper corner', or give a polygon as 'Domain'.");
-  return {{{low, {high.x, low.y}, high, {low.x, high.y}, low}}};
+  const GisSettings &gis = *settings.gis;
+  if (gis.domain.empty() && !settings.section.is_set("Upper corner")) return box_of_raster(*gis.sea);
+  std::vector<Polygon> region =
+      gis.domain.empty() ? rectangle(settings.lower, settings.upper) : domain_polygons(settings);
+  require_cover(gis.sea->elevation, region);
+  return region;
+}
+
+/// Returns about how many triangles the water would have if all were of the size `largest`. It is quickly known.
+double fewest_cells(const SeaSettings &sea, const Frame &frame, const std::vector<Polygon> &region,
+                    const SizeFunction &largest) {
+  constexpr int side = 40;
+  const PolygonIndex index(region);
+  double count = 0;
+  for (int row = 0; row < side; ++row)
+    for (int column = 0; column < side; ++column)
+      if (const Vec2 point = scaled(frame.size, {column + 0.5, row + 0.5}) / side;
+          index.find(point) != no_index && sea.elevation.value_or_gap(frame.global(point)) < sea.coast_level)
+        count += 4 / std::sqrt(3) * frame.size.x * frame.size.y / square(side * largest(point));
+  return count;
 }
 
 Frame frame_of(const MeshSettings &settings, const Extent &extent) {
@@ -107,6 +159,9 @@ CoarseMesh sea_mesh(const MeshSettings &settings) {
   const std::vector<Polygon> region = frame.local(given);
   const SeaSizes::Limits limits = limits_of(settings, frame);
   const std::pair asked = asked_sizes(settings, frame, region, limits.largest);
+  require_few_cells(settings, fewest_cells(*settings.gis->sea, frame, region, [&](Vec2 point) {
+                      return std::min(frame.stretch(point) * limits.largest, asked.first(point));
+                    }));
 
   const double factor = triangle_factor(settings);
   const double least_stretch = std::min({frame.stretch({}), frame.stretch(frame.size), 1.});
