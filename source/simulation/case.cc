@@ -77,7 +77,8 @@ Case::Case(ParameterFile file, Purpose purpose)
   if (const std::string wish = top.subsection("Bed").choice(
           "Subgrid", "auto", {"auto", "true", "false"},
           "Whether godunov sees the terrain within each cell. With auto it does if the bed is a raster that is finer "
-          "than the mesh, or if an outline or an obstacle cuts through cells. Unless it is false, gwce gets a levee "
+          "than a mesh other than Mesh/Sea's, or if an outline or an obstacle cuts through cells. Unless it is false, "
+          "gwce gets a levee "
           "along each ridge that its nodes miss.");
       wish != "auto")
     subgrid = wish == "true";
@@ -255,13 +256,18 @@ void Case::choose_terrain() {
     mesh_settings.keeps_cut_cells = false;
     make_mesh();
     problem.attach(*mesh);
-  } else if (subgrid.value_or(mesh->open_ground || has_finer_bed(problem))) {
+  } else if (subgrid.value_or(mesh->open_ground || (has_finer_bed(problem) && !mesh_settings.gis->sea))) {
     problem.terrain = std::make_shared<const Terrain>(problem, subgrid == true, adaptivity.levels > 0);
     sees_ridges = true;
   }
 }
 
 void Case::add_ridges() {
+  // The mesh of a sea follows its land, but for the islands that it has dropped on purpose.
+  if (const auto &sea = mesh_settings.gis->sea; sea && !sea->has_flood_plain()) {
+    sees_ridges = true;
+    return;
+  }
   if (scheme_name != "gwce" || !scheme().takes_levees(problem) || !problem.equations.finite_amplitude ||
       !has_finer_bed(problem) || mesh_settings.metric.period != Vec2{} || subgrid == false)
     return;

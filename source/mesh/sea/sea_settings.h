@@ -12,6 +12,9 @@ struct SeaSettings {
   /// Returns the elevation as the bed of the case. Where it has no data, the bed is at the coast's level.
   Field bed() const;
 
+  /// Without one, the mesh ends where the land begins, and its only dry places are those of its shore.
+  bool has_flood_plain() const { return coast_level > 0; }
+
   Section section;
   Field elevation;
   double coast_level;

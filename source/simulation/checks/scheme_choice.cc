@@ -1,4 +1,5 @@
 #include "simulation/checks/scheme_choice.h"
+#include "mesh/generators/gis.h"
 #include "mesh/generators/open_ground.h"
 #include "physics/structures/structures.h"
 #include <shoal/base/text.h>
@@ -114,6 +115,8 @@ SchemeChoice scheme_for(const Problem &problem, const Mesh &mesh) {
   if (problem.has_wind() || problem.has_pressure()) return {"gwce", "the weather drives the water"};
   if (has_moving_sea(problem) && !start.is_mostly_land && !(start.has_land && problem.has_rain()))
     return {"gwce", "the sea's level drives the water"};
+  if (const auto &sea = mesh.settings.gis->sea; sea && !sea->has_flood_plain() && !start.is_mostly_land)
+    return {"gwce", "the mesh is a sea that ends at its shore"};
   if (start.has_land) return {"godunov", "water may flood dry land"};
   return {"gwce", "the water starts smooth, and covers the whole mesh"};
 }
