@@ -197,6 +197,7 @@ Coarsened coarsened(const std::vector<Frame::Polygon> &polygons, const SizeFunct
   Coarsening work(polygons, size, detail);
   // Passages are measured while the shore still has its shape. Chords narrow them later, which is no reason to close
   // them unless they would then make small cells.
+  work.split_long_edges();
   work.remove_short_edges(detail.passage / 3);
   work.split_long_edges();
   work.close_passages(detail.passage);

@@ -69,8 +69,9 @@ public:
   void require_known_times(const std::vector<std::string> &names) const {
     for (std::size_t column = 0; column < table.n_columns(); ++column) {
       const std::string &own = table.name(column);
-      const bool is_like = own.find("time") != std::string::npos || own.find("rise") != std::string::npos ||
-                           own.find("rupt") != std::string::npos || !did_you_mean(own, {"time", "rise time"}).empty();
+      const bool is_like =
+          own == "t0" || std::ranges::any_of(std::array{"time", "ris", "rupt", "onset", "duration"},
+                                             [&](const char *part) { return own.find(part) != std::string::npos; });
       if (is_like && std::ranges::none_of(names, [&](const std::string &name) { return find(name) == column; }))
         throw InputError(file, "the column '" + table.title(column) +
                                    "' is not known. Call it 'time' or 'rise_time', or remove it.");
