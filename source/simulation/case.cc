@@ -287,6 +287,9 @@ void Case::add_ridges() {
 void Case::prepare(bool resumes) {
   if (resumes && mpi::any(Checkpoint::exists(output.directory))) {
     *mesh_settings.generated = checkpoint.emplace(output.directory).generated;
+    const auto gis = std::make_shared<GisSettings>(*mesh_settings.gis);
+    gis->is_unmended = checkpoint->generated.maker.empty();
+    mesh_settings.gis = gis;
     if ((scheme_name == "auto" || !scheme_reason.empty()) && schemes.contains(checkpoint->scheme())) {
       scheme_name = checkpoint->scheme();
       scheme_reason = "the checkpoint has it";

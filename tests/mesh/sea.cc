@@ -1,6 +1,7 @@
 // Meshes of seas and of polygons that have fine detail.
 
 #include "input/fields.h"
+#include "mesh/generators/gis.h"
 #include "mesh/grid/grid_builder.h"
 
 #include <nlohmann/json.hpp>
@@ -257,6 +258,20 @@ TEST_F(Polygons, KeepThinWallsAndANarrowDomain) {
   const Meshed flume({"Mesh/Cell size=20", polygon("[[0,0],[100,0],[100,1],[0,1],[0,0]]")});
   EXPECT_GE(flume.least_angle, 25);
   EXPECT_NEAR(flume.area, 100, 5);
+}
+
+TEST_F(Polygons, KeepTheirSliversForACheckpointThatHasThem) {
+  const Case the_case(ParameterFile(prm(), {"Mesh/Cell size=100", polygon("[[0,0],[3000,0],[3000,400],[0,0]]")}));
+  MeshSettings settings = the_case.mesh_settings;
+  const auto gis = std::make_shared<GisSettings>(*settings.gis);
+  settings.gis = gis;
+  // First as for a checkpoint that carries no mesh, then for one that carries that mesh, and then for a new run.
+  gis->is_unmended = true;
+  EXPECT_EQ(Mesh(settings).lower.x, 0);
+  gis->is_unmended = false;
+  EXPECT_EQ(Mesh(settings).lower.x, 0);
+  *settings.generated = {};
+  EXPECT_GT(Mesh(settings).lower.x, 50);
 }
 
 TEST_F(Polygons, FromTheContoursOfWholeMetresKeepTheirAngles) {

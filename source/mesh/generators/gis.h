@@ -20,6 +20,8 @@ struct GisSettings {
   std::optional<SeaSettings> sea;
   /// Multiplies the size of the domain's cells.
   double size_factor = 1;
+  /// The run resumes from a checkpoint that is too old to carry its mesh, so polygons are meshed as they were then.
+  bool is_unmended = false;
   std::vector<LineFeature> break_lines, boundary_lines;
 };
 

@@ -78,7 +78,8 @@ private:
   /// Returns the triangle with its shortest side first, so that its last corner has the least angle.
   Triangle from_shortest_side(Triangle triangle) const {
     const auto side = [&](std::size_t k) { return length({triangle[k], triangle[(k + 1) % 3]}); };
-    std::ranges::rotate(triangle, triangle.begin() + std::ranges::min({0, 1, 2}, {}, side));
+    const std::array sides{side(0), side(1), side(2)};
+    std::rotate(triangle.begin(), triangle.begin() + (std::ranges::min_element(sides) - sides.begin()), triangle.end());
     return triangle;
   }
 
@@ -186,6 +187,10 @@ private:
 
 CoarseMesh with_wide_angles(const CoarseMesh &mesh, std::vector<Vec2> corners, const SizeFunction &size,
                             bool opens_channels) {
+  const auto is_wide = [&](const CoarseMesh::Cell &cell) {
+    return least_angle_of(mesh.points[cell[0]], mesh.points[cell[1]], mesh.points[cell[2]]) >= wanted_angle;
+  };
+  if (!opens_channels && std::ranges::all_of(mesh.cells, is_wide)) return mesh;
   Mending work(mesh, std::move(corners), size);
   if (opens_channels) work.open_channels();
   work.mend();

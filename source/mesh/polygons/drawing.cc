@@ -178,6 +178,7 @@ CoarseMesh Drawing::triangles(const Location &file, GeneratedMesh &generated) co
 
 CoarseMesh Drawing::mended_triangles(const Location &file, GeneratedMesh &generated) const {
   CoarseMesh mesh = with_wide_angles(triangles(file, generated), outline.points, sizes, is_coast);
+  mesh.edges.clear();
   const auto angle = [&](const CoarseMesh::Cell &cell) {
     return least_angle_of(mesh.points[cell[0]], mesh.points[cell[1]], mesh.points[cell[2]]);
   };

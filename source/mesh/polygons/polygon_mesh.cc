@@ -101,8 +101,8 @@ CoarseMesh polygon_mesh(const MeshSettings &settings) {
   const std::vector<Polygon> polygons = domain_polygons(settings);
   const Location file{path_and_part(settings.gis->domain).first.string()};
   GeneratedMesh &generated = *settings.generated;
-  Drawing drawing = drawing_of(settings, polygons, file, true);
-  bool is_mended = true;
+  bool is_mended = !settings.gis->is_unmended;
+  Drawing drawing = drawing_of(settings, polygons, file, is_mended);
   if (!generated.maker.empty() && generated.recipe != drawing.recipe)
     if (Drawing earlier = drawing_of(settings, polygons, file, false); earlier.recipe == generated.recipe) {
       drawing = std::move(earlier);

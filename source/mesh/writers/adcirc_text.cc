@@ -19,6 +19,8 @@ struct Segment {
   std::optional<Code> code;
   /// One for each node, or pair of nodes.
   std::vector<std::string> rows;
+
+  bool has_pairs() const { return code && (*code == inner_weir || *code == piped_weir); }
 };
 
 /// Returns the smoothest values at the nodes of a string whose means are those of its edges.
@@ -107,8 +109,9 @@ Segment plain_segment(const CoarseMesh &mesh, const BoundaryString &string, Boun
 std::string list_of(const std::vector<Segment> &segments, const std::string &kind) {
   std::size_t n_nodes = 0;
   std::string text;
-  for (const auto &[name, code, rows] : segments) {
-    n_nodes += rows.size() * (code == inner_weir || code == piped_weir ? 2 : 1);
+  for (const Segment &segment : segments) {
+    const auto &[name, code, rows] = segment;
+    n_nodes += rows.size() * (segment.has_pairs() ? 2 : 1);
     text += fmt::format("{}{} ! name: {}\n{}\n", rows.size(), code ? fmt::format(" {}", int{*code}) : "", name,
                         fmt::join(rows, "\n"));
   }
@@ -135,9 +138,8 @@ std::string adcirc_text(CoarseMesh mesh, const std::vector<BoundaryRole> &roles,
     else if (string.weirs[0] % 2 == 0) others.push_back(weir_segment(mesh, string, facing));
   }
   // ADCIRC wants the outer boundaries before the inner ones.
-  std::ranges::stable_partition(others, [](const Segment &own) {
-    return own.code != island && own.code != inner_weir && own.code != piped_weir;
-  });
+  std::stable_partition(others.begin(), others.end(),
+                        [](const Segment &own) { return own.code != island && !own.has_pairs(); });
   return text + list_of(open, "open") + list_of(others, "land");
 }
 

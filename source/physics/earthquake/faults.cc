@@ -46,7 +46,7 @@ public:
   std::vector<double> required(const std::string &name, const std::string &unit, Bounds bounds = {}) const {
     const std::optional<std::size_t> found = find(name);
     const std::size_t column = found ? *found : table.column(name);
-    const std::vector<double> values = table.numbers(column, unit);
+    std::vector<double> values = table.numbers(column, unit);
     for (std::size_t row = 0; row < values.size(); ++row)
       if (values[row] < bounds.least || values[row] > bounds.most || (bounds.excludes_least && values[row] == 0))
         throw InputError(table.location(row), fmt::format("'{}' is {}, but must be {}. Correct it.",
