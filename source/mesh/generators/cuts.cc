@@ -54,6 +54,10 @@ public:
       if (other != corner) twins[twins[corner] = other] = corner;
     });
     is_cut.resize(twins.size());
+    is_on_outline.resize(coarse.points.size());
+    for_corners([&](Corner corner) {
+      if (twins[corner] == no_index) is_on_outline[point(corner)] = true;
+    });
     find_narrow_channels();
     for (const Cut &cut : cuts) mark(cut);
   }
@@ -236,10 +240,17 @@ private:
       is_cut[corner] = is_cut[twin] = true;
       const Corner left = cross(*along, centre(corner) - centre(twin)) > 0 ? corner : twin;
       own.edges.emplace_back(left, stretch_of(left, *along));
-      slivers.push_back(
-          {place(left), place(next(left)), lines.nearest_point(place(next(left))), lines.nearest_point(place(left))});
+      slivers.push_back(sliver_of(left, lines));
     });
     settle_lengths(own.edges);
+  }
+
+  /// An edge that ends on the outline is drawn on beyond it, so as to leave no wedge there.
+  Slivers::Sliver sliver_of(Corner edge, const LineIndex &lines) const {
+    const Vec2 along = place(next(edge)) - place(edge);
+    const Vec2 from = place(edge) - (is_on_outline[point(edge)] ? 1 : 0) * along;
+    const Vec2 to = place(next(edge)) + (is_on_outline[point(next(edge))] ? 1 : 0) * along;
+    return {from, to, lines.nearest_point(to), lines.nearest_point(from)};
   }
 
   LeveeStretch stretch_of(Corner edge, Vec2 along) const {
@@ -349,7 +360,8 @@ private:
   LeveeLines all_lines;
   /// By cell.
   std::map<Index, Vec2> channel_points;
-  std::vector<bool> is_cut;
+  /// By corner, and by point.
+  std::vector<bool> is_cut, is_on_outline;
   std::vector<Marked> marked;
 };
 

@@ -82,8 +82,12 @@ Spot CellSpots::beyond(Vec2 inside, Vec2 point) const {
 std::vector<PoolContent> initial_contents(const Problem &problem, const CellOutline &outline, const CellTerrain &cell) {
   // Of a level [m].
   constexpr double round_off = 1e-9;
+  // A surface is about level if its range is under this part of the mean depth.
+  constexpr double greatest_range = 0.1;
   struct Levels {
     double lowest = infinity, highest = -infinity, lowest_dry_ground = infinity;
+    /// The integrals of 1 and of the level over the wet samples.
+    double wet_area = 0, sum = 0;
   };
   const Survey survey = problem.terrain->survey(outline);
   std::vector<PoolContent> contents(cell.pools.size());
@@ -98,16 +102,20 @@ std::vector<PoolContent> initial_contents(const Problem &problem, const CellOutl
       own.lowest_dry_ground = std::min(own.lowest_dry_ground, sample.ground);
       continue;
     }
-    own = {std::min(own.lowest, water.elevation), std::max(own.highest, water.elevation), own.lowest_dry_ground};
+    own = {std::min(own.lowest, water.elevation), std::max(own.highest, water.elevation), own.lowest_dry_ground,
+           own.wet_area + sample.area, own.sum + sample.area * water.elevation};
     contents[pool].perched = 1;
     contents[pool].volume += sample.area * water.depth;
     contents[pool].momentum += sample.area * water.discharge;
   }
-  // A level surface must be level by the table too, or a lake would not rest.
+  // A table's rows are coarse in deep water. So a surface that is about level has its level by the table, and not its
+  // volume by the samples, or a lake would not rest.
   for (Index pool = 0; pool < contents.size(); ++pool)
     if (const Levels &own = levels[pool];
-        contents[pool].volume > 0 && own.highest < std::min(own.lowest, own.lowest_dry_ground) + round_off) {
-      const double volume = cell.pools[pool].table.at_level(own.lowest).storage;
+        contents[pool].volume > 0 && own.lowest < own.lowest_dry_ground + round_off &&
+        own.highest - own.lowest < round_off + greatest_range * contents[pool].volume / own.wet_area) {
+      const double volume =
+          cell.pools[pool].table.at_level(own.lowest == own.highest ? own.lowest : own.sum / own.wet_area).storage;
       contents[pool] = {volume, volume / contents[pool].volume * contents[pool].momentum};
     }
   return contents;
