@@ -267,6 +267,9 @@ void Case::make_mesh() {
 }
 
 void Case::choose_terrain() {
+  // Beyond the shelf, tables cost ten times as much and only damp the waves [m].
+  constexpr double shelf_depth = 200;
+  const bool is_sea = mesh_settings.gis->sea || problem.greatest_depth > shelf_depth;
   if (!scheme().takes_subgrid(problem)) {
     if (subgrid == true && stored_flow == nullptr)
       top.subsection("Bed").fail("Subgrid", "needs godunov, with both nonlinear terms and its own drying. Set "
@@ -275,7 +278,7 @@ void Case::choose_terrain() {
     mesh_settings.keeps_cut_cells = false;
     make_mesh();
     problem.attach(*mesh);
-  } else if (subgrid.value_or(mesh->open_ground || (has_finer_bed(problem) && !mesh_settings.gis->sea))) {
+  } else if (subgrid.value_or(mesh->open_ground || (has_finer_bed(problem) && !is_sea))) {
     problem.terrain = std::make_shared<const Terrain>(problem, subgrid == true, adaptivity.levels > 0);
     sees_ridges = true;
   }

@@ -6,6 +6,18 @@
 namespace shoal {
 namespace {
 
+/// Water that enters at a given level brings its velocity head for nothing, so a jet can feed itself. Returns the part
+/// of that head which is beyond that of a strong tidal stream [m].
+double excess_head(const Equations &equations, const Water &inside, Vec2 normal) {
+  // That stream is a progressive wave's of this amplitude [m], within these speeds [m/s].
+  constexpr double great_amplitude = 3, slowest = 0.5, fastest = 2;
+  if (!equations.advection || inside.depth <= 0) return 0;
+  const double celerity = std::sqrt(equations.gravity * inside.depth);
+  const double stream = std::clamp(great_amplitude / inside.depth * celerity, slowest, fastest);
+  const double entering = std::min(-dot(equations.velocity(inside), normal), celerity);
+  return entering > stream ? (square(entering) - square(stream)) / (2 * equations.gravity) : 0;
+}
+
 /// level = mean + ramp * (residual + sum f A cos(w t + V - phase)).
 class Tide final : public BoundaryCondition {
 public:
@@ -44,7 +56,7 @@ public:
     for (std::size_t i = 0; i < sites.size(); ++i) is_land[i] = sites[i].bed > mean(sites[i].point, problem.start_time);
     std::ranges::copy(atlas->phasors(points_of(sites), is_land), std::back_inserter(phasors));
     const Rule rule = [this, sites, phasors, &problem, kind = kinds()[0], means = Sampler(mean, points_of(sites)),
-                       residuals = Sampler(residual, points_of(sites))](double time, std::span<const Water> /*inside*/,
+                       residuals = Sampler(residual, points_of(sites))](double time, std::span<const Water> inside,
                                                                         std::span<Prescription> result) mutable {
       const Column &level = means.at(time);
       const Column &added = residuals.at(time);
@@ -58,6 +70,8 @@ public:
           result[i].elevation +=
               dot(turn, steady ? phasors[w * sites.size() + i] : waves[w].phasor(sites[i].point, time));
       }
+      for (std::size_t i = 0; i < sites.size() && !radiating && !problem.as_published; ++i)
+        result[i].elevation -= excess_head(problem.equations, inside[i], sites[i].normal);
       // A wave that travels inward carries the discharge c (level - mean).
       for (std::size_t i = 0; i < sites.size() && radiating; ++i)
         result[i].discharge = std::sqrt(problem.equations.gravity * std::max(0., level[i] - sites[i].bed)) *

@@ -2,6 +2,7 @@
 
 #include "schemes/godunov/kernels.h"
 #include "schemes/godunov/slopes.h"
+#include "schemes/godunov/steep_relief.h"
 
 namespace shoal::simd {
 namespace {
@@ -182,6 +183,19 @@ template <Index Faces> SHOAL_INLINE Real boost_of(const Cells<Faces> &cells, Mas
   return 1. + (has_four & is_flat & ~cells.is_thin ? boost : zero);
 }
 
+/// Returns the part of the slopes that steep relief leaves. A fall of the level, as in a dam break, is no relief.
+template <Index Faces> SHOAL_INLINE Real part_over_relief(const Cells<Faces> &cells) {
+  using namespace godunov::steep_relief;
+  // Over the range of the depths.
+  constexpr double least_fall = 0.1;
+  const Real deepest = cells.now.depth + cells.depth.high;
+  if (!any(deepest > least_depth)) return one;
+  const Real evenness = (cells.now.depth + cells.depth.low) / (deepest + tiny);
+  const Real fall = -cells.level.low / (cells.depth.high - cells.depth.low + tiny);
+  return saturated(greatest((evenness - least_evenness) * (1 / (full_evenness - least_evenness)),
+                            2. - deepest * (1 / least_depth), fall * (1 / least_fall) - 1.));
+}
+
 /// Barth and Jespersen's limiter, on the level, the depth and the velocity's components along and across its axis.
 template <Index Faces> SHOAL_INLINE void limit_slopes(Cells<Faces> &cells, const Sweep &sweep) {
   const Tables &tables = sweep.tables;
@@ -206,8 +220,9 @@ template <Index Faces> SHOAL_INLINE void limit_slopes(Cells<Faces> &cells, const
   const Mask has_four = abs(fourth_side.x) + abs(fourth_side.y) > 0.;
   const Real reach = reach_of(cells, tables, has_four);
   Real boost = boost_of(cells, has_four, slack);
-  cells.kept_slope = cells.level.limit(reach, slack * cells.now.depth + tiny, boost);
   cells.depth.limit(reach, slack * cells.now.depth + tiny, boost);
+  boost *= part_over_relief(cells);
+  cells.kept_slope = cells.level.limit(reach, slack * cells.now.depth + tiny, boost);
   // Water that enters at a given level has the cell's own speed. Carried upstream on a slope, that would feed jets.
   if (has_inflow_at_level(cells, tables))
     boost *= 1. - saturated(entering_speed(cells, tables) / (inward_part * (norm(velocity) + tiny)));

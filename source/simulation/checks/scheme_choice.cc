@@ -86,8 +86,8 @@ private:
 /// A level or a far field that changes in time, as a tide does.
 bool has_moving_sea(const Problem &problem) {
   return std::ranges::any_of(problem.boundaries.groups, [](const Boundaries::Assignment &group) {
-    return is_among(group.type, "elevation absorbing") &&
-           std::ranges::any_of(group.condition->data(), &Field::varies_in_time);
+    return group.type == "nested" || (is_among(group.type, "elevation absorbing") &&
+                                      std::ranges::any_of(group.condition->data(), &Field::varies_in_time));
   });
 }
 

@@ -1,5 +1,6 @@
 // A pool's limited slopes, and its water at its links half a step on.
 
+#include "schemes/godunov/steep_relief.h"
 #include "schemes/godunov/subgrid/pool_flow.h"
 
 namespace shoal::godunov {
@@ -118,17 +119,25 @@ void PoolFlow::fit_slopes(Index p) {
 
 // Among banks and islands, a slope that is fitted to the neighbours can feed waves. So there the surface slopes only as
 // far as friction and the other forces can hold it, and waves are of first order. So it is in a triangle on the
-// boundary, where a plane through two neighbours amplifies noise.
+// boundary, where a plane through two neighbours amplifies noise, and over the relief of a sea.
 void PoolFlow::restrain_slopes(Index p) {
   // The slope in a riffle, over that of uniform flow at the pool's mean depth.
   constexpr double greatest_excess = 4;
   Pool &pool = pools[p];
   double covered = 1;
+  double shallowest = pool.depth;
+  double deepest = pool.depth;
   for (const Index end : network.ends[p]) {
     covered = std::min(covered, ends[end].covered);
     if (is_at_boundary(end)) covered = pool.is_triangle() ? 0 : covered;
-    else if (ends[end ^ 1U].area > 0) covered = std::min(covered, ends[end ^ 1U].covered);
+    if (is_at_boundary(end) || ends[end ^ 1U].area <= 0) continue;
+    covered = std::min(covered, ends[end ^ 1U].covered);
+    shallowest = std::min(shallowest, ends[end ^ 1U].depth);
+    deepest = std::max(deepest, ends[end ^ 1U].depth);
   }
+  using namespace steep_relief;
+  const double even = (shallowest / deepest - least_evenness) / (full_evenness - least_evenness);
+  covered *= saturated(std::max(std::min(even, pool.plain), 2 - deepest / least_depth));
   if (covered == 1) return;
 
   const double speed = norm(pool.velocity);
