@@ -59,9 +59,10 @@ void describe(CLI::App &app, Arguments &arguments) {
   };
   CLI::App *run = add("run", "Runs one simulation", false);
   run->add_flag("--resume", arguments.resume, "Goes on from the last checkpoint");
-  run->add_option("--start-from", arguments.origin, "Begins at the last checkpoint in another run's folder");
+
   run->add_flag("--error-bars", arguments.error_bars, "Gives each quantity an error bar, from runs on other meshes");
-  add("check", "Reads a case and describes it, without running it", false);
+  for (CLI::App *command : {run, add("check", "Reads a case and describes it, without running it", false)})
+    command->add_option("--start-from", arguments.origin, "Begins at the last checkpoint in another run's folder");
   add("converge", "Runs a convergence or adaptivity study", true);
   add("project", "Makes a stored flow locally conservative", true)
       ->add_flag("--resume", arguments.resume, "Goes on from the last checkpoint");

@@ -174,6 +174,10 @@ void Checkpoint::require(const Identity &identity, const std::string &option) co
                                                     name, value, now->second, option));
 }
 
+bool Checkpoint::has(const Identity::value_type &entry) const {
+  return records(entry.first) && agree(stored.at(entry.first), entry.second);
+}
+
 // It is the clock's first number in every format.
 double Checkpoint::time() const {
   const CheckpointFile file(path);

@@ -29,9 +29,7 @@ public:
   /// it.
   void require(const Identity &identity, const std::string &option = "--resume") const;
   /// True if it has that entry of an identity.
-  bool has(const Identity::value_type &entry) const {
-    return records(entry.first) && stored.at(entry.first) == entry.second;
-  }
+  bool has(const Identity::value_type &entry) const;
   /// The clock's reading when it was written [s].
   double time() const;
   /// The one that was opened.

@@ -84,6 +84,18 @@ std::string bed_fingerprint(const Grid &grid, const Problem &problem) {
   return print.text();
 }
 
+std::string bed_change_fingerprint(const Grid &grid, const Problem &problem, double time) {
+  Fingerprint print;
+  for (Index cell = 0; cell < grid.n_owned_cells; ++cell) {
+    try {
+      print.add(grid.cell_keys[cell], problem.bed_change(grid.centres[cell], time), height_round_off);
+    } catch (const InputError &) {
+      // As for the bed, the data may have a gap where the scheme does not need them.
+    }
+  }
+  return print.text();
+}
+
 bool agree(const std::string &one, const std::string &other) {
   const std::size_t at = one.rfind(label);
   if (one == other || at == std::string::npos) return one == other;

@@ -12,6 +12,8 @@ namespace shoal {
 std::string mesh_fingerprint(const Mesh &mesh);
 /// Collective.
 std::string bed_fingerprint(const Grid &grid, const Problem &problem);
+/// Of how far the bed has moved by then. Collective.
+std::string bed_change_fingerprint(const Grid &grid, const Problem &problem, double time);
 
 /// True if two entries of an identity are the same, but for round-off in a fingerprint at their end.
 bool agree(const std::string &one, const std::string &other);

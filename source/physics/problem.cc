@@ -79,7 +79,13 @@ void Problem::read_initial_condition(const Section &section) {
   initial_x = flow[0];
   initial_y = flow[1];
   if (const auto state = is_empty && !exact ? parent_state(boundaries, start_time) : std::nullopt) {
-    std::tie(initial_elevation, initial_x, initial_y) = std::tuple_cat(*state);
+    // The parent's level has moved with the bed already, and the model moves this one with it again.
+    const auto unmoved = [this, level = (*state)[0]](Vec2 point, double /*time*/) {
+      return level(point) - bed_change(point, start_time);
+    };
+    initial_elevation = Field({unmoved}, section.where(), "Parent");
+    initial_x = (*state)[1];
+    initial_y = (*state)[2];
     initial_is_velocity = true;
   }
 }

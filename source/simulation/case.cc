@@ -77,9 +77,8 @@ Case::Case(ParameterFile file, Purpose purpose)
   if (const std::string wish = top.subsection("Bed").choice(
           "Subgrid", "auto", {"auto", "true", "false"},
           "Whether godunov sees the terrain within each cell. With auto it does if the bed is a raster that is finer "
-          "than a mesh other than Mesh/Sea's, or if an outline or an obstacle cuts through cells. Unless it is false, "
-          "gwce gets a levee "
-          "along each ridge that its nodes miss.");
+          "than the mesh and no sea, or if an outline or an obstacle cuts through cells. Unless it is false, gwce gets "
+          "a levee along each ridge that its nodes miss.");
       wish != "auto")
     subgrid = wish == "true";
   steady_tolerance = top.optional_number("Steady tolerance", "",

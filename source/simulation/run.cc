@@ -166,6 +166,7 @@ void Run::write_checkpoint() {
   if (identity.empty()) identity = the_case.identity();
   if (!identity.contains("bed") || the_case.adaptivity.levels > 0)
     identity["bed"] = bed_fingerprint(*model->grid, the_case.problem);
+  identity["change of the bed"] = bed_change_fingerprint(*model->grid, the_case.problem, model->time);
   Checkpoint::write(the_case.output.directory, identity, *the_case.mesh_settings.generated, *model->grid, save());
 }
 

@@ -122,6 +122,9 @@ std::string title_of(const Case &the_case) {
 
 Study run_study(const ParameterFile &file, bool writes) {
   Case base(file);
+  if (base.origin)
+    base.top.subsection("Checkpoint")
+        .fail("Start from", "holds one mesh, and a study needs several. Study the whole case.");
   base.prepare();
   const bool has_cycles = base.study.has_cycles();
   if (base.study.along_x && (base.mesh_settings.source != "rectangle" || base.adaptivity.levels > 0 || has_cycles))

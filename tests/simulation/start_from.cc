@@ -51,6 +51,25 @@ TEST(StartFrom, CarriesTheSameTracersAndBeginsOthers) {
   expect_sound(scratch.run(prm(), soon));
 }
 
+TEST(StartFrom, AnEarthquakeComesAfterTheCheckpoint) {
+  const Scratch scratch;
+  scratch.run(prm(), tide + spin_up, "tide");
+  const Sets quake =
+      tide + storm +
+      Sets{"Bed/Earthquake/Faults=file:" +
+           scratch
+               .write("faults.csv",
+                      "x,y,depth,strike,dip,rake,length,width,slip,rise_time\n4000,1000,2000,0,20,90,30000,8000,1,60\n")
+               .string()};
+  EXPECT_THAT(scratch.shoal("check " + prm().string() + " --start-from tide", quake).output,
+              HasSubstr("begin after 3600 s, by 'Bed/Earthquake/Time'"));
+  const Sets later = quake + Sets{"Bed/Earthquake/Time=1 h"};
+  scratch.run(prm(), later, "whole");
+  scratch.run(prm(), later + from(scratch));
+  EXPECT_NEAR(read_columns(scratch / "output/gauges.csv")["head_elevation"].back(),
+              read_columns(scratch / "whole/gauges.csv")["head_elevation"].back(), 1e-3);
+}
+
 TEST(StartFrom, LeavesThatFolderAsItIsAndResumesOnOtherRanks) {
   const Scratch scratch;
   scratch.run(prm(), tide + spin_up, "tide");

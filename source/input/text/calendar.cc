@@ -76,7 +76,8 @@ std::optional<double> utc_seconds(const CivilTime &time, double zone) {
 
 TimeScale::TimeScale(const std::string &units, const std::string &calendar_name, std::optional<double> start_date,
                      double end_time, const Location &where) {
-  const std::string text = lower_case(trimmed(units));
+  // ADCIRC copies the comment of its base date too.
+  const std::string text = lower_case(trimmed(units.substr(0, units.find('!'))));
   std::size_t since = std::string::npos;
   for (const char *word : {" since ", " after ", " from ", " ref ", " @ "}) since = std::min(since, text.find(word));
   const std::string step = text.substr(0, since);

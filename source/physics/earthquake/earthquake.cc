@@ -100,9 +100,17 @@ std::optional<Field> with_earthquake(const std::optional<Field> &change, const S
       "Faults", "A table of faults that move the bed by Okada's formulas. Its columns are longitude and latitude (or x "
                 "and y) and depth of the middle of the upper edge, strike, dip, rake, length, width and slip, and "
                 "optionally time and rise_time. The units are metres, degrees and seconds.");
+  const double origin =
+      section.only_if(section.is_set("Faults"), "there are no faults")
+          .duration("Time", "0", "The time on the run's clock from which the table's times count [s].")
+          .value_or(0);
   if (file.empty()) return change;
-  const auto rupture =
-      std::make_shared<Rupture>(read_faults(file.string(), section.where("Faults"), section.context()));
+  std::vector<Fault> faults = read_faults(file.string(), section.where("Faults"), section.context());
+  for (Fault &fault : faults) {
+    fault.start += origin;
+    fault.end += origin;
+  }
+  const auto rupture = std::make_shared<Rupture>(std::move(faults));
   const Field other = change.value_or(Field());
 
   Field::Source source{

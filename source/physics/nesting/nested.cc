@@ -26,7 +26,8 @@ public:
     parent.emplace(file.path, section.where("Parent"), file.context);
     if (!parent->has_velocity())
       log::warn(section.where("Parent").prefix() + parent->path.string() +
-                " has no velocities, so this boundary takes only its level, and reflects waves. For ADCIRC, put "
+                " has no velocities where its level lies, so this boundary takes only its level, and reflects waves. "
+                "For ADCIRC, put "
                 "fort.64.nc beside it.");
   }
 

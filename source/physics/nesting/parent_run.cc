@@ -16,7 +16,7 @@ constexpr const char *level_names = "water_surface_height_above_reference_datum 
                                     "sea_surface_height_above_reference_level elevation zeta mesh2d_s1 zs";
 constexpr const char *depth_names = "sea_floor_depth_below_sea_surface depth sea_floor_depth_below_geoid "
                                     "sea_floor_depth_below_mean_sea_level mesh2d_waterdepth";
-constexpr const char *bed_names = "bed mesh2d_flowelem_bl zb";
+constexpr const char *bed_names = "bed altitude mesh2d_flowelem_bl zb";
 constexpr std::array velocity_names{
     "barotropic_sea_water_x_velocity barotropic_eastward_sea_water_velocity u-vel depthAverageVelX mesh2d_ucxa "
     "sea_water_x_velocity eastward_sea_water_velocity u",
@@ -84,13 +84,21 @@ ParentRun::ParentRun(const Path &given, const Location &cited, const FieldContex
 }
 
 ParentRun::Variable ParentRun::find(const std::shared_ptr<const NetcdfReader> &file, const std::string &names,
-                                    const char *unit) {
+                                    const char *unit) const {
   const std::vector<std::string> all = file->variables();
+  const auto is_in_place = [&](const std::string &name) {
+    const std::string topology = file->text_attribute(name, "mesh");
+    if (std::ranges::count(all, topology) > 0 &&
+        file->number_attribute(topology, "topology_dimension").value_or(2) != 2)
+      return false;
+    return level.name.empty() ? file->text_attribute(name, "location") != "edge"
+                              : file->dimensions(name).back().size == level.file->dimensions(level.name).back().size;
+  };
   for (const std::string &wanted : split(names, ' '))
     for (const std::string &name : all)
       if (const std::size_t rank = file->dimensions(name).size();
           (name == wanted || file->text_attribute(name, "standard_name") == wanted) && (rank == 1 || rank == 2) &&
-          file->text_attribute(name, "location") != "edge")
+          is_in_place(name))
         return {file, name,
                 StatedUnit{file->text_attribute(name, "units"), "'" + name + "'", file->location()}.factor_to(unit)};
   return {};
@@ -112,14 +120,9 @@ void ParentRun::find_variables(const Location &where, const FieldContext &contex
   bed = find(file, bed_names, "m");
   is_dry = find(file, "dryFlagNode", "");
   if (has_velocity() && depth.name.empty() && bed.name.empty())
-    file->fail("this file has neither the depth nor the bed, so it gives no discharge. Export one of them too.");
+    file->fail("this file has neither the depth nor the bed where its level lies, so it gives no discharge. Export one "
+               "of them too.");
   if (!depth.name.empty()) bed = {};
-
-  const auto shape = file->dimensions(level.name);
-  for (const Variable *other : std::array<const Variable *, 5>{&depth, &bed, &is_dry, velocity.data(), &velocity[1]})
-    if (!other->name.empty() && other->file->dimensions(other->name).back().size != shape.back().size)
-      other->file->fail("'" + other->name + "' does not lie where '" + level.name +
-                        "' does. Export both on the nodes, or both on the faces.");
 }
 
 void ParentRun::choose_records(const FieldContext &context) {
@@ -142,9 +145,9 @@ void ParentRun::choose_records(const FieldContext &context) {
                      "resolves its waves.");
   if (has_velocity() && (!velocity[0].varies_in_time() || times_of(velocity[0]) != times))
     velocity[0].file->fail("its velocities are not at the times of the levels. Write both at one interval.");
-  // ADCIRC writes its first record one interval after its start.
-  require_time_cover(times[0] - (level.name == "zeta" ? times[1] - times[0] : 0), times.back(), context,
-                     level.file->location());
+  // ADCIRC and SCHISM write their first record one interval after their start.
+  const bool starts_late = level.name == "zeta" || !is_dry.name.empty();
+  require_time_cover(times[0] - (starts_late ? times[1] - times[0] : 0), times.back(), context, level.file->location());
   const auto after = [&](double time) { return std::ranges::upper_bound(times, time) - times.begin(); };
   times.resize(std::min<std::size_t>(after(context.end_time) + 2, times.size()));
   first_record = std::max<std::ptrdiff_t>(after(context.start_time) - 3, 0);

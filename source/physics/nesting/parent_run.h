@@ -47,7 +47,8 @@ private:
     /// Returns `count` values from place `first` on.
     std::vector<double> read(std::size_t record, std::size_t first, std::size_t count) const;
   };
-  static Variable find(const std::shared_ptr<const NetcdfReader> &file, const std::string &names, const char *unit);
+  /// Returns the first of these that lies where the level does, or one without a name.
+  Variable find(const std::shared_ptr<const NetcdfReader> &file, const std::string &names, const char *unit) const;
   void find_variables(const Location &cited, const FieldContext &context);
   void choose_records(const FieldContext &context);
   /// Returns the samples of `count` places from `first` on, in one of the records that the run needs.

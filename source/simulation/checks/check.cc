@@ -4,6 +4,7 @@
 #include "physics/scales.h"
 #include "simulation/checks/cost.h"
 #include "simulation/checks/ridges.h"
+#include "simulation/folder/resume.h"
 #include "simulation/model.h"
 #include <output/quantities/quantity_meter.h>
 #include <shoal/base/log.h>
@@ -60,7 +61,10 @@ void require_runnable(Model &model) {
 }
 
 std::string check_case(const Case &the_case, bool times_steps) {
-  Model model(the_case);
+  const std::optional<Checkpoint> origin = the_case.origin ? std::optional(open_checkpoint(the_case)) : std::nullopt;
+  SavedParts parts;
+  Model model(the_case, origin ? &*origin : nullptr, &parts);
+  if (origin) require_resumable(model, *origin, parts);
   const Grid &grid = *model.grid;
   const Problem &problem = the_case.problem;
   require_runnable(model);

@@ -6,6 +6,7 @@
 #include <shoal/base/text.h>
 #include <shoal/output/result_file.h>
 
+#include <fmt/core.h>
 #include <fstream>
 
 namespace shoal {
@@ -92,6 +93,14 @@ void require_resumable(const Model &model, const Checkpoint &checkpoint, const S
   else
     checkpoint.require({{"bed", bed_fingerprint(*model.grid, problem)}},
                        model.the_case.is_origin(checkpoint) ? "--start-from" : "--resume");
+  if (model.the_case.is_origin(checkpoint) && checkpoint.records("change of the bed") &&
+      !checkpoint.has({"change of the bed", bed_change_fingerprint(*model.grid, problem, model.time)}))
+    problem.top.subsection("Checkpoint")
+        .fail("Start from",
+              fmt::format(
+                  "has a bed that had moved otherwise by its time, {0:g} s, than this case's has. Keep that run's "
+                  "'Bed/Change' and faults, and let a new earthquake begin after {0:g} s, by 'Bed/Earthquake/Time'.",
+                  model.time));
   require_whole_files(model.the_case, parts);
 }
 

@@ -1,3 +1,4 @@
+#include "claims.h"
 #include "input/netcdf/netcdf_reader.h"
 #include "terrains.h"
 
@@ -104,6 +105,34 @@ TEST(Nesting, FindsAParentInDegreesAndFillsWhatItTakesForLand) {
     EXPECT_LT(norm(cell.discharge - 5.5 * Vec2{-std::sin(turn), std::cos(turn)}), 0.02);
   const Outcome harbour = simulate(prm(), nest + Sets{"Mesh/Upper corner=671000,6656000", "End time=1"});
   EXPECT_LT(harbour.greatest([](const Outcome::Cell &cell) { return std::abs(cell.elevation - 1); }), 0.02);
+}
+
+TEST(Nesting, ANestWithItsParentsEarthquakeIsLiftedOnce) {
+  const Scratch scratch;
+  const Sets quake{
+      "Bed/Earthquake/Faults=file:" +
+          scratch
+              .write("faults.csv", "x,y,depth,strike,dip,rake,length,width,slip\n7000,2000,2000,0,20,90,30000,8000,1\n")
+              .string(),
+      "End time=1200", "Output/Gauge interval=60"};
+  scratch.run(prm(), region + quake + Sets{"Output/Interval=30"}, "region");
+  scratch.run(prm(), nest_in(scratch / "region") + quake);
+  EXPECT_LT(mismatch(scratch), 0.03);
+}
+
+TEST(Nesting, TheCookbooksHarbourHasTheTideOfItsCoast) {
+  const Scratch scratch;
+  expect_sound(scratch.run(prm("cookbooks/coast"), {"Output/Report=false", "Output/Gauge interval=10 min"}, "coast"));
+  expect_sound(scratch.run(prm("cookbooks/harbour"), {"Boundaries/open/Parent=" + (scratch / "coast").string()}));
+  Columns coast = read_columns(scratch / "coast/gauges.csv");
+  Columns harbour = read_columns(scratch / "output/gauges.csv");
+  for (double &time : harbour["time"]) time += 2 * 86400;
+  const auto range = [](const std::vector<double> &levels) {
+    return std::ranges::max(levels) - std::ranges::min(levels);
+  };
+  expect_stated("cookbooks", "range is {} m at sea and {} m at the quay",
+                {range(coast["sea_elevation"]), range(coast["quay_elevation"])});
+  EXPECT_LT(rms_difference(coast["time"], coast["quay_elevation"], harbour["time"], harbour["quay_elevation"]), 0.03);
 }
 
 TEST(Nesting, ABadParentIsRefusedWithItsRemedy) {

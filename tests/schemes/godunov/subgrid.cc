@@ -293,5 +293,26 @@ TEST(Subgrid, IsOnWhereTheBedIsFinerThanTheMeshAndRefusedWhereItCannotBe) {
   EXPECT_THAT(refusal(prm(), sets + Sets{scheme("fds"), "Bed/Subgrid=true"}), HasSubstr("'Bed/Subgrid' needs godunov"));
 }
 
+TEST(Subgrid, WavesDoNotGrowOverTheReliefOfADeepSea) {
+  const Scratch scratch;
+  const Ground rough = rough_ground(5, 4e5, 500);
+  const std::string bed =
+      raster_of(scratch, "bed.asc", {1.6e5, 1.6e5}, 5000, [&](double x, double y) { return rough(x, y) - 1000; });
+  const Sets sea{scheme("godunov"),
+                 "Mesh/Upper corner=1.6e5,1.6e5",
+                 "Mesh/Cells=16,16",
+                 "Bed/Elevation=" + bed,
+                 "Initial condition/Elevation=0.1*exp(-((x-8e4)^2+(y-8e4)^2)/1e9)",
+                 "End time=6 h"};
+  for (const Sets &sets : {Sets{}, Sets{triangles}, Sets{triangles, "Bed/Subgrid=true"}}) {
+    const Outcome end = simulate(prm(), sea + sets);
+    EXPECT_EQ(end.summary.has_subgrid, sets.size() == 2);
+    EXPECT_LT(
+        end.greatest([](const Outcome::Cell &cell) { return cell.depth > 20 ? norm(cell.discharge) / cell.depth : 0; }),
+        0.005)
+        << sets.size();
+  }
+}
+
 } // namespace
 } // namespace shoal::test

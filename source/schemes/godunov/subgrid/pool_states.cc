@@ -1,5 +1,6 @@
 // A pool's level, and the water that it shows at its links.
 
+#include "schemes/godunov/steep_relief.h"
 #include "schemes/godunov/subgrid/pool_flow.h"
 #include <shoal/explicit/cell_geometry.h>
 #include <shoal/physics/boundary_points.h>
@@ -171,12 +172,13 @@ void PoolFlow::slow_deep_links(Index p, double part) {
 void PoolFlow::share_discharge(Index p) {
   // Where the water only comes or only leaves, the passage ends in the pool's middle. That holds below this part.
   constexpr double dead_end = 0.02;
-  // Water that is all but still has one gain at every link, which gives a wave no energy.
+  // Water that is all but still, and a deep sea, has one gain at every link, which gives a wave no energy.
   constexpr double least_froude = 1e-4;
   Pool &pool = pools[p];
   pool.passage = {};
   const double speed = norm(pool.velocity);
-  const double moving = saturated(speed / (least_froude * std::sqrt(gravity * pool.depth)) - 1);
+  const double moving = saturated(std::min(speed / (least_froude * std::sqrt(gravity * pool.depth)) - 1,
+                                           2 - pool.depth / steep_relief::least_depth));
   const double part = (1 - pool.steepness) * moving;
   if (moving < 1) slow_deep_links(p, (1 - pool.steepness) * (1 - moving));
   if (speed < std::numeric_limits<float>::min()) return;
