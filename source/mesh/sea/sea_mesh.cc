@@ -102,7 +102,7 @@ SeaSizes::Limits limits_of(const MeshSettings &settings, const Frame &frame) {
                                       "or if the corners are degrees, set 'Coordinates = geographic'.",
                                       smallest, frame.size.x, frame.size.y));
   const double largest = std::min(sea.largest.value_or(norm(frame.size) / largest_per_diagonal), narrowest / 2);
-  return {smallest, std::max(smallest, largest)};
+  return {smallest, std::max(smallest, largest), sea.period};
 }
 
 /// What `Cell size` asks for, graded; and its least value. Where it has no value, it asks for nothing.

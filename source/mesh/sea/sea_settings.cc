@@ -16,6 +16,8 @@ SeaSettings::SeaSettings(const Section &section)
       largest(section.optional_number(
           "Largest cell", "auto", "The length of the sea's longest edges. With auto it is a 30th of the diagonal [m].",
           positive)) {
+  const Section bed = section.top().subsection("Bed");
+  if (!largest && (bed.is_set("Change") || bed.subsection("Earthquake").is_set("Faults"))) period /= 10;
   section.require("Sea");
   section.require_steady("Sea", elevation);
   if (smallest && largest && *largest < *smallest)

@@ -20,6 +20,8 @@ struct SeaSettings {
   double coast_level;
   /// In metres; nothing for auto.
   std::optional<double> smallest, largest;
+  /// That of the tide M2, or a tenth of it if the bed moves and makes a tsunami [s].
+  double period = 44714;
 };
 
 } // namespace shoal

@@ -10,9 +10,7 @@ namespace {
 
 /// The size grows by at most this part of the distance.
 constexpr double growth = 0.2;
-/// To a wavelength of the tide M2, which has this period [s].
 constexpr double cells_per_wave = 100;
-constexpr double tidal_period = 44714;
 constexpr double gravity = 9.81;
 /// To 2 pi times the length over which the depth changes by its own value. Shallower water counts as this deep [m],
 /// since every ripple would ask for the smallest cell there.
@@ -76,7 +74,7 @@ void SeaSizes::follow_relief(const std::vector<bool> &is_wet, const std::functio
     const double stretch = frame.stretch(point_of(node));
     const Vec2 slope{rise(node, 1, node % width > 0, node % width < width - 1),
                      rise(node, width, node >= width, node / width < height - 1)};
-    const double of_wave = stretch * tidal_period * std::sqrt(gravity * std::max(depths[node], 0.)) / cells_per_wave;
+    const double of_wave = stretch * limits.period * std::sqrt(gravity * std::max(depths[node], 0.)) / cells_per_wave;
     const double of_slope = 2 * pi * std::max(depths[node], least_slope_depth) / norm(slope) / cells_per_slope;
     sizes[node] = std::clamp(std::min(of_wave, of_slope), stretch * limits.smallest, sizes[node]);
   }

@@ -10,6 +10,8 @@ public:
   /// In metres on the ground.
   struct Limits {
     double smallest, largest;
+    /// Of the waves that the cells are to carry [s].
+    double period;
   };
   /// `depth` is that of still water. `is_open` tells the points of the polygons that are no coast.
   SeaSizes(const Frame &frame, const std::vector<Frame::Polygon> &sea, const std::function<bool(Vec2)> &is_open,

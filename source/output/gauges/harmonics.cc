@@ -166,8 +166,10 @@ public:
   using SwitchedKind::SwitchedKind;
 
   bool has_gauges() const { return is_wanted() && !settings->gauges.empty(); }
-  bool is_tide_station(std::size_t gauge) const override {
-    return std::ranges::count(published, gauge, &PublishedConstant::gauge) > 0;
+  double amplitude_at(std::size_t gauge) const override {
+    double sum = 0;
+    for (const PublishedConstant &own : published) sum += own.gauge == gauge ? own.amplitude : 0;
+    return sum;
   }
   void add_identity(std::map<std::string, std::string> &identity) const override {
     std::vector<std::string> names;

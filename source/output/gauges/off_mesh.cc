@@ -14,6 +14,8 @@ namespace {
 constexpr double reach_in_cells = 2;
 constexpr double least_reach = 1000;
 constexpr double most_of_diagonal = 0.1;
+/// In shallower water than this, the ebb lags far behind the tide or ends on the bed.
+constexpr double depth_per_amplitude = 2;
 
 /// The point of a cell that is nearest to a gauge.
 struct Landing {
@@ -55,9 +57,9 @@ Landing nearest_landing(const Grid &grid, Vec2 gauge, double limit, const std::f
   return std::ranges::min(mpi::joined(mpi::all_gather(std::vector{best})), {}, &Landing::rank);
 }
 
-bool starts_wet(const Problem &problem, const Grid &grid, Index cell) {
+bool starts_deeper(double depth, const Problem &problem, const Grid &grid, Index cell) {
   const auto is_wet = [&](Vec2 point, double bed) {
-    return problem.initial_water(point, bed).depth > problem.dry_depth;
+    return problem.initial_water(point, bed).depth > std::max(depth, problem.dry_depth);
   };
   const auto nodes = grid.cell_nodes[cell];
   return is_wet(grid.centres[cell], problem.cell_bed(grid, cell)) &&
@@ -82,19 +84,22 @@ std::vector<Index> cells_of_gauge(const Locator &locator, Vec2 point) {
   return mpi::any(!cells.empty()) ? cells : locator.cells_at(point, 0.05);
 }
 
-void move_gauges_to_water(OutputSettings &output, const std::vector<bool> &needs_water, const Mesh &mesh,
+void move_gauges_to_water(OutputSettings &output, const std::vector<double> &amplitudes, const Mesh &mesh,
                           const Problem &problem, const std::function<Grid()> &make_grid) {
-  const bool asks_for_water = std::find(needs_water.begin(), needs_water.end(), true) != needs_water.end();
+  const bool asks_for_water = std::ranges::any_of(amplitudes, [](double amplitude) { return amplitude > 0; });
   if (output.gauges.empty() || (!asks_for_water && are_all_in_coarse_cells(output.gauges, mesh))) return;
   const Grid grid = make_grid();
   const Locator locator(grid);
-  const auto is_wet = [&](Index cell) { return starts_wet(problem, grid, cell); };
+  const auto is_wet = [&](Index cell) { return starts_deeper(0, problem, grid, cell); };
   const double diagonal = norm(scaled(mesh.upper - mesh.lower, grid.metric.scale(0.5 * (mesh.lower + mesh.upper))));
   for (std::size_t g = 0; g < output.gauges.size(); ++g) {
     Gauge &gauge = output.gauges[g];
     const std::vector<Index> cells = cells_of_gauge(locator, gauge.point);
     const bool is_on_mesh = mpi::any(!cells.empty());
-    if (is_on_mesh && !(needs_water[g] && mpi::any(!std::ranges::all_of(cells, is_wet)))) continue;
+    const auto stays_wet = [&](Index cell) {
+      return starts_deeper(depth_per_amplitude * amplitudes[g], problem, grid, cell);
+    };
+    if (is_on_mesh && !(amplitudes[g] > 0 && mpi::any(!std::ranges::all_of(cells, stays_wet)))) continue;
     Landing landing = nearest_landing(grid, gauge.point, infinity, [](Index /*cell*/) { return true; });
     if (is_on_mesh) landing = {0, gauge.point, landing.size};
     // The cells count as they are before 'Refinements', so that all levels of a study have one reach.
@@ -103,9 +108,15 @@ void move_gauges_to_water(OutputSettings &output, const std::vector<bool> &needs
                  most_of_diagonal * diagonal));
     gauge.is_far_off = !(landing.distance <= reach);
     if (!gauge.is_far_off) {
-      if (const Landing water = nearest_landing(grid, gauge.point, landing.distance + reach, is_wet);
-          water.distance < infinity)
-        landing = water;
+      Landing water =
+          nearest_landing(grid, gauge.point, landing.distance + (amplitudes[g] > 0 ? 2 : 1) * reach, stays_wet);
+      if (water.distance == infinity && amplitudes[g] > 0) {
+        log::warn(fmt::format("{}the gauge '{}' has no water near it that is deeper than its tide, so its low waters "
+                              "may be cut off. Check the bed there, or raise 'Output/Gauge reach'.",
+                              gauge.where.prefix(), gauge.name));
+        water = nearest_landing(grid, gauge.point, landing.distance + reach, is_wet);
+      }
+      if (water.distance < infinity) landing = water;
       gauge.point = landing.point;
     }
     gauge.distance = landing.distance;

@@ -13,14 +13,14 @@ std::vector<Index> cells_of_gauge(const Locator &locator, Vec2 point);
 class TideStations {
 public:
   virtual ~TideStations() = default;
-  /// `gauge` is a place in the case's gauges.
-  virtual bool is_tide_station(std::size_t gauge) const = 0;
+  /// Returns the sum of the known amplitudes at a place in the case's gauges, which is 0 for no station [m].
+  virtual double amplitude_at(std::size_t gauge) const = 0;
 };
 
 /// Moves each gauge that is within 'Gauge reach' of the mesh to the nearest water, and marks those beyond it as far
-/// off. A gauge that `needs_water` moves off dry land too. `make_grid` gives the starting grid, and is called only if a
-/// gauge may have to move. Collective.
-void move_gauges_to_water(OutputSettings &output, const std::vector<bool> &needs_water, const Mesh &mesh,
+/// off. One with a tide of some amplitude also moves off land, and off shoals that this would lay dry. `make_grid`
+/// gives the starting grid, and is called only if a gauge may have to move. Collective.
+void move_gauges_to_water(OutputSettings &output, const std::vector<double> &amplitudes, const Mesh &mesh,
                           const Problem &problem, const std::function<Grid()> &make_grid);
 
 /// Fails for a gauge that is far off, unless the case only compares it with measurements, and has another on the mesh.

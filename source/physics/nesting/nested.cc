@@ -59,29 +59,31 @@ private:
     return {kind, far.level, std::min(carried, greatest_speeding * depth) / far.depth * far.discharge};
   }
 
-  /// A cubic through records that are evenly spaced errs by 3/128 of their fourth difference, but a wave that has few
-  /// records to its period hides that. So the limit is that of a sine with about five.
+  /// Each record is foretold by the cubic through its four neighbours. For a sine with four records to its period, that
+  /// misses by two thirds of the level.
   void require_resolved_in_time(const std::vector<ParentRun::Series> &series) const {
-    // Of the mean squares of the levels' second differences, over the levels' variance.
-    constexpr double greatest_roughness = 2;
+    constexpr double greatest_miss = 2. / 3;
     // Smaller waves are noise [m].
     constexpr double least_wave = 1e-4;
     const std::vector<double> &times = parent->times;
-    std::array<double, 3> sums{};
-    auto &[bends, squares, count] = sums;
+    std::array<double, 2> sums{};
+    auto &[misses, allowed] = sums;
     for (const ParentRun::Series &own : series) {
       if (!std::ranges::all_of(own, &ParentRun::Sample::is_wet)) continue;
       double mean = 0;
+      double variance = 0;
       for (const ParentRun::Sample &sample : own) mean += sample.level / std::ssize(own);
-      for (std::size_t k = 1; k + 1 < own.size(); ++k) {
-        const double part = (times[k] - times[k - 1]) / (times[k + 1] - times[k - 1]);
-        bends += 4 * square(own[k].level - std::lerp(own[k - 1].level, own[k + 1].level, part));
-        squares += square(own[k].level - mean);
-        ++count;
+      for (const ParentRun::Sample &sample : own) variance += square(sample.level - mean) / std::ssize(own);
+      for (std::size_t k = 2; k + 2 < own.size(); ++k) {
+        const std::array around{k - 2, k - 1, k + 1, k + 2};
+        double miss = own[k].level;
+        for (const std::size_t record : around) miss -= parent->weight_of(record, around, times[k]) * own[record].level;
+        misses += square(miss);
+        allowed += square(greatest_miss) * variance + square(least_wave);
       }
     }
     mpi::reduce(sums, mpi::Operation::sum);
-    if (bends > greatest_roughness * squares + count * square(least_wave))
+    if (misses > allowed)
       section.fail("Parent", fmt::format("has records every {:g} s, which are too few for its waves at this boundary. "
                                          "Run it again, with twelve or more to their period ('Output/Interval').",
                                          times[1] - times[0]));

@@ -23,8 +23,6 @@ constexpr std::array velocity_names{
     "barotropic_sea_water_y_velocity barotropic_northward_sea_water_velocity v-vel depthAverageVelY mesh2d_ucya "
     "sea_water_y_velocity northward_sea_water_velocity v"};
 
-/// Models keep a film on dry land, whose level is only that of the ground [m].
-constexpr double film_depth = 0.01;
 /// ADCIRC writes -99999 at a dry node.
 constexpr double dry_below = -9999;
 
@@ -36,27 +34,41 @@ Path file_in(const Path &path, const Location &cited) {
                                           "'Output/NetCDF = true', and an 'Output/Interval' that resolves its waves.");
 }
 
-/// A weighted mean, in which dry samples count only if there is no wet one.
+/// True for the water that the ebb has left on a shore, above a much deeper neighbour.
+bool is_stranded(const Sample &own, const Sample &neighbour) {
+  return own.level - own.depth > neighbour.level && neighbour.depth > 3 * own.depth;
+}
+
+/// A weighted mean, in which dry and stranded samples count only if there is no other.
 class Mean {
 public:
   void add(double weight, const Sample &sample) {
-    if (weight == 0 || std::isnan(sample.level)) return;
-    auto &[total, sum] = sample.is_wet() ? wet : dry;
-    total += weight;
-    sum = {sum.level + weight * sample.level, sum.depth + weight * sample.depth,
-           sum.discharge + weight * sample.discharge};
+    if (weight > 0 && !std::isnan(sample.level)) terms.emplace_back(weight, sample);
   }
   Sample value() const {
-    const auto &[total, sum] = wet.first > 0 ? wet : dry;
-    return total > 0 ? Sample{sum.level / total, sum.depth / total, sum.discharge / total} : Sample{};
+    if (terms.empty()) return {};
+    const Sample deepest = std::ranges::max(terms, {}, [](const auto &term) { return term.second.depth; }).second;
+    double total = 0;
+    Sample sum{0, 0, {}};
+    for (const auto &[weight, own] : terms) {
+      if (deepest.is_wet() && (!own.is_wet() || is_stranded(own, deepest))) continue;
+      total += weight;
+      sum = {sum.level + weight * own.level, sum.depth + weight * own.depth, sum.discharge + weight * own.discharge};
+    }
+    return {sum.level / total, sum.depth / total, sum.discharge / total};
   }
 
 private:
-  std::pair<double, Sample> wet{0, {0, 0, {}}}, dry = wet;
+  std::vector<std::pair<double, Sample>> terms;
 };
 
 /// Gives each dry node the level of the nearest wet one, or NaN if it has stayed dry though it is lower.
-void carry_over_land(const UgridMesh &mesh, std::vector<Sample> &nodes) {
+void carry_over_land(const UgridMesh &mesh, double film_depth, std::vector<Sample> &nodes) {
+  const std::vector<Sample> given = nodes;
+  for (const auto &triangle : mesh.triangles)
+    for (const Index node : triangle)
+      if (std::ranges::any_of(triangle, [&](Index other) { return is_stranded(given[node], given[other]); }))
+        nodes[node] = {given[node].level - given[node].depth, 0, {}};
   std::vector<std::vector<Index>> neighbours(nodes.size());
   for (const auto &triangle : mesh.triangles)
     for (Index k = 0; k < 6; ++k)
@@ -81,6 +93,10 @@ ParentRun::ParentRun(const Path &given, const Location &cited, const FieldContex
   find_variables(cited, context);
   mesh = std::make_shared<const UgridMesh>(*level.file, level.name, context);
   choose_records(context);
+  // As in our own results.
+  constexpr double film_part = 1e-3, thickest_film = 0.05;
+  film_depth =
+      std::min(film_part * std::ranges::max(read(0, 0, mesh->n_places), {}, &Sample::depth).depth, thickest_film);
 }
 
 ParentRun::Variable ParentRun::find(const std::shared_ptr<const NetcdfReader> &file, const std::string &names,
@@ -146,7 +162,9 @@ void ParentRun::choose_records(const FieldContext &context) {
   if (has_velocity() && (!velocity[0].varies_in_time() || times_of(velocity[0]) != times))
     velocity[0].file->fail("its velocities are not at the times of the levels. Write both at one interval.");
   // ADCIRC and SCHISM write their first record one interval after their start.
-  const bool starts_late = level.name == "zeta" || !is_dry.name.empty();
+  const std::string axis = level.file->dimensions(level.name)[0].name;
+  const std::vector<double> own = level.file->read(axis);
+  const bool starts_late = (level.name == "zeta" || !is_dry.name.empty()) && std::abs(own[1] / own[0] - 2) < 1e-6;
   require_time_cover(times[0] - (starts_late ? times[1] - times[0] : 0), times.back(), context, level.file->location());
   const auto after = [&](double time) { return std::ranges::upper_bound(times, time) - times.begin(); };
   times.resize(std::min<std::size_t>(after(context.end_time) + 2, times.size()));
@@ -220,16 +238,23 @@ std::vector<ParentRun::Series> ParentRun::series_at(const std::vector<Vec2> &poi
   return all;
 }
 
+double ParentRun::weight_of(std::size_t record, std::span<const std::size_t> records, double time) const {
+  double weight = 1;
+  for (const std::size_t other : records)
+    if (other != record) weight *= (time - times[other]) / (times[record] - times[other]);
+  return weight;
+}
+
 Sample ParentRun::at_time(const Series &series, double time) const {
   time = std::clamp(time, times.front(), times.back());
   const auto next = static_cast<std::size_t>(std::upper_bound(times.begin(), times.end() - 1, time) - times.begin());
   const std::size_t count = std::min<std::size_t>(4, times.size());
   const std::size_t first = std::min(next - std::min<std::size_t>(next, 2), times.size() - count);
   Sample cubic{0, 0, {}};
-  for (std::size_t k = first; k < first + count; ++k) {
-    double weight = series[k].is_wet() ? 1 : not_a_number;
-    for (std::size_t j = first; j < first + count; ++j)
-      weight *= j == k ? 1 : (time - times[j]) / (times[k] - times[j]);
+  const std::array four{first, first + 1, first + 2, first + 3};
+  const std::span records(four.data(), count);
+  for (const std::size_t k : records) {
+    const double weight = series[k].is_wet() ? weight_of(k, records, time) : not_a_number;
     cubic = {cubic.level + weight * series[k].level, cubic.depth + weight * series[k].depth,
              cubic.discharge + weight * series[k].discharge};
   }
@@ -258,7 +283,7 @@ std::array<Field, 3> ParentRun::state_at(double time) const {
     }
     nodes->push_back(at_time(series, time));
   }
-  carry_over_land(*mesh, *nodes);
+  carry_over_land(*mesh, film_depth, *nodes);
 
   const auto state = [nodes, mesh = mesh](Vec2 point) {
     const UgridMesh::Position position = mesh->nearest(point);

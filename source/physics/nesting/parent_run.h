@@ -27,6 +27,8 @@ public:
   std::vector<Series> series_at(const std::vector<Vec2> &points) const;
   /// Interpolates by cubics where four records in a row are wet, and otherwise by lines.
   Sample at_time(const Series &series, double time) const;
+  /// Returns the weight of one of some records in the polynomial through them.
+  double weight_of(std::size_t record, std::span<const std::size_t> records, double time) const;
   /// Returns the level and the two components of the velocity at a time. Over the parent's dry land and beyond its mesh
   /// the level is that of the nearest water, so that a harbour which it does not resolve is full.
   std::array<Field, 3> state_at(double time) const;
@@ -60,6 +62,8 @@ private:
   Variable level, depth, bed, is_dry;
   std::array<Variable, 2> velocity;
   std::size_t first_record = 0;
+  /// Models keep a film on dry land, whose level is only that of the ground [m].
+  double film_depth = 0;
   std::shared_ptr<const UgridMesh> mesh;
   /// By node or face of that mesh, along its own axes. A new grid asks for mostly the same ones.
   mutable std::unordered_map<Index, Series> kept;

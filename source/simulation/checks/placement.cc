@@ -28,11 +28,11 @@ bool looks_like_degrees(const Mesh &mesh, double greatest_depth) {
 }
 
 /// By gauge.
-std::vector<bool> tide_stations(const Case &the_case) {
-  std::vector<bool> stations(the_case.output.gauges.size());
+std::vector<double> tide_stations(const Case &the_case) {
+  std::vector<double> stations(the_case.output.gauges.size());
   for (const auto &[name, kind] : the_case.observer_kinds)
     if (const auto *own = dynamic_cast<const TideStations *>(kind.get()))
-      for (std::size_t g = 0; g < stations.size(); ++g) stations[g] = stations[g] || own->is_tide_station(g);
+      for (std::size_t g = 0; g < stations.size(); ++g) stations[g] = std::max(stations[g], own->amplitude_at(g));
   return stations;
 }
 

@@ -91,9 +91,12 @@ bool has_moving_sea(const Problem &problem) {
   });
 }
 
+bool has_type(const Problem &problem, const std::string &type) {
+  return std::ranges::count(problem.boundaries.groups, type, &Boundaries::Assignment::type) > 0;
+}
+
 bool has_tide(const Problem &problem) {
-  return !problem.sources.named("tidal potential").empty() ||
-         std::ranges::any_of(problem.boundaries.groups, [](const auto &group) { return group.type == "tide"; });
+  return !problem.sources.named("tidal potential").empty() || has_type(problem, "tide");
 }
 
 } // namespace
@@ -103,6 +106,11 @@ SchemeChoice scheme_for(const Problem &problem, const Mesh &mesh) {
   if (mesh.open_ground && mesh.open_ground->channels)
     return {"godunov", "a channel between levees is narrower than the cells"};
   const Start start(problem, mesh);
+  // A parent's shore leaves steps in the water of its nest.
+  const Section initial = problem.top.subsection("Initial condition");
+  const bool starts_from_parent =
+      has_type(problem, "nested") && !initial.is_set("Elevation") && !initial.is_set("Depth");
+  if (starts_from_parent && !start.is_mostly_land) return {"gwce", "the sea's level drives the water"};
   if (start.has_jump) return {"godunov", "the water starts with a jump, as in a dam break"};
   if (start.is_supercritical ||
       (problem.boundaries.with_kind(Prescription::Kind::outfall) != nullptr && !start.has_land))

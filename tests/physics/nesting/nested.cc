@@ -120,6 +120,18 @@ TEST(Nesting, ANestWithItsParentsEarthquakeIsLiftedOnce) {
   EXPECT_LT(mismatch(scratch), 0.03);
 }
 
+TEST(Nesting, BegunAtLowWaterHasNoRimOfWaterOnItsShore) {
+  const Scratch scratch;
+  const Sets shore{"Bed/Elevation=-60+x/175.3", scheme("gwce"), "End time=95 min", "Output/Interval=150"};
+  scratch.run(prm(), region + shore, "region");
+  const Outcome nest = simulate(prm(), nest_in(scratch / "region") + shore +
+                                           Sets{"Mesh/Cells=96,4", "Start time=5699", scheme("godunov")});
+  const double lowest =
+      -nest.greatest([](const Outcome::Cell &cell) { return cell.depth > 0.01 ? -cell.elevation : -infinity; });
+  EXPECT_LT(nest.greatest([&](const Outcome::Cell &cell) { return cell.depth > 0.01 ? cell.elevation - lowest : 0; }),
+            0.3);
+}
+
 TEST(Nesting, TheCookbooksHarbourHasTheTideOfItsCoast) {
   const Scratch scratch;
   expect_sound(scratch.run(prm("cookbooks/coast"), {"Output/Report=false", "Output/Gauge interval=10 min"}, "coast"));
