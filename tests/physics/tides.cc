@@ -79,5 +79,15 @@ TEST(Tides, OfADateAreTheSameFromAnyStart) {
         << name;
 }
 
+TEST(Tides, AJetFromATideHasNoMoreThanItsHeadAndAStrongStreams) {
+  for (const std::string &name : flood_schemes) {
+    const Outcome end =
+        simulate(prm(), {scheme(name), "Mesh/Upper corner=2000,200", "Mesh/Cells=10,1", "Bed/Elevation=-100",
+                         "Boundaries/left/Type=tide", "Boundaries/left/Residual=0.2", "Boundaries/right/Type=elevation",
+                         "Boundaries/right/Elevation=0", "End time=4 h"});
+    EXPECT_NEAR(end.greatest_speed(), std::sqrt(9 * 9.81 / 100 + 2 * 9.81 * 0.2), 0.02) << name;
+  }
+}
+
 } // namespace
 } // namespace shoal::test

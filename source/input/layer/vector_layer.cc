@@ -170,6 +170,11 @@ void VectorLayer::read(const Path &path, const std::string &part, Shape wanted, 
   while (OGRFeatureH next = SHOAL_GDAL(OGR_L_GetNextFeature)(layer.handle))
     features.push_back(feature_of(Handle(next, SHOAL_GDAL(OGR_F_Destroy)).get(), attributes.size()));
   if (SHOAL_GDAL(CPLGetLastErrorType)() == CE_Failure) fail_to_read(file);
+  // A spreadsheet's blank rows.
+  std::erase_if(features, [](const Feature &own) {
+    return own.points.empty() && own.lines.empty() && own.polygons.empty() &&
+           std::ranges::all_of(own.values, [](const std::string &value) { return trimmed(value).empty(); });
+  });
 }
 
 void VectorLayer::move_to_mesh(const FieldContext &context) {

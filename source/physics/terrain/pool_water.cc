@@ -14,6 +14,7 @@ double Spot::depth_in(const PoolWater::Run &run) const {
 Water Spot::water(const PoolWater &own) const {
   // No point is faster than this many times its pool's mean.
   constexpr double greatest_lead = 3;
+  constexpr double standard_gravity = 9.81;
   const double bed = ground + own.lift;
   const double under_surface = submergence(own);
   const double standing = under_surface > barrier ? under_surface : 0;
@@ -29,8 +30,12 @@ Water Spot::water(const PoolWater &own) const {
   if (depth <= 0) return {bed, 0, {}};
   const auto lead = [&](double speed, double mean) { return mean > 0 ? std::min(speed / mean, greatest_lead) : 1; };
 
-  if (pooled == depth)
-    return {bed + depth, depth, depth * lead(smoothness * two_thirds_power(depth), own.pace) * own.velocity};
+  if (pooled == depth) {
+    // Friction has had no time to share out the speed of a front, so the lead makes no point supercritical.
+    const double most = std::max(std::sqrt(standard_gravity * depth) / norm(own.velocity), 1.);
+    return {bed + depth, depth,
+            depth * std::min(lead(smoothness * two_thirds_power(depth), own.pace), most) * own.velocity};
+  }
   return {bed + depth, depth,
           streaming * lead(two_thirds_power(streaming), two_thirds_power(own.stream_depth)) * own.velocity +
               running * lead(two_thirds_power(runoff), 1) * own.runoff_speed * direction};

@@ -123,6 +123,8 @@ void PoolFlow::fit_slopes(Index p) {
 void PoolFlow::restrain_slopes(Index p) {
   // The slope in a riffle, over that of uniform flow at the pool's mean depth.
   constexpr double greatest_excess = 4;
+  // These are as in steep_relief, but pools bear less of it.
+  constexpr double least_evenness = 0.75, full_evenness = 0.9;
   Pool &pool = pools[p];
   double covered = 1;
   double shallowest = pool.depth;
@@ -135,9 +137,8 @@ void PoolFlow::restrain_slopes(Index p) {
     shallowest = std::min(shallowest, ends[end ^ 1U].depth);
     deepest = std::max(deepest, ends[end ^ 1U].depth);
   }
-  using namespace steep_relief;
   const double even = (shallowest / deepest - least_evenness) / (full_evenness - least_evenness);
-  covered *= saturated(std::max(std::min(even, pool.plain), 2 - deepest / least_depth));
+  covered *= saturated(std::max(std::min(even, pool.plain), 2 - deepest / steep_relief::least_depth));
   if (covered == 1) return;
 
   const double speed = norm(pool.velocity);

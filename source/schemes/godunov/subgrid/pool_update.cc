@@ -36,7 +36,12 @@ double PoolFlow::friction_pace(const Pool &pool, const LevelTable::Wetted &wet) 
   if (!forcing.has_drag) return 0;
   const double standing = pool.stream < 1 ? wet.pace() / pool.terrain->smoothness : 0;
   if (pool.stream == 0) return standing;
-  return standing + pool.stream * (stream_pace(pool, std::max(wet.storage - pool.dead_storage, 0.)) - standing);
+  const double running = std::max(stream_pace(pool, std::max(wet.storage - pool.dead_storage, 0.)), least_pace);
+  const double mean = blend(standing, running, pool.stream);
+  if (pool.stream == 1 || wet.storage <= 0) return mean;
+  // The slope that drives a trickle over a sill must not drive the pond behind it, so there the stream keeps its drag.
+  const double ponded = saturated(2 * pool.dead_storage / wet.storage - 1);
+  return blend(mean, std::min(mean, running / std::sqrt(pool.stream)), ponded);
 }
 
 double PoolFlow::friction_rate(const Pool &pool, double pace) const {
