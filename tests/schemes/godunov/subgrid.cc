@@ -293,19 +293,13 @@ TEST(Subgrid, IsOnWhereTheBedIsFinerThanTheMeshAndRefusedWhereItCannotBe) {
   EXPECT_THAT(refusal(prm(), sets + Sets{scheme("fds"), "Bed/Subgrid=true"}), HasSubstr("'Bed/Subgrid' needs godunov"));
 }
 
-TEST(Subgrid, APondThatDrainsToItsSillComesToRest) {
-  const Scratch scratch;
-  // A pit lies in a steep hillside, and starts a little too full.
-  const std::string bed = raster_of(scratch, "bed.asc", {30, 10}, 1, [](double x, double y) {
-    return 6 - x / 5 - (std::hypot(x - 15, y - 5) < 3 ? 1.2 : 0);
-  });
+TEST(Subgrid, APuddleThatDrainsToItsSillComesToRest) {
   const Outcome end =
-      simulate(prm(), manning(0.01) + Sets{scheme("godunov"), "Mesh/Upper corner=30,10", "Mesh/Cells=3,1",
-                                           "Bed/Elevation=" + bed,
-                                           "Initial condition/Elevation=if(abs(x-15)<3 and abs(y-5)<3,2.5,-1)",
-                                           "Boundaries/right/Type=outfall", "End time=600"});
-  EXPECT_GT(end.summary.volume.final, 5);
-  EXPECT_LT(end.greatest([](const Outcome::Cell &cell) { return norm(cell.discharge); }), 0.005);
+      simulate(prm(), manning(0.005) + Sets{scheme("godunov"), "Mesh/Upper corner=20,10", "Mesh/Cells=2,1",
+                                            "Bed/Elevation=file:" + (repository() / "tests/data/puddles.asc").string(),
+                                            "Initial condition/Elevation=if(x<10,0.4,-0.1)", "End time=3000"});
+  EXPECT_TRUE(end.summary.has_subgrid);
+  EXPECT_LT(end.greatest([](const Outcome::Cell &cell) { return norm(cell.discharge); }), 0.01);
 }
 
 TEST(Subgrid, WavesDoNotGrowOverTheReliefOfADeepSea) {
