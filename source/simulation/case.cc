@@ -133,22 +133,21 @@ Section Case::read_top(Purpose purpose) {
   return section;
 }
 
-void Case::read_origin(const Section &whole) {
-  const Section section = whole.subsection("Checkpoint");
-  const Path folder =
-      section.file("Start from", "The folder of another run on the same mesh. This one begins with "
-                                 "the water and at the time of its last checkpoint, as with --start-from.");
+void Case::read_origin(const Section &section) {
+  const Section own = section.subsection("Checkpoint");
+  const Path folder = own.file("Start from", "The folder of another run on the same mesh. This one begins with "
+                                             "the water and at the time of its last checkpoint, as with --start-from.");
   if (folder.empty()) return;
   if (!mpi::any(Checkpoint::exists(folder)))
-    section.fail("Start from", "names " + folder.string() +
-                                   ", which is no folder with a checkpoint. Run that case with "
-                                   "'Checkpoint/Interval', which also writes one at its end.");
+    own.fail("Start from", "names " + folder.string() +
+                               ", which is no folder with a checkpoint. Run that case with "
+                               "'Checkpoint/Interval', which also writes one at its end.");
   FieldContext &context = parameters.context;
   context.start_time = origin.emplace(folder).time();
-  if (context.start_time >= context.end_time && whole.is_set("End time"))
-    whole.fail("End time", fmt::format("is not after the checkpoint's time, {:g} s. The clock goes on from there, so "
-                                       "raise it.",
-                                       context.start_time));
+  if (context.start_time >= context.end_time && section.is_set("End time"))
+    section.fail("End time", fmt::format("is not after the checkpoint's time, {:g} s. The clock goes on from there, so "
+                                         "raise it.",
+                                         context.start_time));
 }
 
 // The stored fields set the span of the run, on which the defaults of the output depend.

@@ -90,7 +90,7 @@ void carry_over_land(const UgridMesh &mesh, double film_depth, std::vector<Sampl
 ParentRun::ParentRun(const Path &given, const Location &cited, const FieldContext &context)
     : path(file_in(given, cited)), cited(cited) {
   context.files->paths.push_back(path);
-  find_variables(cited, context);
+  find_variables(context);
   mesh = std::make_shared<const UgridMesh>(*level.file, level.name, context);
   choose_records(context);
   // As in our own results.
@@ -120,8 +120,8 @@ ParentRun::Variable ParentRun::find(const std::shared_ptr<const NetcdfReader> &f
   return {};
 }
 
-void ParentRun::find_variables(const Location &where, const FieldContext &context) {
-  const auto file = std::make_shared<const NetcdfReader>(path, where);
+void ParentRun::find_variables(const FieldContext &context) {
+  const auto file = std::make_shared<const NetcdfReader>(path, cited);
   level = find(file, level_names, "m");
   if (level.name.empty() || !level.varies_in_time())
     file->fail("this file has no water level that varies in time. Give a run's solution.nc or fort.63.nc.");
@@ -129,7 +129,7 @@ void ParentRun::find_variables(const Location &where, const FieldContext &contex
   const Path beside = path.parent_path() / replaced(path.filename().string(), ".63.", ".64.");
   const bool is_apart = beside != path && std::filesystem::exists(beside);
   if (is_apart) context.files->paths.push_back(beside);
-  const auto of_velocity = is_apart ? std::make_shared<const NetcdfReader>(beside, where) : file;
+  const auto of_velocity = is_apart ? std::make_shared<const NetcdfReader>(beside, cited) : file;
   for (Index k = 0; k < 2; ++k) velocity[k] = find(of_velocity, velocity_names[k], "m/s");
   if (velocity[1].name.empty()) velocity[0] = {};
   depth = find(file, depth_names, "m");

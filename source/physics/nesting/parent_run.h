@@ -10,7 +10,7 @@ namespace shoal {
 class ParentRun {
 public:
   /// The path is of a run's folder, a UGRID file or fort.63.nc, and `cited` is where the case names it.
-  ParentRun(const Path &path, const Location &cited, const FieldContext &context);
+  ParentRun(const Path &given, const Location &cited, const FieldContext &context);
 
   /// The parent's water at one place. Where it is dry, its depth is 0 and its level is its bed, or NaN.
   struct Sample {
@@ -51,7 +51,7 @@ private:
   };
   /// Returns the first of these that lies where the level does, or one without a name.
   Variable find(const std::shared_ptr<const NetcdfReader> &file, const std::string &names, const char *unit) const;
-  void find_variables(const Location &cited, const FieldContext &context);
+  void find_variables(const FieldContext &context);
   void choose_records(const FieldContext &context);
   /// Returns the samples of `count` places from `first` on, in one of the records that the run needs.
   std::vector<Sample> read(std::size_t record, std::size_t first, std::size_t count) const;
