@@ -79,6 +79,16 @@ TEST(Tides, OfADateAreTheSameFromAnyStart) {
         << name;
 }
 
+TEST(Tides, ARasterOfAmplitudesGoesOnOverItsLand) {
+  const Scratch scratch;
+  const Path masked = scratch.write("m2.asc", "ncols 2\nnrows 3\nxllcorner -8000\nyllcorner -1000\ncellsize 8000\n"
+                                              "NODATA_value -9999\n-9999 -9999\n0.5 0.5\n0.5 0.5\n");
+  const Sets sets{"Mesh/Upper corner=4000,22000", "Mesh/Cells=4,8",           "Bed/Elevation=-30", "End time=1 h",
+                  "Physics/Ramp time=1 h",        "Boundaries/left/Type=tide"};
+  EXPECT_NEAR(simulate(prm(), sets + Sets{"Boundaries/left/M2/Amplitude=file:" + masked.string()}).greatest_speed(),
+              simulate(prm(), sets + Sets{"Boundaries/left/M2/Amplitude=0.5"}).greatest_speed(), 1e-12);
+}
+
 TEST(Tides, AJetFromATideHasNoMoreThanItsHeadAndAStrongStreams) {
   for (const std::string &name : flood_schemes) {
     const Outcome end =

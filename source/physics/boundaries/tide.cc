@@ -1,3 +1,4 @@
+#include "input/grids/lattice.h"
 #include "physics/boundaries/atlas/atlas.h"
 #include "physics/boundaries/inverse_barometer.h"
 #include <shoal/physics/problem.h>
@@ -16,6 +17,25 @@ double excess_head(const Equations &equations, const Water &inside, Vec2 normal)
   const double stream = std::clamp(great_amplitude / inside.depth * celerity, slowest, fastest);
   const double entering = std::min(-dot(equations.velocity(inside), normal), celerity);
   return entering > stream ? (square(entering) - square(stream)) / (2 * equations.gravity) : 0;
+}
+
+/// Returns a raster's value, or on its land the nearest one at sea, within the default reach of an atlas.
+double carried_to_shore(const Field &field, Vec2 point, double time, const Metric &metric) {
+  constexpr double least_reach = 50e3, reach_in_pixels = 3;
+  constexpr int rings = 200, directions = 64;
+  const Extent extent = field.extent();
+  const Vec2 scale = metric.scale(point);
+  const bool is_on_raster =
+      field.has_gaps() && field.resolution() > 0 && extent.lower.y <= point.y && point.y <= extent.upper.y;
+  const double reach = std::max(least_reach, reach_in_pixels * field.resolution() * scale.y);
+  const double x = metric.geographic ? longitude_near(point.x, extent.centre().x) : point.x;
+  for (int ring = 0; ring <= rings && is_on_raster && extent.lower.x <= x && x <= extent.upper.x; ++ring)
+    for (int k = 0; k < (ring == 0 ? 1 : directions); ++k) {
+      const double angle = 2 * pi * k / directions;
+      const Vec2 way = reach * ring / rings * Vec2{std::cos(angle) / scale.x, std::sin(angle) / scale.y};
+      if (const double value = field.value_or_gap(point + way, time); std::isfinite(value)) return value;
+    }
+  return field.checked(point, time);
 }
 
 /// level = mean + ramp * (residual + sum f A cos(w t + V - phase)).
@@ -51,7 +71,7 @@ public:
     // A (cos phase, sin phase), by constituent and site.
     std::vector<Vec2> phasors;
     for (const Wave &wave : waves)
-      for (const BoundarySite &site : sites) phasors.push_back(wave.phasor(site.point, 0));
+      for (const BoundarySite &site : sites) phasors.push_back(wave.phasor(site.point, 0, problem.metric));
     std::vector<bool> is_land(sites.size());
     for (std::size_t i = 0; i < sites.size(); ++i) is_land[i] = sites[i].bed > mean(sites[i].point, problem.start_time);
     std::ranges::copy(atlas->phasors(points_of(sites), is_land), std::back_inserter(phasors));
@@ -68,7 +88,7 @@ public:
             w >= waves.size() || (!waves[w].amplitude.varies_in_time() && !waves[w].phase.varies_in_time());
         for (std::size_t i = 0; i < sites.size(); ++i)
           result[i].elevation +=
-              dot(turn, steady ? phasors[w * sites.size() + i] : waves[w].phasor(sites[i].point, time));
+              dot(turn, steady ? phasors[w * sites.size() + i] : waves[w].phasor(sites[i].point, time, problem.metric));
       }
       for (std::size_t i = 0; i < sites.size() && !radiating && !problem.as_published; ++i)
         result[i].elevation -= excess_head(problem.equations, inside[i], sites[i].normal);
@@ -85,9 +105,9 @@ private:
     Field amplitude;
     Field phase;
 
-    Vec2 phasor(Vec2 point, double time) const {
-      const double lag = degree * phase.checked(point, time);
-      return amplitude.checked(point, time) * Vec2{std::cos(lag), std::sin(lag)};
+    Vec2 phasor(Vec2 point, double time, const Metric &metric) const {
+      const double lag = degree * carried_to_shore(phase, point, time, metric);
+      return carried_to_shore(amplitude, point, time, metric) * Vec2{std::cos(lag), std::sin(lag)};
     }
   };
   Field mean, residual;
