@@ -184,7 +184,7 @@ template <Index Faces> SHOAL_INLINE Real boost_of(const Cells<Faces> &cells, Mas
 }
 
 /// Returns the part of the slopes that steep relief leaves. A fall of the level, as in a dam break, is no relief.
-template <Index Faces> SHOAL_INLINE Real part_over_relief(const Cells<Faces> &cells) {
+template <Index Faces> SHOAL_INLINE Real part_over_relief(const Cells<Faces> &cells, Mask has_four) {
   using namespace godunov::steep_relief;
   // Over the range of the depths.
   constexpr double least_fall = 0.1;
@@ -192,7 +192,9 @@ template <Index Faces> SHOAL_INLINE Real part_over_relief(const Cells<Faces> &ce
   if (!any(deepest > least_depth)) return one;
   const Real evenness = (cells.now.depth + cells.depth.low) / (deepest + tiny);
   const Real fall = -cells.level.low / (cells.depth.high - cells.depth.low + tiny);
-  return saturated(greatest((evenness - least_evenness) * (1 / (full_evenness - least_evenness)),
+  // Triangles feed them over gentle relief too. What they lose here vanishes with the cells' size.
+  const Real most = has_four ? one : square(square(evenness));
+  return saturated(greatest(min((evenness - least_evenness) * (1 / (full_evenness - least_evenness)), most),
                             2. - deepest * (1 / least_depth), fall * (1 / least_fall) - 1.));
 }
 
@@ -221,7 +223,7 @@ template <Index Faces> SHOAL_INLINE void limit_slopes(Cells<Faces> &cells, const
   const Real reach = reach_of(cells, tables, has_four);
   Real boost = boost_of(cells, has_four, slack);
   cells.depth.limit(reach, slack * cells.now.depth + tiny, boost);
-  boost *= part_over_relief(cells);
+  boost *= part_over_relief(cells, has_four);
   cells.kept_slope = cells.level.limit(reach, slack * cells.now.depth + tiny, boost);
   // Water that enters at a given level has the cell's own speed. Carried upstream on a slope, that would feed jets.
   if (has_inflow_at_level(cells, tables))
