@@ -21,13 +21,12 @@ double excess_head(const Equations &equations, const Water &inside, Vec2 normal)
 
 /// Returns a raster's value, or on its land the nearest one at sea, within the default reach of an atlas.
 double carried_to_shore(const Field &field, Vec2 point, double time, const Metric &metric) {
-  constexpr double least_reach = 50e3, reach_in_pixels = 3;
   constexpr int rings = 200, directions = 64;
   const Extent extent = field.extent();
   const Vec2 scale = metric.scale(point);
   const bool is_on_raster =
       field.has_gaps() && field.resolution() > 0 && extent.lower.y <= point.y && point.y <= extent.upper.y;
-  const double reach = std::max(least_reach, reach_in_pixels * field.resolution() * scale.y);
+  const double reach = AtlasGrid::default_reach(field.resolution() * scale.y);
   const double x = metric.geographic ? longitude_near(point.x, extent.centre().x) : point.x;
   for (int ring = 0; ring <= rings && is_on_raster && extent.lower.x <= x && x <= extent.upper.x; ++ring)
     for (int k = 0; k < (ring == 0 ? 1 : directions); ++k) {

@@ -8,9 +8,6 @@ namespace {
 
 /// The points along each side of a tile.
 constexpr long tile_size = 32;
-/// An atlas's land reaches a few points out to sea, and it lacks the inlets that are narrower than that.
-constexpr double least_reach = 50e3;
-constexpr double reach_in_spacings = 3;
 
 double mean_spacing(const std::vector<double> &axis) {
   return std::abs(axis.back() - axis.front()) / static_cast<double>(axis.size() - 1);
@@ -26,10 +23,16 @@ double index_on(const std::vector<double> &axis, double value) {
 
 } // namespace
 
+// An atlas's land reaches a few points out to sea, and it lacks the inlets that are narrower than that.
+double AtlasGrid::default_reach(double metres_apart) {
+  constexpr double least_reach = 50e3, reach_in_spacings = 3;
+  return std::max(least_reach, reach_in_spacings * metres_apart);
+}
+
 AtlasGrid::AtlasGrid(std::shared_ptr<const AtlasFile> own, std::size_t constituent, std::optional<double> given_reach)
     : file(std::move(own)), constituent(constituent), width(std::ssize(file->longitudes)),
       height(std::ssize(file->latitudes)), spacing{mean_spacing(file->longitudes), mean_spacing(file->latitudes)} {
-  reach = given_reach.value_or(std::max(least_reach, reach_in_spacings * earth_radius * degree * spacing.y));
+  reach = given_reach.value_or(default_reach(earth_radius * degree * spacing.y));
   const long whole_turn = std::lround(360 / spacing.x);
   goes_round = width >= whole_turn;
   width = std::min(width, whole_turn);

@@ -11,6 +11,9 @@ public:
   /// The tide is carried over land as far as `given_reach` [m], which by default suits the lattice.
   AtlasGrid(std::shared_ptr<const AtlasFile> own, std::size_t constituent, std::optional<double> given_reach);
 
+  /// Returns the reach that suits a lattice whose points are so far apart [m].
+  static double default_reach(double metres_apart);
+
   /// True if this longitude and latitude lie on the lattice, or within a spacing of it.
   bool covers(Vec2 place) const;
   /// Returns A (cos G, sin G) at each place, bilinear between the four points round it. A point on land has the value
